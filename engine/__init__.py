@@ -1,0 +1,1 @@
+"""Everything that computes. No asyncio and no processes."""

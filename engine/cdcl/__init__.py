@@ -1,0 +1,5 @@
+"""Conflict-driven clause learning, in slices that can stop and go on."""
+
+from .solver import Answer, Cdcl
+
+__all__ = ["Answer", "Cdcl"]

@@ -1,0 +1,134 @@
+"""Conflict analysis: learn the first-UIP clause, jump back, and assert it.
+
+The learnt clause's tag is the largest of all that was resolved, top-level units included.
+Leaves every mark cleared.
+"""
+
+from ..literals import NO_LITERAL, negate, variable_of
+from ..native import hot, routine
+from .clauses import (
+    FULL_LIFE,
+    add_derived,
+    add_to_draft,
+    depend_on,
+    end_of,
+    header_of,
+    start_draft,
+    start_of,
+)
+from .marks import CLEAR, SEEN, clear_marks, mark
+from .minimize import minimize
+from .order import bump, decay
+from .state import State
+from .trail import assign, backtrack, level_of, reason_of
+from .watches import blocker_of, clause_of, is_short, short_tag
+
+
+@hot
+def _take(state: State, literal: int) -> None:
+    """Bring a false literal into the resolvent."""
+    variable = variable_of(literal)
+    if state.analysis.marks[variable] != CLEAR:
+        return
+    assignment = state.assignments[variable]
+    if assignment.level == 0:
+        depend_on(state, short_tag(assignment.reason))
+        return
+    mark(state, variable, SEEN)
+    if assignment.level == state.trail.level:
+        state.analysis.open += 1
+        return
+    add_to_draft(state, literal)
+    level = state.trail.levels[assignment.level]
+    if level.members == 0:
+        state.draft.lbd += 1
+        level.earliest = assignment.position
+    elif assignment.position < level.earliest:
+        level.earliest = assignment.position
+    level.members += 1
+
+
+@hot
+def _refresh(state: State, clause: int) -> None:
+    """A learnt clause was of use: renew its life, and lower its LBD if that has fallen."""
+    header = header_of(state, clause)
+    header.life |= FULL_LIFE
+    if header.lbd <= state.keep_lbd:
+        return
+    state.analysis.stamp += 1
+    stamp, lbd = state.analysis.stamp, 0
+    for position in range(start_of(clause), end_of(state, clause)):
+        level = state.trail.levels[level_of(state, state.arena.words[position])]
+        lbd += level.stamp != stamp
+        level.stamp = stamp
+    if lbd < header.lbd:
+        header.lbd = lbd
+
+
+@hot
+def _resolve(state: State, reason: int) -> None:
+    if is_short(reason):
+        depend_on(state, short_tag(reason))
+        _take(state, blocker_of(reason))
+        return
+    clause = clause_of(reason)
+    state.counters.ticks += 1
+    depend_on(state, header_of(state, clause).tag)
+    _refresh(state, clause)
+    for position in range(start_of(clause), end_of(state, clause)):
+        _take(state, state.arena.words[position])
+
+
+@routine
+def _find_first_uip(state: State) -> None:
+    """Resolve until one literal of this level is left. It goes first in the draft."""
+    trail, analysis = state.trail, state.analysis
+    start_draft(state, 0, 1)
+    add_to_draft(state, NO_LITERAL)
+    analysis.open = 0
+    _take(state, state.conflict_literal)
+    reason, position = state.conflict, trail.size
+    while True:
+        _resolve(state, reason)
+        position -= 1
+        while analysis.marks[variable_of(trail.literals[position])] == CLEAR:
+            position -= 1
+        analysis.open -= 1
+        if analysis.open == 0:
+            break
+        reason = reason_of(state, trail.literals[position])
+    state.draft.literals[0] = negate(trail.literals[position])
+
+
+@routine
+def _bump_marked(state: State) -> None:
+    for position in range(state.analysis.marked_count):
+        bump(state.order, state.analysis.marked[position])
+    decay(state.order)
+
+
+@routine
+def _choose_jump(state: State) -> int:
+    """Move the literal of the highest earlier level into second place, and return that level."""
+    literals = state.draft.literals
+    jump = 0
+    for position in range(1, state.draft.size):
+        level = level_of(state, literals[position])
+        state.trail.levels[level].members = 0
+        if level > jump:
+            jump = level
+            literals[1], literals[position] = literals[position], literals[1]
+    return jump
+
+
+@routine
+def learn(state: State) -> None:
+    """Learn from the conflict, which is above level 0. The draft keeps the learnt clause."""
+    _find_first_uip(state)
+    _bump_marked(state)
+    minimize(state)
+    clear_marks(state)
+    backtrack(state, _choose_jump(state))
+    reason = add_derived(state)
+    if state.draft.size > 1:
+        assign(state, state.draft.literals[0], reason)

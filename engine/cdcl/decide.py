@@ -1,0 +1,74 @@
+"""Decisions: first the assumptions, then the most active variable in its preferred phase."""
+
+from ..literals import from_dimacs, negate, sign_of, variable_of
+from ..native import Array, hot, i8, routine
+from .blame import blame_literal, trace_blame
+from .clauses import add_to_draft, start_draft
+from .order import drop_most_active, most_active
+from .state import ASSUMPTIONS_FAILED, FALSE, OK, SATISFIED, TRUE, UNSET, State
+from .trail import assume, open_level
+
+
+@routine
+def next_variable(state: State) -> int:
+    """The most active unassigned variable. There must be one."""
+    while state.values[2 * most_active(state.order)] != UNSET:
+        drop_most_active(state.order)
+    return most_active(state.order)
+
+
+@hot
+def _phase_of(state: State, variable: int) -> int:
+    phases = state.phases
+    if state.restarts.use_luby and phases.target[variable] != UNSET:
+        return phases.target[variable]
+    return phases.saved[variable]
+
+
+@routine
+def _decide_assumption(state: State, literal: int) -> int:
+    """If it is false, leave in the draft a clause of the negated assumptions that clash."""
+    if state.values[literal] == FALSE:
+        start_draft(state, 0, 0)
+        add_to_draft(state, negate(literal))
+        blame_literal(state, literal)
+        trace_blame(state)
+        return ASSUMPTIONS_FAILED
+    if state.values[literal] == TRUE:
+        open_level(state)
+    else:
+        assume(state, literal)
+    return OK
+
+
+@routine
+def decide(state: State) -> int:
+    """Open a level. Returns OK, SATISFIED or ASSUMPTIONS_FAILED."""
+    if state.trail.level < len(state.assumptions):
+        return _decide_assumption(state, from_dimacs(state.assumptions[state.trail.level]))
+    if state.trail.size == state.variables:
+        return SATISFIED
+    variable = next_variable(state)
+    state.counters.decisions += 1
+    assume(state, from_dimacs(variable * _phase_of(state, variable)))
+    return OK
+
+
+@routine
+def _copy_trail(state: State, phases: Array[i8], size: int) -> None:
+    for position in range(state.trail.settled, size):
+        literal = state.trail.literals[position]
+        phases[variable_of(literal)] = sign_of(literal)
+
+
+@hot
+def note_progress(state: State) -> None:
+    """At a conflict, remember the trail below its level, if that is the longest so far."""
+    phases = state.phases
+    size = state.trail.levels[state.trail.level].start
+    if size > phases.target_size:
+        phases.target_size = size
+        _copy_trail(state, phases.target, size)
+    if size > phases.best_size:
+        phases.best_size = size
+        _copy_trail(state, phases.best, size)

@@ -1,0 +1,80 @@
+"""Brings clauses from outside into the solver, at level 0."""
+
+from ..literals import from_dimacs, negate, sign_of, variable_of
+from ..native import Array, Struct, hot, i32, kernel
+from ..proof import ADD
+from .clauses import (
+    HEADER_WORDS,
+    WATCHED,
+    add_to_draft,
+    depend_on,
+    has_room,
+    log_draft,
+    start_draft,
+    store_draft,
+)
+from .marks import CLEAR
+from .state import FALSE, NEED_ROOM, OK, TRUE, State
+from .trail import unit_tag
+
+
+class Batch(Struct):
+    """DIMACS literals with a 0 after each clause, and how far they are loaded."""
+
+    numbers: Array[i32]
+    position: int
+    tag: int
+
+
+@kernel
+def plan_room(state: State, batch: Batch) -> int:
+    """Size the watch lists of an empty solver for the batch. Returns the arena words it needs."""
+    words = size = 0
+    for position in range(len(batch.numbers)):
+        number = batch.numbers[position]
+        if number == 0:
+            words += HEADER_WORDS + size if size > WATCHED else 0
+            size = 0
+            continue
+        if size < WATCHED:
+            state.watches.lists[from_dimacs(number)].capacity += 1
+        size += 1
+    return words
+
+
+@hot
+def _draft_next(state: State, batch: Batch) -> bool:
+    """Draft the next clause without repeated or false literals. False if it is always true."""
+    marks = state.analysis.marks
+    start_draft(state, batch.tag, 0)
+    needed = True
+    while batch.numbers[batch.position] != 0:
+        literal = from_dimacs(batch.numbers[batch.position])
+        batch.position += 1
+        seen = marks[variable_of(literal)]
+        if state.values[literal] == TRUE or seen == sign_of(negate(literal)):
+            needed = False
+        elif state.values[literal] == FALSE:
+            depend_on(state, unit_tag(state, literal))
+        elif seen == CLEAR:
+            marks[variable_of(literal)] = sign_of(literal)
+            add_to_draft(state, literal)
+    batch.position += 1
+    for position in range(state.draft.size):
+        marks[variable_of(state.draft.literals[position])] = CLEAR
+    return needed
+
+
+@kernel
+def load(state: State, batch: Batch, stop: int) -> int:
+    """Add the clauses that start before `stop`. Returns OK or NEED_ROOM."""
+    while batch.position < stop and not state.refuted:
+        if not has_room(state):
+            return NEED_ROOM
+        start = batch.position
+        if _draft_next(state, batch):
+            given = batch.position - start - 1
+            if state.draft.size < given or given == 0:
+                log_draft(state, ADD)
+            store_draft(state)
+    return OK

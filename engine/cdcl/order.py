@@ -1,0 +1,71 @@
+"""VSIDS: variables of recent conflicts are decided first."""
+
+from ..native import hot, routine
+from .state import Order
+
+_TOP = 1
+_RESCALE_AT = 1e150
+
+
+@hot
+def _put(order: Order, place: int, variable: int) -> None:
+    order.heap[place] = variable
+    order.place[variable] = place
+
+
+@hot
+def _sift_up(order: Order, place: int, variable: int) -> None:
+    activity = order.activity[variable]
+    while place > _TOP:
+        parent = order.heap[place >> 1]
+        if order.activity[parent] >= activity:
+            break
+        _put(order, place, parent)
+        place >>= 1
+    _put(order, place, variable)
+
+
+@hot
+def reinsert(order: Order, variable: int) -> None:
+    if order.place[variable] == 0:
+        order.size += 1
+        _sift_up(order, order.size, variable)
+
+
+@hot
+def most_active(order: Order) -> int:
+    return order.heap[_TOP]
+
+
+@hot
+def drop_most_active(order: Order) -> None:
+    heap, activity = order.heap, order.activity
+    dropped, last = heap[_TOP], heap[order.size]
+    order.size -= 1
+    place, child = _TOP, 2 * _TOP
+    while child <= order.size:
+        # The slot past the end still holds `last`, so a missing sibling needs no test.
+        child += activity[heap[child + 1]] > activity[heap[child]]
+        if activity[heap[child]] <= activity[last]:
+            break
+        _put(order, place, heap[child])
+        place, child = child, 2 * child
+    _put(order, place, last)
+    order.place[dropped] = 0
+
+
+@hot
+def bump(order: Order, variable: int) -> None:
+    order.activity[variable] += order.increment
+    if order.place[variable]:
+        _sift_up(order, order.place[variable], variable)
+
+
+@routine
+def decay(order: Order) -> None:
+    """Make later bumps count more, which is the same as letting all activities fade."""
+    order.increment /= order.decay
+    if order.increment > _RESCALE_AT:
+        for variable in range(len(order.activity)):
+            order.activity[variable] *= 1 / _RESCALE_AT
+        order.increment *= 1 / _RESCALE_AT

@@ -1,0 +1,42 @@
+"""The CDCL loop."""
+
+from ..native import hot, kernel
+from .analyze import learn
+from .clauses import has_room
+from .decide import decide, note_progress
+from .propagate import propagate
+from .restarts import note_conflict, restart, restart_is_due
+from .state import CONFLICT, NEED_ROOM, OK, State
+from .units import settle
+
+
+@hot
+def _handle_conflict(state: State) -> None:
+    state.counters.conflicts += 1
+    trail_size = state.trail.size
+    if state.restarts.use_luby:
+        note_progress(state)
+    learn(state)
+    note_conflict(state.restarts, trail_size, state.draft.lbd)
+
+
+@kernel
+def search(state: State, tick_limit: int, conflict_limit: int) -> int:
+    """Search until an answer, a lack of room, or (with OK) a limit.
+
+    On OK the trail is fully propagated, so limits of 0 only settle what is pending.
+    """
+    counters = state.counters
+    while has_room(state):
+        status = settle(state) if state.trail.level == 0 else propagate(state)
+        if status == CONFLICT:
+            _handle_conflict(state)
+            continue
+        if status != OK or counters.ticks >= tick_limit or counters.conflicts >= conflict_limit:
+            return status
+        if restart_is_due(state.restarts):
+            restart(state)
+        status = decide(state)
+        if status != OK:
+            return status
+    return NEED_ROOM

@@ -1,0 +1,176 @@
+"""The solver's state, in small groups, each with what holds for it.
+
+Every clause and top-level unit has a tag t: it follows from the clauses that were added with
+tags up to t. Arrays per variable leave index 0 unused.
+"""
+
+from ..native import Array, Struct, f64, i8, i32, i64
+from ..proof import ProofLog
+
+# What a kernel returns.
+OK = 0
+CONFLICT = 1
+NEED_ROOM = 2  # Nothing is lost: grow the arrays and call again.
+SATISFIED = 3
+REFUTED = 4
+ASSUMPTIONS_FAILED = 5
+
+TRUE, UNSET, FALSE = 1, 0, -1
+
+
+class Arena(Struct):
+    """Clauses of three or more literals, end to end. See clauses.py for the layout."""
+
+    words: Array[i32]
+    size: int
+    learnt_from: int  # No learnt or deleted clause lies before this word.
+
+
+class WatchList(Struct):
+    start: int
+    size: i32
+    capacity: i32
+
+
+class Watches(Struct):
+    """A list per literal, all in one pool. A list that outgrows its place moves to the end."""
+
+    lists: Array[WatchList]
+    pool: Array[i64]
+    used: int
+    largest: int  # No list has a greater capacity.
+
+
+class Assignment(Struct):
+    """Valid while its variable has a value. At level 0, the reason holds the unit's tag."""
+
+    reason: int
+    level: i32
+    position: i32
+
+
+class Level(Struct):
+    start: i32  # The trail position of its decision.
+    members: i32  # Its literals in the clause being learnt; 0 outside analysis.
+    earliest: i32  # The first trail position among those.
+    stamp: int
+
+
+class Trail(Struct):
+    """settled <= propagated <= size. Top-level literals before `settled` have their tags."""
+
+    literals: Array[i32]
+    size: int
+    propagated: int
+    settled: int
+    level: int
+    levels: Array[Level]
+
+
+class Order(Struct):
+    """VSIDS: a max-heap by activity, from index 1, that holds every unassigned variable."""
+
+    heap: Array[i32]
+    size: int
+    place: Array[i32]  # 0 for a variable outside the heap.
+    activity: Array[f64]
+    increment: float
+    decay: float
+
+
+class Phases(Struct):
+    """`target` and `best` are the longest trails without a conflict; UNSET where they end."""
+
+    saved: Array[i8]
+    target: Array[i8]
+    best: Array[i8]
+    target_size: int
+    best_size: int
+
+
+class Draft(Struct):
+    """The clause that is being built."""
+
+    literals: Array[i32]
+    size: int
+    tag: int
+    lbd: int  # 0 for a clause that must be kept.
+
+
+class Analysis(Struct):
+    """Outside analysis, every mark is clear."""
+
+    marks: Array[i8]
+    marked: Array[i32]
+    marked_count: int
+    open: int  # Marked literals of the conflict's level that are not yet resolved.
+    stack: Array[i32]
+    stamp: int
+
+
+class Window(Struct):
+    """The sum of the last few samples."""
+
+    samples: Array[i32]
+    count: int
+    next: int
+    sum: int
+
+
+class Restarts(Struct):
+    use_luby: bool
+    recent_lbd: Window
+    recent_trail: Window
+    lbd_sum: int
+    lbd_count: int
+    glucose_factor: float
+    block_factor: float
+    luby_unit: int
+    luby_index: int
+    luby_value: int
+    luby_left: int
+
+
+class Candidates(Struct):
+    """Clauses chosen for cleaning or vivifying. A cleaning moves clauses, and so ends the list."""
+
+    clauses: Array[i32]
+    keys: Array[i64]
+    count: int
+    next: int
+
+
+class Counters(Struct):
+    ticks: int  # Estimated cache lines touched: the unit of effort.
+    conflicts: int
+    decisions: int
+    propagations: int
+    restarts: int
+    long_learnts: int
+    shortened: int
+
+
+class State(Struct):
+    variables: int
+    values: Array[i8]  # Per literal.
+    assignments: Array[Assignment]
+    trail: Trail
+    watches: Watches
+    arena: Arena
+    order: Order
+    phases: Phases
+    draft: Draft
+    analysis: Analysis
+    restarts: Restarts
+    candidates: Candidates
+    occurrences: Array[i32]  # Per literal, among the candidates for vivifying.
+    assumptions: Array[i32]  # Distinct DIMACS literals; the i-th is decided at level i + 1.
+    counters: Counters
+    proof: ProofLog
+    conflict: int  # The falsified watch,
+    conflict_literal: int  # and the literal in whose list it lies.
+    refuted: bool
+    refutation_tag: int
+    swept_units: int  # Top-level literals that no clause holds any more.
+    keep_lbd: int
+    protect_lbd: int

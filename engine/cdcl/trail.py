@@ -1,0 +1,91 @@
+"""The trail: assigning literals, and taking them back."""
+
+from ..literals import negate, sign_of, variable_of
+from ..native import hot, kernel, prefetch, routine
+from .order import reinsert
+from .state import FALSE, TRUE, UNSET, State
+from .watches import DECISION, short_tag
+
+
+@hot
+def level_of(state: State, literal: int) -> int:
+    return state.assignments[variable_of(literal)].level
+
+
+@hot
+def reason_of(state: State, literal: int) -> int:
+    return state.assignments[variable_of(literal)].reason
+
+
+@hot
+def unit_tag(state: State, literal: int) -> int:
+    """The tag of a settled top-level literal."""
+    return short_tag(reason_of(state, literal))
+
+
+@hot
+def assign(state: State, literal: int, reason: int) -> None:
+    trail = state.trail
+    state.values[literal] = TRUE
+    state.values[negate(literal)] = FALSE
+    assignment = state.assignments[variable_of(literal)]
+    assignment.reason = reason
+    assignment.level = trail.level
+    assignment.position = trail.size
+    trail.literals[trail.size] = literal
+    trail.size += 1
+    prefetch(state.watches.pool, state.watches.lists[negate(literal)].start)
+
+
+@hot
+def open_level(state: State) -> None:
+    trail = state.trail
+    trail.level += 1
+    trail.levels[trail.level].start = trail.size
+
+
+@routine
+def assume(state: State, literal: int) -> None:
+    open_level(state)
+    assign(state, literal, DECISION)
+
+
+@hot
+def _unassign(state: State, literal: int) -> None:
+    state.values[literal] = UNSET
+    state.values[negate(literal)] = UNSET
+
+
+@hot
+def _cut(state: State, level: int) -> None:
+    trail = state.trail
+    trail.size = trail.propagated = trail.levels[level + 1].start
+    trail.level = level
+
+
+@routine
+def backtrack(state: State, level: int) -> None:
+    """Undo the levels above `level`, saving phases and refilling the heap."""
+    trail = state.trail
+    if level < trail.level:
+        for position in range(trail.levels[level + 1].start, trail.size):
+            literal = trail.literals[position]
+            _unassign(state, literal)
+            state.phases.saved[variable_of(literal)] = sign_of(literal)
+            reinsert(state.order, variable_of(literal))
+        _cut(state, level)
+
+
+@routine
+def retract(state: State, level: int) -> None:
+    """Undo levels that did not come from the heap, leaving no trace in the phases."""
+    trail = state.trail
+    if level < trail.level:
+        for position in range(trail.levels[level + 1].start, trail.size):
+            _unassign(state, trail.literals[position])
+        _cut(state, level)
+
+
+@kernel
+def backtrack_to_top(state: State) -> None:
+    backtrack(state, 0)

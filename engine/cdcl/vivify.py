@@ -1,0 +1,144 @@
+"""Vivification: shorten good learnt clauses by propagation.
+
+Assume the negation of a clause's literals, one by one. When that leads to a conflict, or makes
+another of its literals true, the decisions to blame form a clause that may be shorter. Frequent
+literals go first and similar clauses follow each other, so that they share decisions.
+"""
+
+from ..literals import NO_LITERAL, negate
+from ..native import hot, kernel, routine
+from .blame import blame_literal, blame_reason, trace_blame
+from .clauses import (
+    DELETED,
+    VIVIFIED,
+    add_derived,
+    add_to_draft,
+    delete_long,
+    end_of,
+    header_of,
+    start_draft,
+    start_of,
+)
+from .clean import propose, reset_candidates, sort_candidates
+from .propagate import propagate
+from .state import CONFLICT, NEED_ROOM, OK, TRUE, UNSET, State
+from .trail import assume, level_of, reason_of, retract
+from .units import settle
+from .watches import clause_of, is_short, unwatch
+
+_LITERAL_BITS = 28
+_LONGEST = 200  # Sorting a longer clause's literals costs more than it can gain.
+
+
+@routine
+def _sort_literals(state: State, clause: int) -> None:
+    """Copy a clause to the analysis stack, its most frequent literal first."""
+    ordered, occurrences = state.analysis.stack, state.occurrences
+    for count in range(header_of(state, clause).size):
+        literal = state.arena.words[start_of(clause) + count]
+        rank = occurrences[literal] << _LITERAL_BITS | literal
+        place = count
+        while (
+            place and occurrences[ordered[place - 1]] << _LITERAL_BITS | ordered[place - 1] < rank
+        ):
+            ordered[place] = ordered[place - 1]
+            place -= 1
+        ordered[place] = literal
+
+
+@kernel
+def _propose_untried(state: State) -> None:
+    """Key each candidate by its tier and its first two literals."""
+    clause = state.arena.learnt_from
+    while clause < state.arena.size:
+        header = header_of(state, clause)
+        untried = not header.life & (VIVIFIED | DELETED)
+        if untried and 0 < header.lbd <= state.protect_lbd and header.size <= _LONGEST:
+            propose(state, clause, header.lbd <= state.keep_lbd)
+            for position in range(start_of(clause), end_of(state, clause)):
+                state.occurrences[state.arena.words[position]] += 1
+        clause = end_of(state, clause)
+    keys, ordered = state.candidates.keys, state.analysis.stack
+    for index in range(state.candidates.count):
+        _sort_literals(state, state.candidates.clauses[index])
+        keys[index] = (keys[index] << _LITERAL_BITS | ordered[0]) << _LITERAL_BITS | ordered[1]
+
+
+@hot
+def _decision_at(state: State, level: int) -> int:
+    return state.trail.literals[state.trail.levels[level].start]
+
+
+@routine
+def _falsify(state: State, clause: int) -> int:
+    """Assume against the clause, and draft what is to blame. Returns OK or NEED_ROOM."""
+    _sort_literals(state, clause)
+    level, status, implied = 0, OK, NO_LITERAL
+    for position in range(header_of(state, clause).size):
+        literal = state.analysis.stack[position]
+        if state.values[literal] != UNSET and level_of(state, literal) <= level:
+            if state.values[literal] == TRUE:
+                implied = literal
+                break
+            continue
+        level += 1
+        if level > state.trail.level or _decision_at(state, level) != negate(literal):
+            retract(state, level - 1)
+            assume(state, negate(literal))
+            status = propagate(state)
+            if status != OK:
+                break
+    start_draft(state, 0, header_of(state, clause).lbd)
+    if status == CONFLICT:
+        blame_literal(state, state.conflict_literal)
+        blame_reason(state, state.conflict)
+    elif implied != NO_LITERAL and level_of(state, implied) > 0:
+        add_to_draft(state, implied)
+        blame_reason(state, reason_of(state, implied))
+    trace_blame(state)
+    if status != OK:
+        retract(state, level - 1)
+    return NEED_ROOM if status == NEED_ROOM else OK
+
+
+@routine
+def _replace(state: State, clause: int) -> None:
+    """Put the draft in a clause's place."""
+    retract(state, 0)
+    draft = state.draft
+    if draft.lbd > draft.size:
+        draft.lbd = draft.size
+    added = add_derived(state)
+    if not is_short(added):
+        header_of(state, clause_of(added)).life = header_of(state, clause).life
+    unwatch(state.watches, state.arena.words[start_of(clause)], clause)
+    unwatch(state.watches, state.arena.words[start_of(clause) + 1], clause)
+    delete_long(state, clause)
+    state.counters.shortened += 1
+
+
+@kernel
+def vivify(state: State, tick_limit: int) -> int:
+    """Work through the candidates, from and to level 0. Returns OK, REFUTED or NEED_ROOM."""
+    candidates = state.candidates
+    status = settle(state)
+    while status == OK and candidates.next < candidates.count and state.counters.ticks < tick_limit:
+        clause = candidates.clauses[candidates.next]
+        status = _falsify(state, clause)
+        if status == OK:
+            candidates.next += 1
+            state.counters.ticks += 1
+            header_of(state, clause).life |= VIVIFIED
+            # The draft is empty for a clause that is true at the top level.
+            if 0 < state.draft.size < header_of(state, clause).size:
+                _replace(state, clause)
+                status = settle(state)
+    retract(state, 0)
+    return status
+
+
+def choose_candidates(state: State) -> None:
+    reset_candidates(state)
+    state.occurrences.allocate(len(state.values))
+    _propose_untried(state)
+    sort_candidates(state)

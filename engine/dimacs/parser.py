@@ -1,0 +1,143 @@
+"""The rules of DIMACS CNF around the scanner: the header, the ending, and the counts."""
+
+import re
+import sys
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...protocol import limits
+from ...protocol.text import count
+from . import foreign
+from .errors import InputError, quote
+from .scanner import Scanner, scan
+
+# A token is read only once so much text follows it, so it never matters where a piece ends.
+_LOOKAHEAD = 256
+
+_REST_OF_LINE = re.compile(rb"[^\r\n]{0,%d}" % _LOOKAHEAD)
+_HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
+
+
+class Parser:
+    """Takes text in pieces, cut anywhere, and gives literals with a 0 after each clause.
+
+    Nothing that it gave may be used until `finish` has returned. Both raise InputError.
+    """
+
+    def __init__(self, strict: bool = False) -> None:
+        self.warnings: list[str] = []
+        self._strict = strict
+        self._scanner = Scanner()
+        self._scanner.line = 1
+        self._scanner.declared_clauses = sys.maxsize
+        self._held = b""
+        self._declared_variables = 0
+        self._declared_clauses = 0
+        self._header_line = 0
+
+    @property
+    def variables(self) -> int:
+        """How many variables a model names."""
+        return max(self._scanner.largest, self._declared_variables)
+
+    @property
+    def clauses(self) -> int:
+        return self._scanner.clauses
+
+    def feed(self, text: bytes) -> NDArray[np.int32]:
+        text = self._held + text
+        return self._scan(text, len(text) - _LOOKAHEAD)
+
+    def finish(self) -> NDArray[np.int32]:
+        numbers = self._scan(self._held + b"\n", len(self._held))
+        if self._scanner.clause_size:
+            cause = "the last clause has no closing 0. Was the file cut off?"
+            raise InputError(cause, self._scanner.number_line)
+        if self._header_line:
+            self._check_zeros()
+            self._check_counts()
+        elif self.clauses:
+            self._warn("there is no 'p cnf' header")
+        else:
+            raise InputError("the file is empty: it has no header and no clauses")
+        return numbers
+
+    def _scan(self, text: bytes, stop: int) -> NDArray[np.int32]:
+        scanner = self._scanner
+        scanner.text.point_at(np.frombuffer(text, np.uint8))
+        scanner.numbers.grow(len(text) // 2 + 1, keep=0)
+        scanner.position = scanner.count = 0
+        while not scan(scanner, stop):
+            line = _REST_OF_LINE.match(text, scanner.position)
+            assert line
+            scanner.position += self._take_other(line.group())
+        self._held = text[scanner.position :]
+        if max(scanner.literals + scanner.clause_size, scanner.clauses) > limits.MAX_LITERALS:
+            raise InputError("the file holds more than satd's limit of 1 billion literals")
+        return scanner.numbers.numpy[: scanner.count].copy()
+
+    def _take_other(self, text: bytes) -> int:
+        """Deal with a token that is no literal. Returns how many bytes that took."""
+        scanner = self._scanner
+        starts_line = scanner.line not in (scanner.number_line, self._header_line)
+        starts_file = not scanner.number_line and not self._header_line
+        if scanner.ended:
+            cause = f"only a 0 may follow the '%' that ends a formula, found {quote(text)}"
+        elif starts_line and text.split()[0] == b"%":
+            scanner.ended = True
+            return 1
+        elif starts_line and re.match(rb"[pP](\s|$)", text):
+            return self._take_header(text)
+        else:
+            cause = foreign.explain(text, starts_line, starts_file)
+        raise InputError(cause, scanner.line)
+
+    def _take_header(self, text: bytes) -> int:
+        scanner = self._scanner
+        header = _HEADER.match(text)
+        if not header or header.end() == _LOOKAHEAD:
+            expected = f"expected 'p cnf VARIABLES CLAUSES', found {quote(text)}"
+            raise InputError(foreign.name_dialect(text) or expected, scanner.line)
+        if self._header_line:
+            cause = f"a second header; the first is on line {self._header_line}"
+            raise InputError(cause, scanner.line)
+        if scanner.number_line:
+            raise InputError("the header must come before the clauses", scanner.line)
+        variables, clauses = int(header[1]), int(header[2])
+        if variables > limits.MAX_VARIABLES:
+            cause = f"the header declares {variables} variables; satd's limit is 100 million"
+            raise InputError(cause, scanner.line)
+        self._declared_variables, self._declared_clauses = variables, clauses
+        self._header_line = scanner.line
+        scanner.declared_clauses = min(clauses, sys.maxsize)
+        return header.end()
+
+    def _check_zeros(self) -> None:
+        """A missing 0 joins two clauses and a stray 0 is an empty one: either changes answers."""
+        scanner, declared = self._scanner, self._declared_clauses
+        if scanner.clauses < declared and scanner.unclosed_line:
+            raise InputError(
+                f"this line has no closing 0, and the file has only {scanner.clauses:,} of the "
+                f"{declared:,} clauses that its header declares. End each clause with 0.",
+                scanner.unclosed_line,
+            )
+        if scanner.surplus_zero_line:
+            raise InputError(
+                f"a lone 0 comes after the {count(declared, 'clause')} that the header declares. "
+                "Remove it, or count it in the header if it is meant as an empty clause.",
+                scanner.surplus_zero_line,
+            )
+
+    def _check_counts(self) -> None:
+        if self.clauses != self._declared_clauses:
+            declared = count(self._declared_clauses, "clause")
+            self._warn(f"the header declares {declared}, but the file has {self.clauses:,}")
+        if self.variables > self._declared_variables:
+            declared = count(self._declared_variables, "variable")
+            self._warn(f"the header declares {declared}, but variable {self.variables} occurs")
+
+    def _warn(self, text: str) -> None:
+        if self._strict:
+            raise InputError(f"{text} (refused by --strict)", self._header_line or None)
+        self.warnings.append(text)

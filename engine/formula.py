@@ -1,0 +1,81 @@
+"""A formula as a flat array of DIMACS literals with a 0 after each clause, and models of it.
+
+A model is a bit per variable: variable v is bit (v - 1) % 8 of byte (v - 1) // 8. Variables past
+its end are false.
+"""
+
+import mmap
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .dimacs import Parser, text_chunks
+from .native import Array, Struct, i32, kernel, u8
+
+Numbers = NDArray[np.int32]
+
+
+def read_formula(path: Path | str, parser: Parser) -> Numbers:
+    """A whole file, in memory. Raises InputError."""
+    with open(path, "rb") as file:
+        return np.concatenate([*map(parser.feed, text_chunks(file)), parser.finish()])
+
+
+def map_numbers(path: Path) -> Numbers:
+    """Map a file of 32-bit numbers read-only, so that all actors share its pages."""
+    if path.stat().st_size == 0:
+        return np.zeros(0, np.int32)
+    with path.open("rb") as file:
+        return np.frombuffer(mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ), np.int32)
+
+
+def largest_variable(numbers: Numbers) -> int:
+    return max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
+
+
+def pack_model(true_variables: NDArray[np.integer]) -> bytes:
+    bits = true_variables - 1
+    packed = np.zeros(int(bits.max(initial=0)) // 8 + 1, np.uint8)
+    np.bitwise_or.at(packed, bits >> 3, (1 << (bits & 7)).astype(np.uint8))
+    return packed.tobytes()
+
+
+class _Check(Struct):
+    numbers: Array[i32]
+    true: Array[u8]
+    false: Array[u8]
+
+
+@kernel
+def _count_satisfied(check: _Check) -> int:
+    """The clauses before the first that has no true literal, or -1 if there is none."""
+    clauses, satisfied = 0, 0
+    for position in range(len(check.numbers)):
+        number = check.numbers[position]
+        if number == 0:
+            if not satisfied:
+                return clauses
+            clauses, satisfied = clauses + 1, 0
+            continue
+        bit = abs(number) - 1
+        bits = check.true if number > 0 else check.false
+        satisfied |= bits[bit >> 3] >> (bit & 7) & 1
+    return -1
+
+
+def first_unsatisfied(numbers: Numbers, true: bytes, false: bytes | None = None) -> int | None:
+    """The index of the first clause that a model does not satisfy. Shares no code with search.
+
+    With `false`, the model is partial: a variable in neither set satisfies nothing.
+    """
+    size = largest_variable(numbers) // 8 + 1
+    check = _Check()
+    check.numbers.point_at(numbers)
+    check.true.point_at(np.frombuffer(true.ljust(size, b"\0"), np.uint8))
+    if false is None:
+        check.false.point_at(~check.true.numpy)
+    else:
+        check.false.point_at(np.frombuffer(false.ljust(size, b"\0"), np.uint8))
+    index = _count_satisfied(check)
+    return None if index < 0 else index

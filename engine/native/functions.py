@@ -1,0 +1,101 @@
+"""Decorators for compiled functions. Their annotations are their signatures.
+
+`@kernel` is an entry from Python, and takes only structs and numbers. `@routine` and `@hot` are
+called by compiled code alone; `@hot` is always inlined. Compiled code allocates nothing.
+"""
+
+import ctypes
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from . import cache
+from .structs import Array, Struct, i32, is_struct
+
+F = TypeVar("F", bound=Callable[..., Any])
+S = TypeVar("S", bound=Struct)
+
+_C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool, None: ctypes.c_int64}
+
+KERNELS: list["Kernel"] = []
+
+
+class Compiled:
+    """Something that compiled code can call."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        raise TypeError("only compiled code can call this")
+
+
+class Prefetch(Compiled):
+    pass
+
+
+class Overlay(Compiled):
+    def __init__(self, struct: type[Struct]) -> None:
+        self.struct = struct
+        struct.is_overlay = True
+
+
+class Routine(Compiled):
+    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+        self.function = function
+        self.inline = inline
+        annotations = inspect.get_annotations(function)
+        self.returns = annotations.pop("return")
+        self.parameters = list(annotations.values())
+
+
+class Kernel(Routine):
+    """Loads its machine code on first use, compiling it if the cache has none."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, inline=False)
+        self.name = f"{function.__module__}.{function.__name__}"
+        self._entry: Callable[..., int] | None = None
+        KERNELS.append(self)
+
+    def load(self, wait: bool = True) -> None:
+        """Without `wait`, do nothing if another process is compiling this kernel."""
+        if self._entry is None and (code := cache.fetch(self.name, self._compile, wait)):
+            from .machine import link
+
+            types = [ctypes.c_void_p if is_struct(p) else _C_TYPES[p] for p in self.parameters]
+            # numba's convention: a status comes back; the result and the error go out by pointer.
+            entry = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *types)
+            self._entry = entry(link(code))
+
+    def _compile(self) -> bytes:
+        from .compiler import compile_kernel
+
+        return compile_kernel(self)
+
+    def __call__(self, *arguments: Any) -> Any:
+        self.load()
+        assert self._entry is not None
+        result, error = _C_TYPES[self.returns](), ctypes.c_void_p()
+        values = [a.address if isinstance(a, Struct) else a for a in arguments]
+        if self._entry(ctypes.byref(result), ctypes.byref(error), *values) > 0:
+            raise IndexError(f"{self.name} went out of an array's bounds")
+        return None if self.returns is None else result.value
+
+
+def kernel(function: F) -> F:
+    return cast(F, Kernel(function))
+
+
+def routine(function: F) -> F:
+    return cast(F, Routine(function, inline=False))
+
+
+def hot(function: F) -> F:
+    return cast(F, Routine(function, inline=True))
+
+
+def overlay(struct: type[S]) -> Callable[[Array[i32], int], S]:
+    """Make a compiled function `(words, index)` that sees the words from there on as `struct`."""
+    return Overlay(struct)
+
+
+prefetch: Callable[[Array[Any], int], None] = Prefetch()
+"""Ask the processor for an array element that will soon be read. Any index is harmless."""

@@ -1,0 +1,1 @@
+"""What the other packages agree on: messages, framing, options, limits and locations."""

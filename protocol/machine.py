@@ -1,0 +1,77 @@
+"""What the client and the daemon both need to know of this machine: cores and locations."""
+
+import os
+import socket
+import sys
+
+_MAX_SOCKET_PATH = 100
+
+
+def usable_cores() -> int:
+    """By processor affinity and the cgroup's quota."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return min([cores, *_quotas()])
+
+
+def _quotas() -> list[int]:
+    def words(*paths: str) -> list[str]:
+        try:
+            found = []
+            for path in paths:
+                with open(path) as file:
+                    found += file.read().split()
+            return found
+        except OSError:
+            return []
+
+    root = "/sys/fs/cgroup"
+    limits = [words(f"{root}/cpu/cpu.cfs_quota_us", f"{root}/cpu/cpu.cfs_period_us")]
+    group = next((word[3:] for word in words("/proc/self/cgroup") if word.startswith("0::")), "")
+    parts = group.rstrip("/").split("/")
+    limits += [words(f"{root}{'/'.join(parts[:n])}/cpu.max") for n in range(1, len(parts) + 1)]
+    return [-(-int(pair[0]) // int(pair[1])) for pair in limits if pair and pair[0].isdigit()]
+
+
+def python_module(name: str) -> list[str]:
+    """The command that runs one of satd's modules. -P keeps a user's own satd.py out of it."""
+    return [sys.executable, "-P", "-m", f"satd.{name}"]
+
+
+class Home:
+    """Where one daemon keeps its files: SATD_HOME, or else the XDG folders."""
+
+    def __init__(self) -> None:
+        chosen = os.environ.get("SATD_HOME")
+        state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
+        self.folder = os.path.abspath(chosen or os.path.join(state, "satd"))
+        self.lock = os.path.join(self.folder, "satd.lock")
+        self.log = os.path.join(self.folder, "satd.log")
+        self.spool = os.path.join(self.folder, "satd-spool")
+        self.failed = os.path.join(self.folder, "satd-failed")
+        # Clients always come here. It is a link when the socket is in the runtime folder, which
+        # a client started by cron, say, does not know of.
+        self.socket = os.path.join(self.folder, "satd.sock")
+        self.runtime = None if chosen else os.environ.get("XDG_RUNTIME_DIR")
+
+    def create(self) -> None:
+        os.makedirs(self.folder, mode=0o700, exist_ok=True)
+
+
+def open_socket(path: str, listen: bool = False) -> socket.socket:
+    """Connect to a Unix socket, or bind one. On Linux its path may be of any length."""
+    opened = socket.socket(socket.AF_UNIX)
+    attach = opened.bind if listen else opened.connect
+    try:
+        if len(os.fsencode(path)) <= _MAX_SOCKET_PATH or sys.platform != "linux":
+            attach(path)
+        else:
+            folder = os.open(os.path.dirname(path), os.O_RDONLY)
+            try:
+                attach(f"/proc/self/fd/{folder}/{os.path.basename(path)}")
+            finally:
+                os.close(folder)
+    except OSError:
+        opened.close()
+        raise
+    return opened

@@ -1,0 +1,107 @@
+"""Typed messages and their framing: a 4-byte big-endian length, then a msgpack map.
+
+The map's "type" is the name of the message's class. A reader checks each field against its
+annotation, and ignores fields that it does not know. Dataclasses would do for the classes, but
+importing them takes as long as solving a small formula.
+"""
+
+from types import GenericAlias, UnionType
+
+import msgpack
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, dataclass_transform
+else:
+    Any = object
+
+    def dataclass_transform() -> Any:
+        return lambda cls: cls
+
+
+MAX_FRAME = 32 << 20
+_LENGTH_BYTES = 4
+_MISSING = object()
+
+
+class ProtocolError(Exception):
+    pass
+
+
+_TYPES: "dict[str, type[Message]]" = {}
+
+
+@dataclass_transform()
+class Message:
+    """A subclass declares its fields by annotations, with defaults for the optional ones."""
+
+    def __init_subclass__(cls) -> None:
+        assert cls.__name__ not in _TYPES
+        _TYPES[cls.__name__] = cls
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        fields = type(self).__annotations__
+        named.update(zip(fields, values, strict=False))
+        for name in fields:
+            setattr(self, name, named[name] if name in named else getattr(type(self), name))
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({vars(self)})"
+
+
+def encode(message: Message) -> bytes:
+    fields = {"type": type(message).__name__, **vars(message)}
+    body: Any = msgpack.packb(fields, unicode_errors="surrogateescape")
+    return len(body).to_bytes(_LENGTH_BYTES) + body
+
+
+def _fits(value: Any, annotation: Any) -> bool:
+    if isinstance(annotation, UnionType):
+        return any(_fits(value, choice) for choice in annotation.__args__)
+    if isinstance(annotation, GenericAlias):
+        if type(value) is not annotation.__origin__:
+            return False
+        if isinstance(value, dict):
+            key_type, item_type = annotation.__args__
+            return all(_fits(k, key_type) and _fits(v, item_type) for k, v in value.items())
+        return all(_fits(item, annotation.__args__[0]) for item in value)
+    return type(value) is annotation or (annotation is float and type(value) is int)
+
+
+def _decode(body: bytearray) -> Message:
+    try:
+        fields = msgpack.unpackb(body, strict_map_key=False, unicode_errors="surrogateescape")
+        kind = _TYPES[fields["type"]]
+    except (ValueError, TypeError, KeyError, msgpack.UnpackException):
+        raise ProtocolError("a frame holds no known message") from None
+    values = []
+    for name, annotation in kind.__annotations__.items():
+        values.append(value := fields.get(name, getattr(kind, name, _MISSING)))
+        if not _fits(value, annotation):
+            raise ProtocolError(f"field {name} of {kind.__name__} is missing or has a wrong type")
+    return kind(*values)
+
+
+class Decoder:
+    """Turns bytes, cut anywhere, into messages."""
+
+    def __init__(self) -> None:
+        self._buffer = bytearray()
+
+    def feed(self, data: bytes) -> list[Message]:
+        """The messages that `data` completes. Raises ProtocolError."""
+        buffer, messages = self._buffer, []
+        buffer += data
+        while len(buffer) >= _LENGTH_BYTES:
+            length = int.from_bytes(buffer[:_LENGTH_BYTES])
+            if length > MAX_FRAME:
+                raise ProtocolError(f"a frame of {length} bytes is over the limit of {MAX_FRAME}")
+            end = _LENGTH_BYTES + length
+            if len(buffer) < end:
+                break
+            messages.append(_decode(buffer[_LENGTH_BYTES:end]))
+            del buffer[:end]
+        return messages
