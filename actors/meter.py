@@ -1,0 +1,36 @@
+"""Counts an actor's effort, for the job's statistics."""
+
+import time
+from collections import Counter
+
+from ..engine.cdcl.state import Counters
+from ..protocol.tasks import Effort
+
+_COUNTED = ("conflicts", "decisions", "propagations", "restarts", "ticks")
+_REPORT_EVERY = 0.05
+
+
+class Meter:
+    def __init__(self) -> None:
+        self._counters: Counters | None = None
+        self._unreported: Counter[str] = Counter()  # Plus what `_counters` holds.
+        self._cpu = time.process_time()
+
+    def _reading(self) -> dict[str, int]:
+        return {name: getattr(self._counters, name, 0) for name in _COUNTED}
+
+    def follow(self, counters: Counters | None) -> None:
+        """Switch to the counters of a new solver."""
+        self._unreported.update(self._reading())
+        self._counters = counters
+
+    def is_due(self) -> bool:
+        return time.process_time() - self._cpu >= _REPORT_EVERY
+
+    def take(self) -> Effort:
+        reading, cpu = self._reading(), time.process_time()
+        counts = {name: self._unreported[name] + reading[name] for name in _COUNTED}
+        effort = Effort({**counts, "cpu_s": cpu - self._cpu})
+        self._unreported = Counter({name: -value for name, value in reading.items()})
+        self._cpu = cpu
+        return effort

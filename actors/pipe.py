@@ -1,0 +1,32 @@
+"""The actor's end of its pipes to the daemon."""
+
+import os
+import select
+
+from ..protocol.wire import Decoder, Message, encode
+
+_STDIN, _STDOUT = 0, 1
+
+
+class Pipe:
+    def __init__(self) -> None:
+        self._decoder = Decoder()
+        os.set_blocking(_STDIN, True)
+        os.set_blocking(_STDOUT, True)
+
+    def receive(self, wait: bool) -> list[Message]:
+        """Whatever has come. Raises EOFError once the daemon is gone."""
+        if not wait and not select.select([_STDIN], [], [], 0)[0]:
+            return []
+        if not (data := os.read(_STDIN, 1 << 16)):
+            raise EOFError
+        return self._decoder.feed(data)
+
+    def has_room(self) -> bool:
+        """Whether a short message would go without waiting."""
+        return bool(select.select([], [_STDOUT], [], 0)[1])
+
+    def send(self, *messages: Message) -> None:
+        data = memoryview(b"".join(map(encode, messages)))
+        while data:
+            data = data[os.write(_STDOUT, data) :]

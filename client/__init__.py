@@ -1,0 +1,1 @@
+"""`satctl`. Start-up time matters here, so modules import little and late."""

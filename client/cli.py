@@ -1,0 +1,81 @@
+"""`satctl`: reads the command line and runs one command."""
+
+import os
+import sys
+from argparse import Namespace
+
+from ..protocol.jobs import Submit
+from ..protocol.machine import Home, python_module, usable_cores
+from ..protocol.options import OPTIONS
+from ..protocol.text import tell
+from .arguments import parse
+from .link import ClientError
+from .submit import ERROR, INTERRUPTED, submit
+
+
+def _become(module: str, *arguments: str) -> int:
+    os.execv(sys.executable, [*python_module(module), *arguments])
+
+
+def _submit(given: Namespace) -> int:
+    name = "stdin" if given.file == "-" else given.file
+    request = Submit(name, given.cores, given.time_limit, given.strict, given.seed, dict(given.set))
+    return submit(given.file, request, given.json, given.quiet)
+
+
+def _daemon(given: Namespace) -> int:
+    from . import lifecycle
+
+    if given.action == "stop":
+        return lifecycle.stop(Home())
+    if given.action == "status":
+        return lifecycle.show_status(Home())
+    cores = given.cores or usable_cores()
+    if given.action == "run":
+        return _become("daemon", str(cores))
+    return lifecycle.start(Home(), cores, insist=given.cores is not None)
+
+
+def _options() -> int:
+    print("Change an option with `satctl submit --set NAME=VALUE`.\n")
+    for name, option in OPTIONS.items():
+        print(f"{name}={option.default}  ({option.range})\n    {option.meaning}")
+    return 0
+
+
+def _version() -> int:
+    from importlib.metadata import version
+
+    print(f"satd {version('satd')}")
+    return 0
+
+
+def _run(given: Namespace) -> int:
+    match given.command:
+        case "submit":
+            return _submit(given)
+        case "daemon":
+            return _daemon(given)
+        case "options":
+            return _options()
+        case "verify":
+            return _become("actors.tools", "verify", given.file, given.answer)
+        case "warm":
+            return _become("actors.tools", "warm")
+    return _version()
+
+
+def main() -> int:
+    try:
+        code = _run(parse(sys.argv[1:]))
+        sys.stdout.flush()
+        return code
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except ClientError as error:
+        tell(str(error))
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            tell(f"cannot write the output: {error.strerror}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return ERROR

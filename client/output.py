@@ -1,0 +1,71 @@
+"""A job's report on stdout: the competition's `c`, `s` and `v` lines, or JSON."""
+
+import sys
+from collections.abc import Iterator
+
+from ..protocol.jobs import Report
+from ..protocol.text import count
+
+_COLUMNS = 80
+_BLOCK = 1 << 16  # Variables formatted at a time.
+_STATUS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE"}
+
+
+def _literal_blocks(model: bytes, variables: int, separator: str) -> Iterator[str]:
+    for start in range(0, variables, _BLOCK):
+        packed = int.from_bytes(model[start // 8 : (start + _BLOCK) // 8], "little")
+        names = range(start + 1, min(start + _BLOCK, variables) + 1)
+        bits = f"{packed:0{len(names)}b}"[::-1]
+        literals = [name if bit == "1" else -name for name, bit in zip(names, bits, strict=False)]
+        yield separator.join(["%d"] * len(literals)) % tuple(literals)
+
+
+def value_lines(model: bytes, variables: int) -> Iterator[str]:
+    """Pieces of text that make up the `v` lines."""
+    width = _COLUMNS - len("v ")
+    rest = ""
+    for block in _literal_blocks(model, variables, " "):
+        text, start, lines = f"{rest}{block} ", 0, []
+        while len(text) - start + len("0") > width:
+            end = text.rfind(" ", start, start + width + 1)
+            lines.append(f"v {text[start:end]}\n")
+            start = end + 1
+        rest = text[start:]
+        yield "".join(lines)
+    yield f"v {rest}0\n"
+
+
+def _summary(report: Report) -> str:
+    stats = report.stats
+    return (
+        f"{stats['wall_s']:.2f} s, {stats['cpu_s']:.2f} s of CPU, "
+        f"{count(int(stats['conflicts']), 'conflict')}, {count(int(stats['nodes']), 'node')}"
+    )
+
+
+def print_lines(report: Report, quiet: bool) -> None:
+    if not quiet and report.state == "done":
+        print(f"c {_summary(report)}")
+        if report.model is not None:
+            print("c the model was checked against the input")
+    if report.reason:
+        print(f"c {report.reason}")
+    print(f"s {_STATUS.get(report.answer or '', 'UNKNOWN')}")
+    if report.model is not None:
+        sys.stdout.writelines(value_lines(report.model, report.variables))
+
+
+def print_json(report: Report) -> None:
+    import json
+
+    fields = {name: getattr(report, name) for name in ("job", "state", "answer", "reason", "stats")}
+    fields.update(warnings=report.warnings or [], models=None, core=None)
+    # The model can be far too long to hold as a list.
+    sys.stdout.write(json.dumps(fields).removesuffix("}") + ', "model": ')
+    if report.model is None:
+        print("null}")
+        return
+    sys.stdout.write("[")
+    for index, block in enumerate(_literal_blocks(report.model, report.variables, ", ")):
+        sys.stdout.write(f", {block}" if index else block)
+    print("]}")

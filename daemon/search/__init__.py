@@ -1,0 +1,1 @@
+"""Strategies: state machines that decide what each core does, with no I/O."""

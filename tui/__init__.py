@@ -1,0 +1,1 @@
+"""What satd draws on a terminal."""
