@@ -86,11 +86,11 @@ def _take_number(scanner: Scanner, start: int) -> int:
         position += 1
     if position == first or value > MAX_VARIABLES or not _is_blank(text[position]):
         return start
+    if value == 0 and first != start:
+        return start
     if scanner.ended:
         return start if value else position
     if value == 0:
-        if first != start:
-            return start
         _close_clause(scanner)
     else:
         scanner.clause_size += 1

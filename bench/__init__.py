@@ -1,0 +1,1 @@
+"""Benchmarks against other solvers: `./run --group bench python -m bench --help`."""

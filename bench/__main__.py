@@ -1,0 +1,58 @@
+"""The benchmark command. docs/benchmarks.md has the method."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from . import generate, latency, reading, solving
+from .peers import PEERS, BenchError
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    solve = commands.add_parser("solve", help="satd and its peers on a folder of formulas")
+    solve.add_argument("folder", type=Path)
+    solve.add_argument("--peers", nargs="*", choices=PEERS, default=["glucose-no-pre", "kissat"])
+    solve.add_argument("--cores", type=int, default=1, help="for satd and the parallel peers")
+    solve.add_argument("--limit", type=float, default=60, help="seconds for each run")
+    solve.add_argument("--seeds", type=int, default=1, help="runs of each solver that takes a seed")
+    solve.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="for satd")
+    solve.add_argument(
+        "--out", type=Path, default=Path("bench-results"), help="runs found here are not repeated"
+    )
+
+    read = commands.add_parser("read", help="time and memory to load files, against Kissat")
+    read.add_argument("files", type=Path, nargs="+")
+
+    commands.add_parser("latency", help="a tiny formula against `python -c pass`")
+
+    make = commands.add_parser("generate", help="write formulas that need no download")
+    make.add_argument("folder", type=Path)
+    return parser
+
+
+def main() -> int:
+    given = _parser().parse_args()
+    try:
+        match given.command:
+            case "solve":
+                plan = solving.Plan(given.peers, given.cores, given.limit, given.seeds, given.set)
+                return solving.compare(given.folder, plan, given.out)
+            case "read":
+                reading.compare(given.files)
+            case "latency":
+                latency.compare()
+            case "generate":
+                generate.write_all(given.folder)
+    except (BenchError, OSError) as error:
+        print(f"bench: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

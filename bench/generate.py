@@ -1,0 +1,97 @@
+"""Formulas that need no download: `solve/` to be solved, and `read/` in sizes ten times apart."""
+
+from itertools import combinations, product
+from pathlib import Path
+from random import Random
+
+Clauses = list[list[int]]
+
+
+def random_3sat(variables: int, seed: int) -> Clauses:
+    rng, names = Random(seed), range(1, variables + 1)
+    return [
+        [rng.choice((name, -name)) for name in rng.sample(names, 3)]
+        for _ in range(round(4.26 * variables))
+    ]
+
+
+def colouring(vertices: int, seed: int) -> Clauses:
+    """Four colours for a random graph, with so many edges that it is barely possible."""
+    choices = [list(range(4 * vertex + 1, 4 * vertex + 5)) for vertex in range(vertices)]
+    edges = Random(seed).sample(list(combinations(choices, 2)), round(4.3 * vertices))
+    return choices + [[-a, -b] for ends in edges for a, b in zip(*ends, strict=True)]
+
+
+class _Circuit:
+    FALSE = 1
+
+    def __init__(self) -> None:
+        self.clauses: Clauses = [[-self.FALSE]]
+        self._last = self.FALSE
+
+    def wire(self) -> int:
+        self._last += 1
+        return self._last
+
+    def both(self, a: int, b: int) -> int:
+        out = self.wire()
+        self.clauses += [[-out, a], [-out, b], [out, -a, -b]]
+        return out
+
+    def differ(self, a: int, b: int) -> int:
+        out = self.wire()
+        self.clauses += [[x * a, y * b, -x * y * out] for x, y in product((1, -1), repeat=2)]
+        return out
+
+    def multiply(self, left: list[int], right: list[int]) -> list[int]:
+        total = [self.FALSE] * (len(left) + len(right))
+        for shift, factor in enumerate(right):
+            carry = self.FALSE
+            for place, bit in enumerate(left, start=shift):
+                term = self.both(bit, factor)
+                half, overflow = self.differ(total[place], term), self.both(total[place], term)
+                total[place] = self.differ(half, carry)
+                carry = -self.both(-overflow, -self.both(half, carry))
+            total[shift + len(left)] = carry
+        return total
+
+
+def factoring(number: int, bits: int) -> Clauses:
+    """Satisfiable if `number` is the product of two numbers of so many bits."""
+    circuit = _Circuit()
+    left, right = ([circuit.wire() for _ in range(bits)] for _ in range(2))
+    outputs = circuit.multiply(left, right)
+    return circuit.clauses + [[w if number >> i & 1 else -w] for i, w in enumerate(outputs)]
+
+
+def commuting(bits: int) -> Clauses:
+    """Unsatisfiable: it asks for a * b to differ from b * a."""
+    circuit = _Circuit()
+    a, b = ([circuit.wire() for _ in range(bits)] for _ in range(2))
+    pairs = zip(circuit.multiply(a, b), circuit.multiply(b, a), strict=True)
+    differences = [circuit.differ(*pair) for pair in pairs]
+    return [*circuit.clauses, differences]
+
+
+_FORMULAS = {
+    **{f"solve/random-250-{seed}": (random_3sat, 250, seed) for seed in range(3)},
+    **{f"solve/colouring-130-{seed}": (colouring, 130, seed) for seed in range(3)},
+    "solve/factoring-composite": (factoring, 1_000_003 * 999_983, 20),
+    "solve/factoring-prime": (factoring, 2**35 - 31, 19),
+    "solve/commuting-7": (commuting, 7),
+    "read/circuit-1x": (commuting, 100),
+    "read/circuit-10x": (commuting, 316),
+    "read/random-1x": (random_3sat, 100_000, 0),
+    "read/random-10x": (random_3sat, 1_000_000, 0),
+}
+
+
+def write_all(folder: Path) -> None:
+    for name, (make, *arguments) in _FORMULAS.items():
+        clauses = make(*arguments)
+        variables = max(abs(literal) for clause in clauses for literal in clause)
+        (path := folder / f"{name}.cnf").parent.mkdir(parents=True, exist_ok=True)
+        with path.open("w") as file:
+            file.write(f"p cnf {variables} {len(clauses)}\n")
+            file.writelines(f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
+        print(path)

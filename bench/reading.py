@@ -1,0 +1,67 @@
+"""Time and memory to load a formula, beside the time that Kissat takes to parse it."""
+
+import json
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+from satd.engine.base import Base, write_base
+from satd.engine.cdcl import Cdcl
+from satd.engine.dimacs import Parser
+from satd.engine.warm import warm
+from satd.protocol.text import printable
+
+from .peers import PEERS, BenchError
+from .product import unpacked
+
+_REPEATS = 7
+
+
+def _resident_mb(field: str) -> float:
+    found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
+    assert found
+    return int(found[1]) / 1024
+
+
+def _load(plain: Path) -> list[float]:
+    """What an actor does: seconds to the base formula, seconds to a loaded solver, and memory."""
+    warm()
+    idle, start = _resident_mb("VmRSS"), time.perf_counter()
+    for _ in write_base(plain, plain.parent, Parser()):
+        pass
+    parsed = time.perf_counter() - start
+    solver = Cdcl()
+    solver.add_clauses(Base(plain.parent).numbers)
+    while solver.is_loading and not solver.state.refuted:
+        solver.run(ticks=100_000)
+    return [parsed, time.perf_counter() - start, _resident_mb("VmHWM") - idle]
+
+
+def _sample(plain: Path) -> list[float]:
+    command = [PEERS["kissat"].locate(), "--conflicts=0", "-n", plain]
+    output = subprocess.run(command, capture_output=True, text=True).stdout
+    if not (found := re.search(r"finished parsing after ([\d.]+)", output)):
+        raise BenchError("Kissat cannot parse the file")
+    (plain.parent / "original").unlink(missing_ok=True)
+    own = subprocess.check_output([sys.executable, "-m", "bench.reading", plain])
+    return [float(found[1]), *json.loads(own)]
+
+
+def compare(files: list[Path]) -> None:
+    subprocess.run([sys.executable, "-c", "from satd.engine.warm import warm; warm()"], check=True)
+    print("| File | Kissat (s) | Parsed (s) | Loaded (s) | Loaded / Kissat | Memory (MB) |")
+    print("| --- " * 6 + "|")
+    for path in files:
+        with unpacked(path) as plain:
+            samples = [_sample(plain) for _ in range(_REPEATS)]
+        peer, parsed, loaded, memory = map(median, zip(*samples, strict=True))
+        ratio = f"{loaded / peer:.2f}" if peer else "-"
+        cells = f"{peer:.2f} | {parsed:.3f} | {loaded:.3f} | {ratio} | {memory:.0f}"
+        print(f"| {printable(path.name)} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    print(json.dumps(_load(Path(sys.argv[1]))))

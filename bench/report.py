@@ -1,0 +1,93 @@
+"""Turns runs into a table and a cactus plot, and finds wrong answers."""
+
+import csv
+from collections import defaultdict
+from importlib.util import find_spec
+from pathlib import Path
+from statistics import fmean, geometric_mean
+
+from satd.protocol.text import printable
+
+from .runs import Run
+
+ByFile = dict[str, list[Run]]
+
+
+def _grouped(runs: list[Run]) -> dict[str, ByFile]:
+    solvers: dict[str, ByFile] = defaultdict(lambda: defaultdict(list))
+    for run in runs:
+        solvers[run.solver][run.file].append(run)
+    return solvers
+
+
+def wrong_runs(runs: list[Run]) -> list[Run]:
+    """Bad models, and UNSAT for a file with a checked model or a published one."""
+    with Path(__file__).with_name("sources.csv").open(newline="") as file:
+        known = {row["file"] for row in csv.DictReader(file) if row["answer"] == "SAT"}
+    satisfiable = {run.file for run in runs if run.answer == "SAT"}
+    satisfiable |= {run.file for run in runs if run.file.removesuffix(".xz") in known}
+    return [
+        r
+        for r in runs
+        if r.answer == "BAD-MODEL" or (r.answer == "UNSAT" and r.file in satisfiable)
+    ]
+
+
+def _par2(files: ByFile) -> float:
+    return sum(fmean(run.par2 for run in runs) for runs in files.values())
+
+
+def _mean_ratio(pairs: list[tuple[list[float], list[float]]]) -> str:
+    ratios = [geometric_mean(a) / geometric_mean(b) for a, b in pairs if all(a) and all(b)]
+    return f"{geometric_mean(ratios):.2f} ({len(ratios)} files)" if ratios else "-"
+
+
+def _comparison(own: ByFile, peer: ByFile) -> list[str]:
+    times = [([r.par2 for r in own[name]], [r.par2 for r in peer[name]]) for name in own]
+    rates = [
+        ([r.propagations_per_s for r in own[name]], [r.propagations_per_s for r in peer[name]])
+        for name in own
+    ]
+    slow = [(ours, theirs) for ours, theirs in times if fmean(theirs) >= 1]
+    return [f"{_par2(own) / _par2(peer):.2f}", _mean_ratio(slow), _mean_ratio(rates)]
+
+
+def table(runs: list[Run]) -> str:
+    """The first run's solver is compared with each of the others. Figures are means over seeds."""
+    solvers = _grouped(runs)
+    own = solvers[runs[0].solver]
+    titles = ["satd's PAR-2 ratio", "satd's time ratio", "satd's propagation ratio"]
+    rows = [["Solver", f"Solved of {len(own)}", "PAR-2 (s)", *titles], ["---"] * 6]
+    for name, files in solvers.items():
+        solved = sum(fmean(run.is_solved for run in seeds) for seeds in files.values())
+        ratios = ["-"] * len(titles) if files is own else _comparison(own, files)
+        rows.append([name, f"{round(solved, 1):g}", f"{_par2(files):.0f}", *ratios])
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _plot(runs: list[Run], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    for name, files in _grouped(runs).items():
+        seeds = len(next(iter(files.values())))
+        times = sorted(run.wall_s for run in runs if run.solver == name and run.is_solved)
+        solved = [count / seeds for count in range(1, len(times) + 1)]
+        axes.step(times, solved, where="post", label=name)
+    axes.set(xscale="log", xlabel="wall time (s)", ylabel="files solved (mean over seeds)")
+    axes.legend()
+    figure.savefig(path)
+
+
+def write_report(runs: list[Run], out: Path) -> int:
+    (out / "table.md").write_text(text := table(runs))
+    print(f"\n{text}")
+    if find_spec("matplotlib"):
+        _plot(runs, out / "cactus.png")
+    else:
+        print("There is no plot, since matplotlib is not installed.")
+    faulty = wrong_runs(runs) + [run for run in runs if run.answer == "ERROR"]
+    for run in faulty:
+        print(printable(f"FAULT: {run.solver} gave {run.answer} on {run.file}, seed {run.seed}"))
+    return 1 if faulty else 0

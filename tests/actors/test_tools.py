@@ -1,0 +1,66 @@
+"""`satctl verify` and `satctl warm`."""
+
+import pytest
+
+from satd.actors.tools import verify
+from tests.conftest import ROOT
+
+
+@pytest.fixture
+def check(tmp_path, capsys):
+    def run(answer):
+        (tmp_path / "f.cnf").write_text("p cnf 3 2\n1 2 0\n-1 -3 0\n")
+        (tmp_path / "answer").write_bytes(answer if isinstance(answer, bytes) else answer.encode())
+        return verify(str(tmp_path / "f.cnf"), str(tmp_path / "answer")), *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "c note\ns SATISFIABLE\nv 1 -2\nv -3\nv 0\n",
+        "s SATISFIABLE\r\nv 1 -3 0\r\n".encode("utf-16"),
+        "SAT\n1 -2 -3 0\n",
+        '{"answer": "SAT", "model": [-1, 2, 3]}',
+    ],
+)
+def test_a_model_is_accepted_in_each_form(check, answer):
+    assert check(answer) == (0, "c the model satisfies 2 clauses\ns VERIFIED\n", "")
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        ("s SATISFIABLE\nv 1 2 3 0\n", "clause 2: -1 -3 0"),
+        ("s SATISFIABLE\nv 1 0\n", "clause 2"),
+        ("s SATISFIABLE\nv 1 -1 2 -3 0\n", "variable 1 both"),
+        ("s SATISFIABLE\nv 1 -3 4 0\n", "variable 4"),
+        ("s SATISFIABLE\nv 1 -3\n", "answer:2: the model has no closing 0"),
+        ("s SATISFIABLE\nv 1 0\nv -3 0\n", "answer:3: literals follow"),
+        ("s SATISFIABLE\nv 1 x 0\n", "answer:2: expected"),
+        ("s SATISFIABLE\n", "no model"),
+        ("s UNSATISFIABLE\n", "only a model can be checked"),
+        ("s UNKNOWN\nv 1 -3 0\n", "UNKNOWN"),
+        ("1 -3 0\n0\n", "proofs cannot be checked"),
+        ('{"answer": "SAT", "model": [1, "-3"]}', "not a list of literals"),
+        ("{", "not valid JSON"),
+        ("", "no model"),
+    ],
+)
+def test_anything_else_is_rejected_with_its_cause(check, answer, words):
+    code, out, err = check(answer)
+    assert (code, out) == (1, "s NOT VERIFIED\n")
+    assert words in err
+
+
+def test_verify_takes_the_output_of_submit(served):
+    formula = ROOT / "examples/queens8.cnf"
+    answer = served("submit", formula).stdout
+    assert served("verify", formula, "-", input=answer).returncode == 0
+    assert served("verify", ROOT / "examples/pigeons13.cnf", "-", input=answer).returncode == 1
+
+
+def test_after_warm_nothing_compiles(satctl):
+    assert satctl("warm").returncode == 0
+    assert satctl("submit", ROOT / "examples/queens8.cnf").stderr == ""

@@ -1,0 +1,42 @@
+import shutil
+
+from bench import generate, report, runs, solving
+from bench.runs import Run
+from tests.conftest import ROOT
+from tests.formulas import is_satisfiable
+
+
+def test_the_generated_circuits_mean_what_they_say():
+    products = {a * b for a in range(8) for b in range(8)}
+    assert {n for n in range(64) if is_satisfiable(generate.factoring(n, 3))} == products
+    assert not is_satisfiable(generate.commuting(3))
+
+
+def test_the_table_counts_a_timeout_twice_and_leaves_quick_files_out_of_the_time_ratio():
+    text = report.table(
+        [
+            Run("a", "satd", 0, 10, "SAT", 5, 300),
+            Run("b", "satd", 0, 10, "UNSAT", 1, 300),
+            Run("a", "peer", 0, 10, "UNKNOWN", 10, 100),
+            Run("b", "peer", 0, 10, "UNSAT", 0.1, 100),
+        ]
+    )
+    assert text.endswith("| peer | 1 | 20 | 0.30 | 0.25 (1 files) | 3.00 (2 files) |\n")
+
+
+def test_unsat_against_a_model_is_wrong():
+    answers = [("a", "SAT"), ("a", "UNSAT"), ("b", "UNSAT"), ("qg2-08.cnf.xz", "UNSAT")]
+    found = [Run(file, "x", 0, 1, answer, 1, 0) for file, answer in answers]
+    assert report.wrong_runs(found) == [found[1], found[3]]
+
+
+def test_a_stopped_benchmark_goes_on_and_file_names_stay_text(tmp_path):
+    shutil.copy(ROOT / "examples/queens8.cnf", tmp_path / "=1+1.cnf")
+    plan, out = solving.Plan([], cores=1, limit=60, seeds=1, settings=[]), tmp_path / "out"
+    assert solving.compare(tmp_path, plan, out) == 0
+    (first,) = runs.load(out / "runs.csv")
+    shutil.copy(ROOT / "examples/pigeons6.cnf", tmp_path)
+    assert solving.compare(tmp_path, plan, out) == 0
+    again, second = runs.load(out / "runs.csv")
+    assert (again, first.file, first.answer, second.answer) == (first, "=1+1.cnf", "SAT", "UNSAT")
+    assert "\n'=1+1.cnf," in (out / "runs.csv").read_text()

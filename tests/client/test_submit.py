@@ -1,0 +1,159 @@
+"""`satctl submit`, as a user runs it."""
+
+import json
+import lzma
+import os
+import pty
+import signal
+from random import Random
+
+import pytest
+
+from tests import formulas
+from tests.conftest import ROOT
+
+QUEENS, EASY, HARD = (ROOT / f"examples/{n}.cnf" for n in ("queens8", "pigeons6", "pigeons13"))
+
+
+def test_a_model_names_every_declared_variable(served):
+    result = served("submit", "-", "--quiet", input="p cnf 4 2\n-1 2 0\n1 0\n")
+    assert (result.returncode, result.stderr) == (10, "")
+    assert result.stdout == "s SATISFIABLE\nv 1 2 -3 -4 0\n"
+
+
+def test_the_empty_formula_has_the_empty_model(served):
+    assert served("submit", "-", input="p cnf 0 0\n").stdout.endswith("s SATISFIABLE\nv 0\n")
+    assert served.report("-", input="p cnf 0 0\n")["model"] == []
+
+
+def test_unsat_exits_20_and_a_packed_file_is_told_by_content(served, tmp_path):
+    (path := tmp_path / "plain.cnf").write_bytes(lzma.compress(EASY.read_bytes()))
+    result = served("submit", path)
+    assert (result.returncode, result.stdout.splitlines()[-1]) == (20, "s UNSATISFIABLE")
+
+
+@pytest.mark.parametrize("cores", [1, 2, 8])
+def test_answers_agree_with_the_oracle(served, cores):
+    rng, heights = Random(cores), []
+    hurried = formulas.HURRIED | {"clean_interval": 50}
+    settings = [word for name, value in hurried.items() for word in ("--set", f"{name}={value}")]
+    for case in range(12):
+        clauses = formulas.three_sat(rng, 140)
+        text = formulas.dimacs(clauses)
+        report = served.report("-", "--cores", cores, "--seed", case, *settings, input=text)
+        assert report["answer"] == ("SAT" if formulas.is_satisfiable(clauses) else "UNSAT")
+        assert report["model"] is None or formulas.satisfies(report["model"], clauses)
+        heights.append(report["stats"]["height"])
+    assert (max(heights) > 0) == (cores > 1)
+
+
+def test_json_has_the_documented_fields(served):
+    report = served.report("-", input="1 0\n")
+    stats = report.pop("stats")
+    assert isinstance(report.pop("job"), int)
+    assert report == {
+        "state": "done",
+        "answer": "SAT",
+        "reason": None,
+        "model": [1],
+        "models": None,
+        "core": None,
+        "warnings": ["stdin: there is no 'p cnf' header"],
+    }
+    counts = {"conflicts", "propagations", "nodes", "height", "exported", "imported"}
+    assert stats.keys() >= {"wall_s", "cpu_s", *counts}
+
+
+def test_one_core_and_one_seed_repeat_exactly(served):
+    text = formulas.dimacs(formulas.pigeons(8, 7))
+    reports = [served.report("-", "--cores", 1, "--seed", s, input=text) for s in (1, 1, 2)]
+    first, again, other = (report["stats"]["conflicts"] for report in reports)
+    assert first == again != other
+
+
+def test_a_time_limit_gives_unknown_with_its_reason(served):
+    result = served("submit", HARD, "--time-limit", "0.3")
+    assert result.returncode == 0
+    assert result.stdout.endswith("c the time limit of 0.3 s was reached\ns UNKNOWN\n")
+
+
+def test_a_warning_goes_to_stderr_and_strict_refuses(served):
+    text = "p cnf 2 5\n1 2 0\n"
+    lenient, strict = (served("submit", "-", *flags, input=text) for flags in ([], ["--strict"]))
+    assert lenient.returncode == 10
+    assert lenient.stderr.startswith("satctl: warning: stdin: the header declares 5 clauses")
+    assert (strict.returncode, strict.stdout) == (1, "")
+
+
+def test_a_file_name_stays_text(served, tmp_path):
+    (path := tmp_path / "a\x1b[2J\n\udcff.cnf").write_text("p cnf 1 1\n1")
+    result = served("submit", path)
+    assert result.returncode == 1
+    assert result.stderr == (
+        f"satctl: {tmp_path}/a\\x1b[2J\\n\\udcff.cnf:2: "
+        "the last clause has no closing 0. Was the file cut off?\n"
+    )
+    assert served.report(path)["state"] == "failed"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["missing.cnf"], "missing.cnf: No such file"),
+        ([ROOT], "Is a directory"),
+        ([QUEENS, "--cores", "0"], "--cores: expected a whole number"),
+        ([QUEENS, "--time-limit", "nan"], "--time-limit: expected a number"),
+        ([QUEENS, "--set", "restart=luby"], "Did you mean restarts"),
+        ([QUEENS, "--set", "restarts"], "NAME=VALUE"),
+        ([QUEENS, "--fast"], "--fast"),
+    ],
+)
+def test_a_bad_command_is_one_line_and_starts_no_daemon(satctl, arguments, words):
+    result = satctl("submit", *arguments)
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+    assert words in result.stderr
+    assert not satctl.home.exists()
+
+
+def test_a_file_over_the_size_limit_is_refused_unread(satctl, tmp_path):
+    with (path := tmp_path / "sparse.cnf").open("wb") as file:
+        file.truncate(17 << 30)
+    assert "16 GiB" in satctl("submit", path).stderr
+    path.unlink()
+
+
+def test_asking_for_more_cores_than_the_daemon_has_says_so(served):
+    assert "only 8 cores" in served("submit", QUEENS, "--cores", 9).stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_the_end_of_the_client_cancels_its_job(served, number):
+    client = served.spawn("submit", HARD, "--json", "--cores", 1)
+    served.wait_for_jobs(running=1)
+    client.send_signal(number)
+    out, err = client.communicate()
+    served.wait_for_jobs(running=0)
+    if number == signal.SIGINT:
+        assert (client.returncode, json.loads(out)["state"], err) == (130, "cancelled", "")
+
+
+def test_a_terminal_gets_a_live_line_that_is_erased(served):
+    ours, theirs = pty.openpty()
+    served.env["TERM"] = "xterm"
+    client = served.spawn("submit", HARD, "--time-limit", 1, "--cores", 1, stderr=theirs)
+    assert client.communicate()[0].endswith("s UNKNOWN\n")
+    drawn = os.read(ours, 10_000)
+    os.close(ours), os.close(theirs)
+    assert b"searching on 1 core" in drawn
+    assert drawn.endswith(b"\r\x1b[K")
+
+
+def test_a_closed_pipe_is_no_error(served, tmp_path):
+    (path := tmp_path / "wide.cnf").write_text("p cnf 500000 0\n")
+    client = served.spawn("submit", path)
+    client.stdout.close()
+    assert (client.wait(), client.stderr.read()) == (10, "")
+
+
+def test_options_lists_names_defaults_and_ranges(satctl):
+    assert "restarts=alternate  (alternate|glucose|luby)" in satctl("options").stdout

@@ -1,0 +1,56 @@
+"""The input rules again, line by line and as plainly as possible."""
+
+import re
+
+
+class RefusedError(Exception):
+    """Its argument is the line, if the cause has one."""
+
+
+def read(text):
+    """Returns the variables, the literals and zeros, and how many warnings there are."""
+    header, numbers, size, clauses, ended = None, [], 0, 0, False
+    last_line = unclosed_line = surplus_line = None
+    for line, content in enumerate(re.split(rb"\r\n|\r|\n", text), start=1):
+        words = content.split()
+        if not words or words[0][:1] in b"cC":
+            continue
+        lowered = [word.lower() for word in words]
+        words = lowered[: lowered.index(b"c")] if b"c" in lowered else lowered
+        if words[0] == b"p" and not ended:
+            counts = [word for word in words[2:] if re.fullmatch(rb"\+?\d{1,30}", word)]
+            if header or numbers or words[1:2] != [b"cnf"] or len(words) != 4 or len(counts) != 2:
+                raise RefusedError(line)
+            header = [int(word) for word in counts]
+            if header[0] > 10**8:
+                raise RefusedError(line)
+            continue
+        if words[0] == b"%" and not ended:
+            ended, words = True, words[1:]
+        for word in words:
+            if ended and word[:1] == b"c":
+                break
+            if not re.fullmatch(rb"[-+]?\d{1,18}", word) or abs(number := int(word)) > 10**8:
+                raise RefusedError(line)
+            if (ended and number) or (not number and not word.isdigit()):
+                raise RefusedError(line)
+            if ended:
+                continue
+            clauses += number == 0
+            if number == 0 and size == 0 and header and clauses > header[1]:
+                surplus_line = surplus_line or line
+            size = size + 1 if number else 0
+            numbers.append(number)
+            last_line = line
+        if size:
+            unclosed_line = unclosed_line or line
+    largest = max(map(abs, numbers), default=0)
+    if size or not (header or numbers):
+        raise RefusedError(last_line)
+    if not header:
+        return largest, numbers, 1
+    if clauses < header[1] and unclosed_line:
+        raise RefusedError(unclosed_line)
+    if surplus_line:
+        raise RefusedError(surplus_line)
+    return max(largest, header[0]), numbers, (clauses != header[1]) + (largest > header[0])

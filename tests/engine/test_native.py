@@ -1,0 +1,71 @@
+"""The compiler's checked mode, and the cache."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from satd.engine.native import cache
+from tests.conftest import ROOT
+
+PEEK = """
+import sys
+from satd.engine.native import Array, Struct, i8, kernel
+
+class Box(Struct):
+    items: Array[i8]
+
+@kernel
+def peek(box: Box, index: int) -> int:
+    return box.items[index]
+
+box = Box()
+box.items.allocate(3)
+box.items[2] = -7
+for index in sys.argv[1:]:
+    try:
+        print(peek(box, int(index)))
+    except IndexError:
+        print("outside")
+print("compiled" if "numba" in sys.modules else "cached")
+"""
+
+
+def peek(*indices, **variables):
+    command = [sys.executable, "-c", PEEK, *indices]
+    return subprocess.check_output(command, env=os.environ | variables, text=True).split()
+
+
+def test_checked_mode_catches_both_ends(tmp_path):
+    seen = peek("2", "3", "-1", SATD_CHECK_BOUNDS="1", SATD_CACHE=str(tmp_path))
+    assert seen == ["-7", "outside", "outside", "compiled"]
+
+
+def test_the_engine_stays_within_bounds():
+    tests = ["tests/engine/test_cdcl.py", "tests/engine/test_dimacs.py"]
+    command = [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", *tests]
+    env = os.environ | {"SATD_CHECK_BOUNDS": "1"}
+    result = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+
+
+def test_a_kernel_compiles_once_and_again_if_its_file_is_damaged(tmp_path):
+    assert peek("2", SATD_CACHE=str(tmp_path)) == ["-7", "compiled"]
+    assert peek("2", SATD_CACHE=str(tmp_path)) == ["-7", "cached"]
+    (stored,) = tmp_path.rglob("*.o")
+    stored.write_bytes(stored.read_bytes()[:100])
+    assert peek("2", SATD_CACHE=str(tmp_path)) == ["-7", "compiled"]
+
+
+@pytest.mark.parametrize(("mode", "is_used"), [(0o700, True), (0o777, False)])
+def test_the_temporary_folder_serves_only_if_it_is_private(tmp_path, monkeypatch, mode, is_used):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("SATD_CACHE", str(tmp_path / "file" / "a"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file" / "b"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr(cache, "folders", cache.folders.__wrapped__)
+    (temporary := tmp_path / f"satd-cache-{os.getuid()}").mkdir()
+    temporary.chmod(mode)
+    assert cache.fetch("name", lambda: b"code", wait=True) == b"code"
+    assert cache.read("name") == (b"code" if is_used else None)

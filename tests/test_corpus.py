@@ -1,0 +1,52 @@
+"""Public files with known answers, when they lie beside the checkout."""
+
+import csv
+import lzma
+import re
+
+import pytest
+
+from tests import formulas
+from tests.conftest import SHARED, needs_corpus
+
+pytestmark = needs_corpus
+
+
+def rows(table):
+    path = SHARED / table
+    return (
+        list(csv.DictReader(path.read_text().splitlines(), delimiter="\t")) if path.exists() else []
+    )
+
+
+CASES = [
+    (f"corpus/{row['path']}", row["answer"])
+    for row in rows("corpus/manifest.tsv")
+    if row["path"].startswith(("smoke/", "odd/")) and not row["path"].endswith(".icnf")
+] + [
+    (f"inputs/{row['file']}", re.match(r"\w+", row["expected"])[0])
+    for row in rows("inputs/cases.tsv")
+    if "limit" not in row["kind"]
+]
+
+
+def clauses_of(path):
+    text = lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
+    clauses = [[]]
+    for word in re.sub(rb"(?m)^[cp].*|^%[\s\S]*", b"", text).split():
+        clauses[-1].append(int(word)) if int(word) else clauses.append([])
+    return clauses[:-1]
+
+
+@pytest.mark.parametrize(("name", "expected"), CASES)
+def test_the_answer_is_the_known_one_on_1_2_and_8_actors(served, name, expected):
+    for cores in (1, 2, 8):
+        report = served.report(SHARED / name, "--cores", cores, "--set", "split_conflicts=20")
+        if expected in ("refuse", "ERROR"):
+            assert report["state"] == "failed"
+            assert re.search(r":\d+: ", report["reason"])
+        else:
+            assert report["answer"] == expected
+            assert expected == "UNSAT" or formulas.satisfies(
+                report["model"], clauses_of(SHARED / name)
+            )

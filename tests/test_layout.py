@@ -1,0 +1,57 @@
+"""The import directions between the packages."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.conftest import ROOT
+
+MAY_IMPORT = {
+    "protocol": {"msgpack"},
+    "engine": {"protocol", "numpy", "numba", "llvmlite", "backports", "compression"},
+    "actors": {"protocol", "engine", "numpy"},
+    "daemon": {"protocol", "uvloop"},
+    "client": {"protocol"},
+    "tui": {"protocol", "client"},
+}
+
+
+def imports_of(folder):
+    """The first name of each import: for a relative one, the package that it leads to."""
+    found = set()
+    for path in (ROOT / folder).rglob("*.py"):
+        place = path.relative_to(ROOT).parts
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                found |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                start = place[: -node.level] if node.level else ()
+                found.add((*start, *(node.module or "").split("."))[0])
+    return found
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_a_package_imports_only_what_it_may(package):
+    assert imports_of(package) - sys.stdlib_module_names - {package} <= MAY_IMPORT[package]
+
+
+def test_the_engine_and_the_strategies_have_no_loop_and_no_processes():
+    assert not imports_of("engine") & {"asyncio", "subprocess", "multiprocessing"}
+    assert imports_of("daemon/search") <= {"daemon", "collections", "dataclasses"}
+
+
+def modules_after(code):
+    script = f"import sys; {code}; print(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+
+
+def test_the_submit_path_loads_nothing_heavy():
+    assert not modules_after("import satd.client.cli") & {"numpy", "asyncio", "dataclasses"}
+
+
+def test_a_warm_engine_never_loads_numba():
+    warm = "from satd.engine.warm import warm; warm()"
+    modules_after(warm)
+    assert "numba" not in modules_after(warm)
