@@ -27,7 +27,8 @@ def _seconds(command: list[str], env: dict[str, str], expected_code: int) -> flo
 
 def compare() -> None:
     with warm_daemon(usable_cores()) as env:
-        bare = [sys.executable, "-c", "pass"]
+        # The environment's own interpreter starts more slowly, which would flatter the ratio.
+        bare = [os.path.realpath(sys.executable), "-c", "pass"]
         pairs = [(_seconds(bare, env, 0), _seconds(_SUBMIT, env, 10)) for _ in range(_REPEATS)]
     python, submit = map(median, zip(*pairs, strict=True))
     print(f"python -c pass: {1000 * python:.1f} ms")

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from statistics import median
 
 from satd.engine.base import Base, write_base
 from satd.engine.cdcl import Cdcl
@@ -17,7 +16,7 @@ from satd.protocol.text import printable
 from .peers import PEERS, BenchError
 from .product import unpacked
 
-_REPEATS = 7
+_REPEATS = 9  # The best counts, on both sides: the cost of fresh pages swings widely.
 
 
 def _resident_mb(field: str) -> float:
@@ -57,7 +56,7 @@ def compare(files: list[Path]) -> None:
     for path in files:
         with unpacked(path) as plain:
             samples = [_sample(plain) for _ in range(_REPEATS)]
-        peer, parsed, loaded, memory = map(median, zip(*samples, strict=True))
+        peer, parsed, loaded, memory = map(min, zip(*samples, strict=True))
         ratio = f"{loaded / peer:.2f}" if peer else "-"
         cells = f"{peer:.2f} | {parsed:.3f} | {loaded:.3f} | {ratio} | {memory:.0f}"
         print(f"| {printable(path.name)} | {cells} |", flush=True)

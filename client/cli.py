@@ -66,6 +66,9 @@ def _run(given: Namespace) -> int:
 
 
 def main() -> int:
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # The caller closed it.
+            setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115
     try:
         code = _run(parse(sys.argv[1:]))
         sys.stdout.flush()

@@ -1,5 +1,6 @@
 """Gives cores to jobs, first come first served, and routes what the actors say."""
 
+import asyncio
 from collections.abc import Callable
 from importlib.metadata import version
 from itertools import count
@@ -54,7 +55,7 @@ class Supervisor:
         self._jobs.remove(job)
         self._queue = [other for other in self._queue if other is not job]
         self._told_of_compiling.discard(job)
-        self._spool.discard(job.folder)
+        asyncio.get_running_loop().run_in_executor(None, self._spool.discard, job.folder)
 
     def cancel_all(self) -> None:
         for job in self._jobs:

@@ -45,22 +45,22 @@ OPTIONS = {
     "alternate_interval": Option(1000, "Conflicts in the first turn of alternate", (1, _MANY)),
     "glucose_window": Option(50, "Recent clauses whose mean LBD can cause a restart", (1, 100_000)),
     "glucose_factor": Option(
-        0.8, "Restart when this times the recent mean LBD exceeds the overall mean", (0, 10)
+        0.9, "Restart when this times the recent mean LBD exceeds the overall mean", (0, 10)
     ),
     "block_window": Option(5000, "Conflicts in the trail's mean length", (1, 100_000)),
     "block_factor": Option(
         1.4, "Put a Glucose restart off when the trail is this times its mean", (1, 1000)
     ),
-    "luby_unit": Option(1024, "Conflicts per step of the Luby sequence", (1, _MANY)),
-    "glucose_decay": Option(0.85, "VSIDS decay under Glucose restarts", (0.5, 1)),
+    "luby_unit": Option(512, "Conflicts per step of the Luby sequence", (1, _MANY)),
+    "glucose_decay": Option(0.92, "VSIDS decay under Glucose restarts", (0.5, 1)),
     "luby_decay": Option(0.95, "VSIDS decay under Luby restarts", (0.5, 1)),
     "phase": Option("false", "The value that a variable gets first", choices=("false", "true")),
     "rephase_interval": Option(1000, "Conflicts to the first phase reset; 0 for none", (0, _MANY)),
-    "clean_interval": Option(1000, "Conflicts to the first cleaning of learnt clauses", (1, _MANY)),
+    "clean_interval": Option(600, "Conflicts to the first cleaning of learnt clauses", (1, _MANY)),
     "clean_fraction": Option(0.75, "Share of unprotected clauses that a cleaning drops", (0, 1)),
     "keep_lbd": Option(3, "Clauses up to this LBD outlive many cleanings unused", (0, 255)),
     "protect_lbd": Option(7, "Clauses up to this LBD are kept while in use", (0, 255)),
-    "vivify_effort": Option(0.15, "Ticks for shortening learnt clauses, per search tick", (0, 10)),
+    "vivify_effort": Option(0.25, "Ticks for shortening learnt clauses, per search tick", (0, 10)),
     "fanout": Option(0, "Children per split; below 2, as many as the job has cores", (0, 64)),
     "split_conflicts": Option(500, "Conflicts searched before each cube of a split", (0, _MANY)),
     "slice_ticks": Option(800_000, "Ticks between two looks at an actor's pipe", (1, 100_000_000)),

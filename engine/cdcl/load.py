@@ -1,7 +1,7 @@
 """Brings clauses from outside into the solver, at level 0."""
 
 from ..literals import from_dimacs, negate, sign_of, variable_of
-from ..native import Array, Struct, hot, i32, kernel
+from ..native import Array, Struct, hot, i32, kernel, prefetch
 from ..proof import ADD
 from .clauses import (
     HEADER_WORDS,
@@ -17,6 +17,10 @@ from .marks import CLEAR
 from .state import FALSE, NEED_ROOM, OK, TRUE, State
 from .trail import unit_tag
 
+# How many numbers ahead memory is asked for: first a literal's watch list, then its place in the
+# pool. Without this a formula that outgrows the caches loads at a fraction of the speed.
+_FAR, _NEAR = 96, 48
+
 
 class Batch(Struct):
     """DIMACS literals with a 0 after each clause, and how far they are loaded."""
@@ -26,11 +30,18 @@ class Batch(Struct):
     tag: int
 
 
+@hot
+def _literal_ahead(batch: Batch, position: int) -> int:
+    last = len(batch.numbers) - 1
+    return from_dimacs(batch.numbers[position if position < last else last])
+
+
 @kernel
 def plan_room(state: State, batch: Batch) -> int:
     """Size the watch lists of an empty solver for the batch. Returns the arena words it needs."""
     words = size = 0
     for position in range(len(batch.numbers)):
+        prefetch(state.watches.lists, _literal_ahead(batch, position + _FAR))
         number = batch.numbers[position]
         if number == 0:
             words += HEADER_WORDS + size if size > WATCHED else 0
@@ -43,12 +54,23 @@ def plan_room(state: State, batch: Batch) -> int:
 
 
 @hot
+def _look_ahead(state: State, batch: Batch) -> None:
+    far = _literal_ahead(batch, batch.position + _FAR)
+    prefetch(state.watches.lists, far)
+    prefetch(state.values, far)
+    prefetch(state.analysis.marks, variable_of(far))
+    row = state.watches.lists[_literal_ahead(batch, batch.position + _NEAR)]
+    prefetch(state.watches.pool, row.start + row.size)
+
+
+@hot
 def _draft_next(state: State, batch: Batch) -> bool:
     """Draft the next clause without repeated or false literals. False if it is always true."""
     marks = state.analysis.marks
     start_draft(state, batch.tag, 0)
     needed = True
     while batch.numbers[batch.position] != 0:
+        _look_ahead(state, batch)
         literal = from_dimacs(batch.numbers[batch.position])
         batch.position += 1
         seen = marks[variable_of(literal)]
