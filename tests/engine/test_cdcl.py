@@ -122,6 +122,13 @@ def test_a_refutation_that_needs_no_constraint_has_tag_zero():
     assert (solver.run(), solver.refutation_tag) == (Answer.UNSAT, 0)
 
 
+def test_a_clause_that_loses_a_literal_to_a_unit_takes_its_tag():
+    solver = Cdcl()
+    solver.add_clauses([1, 0], tag=2)
+    solver.add_clauses([-1, 2, 0, -1, -2, 0], tag=0)
+    assert (solver.run(), solver.refutation_tag) == (Answer.UNSAT, 2)
+
+
 def proof_of(clauses, options, rng):
     proof = io.BytesIO()
     solver = Cdcl(options, proof=proof)
@@ -149,6 +156,12 @@ def test_a_trivial_refutation_ends_in_the_empty_clause(clauses):
     answer, proof = proof_of(clauses, {}, Random(0))
     assert (answer, proof.splitlines()[-1]) == (Answer.UNSAT, "0")
     assert is_accepted(clauses, proof)
+
+
+def test_a_top_level_literal_is_logged_before_its_reason_is_deleted():
+    steps = proof_of([[-40, 41], [40], *formulas.pigeons(6, 5)], formulas.HURRIED, Random(0))[1]
+    lines = steps.splitlines()
+    assert lines.index("41 0") < lines.index("d -40 41 0")
 
 
 def test_the_course_of_a_search_depends_on_the_seed_and_not_on_the_slices():
