@@ -1,6 +1,7 @@
 """`satctl`: reads the command line and runs one command."""
 
 import os
+import signal
 import sys
 from argparse import Namespace
 
@@ -66,6 +67,8 @@ def _run(given: Namespace) -> int:
 
 
 def main() -> int:
+    # A script's `&` starts us with SIGINT ignored, but harnesses stop solvers by that signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # The caller closed it.
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115

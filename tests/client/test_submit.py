@@ -128,10 +128,13 @@ def test_asking_for_more_cores_than_the_daemon_has_says_so(served):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_the_end_of_the_client_cancels_its_job(served, number):
-    client = served.spawn("submit", HARD, "--json", "--cores", 1)
+    def as_in_the_background():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    client = served.spawn("submit", HARD, "--json", "--cores", 1, preexec_fn=as_in_the_background)
     served.wait_for_jobs(running=1)
     client.send_signal(number)
-    out, err = client.communicate()
+    out, err = client.communicate(timeout=60)
     served.wait_for_jobs(running=0)
     if number == signal.SIGINT:
         assert (client.returncode, json.loads(out)["state"], err) == (130, "cancelled", "")
