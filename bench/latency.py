@@ -2,9 +2,9 @@
 
 import os
 import subprocess
-import sys
 import tempfile
 import time
+import venv
 from pathlib import Path
 from statistics import median
 
@@ -26,9 +26,10 @@ def _seconds(command: list[str], env: dict[str, str], expected_code: int) -> flo
 
 
 def compare() -> None:
-    with warm_daemon(usable_cores()) as env:
-        # The environment's own interpreter starts more slowly, which would flatter the ratio.
-        bare = [os.path.realpath(sys.executable), "-c", "pass"]
+    with warm_daemon(usable_cores()) as env, tempfile.TemporaryDirectory() as empty:
+        # Installed packages can slow an interpreter's start, which would flatter the ratio.
+        venv.create(empty, symlinks=True)
+        bare = [os.path.join(empty, "bin", "python"), "-c", "pass"]
         pairs = [(_seconds(bare, env, 0), _seconds(_SUBMIT, env, 10)) for _ in range(_REPEATS)]
     python, submit = map(median, zip(*pairs, strict=True))
     print(f"python -c pass: {1000 * python:.1f} ms")
