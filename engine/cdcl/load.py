@@ -17,8 +17,8 @@ from .marks import CLEAR
 from .state import FALSE, NEED_ROOM, OK, TRUE, State
 from .trail import unit_tag
 
-# How many numbers ahead memory is asked for: first a literal's watch list, then its place in the
-# pool. Without this a formula that outgrows the caches loads at a fraction of the speed.
+# How many numbers ahead memory is asked for: first a clause's two watch lists, then their places
+# in the pool. Without this a formula that outgrows the caches loads at a fraction of the speed.
 _FAR, _NEAR = 96, 48
 
 
@@ -36,12 +36,33 @@ def _literal_ahead(batch: Batch, position: int) -> int:
     return from_dimacs(batch.numbers[position if position < last else last])
 
 
+@hot
+def _starts_clause(batch: Batch, position: int) -> bool:
+    """Whether a clause starts there, and the batch does not end within its watches."""
+    return position + WATCHED < len(batch.numbers) and batch.numbers[position - 1] == 0
+
+
+@hot
+def _fetch_lists(state: State, batch: Batch, position: int) -> None:
+    if _starts_clause(batch, position):
+        for offset in range(WATCHED):
+            prefetch(state.watches.lists, from_dimacs(batch.numbers[position + offset]))
+
+
+@hot
+def _fetch_places(state: State, batch: Batch, position: int) -> None:
+    if _starts_clause(batch, position):
+        for offset in range(WATCHED):
+            row = state.watches.lists[from_dimacs(batch.numbers[position + offset])]
+            prefetch(state.watches.pool, row.start + row.size)
+
+
 @kernel
 def plan_room(state: State, batch: Batch) -> int:
     """Size the watch lists of an empty solver for the batch. Returns the arena words it needs."""
     words = size = 0
     for position in range(len(batch.numbers)):
-        prefetch(state.watches.lists, _literal_ahead(batch, position + _FAR))
+        _fetch_lists(state, batch, position + _FAR)
         number = batch.numbers[position]
         if number == 0:
             words += HEADER_WORDS + size if size > WATCHED else 0
@@ -54,13 +75,13 @@ def plan_room(state: State, batch: Batch) -> int:
 
 
 @hot
-def _look_ahead(state: State, batch: Batch) -> None:
-    far = _literal_ahead(batch, batch.position + _FAR)
-    prefetch(state.watches.lists, far)
-    prefetch(state.values, far)
-    prefetch(state.analysis.marks, variable_of(far))
-    row = state.watches.lists[_literal_ahead(batch, batch.position + _NEAR)]
-    prefetch(state.watches.pool, row.start + row.size)
+def _advance(state: State, batch: Batch) -> None:
+    batch.position += 1
+    coming = _literal_ahead(batch, batch.position + _NEAR)
+    prefetch(state.values, coming)
+    prefetch(state.analysis.marks, variable_of(coming))
+    _fetch_lists(state, batch, batch.position + _FAR)
+    _fetch_places(state, batch, batch.position + _NEAR)
 
 
 @hot
@@ -70,9 +91,8 @@ def _draft_next(state: State, batch: Batch) -> bool:
     start_draft(state, batch.tag, 0)
     needed = True
     while batch.numbers[batch.position] != 0:
-        _look_ahead(state, batch)
         literal = from_dimacs(batch.numbers[batch.position])
-        batch.position += 1
+        _advance(state, batch)
         seen = marks[variable_of(literal)]
         if state.values[literal] == TRUE or seen == sign_of(negate(literal)):
             needed = False
@@ -81,7 +101,7 @@ def _draft_next(state: State, batch: Batch) -> bool:
         elif seen == CLEAR:
             marks[variable_of(literal)] = sign_of(literal)
             add_to_draft(state, literal)
-    batch.position += 1
+    _advance(state, batch)
     for position in range(state.draft.size):
         marks[variable_of(state.draft.literals[position])] = CLEAR
     return needed
