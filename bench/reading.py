@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
+from statistics import median
 
 from satd.engine.base import Base, write_base
 from satd.engine.cdcl import Cdcl
@@ -16,7 +18,7 @@ from satd.protocol.text import printable
 from .peers import PEERS, BenchError
 from .product import unpacked
 
-_REPEATS = 9  # The best counts, on both sides: the cost of fresh pages swings widely.
+_ROUNDS = 9  # Each visits every file, so that a slow spell of the machine falls on all alike.
 
 
 def _resident_mb(field: str) -> float:
@@ -51,15 +53,16 @@ def _sample(plain: Path) -> list[float]:
 
 def compare(files: list[Path]) -> None:
     subprocess.run([sys.executable, "-c", "from satd.engine.warm import warm; warm()"], check=True)
+    with ExitStack() as copies:
+        plains = [copies.enter_context(unpacked(path)) for path in files]
+        rounds = [[_sample(plain) for plain in plains] for _ in range(_ROUNDS)]
     print("| File | Kissat (s) | Parsed (s) | Loaded (s) | Loaded / Kissat | Memory (MB) |")
     print("| --- " * 6 + "|")
-    for path in files:
-        with unpacked(path) as plain:
-            samples = [_sample(plain) for _ in range(_REPEATS)]
-        peer, parsed, loaded, memory = map(min, zip(*samples, strict=True))
+    for path, *samples in zip(files, *rounds, strict=True):
+        peer, parsed, loaded, memory = map(median, zip(*samples, strict=True))
         ratio = f"{loaded / peer:.2f}" if peer else "-"
         cells = f"{peer:.2f} | {parsed:.3f} | {loaded:.3f} | {ratio} | {memory:.0f}"
-        print(f"| {printable(path.name)} | {cells} |", flush=True)
+        print(f"| {printable(path.name)} | {cells} |")
 
 
 if __name__ == "__main__":
