@@ -1,7 +1,7 @@
 """Brings clauses from outside into the solver, at level 0."""
 
-from ..literals import from_dimacs, negate, sign_of, variable_of
-from ..native import Array, Struct, hot, i32, kernel, prefetch
+from ..literals import from_dimacs, negate
+from ..native import Array, Struct, hot, i32, kernel, prefetch, u8
 from ..proof import ADD
 from .clauses import (
     HEADER_WORDS,
@@ -13,13 +13,15 @@ from .clauses import (
     start_draft,
     store_draft,
 )
-from .marks import CLEAR
-from .state import FALSE, NEED_ROOM, OK, TRUE, State
+from .state import FALSE, NEED_ROOM, OK, TRUE, UNSET, State
 from .trail import unit_tag
 
 # How many numbers ahead memory is asked for: first a clause's two watch lists, then their places
 # in the pool. Without this a formula that outgrows the caches loads at a fraction of the speed.
 _FAR, _NEAR = 96, 48
+
+_DRAFTED = 2  # The value of a literal while it is in the draft.
+_FULL_TALLY = 255
 
 
 class Batch(Struct):
@@ -28,6 +30,12 @@ class Batch(Struct):
     numbers: Array[i32]
     position: int
     tag: int
+
+
+class Tallies(Struct):
+    """Watches not yet added to each literal's capacity. A byte each, so that they stay cached."""
+
+    counts: Array[u8]
 
 
 @hot
@@ -57,53 +65,63 @@ def _fetch_places(state: State, batch: Batch, position: int) -> None:
             prefetch(state.watches.pool, row.start + row.size)
 
 
+@hot
+def _count_watch(state: State, tallies: Tallies, literal: int) -> None:
+    if tallies.counts[literal] == _FULL_TALLY:
+        state.watches.lists[literal].capacity += _FULL_TALLY
+        tallies.counts[literal] = 0
+    tallies.counts[literal] += 1
+
+
 @kernel
-def plan_room(state: State, batch: Batch) -> int:
+def plan_room(state: State, batch: Batch, tallies: Tallies) -> int:
     """Size the watch lists of an empty solver for the batch. Returns the arena words it needs."""
     words = size = 0
     for position in range(len(batch.numbers)):
-        _fetch_lists(state, batch, position + _FAR)
         number = batch.numbers[position]
         if number == 0:
             words += HEADER_WORDS + size if size > WATCHED else 0
             size = 0
             continue
         if size < WATCHED:
-            state.watches.lists[from_dimacs(number)].capacity += 1
+            _count_watch(state, tallies, from_dimacs(number))
         size += 1
+    for literal in range(len(tallies.counts)):
+        state.watches.lists[literal].capacity += tallies.counts[literal]
     return words
 
 
 @hot
 def _advance(state: State, batch: Batch) -> None:
     batch.position += 1
-    coming = _literal_ahead(batch, batch.position + _NEAR)
-    prefetch(state.values, coming)
-    prefetch(state.analysis.marks, variable_of(coming))
+    prefetch(state.values, _literal_ahead(batch, batch.position + _NEAR))
     _fetch_lists(state, batch, batch.position + _FAR)
     _fetch_places(state, batch, batch.position + _NEAR)
 
 
 @hot
 def _draft_next(state: State, batch: Batch) -> bool:
-    """Draft the next clause without repeated or false literals. False if it is always true."""
-    marks = state.analysis.marks
+    """Draft the next clause without repeated or false literals. False if it is always true.
+
+    Meanwhile the negation of each drafted literal counts as true, which shows up a tautology.
+    """
+    values = state.values
     start_draft(state, batch.tag, 0)
     needed = True
     while batch.numbers[batch.position] != 0:
         literal = from_dimacs(batch.numbers[batch.position])
         _advance(state, batch)
-        seen = marks[variable_of(literal)]
-        if state.values[literal] == TRUE or seen == sign_of(negate(literal)):
-            needed = False
-        elif state.values[literal] == FALSE:
-            depend_on(state, unit_tag(state, literal))
-        elif seen == CLEAR:
-            marks[variable_of(literal)] = sign_of(literal)
+        if values[literal] == UNSET:
+            values[literal], values[negate(literal)] = _DRAFTED, TRUE
             add_to_draft(state, literal)
+        elif values[literal] == TRUE:
+            needed = False
+        elif values[literal] == FALSE:
+            depend_on(state, unit_tag(state, literal))
     _advance(state, batch)
     for position in range(state.draft.size):
-        marks[variable_of(state.draft.literals[position])] = CLEAR
+        literal = state.draft.literals[position]
+        values[literal] = values[negate(literal)] = UNSET
     return needed
 
 

@@ -14,7 +14,7 @@ from ..formula import largest_variable
 from ..proof import ProofWriter
 from . import memory
 from .clauses import FIRST_CLAUSE
-from .load import Batch, load, plan_room
+from .load import Batch, Tallies, load, plan_room
 from .schedule import NEVER, Alternation, Cleaning, Options, Rephasing, first_phase
 from .search import search
 from .state import ASSUMPTIONS_FAILED, NEED_ROOM, OK, REFUTED, SATISFIED, TRUE, UNSET, State
@@ -59,7 +59,9 @@ class Cdcl:
         batch.numbers.point_at(literals)
         batch.tag = tag
         if len(self.state.watches.pool) == 0:
-            memory.grow_arena(self.state, plan_room(self.state, batch))
+            tallies = Tallies()
+            tallies.counts.allocate(len(self.state.values))
+            memory.grow_arena(self.state, plan_room(self.state, batch, tallies))
             memory.rebuild_pool(self.state)
         self._batches.append(batch)
 

@@ -177,6 +177,17 @@ def test_the_course_of_a_search_depends_on_the_seed_and_not_on_the_slices():
     assert conflicts(1, 777) == conflicts(1, 10**9) != conflicts(2, 10**9)
 
 
+@pytest.mark.parametrize("watchers", [1, 255, 256, 1000])
+def test_the_first_clauses_get_watch_lists_of_just_their_size(watchers):
+    solver = Cdcl()
+    solver.add_clauses(flatten([[1, -other, other + 1] for other in range(2, 2 + watchers)]))
+    while solver.is_loading:
+        solver.run(ticks=1)
+    lists = solver.state.watches.lists.numpy
+    assert lists["size"].max() == watchers
+    assert np.array_equal(lists["size"], lists["capacity"])
+
+
 def test_luby_restarts_follow_the_sequence():
     solver = Cdcl({"restarts": "luby", "luby_unit": 1, "rephase_interval": 0})
     solver.add_clauses(flatten(formulas.pigeons(9, 8)))
