@@ -42,7 +42,8 @@ def _load(plain: Path) -> list[float]:
 
 
 def _sample(plain: Path) -> list[float]:
-    command = [PEERS["kissat"].locate(), "--conflicts=0", "-n", plain]
+    only_parse = ["--conflicts=0", "--preprocess=false", "--lucky=false", "-n"]
+    command = [PEERS["kissat"].locate(), *only_parse, plain]
     output = subprocess.run(command, capture_output=True, text=True).stdout
     if not (found := re.search(r"finished parsing after ([\d.]+)", output)):
         raise BenchError("Kissat cannot parse the file")
