@@ -153,7 +153,7 @@ class Cdcl:
 
     def _vivify(self, tick_limit: int) -> int:
         state, until = self.state, self._cleaning.vivify_until
-        status = vivify(state, min(tick_limit, until))
+        status = vivify(state, tick_limit, until)
         if state.counters.ticks >= until or state.candidates.next == state.candidates.count:
             self._cleaning.end_vivifying(state)
         return status

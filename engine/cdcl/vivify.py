@@ -118,11 +118,17 @@ def _replace(state: State, clause: int) -> None:
 
 
 @kernel
-def vivify(state: State, tick_limit: int) -> int:
-    """Work through the candidates, from and to level 0. Returns OK, REFUTED or NEED_ROOM."""
+def vivify(state: State, pause: int, end: int) -> int:
+    """Work through the candidates until `end` ticks, and return to level 0.
+
+    A stop at `pause` ticks keeps the decisions, so that slices do not change the course.
+    Returns OK, REFUTED or NEED_ROOM.
+    """
     candidates = state.candidates
-    status = settle(state)
-    while status == OK and candidates.next < candidates.count and state.counters.ticks < tick_limit:
+    status = settle(state) if state.trail.level == 0 else OK
+    while status == OK and candidates.next < candidates.count and state.counters.ticks < end:
+        if state.counters.ticks >= pause:
+            return OK
         clause = candidates.clauses[candidates.next]
         status = _falsify(state, clause)
         if status == OK:

@@ -167,14 +167,15 @@ def test_a_top_level_literal_is_logged_before_its_reason_is_deleted():
 def test_the_course_of_a_search_depends_on_the_seed_and_not_on_the_slices():
     numbers = flatten(formulas.three_sat(Random(1), 150))
 
-    def conflicts(seed, ticks):
+    def effort(seed, ticks):
         solver = Cdcl({"clean_interval": 100}, seed)
         solver.add_clauses(numbers)
         while solver.run(ticks) is Answer.UNKNOWN:
             pass
-        return solver.state.counters.conflicts
+        return solver.state.counters.conflicts, solver.state.counters.ticks
 
-    assert conflicts(1, 777) == conflicts(1, 10**9) != conflicts(2, 10**9)
+    for seed in range(1, 6):
+        assert effort(seed, 1) == effort(seed, 777) == effort(seed, 10**9) != effort(0, 10**9)
 
 
 @pytest.mark.parametrize("watchers", [1, 255, 256, 1000])
