@@ -11,6 +11,7 @@ from ..protocol.options import OPTIONS
 from ..protocol.text import tell
 from .arguments import parse
 from .link import ClientError
+from .output import abandon_stdout
 from .submit import ERROR, INTERRUPTED, submit
 
 
@@ -83,5 +84,5 @@ def main() -> int:
     except OSError as error:
         if not isinstance(error, BrokenPipeError):
             tell(f"cannot write the output: {error.strerror}")
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        abandon_stdout()
     return ERROR

@@ -1,5 +1,6 @@
 """A job's report on stdout: the competition's `c`, `s` and `v` lines, or JSON."""
 
+import os
 import sys
 from collections.abc import Iterator
 
@@ -69,3 +70,8 @@ def print_json(report: Report) -> None:
     for index, block in enumerate(_literal_blocks(report.model, report.variables, ", ")):
         sys.stdout.write(f", {block}" if index else block)
     print("]}")
+
+
+def abandon_stdout() -> None:
+    """After a failed write, so that Python's last flush does not fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

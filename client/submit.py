@@ -8,7 +8,7 @@ from ..protocol import jobs, limits
 from ..protocol.machine import Home, usable_cores
 from ..protocol.text import tell
 from .link import ClientError, Link, connect
-from .output import print_json, print_lines
+from .output import abandon_stdout, print_json, print_lines
 from .progress import Display
 
 ERROR = 1
@@ -95,5 +95,5 @@ def submit(path: str, request: jobs.Submit, as_json: bool, quiet: bool) -> int:
             print_lines(report, quiet)
         sys.stdout.flush()
     except BrokenPipeError:  # As after `| head`: the answer stands.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        abandon_stdout()
     return code
