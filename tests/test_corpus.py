@@ -50,3 +50,9 @@ def test_the_answer_is_the_known_one_on_1_2_and_8_actors(served, name, expected)
             assert expected == "UNSAT" or formulas.satisfies(
                 report["model"], clauses_of(SHARED / name)
             )
+
+
+@pytest.mark.parametrize("cores", [1, 2, 8])
+def test_the_hard_input_stops_at_its_time_limit(served, cores):
+    report = served.report(SHARED / "inputs/hard_php14.cnf", "--cores", cores, "--time-limit", 1)
+    assert (report["answer"], report["reason"]) == ("UNKNOWN", "the time limit of 1 s was reached")
