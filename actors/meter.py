@@ -6,7 +6,7 @@ from collections import Counter
 from ..engine.cdcl.state import Counters
 from ..protocol.tasks import Effort
 
-_COUNTED = ("conflicts", "decisions", "propagations", "restarts", "ticks")
+_COUNTED = ("conflicts", "decisions", "propagations", "restarts", "ticks", "imported", "kept")
 _REPORT_EVERY = 0.05
 
 
@@ -14,6 +14,7 @@ class Meter:
     def __init__(self) -> None:
         self._counters: Counters | None = None
         self._unreported: Counter[str] = Counter()  # Plus what `_counters` holds.
+        self._added: dict[str, int | float] = {}
         self._cpu = time.process_time()
 
     def _reading(self) -> dict[str, int]:
@@ -24,13 +25,16 @@ class Meter:
         self._unreported.update(self._reading())
         self._counters = counters
 
+    def add(self, name: str, amount: float = 1) -> None:
+        self._added[name] = self._added.get(name, 0) + amount
+
     def is_due(self) -> bool:
         return time.process_time() - self._cpu >= _REPORT_EVERY
 
     def take(self) -> Effort:
         reading, cpu = self._reading(), time.process_time()
         counts = {name: self._unreported[name] + reading[name] for name in _COUNTED}
-        effort = Effort({**counts, "cpu_s": cpu - self._cpu})
+        effort = Effort({**counts, **self._added, "cpu_s": cpu - self._cpu})
         self._unreported = Counter({name: -value for name, value in reading.items()})
-        self._cpu = cpu
+        self._added, self._cpu = {}, cpu
         return effort

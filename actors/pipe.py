@@ -16,11 +16,12 @@ class Pipe:
 
     def receive(self, wait: bool) -> list[Message]:
         """Whatever has come. Raises EOFError once the daemon is gone."""
-        if not wait and not select.select([_STDIN], [], [], 0)[0]:
-            return []
-        if not (data := os.read(_STDIN, 1 << 16)):
-            raise EOFError
-        return self._decoder.feed(data)
+        messages: list[Message] = []
+        while (wait and not messages) or select.select([_STDIN], [], [], 0)[0]:
+            if not (data := os.read(_STDIN, 1 << 16)):
+                raise EOFError
+            messages += self._decoder.feed(data)
+        return messages
 
     def has_room(self) -> bool:
         """Whether a short message would go without waiting."""

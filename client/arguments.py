@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable
 
 from ..protocol import limits
-from ..protocol.options import OptionError, Value, resolve
+from ..protocol.options import OPTIONS, OptionError, Value, resolve
+from ..protocol.presets import PRESETS
 from ..protocol.text import tell
 
 TYPE_CHECKING = False
@@ -75,6 +76,18 @@ def _describe_submit(parser: argparse.ArgumentParser) -> None:
         help="another seed takes another course (default: 0)",
     )
     add(
+        "--mode",
+        choices=OPTIONS["mode"].choices,
+        metavar="MODE",
+        help="tree splits the formula, portfolio varies the search (default: auto)",
+    )
+    add(
+        "--preset",
+        choices=PRESETS,
+        metavar="NAME",
+        help=f"a paper's settings: {', '.join(PRESETS)}",
+    )
+    add(
         "--set",
         type=_setting,
         action="append",
@@ -106,7 +119,7 @@ def _describe_verify(parser: argparse.ArgumentParser) -> None:
 _COMMANDS = (
     ("submit", "solve a formula, starting the daemon if need be", _describe_submit),
     ("verify", "check a solver's model against a formula", _describe_verify),
-    ("options", "list the options of submit --set", None),
+    ("options", "list the options and presets of submit", None),
     ("daemon", "start, run, stop or ask after the daemon", _describe_daemon),
     ("warm", "compile every kernel now", None),
 )

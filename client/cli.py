@@ -7,7 +7,8 @@ from argparse import Namespace
 
 from ..protocol.jobs import Submit
 from ..protocol.machine import Home, python_module, usable_cores
-from ..protocol.options import OPTIONS
+from ..protocol.options import GROUPS
+from ..protocol.presets import PRESETS
 from ..protocol.text import tell
 from .arguments import parse
 from .link import ClientError
@@ -21,7 +22,10 @@ def _become(module: str, *arguments: str) -> int:
 
 def _submit(given: Namespace) -> int:
     name = "stdin" if given.file == "-" else given.file
-    request = Submit(name, given.cores, given.time_limit, given.strict, given.seed, dict(given.set))
+    options = dict(given.set) | ({"mode": given.mode} if given.mode else {})
+    request = Submit(
+        name, given.cores, given.time_limit, given.strict, given.seed, options, given.preset
+    )
     return submit(given.file, request, given.json, given.quiet)
 
 
@@ -39,9 +43,18 @@ def _daemon(given: Namespace) -> int:
 
 
 def _options() -> int:
-    print("Change an option with `satctl submit --set NAME=VALUE`.\n")
-    for name, option in OPTIONS.items():
-        print(f"{name}={option.default}  ({option.range})\n    {option.meaning}")
+    from textwrap import fill
+
+    print("Change an option with `satctl submit --set NAME=VALUE`.")
+    for title, options in GROUPS.items():
+        print(f"\n{title}\n")
+        for name, option in options.items():
+            print(f"{name}={option.default}  ({option.range})\n    {option.meaning}")
+    print("\nPresets, for `--preset NAME`. `--set` and `--mode` go on top of them.\n")
+    for name, (meaning, values) in PRESETS.items():
+        settings = " ".join(f"{option}={value}" for option, value in values.items())
+        print(f"{name}: {meaning}")
+        print(fill(settings, 80, initial_indent="    ", subsequent_indent="    "))
     return 0
 
 

@@ -38,10 +38,15 @@ def value_lines(model: bytes, variables: int) -> Iterator[str]:
 
 def _summary(report: Report) -> str:
     stats = report.stats
-    return (
-        f"{stats['wall_s']:.2f} s, {stats['cpu_s']:.2f} s of CPU, "
-        f"{count(int(stats['conflicts']), 'conflict')}, {count(int(stats['nodes']), 'node')}"
-    )
+    parts = [f"{stats['wall_s']:.2f} s", f"{stats['cpu_s']:.2f} s of CPU"]
+    parts.append(count(stats["conflicts"], "conflict"))
+    if stats["exported"]:
+        parts.append(f"{stats['exported']:,} shared")
+    if stats["splits"]:
+        parts.append(count(stats["nodes"], "node"))
+    if stats["splits"] and report.answer == "UNKNOWN":
+        parts.append(f"{stats['refuted']:.1%} refuted")
+    return ", ".join(parts)
 
 
 def print_lines(report: Report, quiet: bool) -> None:

@@ -18,10 +18,10 @@ def describe(progress: Progress, waited: float) -> str:
     if progress.phase != "searching":
         return f"{progress.phase}: {stats['wall_s']:.1f} s"
     rate = stats["conflicts"] / max(stats["wall_s"], 0.001)
+    tree = f", {count(stats['nodes'], 'node')}, {stats['refuted']:.1%} refuted"
     return (
         f"searching on {count(progress.cores, 'core')}: {stats['wall_s']:.1f} s, "
-        f"{count(int(stats['conflicts']), 'conflict')} ({rate:,.0f}/s), "
-        f"{count(int(stats['nodes']), 'node')}"
+        f"{count(stats['conflicts'], 'conflict')} ({rate:,.0f}/s){tree if stats['splits'] else ''}"
     )
 
 

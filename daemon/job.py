@@ -5,25 +5,21 @@ import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import count
 from typing import Any
 
 from ..protocol import tasks
 from ..protocol.jobs import Progress, Report, Stats, Submit, empty_stats
-from ..protocol.limits import MAX_SEED
-from ..protocol.options import resolve
 from ..protocol.wire import Message
+from .orders import Orders, job_options
 from .pool import Pool
 from .search import events
-from .search.tree import PartitionTree
+from .search.strategy import Strategy
+from .search.tree import Part
 from .spool import Spool
 
 log = logging.getLogger(__name__)
 
 _MAX_DEATHS = 3
-_SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
-
-_task_ids = count(1)
 
 
 class Job:
@@ -36,16 +32,17 @@ class Job:
         self.cores: list[int] = []
         self.most_cores = min(request.cores or pool.cores, pool.cores)
         self.report: asyncio.Future[Report] = asyncio.get_running_loop().create_future()
-        self._options = resolve(request.options or {})
+        self.logs_proof = False  # To the folder's PROOF_FILE, in the base's numbering.
+        options = job_options(request, self.most_cores)
         self._pool, self._spool = pool, spool
         self.folder = spool.new_folder(number)
-        fanout = int(self._options["fanout"])
-        self._tree = PartitionTree(fanout if fanout > 1 else max(2, self.most_cores))
+        self._strategy = Strategy(number, options, self.most_cores)
+        self._writer = Orders(number, request, options, self.folder)
         self._base: tasks.BaseReady | None = None
         self._orders: dict[int, tasks.Read | tasks.Search] = {}  # By core; only those that count.
-        self._nodes: dict[int, int] = {}  # By core.
         self._stats = empty_stats()
         self._started: float | None = None
+        self._daemon_cpu = 0.0  # At the start.
         self._timer: asyncio.TimerHandle | None = None
         self._deaths = 0
 
@@ -54,9 +51,13 @@ class Job:
         return self._started is not None
 
     def stats(self) -> Stats:
-        wall = time.monotonic() - self._started if self._started else 0.0
-        seconds = {"wall_s": round(wall, 3), "cpu_s": round(self._stats["cpu_s"], 3)}
-        return {**self._stats, **seconds, "nodes": self._tree.nodes, "height": self._tree.height}
+        stats = self._stats | self._strategy.stats()
+        if self._started:
+            stats["wall_s"] = time.monotonic() - self._started
+            stats["cpu_ratio"] = stats["cpu_s"] / max(stats["wall_s"], 0.001)
+            stats["supervisor_s"] = time.process_time() - self._daemon_cpu
+        digits = {name: 6 if name == "refuted" else 3 for name in stats}
+        return {k: round(v, digits[k]) if type(v) is float else v for k, v in stats.items()}
 
     def progress(self) -> Progress:
         phase = "searching" if self._base else "reading" if self.has_started else "waiting"
@@ -85,14 +86,25 @@ class Job:
             self._ensure_reader()
 
     def on_message(self, core: int, message: Message) -> None:
-        if isinstance(message, tasks.Effort):
-            for name, amount in message.counts.items():
-                self._stats[name] += amount
-        elif isinstance(message, tasks.Result):
-            order = self._orders.get(core)
-            if order and order.task == message.task:
-                del self._orders[core]
-                self._on_result(core, order, message)
+        """A model or a refutation holds however late it comes. Other late results are dropped."""
+        match message:
+            case tasks.Exported():
+                self._tell(events.ClausesArrived(core, message.records))
+            case tasks.Effort():
+                for name, amount in message.counts.items():
+                    self._stats[name] += amount
+            case tasks.Intake():
+                self._tell(events.IntakeCounted(core, message.received, message.good))
+            case tasks.Satisfied():
+                self.finish("done", answer="SAT", model=message.model)
+            case tasks.Unsatisfiable():
+                self._tell(events.Refuted(message.node))
+            case tasks.Failed(internal=True):
+                self._fail_internally(message.reason, self._orders.get(core))
+            case _ if isinstance(message, tasks.Result):
+                if (order := self._orders.get(core)) and order.task == message.task:
+                    del self._orders[core]
+                    self._on_result(core, message)
 
     def finish(self, state: str, **fields: Any) -> None:
         """End the job, unless it has ended. `fields` are those of its Report."""
@@ -109,7 +121,7 @@ class Job:
         self.cores.clear()
 
     def _start_clock(self) -> None:
-        self._started = time.monotonic()
+        self._started, self._daemon_cpu = time.monotonic(), time.process_time()
         if (limit := self.request.time_limit) is not None:
             reason = f"the time limit of {limit:g} s was reached"
             self._timer = asyncio.get_running_loop().call_later(
@@ -118,53 +130,48 @@ class Job:
 
     def _ensure_reader(self) -> None:
         if self.cores and not self._orders:
-            name, strict = self.request.name, self.request.strict
-            self._order(self.cores[0], tasks.Read(next(_task_ids), str(self.folder), name, strict))
+            self._order(self.cores[0], self._writer.read())
 
     def _order(self, core: int, order: tasks.Read | tasks.Search) -> None:
         self._orders[core] = order
         self._pool.send(core, order)
 
-    def _on_result(self, core: int, order: Message, result: tasks.Result) -> None:
+    def _on_result(self, core: int, result: tasks.Result) -> None:
         match result:
             case tasks.BaseReady():
                 self._base = result
+                self._writer.next_fresh = result.variables + 1 if self.logs_proof else 0
                 for warning in result.warnings:
                     self.notify(f"warning: {warning}")
                 for held in self.cores:
                     self._tell(events.CoreGranted(held))
-            case tasks.Satisfied():
-                self.finish("done", answer="SAT", model=result.model)
-            case tasks.Unsatisfiable():
-                self._tell(events.Refuted(self._nodes[core], result.depth))
-            case tasks.Cubes():
-                cubes = tuple(map(tuple, result.cubes))
-                self._tell(events.SplitReady(self._nodes[core], cubes, result.exhaustive))
-            case tasks.Failed(internal=True):
-                self._fail_internally(result.reason, order)
+            case tasks.Children():
+                columns = (result.shares, result.have_pure_literals, result.selectors)
+                self._tell(events.SplitReady(core, tuple(map(Part, result.constraints, *columns))))
+            case tasks.Stopped():
+                self._tell(events.LimitReached(core))
             case tasks.Failed():
                 self.finish("failed", reason=result.reason)
 
     def _tell(self, event: events.Event) -> None:
-        for command in self._tree.handle(event):
+        for command in self._strategy.handle(event):
             match command:
-                case events.Solve():
-                    self._search(command, children=0)
-                case events.Split():
-                    self._search(command, command.children)
-                case events.Wait(core):
-                    self._orders.pop(core, None)
-                    self._pool.send(core, tasks.Pause())
+                case events.Advise(core, advice):
+                    self._pool.send(core, advice)
+                case events.Solve() | events.Split():
+                    self._order(command.core, self._writer.search(command))
+                case events.Discard(node):
+                    with suppress(OSError):
+                        (self.folder / tasks.legacy_file(node)).unlink()
                 case events.AnswerUnsat():
+                    self._end_proof()
                     self.finish("done", answer="UNSAT")
 
-    def _search(self, command: events.Solve | events.Split, children: int) -> None:
-        """The root is solved with the job's own seed, and every other task with another."""
-        seed = (self.request.seed + _SEED_STRIDE * (2 * command.node + (children > 0))) & MAX_SEED
-        path = [[list(clause) for clause in constraints] for constraints in command.path]
-        self._nodes[command.core] = command.node
-        order = tasks.Search(next(_task_ids), str(self.folder), path, self._options, seed, children)
-        self._order(command.core, order)
+    def _end_proof(self) -> None:
+        """Propagation leads from the refuted selectors up through the splits to a conflict."""
+        if self.logs_proof:
+            with (self.folder / tasks.PROOF_FILE).open("ab") as proof:
+                proof.write(b"0\n")
 
     def _fail_internally(self, reason: str, order: Message | None) -> None:
         record = {"reason": reason, "request": vars(self.request), "order": order and vars(order)}

@@ -35,7 +35,7 @@ class Actor:
         self.deadline: asyncio.TimerHandle | None = None
 
     def send(self, message: Message) -> None:
-        # Orders are few and small, and the reader notices a death.
+        # Clauses go only to an actor that asked, so little piles up. The reader notices a death.
         with suppress(RuntimeError, ConnectionError):
             assert self.process.stdin
             self.process.stdin.write(encode(message))

@@ -26,5 +26,5 @@ class Spool:
         """Set a failed job aside, with all that is needed to repeat it."""
         self._failed.mkdir(mode=0o700, exist_ok=True)
         kept = folder.rename(self._failed / folder.name)
-        (kept / "job.json").write_text(json.dumps(record, indent=2))
+        (kept / "job.json").write_text(json.dumps(record, indent=2, default=bytes.hex))
         return kept

@@ -14,9 +14,9 @@ from .spool import Spool
 
 
 class Supervisor:
-    def __init__(self, cores: int, spool: Spool) -> None:
+    def __init__(self, cores: int, spool: Spool, pool: type[Pool] = Pool) -> None:
         self._spool = spool
-        self._pool = Pool(cores, self)
+        self._pool = pool(cores, self)
         self._version = version("satd")
         self._numbers = count(1)
         self._jobs: list[Job] = []  # From their first byte until their client has its report.

@@ -11,6 +11,11 @@ def variable_of(literal: int) -> int:
 
 
 @hot
+def positive(variable: int) -> int:
+    return 2 * variable
+
+
+@hot
 def negate(literal: int) -> int:
     return literal ^ 1
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from .native import cache
 from .native.functions import KERNELS, Kernel
 
-_MODULES_WITH_KERNELS = ("formula", "dimacs", "proof", "cdcl")
+_MODULES_WITH_KERNELS = ("formula", "dimacs", "proof", "cdcl", "lookahead")
 
 
 def all_kernels() -> list[Kernel]:

@@ -5,7 +5,13 @@ from .wire import Message
 
 VERSION = 1
 
-Stats = dict[str, int | float]
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Stats = dict[str, Any]
+else:
+    Stats = dict[str, int | float | list[int]]
 
 # From the client
 
@@ -17,6 +23,7 @@ class Submit(Message):
     strict: bool = False
     seed: int = 0
     options: dict[str, Value] | None = None
+    preset: str | None = None
 
 
 class Data(Message):
@@ -82,6 +89,15 @@ class Rejected(Message):
     reason: str
 
 
+_FRACTIONS = ("wall_s", "cpu_s", "cpu_ratio", "split_s", "supervisor_s", "refuted", "flow_limit")
+_COUNTS = (
+    *("conflicts", "decisions", "propagations", "restarts", "ticks"),
+    *("nodes", "height", "splits", "refuted_cubes", "stopped_nodes", "role_changes", "inherited"),
+    *("exported", "exported_units", "exported_binaries", "exported_glue", "exported_upward"),
+    *("duplicates", "imported", "kept", "flow_rises", "flow_falls"),
+)
+
+
 def empty_stats() -> Stats:
-    counts = ("conflicts", "decisions", "propagations", "restarts", "ticks", "nodes", "height")
-    return {"wall_s": 0.0, "cpu_s": 0.0, **dict.fromkeys((*counts, "exported", "imported"), 0)}
+    """docs/usage.md says what each means."""
+    return {**dict.fromkeys(_FRACTIONS, 0.0), **dict.fromkeys(_COUNTS, 0), "exported_by_level": []}

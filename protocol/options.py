@@ -36,7 +36,12 @@ class Option:
 
 _MANY = 1_000_000_000
 
-OPTIONS = {
+
+def _switch(default: str, meaning: str) -> Option:
+    return Option(default, meaning, choices=("off", "on"))
+
+
+_SOLVER = {
     "restarts": Option(
         "alternate",
         "Restart policy; alternate gives the other two equal shares of the ticks",
@@ -54,17 +59,107 @@ OPTIONS = {
     "luby_unit": Option(512, "Conflicts per step of the Luby sequence", (1, _MANY)),
     "glucose_decay": Option(0.92, "VSIDS decay under Glucose restarts", (0.5, 1)),
     "luby_decay": Option(0.95, "VSIDS decay under Luby restarts", (0.5, 1)),
-    "phase": Option("false", "The value that a variable gets first", choices=("false", "true")),
+    "phase": Option(
+        "false", "The value that a variable gets first", choices=("false", "true", "random")
+    ),
     "rephase_interval": Option(1000, "Conflicts to the first phase reset; 0 for none", (0, _MANY)),
     "clean_interval": Option(600, "Conflicts to the first cleaning of learnt clauses", (1, _MANY)),
     "clean_fraction": Option(0.75, "Share of unprotected clauses that a cleaning drops", (0, 1)),
     "keep_lbd": Option(3, "Clauses up to this LBD outlive many cleanings unused", (0, 255)),
     "protect_lbd": Option(7, "Clauses up to this LBD are kept while in use", (0, 255)),
     "vivify_effort": Option(0.25, "Ticks for shortening learnt clauses, per search tick", (0, 10)),
-    "fanout": Option(0, "Children per split; below 2, as many as the job has cores", (0, 64)),
-    "split_conflicts": Option(500, "Conflicts searched before each cube of a split", (0, _MANY)),
     "slice_ticks": Option(800_000, "Ticks between two looks at an actor's pipe", (1, 100_000_000)),
 }
+
+_TREE = {
+    "mode": Option(
+        "auto",
+        "How the cores work together; `--mode` sets it",
+        choices=("auto", "tree", "portfolio"),
+    ),
+    "partitioning": Option(
+        "iterative",
+        "Whether parents run beside their children, or only leaves run",
+        choices=("iterative", "plain"),
+    ),
+    "node_conflicts": Option(0, "Conflicts until a node is stopped and split; 0 never", (0, _MANY)),
+    "only_child": Option(
+        "limit",
+        "A node with one open child runs on, gets a limit, or takes that child's clauses",
+        choices=("run", "limit", "portfolio"),
+    ),
+    "only_child_conflicts": Option(8000, "That limit, per level of the node", (1, _MANY)),
+    "inherit_level": Option(
+        2, "First level to start with its parent's activities and phases; 0 for none", (0, 1000)
+    ),
+    "level1_phase": Option("same", "The option phase at level 1", choices=("same", "random")),
+    "roles": _switch("on", "Whether the next six options replace the root's below it"),
+    "middle_window": Option(75, "glucose_window of a node with children", (1, 100_000)),
+    "middle_factor": Option(0.7, "glucose_factor of a node with children", (0, 10)),
+    "middle_clean_interval": Option(750, "clean_interval of a node with children", (1, _MANY)),
+    "leaf_window": Option(75, "glucose_window of a leaf", (1, 100_000)),
+    "leaf_factor": Option(0.8, "glucose_factor of a leaf", (0, 10)),
+    "leaf_clean_interval": Option(900, "clean_interval of a leaf", (1, _MANY)),
+}
+
+_SPLITTING = {
+    "fanout": Option(0, "Children per split; below 2, as many as the job has cores", (0, 64)),
+    "splitting": Option(
+        "tabu",
+        "A binary tree, scattering, or scattering with no variable in two cubes",
+        choices=("simple", "scatter", "tabu"),
+    ),
+    "split_by": Option("lookahead", "What chooses the variables", choices=("lookahead", "vsids")),
+    "sort_children": _switch("on", "Run the children with the fewest propagated literals first"),
+    "split_conflicts": Option(500, "Conflicts that vsids searches before each cube", (0, _MANY)),
+    "lookahead_ticks": Option(10_000_000, "Ticks for the lookahead of one split", (0, 10**12)),
+    "lookahead_measure": Option(
+        "mixed",
+        "Count assigned variables, new binary clauses, or 0.3 and 0.7 of these",
+        choices=("assigned", "binaries", "mixed"),
+    ),
+    "preselect_rounds": Option(3, "Rounds of the weights that preselect variables", (1, 100)),
+    "preselect_count": Option(50, "Variables to probe for each decision", (1, 4096)),
+    "preselect_per_failure": Option(7, "More of them, per mean failed literal", (0, 4096)),
+    "necessary_assignments": _switch("on", "Assign what both values of a variable imply"),
+    "equivalences": _switch("on", "Add the equivalences that probes show"),
+    "resolvents": _switch("on", "Add a binary clause for what a probe implies by a long one"),
+    "double_lookahead": _switch("on", "Probe again under a probe with many new binary clauses"),
+    "pure_literals": _switch("on", "Add a child's pure literals to its constraints"),
+}
+
+_SHARING = {
+    "sharing": _switch("on", "Whether actors exchange clauses"),
+    "tagging": Option(
+        "position",
+        "How a clause's scope is tracked; with none, clauses flow only downward",
+        choices=("none", "assumption", "flag", "position"),
+    ),
+    "share_size": Option(0, "Share clauses up to this size,", (0, 200)),
+    "share_lbd": Option(2, "and those up to this LBD,", (0, 255)),
+    "share_random": Option(0.0, "and this share of the others", (0, 1)),
+    "share_units": _switch("off", "Share propagated top-level literals too"),
+    "share_growth": _switch("off", "Share a clause a level deeper per doubling of its size"),
+    "share_delay": Option(200, "Conflicts between two exchanges of an actor", (1, _MANY)),
+    "import_at": Option(
+        "restart", "Take clauses in at the next restart, or at once", choices=("restart", "once")
+    ),
+    "pool_size": Option(450_000, "Clauses in the pool of a node", (1, 10_000_000)),
+    "keep_clauses": _switch("on", "An actor that moves keeps the clauses that still hold"),
+    "flow": Option(
+        "aimdTQ",
+        "Also share clauses up to a size limit per pair of actors, fixed or under AIMD",
+        choices=("off", "fixed", "aimdT", "aimdTQ"),
+    ),
+    "flow_limit": Option(8.0, "That limit at the start", (1, 200)),
+    "flow_interval": Option(10_000, "A receiver's conflicts between AIMD steps", (1, _MANY)),
+    "flow_target": Option(5000, "Clauses that it should receive in that time", (0, _MANY)),
+    "flow_increase": Option(8.0, "Below the target, a limit e grows by this over e", (0, 1000)),
+    "flow_decrease": Option(0.125, "Above the target, it loses this share", (0, 1)),
+}
+
+GROUPS = {"Solver": _SOLVER, "Tree": _TREE, "Splitting": _SPLITTING, "Sharing": _SHARING}
+OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}
 
 
 def resolve(changes: dict[str, Value]) -> dict[str, Value]:

@@ -1,14 +1,19 @@
 """Messages between the daemon and an actor. They are private to one version of satd.
 
 Each order ends the actor's last one. Formulas never travel here: they lie in the job's folder.
+records.py has the formats of constraints and of shared clauses.
 """
 
 from .options import Value
 from .wire import Message
 
 INPUT_FILE = "input"
+PROOF_FILE = "proof"
 
-Clauses = list[list[int]]
+
+def legacy_file(node: int) -> str:
+    return f"legacy-{node}"
+
 
 # Orders. `task` comes back in the result, so that a late one can be told apart.
 
@@ -23,26 +28,58 @@ class Read(Message):
 
 
 class Search(Message):
-    """Solve a node. `path[d - 1]` is the constraints at depth d.
+    """Solve a node, or with `parts`, split it.
 
-    With `children`, search only to choose cubes for a split into so many parts.
+    `nodes`, `constraints` and `selectors` have an item per depth, from the root down. Without
+    selectors there is no proof; with them, a split may use the variables from `first_fresh` on.
     """
 
     task: int
+    job: int
+    core: int
     folder: str
-    path: list[Clauses]
+    nodes: list[int]
+    constraints: list[bytes]
     options: dict[str, Value]
     seed: int
-    children: int = 0
-
-
-class Pause(Message):
-    """Do nothing for now."""
+    parts: int = 0
+    selectors: list[int] | None = None
+    first_fresh: int = 0
 
 
 class Rest(Message):
     """The job is over."""
 
+
+# Advice on the node that it solves, which may have ended meanwhile
+
+
+class TakeRole(Message):
+    role: str
+
+
+class LimitConflicts(Message):
+    """Stop after so many more conflicts, or at an earlier limit."""
+
+    conflicts: int
+
+
+class Bequeath(Message):
+    """Leave activities and phases for the node's children."""
+
+
+class ExportUpTo(Message):
+    """Some receiver's limit lets clauses of this size in."""
+
+    size: int
+
+
+class Delivered(Message):
+    job: int
+    records: bytes
+
+
+Advice = TakeRole | LimitConflicts | Bequeath | ExportUpTo | Delivered
 
 # From the actor, at any time
 
@@ -59,6 +96,19 @@ class Effort(Message):
     """What it did since its last Effort."""
 
     counts: dict[str, int | float]
+
+
+class Exported(Message):
+    """Also asks for the clauses of others, so that a slow actor is never flooded."""
+
+    records: bytes
+
+
+class Intake(Message):
+    """By sender, the clauses that came in one AIMD interval, and how many were good."""
+
+    received: dict[int, int]
+    good: dict[int, int]
 
 
 # Results
@@ -79,18 +129,26 @@ class Satisfied(Message):
 
 
 class Unsatisfiable(Message):
-    """The base and the path down to `depth` have no model."""
+    """This node, which is on the task's path, has no model."""
 
     task: int
-    depth: int
+    node: int
 
 
-class Cubes(Message):
-    """With `exhaustive`, the node has no model outside these cubes."""
+class Stopped(Message):
+    """It reached its limit."""
 
     task: int
-    cubes: list[list[int]]
-    exhaustive: bool
+
+
+class Children(Message):
+    """They cover the node. Each list has an item per child; `shares` are of its search space."""
+
+    task: int
+    constraints: list[bytes]
+    shares: list[float]
+    have_pure_literals: list[bool]
+    selectors: list[int]
 
 
 class Failed(Message):
@@ -101,4 +159,4 @@ class Failed(Message):
     internal: bool
 
 
-Result = BaseReady | Satisfied | Unsatisfiable | Cubes | Failed
+Result = BaseReady | Satisfied | Unsatisfiable | Stopped | Children | Failed

@@ -2,7 +2,10 @@
 
 from itertools import combinations, product
 
+import dratify
 from pysat.solvers import Cadical153
+
+from satd.protocol.options import OPTIONS
 
 # Intervals so short that a formula of a few dozen variables meets every technique.
 HURRIED = {
@@ -27,6 +30,10 @@ def is_satisfiable(clauses):
 
 def implies(clauses, clause):
     return not is_satisfiable([*clauses, *([-literal] for literal in clause)])
+
+
+def is_accepted(clauses, proof):
+    return dratify.check_proof(dratify.parse_dimacs(dimacs(clauses)), proof).ok
 
 
 def satisfies(literals, clauses):
@@ -100,11 +107,27 @@ def any_formula(rng):
 def hurried_options(rng):
     return HURRIED | {
         "restarts": rng.choice(("alternate", "glucose", "luby")),
-        "phase": rng.choice(("true", "false")),
+        "phase": rng.choice(("true", "false", "random")),
         "clean_interval": rng.choice((1, 3, 10)),
         "clean_fraction": rng.choice((0.3, 0.75, 1)),
         "keep_lbd": rng.choice((0, 3)),
         "protect_lbd": rng.choice((0, 7, 255)),
         "glucose_factor": rng.choice((0.8, 1.5)),
         "glucose_decay": rng.choice((0.5, 0.9)),
+    }
+
+
+def any_choices(rng, *names):
+    return {name: rng.choice(OPTIONS[name].choices) for name in names}
+
+
+def splitting_options(rng):
+    switches = ("necessary_assignments", "equivalences", "resolvents", "double_lookahead")
+    return {
+        **any_choices(rng, "splitting", "lookahead_measure", "sort_children", "pure_literals"),
+        **{name: rng.choice(("on", "on", "off")) for name in switches},
+        "split_by": rng.choice(("lookahead", "lookahead", "vsids")),
+        "split_conflicts": rng.choice((0, 1, 4)),
+        "lookahead_ticks": rng.choice((0, 1000, 5000, 100_000)),
+        "preselect_count": rng.choice((1, 4, 50)),
     }

@@ -39,7 +39,8 @@ def test_a_package_imports_only_what_it_may(package):
 
 def test_the_engine_and_the_strategies_have_no_loop_and_no_processes():
     assert not imports_of("engine") & {"asyncio", "subprocess", "multiprocessing"}
-    assert imports_of("daemon/search") <= {"daemon", "collections", "dataclasses"}
+    allowed = {"daemon", "protocol", "collections", "dataclasses", "itertools"}
+    assert imports_of("daemon/search") <= allowed
 
 
 def modules_after(code):

@@ -1,10 +1,9 @@
-"""What a strategy hears, and what it commands. Literals are in the base formula's numbering."""
+"""What a strategy hears, and what it commands. protocol/records.py has the formats of clauses."""
 
 from dataclasses import dataclass
 
-Cube = tuple[int, ...]
-Constraints = tuple[tuple[int, ...], ...]  # Clauses.
-Path = tuple[Constraints, ...]  # For each node below the root, down to the one in question.
+from ...protocol.tasks import Advice
+from .tree import Node, Part
 
 
 @dataclass(frozen=True)
@@ -21,44 +20,68 @@ class CoreLost:
 
 @dataclass(frozen=True)
 class Refuted:
-    """The ancestor of `node` at `depth`, which may be `node` itself, has no model."""
-
     node: int
-    depth: int
 
 
 @dataclass(frozen=True)
 class SplitReady:
-    """With `exhaustive`, the node has no model outside the cubes."""
+    """The parts cover the node that this core was last told to split."""
 
-    node: int
-    cubes: tuple[Cube, ...]
-    exhaustive: bool = False
+    core: int
+    parts: tuple[Part, ...]
 
 
-Event = CoreGranted | CoreLost | Refuted | SplitReady
+@dataclass(frozen=True)
+class LimitReached:
+    """On the node that this core was last told to solve."""
+
+    core: int
+
+
+@dataclass(frozen=True)
+class ClausesArrived:
+    core: int
+    records: bytes
+
+
+@dataclass(frozen=True)
+class IntakeCounted:
+    core: int
+    received: dict[int, int]
+    good: dict[int, int]
+
+
+TreeEvent = CoreGranted | CoreLost | Refuted | SplitReady | LimitReached
+Event = TreeEvent | ClausesArrived | IntakeCounted
 
 
 @dataclass(frozen=True)
 class Solve:
+    """The cores that solve one node have different ranks, and search in different ways."""
+
     core: int
-    node: int
-    path: Path
+    node: Node
+    rank: int = 0
 
 
 @dataclass(frozen=True)
 class Split:
     core: int
-    node: int
-    path: Path
-    children: int
+    node: Node
+    parts: int
 
 
 @dataclass(frozen=True)
-class Wait:
-    """Stop what it is doing: there is no work for it just now."""
-
+class Advise:
     core: int
+    advice: Advice
+
+
+@dataclass(frozen=True)
+class Discard:
+    """Nothing needs this node's files any more."""
+
+    node: int
 
 
 @dataclass(frozen=True)
@@ -66,4 +89,4 @@ class AnswerUnsat:
     pass
 
 
-Command = Solve | Split | Wait | AnswerUnsat
+Command = Solve | Split | Advise | Discard | AnswerUnsat

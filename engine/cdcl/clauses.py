@@ -7,6 +7,7 @@ to it is the index of its header in the arena.
 from ..literals import NO_LITERAL
 from ..native import Struct, hot, i16, i32, overlay, routine, u8
 from ..proof import ADD, DELETE, end_step, log_literal
+from .records import MAX_LBD, write_draft
 from .state import State
 from .trail import assign
 from .watches import long_watch, pool_has_room, push_watch, short_watch
@@ -25,13 +26,12 @@ header_at = overlay(Header)
 HEADER_WORDS = Header.dtype.itemsize // 4
 FIRST_CLAUSE = 1
 WATCHED = 2
-MAX_LBD = 255
 FULL_LIFE = 0x1F
 VIVIFIED = 0x40
 DELETED = 0x80
 
 # The most words that the proof gets per variable between two checks for room.
-PROOF_WORDS = 8
+PROOF_WORDS = 16
 
 
 @hot
@@ -85,7 +85,7 @@ def log_draft(state: State, kind: int) -> None:
     if state.proof.enabled:
         for position in range(state.draft.size):
             log_literal(state.proof, state.draft.literals[position])
-        end_step(state.proof, kind)
+        end_step(state.proof, kind, state.draft.tag)
 
 
 @hot
@@ -127,6 +127,8 @@ def store_draft(state: State) -> int:
     second = draft.literals[1]
     if draft.size == WATCHED:
         reason, mirror = short_watch(draft.tag, second), short_watch(draft.tag, first)
+        if draft.lbd:
+            write_draft(state, state.sharing.binaries)
     else:
         clause = _store_long(state)
         reason, mirror = long_watch(clause, second), long_watch(clause, first)
@@ -142,28 +144,27 @@ def add_derived(state: State) -> int:
     return store_draft(state)
 
 
-@routine
-def log_unit(state: State, literal: int) -> None:
-    """Log a propagated top-level literal, so that its reason may be deleted."""
-    if state.proof.enabled:
-        log_literal(state.proof, literal)
-        end_step(state.proof, ADD)
+@hot
+def _logs_deletion(state: State, is_learnt: bool) -> bool:
+    """In a proof with other solvers, a given clause is theirs too."""
+    return state.proof.enabled and (is_learnt or len(state.proof.selectors) == 0)
 
 
 @routine
 def delete_long(state: State, clause: int) -> None:
     """The caller removes its watches; the next cleaning frees its words."""
-    header_of(state, clause).life = DELETED
-    if state.proof.enabled:
+    header = header_of(state, clause)
+    header.life = DELETED
+    if _logs_deletion(state, header.lbd > 0):
         for position in range(start_of(clause), end_of(state, clause)):
             log_literal(state.proof, state.arena.words[position])
-        end_step(state.proof, DELETE)
+        end_step(state.proof, DELETE, header.tag)
 
 
 @routine
-def delete_binary(state: State, first: int, second: int) -> None:
+def delete_binary(state: State, first: int, second: int, tag: int) -> None:
     """The caller removes its watches."""
-    if state.proof.enabled:
+    if _logs_deletion(state, False):
         log_literal(state.proof, first)
         log_literal(state.proof, second)
-        end_step(state.proof, DELETE)
+        end_step(state.proof, DELETE, tag)

@@ -25,7 +25,7 @@ from .clauses import (
 )
 from .state import FALSE, TRUE, State
 from .trail import unit_tag
-from .watches import blocker_of, clause_of, is_short
+from .watches import blocker_of, clause_of, is_short, short_tag
 
 
 @hot
@@ -73,7 +73,7 @@ def _flush_watches(state: State, start: int) -> None:
             else:
                 keep = state.values[literal] != TRUE and state.values[other] != TRUE
                 if not keep and literal < other:
-                    delete_binary(state, literal, other)
+                    delete_binary(state, literal, other, short_tag(watch))
             pool[write] = watch
             write += keep
         row.size = write - row.start

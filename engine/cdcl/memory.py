@@ -9,7 +9,7 @@ from .watches import RESERVE, SMALLEST_LIST, Pool, repack
 _MAX_ARENA_WORDS = 2**31 - 1  # A watch has 31 bits for its clause.
 
 
-def add_variables(state: State, variables: int, phase: int) -> None:
+def add_variables(state: State, variables: int) -> None:
     """Make the variables up to `variables` exist."""
     known, slots = state.variables, variables + 1
     if variables < known:
@@ -20,11 +20,10 @@ def add_variables(state: State, variables: int, phase: int) -> None:
     for per_variable in (
         *(state.assignments, trail.literals, trail.levels, state.draft.literals),
         *(order.heap, order.place, order.activity),
-        *(phases.saved, phases.target, phases.best),
+        *(phases.original, phases.saved, phases.target, phases.best),
         *(analysis.marks, analysis.marked, analysis.stack),
     ):
         per_variable.grow(slots)
-    phases.saved.numpy[known + 1 :] = phase
     # New variables have no activity, so they belong at the heap's end.
     first, added = order.size + 1, variables - known
     order.heap.numpy[first : first + added] = np.arange(known + 1, slots, dtype=np.int32)

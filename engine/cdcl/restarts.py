@@ -4,7 +4,7 @@ from ..literals import variable_of
 from ..native import hot, routine
 from .decide import next_variable
 from .state import Restarts, State, Window
-from .trail import backtrack
+from .trail import backtrack, decision_at
 
 
 @routine
@@ -71,7 +71,7 @@ def _reusable_levels(state: State) -> int:
         return trail.level
     threshold = activity[next_variable(state)]
     while level < trail.level:
-        if activity[variable_of(trail.literals[trail.levels[level + 1].start])] <= threshold:
+        if activity[variable_of(decision_at(state, level + 1))] <= threshold:
             break
         level += 1
     return level

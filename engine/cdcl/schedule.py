@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .clean import clean
-from .state import FALSE, TRUE, UNSET, State
+from .state import UNSET, State
 from .vivify import choose_candidates
 
 Options = dict[str, Any]
@@ -29,25 +29,25 @@ class Step(ABC):
     def run(self, state: State) -> None: ...
 
 
-def first_phase(options: Options) -> int:
-    return TRUE if options["phase"] == "true" else FALSE
-
-
 class Cleaning(Step):
     """Cleans at intervals that grow with the root of their count, and then starts vivifying."""
 
     def __init__(self, options: Options) -> None:
         self._options = options
-        self._count = 0
-        self._ticks = 0
-        self.due = options["clean_interval"]
+        self._count = self._conflicts = self._ticks = 0
         self.vivify_until = 0  # In ticks.
+        self.set_interval(options["clean_interval"])
+
+    def set_interval(self, interval: int) -> None:
+        self._interval = interval
+        self.due = self._conflicts + int(interval * math.sqrt(max(self._count, 1)))
 
     def run(self, state: State) -> None:
         options, counters = self._options, state.counters
         clean(state, options["clean_fraction"])
         self._count += 1
-        self.due = counters.conflicts + int(options["clean_interval"] * math.sqrt(self._count))
+        self._conflicts = counters.conflicts
+        self.set_interval(self._interval)
         searched = counters.ticks - self._ticks
         if budget := int(options["vivify_effort"] * searched):
             choose_candidates(state)
@@ -64,7 +64,6 @@ class Rephasing(Step):
 
     def __init__(self, options: Options) -> None:
         self._interval: int = options["rephase_interval"]
-        self._original = first_phase(options)
         self._count = 0
         self.due = self._interval or NEVER
 
@@ -75,7 +74,7 @@ class Rephasing(Step):
             np.copyto(phases.saved.numpy, phases.best.numpy, where=phases.best.numpy != UNSET)
             phases.best_size = 0
         else:
-            phases.saved.numpy[:] = self._original if kind == "original" else -self._original
+            phases.saved.numpy[:] = phases.original.numpy * (1 if kind == "original" else -1)
         phases.target.numpy[:] = UNSET
         phases.target_size = 0
         self._count += 1

@@ -4,9 +4,11 @@ from ..native import hot, kernel
 from .analyze import learn
 from .clauses import has_room
 from .decide import decide, note_progress
+from .exports import offer_draft
 from .propagate import propagate
 from .restarts import note_conflict, restart, restart_is_due
 from .state import CONFLICT, NEED_ROOM, OK, State
+from .trail import backtrack
 from .units import settle
 
 
@@ -17,12 +19,13 @@ def _handle_conflict(state: State) -> None:
     if state.restarts.use_luby:
         note_progress(state)
     learn(state)
+    offer_draft(state)
     note_conflict(state.restarts, trail_size, state.draft.lbd)
 
 
 @kernel
 def search(state: State, tick_limit: int, conflict_limit: int) -> int:
-    """Search until an answer, a lack of room, or (with OK) a limit.
+    """Search until an answer, a lack of room, or (with OK) a limit or an awaited restart.
 
     On OK the trail is fully propagated, so limits of 0 only settle what is pending.
     """
@@ -36,6 +39,9 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
             return status
         if restart_is_due(state.restarts):
             restart(state)
+            if state.sharing.awaits_restart:
+                backtrack(state, 0)
+                return OK
         status = decide(state)
         if status != OK:
             return status

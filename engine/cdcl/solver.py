@@ -1,7 +1,7 @@
 """The CDCL solver as Python sees it: add clauses, run a slice, read the answer."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum
 from random import Random
 from typing import BinaryIO
@@ -14,14 +14,16 @@ from ..formula import largest_variable
 from ..proof import ProofWriter
 from . import memory
 from .clauses import FIRST_CLAUSE
+from .imports import import_parcel
 from .load import Batch, Tallies, load, plan_room
-from .schedule import NEVER, Alternation, Cleaning, Options, Rephasing, first_phase
+from .schedule import NEVER, Alternation, Cleaning, Options, Rephasing
 from .search import search
-from .state import ASSUMPTIONS_FAILED, NEED_ROOM, OK, REFUTED, SATISFIED, TRUE, UNSET, State
+from .state import ASSUMPTIONS_FAILED, FALSE, NEED_ROOM, OK, REFUTED, SATISFIED, TRUE, Parcel, State
 from .trail import backtrack_to_top
 from .vivify import vivify
 
 _SEEDED_VARIABLES = 10
+_PATIENT_PARCELS = 64  # With more of them waiting, a restart is forced.
 
 
 class Answer(Enum):
@@ -39,13 +41,16 @@ class Cdcl:
     ) -> None:
         settings: Options = resolve(options or {})
         self.state = state = _new_state(settings)
-        self._phase = first_phase(settings)
+        self._phase = settings["phase"]
+        self._patience = _PATIENT_PARCELS if settings["import_at"] == "restart" else 0
         self._seed = seed
-        self._writer = ProofWriter(state.proof, proof) if proof else None
+        self.proof = ProofWriter(state.proof, proof) if proof else None
         self._batches: deque[Batch] = deque()
+        self._inbox: deque[Parcel] = deque()
         self._cleaning = Cleaning(settings)
         self._steps = (self._cleaning, Rephasing(settings), Alternation(state, settings))
-        memory.add_variables(state, 0, self._phase)
+        memory.add_variables(state, 0)
+        self.retune(settings["glucose_window"], settings["glucose_factor"])
 
     def add_clauses(self, numbers: ArrayLike, tag: int = 0) -> None:
         """Queue clauses, given as literals with a 0 after each clause. `run` loads them."""
@@ -65,6 +70,23 @@ class Cdcl:
             memory.rebuild_pool(self.state)
         self._batches.append(batch)
 
+    def receive(self, records: bytes) -> None:
+        """Queue clauses that were learnt elsewhere. It needs a Trade, which knows the path."""
+        if records:
+            parcel = Parcel()
+            parcel.words.point_at(np.frombuffer(records, np.int32))
+            parcel.size = len(parcel.words)
+            self._inbox.append(parcel)
+
+    def retune(self, window: int, factor: float, clean_interval: int = 0) -> None:
+        """Change the Glucose restarts, and perhaps the cleaning, in the middle of a search."""
+        recent = self.state.restarts.recent_lbd
+        recent.samples.allocate(window)
+        recent.count = recent.next = recent.sum = 0
+        self.state.restarts.glucose_factor = factor
+        if clean_interval:
+            self._cleaning.set_interval(clean_interval)
+
     def assume(self, literals: Iterable[int]) -> None:
         """Replace the assumptions under which `run` answers."""
         distinct = np.array(list(dict.fromkeys(literals)), np.int32)
@@ -77,15 +99,21 @@ class Cdcl:
         tick_limit = min(counters.ticks + ticks, NEVER)
         conflict_limit = min(counters.conflicts + conflicts, NEVER)
         while True:
-            status = self._advance(tick_limit, conflict_limit)
-            if self._writer:
-                self._writer.flush()
-            if status == NEED_ROOM:
-                memory.make_room(self.state)
-            elif status != OK or counters.ticks >= tick_limit:
+            status = self.with_room(lambda: self._advance(tick_limit, conflict_limit))
+            if status != OK or counters.ticks >= tick_limit:
                 return Answer(status)
-            elif counters.conflicts >= conflict_limit and not self.is_loading:
+            if counters.conflicts >= conflict_limit and not self.is_loading:
                 return Answer.UNKNOWN
+
+    def with_room(self, work: Callable[[], int]) -> int:
+        """Call a kernel until it no longer asks for room, and write out its proof steps."""
+        while True:
+            status = work()
+            if self.proof:
+                self.proof.flush()
+            if status != NEED_ROOM:
+                return status
+            memory.make_room(self.state)
 
     @property
     def is_loading(self) -> bool:
@@ -105,21 +133,14 @@ class Cdcl:
         """After UNSAT, the clauses with tags up to this one are unsatisfiable."""
         return self.state.refutation_tag
 
-    def most_active(self, count: int) -> list[int]:
-        """The most active variables with no top-level value, as literals in their saved phases."""
-        state = self.state
-        backtrack_to_top(state)
-        free = np.flatnonzero(state.values.numpy[2::2] == UNSET) + 1
-        if len(free) > count:
-            free = free[np.argpartition(-state.order.activity.numpy[free], count)[:count]]
-        return (free * state.phases.saved.numpy[free]).tolist()
-
     def _admit(self, literals: NDArray[np.int32]) -> None:
         """Go to the top level, and make the variables of these literals exist."""
         backtrack_to_top(self.state)
-        is_first = self.state.variables == 0
-        memory.add_variables(self.state, largest_variable(literals), self._phase)
-        if is_first and self._seed:
+        known, phases = self.state.variables, self.state.phases
+        memory.add_variables(self.state, largest_variable(literals))
+        first = _first_phases(self._phase, self.state.variables - known, self._seed)
+        phases.original.numpy[known + 1 :] = phases.saved.numpy[known + 1 :] = first
+        if not known and self._seed:
             _shuffle_first_decisions(self.state, self._seed)
 
     def _advance(self, tick_limit: int, conflict_limit: int) -> int:
@@ -131,6 +152,9 @@ class Cdcl:
             return self._load(tick_limit)
         if self._cleaning.vivify_until:
             return self._vivify(tick_limit)
+        if self._inbox and (state.trail.level == 0 or len(self._inbox) > self._patience):
+            return self._import(tick_limit)
+        state.sharing.awaits_restart = bool(self._inbox)
         if due := next((step for step in self._steps if step.is_due(state)), None):
             backtrack_to_top(state)
             if (status := search(state, 0, 0)) == OK:
@@ -151,6 +175,14 @@ class Cdcl:
             self._batches.popleft()
         return REFUTED if self.state.refuted else status
 
+    def _import(self, tick_limit: int) -> int:
+        backtrack_to_top(self.state)
+        parcel = self._inbox[0]
+        status = import_parcel(self.state, parcel, tick_limit)
+        if parcel.position == parcel.size:
+            self._inbox.popleft()
+        return status
+
     def _vivify(self, tick_limit: int) -> int:
         state, until = self.state, self._cleaning.vivify_until
         status = vivify(state, tick_limit, until)
@@ -166,12 +198,16 @@ def _new_state(options: Options) -> State:
     state.order.increment = 1.0
     state.keep_lbd, state.protect_lbd = options["keep_lbd"], options["protect_lbd"]
     restarts = state.restarts
-    restarts.recent_lbd.samples.allocate(options["glucose_window"])
     restarts.recent_trail.samples.allocate(options["block_window"])
-    restarts.glucose_factor = options["glucose_factor"]
     restarts.block_factor = options["block_factor"]
     restarts.luby_unit = options["luby_unit"]
     return state
+
+
+def _first_phases(kind: str, count: int, seed: int) -> ArrayLike:
+    if kind == "random":
+        return np.where(np.frombuffer(Random(seed).randbytes(count), np.uint8) & 1, TRUE, FALSE)
+    return TRUE if kind == "true" else FALSE
 
 
 def _shuffle_first_decisions(state: State, seed: int) -> None:

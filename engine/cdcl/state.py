@@ -81,6 +81,7 @@ class Order(Struct):
 class Phases(Struct):
     """`target` and `best` are the longest trails without a conflict; UNSET where they end."""
 
+    original: Array[i8]
     saved: Array[i8]
     target: Array[i8]
     best: Array[i8]
@@ -140,6 +141,39 @@ class Candidates(Struct):
     next: int
 
 
+class Parcel(Struct):
+    """Records, as in records.py. Those before `position` have been read."""
+
+    words: Array[i32]
+    size: int
+    position: int
+
+
+class Filter(Struct):
+    """Which new clauses are exported. All zeros let none pass."""
+
+    size: int
+    lbd: int
+    chance: float
+    random: int
+    flow_size: int
+    units: bool  # Whether propagated top-level literals are, too.
+    grows: bool
+    deepest_tag: int
+
+
+class Sharing(Struct):
+    path: Array[i32]  # The id of the node at each tag.
+    sender: int
+    variables: int  # Greater ones are this actor's own.
+    filter: Filter
+    outbox: Parcel
+    binaries: Parcel  # The learnt ones, which the watches do not tell from the given ones.
+    received: Array[i32]  # Per sender.
+    good: Array[i32]
+    awaits_restart: bool
+
+
 class Counters(Struct):
     ticks: int  # Estimated cache lines touched: the unit of effort.
     conflicts: int
@@ -148,6 +182,8 @@ class Counters(Struct):
     restarts: int
     long_learnts: int
     shortened: int
+    imported: int
+    kept: int
 
 
 class State(Struct):
@@ -165,6 +201,7 @@ class State(Struct):
     candidates: Candidates
     occurrences: Array[i32]  # Per literal, among the candidates for vivifying.
     assumptions: Array[i32]  # Distinct DIMACS literals; the i-th is decided at level i + 1.
+    sharing: Sharing
     counters: Counters
     proof: ProofLog
     conflict: int  # The falsified watch,

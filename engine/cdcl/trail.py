@@ -18,6 +18,11 @@ def reason_of(state: State, literal: int) -> int:
 
 
 @hot
+def decision_at(state: State, level: int) -> int:
+    return state.trail.literals[state.trail.levels[level].start]
+
+
+@hot
 def unit_tag(state: State, literal: int) -> int:
     """The tag of a settled top-level literal."""
     return short_tag(reason_of(state, literal))

@@ -2,16 +2,19 @@
 
 from ..literals import NO_LITERAL, variable_of
 from ..native import routine
+from ..proof import ADD
 from .clauses import (
     add_derived,
+    add_to_draft,
     depend_on,
     end_of,
     has_room,
     header_of,
-    log_unit,
+    log_draft,
     start_draft,
     start_of,
 )
+from .exports import export_draft
 from .propagate import propagate
 from .state import CONFLICT, FALSE, NEED_ROOM, OK, REFUTED, State
 from .trail import reason_of, unit_tag
@@ -22,11 +25,11 @@ from .watches import blocker_of, clause_of, is_short, short_tag, short_watch
 def _start_from(state: State, reason: int) -> None:
     """Start an empty draft with the largest tag of a clause and of its false literals."""
     if is_short(reason):
-        start_draft(state, short_tag(reason), 0)
+        start_draft(state, short_tag(reason), 1)
         depend_on(state, unit_tag(state, blocker_of(reason)))
         return
     clause = clause_of(reason)
-    start_draft(state, header_of(state, clause).tag, 0)
+    start_draft(state, header_of(state, clause).tag, 1)
     for position in range(start_of(clause), end_of(state, clause)):
         literal = state.arena.words[position]
         if state.values[literal] == FALSE:
@@ -41,7 +44,11 @@ def _tag_new_units(state: State) -> None:
         reason = reason_of(state, literal)
         if blocker_of(reason) != NO_LITERAL:
             _start_from(state, reason)
-            log_unit(state, literal)
+            add_to_draft(state, literal)
+            log_draft(state, ADD)  # So that its reason may be deleted.
+            # What follows before the first conflict, every receiver finds for itself.
+            if state.sharing.filter.units and state.counters.conflicts:
+                export_draft(state, False)
             tagged = short_watch(state.draft.tag, NO_LITERAL)
             state.assignments[variable_of(literal)].reason = tagged
     trail.settled = trail.size

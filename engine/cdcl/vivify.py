@@ -6,7 +6,7 @@ literals go first and similar clauses follow each other, so that they share deci
 """
 
 from ..literals import NO_LITERAL, negate
-from ..native import hot, kernel, routine
+from ..native import kernel, routine
 from .blame import blame_literal, blame_reason, trace_blame
 from .clauses import (
     DELETED,
@@ -20,9 +20,10 @@ from .clauses import (
     start_of,
 )
 from .clean import propose, reset_candidates, sort_candidates
+from .exports import offer_draft
 from .propagate import propagate
 from .state import CONFLICT, NEED_ROOM, OK, TRUE, UNSET, State
-from .trail import assume, level_of, reason_of, retract
+from .trail import assume, decision_at, level_of, reason_of, retract
 from .units import settle
 from .watches import clause_of, is_short, unwatch
 
@@ -64,11 +65,6 @@ def _propose_untried(state: State) -> None:
         keys[index] = (keys[index] << _LITERAL_BITS | ordered[0]) << _LITERAL_BITS | ordered[1]
 
 
-@hot
-def _decision_at(state: State, level: int) -> int:
-    return state.trail.literals[state.trail.levels[level].start]
-
-
 @routine
 def _falsify(state: State, clause: int) -> int:
     """Assume against the clause, and draft what is to blame. Returns OK or NEED_ROOM."""
@@ -82,7 +78,7 @@ def _falsify(state: State, clause: int) -> int:
                 break
             continue
         level += 1
-        if level > state.trail.level or _decision_at(state, level) != negate(literal):
+        if level > state.trail.level or decision_at(state, level) != negate(literal):
             retract(state, level - 1)
             assume(state, negate(literal))
             status = propagate(state)
@@ -109,6 +105,7 @@ def _replace(state: State, clause: int) -> None:
     if draft.lbd > draft.size:
         draft.lbd = draft.size
     added = add_derived(state)
+    offer_draft(state)
     if not is_short(added):
         header_of(state, clause_of(added)).life = header_of(state, clause).life
     unwatch(state.watches, state.arena.words[start_of(clause)], clause)

@@ -1,6 +1,7 @@
 """DRAT proofs."""
 
 from .log import ADD, DELETE, ProofLog, end_step, log_literal
+from .selectors import SplitProof
 from .writer import ProofWriter
 
-__all__ = ["ADD", "DELETE", "ProofLog", "ProofWriter", "end_step", "log_literal"]
+__all__ = ["ADD", "DELETE", "ProofLog", "ProofWriter", "SplitProof", "end_step", "log_literal"]

@@ -7,9 +7,14 @@ from ..native import Array, Struct, hot, i32
 ADD = 0
 DELETE = -(2**31)
 
+ALWAYS = 0  # The selector of the root, which needs none.
+
 
 class ProofLog(Struct):
+    """With selectors, one per tag, the log is part of a proof that other solvers add to."""
+
     enabled: bool
+    selectors: Array[i32]
     words: Array[i32]
     size: int
 
@@ -21,6 +26,9 @@ def log_literal(log: ProofLog, literal: int) -> None:
 
 
 @hot
-def end_step(log: ProofLog, kind: int) -> None:
+def end_step(log: ProofLog, kind: int, tag: int) -> None:
+    if len(log.selectors) and log.selectors[tag] != ALWAYS:
+        log.words[log.size] = -log.selectors[tag]
+        log.size += 1
     log.words[log.size] = kind
     log.size += 1

@@ -2,11 +2,13 @@
 
 from typing import BinaryIO
 
+import numpy as np
+
 from ..native import Array, Struct, kernel, routine, u8
 from .log import ADD, DELETE, ProofLog
 
 _SPACE, _NEWLINE, _MINUS, _ZERO, _LETTER_D = b" \n-0d"
-_BYTES_PER_WORD = len("-100000000 ")
+_BYTES_PER_WORD = len("-2000000000 ")
 
 
 class _Text(Struct):
@@ -60,6 +62,14 @@ class ProofWriter:
         self._log = log
         self._output = output
         self._text = _Text()
+
+    def set_selectors(self, selectors: list[int]) -> None:
+        self._log.selectors.point_at(np.array(selectors, np.int32))
+
+    def add(self, clause: list[int]) -> None:
+        """Write one step, after all that was logged."""
+        self.flush()
+        self._output.write(" ".join(map(str, [*clause, 0])).encode() + b"\n")
 
     def flush(self) -> None:
         """Write all logged steps, and empty the log."""

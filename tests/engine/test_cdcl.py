@@ -4,15 +4,20 @@ import io
 from collections import Counter
 from random import Random
 
-import dratify
 import numpy as np
 import pytest
 
 from satd.engine.cdcl import Answer, Cdcl, memory
 from satd.engine.cdcl.clauses import DELETED, FIRST_CLAUSE, HEADER_WORDS, Header
-from satd.engine.cdcl.scatter import cube_size
 from tests import formulas
-from tests.formulas import any_formula, flatten, hurried_options, implies, is_satisfiable
+from tests.formulas import (
+    any_formula,
+    flatten,
+    hurried_options,
+    implies,
+    is_accepted,
+    is_satisfiable,
+)
 
 
 def finish(solver, rng):
@@ -136,10 +141,6 @@ def proof_of(clauses, options, rng):
     return finish(solver, rng), proof.getvalue().decode()
 
 
-def is_accepted(clauses, proof):
-    return dratify.check_proof(dratify.parse_dimacs(formulas.dimacs(clauses)), proof).ok
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_dratify_accepts_the_proofs(seed):
     rng, deletions = Random(seed), 0
@@ -197,7 +198,3 @@ def test_luby_restarts_follow_the_sequence():
         steps[solver.state.counters.restarts] = restarts.luby_value
         solver.run(ticks=1)
     assert list(steps.values()) == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
-
-
-def test_cube_sizes_are_those_of_the_paper():
-    assert [cube_size(parts) for parts in (4, 3, 2, 1)] == [2, 2, 1, 0]

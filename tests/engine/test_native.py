@@ -42,8 +42,15 @@ def test_checked_mode_catches_both_ends(tmp_path):
     assert seen == ["-7", "outside", "outside", "compiled"]
 
 
+WHOLE_RUNS = (
+    "test_answers_agree_with_the_oracle_in_every_mode",
+    "test_dratify_accepts_the_merged_proofs",
+)
+
+
 def test_the_engine_stays_within_bounds():
-    tests = ["tests/engine/test_cdcl.py", "tests/engine/test_dimacs.py"]
+    tests = [f"tests/engine/test_{name}.py" for name in ("cdcl", "dimacs", "lookahead", "sharing")]
+    tests += [f"tests/search/test_soundness.py::{name}[0]" for name in WHOLE_RUNS]
     command = [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", *tests]
     env = os.environ | {"SATD_CHECK_BOUNDS": "1"}
     result = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)

@@ -1,0 +1,62 @@
+"""A solver that holds one node: the base, and the constraints on the node's path."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+import numpy as np
+
+from ..engine.base import Base
+from ..engine.cdcl import Answer, Cdcl
+from ..protocol.tasks import PROOF_FILE, Satisfied, Search, Unsatisfiable
+
+
+class Node:
+    """The tagging scheme decides which tag each given clause gets:
+
+    - position: the depth that it belongs to.
+    - flag: 0 in the base, and the node's depth in all constraints.
+    - none: the node's depth, even in the base.
+    - assumption: 0, but each constraint gets a literal that is assumed false. It is this actor's
+      own, so no clause with it ever leaves.
+    """
+
+    def __init__(self, order: Search, solver: Cdcl, tagging: str) -> None:
+        self.solver, self._order = solver, order
+        self._base = Base(Path(order.folder))
+        self.depth = depth = len(order.nodes) - 1
+        if solver.proof and order.selectors:
+            solver.proof.set_selectors(order.selectors)
+        solver.add_clauses(self._base.numbers, depth if tagging == "none" else 0)
+        self.variables = solver.state.variables
+        # In a proof, the selector already is a variable that implies the constraints.
+        guard = order.selectors[-1] if order.selectors else self.variables + 1
+        for level, constraints in enumerate(order.constraints):
+            numbers = np.frombuffer(constraints, np.int32)
+            if tagging == "assumption":
+                solver.add_clauses(np.insert(numbers, np.flatnonzero(numbers == 0), -guard))
+            else:
+                solver.add_clauses(numbers, level if tagging == "position" else depth)
+        if tagging == "assumption" and depth:
+            solver.assume([guard])
+
+    def result(self, answer: Answer) -> Satisfied | Unsatisfiable:
+        order = self._order
+        if answer is Answer.SAT:
+            model = self.solver.model()[: self.variables]
+            return Satisfied(order.task, self._base.checked_model(model))
+        if answer is Answer.UNSAT:
+            return Unsatisfiable(order.task, order.nodes[self.solver.refutation_tag])
+        if self.solver.proof and order.selectors:
+            self.solver.proof.add([-order.selectors[-1]])
+        return Unsatisfiable(order.task, order.nodes[-1])
+
+
+@contextmanager
+def opened(order: Search, tagging: str) -> Iterator[Node]:
+    """All actors append to one proof, and each writes its steps out before it sends what rests on
+    them. So the file is in causal order.
+    """
+    path = Path(order.folder, PROOF_FILE)
+    with path.open("ab", buffering=0) if order.selectors else nullcontext() as proof:
+        yield Node(order, Cdcl(order.options, order.seed, proof), tagging)

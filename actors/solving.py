@@ -1,0 +1,130 @@
+"""The task of solving a node, while it trades clauses and follows the daemon's advice."""
+
+from collections import Counter, deque
+from pathlib import Path
+
+from ..engine.cdcl import Answer, Trade
+from ..engine.cdcl.legacy import bequeath, inherit
+from ..engine.cdcl.schedule import NEVER, Options
+from ..protocol import tasks
+from .meter import Meter
+from .node import Node, opened
+from .work import Work
+
+
+class Baggage:
+    """What an actor carries from node to node of one job."""
+
+    def __init__(self) -> None:
+        self.trade: Trade | None = None  # Of the last solver, until its clauses are packed.
+        self._records = b""
+        # Since the last AIMD step:
+        self.conflicts = 0
+        self.received: Counter[int] = Counter()
+        self.good: Counter[int] = Counter()
+
+    def pack(self, options: Options) -> None:
+        """Let the last solver go."""
+        if self.trade:
+            self.note_intake()
+            self._records = self.trade.pack() if options["keep_clauses"] == "on" else b""
+            self.trade = None
+
+    def unpack(self) -> bytes:
+        """A solver that receives these drops the clauses whose node is not on its path."""
+        records, self._records = self._records, b""
+        return records
+
+    def note_intake(self) -> None:
+        for sender, (received, good) in self.trade.take_intake().items() if self.trade else ():
+            self.received[sender] += received
+            self.good[sender] += good
+
+    def take_intake(self) -> tasks.Intake:
+        self.note_intake()
+        intake = tasks.Intake(dict(self.received), dict(self.good))
+        self.conflicts, self.received, self.good = 0, Counter(), Counter()
+        return intake
+
+
+def solve(order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]) -> Work:
+    baggage.pack(order.options)
+    with opened(order, str(order.options["tagging"])) as node:
+        yield from _Solving(order, node, meter, baggage).run(advice)
+
+
+class _Solving:
+    def __init__(self, order: tasks.Search, node: Node, meter: Meter, baggage: Baggage) -> None:
+        self._order, self._node, self._meter, self._baggage = order, node, meter, baggage
+        self._options: Options = order.options
+        self._solver, self._counters = node.solver, node.solver.state.counters
+        self._trade = Trade(node.solver.state, order.nodes, order.core, node.variables)
+        self._limit = NEVER
+        self._role: str | None = None
+        self._traded_at = 0  # In conflicts.
+
+    def run(self, advice: deque[tasks.Advice]) -> Work:
+        self._settle_in()
+        while True:
+            while advice:
+                self._follow(advice.popleft())
+            before = self._counters.conflicts
+            answer = self._solver.run(self._options["slice_ticks"], self._limit - before)
+            self._baggage.conflicts += self._counters.conflicts - before
+            if answer is not Answer.UNKNOWN:
+                yield self._node.result(answer)
+                return
+            if self._counters.conflicts >= self._limit:
+                self._bequeath()
+                yield tasks.Stopped(self._order.task)
+                return
+            self._trade.make_room()
+            yield self._news() if self._options["sharing"] == "on" else None
+
+    def _settle_in(self) -> None:
+        order, options, depth = self._order, self._options, self._node.depth
+        self._meter.follow(self._counters)
+        self._solver.receive(self._baggage.unpack())
+        self._baggage.trade = self._trade
+        if options["sharing"] == "on":
+            only_root = options["tagging"] in ("assumption", "flag")
+            self._trade.start_exporting(options, 0 if only_root else depth, order.seed)
+        if self._inherits_at(depth) and inherit(self._solver.state, self._legacy(order.nodes[-2])):
+            self._meter.add("inherited")
+
+    def _follow(self, advice: tasks.Advice) -> None:
+        match advice:
+            case tasks.Delivered() if advice.job == self._order.job:
+                self._solver.receive(advice.records)
+            case tasks.ExportUpTo():
+                self._trade.set_flow_size(advice.size)
+            case tasks.TakeRole():
+                names = ("window", "factor", "clean_interval")
+                self._solver.retune(*(self._options[f"{advice.role}_{name}"] for name in names))
+                self._meter.add("role_changes", self._role is not None)
+                self._role = advice.role
+            case tasks.LimitConflicts():
+                self._limit = min(self._limit, self._counters.conflicts + advice.conflicts)
+            case tasks.Bequeath():
+                self._bequeath()
+
+    def _news(self) -> tasks.Exported | tasks.Intake | None:
+        options, conflicts = self._options, self._counters.conflicts
+        is_adaptive = options["flow"] in ("aimdT", "aimdTQ")
+        is_due = conflicts - self._traded_at >= options["share_delay"]
+        if is_adaptive and self._baggage.conflicts >= options["flow_interval"]:
+            return self._baggage.take_intake()
+        if is_due or self._trade.is_filling_up:
+            self._traded_at = conflicts
+            return tasks.Exported(self._trade.take_exports())
+        return None
+
+    def _inherits_at(self, depth: int) -> bool:
+        return 0 < self._options["inherit_level"] <= depth
+
+    def _legacy(self, node: int) -> Path:
+        return Path(self._order.folder, tasks.legacy_file(node))
+
+    def _bequeath(self) -> None:
+        if self._inherits_at(self._node.depth + 1):
+            bequeath(self._solver.state, self._node.variables, self._legacy(self._order.nodes[-1]))

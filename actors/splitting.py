@@ -1,0 +1,44 @@
+"""The task of splitting a node."""
+
+import time
+
+from ..engine.cdcl import Answer
+from ..engine.lookahead import Splitter
+from ..engine.proof import SplitProof
+from ..protocol.records import flatten
+from ..protocol.tasks import Children, Search
+from .meter import Meter
+from .node import opened
+from .solving import Baggage
+from .work import Work
+
+
+def split(order: Search, meter: Meter, baggage: Baggage) -> Work:
+    """Its time counts as splitting, the loading too."""
+    baggage.pack(order.options)
+    start = time.process_time()
+    for message in _split(order, meter):
+        meter.add("split_s", time.process_time() - start)
+        yield message
+        start = time.process_time()
+
+
+def _split(order: Search, meter: Meter) -> Work:
+    with opened(order, tagging="position") as node:
+        solver, proof = node.solver, None
+        meter.follow(solver.state.counters)
+        if solver.proof and order.selectors:
+            proof = SplitProof(solver.proof, order.selectors, order.first_fresh)
+        splitter = Splitter(solver, order.options, node.depth, proof)
+        answer = yield from splitter.split(order.parts)
+        meter.add("refuted_cubes", splitter.refuted_cubes)
+        if answer is not Answer.UNKNOWN:
+            yield node.result(answer)
+            return
+        yield Children(
+            order.task,
+            [flatten(child.constraints) for child in splitter.children],
+            [child.share for child in splitter.children],
+            [child.has_pure_literals for child in splitter.children],
+            [child.selector for child in splitter.children],
+        )

@@ -1,0 +1,49 @@
+"""A size limit for each ordered pair of actors, under AIMD (Hamadi, Jabbour and Sais, 2009)."""
+
+from ...protocol.options import Value
+from ...protocol.records import LONGEST
+
+_LOWEST = 1.0  # Units always flow, and the increase b / e stays bounded.
+
+
+class FlowControl:
+    def __init__(self, options: dict[str, Value]) -> None:
+        self._policy = options["flow"]
+        self._first = 0.0 if self._policy == "off" else float(options["flow_limit"])
+        self._target = int(options["flow_target"])
+        self._increase = float(options["flow_increase"])
+        self._decrease = float(options["flow_decrease"])
+        self.limits: dict[int, dict[int, float]] = {}  # By receiver, and then by sender.
+        self.rises = self.falls = 0
+
+    def join(self, core: int) -> None:
+        if core not in self.limits:
+            for row in self.limits.values():
+                row[core] = self._first
+            self.limits[core] = dict.fromkeys(self.limits, self._first)
+
+    def widest_from(self, sender: int) -> int:
+        return int(max((row.get(sender, 0) for row in self.limits.values()), default=0))
+
+    def mean(self) -> float:
+        limits = [limit for row in self.limits.values() for limit in row.values()]
+        return sum(limits) / len(limits) if limits else 0.0
+
+    def adapt(self, receiver: int, received: dict[int, int], good: dict[int, int]) -> None:
+        """One step for all limits into a receiver, by what it got in one interval."""
+        if self._policy not in ("aimdT", "aimdTQ"):
+            return
+        total, row = sum(received.values()), self.limits[receiver]
+        for sender, limit in row.items():
+            quality = (good.get(sender, 0) + 1) / (received.get(sender, 0) + 1)
+            row[sender] = min(max(self._next_limit(limit, total, quality), _LOWEST), LONGEST)
+            self.rises += row[sender] > limit
+            self.falls += row[sender] < limit
+
+    def _next_limit(self, limit: float, total: int, quality: float) -> float:
+        up, down = (quality, 1 - quality) if self._policy == "aimdTQ" else (1, 1)
+        if total < self._target:
+            return limit + up * self._increase / limit
+        if total > self._target:
+            return limit - down * self._decrease * limit
+        return limit

@@ -1,0 +1,85 @@
+"""Clauses that leave the solver: those offered to other actors, and those that it moves with."""
+
+from ...protocol.records import LONGEST
+from ..native import hot, kernel, routine
+from ..proof import ADD
+from .clauses import DELETED, add_to_draft, end_of, header_of, log_draft, start_draft, start_of
+from .records import RECORD_WORDS, end_of_record, record_at, write_draft
+from .state import Filter, Parcel, State
+from .trail import unit_tag
+
+# A linear congruential generator with a modulus of 2^31 (Park and Miller's multiplier).
+_MULTIPLIER, _MODULUS = 48271, 2**31 - 1
+
+
+@hot
+def _is_drawn(rule: Filter) -> bool:
+    rule.random = rule.random * _MULTIPLIER % _MODULUS
+    return rule.random < rule.chance * _MODULUS
+
+
+@hot
+def _grown_tag(state: State) -> int:
+    """Long clauses stay nearer to their sender: a level deeper for each doubling of the size."""
+    tag, size = state.draft.tag, state.draft.size
+    while size > 1 and tag < len(state.sharing.path) - 1:
+        tag += 1
+        size >>= 1
+    return tag
+
+
+@hot
+def _sort_record(parcel: Parcel, start: int) -> None:
+    """So that equal clauses are equal bytes."""
+    words, first = parcel.words, start + RECORD_WORDS
+    for position in range(first + 1, end_of_record(parcel, start)):
+        number, place = words[position], position
+        while place > first and words[place - 1] > number:
+            words[place] = words[place - 1]
+            place -= 1
+        words[place] = number
+
+
+@routine
+def export_draft(state: State, limited: bool) -> None:
+    """The proof gets a second copy, which stays when the solver deletes its own."""
+    draft, sharing = state.draft, state.sharing
+    tag, start = draft.tag, sharing.outbox.size
+    if tag > sharing.filter.deepest_tag or draft.size > LONGEST:
+        return
+    if sharing.filter.grows:
+        draft.tag = _grown_tag(state)
+    if write_draft(state, sharing.outbox):
+        record_at(sharing.outbox.words, start).limited = limited
+        _sort_record(sharing.outbox, start)
+        log_draft(state, ADD)
+    draft.tag = tag
+
+
+@hot
+def offer_draft(state: State) -> None:
+    """Export a new clause if it passes the filter, or may pass some receiver's limit."""
+    draft, rule = state.draft, state.sharing.filter
+    if draft.size <= rule.size or draft.lbd <= rule.lbd or _is_drawn(rule):
+        export_draft(state, False)
+    elif draft.size <= rule.flow_size:
+        export_draft(state, True)
+
+
+@kernel
+def pack_learnts(state: State, parcel: Parcel) -> None:
+    """Append the settled units and the long learnt clauses."""
+    for position in range(state.trail.settled):
+        literal = state.trail.literals[position]
+        start_draft(state, unit_tag(state, literal), 1)
+        add_to_draft(state, literal)
+        write_draft(state, parcel)
+    clause = state.arena.learnt_from
+    while clause < state.arena.size:
+        header = header_of(state, clause)
+        if header.lbd and header.life != DELETED:
+            start_draft(state, header.tag, header.lbd)
+            for position in range(start_of(clause), end_of(state, clause)):
+                add_to_draft(state, state.arena.words[position])
+            write_draft(state, parcel)
+        clause = end_of(state, clause)

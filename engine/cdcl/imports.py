@@ -1,0 +1,88 @@
+"""Brings in the clauses of other actors, and those kept over a move, at level 0."""
+
+from ...protocol.records import NOBODY
+from ..literals import from_dimacs
+from ..native import hot, kernel, routine
+from .clauses import WATCHED, add_derived, add_to_draft, depend_on, has_room, start_draft
+from .order import most_active
+from .records import RECORD_WORDS, end_of_record, record_at
+from .state import FALSE, NEED_ROOM, OK, REFUTED, TRUE, UNSET, Parcel, State
+from .trail import unit_tag
+
+_OFF_PATH = -1
+
+
+@hot
+def _tag_of(state: State, node: int) -> int:
+    path = state.sharing.path
+    for depth in range(len(path)):
+        if path[depth] == node:
+            return depth
+    return _OFF_PATH
+
+
+@routine
+def _is_good(state: State, parcel: Parcel) -> bool:
+    """Whether a third of its variables have half the top activity (Hamadi, Jabbour and Sais)."""
+    activity, start = state.order.activity, parcel.position
+    threshold, active = activity[most_active(state.order)] / 2, 0
+    for position in range(start + RECORD_WORDS, end_of_record(parcel, start)):
+        active += activity[abs(parcel.words[position])] >= threshold
+    return 3 * active >= record_at(parcel.words, start).size
+
+
+@hot
+def _count(state: State, parcel: Parcel) -> None:
+    sharing, sender = state.sharing, record_at(parcel.words, parcel.position).sender
+    if sender == sharing.sender:
+        state.counters.kept += 1
+        return
+    state.counters.imported += 1
+    if sender != NOBODY:
+        sharing.received[sender] += 1
+        sharing.good[sender] += _is_good(state, parcel)
+
+
+@routine
+def _draft_record(state: State, parcel: Parcel, tag: int) -> bool:
+    """Draft the next record, unless it is true. False literals go, and may so raise its tag.
+
+    While two free literals are left to watch, a false one stays if dropping it would do that.
+    """
+    first, end = parcel.position + RECORD_WORDS, end_of_record(parcel, parcel.position)
+    start_draft(state, tag, record_at(parcel.words, parcel.position).lbd)
+    for position in range(first, end):
+        literal = from_dimacs(parcel.words[position])
+        if state.values[literal] == TRUE:
+            return False
+        if state.values[literal] == UNSET:
+            add_to_draft(state, literal)
+    can_be_watched = state.draft.size >= WATCHED
+    for position in range(first, end):
+        literal = from_dimacs(parcel.words[position])
+        if state.values[literal] != FALSE:
+            continue
+        if can_be_watched and unit_tag(state, literal) > tag:
+            add_to_draft(state, literal)
+        else:
+            depend_on(state, unit_tag(state, literal))
+    return True
+
+
+@kernel
+def import_parcel(state: State, parcel: Parcel, tick_limit: int) -> int:
+    """Add the records whose node is on the path. Returns OK, REFUTED or NEED_ROOM."""
+    while parcel.position < parcel.size and state.counters.ticks < tick_limit:
+        if not has_room(state):
+            return NEED_ROOM
+        record = record_at(parcel.words, parcel.position)
+        state.counters.ticks += WATCHED + record.size
+        tag = _tag_of(state, record.node)
+        if tag != _OFF_PATH:
+            _count(state, parcel)
+            if _draft_record(state, parcel, tag):
+                add_derived(state)
+        if state.refuted:
+            return REFUTED
+        parcel.position = end_of_record(parcel, parcel.position)
+    return OK

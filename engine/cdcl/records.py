@@ -1,0 +1,47 @@
+"""Writes clauses as the records of protocol/records.py."""
+
+from ..literals import to_dimacs, variable_of
+from ..native import Struct, hot, i16, i32, overlay, routine, u8
+from .state import Parcel, State
+
+
+class Record(Struct):
+    size: i32
+    node: i32
+    sender: i16
+    lbd: u8
+    limited: u8
+
+
+record_at = overlay(Record)
+
+RECORD_WORDS = Record.dtype.itemsize // 4
+MAX_LBD = 255
+
+
+@routine
+def write_draft(state: State, parcel: Parcel) -> bool:
+    """Append the draft. Not if the parcel is full, or the draft has one of this actor's own
+    variables.
+    """
+    draft, sharing = state.draft, state.sharing
+    first = parcel.size + RECORD_WORDS
+    if first + draft.size > len(parcel.words):
+        return False
+    for position in range(draft.size):
+        if variable_of(draft.literals[position]) > sharing.variables:
+            return False
+        parcel.words[first + position] = to_dimacs(draft.literals[position])
+    record = record_at(parcel.words, parcel.size)
+    record.size = draft.size
+    record.node = sharing.path[draft.tag]
+    record.sender = sharing.sender
+    record.lbd = draft.lbd if draft.lbd < MAX_LBD else MAX_LBD
+    record.limited = False
+    parcel.size = first + draft.size
+    return True
+
+
+@hot
+def end_of_record(parcel: Parcel, start: int) -> int:
+    return start + RECORD_WORDS + record_at(parcel.words, start).size

@@ -1,0 +1,131 @@
+"""Decisions, and the clauses that lookahead derives under them."""
+
+from ..cdcl.clauses import add_derived, add_to_draft, has_room, log_draft, start_draft
+from ..cdcl.propagate import propagate
+from ..cdcl.state import CONFLICT, FALSE, NEED_ROOM, OK, TRUE, UNSET, State
+from ..cdcl.trail import assign, assume, backtrack, decision_at
+from ..cdcl.units import settle
+from ..literals import NO_LITERAL, from_dimacs, negate
+from ..native import hot, kernel, routine
+from ..proof import ADD
+from .state import NECESSARY, RESOLVENT, Fact, Facts, Lookahead
+
+
+@routine
+def note(facts: Facts, kind: int, first: int, second: int, probed: int) -> None:
+    """A full list drops the fact, which costs only strength."""
+    if facts.count < len(facts.items):
+        fact = facts.items[facts.count]
+        fact.kind, fact.first, fact.second, fact.probed = kind, first, second, probed
+        facts.count += 1
+
+
+@routine
+def _propagate(state: State) -> int:
+    return settle(state) if state.trail.level == 0 else propagate(state)
+
+
+@routine
+def _draft(state: State, look: Lookahead, first: int, second: int) -> None:
+    """Draft up to two literals and the negated decisions, the latest first."""
+    start_draft(state, look.tag, 0)
+    if first != NO_LITERAL:
+        add_to_draft(state, first)
+    if second != NO_LITERAL:
+        add_to_draft(state, second)
+    for level in range(state.trail.level, 0, -1):
+        add_to_draft(state, negate(decision_at(state, level)))
+
+
+@routine
+def add_unit(state: State, look: Lookahead, literal: int) -> int:
+    """Assert a free literal that follows from the decisions, and propagate it."""
+    _draft(state, look, literal, NO_LITERAL)
+    reason = add_derived(state)
+    if state.trail.level:
+        assign(state, literal, reason)
+    return _propagate(state)
+
+
+@hot
+def _log_both_cases(state: State, look: Lookahead, fact: Fact) -> None:
+    """A necessary assignment follows by propagation only from these two clauses."""
+    _draft(state, look, fact.first, fact.probed)
+    log_draft(state, ADD)
+    _draft(state, look, fact.first, negate(fact.probed))
+    log_draft(state, ADD)
+
+
+@routine
+def _add_fact(state: State, look: Lookahead, fact: Fact) -> int:
+    values = state.values
+    if values[fact.first] == TRUE or values[fact.second] == TRUE:
+        return OK
+    if fact.second != NO_LITERAL:
+        if values[fact.first] == FALSE or values[fact.second] == FALSE:
+            return OK
+        _draft(state, look, fact.first, fact.second)
+        add_derived(state)
+        status = OK
+    else:
+        if fact.kind == NECESSARY:
+            _log_both_cases(state, look, fact)
+        if values[fact.first] == FALSE:
+            return CONFLICT
+        status = add_unit(state, look, fact.first)
+    if fact.kind != RESOLVENT:
+        note(look.lemmas, fact.kind, fact.first, fact.second, fact.probed)
+    return status
+
+
+@routine
+def _refute_decisions(state: State, look: Lookahead) -> int:
+    """Add the clause that not all decisions hold, and return to the top level."""
+    if not has_room(state):
+        backtrack(state, 0)
+        return NEED_ROOM
+    _draft(state, look, NO_LITERAL, NO_LITERAL)
+    backtrack(state, 0)
+    add_derived(state)
+    return CONFLICT
+
+
+@routine
+def _enter_cube(state: State, look: Lookahead) -> int:
+    status = _propagate(state)
+    for position in range(len(look.cube)):
+        literal = from_dimacs(look.cube[position])
+        if status != OK:
+            break
+        if state.values[literal] == FALSE:
+            backtrack(state, 0)
+            return CONFLICT
+        if state.values[literal] == UNSET:
+            assume(state, literal)
+            status = propagate(state)
+    return _refute_decisions(state, look) if status == CONFLICT else status
+
+
+@routine
+def catch_up(state: State, look: Lookahead) -> int:
+    """Decide the cube's literals that are still free, and add the pending facts.
+
+    Returns OK, NEED_ROOM, REFUTED, or CONFLICT at the top level if the cube has no model.
+    """
+    pending = look.pending
+    status = _enter_cube(state, look)
+    while status == OK and pending.next < pending.count:
+        if not has_room(state):
+            return NEED_ROOM
+        pending.next += 1
+        status = _add_fact(state, look, pending.items[pending.next - 1])
+        if status == CONFLICT:
+            status = _refute_decisions(state, look)
+    if status != NEED_ROOM:
+        pending.next = pending.count = 0
+    return status
+
+
+@kernel
+def enter(state: State, look: Lookahead) -> int:
+    return catch_up(state, look)

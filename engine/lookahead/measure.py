@@ -1,0 +1,72 @@
+"""How much a probe reduces the formula: the variables it assigns, and the new binary clauses."""
+
+from ..cdcl.clauses import FIRST_CLAUSE, end_of, start_of
+from ..cdcl.state import FALSE, TRUE, UNSET, State
+from ..literals import negate, variable_of
+from ..native import hot, kernel, routine
+from .double import tally
+from .state import Lookahead, Occurrences
+
+_BINARY = 2
+
+
+@kernel
+def _list_clauses(state: State, occurrences: Occurrences) -> None:
+    """`start` is all zeros. Each list fills from its end, which leaves `start` at its start."""
+    words, start = state.arena.words, occurrences.start
+    for filling in range(2):
+        clause = FIRST_CLAUSE
+        while clause < state.arena.size:
+            for position in range(start_of(clause), end_of(state, clause)):
+                start[words[position]] += -1 if filling else 1
+                if filling:
+                    occurrences.clauses[start[words[position]]] = clause
+            clause = end_of(state, clause)
+        if not filling:
+            for literal in range(1, len(start)):
+                start[literal] += start[literal - 1]
+    state.counters.ticks += state.arena.size
+
+
+def list_occurrences(state: State, occurrences: Occurrences) -> None:
+    """The lists hold until the next cleaning. They lack the clauses that are added later."""
+    occurrences.start.allocate(len(state.values) + 1)
+    occurrences.clauses.allocate(state.arena.size)
+    _list_clauses(state, occurrences)
+
+
+@hot
+def _became_binary(state: State, clause: int, falsified_at: int) -> bool:
+    """Only the literal that was falsified last counts a clause, so none counts twice."""
+    free = 0
+    for position in range(start_of(clause), end_of(state, clause)):
+        literal = state.arena.words[position]
+        value = state.values[literal]
+        free += value == UNSET
+        if value == TRUE or free > _BINARY:
+            return False
+        if value == FALSE and state.assignments[variable_of(literal)].position > falsified_at:
+            return False
+    return free == _BINARY
+
+
+@hot
+def first_of_probe(state: State) -> int:
+    """The trail position of the probed literal."""
+    return state.trail.levels[state.trail.level].start
+
+
+@routine
+def count_new_binaries(state: State, look: Lookahead) -> int:
+    occurrences, count = look.occurrences, 0
+    if len(occurrences.start) == 0:
+        return 0
+    for position in range(first_of_probe(state), state.trail.size):
+        falsified = negate(state.trail.literals[position])
+        for index in range(occurrences.start[falsified], occurrences.start[falsified + 1]):
+            state.counters.ticks += 1
+            if _became_binary(state, occurrences.clauses[index], position):
+                count += 1
+                if look.double.enabled:
+                    tally(state, look.double, occurrences.clauses[index])
+    return count

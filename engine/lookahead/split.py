@@ -1,0 +1,135 @@
+"""Cuts a node into children that cover it.
+
+Every splitter cuts off one cube after another. A child is its cube without the earlier ones, and
+the last has the empty cube: it is all that remains. So the children cover their parent and do not
+overlap, whatever the cubes are. While the solver holds what remains after i cubes, its clauses
+have tags up to the node's depth + i.
+"""
+
+from dataclasses import dataclass
+
+from ..cdcl import Answer, Cdcl
+from ..cdcl.schedule import Options
+from ..proof import SplitProof
+from .choosers import NO_CHOICE, ByActivity, ByLookahead, Sliced, SolvedError
+
+Clause = list[int]
+
+_MOST_EXTRAS = 1000  # Lemmas and pure literals per child, which keeps orders small.
+
+
+@dataclass
+class Child:
+    cube: list[int]
+    constraints: list[Clause]
+    share: float  # Of its parent's search space.
+    propagated: int
+    has_pure_literals: bool
+    selector: int
+
+
+def cube_size(parts_left: int) -> int:
+    """The size x that brings a cube's share, 2^-x, nearest to an equal one."""
+    return min(range(parts_left.bit_length() + 1), key=lambda x: abs(2**-x - 1 / parts_left))
+
+
+def _negated(cube: list[int]) -> Clause:
+    return [-literal for literal in cube]
+
+
+class Splitter:
+    """`solver` has been given the node's clauses, with tags up to `depth`."""
+
+    def __init__(
+        self, solver: Cdcl, options: Options, depth: int, proof: SplitProof | None = None
+    ) -> None:
+        self._solver, self._options, self._depth, self._proof = solver, options, depth, proof
+        kind = ByLookahead if options["split_by"] == "lookahead" else ByActivity
+        self._chooser = kind(solver, options)
+        self._chooser.look.tag = depth
+        self._lemmas: list[tuple[list[int], Clause]] = []  # Each with the cube that it holds under.
+        self._end = self._decision_ticks = 0
+        self.children: list[Child] = []
+        self.refuted_cubes = 0
+
+    def split(self, parts: int) -> Sliced[Answer]:
+        """Make up to `parts` children. An answer other than UNKNOWN is the whole node's."""
+        options = self._options
+        try:
+            yield from self._chooser.search(conflicts=0)
+            self._end = self._solver.state.counters.ticks + options["lookahead_ticks"]
+            if options["splitting"] == "simple":
+                self._decision_ticks = options["lookahead_ticks"] // (parts - 1)
+                yield from self._halve([], parts, share=1.0)
+            else:
+                decisions = sum(map(cube_size, range(2, parts + 1)))
+                self._decision_ticks = options["lookahead_ticks"] // decisions
+                yield from self._scatter(parts, is_tabu=options["splitting"] == "tabu")
+        except SolvedError as solved:
+            if solved.answer is Answer.SAT or self._solver.refutation_tag <= self._depth:
+                return solved.answer
+            self.refuted_cubes += 1
+        if self._proof:
+            self._proof.close()
+        if options["sort_children"] == "on":
+            self.children.sort(key=lambda child: child.propagated)
+        return Answer.UNKNOWN
+
+    def _halve(self, cube: list[int], parts: int, share: float) -> Sliced[None]:
+        """Once a literal's side is cut off, the cube itself is the other side."""
+        if parts == 1 or (literal := (yield from self._extend(cube, set()))) == NO_CHOICE:
+            yield from self._cut_off(cube, share)
+            return
+        yield from self._halve([*cube, literal], parts // 2, share / 2)
+        yield from self._halve(cube, parts - parts // 2, share / 2)
+
+    def _scatter(self, parts: int, is_tabu: bool) -> Sliced[None]:
+        """A refuted cube is replaced, while the ticks last."""
+        remaining, tabu = 1.0, set[int]()
+        while parts > 1:
+            cube: list[int] = []
+            while len(cube) < cube_size(parts):
+                if (literal := (yield from self._extend(cube, tabu))) == NO_CHOICE:
+                    break
+                cube.append(literal)
+            if not cube:
+                break
+            share = remaining / 2 ** len(cube)
+            remaining -= share
+            if (yield from self._cut_off(cube, share)):
+                tabu.update(map(abs, cube if is_tabu else ()))
+            elif self._ticks() > 0:
+                continue
+            parts -= 1
+        yield from self._cut_off([], remaining)
+
+    def _ticks(self) -> int:
+        return min(self._decision_ticks, self._end - self._solver.state.counters.ticks)
+
+    def _extend(self, cube: list[int], tabu: set[int]) -> Sliced[int]:
+        literal = yield from self._chooser.choose(cube, tabu, self._ticks())
+        self._lemmas += [(list(cube), lemma) for lemma in self._chooser.take_lemmas()]
+        return literal
+
+    def _cut_off(self, cube: list[int], share: float) -> Sliced[bool]:
+        """Make a child of the cube and exclude it from the rest. False if it is refuted."""
+        if not self._chooser.enter(cube):
+            self.refuted_cubes += 1
+            self._lemmas.append(([], _negated(cube)))
+            return False
+        self.children.append(self._make_child(cube, share))
+        if cube:
+            self._chooser.look.tag += 1
+            self._solver.add_clauses([*_negated(cube), 0], self._chooser.look.tag)
+            yield from self._chooser.search(conflicts=0)
+        return True
+
+    def _make_child(self, cube: list[int], share: float) -> Child:
+        decided = set(cube)
+        constraints = [[literal] for literal in cube] + [_negated(c.cube) for c in self.children]
+        lemmas = [lemma for under, lemma in self._lemmas if decided.issuperset(under)]
+        constraints += sorted(lemmas, key=len)[:_MOST_EXTRAS]
+        pure = self._chooser.pure_literals(self._decision_ticks)[:_MOST_EXTRAS]
+        constraints += [[literal] for literal in pure]
+        selector = self._proof.add_child(cube, constraints) if self._proof else 0
+        return Child(cube, constraints, share, self._solver.state.trail.size, bool(pure), selector)

@@ -1,0 +1,51 @@
+"""The proof steps of a split, which let the logs of many nodes form one proof.
+
+Each node has a fresh variable, its selector, that is true just where its decisions hold, and a
+clause with tag t is logged with the negated selector of the node at depth t. Child i of a split
+is s_i <-> r_(i-1) & cube_i, and what remains is r_i <-> r_(i-1) & -s_i, where r_0 is the parent.
+"""
+
+from collections.abc import Iterable
+from itertools import count
+
+from .log import ALWAYS
+from .writer import ProofWriter
+
+
+class SplitProof:
+    """`selectors` are those of the path. The split uses two fresh variables per child."""
+
+    def __init__(self, writer: ProofWriter, selectors: list[int], first_fresh: int) -> None:
+        self._writer = writer
+        self._selectors = list(selectors)
+        self._parent = selectors[-1]
+        self._fresh = count(first_fresh)
+        self._children: list[int] = []
+
+    def add_child(self, cube: list[int], constraints: Iterable[list[int]]) -> int:
+        """Define the next child, and the remainder as the next tag. Returns the child's selector.
+
+        The constraints must follow from the cube and the remainder so far by unit propagation.
+        """
+        before = self._selectors[-1]
+        child = self._define([before, *cube])
+        for clause in constraints:
+            self._writer.add([*clause, -child])
+        remainder = self._define([before, -child])
+        self._writer.add([*(-literal for literal in cube), -remainder])
+        self._selectors.append(remainder)
+        self._writer.set_selectors(self._selectors)
+        self._children.append(child)
+        return child
+
+    def close(self) -> None:
+        """Log that the children cover their parent. The last remainder must be refuted."""
+        self._writer.add(self._children + ([] if self._parent == ALWAYS else [-self._parent]))
+
+    def _define(self, conjuncts: list[int]) -> int:
+        """The new variable comes first in each step, since a checker tries RAT on that one."""
+        name, literals = next(self._fresh), [x for x in conjuncts if x != ALWAYS]
+        self._writer.add([name, *(-literal for literal in literals)])
+        for literal in literals:
+            self._writer.add([-name, literal])
+        return name

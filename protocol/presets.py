@@ -1,0 +1,38 @@
+"""The best configuration of each paper, as changes to the defaults of options.py."""
+
+from .options import OptionError, Value
+
+Settings = dict[str, Value]
+
+_PCASSO: Settings = {
+    **{"mode": "tree", "partitioning": "iterative", "only_child": "limit", "inherit_level": 2},
+    **{"restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0, "roles": "on"},
+    **{"split_by": "lookahead", "splitting": "tabu", "sort_children": "on"},
+    **{"tagging": "position", "share_size": 0, "share_lbd": 2, "share_units": "off"},
+    **{"import_at": "restart", "flow": "off"},
+}
+_LANTI: Settings = {
+    **{"mode": "tree", "partitioning": "iterative", "only_child": "run", "inherit_level": 0},
+    **{"restarts": "luby", "luby_unit": 100, "roles": "off", "node_conflicts": 512_000},
+    **{"split_by": "vsids", "splitting": "scatter", "sort_children": "off", "fanout": 8},
+    **{"tagging": "position", "share_size": 3, "share_lbd": 0, "share_units": "off"},
+    **{"share_delay": 1, "pool_size": 450_000, "import_at": "restart", "flow": "off"},
+}
+_MANYSAT: Settings = {
+    **{"mode": "portfolio", "share_size": 0, "share_lbd": 0, "flow": "aimdTQ"},
+    **{"flow_limit": 8, "flow_interval": 10_000, "flow_target": 5000},
+}
+
+PRESETS = {
+    "pcasso": ("a tree split by lookahead, with roles and only-child limits (Irfan)", _PCASSO),
+    "lanti": ("a tree split by VSIDS, with position-based sharing (Lanti)", _LANTI),
+    "manysat": ("a portfolio with sharing under AIMD (Hamadi, Jabbour and Sais)", _MANYSAT),
+}
+
+
+def preset_settings(name: str | None) -> Settings:
+    if name is None:
+        return {}
+    if name not in PRESETS:
+        raise OptionError(f"there is no preset '{name}'. There are {', '.join(PRESETS)}.")
+    return PRESETS[name][1]

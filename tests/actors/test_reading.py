@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+
+from satd.actors.reading import read
+from satd.engine.base import Base, WrongModelError
+from satd.protocol import tasks
+
+
+def prepare(folder, text):
+    folder.mkdir(exist_ok=True)
+    (folder / tasks.INPUT_FILE).write_text(text)
+    return next(filter(None, read(tasks.Read(1, str(folder), "name", strict=False))))
+
+
+def test_the_base_follows_what_the_file_holds(tmp_path):
+    ready = prepare(tmp_path, "p cnf 100000000 2\n-7 99999999 0\n7 0\n")
+    assert ready.variables == 100_000_000
+    assert Base(tmp_path).numbers.tolist() == [-1, 2, 0, 1, 0]
+
+
+def test_a_wrong_model_does_not_pass(tmp_path):
+    prepare(tmp_path, "p cnf 2 2\n1 2 0\n-1 0\n")
+    assert Base(tmp_path).checked_model(np.array([False, True])) == b"\x02"
+    with pytest.raises(WrongModelError, match="clause 2"):
+        Base(tmp_path).checked_model(np.array([True, True]))

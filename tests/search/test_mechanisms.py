@@ -1,0 +1,119 @@
+"""Each mechanism at work: among real actors in this process, and in the daemon."""
+
+from random import Random
+
+import numpy as np
+import pytest
+
+from satd.actors import solving
+from satd.protocol import tasks
+from satd.protocol.presets import PRESETS
+from tests import formulas
+from tests.cluster import Cluster
+
+SMALL_TREE = {"fanout": 2, "slice_ticks": 3000, "lookahead_ticks": 3000, "pure_literals": "off"}
+
+
+def solver_of(link):
+    trade = link.actor._baggage.trade
+    return trade and trade._state
+
+
+def test_a_limit_stops_an_only_childs_parent_and_its_core_is_reused(tmp_path):
+    cluster = Cluster(4, Random(1))
+    options = SMALL_TREE | {"only_child_conflicts": 10}
+    report = cluster.run(tmp_path, formulas.pigeons(8, 7), options, preset="pcasso")
+    assert report.answer == "UNSAT"
+    assert report.stats["stopped_nodes"] > 0
+    core, stop = cluster.sent(tasks.Stopped)[0]
+    own = [message for sender, message in cluster.log if sender == core]
+    orders = [message for message in own if isinstance(message, tasks.Search)]
+    stopped, following = [order for order in orders if order.task >= stop.task][:2]
+    assert tasks.LimitConflicts(10 * (len(stopped.nodes) - 1)) in own[own.index(stopped) :]
+    assert following.nodes != stopped.nodes
+    assert own[own.index(stop) + 1] is following
+
+
+def test_a_leaf_changes_role_without_starting_again(tmp_path):
+    cluster, factors = Cluster(4, Random(1)), {}
+
+    def watch():
+        for state in filter(None, map(solver_of, cluster.links)):
+            if state.counters.conflicts:
+                now = (len(state.restarts.recent_lbd.samples), state.restarts.glucose_factor)
+                factors.setdefault(state, {})[now] = None
+
+    options = SMALL_TREE | {"lookahead_ticks": 100_000}
+    report = cluster.run(tmp_path, formulas.pigeons(8, 7), options, "pcasso", watch=watch)
+    lives = {tuple(life) for life in factors.values()}
+    assert {((50, 0.8),), ((75, 0.8), (75, 0.7))} <= lives
+    assert report.stats["role_changes"] > 0
+
+
+def test_nodes_below_level_one_start_with_their_parents_traits(tmp_path, monkeypatch):
+    left, taken, bequeath, inherit = {}, [], solving.bequeath, solving.inherit
+
+    def traits(state):
+        activity = state.order.activity.numpy / state.order.increment
+        return np.concatenate([activity, state.phases.saved.numpy])
+
+    def spy_on_parent(state, variables, path):
+        left[path] = traits(state)
+        bequeath(state, variables, path)
+
+    def spy_on_child(state, path):
+        if found := inherit(state, path):
+            assert np.allclose(traits(state), left[path])
+            assert state.order.activity[state.order.heap[1]] == state.order.activity.numpy.max()
+            taken.append((len(state.sharing.path) - 1, state.order.activity.numpy.any()))
+        return found
+
+    monkeypatch.setattr(solving, "bequeath", spy_on_parent)
+    monkeypatch.setattr(solving, "inherit", spy_on_child)
+    Cluster(6, Random(1)).run(tmp_path, formulas.pigeons(8, 7), SMALL_TREE, preset="pcasso")
+    assert min(depth for depth, _ in taken) == 2
+    assert any(is_active for _, is_active in taken)
+
+
+def test_ranks_and_level_one_get_other_options_unless_the_user_set_them(tmp_path):
+    cluster, options = Cluster(4, Random(1)), {"mode": "portfolio", "luby_unit": 77}
+    cluster.run(tmp_path, formulas.pigeons(5, 4), options)
+    given = [order.options for _, order in cluster.sent(tasks.Search)]
+    assert len({tuple(each.items()) for each in given}) == 4
+    assert {each["luby_unit"] for each in given} == {77}
+    cluster, options = Cluster(2, Random(1)), SMALL_TREE | {"level1_phase": "random"}
+    cluster.run(tmp_path, formulas.pigeons(8, 7), options, preset="pcasso")
+    phases = {(len(order.nodes), order.options["phase"]) for _, order in cluster.sent(tasks.Search)}
+    assert phases == {(1, "false"), (2, "random")}
+
+
+@pytest.fixture(scope="module")
+def pigeons(tmp_path_factory):
+    path = tmp_path_factory.mktemp("pigeons") / "9.cnf"
+    path.write_text(formulas.dimacs(formulas.pigeons(10, 9)))
+    return path
+
+
+@pytest.mark.parametrize("mode", ["portfolio", "tree"])
+@pytest.mark.parametrize("flow", ["aimdT", "aimdTQ"])
+def test_limits_rise_when_starved_and_fall_when_flooded(served, pigeons, mode, flow):
+    def stats(target):
+        options = {"flow": flow, "flow_interval": 200, "flow_limit": 40, "flow_target": target}
+        flags = [f"--set={name}={value}" for name, value in options.items()]
+        flags += ["--set=share_delay=1", "--set=slice_ticks=50000"]
+        return served.report(pigeons, "--cores=3", "--mode", mode, *flags)["stats"]
+
+    starved, flooded = stats(10**6), stats(0)
+    assert starved["flow_limit"] > 40 > flooded["flow_limit"]
+    assert starved["flow_rises"] > starved["flow_falls"] == 0
+    assert flooded["flow_falls"] > flooded["flow_rises"] == 0
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_each_preset_answers_and_reports_what_it_shared(served, pigeons, preset):
+    report = served.report(pigeons, "--preset", preset, "--cores=4", "--set=split_conflicts=20")
+    stats = report["stats"]
+    assert (report["answer"], stats["refuted"]) == ("UNSAT", 1)
+    assert stats["exported"] == sum(stats["exported_by_level"]) > 0
+    assert stats["imported"] > 0
+    assert (stats["splits"] > 0) == (stats["split_s"] > 0) == (preset != "manysat")

@@ -1,0 +1,170 @@
+"""Whole runs of real actors under random options, judged by an independent solver and checker."""
+
+from collections import Counter, defaultdict
+from random import Random
+
+import numpy as np
+import pytest
+
+from satd.actors.solving import Baggage
+from satd.engine import warm
+from satd.engine.cdcl import analyze, minimize, units
+from satd.engine.cdcl.search import search
+from satd.engine.cdcl.state import State
+from satd.engine.native import cache, hot
+from satd.protocol import records, tasks
+from tests import formulas
+from tests.cluster import Cluster
+
+SEEDS, RUNS_PER_SEED = range(6), 60
+
+
+def tree_options(rng):
+    return {
+        **formulas.hurried_options(rng),
+        **formulas.splitting_options(rng),
+        **formulas.any_choices(rng, "only_child", "flow", "import_at", "share_units", "roles"),
+        **formulas.any_choices(rng, "level1_phase"),
+        "mode": "tree",
+        "slice_ticks": 700,
+        "lookahead_ticks": rng.choice((0, 0, 1000, 3000)),
+        "partitioning": rng.choice(("iterative", "iterative", "plain")),
+        "tagging": rng.choice(("position",) * 7 + ("none", "assumption", "flag")),
+        "fanout": rng.choice((2, 2, 2, 3)),
+        "node_conflicts": rng.choice((0, 4, 8)),
+        "only_child_conflicts": 2,
+        "share_size": rng.choice((3, 200, 200)),
+        "share_random": 0.3,
+        "share_growth": rng.choice(("off", "off", "off", "on")),
+        "share_delay": rng.choice((1, 1, 4)),
+        "pool_size": rng.choice((5, 1000)),
+        "flow_interval": 5,
+        "flow_target": 3,
+    }
+
+
+def searched_formula(rng):
+    """One that takes some dozens of conflicts."""
+    return rng.choice(
+        (
+            lambda: formulas.three_sat(rng, rng.randint(60, 90)),
+            lambda: formulas.three_sat(rng, rng.randint(60, 90)),
+            lambda: formulas.colouring(rng, rng.randint(24, 32)),
+            lambda: formulas.pigeons(6, 5),
+        )
+    )()
+
+
+def roomy_formula(rng):
+    """One with many models: from a formula with few, even a wrong clause mostly follows."""
+    variables = rng.randint(110, 140)
+    return formulas.three_sat(rng, variables)[: int(3.85 * variables)]
+
+
+def claims_in(data):
+    for record, _, node, *_ in records.unpack(data):
+        yield node, tuple(np.frombuffer(records.body_of(record), np.int32).tolist())
+
+
+def check_claims(clauses, cluster, kept):
+    """Each clause that left an actor or the daemon, and each refutation, follows from its node."""
+    paths, claims, depths = {}, defaultdict(set), Counter()
+    for _, order in cluster.sent(tasks.Search):
+        for depth, node in enumerate(order.nodes):
+            paths[node] = order.constraints[: depth + 1]
+    messages = cluster.sent(tasks.Exported | tasks.Delivered)
+    for node, clause in claims_in(b"".join(kept + [message.records for _, message in messages])):
+        claims[node].add(clause)
+    for _, result in cluster.sent(tasks.Unsatisfiable):
+        claims[result.node].add(())
+    for node, claimed in claims.items():
+        given = clauses + list(records.clauses_in(b"".join(paths[node])))
+        with formulas.Cadical153(bootstrap_with=given) as oracle:
+            for clause in claimed:
+                assert not oracle.solve([-x for x in clause]), f"{clause} has too low a tag"
+        depths[len(paths[node]) - 1] += len(claimed)
+    return depths
+
+
+def check_answer(clauses, report):
+    assert report.answer == ("SAT" if formulas.is_satisfiable(clauses) else "UNSAT"), report.reason
+    if report.answer == "SAT":
+        bits = np.unpackbits(np.frombuffer(report.model, "u1"), bitorder="little")
+        true = set((np.flatnonzero(bits) + 1).tolist())
+        assert all(any((abs(x) in true) == (x > 0) for x in clause) for clause in clauses)
+
+
+def check_runs(seed, folder, monkeypatch):
+    rng, seen, kept, unpack = Random(seed), Counter(), [], Baggage.unpack
+    monkeypatch.setattr(Baggage, "unpack", lambda self: kept.append(unpack(self)) or kept[-1])
+    for _ in range(RUNS_PER_SEED):
+        kept.clear()
+        clauses = rng.choice((roomy_formula, roomy_formula, searched_formula))(rng)
+        cluster = Cluster(rng.randint(4, 8), rng)
+        report = cluster.run(folder, clauses, tree_options(rng), watch=lambda: len(kept) > 25)
+        seen += check_claims(clauses, cluster, kept)
+        if report.state != "cancelled":  # After so many nodes, by the line above.
+            check_answer(clauses, report)
+        seen.update({name: report.stats[name] for name in ("exported_upward", "imported", "kept")})
+        seen["deep runs"] += report.stats["height"] >= 3
+    return seen
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_shared_clause_follows_from_the_node_in_its_tag(seed, tmp_path, monkeypatch):
+    seen = check_runs(seed, tmp_path, monkeypatch)
+    assert seen["deep runs"] >= 35
+    assert min(seen[key] for key in (0, 1, 2, 3, "exported_upward", "imported", "kept")) > 200
+
+
+@hot
+def forget_tag(state: State, tag: int) -> None:
+    pass
+
+
+@pytest.mark.parametrize("module", [analyze, minimize, units], ids=lambda module: module.__name__)
+def test_that_check_fails_when_tagging_is_broken(module, tmp_path, monkeypatch):
+    from satd.engine.native import compiler
+
+    warm.warm()  # So that no broken kernel reaches the cache.
+    with monkeypatch.context() as broken:
+        broken.setattr(module, "depend_on", forget_tag)
+        broken.setattr(cache, "fetch", lambda name, compile_it, wait: compile_it())
+        for memo in ("_translate", "_callable"):
+            broken.setattr(compiler, memo, compiler.cache(getattr(compiler, memo).__wrapped__))
+        monkeypatch.setattr(search, "_entry", None)
+        search.load()
+    with pytest.raises(AssertionError, match="too low a tag"):
+        check_runs(SEEDS[0], tmp_path, monkeypatch)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_answers_agree_with_the_oracle_in_every_mode(seed, tmp_path):
+    rng, seen = Random(seed), Counter()
+    for _ in range(150):
+        spread = rng.choice((1, 1, 1000))
+        clauses = [[spread * literal for literal in clause] for clause in formulas.any_formula(rng)]
+        options = tree_options(rng) | formulas.splitting_options(rng)
+        options |= formulas.any_choices(rng, "mode", "tagging", "keep_clauses")
+        report = Cluster(rng.choice((1, 2, 3, 8)), rng).run(tmp_path, clauses, options)
+        check_answer(clauses, report)
+        seen[report.answer, report.stats["splits"] > 0] += 1
+    assert len(seen) == 4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dratify_accepts_the_merged_proofs(seed, tmp_path):
+    rng, seen = Random(seed), Counter()
+    while seen["proofs"] < 30:
+        if formulas.is_satisfiable(clauses := searched_formula(rng)):
+            continue
+        cluster = Cluster(rng.randint(2, 8), rng)
+        options = tree_options(rng) | {"lookahead_ticks": rng.choice((0, 3000, 20_000))}
+        stats = cluster.run(tmp_path, clauses, options, proof=True).stats
+        proof = (cluster.job.folder / tasks.PROOF_FILE).read_text()
+        assert formulas.is_accepted(clauses, proof)
+        by_the_tree = all(result.node for _, result in cluster.sent(tasks.Unsatisfiable))
+        seen.update(proofs=1, deep=stats["height"] >= 3, by_the_tree=by_the_tree)
+        seen.update(imported=stats["imported"], kept=stats["kept"], deleted=proof.count("d "))
+    assert min(seen["deep"], seen["by_the_tree"]) >= 10
+    assert min(seen["imported"], seen["kept"], seen["deleted"]) > 500
