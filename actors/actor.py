@@ -44,10 +44,9 @@ class Actor:
             self._drop_work()
             return
         # What is not a result may be dropped, so that a slow daemon never holds a solver up.
-        if message and self._pipe.has_room():
-            self._pipe.send(message)
-        if self._meter.is_due() and self._pipe.has_room():
-            self._pipe.send(self._meter.take())
+        reports_effort = self._meter.is_due(rides_along=message is not None)
+        if (message or reports_effort) and self._pipe.has_room():
+            self._pipe.send(*filter(None, (message, reports_effort and self._meter.take())))
 
     def _drop_work(self) -> None:
         self._work = None

@@ -7,7 +7,7 @@ from ..engine.cdcl.state import Counters
 from ..protocol.tasks import Effort
 
 _COUNTED = ("conflicts", "decisions", "propagations", "restarts", "ticks", "imported", "kept")
-_REPORT_EVERY = 0.05
+_REPORT_EVERY = 0.2
 
 
 class Meter:
@@ -28,8 +28,9 @@ class Meter:
     def add(self, name: str, amount: float = 1) -> None:
         self._added[name] = self._added.get(name, 0) + amount
 
-    def is_due(self) -> bool:
-        return time.process_time() - self._cpu >= _REPORT_EVERY
+    def is_due(self, rides_along: bool) -> bool:
+        """Waking the daemon costs more than the report, so beside another message it goes early."""
+        return time.process_time() - self._cpu >= _REPORT_EVERY / (3 if rides_along else 1)
 
     def take(self) -> Effort:
         reading, cpu = self._reading(), time.process_time()

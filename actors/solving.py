@@ -61,7 +61,7 @@ class _Solving:
         self._trade = Trade(node.solver.state, order.nodes, order.core, node.variables)
         self._limit = NEVER
         self._role: str | None = None
-        self._traded_at = 0  # In conflicts.
+        self._traded_conflicts = self._traded_ticks = 0
 
     def run(self, advice: deque[tasks.Advice]) -> Work:
         self._settle_in()
@@ -109,13 +109,16 @@ class _Solving:
                 self._bequeath()
 
     def _news(self) -> tasks.Exported | tasks.Intake | None:
-        options, conflicts = self._options, self._counters.conflicts
+        options, conflicts, ticks = self._options, self._counters.conflicts, self._counters.ticks
         is_adaptive = options["flow"] in ("aimdT", "aimdTQ")
-        is_due = conflicts - self._traded_at >= options["share_delay"]
+        is_due = (
+            conflicts - self._traded_conflicts >= options["share_delay"]
+            and ticks - self._traded_ticks >= options["share_ticks"]
+        )
         if is_adaptive and self._baggage.conflicts >= options["flow_interval"]:
             return self._baggage.take_intake()
         if is_due or self._trade.is_filling_up:
-            self._traded_at = conflicts
+            self._traded_conflicts, self._traded_ticks = conflicts, ticks
             return tasks.Exported(self._trade.take_exports())
         return None
 

@@ -140,11 +140,12 @@ _SHARING = {
     "share_random": Option(0.0, "and this share of the others", (0, 1)),
     "share_units": _switch("off", "Share propagated top-level literals too"),
     "share_growth": _switch("off", "Share a clause a level deeper per doubling of its size"),
-    "share_delay": Option(200, "Conflicts between two exchanges of an actor", (1, _MANY)),
+    "share_delay": Option(1, "Least conflicts between two exchanges of an actor,", (1, _MANY)),
+    "share_ticks": Option(3_000_000, "and least ticks, which spares the daemon", (0, _MANY)),
     "import_at": Option(
         "restart", "Take clauses in at the next restart, or at once", choices=("restart", "once")
     ),
-    "pool_size": Option(450_000, "Clauses in the pool of a node", (1, 10_000_000)),
+    "pool_size": Option(50_000, "Clauses in the pool of a node", (1, 10_000_000)),
     "keep_clauses": _switch("on", "An actor that moves keeps the clauses that still hold"),
     "flow": Option(
         "aimdTQ",

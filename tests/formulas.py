@@ -18,6 +18,7 @@ HURRIED = {
     "vivify_effort": 2.0,
     "split_conflicts": 2,
     "slice_ticks": 300,
+    "share_ticks": 0,
 }
 
 
