@@ -20,6 +20,13 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--seeds", type=int, default=1, help="runs of each solver that takes a seed")
     solve.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="for satd")
     solve.add_argument(
+        "--also",
+        action="append",
+        default=[],
+        metavar="FLAGS",
+        help="compare with satd under other flags, as in --also='--cores 1'",
+    )
+    solve.add_argument(
         "--out", type=Path, default=Path("bench-results"), help="runs found here are not repeated"
     )
 
@@ -38,7 +45,9 @@ def main() -> int:
     try:
         match given.command:
             case "solve":
-                plan = solving.Plan(given.peers, given.cores, given.limit, given.seeds, given.set)
+                plan = solving.Plan(
+                    given.peers, given.cores, given.limit, given.seeds, given.set, given.also
+                )
                 return solving.compare(given.folder, plan, given.out)
             case "read":
                 reading.compare(given.files)

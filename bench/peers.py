@@ -47,6 +47,9 @@ PEERS = {
     "glucose": Peer("glucose", "-model {file}", wheel="passagemath-glucose"),
     "glucose-no-pre": Peer("glucose", "-no-pre -model {file}", wheel="passagemath-glucose"),
     "syrup": Peer("glucose-syrup", "-nthreads={cores} -model {file}", wheel="passagemath-glucose"),
+    "syrup-no-pre": Peer(
+        "glucose-syrup", "-no-pre -nthreads={cores} -model {file}", wheel="passagemath-glucose"
+    ),
     "minisat-no-pre": Peer("minisat", "-no-pre {file} {answer}", debian="minisat"),
     "cadical": Peer("cadical", "-q --seed={seed} {file}", debian="cadical"),
     "cryptominisat": Peer("cryptominisat5", "-t {cores} -r {seed} {file}", debian="cryptominisat"),

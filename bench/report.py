@@ -62,6 +62,28 @@ def table(runs: list[Run]) -> str:
         solved = sum(fmean(run.is_solved for run in seeds) for seeds in files.values())
         ratios = ["-"] * len(titles) if files is own else _comparison(own, files)
         rows.append([name, f"{round(solved, 1):g}", f"{_par2(files):.0f}", *ratios])
+    return _markdown(rows)
+
+
+def overheads(runs: list[Run]) -> str:
+    """For satd: sums over all runs, and in brackets the worst run of a second or more."""
+    rows = [["Solver", "CPU ratio", "Supervisor, of one core", "Splitting, of the CPU time"]]
+    rows.append(["---"] * 4)
+    for name in dict.fromkeys(run.solver for run in runs if run.cpu_s):
+        own = [run for run in runs if run.solver == name and run.cpu_s]
+        ratio = sum(run.cpu_s for run in own) / sum(run.wall_s for run in own)
+        shares = [_share(own, "supervisor_s", "wall_s"), _share(own, "split_s", "cpu_s")]
+        rows.append([name, f"{ratio:.2f}", *shares])
+    return _markdown(rows)
+
+
+def _share(runs: list[Run], part: str, whole: str) -> str:
+    total = sum(getattr(run, part) for run in runs) / sum(getattr(run, whole) for run in runs)
+    worst = max((getattr(r, part) / getattr(r, whole) for r in runs if r.wall_s >= 1), default=0)
+    return f"{total:.1%} ({worst:.1%})"
+
+
+def _markdown(rows: list[list[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
@@ -81,7 +103,7 @@ def _plot(runs: list[Run], path: Path) -> None:
 
 
 def write_report(runs: list[Run], out: Path) -> int:
-    (out / "table.md").write_text(text := table(runs))
+    (out / "table.md").write_text(text := f"{table(runs)}\n{overheads(runs)}")
     print(f"\n{text}")
     if find_spec("matplotlib"):
         _plot(runs, out / "cactus.png")

@@ -17,6 +17,10 @@ class Run:
     answer: str  # SAT (its model was checked), UNSAT, UNKNOWN, BAD-MODEL or ERROR.
     wall_s: float
     propagations_per_s: float  # 0 if the solver does not say.
+    # For satd:
+    cpu_s: float = 0.0
+    split_s: float = 0.0
+    supervisor_s: float = 0.0
 
     @property
     def is_solved(self) -> bool:
@@ -33,8 +37,8 @@ def load(path: Path) -> list[Run]:
     with path.open(newline="", errors="surrogateescape") as file:
         _, *rows = csv.reader(file)
     return [
-        Run(name.removeprefix("'"), solver, int(seed), float(limit), answer, float(s), float(rate))
-        for name, solver, seed, limit, answer, s, rate in rows
+        Run(name.removeprefix("'"), solver, int(seed), float(limit), answer, *map(float, figures))
+        for name, solver, seed, limit, answer, *figures in rows
     ]
 
 

@@ -74,7 +74,7 @@ _SOLVER = {
 _TREE = {
     "mode": Option(
         "auto",
-        "How the cores work together; `--mode` sets it",
+        "How cores work together, as `--mode`; auto is the portfolio",
         choices=("auto", "tree", "portfolio"),
     ),
     "partitioning": Option(
@@ -84,7 +84,7 @@ _TREE = {
     ),
     "node_conflicts": Option(0, "Conflicts until a node is stopped and split; 0 never", (0, _MANY)),
     "only_child": Option(
-        "limit",
+        "portfolio",
         "A node with one open child runs on, gets a limit, or takes that child's clauses",
         choices=("run", "limit", "portfolio"),
     ),
@@ -154,7 +154,7 @@ _SHARING = {
     ),
     "flow_limit": Option(8.0, "That limit at the start", (1, 200)),
     "flow_interval": Option(10_000, "A receiver's conflicts between AIMD steps", (1, _MANY)),
-    "flow_target": Option(5000, "Clauses that it should receive in that time", (0, _MANY)),
+    "flow_target": Option(2500, "Clauses that it should receive in that time", (0, _MANY)),
     "flow_increase": Option(8.0, "Below the target, a limit e grows by this over e", (0, 1000)),
     "flow_decrease": Option(0.125, "Above the target, it loses this share", (0, 1)),
 }

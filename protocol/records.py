@@ -5,39 +5,49 @@ tell a sibling from an ancestor. engine/cdcl/records.py has the same layout for 
 """
 
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from struct import Struct
+from typing import NamedTuple
 
 # Size, node, sender, LBD, and whether the limit of each pair of actors applies to it.
 HEADER = Struct("iihB?")
 WORD = 4
 
 NOBODY = -1  # The sender of a clause that the daemon made.
+GLUE = 2  # A clause up to this LBD is a glue clause.
 LONGEST = 200  # No longer clause is exported.
 
 
-def pack(literals: Iterable[int], node: int, sender: int = NOBODY, limited: bool = False) -> bytes:
+class Run(NamedTuple):
+    """Records with one header. Handling them as runs spares the daemon most work per clause."""
+
+    size: int
+    node: int
+    sender: int
+    lbd: int
+    limited: bool
+    bodies: list[bytes]
+
+    def records(self) -> bytes:
+        header = HEADER.pack(self.size, self.node, self.sender, self.lbd, self.limited)
+        return header.join([b"", *self.bodies])
+
+
+def run_of(literals: Iterable[int], node: int, sender: int = NOBODY, limited: bool = False) -> Run:
     body = array("i", sorted(literals))
-    return HEADER.pack(len(body), node, sender, 1, limited) + body.tobytes()
+    return Run(len(body), node, sender, 1, limited, [body.tobytes()])
 
 
-def unpack(records: bytes) -> Iterator[tuple[bytes, int, int, int, int, bool]]:
-    """Each record, followed by the fields of its header."""
-    start, header_at = 0, HEADER.unpack_from
-    while start < len(records):
-        size, node, sender, lbd, limited = header_at(records, start)
-        end = start + HEADER.size + WORD * size
-        yield records[start:end], size, node, sender, lbd, limited
+def runs_in(records: bytes) -> list[Run]:
+    bodies: defaultdict[bytes, list[bytes]] = defaultdict(list)
+    words, start, total, head = array("i", records), 0, len(records), HEADER.size
+    while start < total:
+        middle = start + head
+        end = middle + WORD * words[start // WORD]
+        bodies[records[start:middle]].append(records[middle:end])
         start = end
-
-
-def body_of(record: bytes) -> bytes:
-    return record[HEADER.size :]
-
-
-def retagged(record: bytes, node: int) -> bytes:
-    size, _, *rest = HEADER.unpack_from(record)
-    return HEADER.pack(size, node, *rest) + body_of(record)
+    return [Run._make((*HEADER.unpack(header), run)) for header, run in bodies.items()]
 
 
 def flatten(clauses: Iterable[Iterable[int]]) -> bytes:

@@ -13,7 +13,6 @@ from .pools import ClausePool
 from .tree import Node, PartitionTree
 
 _MOST_PER_DELIVERY = 8192
-_GLUE = 2
 
 
 class Exchange:
@@ -25,8 +24,9 @@ class Exchange:
         self._pools: dict[int, ClausePool] = {}
         self._risen: dict[int, int] = {}  # Nodes whose clauses hold for their parent, and its id.
         self._paths: dict[int, list[int]] = {}  # By core: of the node that it last solved.
-        self._counts: Counter[str] = Counter()
-        self._by_level: Counter[int] = Counter()
+        # By depth, whether that is above the sender, size up to 3, and whether it is glue.
+        self._counts: Counter[tuple[int, bool, int, bool]] = Counter()
+        self._duplicates = 0
 
     def move(self, core: int, node: Node | None) -> None:
         """The core now solves this node. With None, it has lost all that it had."""
@@ -42,34 +42,24 @@ class Exchange:
 
     def publish(self, core: int, exported: bytes) -> None:
         """A late clause is as good as any, unless its node has closed."""
-        counts, nodes, own = self._counts, self._tree.open, self._paths[core][-1]
-        for record, size, node, _, lbd, limited in records.unpack(exported):
-            if node not in nodes:
-                continue
-            if node in self._risen:
-                record = records.retagged(record, node := self._home(node))
-            if not self._pool(node).add((record, core, size if limited else 0)):
-                counts["duplicates"] += 1
-                continue
-            self._by_level[nodes[node].depth] += 1
-            if node != own:
-                counts["exported_upward"] += 1
-            if size <= _GLUE:
-                counts["exported_units" if size == 1 else "exported_binaries"] += 1
-            if lbd <= _GLUE:
-                counts["exported_glue"] += 1
+        for run in records.runs_in(exported):
+            if run.node in self._risen:
+                run = run._replace(node=self._home(run.node))
+            if node := self._tree.open.get(run.node):
+                offered = len(run.bodies)
+                fresh = self._pool(node.id).add(run)
+                is_upward, is_glue = node.id != self._paths[core][-1], run.lbd <= records.GLUE
+                self._counts[node.depth, is_upward, min(run.size, 3), is_glue] += fresh
+                self._duplicates += offered - fresh
 
     def collect(self, core: int) -> bytes:
         """What others have added to the pools on its path, as far as its limits let it in."""
         limits, room, taken = self.flow.limits[core], _MOST_PER_DELIVERY, []
-        for node in reversed(self._paths[core]):
-            if pool := self._pools.get(node):
-                room -= len(entries := pool.unread(core, room))
-                taken += [
-                    record
-                    for record, sender, size in entries
-                    if sender != core and (size == 0 or size <= limits[sender])
-                ]
+        for pool in filter(None, map(self._pools.get, reversed(self._paths[core]))):
+            for run in pool.unread(core, room):
+                if run.sender != core and not (run.limited and run.size > limits[run.sender]):
+                    room -= len(run.bodies)
+                    taken.append(run.records())
         return b"".join(taken)
 
     def let_rise(self, child: Node) -> None:
@@ -82,17 +72,27 @@ class Exchange:
         self._risen[child.id] = child.parent.id
         pool = self._pool(home := self._home(child.id))
         for clause in records.clauses_in(child.part.constraints):
-            pool.add((records.pack(clause, home), records.NOBODY, 0))
-        for record, sender, size in self._pools.pop(child.id, ()):
-            pool.add((records.retagged(record, home), sender, size))
+            pool.add(records.run_of(clause, home))
+        for run in self._pools.pop(child.id, ()):
+            pool.add(run._replace(node=home))
 
     def stats(self) -> Stats:
-        levels = [self._by_level[depth] for depth in range(max(self._by_level, default=-1) + 1)]
-        flow = self.flow
+        totals: Counter[str] = Counter()
+        levels = [0] * (1 + max((depth for depth, *_ in self._counts), default=-1))
+        for (depth, is_upward, size, is_glue), count in self._counts.items():
+            levels[depth] += count
+            totals["exported_upward"] += count * is_upward
+            totals["exported_units"] += count * (size == 1)
+            totals["exported_binaries"] += count * (size == 2)
+            totals["exported_glue"] += count * is_glue
         return {
-            **self._counts,
-            **{"exported": sum(levels), "exported_by_level": levels},
-            **{"flow_limit": flow.mean(), "flow_rises": flow.rises, "flow_falls": flow.falls},
+            **totals,
+            "exported": sum(levels),
+            "exported_by_level": levels,
+            "duplicates": self._duplicates,
+            "flow_limit": self.flow.mean(),
+            "flow_rises": self.flow.rises,
+            "flow_falls": self.flow.falls,
         }
 
     def _home(self, node: int) -> int:

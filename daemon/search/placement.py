@@ -39,9 +39,8 @@ class Placement:
                 self.posts[core] = None
         spare = deque(core for core, post in self.posts.items() if post is None)
         spare.extend(self._helpers())
-        nodes = list(self._tree.root.breadth_first())
-        commands = self._fill_vacancies(nodes, spare) + self._split_ahead(nodes, spare)
-        commands += [self._help(core, nodes) for core in spare if self.posts[core] is None]
+        commands = self._fill_vacancies(spare) + self._split_ahead(spare)
+        commands += [self._help(core) for core in spare if self.posts[core] is None]
         for core, post in self.posts.items():
             if post and isinstance(post.command, Solve):
                 commands += self._advise(core, post)
@@ -82,22 +81,26 @@ class Placement:
         self.posts[command.core] = Post(command)
         return command
 
-    def _fill_vacancies(self, nodes: list[Node], spare: deque[int]) -> list[Command]:
+    def _fill_vacancies(self, spare: deque[int]) -> list[Command]:
         commands: list[Command] = []
         solved, being_split = self._tasks(Solve), self._tasks(Split)
-        for node in nodes:
-            if spare and self._wants_solver(node) and node not in solved:
+        for node in self._tree.root.breadth_first():
+            if not spare:
+                break
+            if self._wants_solver(node) and node not in solved:
                 commands.append(self._post(Solve(spare.popleft(), node)))
-            elif spare and node.is_stopped and self._can_split(node) and node not in being_split:
+            elif node.is_stopped and self._can_split(node) and node not in being_split:
                 commands.append(self._post(Split(spare.popleft(), node, self._fanout)))
         return commands
 
-    def _split_ahead(self, nodes: list[Node], spare: deque[int]) -> list[Command]:
+    def _split_ahead(self, spare: deque[int]) -> list[Command]:
         commands: list[Command] = []
         solved, being_split = self._tasks(Solve), self._tasks(Split)
         fed = len(being_split) * (self._fanout - 1)  # Each splitter takes one child itself.
-        for node in nodes:
-            if len(spare) > fed and self._can_split(node) and node not in being_split:
+        for node in self._tree.root.breadth_first():
+            if len(spare) <= fed:
+                break
+            if self._can_split(node) and node not in being_split:
                 fed += self._fanout - 1
                 commands.append(self._post(Split(spare.popleft(), node, self._fanout)))
                 if stays := [core for core in solved.get(node, ()) if self._solves(core, node)]:
@@ -108,9 +111,9 @@ class Placement:
         post = self.posts[core]
         return bool(post and isinstance(post.command, Solve) and post.command.node is node)
 
-    def _help(self, core: int, nodes: list[Node]) -> Command:
+    def _help(self, core: int) -> Command:
         """On a node that is being split, so that what it learns holds for the children."""
-        solved = self._tasks(Solve)
+        solved, nodes = self._tasks(Solve), self._tree.open.values()
         leaves = list(self._tasks(Split)) or [node for node in nodes if not node.children]
         node = min(leaves, key=lambda leaf: len(solved.get(leaf, ())))
         taken = {self._rank(other) for other in solved.get(node, ())}

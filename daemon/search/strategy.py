@@ -10,13 +10,12 @@ from .placement import Placement
 from .tree import Node, PartitionTree
 
 _WIDEST_SPLIT = 64
-_FEWEST_FOR_A_TREE = 5
 
 
 def _fanout(options: dict[str, Value], cores: int) -> int:
-    mode, fanout = options["mode"], int(options["fanout"])
-    if mode == "portfolio" or (mode == "auto" and cores < _FEWEST_FOR_A_TREE):
+    if options["mode"] != "tree":  # auto is the portfolio, which wins the benchmarks.
         return 0
+    fanout = int(options["fanout"])
     return fanout if fanout > 1 else min(max(2, cores), _WIDEST_SPLIT)
 
 

@@ -3,6 +3,7 @@
 from ...protocol.presets import Settings
 
 _VARIANTS: tuple[Settings, ...] = (
+    {"alternate_interval": 1500, "luby_unit": 256},
     {"phase": "true"},
     {"restarts": "glucose", "phase": "random"},
     {"restarts": "luby", "luby_unit": 100},

@@ -1,6 +1,6 @@
 """Clauses that leave the solver: those offered to other actors, and those that it moves with."""
 
-from ...protocol.records import LONGEST
+from ...protocol.records import GLUE, LONGEST
 from ..native import hot, kernel, routine
 from ..proof import ADD
 from .clauses import DELETED, add_to_draft, end_of, header_of, log_draft, start_draft, start_of
@@ -29,6 +29,15 @@ def _grown_tag(state: State) -> int:
 
 
 @hot
+def _coarse_lbd(state: State) -> int:
+    """The top of the draft's tier. With few distinct headers, the daemon has less to do."""
+    lbd, size = state.draft.lbd, state.draft.size
+    if lbd > state.keep_lbd and lbd > GLUE:
+        lbd = state.protect_lbd if lbd <= state.protect_lbd else size
+    return lbd if lbd < size else size
+
+
+@hot
 def _sort_record(parcel: Parcel, start: int) -> None:
     """So that equal clauses are equal bytes."""
     words, first = parcel.words, start + RECORD_WORDS
@@ -50,7 +59,8 @@ def export_draft(state: State, limited: bool) -> None:
     if sharing.filter.grows:
         draft.tag = _grown_tag(state)
     if write_draft(state, sharing.outbox):
-        record_at(sharing.outbox.words, start).limited = limited
+        record = record_at(sharing.outbox.words, start)
+        record.limited, record.lbd = limited, _coarse_lbd(state)
         _sort_record(sharing.outbox, start)
         log_draft(state, ADD)
     draft.tag = tag

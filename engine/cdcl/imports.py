@@ -3,11 +3,21 @@
 from ...protocol.records import NOBODY
 from ..literals import from_dimacs
 from ..native import hot, kernel, routine
-from .clauses import WATCHED, add_derived, add_to_draft, depend_on, has_room, start_draft
+from .clauses import (
+    VIVIFIED,
+    WATCHED,
+    add_derived,
+    add_to_draft,
+    depend_on,
+    has_room,
+    header_of,
+    start_draft,
+)
 from .order import most_active
 from .records import RECORD_WORDS, end_of_record, record_at
 from .state import FALSE, NEED_ROOM, OK, REFUTED, TRUE, UNSET, Parcel, State
 from .trail import unit_tag
+from .watches import clause_of, is_short
 
 _OFF_PATH = -1
 
@@ -69,6 +79,14 @@ def _draft_record(state: State, parcel: Parcel, tag: int) -> bool:
     return True
 
 
+@hot
+def _add(state: State) -> None:
+    """It starts with a full life, as if just used. Vivifying it is left to its sender."""
+    added = add_derived(state)
+    if not is_short(added):
+        header_of(state, clause_of(added)).life |= VIVIFIED
+
+
 @kernel
 def import_parcel(state: State, parcel: Parcel, tick_limit: int) -> int:
     """Add the records whose node is on the path. Returns OK, REFUTED or NEED_ROOM."""
@@ -81,7 +99,7 @@ def import_parcel(state: State, parcel: Parcel, tick_limit: int) -> int:
         if tag != _OFF_PATH:
             _count(state, parcel)
             if _draft_record(state, parcel, tag):
-                add_derived(state)
+                _add(state)
         if state.refuted:
             return REFUTED
         parcel.position = end_of_record(parcel, parcel.position)

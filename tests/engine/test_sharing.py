@@ -10,7 +10,7 @@ from satd.protocol import records, tasks
 from satd.protocol.options import resolve
 from tests import formulas
 from tests.actors.test_reading import prepare
-from tests.search.test_soundness import claims_in
+from tests.search.test_soundness import claims_in, packed
 
 NOTHING = {"share_size": 0, "share_lbd": 0}
 
@@ -89,16 +89,16 @@ def test_example_5_4_mended_a_unit_takes_the_tag_of_its_reason_too():
 
 def test_a_received_clause_takes_the_tags_of_the_units_that_shorten_it_to_a_unit():
     solver, trade = trading([[[1, 2, 3, 4, 5]], [[-1]]])
-    solver.receive(records.pack([1, 2], 0) + records.pack([1, 3, 4], 0))
+    solver.receive(packed([1, 2], 0) + packed([1, 3, 4], 0))
     solver.run()
     assert {(10, (2,)), (0, (3, 4, 1))} <= set(claims_in(trade.pack()))
 
 
 def test_a_clause_from_off_the_path_is_dropped():
     solver, _ = trading([[[1, 2]], [[-1]]])
-    solver.receive(records.pack([-2], node=11))
+    solver.receive(packed([-2], 11))
     assert (solver.run(), solver.state.counters.imported) == (Answer.SAT, 0)
-    solver.receive(records.pack([-2], node=10))
+    solver.receive(packed([-2], 10))
     solver.assume([])
     assert (solver.run(), solver.refutation_tag) == (Answer.UNSAT, 1)
 
@@ -108,7 +108,7 @@ def test_clauses_come_in_at_the_next_restart_or_at_once(import_at, waits):
     options = {"restarts": "luby", "luby_unit": 100, "import_at": import_at}
     solver, _ = trading([formulas.pigeons(9, 8)], **options)
     solver.run(conflicts=10)
-    solver.receive(records.pack([1, 2, 3], 0))
+    solver.receive(packed([1, 2, 3], 0))
     solver.run(conflicts=10)
     assert solver.state.counters.imported == (not waits)
     solver.run(conflicts=100)
@@ -118,7 +118,7 @@ def test_clauses_come_in_at_the_next_restart_or_at_once(import_at, waits):
 def test_a_clause_is_good_if_a_third_of_its_variables_are_active():
     solver, trade = trading([[[1, 2, 3, 4, 5]]])
     solver.state.order.activity.numpy[1:] = [10, 5, 4, 0, 0]
-    solver.receive(b"".join(records.pack(c, 0, 7) for c in ([2, 4, 5], [3, 4], [1, 3, 4, 5])))
+    solver.receive(b"".join(packed(c, 0, 7) for c in ([2, 4, 5], [3, 4], [1, 3, 4, 5])))
     solver.run()
     assert trade.take_intake() == {7: (3, 1)}
 
@@ -130,9 +130,9 @@ def exports_under(flow_size=0, **options):
     trade.set_flow_size(flow_size)
     found = []
     while solver.run(conflicts=50) is Answer.UNKNOWN:
-        for _, size, node, _, lbd, limited in records.unpack(trade.take_exports()):
-            found.append((size, lbd, node // 10, limited))
-    return found
+        for run in records.runs_in(trade.take_exports()):
+            found += [(run.size, run.lbd, run.node // 10, run.limited)] * len(run.bodies)
+    return sorted(found)
 
 
 @pytest.mark.parametrize(("size", "lbd"), [(2, 0), (3, 0), (0, 2), (0, 3), (8, 2)])

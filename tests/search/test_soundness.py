@@ -62,8 +62,13 @@ def roomy_formula(rng):
 
 
 def claims_in(data):
-    for record, _, node, *_ in records.unpack(data):
-        yield node, tuple(np.frombuffer(records.body_of(record), np.int32).tolist())
+    for run in records.runs_in(data):
+        for body in run.bodies:
+            yield run.node, tuple(np.frombuffer(body, np.int32).tolist())
+
+
+def packed(*fields):
+    return records.run_of(*fields).records()
 
 
 def check_claims(clauses, cluster, kept):

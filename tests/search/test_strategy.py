@@ -9,7 +9,7 @@ from satd.daemon.search.strategy import Strategy
 from satd.daemon.search.tree import Part
 from satd.protocol import records, tasks
 from satd.protocol.options import resolve
-from tests.search.test_soundness import claims_in
+from tests.search.test_soundness import claims_in, packed
 
 
 class Run:
@@ -46,7 +46,7 @@ class Run:
     def export(self, node, *tagged, limited=False):
         """The solver of `node` exports (tag, clause) pairs, and gets such pairs back."""
         core = self.core("solve", node)
-        data = b"".join(records.pack(clause, tag, core, limited) for tag, clause in tagged)
+        data = b"".join(packed(clause, tag, core, limited) for tag, clause in tagged)
         delivered = self.tell(events.ClausesArrived(core, data)).advice(tasks.Delivered)
         return set(claims_in(delivered[node].records)) if delivered else set()
 
@@ -105,7 +105,7 @@ def test_a_leaf_bequeaths_when_it_is_split_and_then_becomes_a_middle_node():
 
 def test_irfans_chain_of_only_children_gets_limits_that_grow_and_spare_the_root():
     """Example 5.4: each level has one open node."""
-    run = Run(4, only_child_conflicts=100).split(0)
+    run = Run(4, only_child="limit", only_child_conflicts=100).split(0)
     assert run.refute(1).advice(tasks.LimitConflicts) == {}
     assert run.split(2).refute(4).advice(tasks.LimitConflicts) == {2: tasks.LimitConflicts(100)}
     assert run.split(3).refute(5).advice(tasks.LimitConflicts) == {3: tasks.LimitConflicts(200)}
@@ -168,9 +168,9 @@ def test_one_aimd_step_is_that_of_the_paper(flow, received, limit):
 
 
 def test_a_full_pool_drops_its_oldest_clause_and_takes_it_again():
-    pool, entries = ClausePool(3), [(records.pack([v], 0), 0, 0) for v in range(1, 6)]
+    pool, entries = ClausePool(3), [records.run_of([v], 0) for v in range(1, 6)]
     assert all(map(pool.add, entries[:2]))
     assert pool.unread(core=1, most=1) == entries[:1]
     assert all(map(pool.add, entries[2:]))
     assert pool.unread(core=1, most=9) == list(pool) == entries[2:]
-    assert (pool.add(entries[4]), pool.add(entries[0])) == (False, True)
+    assert [pool.add(records.run_of([v], 0)) for v in (5, 1)] == [0, 1]
