@@ -54,17 +54,16 @@ class Placement:
         return cores
 
     def _wants_solver(self, node: Node) -> bool:
-        is_left_to_children = self._options["partitioning"] == "plain" and node.children
-        return not node.is_stopped and not is_left_to_children
+        runs_parents = self._options["partitioning"] == "iterative"
+        return not node.is_stopped and (runs_parents or not node.children)
 
     def _can_split(self, node: Node) -> bool:
         return self._fanout > 0 and not node.children and node.depth < MAX_DEPTH
 
     def _is_pointless(self, command: Solve | Split) -> bool:
         node = command.node
-        return node.id not in self._tree.open or bool(
-            node.children and not self._wants_solver(node)
-        )
+        is_left_to_children = bool(node.children) and not self._wants_solver(node)
+        return is_left_to_children or node.id not in self._tree.open
 
     def _rank(self, core: int) -> int:
         post = self.posts[core]
@@ -95,7 +94,7 @@ class Placement:
 
     def _split_ahead(self, spare: deque[int]) -> list[Command]:
         commands: list[Command] = []
-        solved, being_split = self._tasks(Solve), self._tasks(Split)
+        being_split = self._tasks(Split)
         fed = len(being_split) * (self._fanout - 1)  # Each splitter takes one child itself.
         for node in self._tree.root.breadth_first():
             if len(spare) <= fed:
@@ -103,13 +102,9 @@ class Placement:
             if self._can_split(node) and node not in being_split:
                 fed += self._fanout - 1
                 commands.append(self._post(Split(spare.popleft(), node, self._fanout)))
-                if stays := [core for core in solved.get(node, ()) if self._solves(core, node)]:
-                    commands.append(Advise(min(stays, key=self._rank), Bequeath()))
+                if solvers := self._tasks(Solve).get(node):
+                    commands.append(Advise(min(solvers, key=self._rank), Bequeath()))
         return commands
-
-    def _solves(self, core: int, node: Node) -> bool:
-        post = self.posts[core]
-        return bool(post and isinstance(post.command, Solve) and post.command.node is node)
 
     def _help(self, core: int) -> Command:
         """On a node that is being split, so that what it learns holds for the children."""
@@ -120,7 +115,7 @@ class Placement:
         return self._post(Solve(core, node, next(r for r in count() if r not in taken)))
 
     def _limit(self, node: Node) -> int:
-        """In conflicts, or 0 for none. A stopped node is left to children, so it must have some."""
+        """In conflicts, or 0 for none. Only a node that can be left to children may stop."""
         options, limits = self._options, []
         if node.is_stopped or not (node.children or self._can_split(node)):
             return 0

@@ -8,7 +8,7 @@ from .records import RECORD_WORDS, end_of_record, record_at, write_draft
 from .state import Filter, Parcel, State
 from .trail import unit_tag
 
-# A linear congruential generator with a modulus of 2^31 (Park and Miller's multiplier).
+# Park and Miller's generator of random numbers.
 _MULTIPLIER, _MODULUS = 48271, 2**31 - 1
 
 

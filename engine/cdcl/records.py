@@ -21,9 +21,7 @@ MAX_LBD = 255
 
 @routine
 def write_draft(state: State, parcel: Parcel) -> bool:
-    """Append the draft. Not if the parcel is full, or the draft has one of this actor's own
-    variables.
-    """
+    """Append the draft, unless the parcel is full or it has a variable of this actor's own."""
     draft, sharing = state.draft, state.sharing
     first = parcel.size + RECORD_WORDS
     if first + draft.size > len(parcel.words):

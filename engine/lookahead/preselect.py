@@ -1,4 +1,4 @@
-"""Preselection by recursive weights (Mijnders, de Wilde and Heule, 2010), and pure literals.
+"""Preselection by recursive weights (Irfan, 2013), and pure literals.
 
 A literal weighs more the likelier its clauses are to force it. In each round, a clause with n
 free literals adds to each of them the product of the others' negated weights, over gamma^(n - 2).

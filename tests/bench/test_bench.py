@@ -32,7 +32,7 @@ def test_unsat_against_a_model_is_wrong():
 
 def test_a_stopped_benchmark_goes_on_and_file_names_stay_text(tmp_path):
     shutil.copy(ROOT / "examples/queens8.cnf", tmp_path / "=1+1.cnf")
-    plan, out = solving.Plan([], cores=1, limit=60, seeds=1, settings=[]), tmp_path / "out"
+    plan, out = solving.Plan([], cores=1, limit=60, seeds=1, settings=[], also=[]), tmp_path / "out"
     assert solving.compare(tmp_path, plan, out) == 0
     (first,) = runs.load(out / "runs.csv")
     shutil.copy(ROOT / "examples/pigeons6.cnf", tmp_path)
@@ -40,3 +40,22 @@ def test_a_stopped_benchmark_goes_on_and_file_names_stay_text(tmp_path):
     again, second = runs.load(out / "runs.csv")
     assert (again, first.file, first.answer, second.answer) == (first, "=1+1.cnf", "SAT", "UNSAT")
     assert "\n'=1+1.cnf," in (out / "runs.csv").read_text()
+
+
+def test_further_configurations_run_beside_the_first_on_enough_actors():
+    plan = solving.Plan(["syrup"], 2, 60, 1, ["flow=off"], ["--preset pcasso --cores 8"])
+    names = ["satd 2 cores flow=off", "satd --preset pcasso --cores 8", "syrup 2 cores"]
+    assert list(plan.solvers()) == names
+    assert plan.solvers()[names[1]] == ["--cores=2", "--preset", "pcasso", "--cores", "8"]
+    assert plan.actors() == 8
+
+
+def test_overheads_are_sums_with_the_worst_long_run():
+    text = report.overheads(
+        [
+            Run("a", "satd", 0, 10, "SAT", 9.5, 0, cpu_s=19, split_s=0.38, supervisor_s=0.19),
+            Run("b", "satd", 0, 10, "SAT", 0.5, 0, cpu_s=1, split_s=0.62, supervisor_s=0.11),
+            Run("a", "peer", 0, 10, "SAT", 1, 0),
+        ]
+    )
+    assert text.endswith("--- |\n| satd | 2.00 | 3.0% (2.0%) | 5.0% (2.0%) |\n")

@@ -162,6 +162,7 @@ def test_without_satd_home_it_follows_xdg(satctl, tmp_path):
         encode(jobs.EndOfData()),
         encode(jobs.Submit("a", cores=0)),
         encode(jobs.Submit("a", options={"fanout": 99})),
+        encode(jobs.Submit("a", preset="picasso")),
         encode(jobs.Submit("a")) + encode(jobs.AskStatus()),
     ],
 )

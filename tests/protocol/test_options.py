@@ -1,11 +1,22 @@
 import pytest
 
 from satd.protocol.options import OPTIONS, OptionError, resolve
+from satd.protocol.presets import PRESETS, preset_settings
 
 
 def test_every_default_is_in_its_range():
     defaults = {name: option.default for name, option in OPTIONS.items()}
     assert resolve(defaults) == defaults
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_has_only_valid_settings(name):
+    assert resolve(preset_settings(name)).items() >= preset_settings(name).items()
+
+
+def test_an_unknown_preset_names_the_known_ones():
+    with pytest.raises(OptionError, match="pcasso, lanti, manysat"):
+        preset_settings("picasso")
 
 
 def test_text_becomes_the_options_type():
