@@ -44,9 +44,10 @@ class Actor:
             self._drop_work()
             return
         # What is not a result may be dropped, so that a slow daemon never holds a solver up.
-        reports_effort = self._meter.is_due(rides_along=message is not None)
-        if (message or reports_effort) and self._pipe.has_room():
-            self._pipe.send(*filter(None, (message, reports_effort and self._meter.take())))
+        news = [message] if message else []
+        is_effort_due = self._meter.is_due(rides_along=bool(news))
+        if (news or is_effort_due) and self._pipe.has_room():
+            self._pipe.send(*news, *([self._meter.take()] if is_effort_due else []))
 
     def _drop_work(self) -> None:
         self._work = None

@@ -135,13 +135,13 @@ _SHARING = {
         "How a clause's scope is tracked; with none, clauses flow only downward",
         choices=("none", "assumption", "flag", "position"),
     ),
-    "share_size": Option(0, "Share clauses up to this size,", (0, 200)),
-    "share_lbd": Option(2, "and those up to this LBD,", (0, 255)),
-    "share_random": Option(0.0, "and this share of the others", (0, 1)),
+    "share_size": Option(0, "Share the clauses up to this size", (0, 200)),
+    "share_lbd": Option(2, "Also share those up to this LBD", (0, 255)),
+    "share_random": Option(0.0, "Also share this fraction of the others", (0, 1)),
     "share_units": _switch("off", "Share propagated top-level literals too"),
     "share_growth": _switch("off", "Share a clause a level deeper per doubling of its size"),
-    "share_delay": Option(1, "Least conflicts between two exchanges of an actor,", (1, _MANY)),
-    "share_ticks": Option(3_000_000, "and least ticks, which spares the daemon", (0, _MANY)),
+    "share_delay": Option(1, "Fewest conflicts between two exchanges of an actor", (1, _MANY)),
+    "share_ticks": Option(3_000_000, "Fewest ticks between two exchanges", (0, _MANY)),
     "import_at": Option(
         "restart", "Take clauses in at the next restart, or at once", choices=("restart", "once")
     ),

@@ -80,4 +80,5 @@ class PartitionTree:
         shares: dict[Node | None, float] = {None: 1.0}
         for node in self.open.values():  # A parent comes before its children.
             shares[node] = shares[node.parent] * node.part.share
-        return max(0.0, 1 - sum(shares[node] for node in self.open.values() if not node.children))
+        leaves = [node for node in self.open.values() if not node.children]
+        return max(0.0, 1.0 - sum(shares[leaf] for leaf in leaves))

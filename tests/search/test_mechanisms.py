@@ -10,6 +10,7 @@ from satd.protocol import tasks
 from satd.protocol.presets import PRESETS
 from tests import formulas
 from tests.cluster import Cluster
+from tests.search.test_soundness import packed
 
 SMALL_TREE = {"fanout": 2, "slice_ticks": 3000, "lookahead_ticks": 3000, "pure_literals": "off"}
 
@@ -85,6 +86,20 @@ def test_ranks_and_level_one_get_other_options_unless_the_user_set_them(tmp_path
     cluster.run(tmp_path, formulas.pigeons(8, 7), options, preset="pcasso")
     phases = {(len(order.nodes), order.options["phase"]) for _, order in cluster.sent(tasks.Search)}
     assert phases == {(1, "false"), (2, "random")}
+
+
+def test_an_actor_drops_the_clauses_of_another_job(tmp_path):
+    def answer_after(job):
+        cluster = Cluster(1, Random(1))
+
+        def watch():
+            if (link := cluster.links[0]).order:
+                link.down.append(tasks.Delivered(job, packed([1], 0) + packed([-1], 0)))
+
+        options = {"slice_ticks": 100}
+        return cluster.run(tmp_path, formulas.pigeons(9, 9), options, watch=watch).answer
+
+    assert (answer_after(job=1), answer_after(job=2)) == ("UNSAT", "SAT")
 
 
 @pytest.fixture(scope="module")
