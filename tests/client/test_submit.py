@@ -160,4 +160,6 @@ def test_a_closed_pipe_is_no_error(served, tmp_path):
 
 
 def test_options_lists_names_defaults_and_ranges(satctl):
-    assert "restarts=alternate  (alternate|glucose|luby)" in satctl("options").stdout
+    text = satctl("options").stdout
+    assert "restarts=alternate  (alternate|glucose|luby)" in text
+    assert "manysat: a portfolio" in text

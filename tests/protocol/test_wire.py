@@ -16,7 +16,7 @@ def test_messages_survive_any_cut(size):
     sent = [
         Submit("caf\udce9.cnf", cores=2, time_limit=1.5, options={"phase": "true"}),
         Data(b"\0\xff"),
-        Search(1, "folder", [[[1, -2], []]], {}, 0),
+        Search(1, 2, 3, "folder", [0, 4], [b"", b"\1\0\0\0"], {}, 0),
         EndOfData(),
     ]
     data, decoder = b"".join(map(encode, sent)), Decoder()

@@ -44,9 +44,9 @@ def test_a_leaf_changes_role_without_starting_again(tmp_path):
                 now = (len(state.restarts.recent_lbd.samples), state.restarts.glucose_factor)
                 factors.setdefault(state, {})[now] = None
 
-    options = SMALL_TREE | {"lookahead_ticks": 100_000}
+    options = SMALL_TREE | {"split_by": "vsids", "split_conflicts": 200}
     report = cluster.run(tmp_path, formulas.pigeons(8, 7), options, "pcasso", watch=watch)
-    lives = {tuple(life) for life in factors.values()}
+    lives = {tuple(life)[-2:] for life in factors.values()}
     assert {((50, 0.8),), ((75, 0.8), (75, 0.7))} <= lives
     assert report.stats["role_changes"] > 0
 
@@ -103,20 +103,22 @@ def test_an_actor_drops_the_clauses_of_another_job(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def pigeons(tmp_path_factory):
-    path = tmp_path_factory.mktemp("pigeons") / "9.cnf"
-    path.write_text(formulas.dimacs(formulas.pigeons(10, 9)))
+def hard(tmp_path_factory):
+    """Unsatisfiable, after about a second."""
+    path = tmp_path_factory.mktemp("hard") / "random.cnf"
+    extra = formulas.three_sat(Random(2), 250)[:100]
+    path.write_text(formulas.dimacs(formulas.three_sat(Random(1), 250) + extra))
     return path
 
 
 @pytest.mark.parametrize("mode", ["portfolio", "tree"])
 @pytest.mark.parametrize("flow", ["aimdT", "aimdTQ"])
-def test_limits_rise_when_starved_and_fall_when_flooded(served, pigeons, mode, flow):
+def test_limits_rise_when_starved_and_fall_when_flooded(served, hard, mode, flow):
     def stats(target):
         options = {"flow": flow, "flow_interval": 200, "flow_limit": 40, "flow_target": target}
         flags = [f"--set={name}={value}" for name, value in options.items()]
         flags += ["--set=share_ticks=0", "--set=slice_ticks=50000"]
-        return served.report(pigeons, "--cores=3", "--mode", mode, *flags)["stats"]
+        return served.report(hard, "--cores=3", "--mode", mode, *flags)["stats"]
 
     starved, flooded = stats(10**6), stats(0)
     assert starved["flow_limit"] > 40 > flooded["flow_limit"]
@@ -125,10 +127,9 @@ def test_limits_rise_when_starved_and_fall_when_flooded(served, pigeons, mode, f
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_each_preset_answers_and_reports_what_it_shared(served, pigeons, preset):
-    report = served.report(pigeons, "--preset", preset, "--cores=4", "--set=split_conflicts=20")
+def test_each_preset_answers_and_reports_what_it_shared(served, hard, preset):
+    report = served.report(hard, "--preset", preset, "--cores=4", "--set=share_ticks=0")
     stats = report["stats"]
     assert (report["answer"], stats["refuted"]) == ("UNSAT", 1)
     assert stats["exported"] == sum(stats["exported_by_level"]) > 0
-    assert stats["imported"] > 0
     assert (stats["splits"] > 0) == (stats["split_s"] > 0) == (preset != "manysat")

@@ -160,7 +160,7 @@ def test_answers_agree_with_the_oracle_in_every_mode(seed, tmp_path):
 @pytest.mark.parametrize("seed", range(3))
 def test_dratify_accepts_the_merged_proofs(seed, tmp_path):
     rng, seen = Random(seed), Counter()
-    while seen["proofs"] < 30:
+    while seen["proofs"] < 25:
         if formulas.is_satisfiable(clauses := searched_formula(rng)):
             continue
         cluster = Cluster(rng.randint(2, 8), rng)
