@@ -19,7 +19,7 @@ class Baggage:
         self.trade: Trade | None = None  # Of the last solver, until its clauses are packed.
         self._records = b""
         # Since the last AIMD step:
-        self.conflicts = 0
+        self.conflicts = self.ticks = 0
         self.received: Counter[int] = Counter()
         self.good: Counter[int] = Counter()
 
@@ -43,7 +43,7 @@ class Baggage:
     def take_intake(self) -> tasks.Intake:
         self.note_intake()
         intake = tasks.Intake(dict(self.received), dict(self.good))
-        self.conflicts, self.received, self.good = 0, Counter(), Counter()
+        self.conflicts, self.ticks, self.received, self.good = 0, 0, Counter(), Counter()
         return intake
 
 
@@ -68,9 +68,10 @@ class _Solving:
         while True:
             while advice:
                 self._follow(advice.popleft())
-            before = self._counters.conflicts
-            answer = self._solver.run(self._options["slice_ticks"], self._limit - before)
-            self._baggage.conflicts += self._counters.conflicts - before
+            conflicts, ticks = self._counters.conflicts, self._counters.ticks
+            answer = self._solver.run(self._options["slice_ticks"], self._limit - conflicts)
+            self._baggage.conflicts += self._counters.conflicts - conflicts
+            self._baggage.ticks += self._counters.ticks - ticks
             if answer is not Answer.UNKNOWN:
                 yield self._node.result(answer)
                 return
@@ -115,7 +116,11 @@ class _Solving:
             conflicts - self._traded_conflicts >= options["share_delay"]
             and ticks - self._traded_ticks >= options["share_ticks"]
         )
-        if is_adaptive and self._baggage.conflicts >= options["flow_interval"]:
+        is_step_due = (
+            self._baggage.conflicts >= options["flow_interval"]
+            and self._baggage.ticks >= options["flow_ticks"]
+        )
+        if is_adaptive and is_step_due:
             return self._baggage.take_intake()
         if is_due or self._trade.is_filling_up:
             self._traded_conflicts, self._traded_ticks = conflicts, ticks

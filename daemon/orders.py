@@ -52,9 +52,7 @@ class Orders:
         return order
 
     def _varied(self, command: Solve) -> Settings:
-        """What the user set holds for every rank."""
+        """What the user set holds for every solver."""
         given = self._request.options or {}
-        changes = {k: v for k, v in variant(command.rank).items() if k not in given}
-        if command.node.depth == 1 and self._options["level1_phase"] == "random":
-            changes["phase"] = "random"
-        return self._options | changes
+        changes = variant(self._options, command.node.depth, command.rank)
+        return self._options | {name: changes[name] for name in changes.keys() - given}

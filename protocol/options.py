@@ -92,6 +92,11 @@ _TREE = {
     "inherit_level": Option(
         2, "First level to start with its parent's activities and phases; 0 for none", (0, 1000)
     ),
+    "child_search": Option(
+        "focused",
+        "Below the root: Glucose restarts alone and no phase resets, or as at the root",
+        choices=("focused", "same"),
+    ),
     "level1_phase": Option("same", "The option phase at level 1", choices=("same", "random")),
     "roles": _switch("on", "Whether the next six options replace the root's below it"),
     "middle_window": Option(75, "glucose_window of a node with children", (1, 100_000)),
@@ -153,7 +158,8 @@ _SHARING = {
         choices=("off", "fixed", "aimdT", "aimdTQ"),
     ),
     "flow_limit": Option(8.0, "That limit at the start", (1, 200)),
-    "flow_interval": Option(10_000, "A receiver's conflicts between AIMD steps", (1, _MANY)),
+    "flow_interval": Option(10_000, "A receiver's fewest conflicts between AIMD steps", (1, _MANY)),
+    "flow_ticks": Option(20_000_000, "Its fewest ticks between them", (0, _MANY)),
     "flow_target": Option(2500, "Clauses that it should receive in that time", (0, _MANY)),
     "flow_increase": Option(8.0, "Below the target, a limit e grows by this over e", (0, 1000)),
     "flow_decrease": Option(0.125, "Above the target, it loses this share", (0, 1)),

@@ -13,14 +13,15 @@ _PCASSO: Settings = {
 }
 _LANTI: Settings = {
     **{"mode": "tree", "partitioning": "iterative", "only_child": "run", "inherit_level": 0},
-    **{"restarts": "luby", "luby_unit": 100, "roles": "off", "node_conflicts": 512_000},
+    **{"restarts": "luby", "luby_unit": 100, "roles": "off", "child_search": "same"},
     **{"split_by": "vsids", "splitting": "scatter", "sort_children": "off", "fanout": 8},
+    **{"node_conflicts": 512_000},
     **{"tagging": "position", "share_size": 3, "share_lbd": 0, "share_units": "off"},
     **{"share_delay": 1, "pool_size": 450_000, "import_at": "restart", "flow": "off"},
 }
 _MANYSAT: Settings = {
     **{"mode": "portfolio", "share_size": 0, "share_lbd": 0, "flow": "aimdTQ"},
-    **{"flow_limit": 8, "flow_interval": 10_000, "flow_target": 5000},
+    **{"flow_limit": 8, "flow_interval": 10_000, "flow_ticks": 0, "flow_target": 5000},
 }
 
 PRESETS = {

@@ -19,6 +19,7 @@ HURRIED = {
     "split_conflicts": 2,
     "slice_ticks": 300,
     "share_ticks": 0,
+    "flow_ticks": 0,
 }
 
 

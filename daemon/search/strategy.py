@@ -13,7 +13,7 @@ _WIDEST_SPLIT = 64
 
 
 def _fanout(options: dict[str, Value], cores: int) -> int:
-    if options["mode"] != "tree":  # auto is the portfolio, which wins the benchmarks.
+    if options["mode"] != "tree":
         return 0
     fanout = int(options["fanout"])
     return fanout if fanout > 1 else min(max(2, cores), _WIDEST_SPLIT)

@@ -1,9 +1,11 @@
-"""How the cores on one node differ, besides their seeds. Rank 0 has the job's own options."""
+"""How solvers differ, besides their seeds. The first on the root has the job's own options."""
 
 from ...protocol.presets import Settings
 
-_VARIANTS: tuple[Settings, ...] = (
-    {"alternate_interval": 1500, "luby_unit": 256},
+_FOCUSED: Settings = {"restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0}
+
+_BY_RANK: tuple[Settings, ...] = (
+    _FOCUSED,
     {"phase": "true"},
     {"restarts": "glucose", "phase": "random"},
     {"restarts": "luby", "luby_unit": 100},
@@ -14,5 +16,13 @@ _VARIANTS: tuple[Settings, ...] = (
 )
 
 
-def variant(rank: int) -> Settings:
-    return _VARIANTS[(rank - 1) % len(_VARIANTS)] if rank else {}
+def variant(options: Settings, depth: int, rank: int) -> Settings:
+    """The changes to the job's options for one solver."""
+    changes: Settings = {}
+    if rank:
+        changes |= _BY_RANK[(rank - 1) % len(_BY_RANK)]
+    elif depth and options["child_search"] == "focused":
+        changes |= _FOCUSED
+    if depth == 1 and options["level1_phase"] == "random":
+        changes["phase"] = "random"
+    return changes

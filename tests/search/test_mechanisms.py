@@ -117,7 +117,7 @@ def test_limits_rise_when_starved_and_fall_when_flooded(served, hard, mode, flow
     def stats(target):
         options = {"flow": flow, "flow_interval": 200, "flow_limit": 40, "flow_target": target}
         flags = [f"--set={name}={value}" for name, value in options.items()]
-        flags += ["--set=share_ticks=0", "--set=slice_ticks=50000"]
+        flags += ["--set=share_ticks=0", "--set=flow_ticks=0", "--set=slice_ticks=50000"]
         return served.report(hard, "--cores=3", "--mode", mode, *flags)["stats"]
 
     starved, flooded = stats(10**6), stats(0)
