@@ -13,9 +13,17 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from ...protocol import limits, records
+
 CHECK_BOUNDS = os.environ.get("SATD_CHECK_BOUNDS") == "1"
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
+
+
+def sources() -> list[Path]:
+    """The files whose code or constants kernels may hold."""
+    shared = [Path(module.__file__) for module in (limits, records)]
+    return [*sorted(Path(__file__).parents[1].rglob("*.py")), *shared]
 
 
 def _fingerprint() -> str:
@@ -24,7 +32,7 @@ def _fingerprint() -> str:
     from .machine import processor
 
     digest = hashlib.sha256(repr((version("numba"), processor(), CHECK_BOUNDS)).encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+    for source in sources():
         digest.update(source.read_bytes())
     return digest.hexdigest()[:24]
 

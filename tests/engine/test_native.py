@@ -1,6 +1,7 @@
 """The compiler's checked mode, and the cache."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -76,3 +77,11 @@ def test_the_temporary_folder_serves_only_if_it_is_private(tmp_path, monkeypatch
     temporary.chmod(mode)
     assert cache.fetch("name", lambda: b"code", wait=True) == b"code"
     assert cache.read("name") == (b"code" if is_used else None)
+
+
+def test_the_key_covers_each_file_that_kernels_take_constants_from():
+    covered = {path.resolve() for path in cache.sources()}
+    for path in (ROOT / "engine").rglob("*.py"):
+        if "@kernel" in (text := path.read_text()) or "@hot" in text:
+            for name in re.findall(r"from \.+protocol\.(\w+) import [A-Z]{2}", text):
+                assert (ROOT / f"protocol/{name}.py").resolve() in covered
