@@ -31,6 +31,8 @@ def _prepare(pipe: Pipe) -> None:
 
 if __name__ == "__main__":
     _die_with_parent()
+    # At a shutdown every process gets it, and the daemon still needs this one for a checkpoint.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     sys.stdout = sys.stderr  # The real stdout is the daemon's pipe.
     with suppress(EOFError, ConnectionError):
         _prepare(pipe := Pipe())

@@ -3,7 +3,8 @@
 import traceback
 from collections import deque
 
-from ..protocol.tasks import Advice, Failed, Idle, Read, Rest, Result, Search
+from ..protocol import tasks
+from ..protocol.text import cause_of
 from ..protocol.wire import Message
 from .meter import Meter
 from .pipe import Pipe
@@ -18,63 +19,80 @@ class Actor:
         self._pipe = pipe
         self._task = 0
         self._work: Work | None = None
-        self._advice: deque[Advice] = deque()
+        self._advice: deque[tasks.Advice] = deque()
         self._meter, self._baggage = Meter(), Baggage()
+        self._is_spent = False  # It has said so, and has no conflicts left.
+        self._is_held_up = False  # By that, in its present task.
 
     @property
     def is_working(self) -> bool:
-        return self._work is not None
+        return self._work is not None and not self._is_held_up
 
     def run(self) -> None:
-        self._pipe.send(Idle())
+        self._pipe.send(tasks.Idle())
         while True:
             self.step()
 
     def step(self) -> None:
-        for message in self._pipe.receive(wait=self._work is None):
-            if not isinstance(message, Advice):
-                self._obey(message)
-            elif self._work:
-                self._advice.append(message)
-        if self._work is None:
-            return
-        message = self._run_slice(self._work)
-        if isinstance(message, Result):
-            self._pipe.send(self._meter.take(), message)
-            self._drop_work()
-            return
-        # What is not a result may be dropped, so that a slow daemon never holds a solver up.
-        news = [message] if message else []
-        is_effort_due = self._meter.is_due(rides_along=bool(news))
-        if (news or is_effort_due) and self._pipe.has_room():
-            self._pipe.send(*news, *([self._meter.take()] if is_effort_due else []))
+        for message in self._pipe.receive(wait=not self.is_working):
+            self._obey(message)
+        if self._work:
+            self._report(self._run_slice(self._work))
 
-    def _drop_work(self) -> None:
-        self._work = None
+    def _report(self, message: Message | None) -> None:
+        self._is_held_up = isinstance(message, tasks.Spent)
+        if isinstance(message, tasks.Result):
+            self._pipe.send(self._meter.take(), message)
+            self._begin(None)
+        elif isinstance(message, tasks.Spent):
+            if not self._is_spent:
+                self._pipe.send(self._meter.take(), message)
+            self._is_spent = True
+        else:
+            # The rest may be dropped, so that a slow daemon never holds a solver up.
+            news = [message] if message else []
+            is_effort_due = self._meter.is_due(rides_along=bool(news))
+            if (news or is_effort_due) and self._pipe.has_room():
+                self._pipe.send(*news, *([self._meter.take()] if is_effort_due else []))
+
+    def _begin(self, work: Work | None, task: int = 0) -> None:
+        self._work, self._task, self._baggage.save = work, task, None
         self._advice.clear()
         self._meter.follow(None)
 
-    def _obey(self, order: Message) -> None:
-        self._drop_work()
-        match order:
-            case Read():
-                self._task, self._work = order.task, read(order)
-            case Search(parts=0):
-                self._task = order.task
-                self._work = solve(order, self._meter, self._baggage, self._advice)
-            case Search():
-                self._task, self._work = order.task, split(order, self._meter, self._baggage)
-            case Rest():
-                self._pipe.send(Idle())
+    def _obey(self, message: Message) -> None:
+        meter, baggage = self._meter, self._baggage
+        match message:
+            case _ if isinstance(message, tasks.Advice):
+                if self._work:
+                    self._advice.append(message)
+            case tasks.Read():
+                self._begin(read(message), message.task)
+            case tasks.Search(parts=0):
+                self._begin(solve(message, meter, baggage, self._advice), message.task)
+            case tasks.Search():
+                self._begin(split(message, meter, baggage), message.task)
+            case tasks.Rest():
+                self._begin(None)
+                self._pipe.send(meter.take(), tasks.Idle())
                 self._meter, self._baggage = Meter(), Baggage()
+            case tasks.Save():
+                saved = baggage.save() if baggage.save else tasks.Saved()
+                self._pipe.send(meter.take(), saved)
+            case tasks.Allow():
+                meter.allow(message.conflicts)
+                self._is_spent = False
+            case tasks.Ping():
+                self._pipe.send(message)
 
     def _run_slice(self, work: Work) -> Message | None:
         try:
             return next(work)
         except MemoryError as error:
-            return Failed(self._task, f"out of memory: {error}", internal=False)
+            cause = f": {error}" if str(error) else ""
+            return tasks.Failed(self._task, f"memory ran out{cause}", "memory")
         except OSError as error:
-            return Failed(self._task, f"cannot use the daemon's spool: {error}", internal=False)
+            return tasks.Failed(self._task, cause_of(error), "disk")
         except Exception as error:
             traceback.print_exc()
-            return Failed(self._task, f"internal error: {error}", internal=True)
+            return tasks.Failed(self._task, f"internal error: {error}", "satd")

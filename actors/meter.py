@@ -1,8 +1,9 @@
-"""Counts an actor's effort, for the job's statistics."""
+"""Counts an actor's effort, for the job's statistics and its conflict limit."""
 
 import time
 from collections import Counter
 
+from ..engine.cdcl.schedule import NEVER
 from ..engine.cdcl.state import Counters
 from ..protocol.tasks import Effort
 
@@ -16,6 +17,17 @@ class Meter:
         self._unreported: Counter[str] = Counter()  # Plus what `_counters` holds.
         self._added: dict[str, int | float] = {}
         self._cpu = time.process_time()
+        self._ceiling = NEVER  # For the conflicts in `_counters`.
+
+    @property
+    def conflicts_left(self) -> int:
+        return self._ceiling - self._conflicts()
+
+    def allow(self, conflicts: int) -> None:
+        self._ceiling = self._conflicts() + conflicts
+
+    def _conflicts(self) -> int:
+        return self._counters.conflicts if self._counters else 0
 
     def _reading(self) -> dict[str, int]:
         return {name: getattr(self._counters, name, 0) for name in _COUNTED}
@@ -23,7 +35,7 @@ class Meter:
     def follow(self, counters: Counters | None) -> None:
         """Switch to the counters of a new solver."""
         self._unreported.update(self._reading())
-        self._counters = counters
+        self._ceiling, self._counters = self.conflicts_left, counters
 
     def add(self, name: str, amount: float = 1) -> None:
         self._added[name] = self._added.get(name, 0) + amount

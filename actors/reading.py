@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..engine.base import write_base
+from ..engine.base import base_files, write_base
 from ..engine.dimacs import InputError, Parser
 from ..protocol.tasks import INPUT_FILE, BaseReady, Failed, Read
 from .work import Work
@@ -13,7 +13,7 @@ def read(order: Read) -> Work:
     try:
         yield from write_base(folder / INPUT_FILE, folder, parser)
     except InputError as error:
-        yield Failed(order.task, error.describe(order.name), internal=False)
+        yield Failed(order.task, error.describe(order.name), "input")
     else:
         warnings = [f"{order.name}: {warning}" for warning in parser.warnings]
-        yield BaseReady(order.task, parser.variables, parser.clauses, warnings)
+        yield BaseReady(order.task, parser.variables, warnings, base_files(folder))

@@ -1,9 +1,11 @@
 """The task of solving a node, while it trades clauses and follows the daemon's advice."""
 
+import os
 from collections import Counter, deque
+from collections.abc import Callable
 from pathlib import Path
 
-from ..engine.cdcl import Answer, Trade
+from ..engine.cdcl import Answer, Trade, snapshot
 from ..engine.cdcl.legacy import bequeath, inherit
 from ..engine.cdcl.schedule import NEVER, Options
 from ..protocol import tasks
@@ -17,6 +19,7 @@ class Baggage:
 
     def __init__(self) -> None:
         self.trade: Trade | None = None  # Of the last solver, until its clauses are packed.
+        self.save: Callable[[], tasks.Saved] | None = None  # While a solver runs.
         self._records = b""
         # Since the last AIMD step:
         self.conflicts = self.ticks = 0
@@ -69,7 +72,8 @@ class _Solving:
             while advice:
                 self._follow(advice.popleft())
             conflicts, ticks = self._counters.conflicts, self._counters.ticks
-            answer = self._solver.run(self._options["slice_ticks"], self._limit - conflicts)
+            allowed = min(self._limit - conflicts, self._meter.conflicts_left)
+            answer = self._solver.run(self._options["slice_ticks"], allowed)
             self._baggage.conflicts += self._counters.conflicts - conflicts
             self._baggage.ticks += self._counters.ticks - ticks
             if answer is not Answer.UNKNOWN:
@@ -80,18 +84,37 @@ class _Solving:
                 yield tasks.Stopped(self._order.task)
                 return
             self._trade.make_room()
-            yield self._news() if self._options["sharing"] == "on" else None
+            if self._meter.conflicts_left <= 0 and not self._solver.is_loading:
+                yield tasks.Spent()
+            else:
+                yield self._news() if self._options["sharing"] == "on" else None
 
     def _settle_in(self) -> None:
         order, options, depth = self._order, self._options, self._node.depth
         self._meter.follow(self._counters)
-        self._solver.receive(self._baggage.unpack())
-        self._baggage.trade = self._trade
+        self._baggage.trade, self._baggage.save = self._trade, self._save
         if options["sharing"] == "on":
             only_root = options["tagging"] in ("assumption", "flag")
             self._trade.start_exporting(options, 0 if only_root else depth, order.seed)
+        kept = self._baggage.unpack()
+        if order.snapshot and snapshot.restore(self._solver, Path(order.folder, order.snapshot)):
+            self._meter.add("restored")
+            return
+        self._solver.receive(kept, are_own=True)
         if self._inherits_at(depth) and inherit(self._solver.state, self._legacy(order.nodes[-2])):
             self._meter.add("inherited")
+
+    def _save(self) -> tasks.Saved:
+        """Before its first conflict a solver may hold less than the snapshot it started from."""
+        if not self._counters.conflicts:
+            return tasks.Saved()
+        path = Path(self._order.folder, f"solver-{os.urandom(8).hex()}")
+        try:
+            snapshot.save(self._solver, self._trade, self._node.variables, path)
+        except (OSError, MemoryError) as error:
+            path.unlink(missing_ok=True)
+            return tasks.Saved(error=getattr(error, "strerror", None) or "out of memory")
+        return tasks.Saved(path.name, self._order.nodes[-1], self._order.rank)
 
     def _follow(self, advice: tasks.Advice) -> None:
         match advice:

@@ -4,7 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import generate, latency, reading, solving
+from satd.client import ClientError
+
+from . import crowd, generate, latency, reaction, reading, resuming, solving
 from .peers import PEERS, BenchError
 
 
@@ -35,6 +37,23 @@ def _parser() -> argparse.ArgumentParser:
 
     commands.add_parser("latency", help="a tiny formula against `python -c pass`")
 
+    resume = commands.add_parser("resume", help="the conflicts that a stop half-way costs")
+    resume.add_argument("files", type=Path, nargs="+", help="unsatisfiable, and not too easy")
+    resume.add_argument("--cores", type=int, default=1)
+    resume.add_argument("--seeds", type=int, default=5)
+    resume.add_argument("--mode", default="auto")
+
+    many = commands.add_parser("crowd", help="many small jobs from many clients at once")
+    many.add_argument("--clients", type=int, default=20)
+    many.add_argument("--jobs", type=int, default=1000, help="in each round")
+    many.add_argument("--rounds", type=int, default=5)
+
+    react = commands.add_parser("reaction", help="how soon a job stops, and `status` answers")
+    react.add_argument("file", type=Path, help="large and hard")
+    react.add_argument("--until", type=float, default=3, help="the last moment, in seconds")
+    react.add_argument("--moments", type=int, default=15)
+    react.add_argument("--mode", default="auto")
+
     make = commands.add_parser("generate", help="write formulas that need no download")
     make.add_argument("folder", type=Path)
     return parser
@@ -53,9 +72,15 @@ def main() -> int:
                 reading.compare(given.files)
             case "latency":
                 latency.compare()
+            case "resume":
+                resuming.compare(given.files, given.cores, given.seeds, given.mode)
+            case "crowd":
+                crowd.run(given.clients, given.jobs, given.rounds)
+            case "reaction":
+                reaction.compare(given.file, given.until, given.moments, given.mode)
             case "generate":
                 generate.write_all(given.folder)
-    except (BenchError, OSError) as error:
+    except (BenchError, ClientError, OSError) as error:
         print(f"bench: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

@@ -5,15 +5,20 @@ import subprocess
 import tempfile
 import time
 import venv
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
+from satd.client import Client
 from satd.protocol.machine import usable_cores
 
 from .peers import BenchError
 from .product import SATCTL, warm_daemon
 
-_SUBMIT = [SATCTL, "submit", str(Path(__file__).parents[1] / "examples" / "queens8.cnf")]
+_EASY = str(Path(__file__).parents[1] / "examples" / "queens8.cnf")
+_SUBMIT = [SATCTL, "submit", _EASY]
+_DROP_IN = [str(Path(SATCTL).with_name("satd-solve")), _EASY]
+_TINY = [[1, 2], [-1, 2], [-2, 3]]
 _REPEATS = 50
 
 
@@ -25,15 +30,29 @@ def _seconds(command: list[str], env: dict[str, str], expected_code: int) -> flo
     return time.perf_counter() - start
 
 
+def _timed(call: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
 def compare() -> None:
     with warm_daemon(usable_cores()) as env, tempfile.TemporaryDirectory() as empty:
         # Installed packages can slow an interpreter's start, which would flatter the ratio.
         venv.create(empty, symlinks=True)
         bare = [os.path.join(empty, "bin", "python"), "-c", "pass"]
-        pairs = [(_seconds(bare, env, 0), _seconds(_SUBMIT, env, 10)) for _ in range(_REPEATS)]
-    python, submit = map(median, zip(*pairs, strict=True))
-    print(f"python -c pass: {1000 * python:.1f} ms")
-    print(f"warm daemon: {1000 * submit:.1f} ms, {submit / python:.1f} times that")
+        client = Client(env["SATD_HOME"])
+        cases = {
+            "python -c pass": lambda: _seconds(bare, env, 0),
+            "satctl submit": lambda: _seconds(_SUBMIT, env, 10),
+            "satd-solve": lambda: _seconds(_DROP_IN, env, 10),
+            "Client.solve": lambda: client.solve(_TINY),
+            "Client.submit and wait": lambda: client.wait(client.submit(_TINY)),
+        }
+        rounds = [list(map(_timed, cases.values())) for _ in range(_REPEATS)]
+    medians = list(map(median, zip(*rounds, strict=True)))
+    for case, seconds in zip(cases, medians, strict=True):
+        print(f"{case}: {1000 * seconds:.1f} ms, {seconds / medians[0]:.2f} times the first")
     with tempfile.TemporaryDirectory() as folder:
         env = {**os.environ, "SATD_HOME": folder, "SATD_CACHE": folder}
         for case in ("no daemon, nothing compiled", "no daemon"):
@@ -41,3 +60,4 @@ def compare() -> None:
                 print(f"{case}: {_seconds(_SUBMIT, env, 10):.2f} s")
             finally:
                 _seconds([SATCTL, "daemon", "stop"], env, 0)
+        print(f"satd-solve, no daemon: {_seconds(_DROP_IN, env, 10):.2f} s")

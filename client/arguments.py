@@ -4,14 +4,18 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from ..protocol import limits
-from ..protocol.options import OPTIONS, OptionError, Value, resolve
+from ..protocol.jobs import STATES
+from ..protocol.options import OPTIONS
 from ..protocol.presets import PRESETS
 from ..protocol.text import tell
+from . import values
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import NoReturn
+
+SHELLS = ("bash", "zsh", "fish")
+_EXIT_CODES = "Exits 10 if satisfiable, 20 if not, 0 if unknown, 1 on an error, 130 on Ctrl-C."
 
 
 class _Formatter(argparse.HelpFormatter):
@@ -19,7 +23,7 @@ class _Formatter(argparse.HelpFormatter):
         super().__init__(prog, max_help_position=26, width=80)  # Asking the terminal is slow.
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: object) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(formatter_class=_Formatter, allow_abbrev=False, **settings)  # type: ignore
@@ -29,112 +33,156 @@ class _Parser(argparse.ArgumentParser):
         sys.exit(1)
 
 
-def _number(kind: type[int] | type[float], low: int, high: int) -> Callable[[str], float]:
-    def convert(text: str) -> float:
-        try:
-            if low <= (value := kind(text)) <= high:
-                return value
-        except ValueError:
-            pass
-        noun = "a whole number" if kind is int else "a number"
-        raise argparse.ArgumentTypeError(f"expected {noun} from {low} to {high}, not '{text}'")
-
-    return convert
+def _add_limits(parser: argparse.ArgumentParser, more: str) -> None:
+    add, stop = parser.add_argument, "answer UNKNOWN"
+    help_text = f"{stop} after so much {more}running time; also as 30m, 12h or 7d"
+    add("--time-limit", type=values.seconds, metavar="SECONDS", help=help_text)
+    help_text = f"give up actors near this size, such as 4G, and then {stop}"
+    add("--memory-limit", type=values.size, metavar="SIZE", help=help_text)
+    help_text = f"{stop} after so many {more}conflicts of all cores together"
+    add("--conflict-limit", type=values.whole("conflict_limit"), metavar="N", help=help_text)
 
 
-def _setting(text: str) -> tuple[str, Value]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not '{text}'")
-    try:
-        return name, resolve({name: value})[name]
-    except OptionError as error:
-        raise argparse.ArgumentTypeError(str(error).removesuffix(".")) from None
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--quiet", action="store_true", help="print no progress and no statistics")
 
 
-_CORES = _number(int, 1, limits.MAX_CORES)
-
-
-def _describe_submit(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "Exits 10 if satisfiable, 20 if not, 0 if unknown, 1 on an error, 130 on Ctrl-C."
-    )
+def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="DIMACS CNF, plain or packed; - is stdin")
-    add("--cores", type=_CORES, metavar="N", help="the most cores to use (default: all)")
-    add(
-        "--time-limit",
-        type=_number(float, 0, limits.MAX_SECONDS),
-        metavar="SECONDS",
-        help="answer UNKNOWN after so much running time",
-    )
-    add(
-        "--seed",
-        type=_number(int, 0, limits.MAX_SEED),
-        default=0,
-        metavar="N",
-        help="another seed takes another course (default: 0)",
-    )
-    add(
-        "--mode",
-        choices=OPTIONS["mode"].choices,
-        metavar="MODE",
-        help="tree splits the formula, portfolio varies the search (default: auto)",
-    )
-    add(
-        "--preset",
-        choices=PRESETS,
-        metavar="NAME",
-        help=f"a paper's settings: {', '.join(PRESETS)}",
-    )
-    add(
-        "--set",
-        type=_setting,
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="change one of `satctl options`; may be repeated",
-    )
+    help_text = "another seed takes another course (default: 0)"
+    add("--seed", type=values.whole("seed"), default=0, metavar="N", help=help_text)
+    help_text = "tree splits the formula, portfolio varies the search (default: auto)"
+    add("--mode", choices=OPTIONS["mode"].choices, metavar="MODE", help=help_text)
+    help_text = f"a paper's settings: {', '.join(PRESETS)}"
+    add("--preset", choices=list(PRESETS), metavar="NAME", help=help_text)
+    help_text = "change one of `satctl options`; may be repeated"
+    add("--set", type=values.setting, action="append", metavar="NAME=VALUE", help=help_text)
+
+
+def _submit(parser: argparse.ArgumentParser) -> None:
+    parser.epilog, add = _EXIT_CODES, parser.add_argument
+    add("files", metavar="FILE", nargs="+", help="DIMACS CNF, plain or packed; - is stdin")
+    add("--detach", action="store_true", help="print a job id for each file, and do not wait")
+    add("--label", type=values.label, default="", metavar="TEXT", help="a note for `satctl list`")
+    help_text = "a job with a higher one gets cores first (default: 0)"
+    add("--priority", type=values.whole("priority"), default=0, metavar="N", help=help_text)
+    help_text = "the most cores to use (default: all)"
+    add("--cores", type=values.whole("cores"), metavar="N", help=help_text)
+    _add_limits(parser, "")
+    _add_search(parser)
     add("--strict", action="store_true", help="refuse a missing header or wrong counts")
-    add("--json", action="store_true", help="print one JSON object")
-    add("--quiet", action="store_true", help="print no progress and no statistics")
+    _add_output(parser)
 
 
-def _describe_daemon(parser: argparse.ArgumentParser) -> None:
+def _one_job(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("job", metavar="ID", type=values.job_id, help="the job's number")
+
+
+def _jobs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("jobs", metavar="ID", nargs="+", type=values.job_id, help="job numbers")
+
+
+def _list(parser: argparse.ArgumentParser) -> None:
+    help_text = f"only jobs in this state: {', '.join(STATES)}; may be repeated"
+    parser.add_argument("--state", choices=STATES, action="append", metavar="STATE", help=help_text)
+    formats = parser.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true", help="print a JSON array")
+    formats.add_argument("--csv", action="store_true", help="print CSV")
+
+
+def _status(parser: argparse.ArgumentParser) -> None:
+    _one_job(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _wait(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = f"{_EXIT_CODES} For several jobs: a row each, and 1 if any failed, else 0."
+    _jobs(parser)
+    _add_output(parser)
+
+
+def _result(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EXIT_CODES
+    _one_job(parser)
+    _add_output(parser)
+
+
+def _resume(parser: argparse.ArgumentParser) -> None:
+    _jobs(parser)
+    _add_limits(parser, "more ")
+
+
+def _priority(parser: argparse.ArgumentParser) -> None:
+    _one_job(parser)
+    help_text = "a job with a higher one gets cores first"
+    parser.add_argument("priority", metavar="N", type=values.whole("priority"), help=help_text)
+
+
+def _prune(parser: argparse.ArgumentParser) -> None:
+    help_text = "such as 12h or 7d; 0 for all that have ended (default: 30d)"
+    add = parser.add_argument
+    add("--older-than", type=values.seconds, default="30d", metavar="TIME", help=help_text)
+
+
+def _daemon(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+    help_text = "how many actors (default: as in the config file, or one per core)"
     for name, meaning in (("start", "in the background"), ("run", "in the foreground")):
-        actions.add_parser(name, help=f"start it {meaning}").add_argument(
-            "--cores", type=_CORES, metavar="N", help="how many actors (default: one per core)"
-        )
-    actions.add_parser("stop", help="cancel all jobs and stop it")
+        action = actions.add_parser(name, help=f"start it {meaning}")
+        action.add_argument("--cores", type=values.whole("cores"), metavar="N", help=help_text)
+    actions.add_parser("stop", help="checkpoint all jobs and stop it")
     actions.add_parser("status", help="say what it is doing; exits 1 if it is not running")
 
 
-def _describe_verify(parser: argparse.ArgumentParser) -> None:
+def _verify(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exits 0 only if the model satisfies the formula."
     parser.add_argument("file", metavar="FILE", help="the formula")
     parser.add_argument("answer", metavar="ANSWER", help="a solver's output; - is stdin")
 
 
+def _completion(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("shell", choices=SHELLS, metavar="SHELL", help=", ".join(SHELLS))
+
+
 _COMMANDS = (
-    ("submit", "solve a formula, starting the daemon if need be", _describe_submit),
-    ("verify", "check a solver's model against a formula", _describe_verify),
+    ("submit", "solve a formula, starting the daemon if need be", _submit),
+    ("list", "list the jobs", _list),
+    ("status", "say how a job stands", _status),
+    ("wait", "wait for jobs, and print their answers", _wait),
+    ("result", "print the answer of a job that has ended", _result),
+    ("cancel", "end jobs for good", _jobs),
+    ("pause", "checkpoint jobs, and free their cores", _jobs),
+    ("resume", "carry on jobs that were paused or met a limit", _resume),
+    ("priority", "change the priority of a job", _priority),
+    ("remove", "delete jobs that have ended, with their answers", _jobs),
+    ("prune", "delete the jobs that ended long ago", _prune),
+    ("verify", "check a solver's model against a formula", _verify),
     ("options", "list the options and presets of submit", None),
-    ("daemon", "start, run, stop or ask after the daemon", _describe_daemon),
+    ("daemon", "start, run, stop or ask after the daemon", _daemon),
     ("warm", "compile every kernel now", None),
+    ("completion", "print a script that completes commands in a shell", _completion),
 )
 
 
-def parse(words: list[str]) -> argparse.Namespace:
-    parser = _Parser(prog="satctl", description="Solve SAT formulas on all your cores.")
+def build(is_needed: Callable[[str], bool]) -> Parser:
+    """Describing a command takes time, so only those that are needed get their arguments."""
+    parser = Parser(prog="satctl", description="Solve SAT formulas on all your cores.")
     parser.add_argument("--version", action="store_true", help="print satd's version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, meaning, describe in _COMMANDS:
         command = commands.add_parser(name, help=meaning, description=f"{name}: {meaning}.")
-        if describe and name in words:
+        if describe and is_needed(name):
             describe(command)
-    arguments = parser.parse_args(words)
-    if not arguments.command and not arguments.version:
+    return parser
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    parser = build(words.__contains__)
+    given = parser.parse_args(words)
+    if not given.command and not given.version:
         parser.print_help(sys.stderr)
         sys.exit(1)
-    return arguments
+    if given.command == "submit" and len(given.files) > 1 and not given.detach:
+        parser.error("submit waits for one file; several need --detach")
+    return given

@@ -6,14 +6,15 @@ import sys
 from argparse import Namespace
 
 from ..protocol.jobs import Submit
-from ..protocol.machine import Home, python_module, usable_cores
+from ..protocol.machine import Home, python_module
 from ..protocol.options import GROUPS
 from ..protocol.presets import PRESETS
-from ..protocol.text import tell
 from .arguments import parse
-from .link import ClientError
-from .output import abandon_stdout
-from .submit import ERROR, INTERRUPTED, submit
+from .output import INTERRUPTED
+from .program import run_program, version
+from .submit import detach, name_of, submit
+
+_SUBMIT_FIELDS = Submit.__annotations__
 
 
 def _become(module: str, *arguments: str) -> int:
@@ -21,12 +22,12 @@ def _become(module: str, *arguments: str) -> int:
 
 
 def _submit(given: Namespace) -> int:
-    name = "stdin" if given.file == "-" else given.file
-    options = dict(given.set) | ({"mode": given.mode} if given.mode else {})
-    request = Submit(
-        name, given.cores, given.time_limit, given.strict, given.seed, options, given.preset
-    )
-    return submit(given.file, request, given.json, given.quiet)
+    settings = {name: value for name, value in vars(given).items() if name in _SUBMIT_FIELDS}
+    options = dict(given.set or ()) | ({"mode": given.mode} if given.mode else {})
+    request = Submit(name_of(given.files[0]), options=options, **settings)
+    if given.detach:
+        return detach(given.files, request, given.json, given.quiet)
+    return submit(given.files[0], request, given.json, given.quiet)
 
 
 def _daemon(given: Namespace) -> int:
@@ -36,10 +37,9 @@ def _daemon(given: Namespace) -> int:
         return lifecycle.stop(Home())
     if given.action == "status":
         return lifecycle.show_status(Home())
-    cores = given.cores or usable_cores()
     if given.action == "run":
-        return _become("daemon", str(cores))
-    return lifecycle.start(Home(), cores, insist=given.cores is not None)
+        return _become("daemon", "foreground", str(given.cores or 0), "1")
+    return lifecycle.start(Home(), given.cores)
 
 
 def _options() -> int:
@@ -58,13 +58,6 @@ def _options() -> int:
     return 0
 
 
-def _version() -> int:
-    from importlib.metadata import version
-
-    print(f"satd {version('satd')}")
-    return 0
-
-
 def _run(given: Namespace) -> int:
     match given.command:
         case "submit":
@@ -77,25 +70,23 @@ def _run(given: Namespace) -> int:
             return _become("actors.tools", "verify", given.file, given.answer)
         case "warm":
             return _become("actors.tools", "warm")
-    return _version()
+        case "completion":
+            from .completion import script_for
+
+            print(script_for(given.shell))
+        case None:
+            print(f"satd {version()}")
+        case _:
+            from . import control
+
+            return control.run(given)
+    return 0
 
 
 def main() -> int:
     # A script's `&` starts us with SIGINT ignored, but harnesses stop solvers by that signal.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    for stream in ("stdout", "stderr"):
-        if getattr(sys, stream) is None:  # The caller closed it.
-            setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115
     try:
-        code = _run(parse(sys.argv[1:]))
-        sys.stdout.flush()
-        return code
+        return run_program(lambda: _run(parse(sys.argv[1:])))
     except KeyboardInterrupt:
         return INTERRUPTED
-    except ClientError as error:
-        tell(str(error))
-    except OSError as error:
-        if not isinstance(error, BrokenPipeError):
-            tell(f"cannot write the output: {error.strerror}")
-        abandon_stdout()
-    return ERROR

@@ -5,7 +5,7 @@ import sys
 import time
 
 from ..protocol.jobs import Progress
-from ..protocol.text import count, tell
+from ..protocol.text import WARNING, count, tell
 
 _ERASE_LINE = "\r\x1b[K"
 _PIPE_INTERVAL = 5.0
@@ -14,7 +14,7 @@ _PIPE_INTERVAL = 5.0
 def describe(progress: Progress, waited: float) -> str:
     stats = progress.stats
     if progress.phase == "waiting":
-        return f"waiting to start: {waited:.0f} s"
+        return f"waiting for a core: {waited:.0f} s"
     if progress.phase != "searching":
         return f"{progress.phase}: {stats['wall_s']:.1f} s"
     rate = stats["conflicts"] / max(stats["wall_s"], 0.001)
@@ -30,11 +30,16 @@ class Display:
         self._quiet = quiet
         self._live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._drawn = False
+        self._warnings: set[str] = set()
         self._start = time.monotonic()
         self._next_line = _PIPE_INTERVAL
 
     def notice(self, text: str) -> None:
-        if not self._quiet or text.startswith("warning:"):
+        if text in self._warnings:  # A daemon that was restarted repeats them.
+            return
+        if is_warning := text.startswith(WARNING):
+            self._warnings.add(text)
+        if is_warning or not self._quiet:
             self.clear()
             tell(text)
 

@@ -1,99 +1,110 @@
-"""`satctl submit`: send a file, follow the job, and print its answer."""
+"""Sends files to the daemon: to wait for one's answer, or to leave them there."""
 
 import os
-import sys
-from io import FileIO
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 
-from ..protocol import jobs, limits
-from ..protocol.machine import Home, usable_cores
+from ..protocol import jobs
+from ..protocol.machine import Home
 from ..protocol.text import tell
-from .link import ClientError, Link, connect
-from .output import abandon_stdout, print_json, print_lines
+from .calls import ask, chunks_of, open_input, replies, submission
+from .link import ClientError, GoneError, Link, reach
+from .output import ERROR, INTERRUPTED, conclude, print_json
 from .progress import Display
 
-ERROR = 1
-INTERRUPTED = 130
-_EXIT_CODES = {"SAT": 10, "UNSAT": 20, "UNKNOWN": 0}
-_CHUNK = 1 << 18
+_STDIN = 0
 
 
-def _open(path: str) -> FileIO:
-    file = FileIO(0 if path == "-" else path)
-    if os.fstat(file.fileno()).st_size > limits.MAX_BYTES:
-        raise ClientError(f"{path}: {limits.TOO_MANY_BYTES}")
-    return file
+def name_of(path: str) -> str:
+    return "stdin" if path == "-" else path
 
 
 class Submission:
-    """Closing its link, however that happens, cancels the job."""
+    """Unless the job is detached, closing its link cancels it, however that happens."""
 
     def __init__(self, request: jobs.Submit, display: Display) -> None:
         self._request = request
         self._display = display
-        self._job: int | None = None
+        self.job: int | None = None
         self._stats = jobs.empty_stats()
 
-    def run(self, path: str) -> jobs.Report:
-        link = None
+    def run(self, path: str, linked: Callable[[], AbstractContextManager[Link]]) -> jobs.Report:
+        """A detached job's report has little more than its id."""
         try:
-            with _open(path) as file:
-                link = self._link()
-                self._upload(link, file)
-            return self._follow(link)
-        except KeyboardInterrupt:
-            return self._own_report("cancelled", "interrupted")
+            with open_input(_STDIN if path == "-" else path) as file, linked() as link:
+                for message in replies(link, submission(self._request, chunks_of(file))):
+                    if report := self._take(message):
+                        return report
+        except GoneError as error:
+            if self.job and self._request.keep_files:
+                kept = f"Job {self.job} is kept: `satctl resume {self.job}` carries it on"
+                return self.own_report(jobs.FAILED, f"{error}. {kept}")
+            return self.own_report(jobs.FAILED, str(error))
         except ClientError as error:
-            return self._own_report("failed", str(error))
+            return self.own_report(jobs.FAILED, str(error))
         except OSError as error:
-            return self._own_report("failed", f"{self._request.name}: {error.strerror}")
+            return self.own_report(jobs.FAILED, f"{self._request.name}: {error.strerror}")
         finally:
             self._display.clear()
-            if link:
-                link.close()
+        raise AssertionError("replies have no end")
 
-    def _own_report(self, state: str, reason: str) -> jobs.Report:
-        return jobs.Report(self._job, state, self._stats, reason=reason)
+    def own_report(self, state: str, reason: str | None = None) -> jobs.Report:
+        report = jobs.Report(self.job, state, self._stats, reason=reason)
+        report.name, report.label = self._request.name, self._request.label
+        report.priority = self._request.priority
+        return report
 
-    def _link(self) -> Link:
-        home = Home()
-        if link := connect(home):
-            return link
-        from .lifecycle import launch
-
-        return launch(home, max(usable_cores(), self._request.cores or 1))
-
-    def _upload(self, link: Link, file: FileIO) -> None:
-        is_heard = link.send(self._request)
-        while is_heard and (content := os.read(file.fileno(), _CHUNK)):
-            is_heard = link.send(jobs.Data(content))
-        link.send(jobs.EndOfData())
-
-    def _follow(self, link: Link) -> jobs.Report:
-        while True:
-            match message := link.receive():
-                case jobs.Accepted():
-                    self._job = message.job
-                case jobs.Notice():
-                    self._display.notice(message.text)
-                case jobs.Progress():
-                    self._stats = message.stats
-                    self._display.update(message)
-                case jobs.Report():
-                    return message
+    def _take(self, message: object) -> jobs.Report | None:
+        match message:
+            case jobs.Accepted():
+                self.job = message.job
+                return self.own_report(jobs.QUEUED) if self._request.detach else None
+            case jobs.Notice():
+                self._display.notice(message.text)
+            case jobs.Progress():
+                self._stats = message.stats
+                self._display.update(message)
+            case jobs.Report():
+                return message
+        return None
 
 
 def submit(path: str, request: jobs.Submit, as_json: bool, quiet: bool) -> int:
-    report = Submission(request, Display(quiet)).run(path)
-    code = INTERRUPTED if report.reason == "interrupted" else ERROR
-    code = _EXIT_CODES.get(report.answer or "", code)
-    if code == ERROR:
-        tell(report.reason or "the job failed")
+    sending = Submission(request, Display(quiet))
     try:
+        report = sending.run(path, lambda: reach(Home(), request.cores or 1))
+    except KeyboardInterrupt:
+        report = sending.own_report(jobs.CANCELLED, "interrupted")
+        return conclude(report, as_json, quiet, INTERRUPTED)
+    return conclude(report, as_json, quiet)
+
+
+def _check_readable(paths: list[str]) -> None:
+    """Without opening them, which would use up a named pipe."""
+    if paths.count("-") > 1:
+        raise ClientError("stdin can be read only once")
+    for path in set(paths) - {"-"}:
+        try:
+            if os.path.isfile(path) or os.path.isdir(path) or not os.access(path, os.R_OK):
+                open_input(path).close()
+        except OSError as error:
+            raise ClientError(f"{path}: {error.strerror}. Nothing was submitted.") from None
+
+
+def detach(paths: list[str], request: jobs.Submit, as_json: bool, quiet: bool) -> int:
+    """It stops at the first file that is refused, so the ids match the files in order."""
+    _check_readable(paths)
+    home, display = Home(), Display(quiet)
+    for path in paths:
+        request.name = name_of(path)
+        report = Submission(request, display).run(path, lambda: reach(home, request.cores or 1))
+        if report.job is None:
+            tell(f"{report.reason}")
+            if len(paths) > 1:
+                tell(f"{request.name} and the files after it were not submitted")
+            return ERROR
         if as_json:
-            print_json(report)
-        elif code != ERROR:
-            print_lines(report, quiet)
-        sys.stdout.flush()
-    except BrokenPipeError:  # As after `| head`: the answer stands.
-        abandon_stdout()
-    return code
+            print_json(ask(home, jobs.AskJob(report.job, model=True)))
+        else:
+            print(report.job, flush=True)
+    return 0

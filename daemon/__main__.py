@@ -1,32 +1,79 @@
-"""`python -m satd.daemon CORES` runs the daemon in the foreground."""
+"""`python -m satd.daemon MODE CORES AT_LEAST` runs the daemon. It is private to satd's commands.
+
+MODE is `foreground`, `background`, or `private` for one client whose socket is stdin. With CORES 0
+the config file or the machine decides. What keeps it from starting is the last line on stderr.
+"""
 
 import logging
 import os
+import socket
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 import uvloop
 
-from ..protocol.machine import Home
-from ..protocol.text import tell
-from .server import AlreadyRunningError, serve, take_lock
+from ..protocol.machine import Home, usable_cores
+from ..protocol.text import cause_of, printable, tell
+from .config import Config, ConfigError, load_config
+from .logs import start_logging
+from .server import AlreadyRunningError, serve, serve_privately, take_lock
+
+log = logging.getLogger(__name__)
 
 
-def main(cores: int) -> int:
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
+def _close_stderr() -> None:
+    """This tells the client that started the daemon that it listens."""
+    os.dup2(null := os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+    os.close(null)
+
+
+def _serve(home: Home, cores: int, config: Config, in_background: bool) -> None:
+    home.prepare()
+    lock = take_lock(home)
+    start_logging(home.log, config, also_to_stderr=not in_background)
+    log.info("starting with %d cores, as process %d", cores, os.getpid())
+    try:
+        uvloop.run(
+            serve(home, lock, cores, config, _close_stderr if in_background else lambda: None)
+        )
+    except Exception as error:
+        if in_background:
+            log.error("cannot go on: %s", error, exc_info=not isinstance(error, OSError))
+        raise
+
+
+def _read_config(home: Home, is_private: bool) -> Config:
+    if is_private and not os.access(home.config, os.R_OK):
+        return Config()
+    return load_config(Path(home.config))
+
+
+def main(mode: str, chosen_cores: int, at_least: int) -> int:
+    if mode == "background" and os.fork():  # So that it is no child of a client that lives on.
+        os._exit(0)
     os.umask(0o077)
     home = Home()
     try:
-        home.create()
-        take_lock(home)
-        uvloop.run(serve(home, cores))
+        config = _read_config(home, mode == "private")
+        cores = chosen_cores or max(config.cores or usable_cores(), at_least)
+        if mode == "private":
+            logging.disable()
+            uvloop.run(serve_privately(socket.socket(fileno=os.dup(0)), cores, config))
+        else:
+            _serve(home, cores, config, mode == "background")
+        return 0
     except AlreadyRunningError:
-        tell(f"a daemon is already running in {home.folder}")
-        return 1
-    except OSError as error:
-        tell(f"the daemon cannot go on: {error}")
-        return 1
-    return 0
+        cause = f"a daemon is already running in {home.folder}"
+    except (ConfigError, OSError) as error:
+        place = getattr(error, "filename", None)
+        cause = f"{place}: {cause_of(error)}" if place else cause_of(error)
+    except KeyboardInterrupt:
+        return 130
+    with suppress(OSError):
+        tell(cause) if mode == "foreground" else print(printable(cause), file=sys.stderr)
+    return 1
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1])))
+    sys.exit(main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3])))

@@ -1,108 +1,178 @@
 """Serves one client: one request for each connection."""
 
 import asyncio
+import logging
 import os
-from collections import deque
-from contextlib import suppress
+from collections.abc import Callable
 
-from ..protocol import jobs, limits
+from ..protocol import jobs, limits, text
 from ..protocol.options import OptionError
-from ..protocol.tasks import INPUT_FILE
-from ..protocol.wire import Decoder, Message, ProtocolError, encode
+from ..protocol.wire import Message, ProtocolError, UnknownError
+from .channel import Channel
 from .job import Job
-from .supervisor import Supervisor
+from .orders import job_options
+from .record import Outcome
+from .registry import RefusedError, Registry
+from .upload import spool_input
 
+log = logging.getLogger(__name__)
+
+_REQUEST_PATIENCE = 10.0
 _PROGRESS_EVERY = 0.2
+_WAITING_PROGRESS_EVERY = 1.0
 
 
-def _check(request: jobs.Submit) -> None:
-    if request.cores is not None and request.cores < 1:
-        raise ProtocolError("cores must be at least 1")
-    if request.time_limit is not None and not 0 <= request.time_limit <= limits.MAX_SECONDS:
-        raise ProtocolError(f"time_limit must be from 0 to {limits.MAX_SECONDS}")
-    if not 0 <= request.seed <= limits.MAX_SEED:
-        raise ProtocolError(f"seed must be from 0 to {limits.MAX_SEED}")
+def _farewell(job: Job) -> str:
+    number = job.record.id
+    if job.record.state == jobs.PAUSED:
+        return f"the daemon was stopped. Job {number} is paused: `satctl resume {number}` goes on"
+    return f"the daemon was stopped. Job {number} goes on when it starts again"
 
 
 class Connection:
-    def __init__(
-        self, supervisor: Supervisor, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
-    ) -> None:
-        self._supervisor = supervisor
-        self._reader, self._writer = reader, writer
-        self._decoder = Decoder()
-        self._inbox: deque[Message] = deque()
+    def __init__(self, registry: Registry, channel: Channel, stop: Callable[[], None]) -> None:
+        self._registry, self.channel, self._stop = registry, channel, stop
+        self.has_asked = False
 
-    async def serve(self, stop: asyncio.Event) -> None:
+    async def serve(self) -> None:
+        channel = self.channel
         try:
-            self._send(jobs.Welcome(jobs.VERSION, os.getpid()))
-            match await self._receive():
-                case jobs.Submit() as request:
-                    await self._serve_job(request)
-                case jobs.AskStatus():
-                    self._send(self._supervisor.status())
-                case jobs.Shutdown():
-                    stop.set()
-                case other:
-                    raise ProtocolError(f"{type(other).__name__} is not a request")
+            channel.send(jobs.Welcome(jobs.VERSION, os.getpid(), jobs.OLDEST_VERSION))
+            await self._answer(await self._request())
         except (EOFError, ConnectionError):
             pass
-        except (ProtocolError, OptionError) as error:
-            self._send(jobs.Rejected(str(error)))
-        except OSError as error:
-            self._send(jobs.Rejected(f"the daemon cannot spool the file: {error}"))
-        finally:
-            self._writer.close()
-        with suppress(OSError):
-            await self._writer.wait_closed()
+        except UnknownError as error:
+            advice = "If the client is newer than the daemon, run `satctl daemon stop`."
+            channel.send(jobs.Rejected(f"{error}. {advice}"))
+        except (ProtocolError, OptionError, RefusedError, OSError) as error:
+            channel.send(jobs.Rejected(str(error)))
+        except Exception as error:
+            log.exception("a request failed")
+            channel.send(jobs.Rejected(f"internal error: {error!r}. See the daemon's log."))
+        await channel.close()
 
-    def _send(self, message: Message) -> None:
-        if not self._writer.is_closing():
-            self._writer.write(encode(message))
-
-    async def _receive(self) -> Message:
-        while not self._inbox:
-            if not (data := await self._reader.read(1 << 20)):
-                raise EOFError
-            self._inbox.extend(self._decoder.feed(data))
-        return self._inbox.popleft()
-
-    async def _serve_job(self, request: jobs.Submit) -> None:
-        _check(request)
-        job = self._supervisor.open_job(request, lambda text: self._send(jobs.Notice(text)))
+    async def _request(self) -> Message:
         try:
-            self._send(jobs.Accepted(job.number))
-            await self._spool_input(job)
-            self._supervisor.enqueue(job)
-            await self._follow(job)
-        finally:
-            self._supervisor.close_job(job)
+            async with asyncio.timeout(_REQUEST_PATIENCE):
+                request = await self.channel.receive()
+            limits.check_ranges(vars(request))
+        except TimeoutError:
+            raise ProtocolError(f"no request came within {_REQUEST_PATIENCE:g} s") from None
+        except ValueError as error:
+            raise ProtocolError(str(error)) from None
+        self.has_asked = True
+        return request
 
-    async def _spool_input(self, job: Job) -> None:
-        with (job.folder / INPUT_FILE).open("wb") as file:
-            while isinstance(message := await self._receive(), jobs.Data):
-                file.write(message.content)
-                if file.tell() > limits.MAX_BYTES:
-                    raise ProtocolError(f"{job.request.name}: {limits.TOO_MANY_BYTES}")
-        if not isinstance(message, jobs.EndOfData):
-            raise ProtocolError("expected Data or EndOfData")
+    async def _answer(self, request: Message) -> None:
+        registry, send = self._registry, self.channel.send
+        match request:
+            case jobs.Submit():
+                await self._submit(request)
+            case jobs.Follow():
+                await self._join(request.job)
+            case jobs.Watch():
+                await self._watch()
+            case jobs.AskJob():
+                send(registry.report(request.job, request.model))
+            case jobs.AskJobs():
+                for page in registry.reports():
+                    send(*page)
+                    await self.channel.drain()
+                send(jobs.EndOfList())
+            case jobs.Cancel():
+                send(await registry.cancel(request.job))
+            case jobs.Pause():
+                send(await registry.pause(request.job))
+            case jobs.Resume():
+                send(await registry.resume(request))
+            case jobs.SetPriority():
+                send(await registry.set_priority(request.job, request.priority))
+            case jobs.Remove():
+                send(await registry.remove(request.job))
+            case jobs.Prune():
+                send(await registry.prune(request.older_than))
+            case jobs.AskStatus():
+                send(registry.status())
+            case jobs.Shutdown():
+                self._stop()
+            case _:
+                raise ProtocolError(f"{type(request).__name__} is not a request")
+
+    async def _submit(self, request: jobs.Submit) -> None:
+        registry, cores = self._registry, self._registry.pool.cores
+        job_options(request, cores)  # So that a bad option is refused before the upload.
+        if (request.cores or 0) > cores:
+            advice = f"For {request.cores}, run `satctl daemon stop` and submit again."
+            has = f"the daemon has only {text.count(cores, 'core')}"
+            self.channel.send(jobs.Notice(f"{has}. {advice}"))
+        folder, checksum = await spool_input(self.channel, request, registry.spool)
+        try:
+            job = await registry.admit(request, folder, checksum)
+        except Exception:
+            await registry.spool.discard(folder)
+            raise
+        self.channel.send(jobs.Accepted(job.record.id))
+        try:
+            if not request.detach:
+                await self._follow(job)
+        finally:
+            if not request.detach:  # A daemon that stops detaches the job, and pauses it.
+                reason = registry.pool.trouble or "its client went away"
+                job.end(Outcome(jobs.CANCELLED, reason=reason))
+
+    async def _join(self, number: int) -> None:
+        report = self._registry.report(number, with_model=True)
+        self.channel.send(*(jobs.Notice(text.WARNING + each) for each in report.warnings or ()))
+        if not (job := self._registry.live.get(number)):
+            self.channel.send(report)
+            return
+        if report.state == jobs.PAUSED:
+            self.channel.send(jobs.Notice(f"job {number} is paused until `satctl resume {number}`"))
+        await self._follow(job)
 
     async def _follow(self, job: Job) -> None:
         """Send progress and then the report, unless the client hangs up first."""
-        hung_up = asyncio.create_task(self._wait_for_hangup())
+        channel, pool, closed = self.channel, self._registry.pool, self._registry.closed
+        hung_up = asyncio.create_task(channel.wait_for_hangup())
+        job.followers.add(channel.offer)
+        pause, knows_of_compiling = _PROGRESS_EVERY, False
         try:
             while not hung_up.done():
-                either = (job.report, hung_up)
-                await asyncio.wait(either, timeout=_PROGRESS_EVERY, return_when="FIRST_COMPLETED")
-                if job.report.done():
-                    self._send(job.report.result())
-                    return
-                if self._writer.transport.get_write_buffer_size() == 0:
-                    self._send(job.progress())
+                ends = (job.final, hung_up, closed)
+                await asyncio.wait(ends, timeout=pause, return_when=asyncio.FIRST_COMPLETED)
+                if job.final.done():
+                    return channel.send(job.final.result())
+                if closed.done():
+                    raise RefusedError(_farewell(job))
+                if pool.trouble:
+                    raise RefusedError(pool.trouble)
+                if pool.compiling and not job.cores and not knows_of_compiling:
+                    knows_of_compiling = channel.offer(jobs.Notice(text.COMPILING))
+                if not channel.unread and not job.record.has_ended:
+                    channel.send(job.progress())
+                is_near = job.cores or not job.is_at_rest
+                pause = _PROGRESS_EVERY if is_near else _WAITING_PROGRESS_EVERY
         finally:
+            job.followers.discard(channel.offer)
             hung_up.cancel()
 
-    async def _wait_for_hangup(self) -> None:
-        with suppress(OSError):
-            while await self._reader.read(1 << 16):
-                pass
+    async def _watch(self) -> None:
+        """A client that falls far behind is told so, since it would miss changes."""
+        channel, registry = self.channel, self._registry
+        ended = asyncio.create_task(channel.wait_for_hangup())
+
+        def send(message: Message) -> None:
+            if ended.cancelling() or not channel.offer(message):
+                ended.cancel()
+
+        channel.send(jobs.Watching())
+        registry.watchers.add(send)
+        try:
+            await asyncio.wait((ended, registry.closed), return_when=asyncio.FIRST_COMPLETED)
+            if ended.cancelled():
+                raise RefusedError("the client read its events too slowly")
+            if registry.closed.done():
+                raise RefusedError("the daemon was stopped")
+        finally:
+            registry.watchers.discard(send)
+            ended.cancel()

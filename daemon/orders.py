@@ -45,6 +45,8 @@ class Orders:
             (self._request.seed + _SEED_STRIDE * next(self._searches)) & MAX_SEED,
             command.parts if isinstance(command, Split) else 0,
         )
+        if isinstance(command, Solve):
+            order.rank, order.snapshot = command.rank, command.snapshot
         if self.next_fresh:
             order.selectors = [node.part.selector for node in path]
             order.first_fresh = self.next_fresh

@@ -1,4 +1,4 @@
-"""The actor processes: starting them, talking to them, and replacing those that die."""
+"""The actor processes: starting them, talking to them, and replacing those that die or hang."""
 
 import asyncio
 import logging
@@ -6,33 +6,43 @@ import os
 import signal
 from asyncio.subprocess import PIPE, Process
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Protocol
 
 from ..protocol.machine import python_module
-from ..protocol.tasks import Compiling, Idle, Rest
-from ..protocol.wire import Decoder, Message, ProtocolError, encode
+from ..protocol.tasks import Compiling, Idle, Ping, Rest
+from ..protocol.wire import Decoder, Message, encode
+from .vitals import Vitals, resident_bytes
 
 log = logging.getLogger(__name__)
 
-_REST_DEADLINE = 5.0  # Signals do not reach into a kernel, so a late actor is killed.
-_LONGEST_RETRY = 10.0
+_FIRST_RETRY, _LONGEST_RETRY = 0.1, 10.0
+_MOST_KILLS_AT_START = 8  # Fewer may well have a cause that passes.
+
+
+@dataclass(frozen=True)
+class Death:
+    """`cause` goes on from "an actor". A crash is no kill and no hang."""
+
+    cause: str
+    is_crash: bool
 
 
 class Listener(Protocol):
     def on_pool_change(self) -> None: ...
     def on_message(self, core: int, message: Message) -> None: ...
-    def on_death(self, core: int, cause: str) -> None: ...
+    def on_gone(self, core: int, death: Death | None) -> None: ...
 
 
 class Actor:
     """One core's process. It goes from starting to idle, and then between idle and taken."""
 
-    def __init__(self, process: Process) -> None:
+    def __init__(self, process: Process, patience: float) -> None:
         self.process = process
-        self.compiling = False
-        self.started = False
-        self.idle = False
-        self.deadline: asyncio.TimerHandle | None = None
+        self.vitals = Vitals(process.pid, patience)
+        self.compiling = self.started = self.idle = False
+        self.last_words = ""
+        self.death: Death | None = None  # If the daemon is the cause.
 
     def send(self, message: Message) -> None:
         # Clauses go only to an actor that asked, so little piles up. The reader notices a death.
@@ -40,22 +50,25 @@ class Actor:
             assert self.process.stdin
             self.process.stdin.write(encode(message))
 
-    def kill(self) -> None:
+    def kill(self, death: Death | None = None) -> None:
+        self.idle, self.death = False, self.death or death
         with suppress(ProcessLookupError):
             self.process.kill()
 
-
-def _describe_exit(code: int) -> str:
-    if code >= 0:
-        return f"an actor exited with status {code}"
-    hint = ", perhaps for lack of memory" if code == -signal.SIGKILL else ""
-    return f"an actor was ended by signal {-code}{hint}"
+    def describe_exit(self, code: int) -> Death:
+        if code == -signal.SIGKILL:
+            return self.death or Death("was killed by signal 9, perhaps for lack of memory", False)
+        if code < 0:
+            cause = f"was ended by signal {-code} ({signal.strsignal(-code)})"
+        else:
+            cause = f"exited with status {code}"
+        return Death(f"{cause}: {self.last_words}" if self.last_words else cause, True)
 
 
 class Pool:
-    def __init__(self, cores: int, listener: Listener) -> None:
+    def __init__(self, cores: int, hang_seconds: float, listener: Listener) -> None:
         self.cores = cores
-        self._listener = listener
+        self._patience, self._listener = hang_seconds, listener
         self._actors: dict[int, Actor] = {}
         self._failure: str | None = None
         self._keepers = [asyncio.create_task(self._keep(core)) for core in range(cores)]
@@ -71,10 +84,10 @@ class Pool:
     @property
     def trouble(self) -> str | None:
         """Why no actor can start, if that is so."""
-        return None if self._actors else self._failure
+        return self._failure if self._failure and not self.ready else None
 
     def take(self) -> int | None:
-        """An idle core, if there is one."""
+        """An idle core, if there is one. The listener hears when it is gone."""
         for core, actor in self._actors.items():
             if actor.idle:
                 actor.idle = False
@@ -84,11 +97,26 @@ class Pool:
     def send(self, core: int, order: Message) -> None:
         self._actors[core].send(order)
 
-    def give_back(self, core: int) -> None:
+    def give_back(self, core: int, patiently: bool) -> None:
         """The core is idle again once its actor has stopped."""
         actor = self._actors[core]
         actor.send(Rest())
-        actor.deadline = asyncio.get_running_loop().call_later(_REST_DEADLINE, actor.kill)
+        actor.vitals.is_hurried = not patiently
+
+    def memory_of(self, core: int) -> int:
+        return resident_bytes(self._actors[core].process.pid)
+
+    def tick(self, seconds: float) -> None:
+        for actor in self._actors.values():
+            if actor.idle or actor.compiling:
+                continue
+            actor.vitals.tick(seconds)
+            if actor.vitals.is_hung:
+                actor.kill(Death("hung, and was killed", False))
+            elif actor.vitals.is_late:
+                actor.kill(Death("was slow to stop, and was killed", False))
+            elif actor.started and actor.vitals.take_ping():
+                actor.send(Ping())
 
     async def close(self) -> None:
         for keeper in self._keepers:
@@ -96,59 +124,70 @@ class Pool:
         await asyncio.gather(*self._keepers, return_exceptions=True)
 
     async def _keep(self, core: int) -> None:
-        delay = 0.25
+        failures = 0
         while True:
             try:
-                started, cause = await self._run_actor(core)
+                started, death = await self._run_actor(core)
             except OSError as error:
-                started, cause = False, str(error)
-            log.warning("core %d: %s", core, cause)
+                started, death = False, Death(f"could not be run: {error}", True)
+            log.warning("core %d: its actor %s", core, death.cause)
+            failures = 0 if started else failures + 1
             if started:
-                self._listener.on_death(core, cause)
-                delay = 0.25
-            else:
-                self._failure = f"no actor can start: {cause}"
-                self._listener.on_pool_change()
-                await asyncio.sleep(delay := min(2 * delay, _LONGEST_RETRY))
+                self._listener.on_gone(core, death)
+            elif death.is_crash or failures >= _MOST_KILLS_AT_START:
+                self._failure = f"no actor can start: the last {death.cause}"
+                await asyncio.sleep(min(_FIRST_RETRY * 2 ** min(failures, 10), _LONGEST_RETRY))
 
-    async def _run_actor(self, core: int) -> tuple[bool, str]:
+    async def _run_actor(self, core: int) -> tuple[bool, Death]:
         """Returns whether it ever was ready, and how it ended."""
         process = await asyncio.create_subprocess_exec(
             *python_module("actors"),
             stdin=PIPE,
             stdout=PIPE,
+            stderr=PIPE,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,  # Ctrl-C is for the daemon alone.
         )
-        self._actors[core] = actor = Actor(process)
+        self._actors[core] = actor = Actor(process, self._patience)
+        logging_errors = asyncio.create_task(self._log_errors(core, actor))
         try:
             assert process.stdout
             decoder = Decoder()
             while data := await process.stdout.read(1 << 20):
+                actor.vitals.hear()
                 for message in decoder.feed(data):
                     self._receive(core, actor, message)
-            await process.wait()
-        except ProtocolError as error:
-            log.error("core %d: %s", core, error)
-        except Exception:
-            log.exception("core %d: a message could not be handled", core)
-        finally:
             actor.idle = False
+            await process.wait()
+        except Exception as error:
+            log.exception("core %d: a message could not be handled", core)
+            actor.kill(Death(f"sent a message that could not be handled ({error!r})", True))
+        finally:
             actor.kill()
             code = await process.wait()
+            await logging_errors
+            assert process.stdin
+            process.stdin.close()
             del self._actors[core]
-        return actor.started, _describe_exit(code)
+        return actor.started, actor.describe_exit(code)
+
+    async def _log_errors(self, core: int, actor: Actor) -> None:
+        assert actor.process.stderr
+        while data := await actor.process.stderr.read(1 << 16):
+            for line in filter(str.strip, data.decode(errors="replace").splitlines()):
+                log.warning("core %d: %s", core, line)
+                actor.last_words = line.strip()[:200]
 
     def _receive(self, core: int, actor: Actor, message: Message) -> None:
         match message:
+            case Ping():
+                pass
             case Compiling():
                 actor.compiling = True
             case Idle():
-                actor.compiling, actor.started, actor.idle = False, True, True
-                self._failure = None
-                if actor.deadline:
-                    actor.deadline.cancel()
+                actor.compiling, actor.started, actor.idle = False, True, not actor.death
+                actor.vitals.is_hurried, actor.last_words, self._failure = False, "", None
+                self._listener.on_gone(core, None)
+                self._listener.on_pool_change()
             case _:
                 self._listener.on_message(core, message)
-                return
-        self._listener.on_pool_change()

@@ -1,25 +1,32 @@
-"""The daemon's life: take the lock, listen on the private socket, and stop leaving nothing."""
+"""The daemon's life: take the lock, carry on with the stored jobs, and stop leaving nothing."""
 
 import asyncio
 import fcntl
-import hashlib
 import logging
 import os
 import signal
+import socket
+import tempfile
 import time
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
+from ..protocol.limits import MAX_SECONDS, MAX_SIZE
 from ..protocol.machine import Home, open_socket
+from .channel import Channel
+from .config import Config
 from .connection import Connection
+from .door import Door
+from .registry import Registry
 from .spool import Spool
-from .supervisor import Supervisor
+from .store import Store
 
 log = logging.getLogger(__name__)
 
-_LOCK_PATIENCE = 5.0  # A daemon that is stopping holds the lock for a moment.
-_LAST_WORDS = 1.0
-_SOCKET_CHECK_EVERY = 2.0
+_LOCK_PATIENCE = 60.0  # A daemon that is stopping holds the lock until its checkpoints are written.
+_TEND_EVERY = 1.0
 
 
 class AlreadyRunningError(Exception):
@@ -32,67 +39,72 @@ def _answers(home: Home) -> bool:
     return False
 
 
-def take_lock(home: Home) -> None:
+def take_lock(home: Home) -> int:
     """Hold it until the process ends. Without it, a second daemon would steal a live socket."""
     descriptor = os.open(home.lock, os.O_WRONLY | os.O_CREAT, 0o600)
     deadline = time.monotonic() + _LOCK_PATIENCE
     while True:
         with suppress(BlockingIOError):
-            return fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return descriptor
         if _answers(home) or time.monotonic() > deadline:
             raise AlreadyRunningError
         time.sleep(0.02)
 
 
-def _socket_paths(home: Home) -> list[Path]:
-    """The socket, and then the link to it if it is in the runtime folder."""
-    if not home.runtime or not os.access(home.runtime, os.W_OK):
-        return [Path(home.socket)]
-    name = hashlib.sha256(os.fsencode(home.folder)).hexdigest()[:12]
-    return [Path(home.runtime, f"satd-{name}.sock").absolute(), Path(home.socket)]
+def _still_owns(home: Home, lock: int) -> bool:
+    with suppress(OSError):
+        return os.path.samestat(os.fstat(lock), os.stat(home.lock))
+    return False
 
 
-async def _until_stopped(stop: asyncio.Event, home: Home, supervisor: Supervisor) -> None:
-    """An idle daemon also stops when its socket is gone, since nobody could reach it again."""
-    socket = os.stat(home.socket)
-    while not stop.is_set():
-        with suppress(TimeoutError):
-            await asyncio.wait_for(stop.wait(), _SOCKET_CHECK_EVERY)
-        with suppress(OSError):
-            if supervisor.has_jobs or os.path.samestat(socket, os.stat(home.socket)):
-                continue
-        raise FileNotFoundError(f"the socket {home.socket} was removed")
-
-
-async def serve(home: Home, cores: int) -> None:
+def _stop_on_signals() -> asyncio.Event:
     stop = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    spool = Spool(home)
-    real, *links = paths = _socket_paths(home)
-    for path in paths:
-        path.unlink(missing_ok=True)
-    listener = open_socket(str(real), listen=True)
-    for link in links:
-        link.symlink_to(real)
+    return stop
 
-    supervisor = Supervisor(cores, spool)
-    clients: set[asyncio.Task[None]] = set()
 
-    def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        clients.add(task := asyncio.create_task(Connection(supervisor, reader, writer).serve(stop)))
-        task.add_done_callback(clients.discard)
-
-    server = await asyncio.start_unix_server(accept, sock=listener, limit=1 << 20, backlog=1024)
-    log.info("listening on %s with %d cores", home.socket, cores)
+@asynccontextmanager
+async def _opened(cores: int, config: Config, store: Store, spool: Path) -> AsyncIterator[Registry]:
+    registry = Registry(cores, config, store, Spool(spool, config.spool_quota))
     try:
-        await _until_stopped(stop, home, supervisor)
-        for path in paths:
-            path.unlink(missing_ok=True)
+        yield registry
     finally:
-        server.close()
-        supervisor.cancel_all()
-        if clients:
-            await asyncio.wait(clients, timeout=_LAST_WORDS)
-        await supervisor.close()
-        log.info("stopped")
+        await registry.pool.close()
+        await store.close()
+
+
+async def serve(
+    home: Home, lock: int, cores: int, config: Config, on_ready: Callable[[], None]
+) -> None:
+    stop = _stop_on_signals()
+    async with _opened(cores, config, Store(home.store), Path(home.spool)) as registry:
+        door = Door(home, registry, stop.set)
+        await door.keep_open()
+        on_ready()
+        while not stop.is_set():
+            if not _still_owns(home, lock):  # Another daemon may live there by now.
+                raise FileNotFoundError(f"{home.lock} was removed")
+            with suppress(OSError):
+                await door.keep_open()
+            await registry.tend()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(stop.wait(), _TEND_EVERY)
+        door.shut(unlink=True)
+        await registry.close()
+        await door.see_off()
+    log.info("stopped")
+
+
+async def serve_privately(client: socket.socket, cores: int, config: Config) -> None:
+    """One request, with a temporary folder for a home."""
+    stop = _stop_on_signals()
+    config = replace(config, checkpoint_seconds=MAX_SECONDS, spool_quota=MAX_SIZE)
+    with tempfile.TemporaryDirectory(prefix="satd-", ignore_cleanup_errors=True) as folder:
+        store = Store(os.path.join(folder, "jobs"), is_lasting=False)
+        async with _opened(cores, config, store, Path(folder, "spool")) as registry:
+            channel = Channel(*await asyncio.open_unix_connection(sock=client))
+            serving = asyncio.create_task(Connection(registry, channel, stop.set).serve())
+            serving.add_done_callback(lambda _: stop.set())
+            await stop.wait()

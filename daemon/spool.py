@@ -1,30 +1,64 @@
-"""A folder per job, for its input and its base formula."""
+"""A folder per job, for its input, its base formula and its checkpoints, under one quota."""
 
-import json
+import asyncio
+import os
 import shutil
-import tempfile
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from ..protocol.machine import Home
+from ..protocol.units import show_size
+
+
+class QuotaError(OSError):
+    pass
 
 
 class Spool:
-    def __init__(self, home: Home) -> None:
-        """Only the daemon that holds the lock may do this: it clears what an earlier one left."""
-        self._root, self._failed = Path(home.spool), Path(home.failed)
-        shutil.rmtree(self._root, ignore_errors=True)
-        self._root.mkdir(mode=0o700, exist_ok=True)
+    """The quota stops new input only: a job that was accepted always gets the room it needs."""
 
-    def new_folder(self, job: int) -> Path:
-        return Path(tempfile.mkdtemp(prefix=f"job-{job}-", dir=self._root))
+    def __init__(self, root: Path, quota: int) -> None:
+        self.root, self.quota = root, quota
+        self.used = 0
+        self.unneeded: set[str] = set()  # Once the store has caught up with their jobs' ends.
+        self._sizes: dict[str, int] = {}
+        root.mkdir(mode=0o700, exist_ok=True)
 
-    def discard(self, folder: Path) -> None:
-        shutil.rmtree(folder, ignore_errors=True)
+    def keep_only(self, folders: set[str]) -> None:
+        """At the start: clear away unfinished uploads, and what else no job owns."""
+        for name in os.listdir(self.root):
+            if name in folders:
+                self.measure(name)
+            else:
+                shutil.rmtree(self.root / name, ignore_errors=True)
 
-    def keep(self, folder: Path, record: dict[str, Any]) -> Path:
-        """Set a failed job aside, with all that is needed to repeat it."""
-        self._failed.mkdir(mode=0o700, exist_ok=True)
-        kept = folder.rename(self._failed / folder.name)
-        (kept / "job.json").write_text(json.dumps(record, indent=2, default=bytes.hex))
-        return kept
+    def new_folder(self) -> str:
+        """No name is used twice, so a late write never lands among another job's files."""
+        (self.root / (name := f"job-{os.urandom(8).hex()}")).mkdir(mode=0o700)
+        return name
+
+    def claim(self, folder: str, size: int) -> None:
+        if self.used + size > self.quota:
+            raise QuotaError(
+                f"the spool would exceed its quota of {show_size(self.quota)}. Make room with "
+                "`satctl prune` or `satctl remove`, or raise spool_quota in the config file."
+            )
+        self._set_size(folder, self._sizes.get(folder, 0) + size)
+
+    def measure(self, folder: str) -> None:
+        with suppress(OSError), os.scandir(self.root / folder) as entries:
+            self._set_size(folder, sum(entry.stat().st_size for entry in entries))
+
+    async def discard(self, *folders: str) -> int:
+        """Returns the bytes that it frees."""
+
+        def remove() -> None:
+            for folder in folders:
+                shutil.rmtree(self.root / folder, ignore_errors=True)
+
+        self.used -= (freed := sum(self._sizes.pop(folder, 0) for folder in folders))
+        await asyncio.to_thread(remove)
+        return freed
+
+    def _set_size(self, folder: str, size: int) -> None:
+        self.used += size - self._sizes.get(folder, 0)
+        self._sizes[folder] = size

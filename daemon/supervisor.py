@@ -1,90 +1,82 @@
-"""Gives cores to jobs, first come first served, and routes what the actors say."""
+"""Moves cores between jobs as the scheduler says, routes what the actors say, and keeps time."""
 
 import asyncio
-from collections.abc import Callable
-from importlib.metadata import version
-from itertools import count
+import time
 
-from ..protocol import text
-from ..protocol.jobs import Status, Submit
 from ..protocol.wire import Message
 from .job import Job
-from .pool import Pool
-from .spool import Spool
+from .pool import Death, Pool
+from .scheduler import Scheduler
+
+_TICK = 0.1
+# A job that had to shrink waits so long before it grows, since each change costs it a reload and
+# short jobs often come in a row.
+_REGROW_AFTER = 0.25
 
 
 class Supervisor:
-    def __init__(self, cores: int, spool: Spool, pool: type[Pool] = Pool) -> None:
-        self._spool = spool
-        self._pool = pool(cores, self)
-        self._version = version("satd")
-        self._numbers = count(1)
-        self._jobs: list[Job] = []  # From their first byte until their client has its report.
-        self._queue: list[Job] = []  # Those with all their input.
-        self._told_of_compiling: set[Job] = set()
+    def __init__(self, cores: int, hang_seconds: float) -> None:
+        self.pool = Pool(cores, hang_seconds, self)
+        self._loop = asyncio.get_running_loop()
+        self._scheduler = Scheduler(cores)
+        self._jobs: dict[int, Job] = {}  # Those that want cores.
+        self._seated: dict[Job, float] = {}  # Those not at rest, and when each may next grow.
+        self._owners: dict[int, Job] = {}  # By core, until its actor has left.
+        self._is_arranging = self._is_ticking = self._is_draining = False
 
-    def status(self) -> Status:
-        pool, running = self._pool, sum(job.has_started for job in self._jobs)
-        queued = len(self._jobs) - running
-        return Status(
-            self._version, pool.cores, pool.ready, pool.compiling, running, queued, pool.trouble
-        )
-
-    @property
-    def has_jobs(self) -> bool:
-        return bool(self._jobs)
-
-    def open_job(self, request: Submit, notify: Callable[[str], None]) -> Job:
-        job = Job(next(self._numbers), request, self._pool, self._spool, notify)
-        self._jobs.append(job)
-        if (request.cores or 0) > self._pool.cores:
-            notify(
-                f"the daemon has only {text.count(self._pool.cores, 'core')}. For "
-                f"{request.cores}, run `satctl daemon stop` and submit again."
-            )
-        return job
-
-    def enqueue(self, job: Job) -> None:
-        self._queue.append(job)
+    def update(self, job: Job) -> None:
+        """After anything about the job has changed."""
+        number, claim = job.record.id, job.claim()
+        if claim:
+            self._jobs[number] = job
+        else:
+            self._jobs.pop(number, None)
+        self._scheduler.place(number, claim)
         self.on_pool_change()
-        if not job.cores and (ahead := sum(not other.report.done() for other in self._queue[:-1])):
-            job.notify(f"queued behind {text.count(ahead, 'job')}")
 
-    def close_job(self, job: Job) -> None:
-        job.finish("cancelled", reason="its client went away")
-        self._jobs.remove(job)
-        self._queue = [other for other in self._queue if other is not job]
-        self._told_of_compiling.discard(job)
-        asyncio.get_running_loop().run_in_executor(None, self._spool.discard, job.folder)
-
-    def cancel_all(self) -> None:
-        for job in self._jobs:
-            job.finish("cancelled", reason="the daemon was stopped")
-
-    async def close(self) -> None:
-        await self._pool.close()
+    def drain(self) -> None:
+        """From now on no job gets a core."""
+        self._is_draining = True
+        self.on_pool_change()
 
     def on_pool_change(self) -> None:
-        pool = self._pool
-        for job in self._queue:
-            if pool.trouble:
-                job.finish("failed", reason=f"{pool.trouble}. See the daemon's log.")
-            if pool.compiling and not job.has_started and job not in self._told_of_compiling:
-                self._told_of_compiling.add(job)
-                job.notify(text.COMPILING)
-            while not job.report.done() and len(job.cores) < job.most_cores:
-                if (core := pool.take()) is None:
-                    break
-                job.grant(core)
-
-    def _owner(self, core: int) -> Job | None:
-        return next((job for job in self._queue if core in job.cores), None)
+        if not self._is_arranging:
+            self._is_arranging = True
+            self._loop.call_soon(self._arrange)
 
     def on_message(self, core: int, message: Message) -> None:
-        if job := self._owner(core):
-            job.on_message(core, message)
+        self._owners[core].on_message(core, message)
 
-    def on_death(self, core: int, cause: str) -> None:
-        if job := self._owner(core):
-            job.on_death(core, cause)
-            self.on_pool_change()
+    def on_gone(self, core: int, death: Death | None) -> None:
+        if job := self._owners.pop(core, None):
+            job.on_gone(core, death)
+
+    def _arrange(self) -> None:
+        self._is_arranging = False
+        shares, now = {} if self._is_draining else self._scheduler.shares(), time.monotonic()
+        for job, grows_at in list(self._seated.items()):
+            share = shares.get(job.record.id, 0)
+            if job.is_at_rest and (grows_at <= now or not share):
+                del self._seated[job]
+            elif job.cores > share:
+                self._seated[job] = now + _REGROW_AFTER
+            job.shrink_to(share)
+        for number, share in shares.items():
+            if (job := self._jobs.get(number)) and self._seated.setdefault(job, now) <= now:
+                job.prepare()
+                self._grow(job, share)
+        if (self._jobs or self._seated) and not self._is_ticking:
+            self._is_ticking = True
+            self._loop.call_later(_TICK, self._tick)
+
+    def _grow(self, job: Job, share: int) -> None:
+        while job.can_grow and job.cores < share and (core := self.pool.take()) is not None:
+            self._owners[core] = job
+            job.grant(core)
+
+    def _tick(self) -> None:
+        self._is_ticking = False
+        self.on_pool_change()
+        self.pool.tick(_TICK)
+        for job in self._seated:
+            job.tick()

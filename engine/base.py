@@ -41,6 +41,10 @@ def write_base(source: Path, folder: Path, parser: Parser) -> Iterator[None]:
             (folder / _NAMES).write_bytes(names.data)
 
 
+def base_files(folder: Path) -> list[str]:
+    return [name for name in (_ORIGINAL, _RENUMBERED, _NAMES) if (folder / name).exists()]
+
+
 class Base:
     def __init__(self, folder: Path) -> None:
         self._original = self.numbers = map_numbers(folder / _ORIGINAL)

@@ -34,3 +34,8 @@ def from_dimacs(number: int) -> int:
 @hot
 def to_dimacs(literal: int) -> int:
     return sign_of(literal) * variable_of(literal)
+
+
+def dimacs_number(literal: int) -> int:
+    """`to_dimacs`, for Python."""
+    return -(literal >> 1) if literal & 1 else literal >> 1

@@ -1,9 +1,21 @@
-"""Messages between a client and the daemon. docs/protocol.md gives their order."""
+"""Messages between a client and the daemon. docs/protocol.md gives their order.
+
+A new request, or a new field of one, raises VERSION. Welcome and Shutdown never change, so that
+any satctl can stop any daemon.
+"""
 
 from .options import Value
 from .wire import Message
 
 VERSION = 1
+OLDEST_VERSION = 1  # That the daemon still serves.
+
+MAX_DATA = 1 << 20
+MAX_REQUEST = MAX_DATA + 1024
+
+QUEUED, RUNNING, PAUSED = "queued", "running", "paused"
+DONE, CANCELLED, FAILED = ENDED = ("done", "cancelled", "failed")
+STATES = (QUEUED, RUNNING, PAUSED, *ENDED)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,10 +32,16 @@ class Submit(Message):
     name: str
     cores: int | None = None
     time_limit: float | None = None
+    memory_limit: int | None = None
+    conflict_limit: int | None = None
     strict: bool = False
     seed: int = 0
     options: dict[str, Value] | None = None
     preset: str | None = None
+    priority: int = 0
+    label: str = ""
+    detach: bool = False
+    keep_files: bool = True
 
 
 class Data(Message):
@@ -32,6 +50,51 @@ class Data(Message):
 
 class EndOfData(Message):
     pass
+
+
+class Follow(Message):
+    job: int
+
+
+class Watch(Message):
+    pass
+
+
+class AskJob(Message):
+    job: int
+    model: bool = False
+
+
+class AskJobs(Message):
+    pass
+
+
+class Cancel(Message):
+    job: int
+
+
+class Pause(Message):
+    job: int
+
+
+class Resume(Message):
+    job: int
+    time_limit: float | None = None
+    memory_limit: int | None = None
+    conflict_limit: int | None = None
+
+
+class SetPriority(Message):
+    job: int
+    priority: int
+
+
+class Remove(Message):
+    job: int
+
+
+class Prune(Message):
+    older_than: float
 
 
 class AskStatus(Message):
@@ -48,10 +111,15 @@ class Shutdown(Message):
 class Welcome(Message):
     protocol: int
     pid: int
+    oldest: int = 1
 
 
 class Accepted(Message):
     job: int
+
+
+class Watching(Message):
+    pass
 
 
 class Notice(Message):
@@ -73,6 +141,22 @@ class Report(Message):
     warnings: list[str] | None = None
     variables: int = 0
     model: bytes | None = None
+    name: str = ""
+    label: str = ""
+    priority: int = 0
+    cores: int = 0
+    submitted: float | None = None
+    ended: float | None = None
+    resumable: bool = False
+
+
+class EndOfList(Message):
+    pass
+
+
+class Removed(Message):
+    jobs: int
+    freed: int
 
 
 class Status(Message):
@@ -82,6 +166,9 @@ class Status(Message):
     compiling: bool
     running: int
     queued: int
+    paused: int
+    spool: int
+    quota: int
     trouble: str | None = None
 
 
@@ -89,15 +176,15 @@ class Rejected(Message):
     reason: str
 
 
-_FRACTIONS = ("wall_s", "cpu_s", "cpu_ratio", "split_s", "supervisor_s", "refuted", "flow_limit")
+FRACTIONS = ("wall_s", "cpu_s", "cpu_ratio", "split_s", "supervisor_s", "refuted", "flow_limit")
 _COUNTS = (
-    *("conflicts", "decisions", "propagations", "restarts", "ticks"),
+    *("conflicts", "decisions", "propagations", "restarts", "ticks", "peak_memory"),
     *("nodes", "height", "splits", "refuted_cubes", "stopped_nodes", "role_changes", "inherited"),
     *("exported", "exported_units", "exported_binaries", "exported_glue", "exported_upward"),
-    *("duplicates", "imported", "kept", "flow_rises", "flow_falls"),
+    *("duplicates", "imported", "kept", "flow_rises", "flow_falls", "restored", "lost_actors"),
 )
 
 
 def empty_stats() -> Stats:
     """docs/usage.md says what each means."""
-    return {**dict.fromkeys(_FRACTIONS, 0.0), **dict.fromkeys(_COUNTS, 0), "exported_by_level": []}
+    return {**dict.fromkeys(FRACTIONS, 0.0), **dict.fromkeys(_COUNTS, 0), "exported_by_level": []}

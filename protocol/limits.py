@@ -8,3 +8,28 @@ TOO_MANY_BYTES = "the file holds more than 16 GiB, which is satd's limit"
 MAX_SEED = 2**63 - 1
 MAX_CORES = 1024
 MAX_SECONDS = 1_000_000_000
+MAX_SIZE = 1 << 60
+
+# By the name of a request's field.
+RANGES = {
+    "cores": (1, MAX_CORES),
+    "time_limit": (0, MAX_SECONDS),
+    "memory_limit": (1, MAX_SIZE),
+    "conflict_limit": (0, 10**18),
+    "seed": (0, MAX_SEED),
+    "priority": (-1000, 1000),
+    "job": (1, 2**63 - 1),
+    "older_than": (0, MAX_SECONDS),
+}
+LENGTHS = {"name": 4096, "label": 1000}
+
+
+def check_ranges(fields: dict[str, object]) -> None:
+    """Raises ValueError."""
+    for name, value in fields.items():
+        if name in RANGES and isinstance(value, int | float):
+            low, high = RANGES[name]
+            if not low <= value <= high:
+                raise ValueError(f"{name} must be from {low} to {high}, not {value}")
+        if name in LENGTHS and isinstance(value, str) and len(value) > LENGTHS[name]:
+            raise ValueError(f"{name} must have at most {LENGTHS[name]} characters")

@@ -2,7 +2,10 @@
 
 import os
 import socket
+import stat
 import sys
+
+from .text import cause_of
 
 _MAX_SOCKET_PATH = 100
 
@@ -39,23 +42,37 @@ def python_module(name: str) -> list[str]:
 
 
 class Home:
-    """Where one daemon keeps its files: SATD_HOME, or else the XDG folders."""
+    """Where one daemon keeps its files: `chosen`, SATD_HOME, or else the XDG folders."""
 
-    def __init__(self) -> None:
-        chosen = os.environ.get("SATD_HOME")
+    def __init__(self, chosen: str | None = None) -> None:
+        self.chosen = chosen = chosen or os.environ.get("SATD_HOME")
         state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
         self.folder = os.path.abspath(chosen or os.path.join(state, "satd"))
         self.lock = os.path.join(self.folder, "satd.lock")
+        self.start_lock = os.path.join(self.folder, "satd.start")
+        self.store = os.path.join(self.folder, "satd.db")
         self.log = os.path.join(self.folder, "satd.log")
         self.spool = os.path.join(self.folder, "satd-spool")
-        self.failed = os.path.join(self.folder, "satd-failed")
+        settings = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
+        self.config = os.path.abspath(os.path.join(chosen or f"{settings}/satd", "config.toml"))
         # Clients always come here. It is a link when the socket is in the runtime folder, which
         # a client started by cron, say, does not know of.
         self.socket = os.path.join(self.folder, "satd.sock")
         self.runtime = None if chosen else os.environ.get("XDG_RUNTIME_DIR")
 
-    def create(self) -> None:
-        os.makedirs(self.folder, mode=0o700, exist_ok=True)
+    def prepare(self) -> None:
+        """Raises OSError with a text for the user, also if others could swap its files."""
+        try:
+            os.makedirs(self.folder, mode=0o700, exist_ok=True)
+            status = os.stat(self.folder)
+            if status.st_uid != os.getuid():
+                raise OSError("it belongs to another user")
+            if status.st_mode & stat.S_IWOTH:
+                raise OSError("every user can write there")
+            os.close(os.open(self.start_lock, os.O_WRONLY | os.O_CREAT, 0o600))
+        except OSError as error:
+            advice = "Set SATD_HOME to a folder that only you can write."
+            raise OSError(f"cannot use {self.folder}: {cause_of(error)}. {advice}") from None
 
 
 def open_socket(path: str, listen: bool = False) -> socket.socket:

@@ -34,6 +34,7 @@ class Option:
         return value
 
 
+WIDEST_SPLIT = 64
 _MANY = 1_000_000_000
 
 
@@ -108,7 +109,9 @@ _TREE = {
 }
 
 _SPLITTING = {
-    "fanout": Option(0, "Children per split; below 2, as many as the job has cores", (0, 64)),
+    "fanout": Option(
+        0, "Children per split; below 2, as many as the job has cores", (0, WIDEST_SPLIT)
+    ),
     "splitting": Option(
         "tabu",
         "A binary tree, scattering, or scattering with no variable in two cubes",

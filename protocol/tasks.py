@@ -32,6 +32,7 @@ class Search(Message):
 
     `nodes`, `constraints` and `selectors` have an item per depth, from the root down. Without
     selectors there is no proof; with them, a split may use the variables from `first_fresh` on.
+    `snapshot` is the file in which an earlier solver of this node and `rank` saved its progress.
     """
 
     task: int
@@ -45,10 +46,29 @@ class Search(Message):
     parts: int = 0
     selectors: list[int] | None = None
     first_fresh: int = 0
+    rank: int = 0
+    snapshot: str | None = None
 
 
 class Rest(Message):
-    """The job is over."""
+    """The core leaves the job."""
+
+
+# Requests, which leave its task as it is
+
+
+class Save(Message):
+    """Write a snapshot of the solver. Saved always comes back."""
+
+
+class Allow(Message):
+    """Make so many conflicts from now on, in any tasks, and then send Spent and wait."""
+
+    conflicts: int
+
+
+class Ping(Message):
+    """Send it back."""
 
 
 # Advice on the node that it solves, which may have ended meanwhile
@@ -92,6 +112,19 @@ class Idle(Message):
     """It has started, or obeyed Rest."""
 
 
+class Saved(Message):
+    """Without a `file`, it had nothing to save, or met the `error`."""
+
+    file: str | None = None
+    node: int = 0
+    rank: int = 0
+    error: str | None = None
+
+
+class Spent(Message):
+    pass
+
+
 class Effort(Message):
     """What it did since its last Effort."""
 
@@ -117,8 +150,8 @@ class Intake(Message):
 class BaseReady(Message):
     task: int
     variables: int
-    clauses: int
     warnings: list[str]
+    files: list[str]
 
 
 class Satisfied(Message):
@@ -152,11 +185,11 @@ class Children(Message):
 
 
 class Failed(Message):
-    """With `internal`, the fault is satd's, and the job's files are worth keeping."""
+    """`fault` lies with the "input", the "disk", the "memory" or "satd"."""
 
     task: int
     reason: str
-    internal: bool
+    fault: str
 
 
 Result = BaseReady | Satisfied | Unsatisfiable | Stopped | Children | Failed

@@ -3,6 +3,9 @@
 import sys
 
 COMPILING = "compiling the solver for this machine; this happens once and takes some seconds"
+WARNING = "warning: "
+
+program = "satctl"
 
 
 def printable(text: str) -> str:
@@ -12,8 +15,12 @@ def printable(text: str) -> str:
 
 def tell(text: str) -> None:
     """One line for the user, on stderr."""
-    print(f"satctl: {printable(text)}", file=sys.stderr, flush=True)
+    print(f"{program}: {printable(text)}", file=sys.stderr, flush=True)
 
 
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def cause_of(error: BaseException) -> str:
+    return getattr(error, "strerror", None) or str(error)

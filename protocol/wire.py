@@ -1,8 +1,8 @@
 """Typed messages and their framing: a 4-byte big-endian length, then a msgpack map.
 
 The map's "type" is the name of the message's class. A reader checks each field against its
-annotation, and ignores fields that it does not know. Dataclasses would do for the classes, but
-importing them takes as long as solving a small formula.
+annotation. Dataclasses would do for the classes, but importing them takes as long as solving a
+small formula.
 """
 
 from types import GenericAlias, UnionType
@@ -26,6 +26,10 @@ _MISSING = object()
 
 class ProtocolError(Exception):
     pass
+
+
+class UnknownError(ProtocolError):
+    """A type or a field that this version of satd does not have."""
 
 
 _TYPES: "dict[str, type[Message]]" = {}
@@ -71,24 +75,42 @@ def _fits(value: Any, annotation: Any) -> bool:
     return type(value) is annotation or (annotation is float and type(value) is int)
 
 
-def _decode(body: bytearray) -> Message:
+def wrong_field(message: Message) -> str | None:
+    """The first whose value does not fit its annotation."""
+    for name, annotation in type(message).__annotations__.items():
+        if not _fits(getattr(message, name), annotation):
+            return name
+    return None
+
+
+def _decode(body: bytearray, strict: bool) -> Message | None:
     try:
         fields = msgpack.unpackb(body, strict_map_key=False, unicode_errors="surrogateescape")
-        kind = _TYPES[fields["type"]]
-    except (ValueError, TypeError, KeyError, msgpack.UnpackException):
-        raise ProtocolError("a frame holds no known message") from None
-    values = []
-    for name, annotation in kind.__annotations__.items():
-        values.append(value := fields.get(name, getattr(kind, name, _MISSING)))
-        if not _fits(value, annotation):
-            raise ProtocolError(f"field {name} of {kind.__name__} is missing or has a wrong type")
-    return kind(*values)
+    except (ValueError, TypeError, msgpack.UnpackException):
+        fields = None
+    if not isinstance(fields, dict) or not isinstance(name := fields.pop("type", None), str):
+        raise ProtocolError("a frame holds no message")
+    if not (kind := _TYPES.get(name)):
+        if strict:
+            raise UnknownError(f"there is no message {name!r:.60}")
+        return None
+    if strict and (strangers := fields.keys() - kind.__annotations__.keys()):
+        raise UnknownError(f"{name} has no field {strangers.pop()!r:.60}")
+    message = kind(*(fields.get(key, getattr(kind, key, _MISSING)) for key in kind.__annotations__))
+    if field := wrong_field(message):
+        raise ProtocolError(f"field {field} of {name} is missing or has a wrong type")
+    return message
 
 
 class Decoder:
-    """Turns bytes, cut anywhere, into messages."""
+    """Turns bytes, cut anywhere, into messages.
 
-    def __init__(self) -> None:
+    It skips types and fields that it does not know, unless it is `strict`: a request that was only
+    partly understood would get the answer to another question.
+    """
+
+    def __init__(self, strict: bool = False, limit: int = MAX_FRAME) -> None:
+        self._strict, self._limit = strict, limit
         self._buffer = bytearray()
 
     def feed(self, data: bytes) -> list[Message]:
@@ -97,11 +119,12 @@ class Decoder:
         buffer += data
         while len(buffer) >= _LENGTH_BYTES:
             length = int.from_bytes(buffer[:_LENGTH_BYTES])
-            if length > MAX_FRAME:
-                raise ProtocolError(f"a frame of {length} bytes is over the limit of {MAX_FRAME}")
+            if length > self._limit:
+                raise ProtocolError(f"a frame of {length} bytes is over the limit of {self._limit}")
             end = _LENGTH_BYTES + length
             if len(buffer) < end:
                 break
-            messages.append(_decode(buffer[_LENGTH_BYTES:end]))
+            if message := _decode(buffer[_LENGTH_BYTES:end], self._strict):
+                messages.append(message)
             del buffer[:end]
         return messages

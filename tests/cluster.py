@@ -1,12 +1,14 @@
-"""The real supervisor with its actors in this process, and seeded delays on every pipe."""
+"""A job's real runs with their actors in this process, and seeded delays on every pipe."""
 
-import asyncio
+import tempfile
 from collections import deque
-from types import SimpleNamespace
+from pathlib import Path
 
 from satd.actors.actor import Actor
-from satd.daemon.spool import Spool
-from satd.daemon.supervisor import Supervisor
+from satd.daemon.checkpoint import Checkpoints
+from satd.daemon.files import checksum_of
+from satd.daemon.record import Outcome, Record
+from satd.daemon.run import Run
 from satd.protocol import tasks
 from satd.protocol.jobs import Submit
 from tests import formulas
@@ -18,7 +20,6 @@ class Link:
     def __init__(self, make_actor):
         self.down, self.arrived, self.up = deque(), [], deque()
         self.order = None  # The last Search that it has read.
-        self.is_taken = False
         self.actor = make_actor(self)
 
     def receive(self, wait):
@@ -34,57 +35,90 @@ class Link:
 
 
 class Cluster:
-    """It stands in for the daemon's Pool. `log` has every message, with its core."""
-
-    compiling, trouble = False, None
+    """It stands in for the daemon's Pool and Job. `log` has every message, with its core."""
 
     def __init__(self, cores, rng, make_actor=Actor):
         self.cores, self._rng, self._make_actor = cores, rng, make_actor
         self.links = [Link(make_actor) for _ in range(cores)]
         self.log = []
-
-    def take(self):
-        for core, link in enumerate(self.links):
-            if not link.is_taken:
-                link.is_taken = True
-                return core
-        return None
+        self.share = cores  # The job shrinks and grows to this.
+        self.outcome = None
 
     def send(self, core, message):
         self.log.append((core, message))
         self.links[core].down.append(message)
 
-    def give_back(self, core):
+    def give_back(self, core, patiently):
         self.send(core, tasks.Rest())
+
+    def on_base(self, base):
+        self.record.variables = base.variables
+
+    def warn(self, text):
+        raise AssertionError(text)
+
+    def end(self, outcome):
+        self.outcome = self.outcome or outcome
 
     def kill(self, core):
         """A new actor takes its place at once."""
         self.links[core] = Link(self._make_actor)
-        self.supervisor.on_death(core, "killed")
+        self.job.on_gone(core)
+        self._arrange()
+
+    def crash(self):
+        """The daemon dies with all its actors, and the next one starts from the disk."""
+        self.links = [Link(self._make_actor) for _ in range(self.cores)]
+        self.log.append((None, "start"))
+        self._checkpoints = Checkpoints(self.folder, self.record.input_checksum)
+        self.job = Run(self.record, self.folder, self, self, self._checkpoints.restore()[0])
+
+    def write_checkpoint(self):
+        self.record.stats = self.job.stats()
+        if checkpoint := self.job.checkpoint():
+            self._checkpoints.write(checkpoint)
 
     def sent(self, kind):
         return [(core, message) for core, message in self.log if isinstance(message, kind)]
 
-    def run(self, folder, clauses, options, preset=None, proof=False, watch=None, steps=200_000):
+    def run(self, folder, clauses, options, preset=None, proof=False, watch=None, **limits):
         """Gives the job's report. `watch` is called after each step, and may end the run."""
+        self.folder = Path(tempfile.mkdtemp(dir=folder))
+        (source := self.folder / tasks.INPUT_FILE).write_text(formulas.dimacs(clauses))
+        seed = self._rng.randrange(1000)
+        request = Submit("f", seed=seed, options=options, preset=preset, **limits)
+        self.record = record = Record(1, request, 0.0, self.folder.name, checksum_of(source))
+        self._checkpoints = Checkpoints(self.folder, record.input_checksum)
+        self.job = Run(record, self.folder, self, self, None)
+        self.log.append((None, "start"))
+        self.job.logs_proof = proof
+        for _ in range(200_000):
+            self._arrange()
+            self._step()
+            self._arrange()
+            if watch and not self.outcome and watch():
+                self.end(Outcome("cancelled"))
+            if outcome := self.outcome:
+                record.state, record.answer, record.model = (
+                    outcome.state,
+                    outcome.answer,
+                    outcome.model,
+                )
+                record.reason, record.stats = outcome.reason, self.job.stats()
+                return record.report(with_model=True)
+        raise AssertionError("the run did not end")
 
-        async def run_job():
-            spool = Spool(SimpleNamespace(spool=folder / "spool", failed=folder / "failed"))
-            self.supervisor = Supervisor(self.cores, spool, pool=lambda *_: self)
-            request = Submit("f", seed=self._rng.randrange(1000), options=options, preset=preset)
-            self.job = job = self.supervisor.open_job(request, lambda text: None)
-            job.logs_proof = proof
-            (job.folder / tasks.INPUT_FILE).write_text(formulas.dimacs(clauses))
-            self.supervisor.enqueue(job)
-            for _ in range(steps):
-                self._step()
-                if watch and not job.report.done() and watch():
-                    job.finish("cancelled")
-                if job.report.done():
-                    return job.report.result()
-            raise AssertionError("the run did not end")
-
-        return asyncio.run(run_job())
+    def _arrange(self):
+        if self.job.is_over and not self.outcome:
+            self.write_checkpoint()
+            self.crash()
+        job = self.job
+        while len(job.cores) > self.share:
+            job.shed()
+        for core in range(self.cores):
+            can_grow = len(job.cores) < self.share and not job.leaving and not job.is_stopped
+            if can_grow and core not in job.cores:
+                job.grant(core)
 
     def _step(self):
         """Deep nodes get more turns, so that the tree decides and not the root."""
@@ -95,6 +129,9 @@ class Cluster:
         is_slow = link.order and not link.order.parts and len(link.order.nodes) < 3
         if link.arrived or (link.actor.is_working and (not is_slow or rng.random() < 0.3)):
             link.actor.step()
-        while link.up and rng.random() < 0.7 and not self.job.report.done():
+        while link.up and rng.random() < 0.7 and not self.outcome:
             self.log.append((core, message := link.up.popleft()))
-            self.supervisor.on_message(core, message)
+            if isinstance(message, tasks.Idle):
+                self.job.on_gone(core)
+            else:
+                self.job.on_message(core, message)

@@ -1,17 +1,29 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from satd.client import Client
+from satd.client.link import connect
+from satd.protocol.machine import Home
+
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 SATCTL = str(Path(sys.executable).with_name("satctl"))
+QUEENS, EASY, HARD = (ROOT / f"examples/{n}.cnf" for n in ("queens8", "pigeons6", "pigeons13"))
 
 needs_corpus = pytest.mark.skipif(not (SHARED / "corpus").is_dir(), reason="no corpus here")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--kills", type=int, default=20, help="SIGKILLs in the fault test")
+    parser.addoption("--fault-seed", type=int, default=1, help="the fault test's seed")
 
 
 class Satctl:
@@ -20,6 +32,7 @@ class Satctl:
     def __init__(self, home):
         self.home = home
         self.env = {**os.environ, "SATD_HOME": str(home)}
+        self.client = Client(home)
 
     def __call__(self, *arguments, **settings):
         command = [SATCTL, *map(str, arguments)]
@@ -34,9 +47,61 @@ class Satctl:
     def report(self, *arguments, **settings):
         return json.loads(self("submit", "--json", *arguments, **settings).stdout)
 
+    def detach(self, *arguments):
+        return int(self("submit", "--detach", *arguments).stdout)
+
+    def start(self, cores, **config):
+        self.home.mkdir(mode=0o700, exist_ok=True)
+        lines = [f"{name} = {value!r}\n" for name, value in ({"cores": cores} | config).items()]
+        (self.home / "config.toml").write_text("".join(lines))
+        assert self("daemon", "start").returncode == 0
+        return self.client
+
+    def family(self):
+        """The daemon's pid, then its actors'."""
+        with connect(Home(str(self.home))) as link:
+            return [link.welcome.pid, *children_of(link.welcome.pid)]
+
+    def kill_daemon(self):
+        os.kill((pids := self.family())[0], signal.SIGKILL)
+        wait_until(lambda: have_ended(pids))
+
+    def job_folders(self):
+        return list((self.home / "satd-spool").iterdir())
+
+    def wait_for_conflicts(self, job, conflicts=1):
+        wait_until(lambda: self.client.status(job).stats["conflicts"] >= conflicts)
+
     def wait_for_jobs(self, running, queued=0):
         wanted = f"{running} running, {queued} queued"
         wait_until(lambda: wanted in self("daemon", "status").stdout)
+
+
+def _stat_of(pid):
+    """The state and the parent of a process; "Z" once it has ended."""
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[:2]
+    except OSError:
+        return ["Z", ""]
+
+
+def children_of(parent):
+    pids = filter(str.isdigit, os.listdir("/proc"))
+    return [int(pid) for pid in pids if _stat_of(pid)[1] == str(parent)]
+
+
+def have_ended(pids):
+    return all(_stat_of(pid)[0] == "Z" for pid in pids)
+
+
+def processes_with(setting):
+    """Those that live, and have this NAME=VALUE in their environment."""
+    found = []
+    for pid in filter(str.isdigit, os.listdir("/proc")):
+        with suppress(OSError):
+            if os.fsencode(setting) in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
+                found.append(int(pid))
+    return found
 
 
 def wait_until(condition):

@@ -12,8 +12,8 @@ MAY_IMPORT = {
     "protocol": {"msgpack"},
     "engine": {"protocol", "numpy", "numba", "llvmlite", "backports", "compression"},
     "actors": {"protocol", "engine", "numpy"},
-    "daemon": {"protocol", "uvloop"},
-    "client": {"protocol"},
+    "daemon": {"protocol", "uvloop", "msgpack"},
+    "client": {"protocol", "shtab"},
     "tui": {"protocol", "client"},
 }
 
@@ -39,7 +39,7 @@ def test_a_package_imports_only_what_it_may(package):
 
 def test_the_engine_and_the_strategies_have_no_loop_and_no_processes():
     assert not imports_of("engine") & {"asyncio", "subprocess", "multiprocessing"}
-    allowed = {"daemon", "protocol", "collections", "dataclasses", "itertools"}
+    allowed = {"daemon", "protocol", "collections", "dataclasses", "itertools", "typing"}
     assert imports_of("daemon/search") <= allowed
 
 
@@ -49,7 +49,9 @@ def modules_after(code):
 
 
 def test_the_submit_path_loads_nothing_heavy():
-    assert not modules_after("import satd.client.cli") & {"numpy", "asyncio", "dataclasses"}
+    imports = "import satd.client.cli, satd.client.dropin"
+    assert not modules_after(imports) & {"numpy", "asyncio", "dataclasses", "subprocess"}
+    assert not modules_after("from satd.client import Client") & {"numpy", "asyncio"}
 
 
 def test_a_warm_engine_never_loads_numba():

@@ -51,8 +51,15 @@ class IntakeCounted:
     good: dict[int, int]
 
 
+@dataclass(frozen=True)
+class SolverSaved:
+    node: int
+    rank: int
+    file: str
+
+
 TreeEvent = CoreGranted | CoreLost | Refuted | SplitReady | LimitReached
-Event = TreeEvent | ClausesArrived | IntakeCounted
+Event = TreeEvent | ClausesArrived | IntakeCounted | SolverSaved
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,7 @@ class Solve:
     core: int
     node: Node
     rank: int = 0
+    snapshot: str | None = None
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from .pools import ClausePool
 from .tree import Node, PartitionTree
 
 _MOST_PER_DELIVERY = 8192
+_MOST_SAVED = 20_000
 
 
 class Exchange:
@@ -61,6 +62,29 @@ class Exchange:
                     room -= len(run.bodies)
                     taken.append(run.records())
         return b"".join(taken)
+
+    def catch_up(self, core: int) -> bytes:
+        """Skip what is in the pools, but for units: a solver from a snapshot has had most of it."""
+        pools = filter(None, map(self._pools.get, self._paths[core]))
+        runs = (run for pool in pools for run in pool.unread(core, self._capacity))
+        return b"".join(run.records() for run in runs if run.size == 1)
+
+    def best_clauses(self) -> bytes:
+        """The shortest of each pool, from the root down, as sent by nobody."""
+        room, taken = _MOST_SAVED, []
+        for node in sorted(self._pools):
+            for run in sorted(self._pools[node], key=lambda run: run.size):
+                if room <= 0:
+                    return b"".join(taken)
+                if run.size <= 2 or not run.limited:
+                    best = run._replace(sender=records.NOBODY, bodies=run.bodies[:room])
+                    taken.append(best._replace(limited=False).records())
+                    room -= len(best.bodies)
+        return b"".join(taken)
+
+    def refill(self, clauses: bytes) -> None:
+        for run in records.runs_in(clauses):
+            self._pool(run.node).add(run)
 
     def let_rise(self, child: Node) -> None:
         """All its siblings are refuted, so its parent implies its constraints and its clauses.

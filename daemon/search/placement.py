@@ -46,6 +46,14 @@ class Placement:
                 commands += self._advise(core, post)
         return commands
 
+    def least_needed(self) -> int:
+        """The core to give up first: a helper, or else the one that is deepest in the tree."""
+        if helpers := self._helpers():
+            return max(helpers, key=self._rank)
+        depths = {core: post.command.node.depth if post else 0 for core, post in self.posts.items()}
+        solvers = {core for cores in self._tasks(Solve).values() for core in cores}
+        return max(depths, key=lambda core: (depths[core], core not in solvers))
+
     def _tasks(self, kind: type[Solve] | type[Split]) -> dict[Node, list[int]]:
         cores: dict[Node, list[int]] = {}
         for core, post in self.posts.items():

@@ -1,34 +1,43 @@
 """The cooperative search of one job: a tree, the cores on it, and the clauses between them."""
 
+from dataclasses import replace
+
 from ...protocol.jobs import Stats
-from ...protocol.options import Value
+from ...protocol.options import WIDEST_SPLIT, Value
 from ...protocol.tasks import Delivered, ExportUpTo
 from . import events
 from .events import Advise, Command, Solve, Split
 from .exchange import Exchange
 from .placement import Placement
+from .saved import SavedSearch, grow_tree, open_nodes
 from .tree import Node, PartitionTree
-
-_WIDEST_SPLIT = 64
 
 
 def _fanout(options: dict[str, Value], cores: int) -> int:
     if options["mode"] != "tree":
         return 0
     fanout = int(options["fanout"])
-    return fanout if fanout > 1 else min(max(2, cores), _WIDEST_SPLIT)
+    return fanout if fanout > 1 else min(max(2, cores), WIDEST_SPLIT)
 
 
 class Strategy:
     """`cores` is the most that the job may get."""
 
-    def __init__(self, job: int, options: dict[str, Value], cores: int) -> None:
+    def __init__(
+        self, job: int, options: dict[str, Value], cores: int, saved: SavedSearch | None = None
+    ) -> None:
         self._job, self._options = job, options
-        self.tree = PartitionTree()
+        self.tree = grow_tree(saved) if saved else PartitionTree()
         self._placement = Placement(self.tree, options, _fanout(options, cores))
         self._exchange = Exchange(self.tree, options)
         self._export_sizes: dict[int, int] = {}  # By solving core, as it was last told.
         self._splits = self._stopped = 0
+        self._snapshots: dict[tuple[int, int], str] = {}  # By node and rank.
+        if saved:
+            self._snapshots = {(node, rank): file for node, rank, file in saved.solvers}
+            self._exchange.refill(saved.clauses)
+            for node in self.tree.open.values():
+                self._check_for_only_child(node)
 
     def handle(self, event: events.Event) -> list[Command]:
         if not self.tree.open:
@@ -40,18 +49,29 @@ class Strategy:
             case events.IntakeCounted(core, received, good):
                 self._exchange.flow.adapt(core, received, good)
                 return []
+            case events.SolverSaved(node, rank, file):
+                self._snapshots[node, rank] = file
+                return []
         commands: list[Command] = [events.Discard(node.id) for node in self._change(event)]
         if not self.tree.open:
             return [events.AnswerUnsat()]
         for command in self._placement.arrange():
-            commands.append(command)
-            if isinstance(command, Solve):
-                self._exchange.move(command.core, command.node)
-                self._export_sizes[command.core] = 0
-                commands += self._deliver(command.core)
-            elif isinstance(command, Split):
+            commands += self._start(command) if isinstance(command, Solve) else [command]
+            if isinstance(command, Split):
                 self._export_sizes.pop(command.core, None)
         return commands
+
+    def least_needed(self) -> int:
+        return self._placement.least_needed()
+
+    def saved_solvers(self) -> list[tuple[int, int, str]]:
+        """The node, rank and file of each snapshot that is still of use."""
+        self._snapshots = {k: file for k, file in self._snapshots.items() if k[0] in self.tree.open}
+        return [(*key, file) for key, file in self._snapshots.items()]
+
+    def save(self) -> SavedSearch:
+        tree, clauses = self.tree, self._exchange.best_clauses()
+        return SavedSearch(tree.nodes, tree.height, open_nodes(tree), clauses, self.saved_solvers())
 
     def stats(self) -> Stats:
         tree = self.tree
@@ -60,6 +80,15 @@ class Strategy:
             **{"splits": self._splits, "stopped_nodes": self._stopped},
             **self._exchange.stats(),
         }
+
+    def _start(self, solve: Solve) -> list[Command]:
+        core, snapshot = solve.core, self._snapshots.get((solve.node.id, solve.rank))
+        self._exchange.move(core, solve.node)
+        self._export_sizes[core] = 0
+        commands: list[Command] = [replace(solve, snapshot=snapshot)]
+        if snapshot and (units := self._exchange.catch_up(core)):
+            commands.append(Advise(core, Delivered(self._job, units)))
+        return commands + self._deliver(core)
 
     def _change(self, event: events.TreeEvent) -> list[Node]:
         """Returns the nodes that it closes."""

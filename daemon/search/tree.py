@@ -62,10 +62,13 @@ class PartitionTree:
 
     def add_children(self, node: Node, parts: Iterable[Part]) -> None:
         for part in parts:
-            self.open[self.nodes] = child = Node(self.nodes, node, part, node.depth + 1)
-            node.children.append(child)
+            self.attach(self.nodes, node, part)
             self.nodes += 1
-            self.height = max(self.height, child.depth)
+
+    def attach(self, number: int, parent: Node, part: Part) -> None:
+        self.open[number] = child = Node(number, parent, part, parent.depth + 1)
+        parent.children.append(child)
+        self.height = max(self.height, child.depth)
 
     def refute(self, node: Node) -> list[Node]:
         """Returns all nodes that close with it, the highest first."""

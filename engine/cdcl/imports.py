@@ -1,4 +1,4 @@
-"""Brings in the clauses of other actors, and those kept over a move, at level 0."""
+"""Brings in the clauses of other actors, and those of a move or a snapshot, at level 0."""
 
 from ...protocol.records import NOBODY
 from ..literals import from_dimacs
@@ -44,7 +44,7 @@ def _is_good(state: State, parcel: Parcel) -> bool:
 @hot
 def _count(state: State, parcel: Parcel) -> None:
     sharing, sender = state.sharing, record_at(parcel.words, parcel.position).sender
-    if sender == sharing.sender:
+    if parcel.is_own:
         state.counters.kept += 1
         return
     state.counters.imported += 1

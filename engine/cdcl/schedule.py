@@ -12,6 +12,7 @@ from .state import UNSET, State
 from .vivify import choose_candidates
 
 Options = dict[str, Any]
+Marks = dict[str, int]
 
 NEVER = sys.maxsize
 
@@ -27,6 +28,14 @@ class Step(ABC):
 
     @abstractmethod
     def run(self, state: State) -> None: ...
+
+    @abstractmethod
+    def marks(self, state: State) -> Marks:
+        """Where it stands, for a snapshot. Conflicts and ticks are counted from now."""
+
+    @abstractmethod
+    def go_to(self, state: State, marks: Marks) -> None:
+        """Stand there too, in a solver whose counters are still 0."""
 
 
 class Cleaning(Step):
@@ -56,6 +65,18 @@ class Cleaning(Step):
     def end_vivifying(self, state: State) -> None:
         self._ticks, self.vivify_until = state.counters.ticks, 0
 
+    def marks(self, state: State) -> Marks:
+        return {
+            "cleanings": self._count,
+            "cleaned_at": self._conflicts - state.counters.conflicts,
+            "vivified_at": min(self._ticks - state.counters.ticks, 0),
+        }
+
+    def go_to(self, state: State, marks: Marks) -> None:
+        self._count, self._conflicts = marks["cleanings"], marks["cleaned_at"]
+        self._ticks = marks["vivified_at"]
+        self.set_interval(self._interval)
+
 
 class Rephasing(Step):
     """Resets the saved phases in a cycle, so that the search does not stay in one corner."""
@@ -79,6 +100,14 @@ class Rephasing(Step):
         phases.target_size = 0
         self._count += 1
         self.due = state.counters.conflicts + self._interval * (self._count + 1)
+
+    def marks(self, state: State) -> Marks:
+        left = self.due - state.counters.conflicts if self._count else self._interval
+        return {"rephasings": self._count, "rephase_in": left}
+
+    def go_to(self, state: State, marks: Marks) -> None:
+        if self._interval:
+            self._count, self.due = marks["rephasings"], marks["rephase_in"]
 
 
 class Alternation(Step):
@@ -107,3 +136,13 @@ class Alternation(Step):
         self._turns += 1
         self.due, self.due_ticks = NEVER, ticks + self._unit * (self._turns // 2 + 1) ** 2
         self._use(state, luby=not state.restarts.use_luby)
+
+    def marks(self, state: State) -> Marks:
+        left = self.due_ticks - state.counters.ticks if self._turns else 0
+        return {"turns": self._turns, "turn_unit": self._unit, "turn_ends_in": left}
+
+    def go_to(self, state: State, marks: Marks) -> None:
+        if marks["turns"] and self._options["restarts"] == "alternate":
+            self._turns, self._unit = marks["turns"], marks["turn_unit"]
+            self.due, self.due_ticks = NEVER, marks["turn_ends_in"]
+            self._use(state, luby=self._turns % 2 == 1)

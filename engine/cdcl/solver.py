@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...protocol.options import Value, resolve
 from ..formula import largest_variable
+from ..literals import dimacs_number
 from ..proof import ProofWriter
 from . import memory
 from .clauses import FIRST_CLAUSE
@@ -48,7 +49,7 @@ class Cdcl:
         self._batches: deque[Batch] = deque()
         self._inbox: deque[Parcel] = deque()
         self._cleaning = Cleaning(settings)
-        self._steps = (self._cleaning, Rephasing(settings), Alternation(state, settings))
+        self.steps = (self._cleaning, Rephasing(settings), Alternation(state, settings))
         memory.add_variables(state, 0)
         self.retune(settings["glucose_window"], settings["glucose_factor"])
 
@@ -70,12 +71,12 @@ class Cdcl:
             memory.rebuild_pool(self.state)
         self._batches.append(batch)
 
-    def receive(self, records: bytes) -> None:
+    def receive(self, records: bytes, are_own: bool = False) -> None:
         """Queue clauses that were learnt elsewhere. It needs a Trade, which knows the path."""
         if records:
             parcel = Parcel()
             parcel.words.point_at(np.frombuffer(records, np.int32))
-            parcel.size = len(parcel.words)
+            parcel.size, parcel.is_own = len(parcel.words), are_own
             self._inbox.append(parcel)
 
     def retune(self, window: int, factor: float, clean_interval: int = 0) -> None:
@@ -126,7 +127,7 @@ class Cdcl:
     def core(self) -> list[int]:
         """After UNSAT_UNDER_ASSUMPTIONS, assumptions that cannot all hold."""
         negated = self.state.draft.literals.numpy[: self.state.draft.size]
-        return np.where(negated & 1, negated >> 1, -(negated >> 1)).tolist()
+        return [-dimacs_number(literal) for literal in negated.tolist()]
 
     @property
     def refutation_tag(self) -> int:
@@ -155,15 +156,15 @@ class Cdcl:
         if self._inbox and (state.trail.level == 0 or len(self._inbox) > self._patience):
             return self._import(tick_limit)
         state.sharing.awaits_restart = bool(self._inbox)
-        if due := next((step for step in self._steps if step.is_due(state)), None):
+        if due := next((step for step in self.steps if step.is_due(state)), None):
             backtrack_to_top(state)
             if (status := search(state, 0, 0)) == OK:
                 due.run(state)
             return status
         return search(
             state,
-            min(tick_limit, *(step.due_ticks for step in self._steps)),
-            min(conflict_limit, *(step.due for step in self._steps)),
+            min(tick_limit, *(step.due_ticks for step in self.steps)),
+            min(conflict_limit, *(step.due for step in self.steps)),
         )
 
     def _load(self, tick_limit: int) -> int:

@@ -147,6 +147,7 @@ class Parcel(Struct):
     words: Array[i32]
     size: int
     position: int
+    is_own: bool  # It comes from a move or a snapshot, whichever actor wrote it.
 
 
 class Filter(Struct):

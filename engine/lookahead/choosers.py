@@ -12,6 +12,7 @@ from ..cdcl import Answer, Cdcl
 from ..cdcl.schedule import Options
 from ..cdcl.state import OK, REFUTED, UNSET
 from ..cdcl.trail import backtrack_to_top
+from ..literals import dimacs_number
 from .facts import enter
 from .measure import list_occurrences
 from .preselect import Preselection, combine
@@ -176,7 +177,7 @@ class ByLookahead(Chooser):
     def take_lemmas(self) -> list[list[int]]:
         lemmas = self.look.lemmas
         found, lemmas.count = lemmas.items.numpy[: lemmas.count][["first", "second"]].tolist(), 0
-        return [[-(x >> 1) if x & 1 else x >> 1 for x in pair if x] for pair in found]
+        return [[dimacs_number(x) for x in pair if x] for pair in found]
 
     def pure_literals(self, ticks: int) -> list[int]:
         # A pure literal keeps satisfiability only, so no proof can derive it.

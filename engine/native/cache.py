@@ -22,7 +22,7 @@ _DIGEST_SIZE = hashlib.sha256().digest_size
 
 def sources() -> list[Path]:
     """The files whose code or constants kernels may hold."""
-    shared = [Path(module.__file__) for module in (limits, records)]
+    shared = [Path(str(module.__file__)) for module in (limits, records)]
     return [*sorted(Path(__file__).parents[1].rglob("*.py")), *shared]
 
 

@@ -10,9 +10,7 @@ from random import Random
 import pytest
 
 from tests import formulas
-from tests.conftest import ROOT
-
-QUEENS, EASY, HARD = (ROOT / f"examples/{n}.cnf" for n in ("queens8", "pigeons6", "pigeons13"))
+from tests.conftest import EASY, HARD, QUEENS, ROOT
 
 
 def test_a_model_names_every_declared_variable(served):
@@ -52,6 +50,7 @@ def test_json_has_the_documented_fields(served):
     report = served.report("-", input="1 0\n")
     stats = report.pop("stats")
     assert isinstance(report.pop("job"), int)
+    assert 0 <= report.pop("ended") - report.pop("submitted") < 120
     assert report == {
         "state": "done",
         "answer": "SAT",
@@ -59,6 +58,11 @@ def test_json_has_the_documented_fields(served):
         "model": [1],
         "models": None,
         "core": None,
+        "name": "stdin",
+        "label": "",
+        "priority": 0,
+        "cores": 0,
+        "resumable": False,
         "warnings": ["stdin: there is no 'p cnf' header"],
     }
     counts = {"conflicts", "propagations", "nodes", "height", "exported", "imported"}
@@ -103,7 +107,10 @@ def test_a_file_name_stays_text(served, tmp_path):
         (["missing.cnf"], "missing.cnf: No such file"),
         ([ROOT], "Is a directory"),
         ([QUEENS, "--cores", "0"], "--cores: expected a whole number"),
-        ([QUEENS, "--time-limit", "nan"], "--time-limit: expected a number"),
+        ([QUEENS, "--time-limit", "nan"], "--time-limit: expected seconds"),
+        ([QUEENS, "--memory-limit", "lots"], "--memory-limit: expected a size"),
+        ([QUEENS, EASY], "several need --detach"),
+        ([QUEENS, "missing.cnf", "--detach"], "missing.cnf: No such file"),
         ([QUEENS, "--set", "restart=luby"], "Did you mean restarts"),
         ([QUEENS, "--set", "restarts"], "NAME=VALUE"),
         ([QUEENS, "--fast"], "--fast"),

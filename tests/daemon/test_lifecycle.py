@@ -1,46 +1,17 @@
-"""The daemon as a process: starting, sharing, surviving and stopping."""
+"""The daemon as a process: starting, sharing and stopping."""
 
 import json
 import os
-import re
 import shutil
 import signal
 import stat
-from pathlib import Path
-from subprocess import TimeoutExpired
 
-import pytest
-
-from satd.protocol import jobs
-from satd.protocol.machine import open_socket
-from satd.protocol.wire import Decoder, encode
-from tests.conftest import ROOT, Satctl, wait_until
-
-QUEENS, HARD = ROOT / "examples/queens8.cnf", ROOT / "examples/pigeons13.cnf"
-
-
-def stat_of(pid):
-    """The state and the parent of a process; "Z" once it has ended."""
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[:2]
-    except OSError:
-        return ["Z", ""]
-
-
-def family(satctl):
-    """The daemon's pid, then its actors'."""
-    daemon = re.search(r"pid (\d+)", satctl("daemon", "status").stdout)[1]
-    actors = [pid for pid in os.listdir("/proc") if pid.isdigit() and stat_of(pid)[1] == daemon]
-    return [int(pid) for pid in (daemon, *actors)]
-
-
-def have_ended(pids):
-    return all(stat_of(pid)[0] == "Z" for pid in pids)
+from tests.conftest import HARD, QUEENS, Satctl, have_ended, processes_with, wait_until
 
 
 def test_the_first_answer_says_that_it_compiles_and_no_later_one_does(satctl, tmp_path):
     satctl.env["SATD_CACHE"] = str(tmp_path / "cache")
-    first = satctl("submit", QUEENS, "--time-limit", 2)
+    first = satctl("submit", QUEENS, "--time-limit", 5)
     assert (first.returncode, "compiling" in first.stderr) == (10, True)
     satctl("daemon", "stop")
     stored = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.o")}
@@ -48,74 +19,53 @@ def test_the_first_answer_says_that_it_compiles_and_no_later_one_does(satctl, tm
     assert stored == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.o")}
 
 
-def test_stop_cancels_jobs_and_leaves_no_process(satctl):
+def test_stop_leaves_no_process_and_pauses_the_job_of_a_waiting_client(satctl):
     satctl("daemon", "start", "--cores", 3)
-    client = satctl.spawn("submit", HARD)
+    client = satctl.spawn("submit", HARD, "--quiet")
     satctl.wait_for_jobs(running=1)
-    pids = family(satctl)
+    pids = satctl.family()
     assert len(pids) == 4
     assert satctl("daemon", "stop").returncode == 0
     assert have_ended(pids)
-    assert (client.wait(), client.stderr.read()) == (1, "satctl: the daemon was stopped\n")
+    assert (client.wait(), "`satctl resume 1`" in client.stderr.read()) == (1, True)
     assert satctl("daemon", "status").returncode == 1
-    assert not any((satctl.home / "satd-spool").iterdir())
+    assert satctl.client.status(1).state == "paused"
 
 
 def test_actors_end_with_a_killed_daemon_and_the_next_submit_starts_another(satctl):
     satctl("daemon", "start")
     client = satctl.spawn("submit", HARD)
     satctl.wait_for_jobs(running=1)
-    pids = family(satctl)
-    os.kill(pids[0], signal.SIGKILL)
-    wait_until(lambda: have_ended(pids))
-    assert (client.wait(), "went away" in client.stderr.read()) == (1, True)
+    satctl.kill_daemon()
+    assert (client.wait(), "Job 1 is kept" in client.stderr.read()) == (1, True)
     assert satctl("submit", QUEENS).returncode == 10
+    assert satctl.client.status(1).state == "paused"
+    satctl.client.resume(1, conflict_limit=10)
+    assert satctl.client.wait(1).answer == "UNKNOWN"
+
+
+def test_sigterm_to_all_its_processes_still_gives_a_checkpoint(satctl):
+    client = satctl.start(1)
+    satctl.wait_for_conflicts(job := client.submit(HARD))
+    for pid in reversed(pids := satctl.family()):
+        os.kill(pid, signal.SIGTERM)
+    wait_until(lambda: have_ended(pids))
+    wait_until(lambda: client.status(job).stats["restored"])
 
 
 def test_clients_that_start_at_once_share_one_daemon(satctl):
     clients = [satctl.spawn("submit", QUEENS, "--json") for _ in range(5)]
     assert sorted(json.loads(c.communicate()[0])["job"] for c in clients) == [1, 2, 3, 4, 5]
+    assert sorted(processes_with(f"SATD_HOME={satctl.home}")) == sorted(satctl.family())
 
 
-def test_a_job_waits_for_a_core_and_its_clock_waits_too(satctl):
-    satctl("daemon", "start", "--cores", 1)
-    first = satctl.spawn("submit", HARD)
-    satctl.wait_for_jobs(running=1)
-    second = satctl.spawn("submit", QUEENS, "--time-limit", 1)
-    assert second.stderr.readline() == "satctl: queued behind 1 job\n"
-    with pytest.raises(TimeoutExpired):
-        second.wait(1.2)
-    first.terminate()
-    assert (first.wait(), second.wait()) == (-signal.SIGTERM, 10)
-
-
-def test_a_dead_actor_is_replaced_and_a_job_that_loses_three_is_kept(satctl):
-    satctl("daemon", "start", "--cores", 1)
-    client = satctl.spawn("submit", HARD, "--json")
-    satctl.wait_for_jobs(running=1)
-    for _ in range(3):
-        wait_until(lambda: "1 ready" in satctl("daemon", "status").stdout)
-        os.kill(family(satctl)[1], signal.SIGKILL)
-        assert "signal 9" in next(line for line in client.stderr if "searching" not in line)
-    assert json.loads(client.stdout.read())["state"] == "failed"
-    (kept,) = (satctl.home / "satd-failed").iterdir()
-    assert (kept / "input").read_bytes() == HARD.read_bytes()
-    assert json.loads((kept / "job.json").read_text())["request"]["seed"] == 0
-    assert satctl("submit", QUEENS).returncode == 10
-
-
-def test_an_actor_that_does_not_stop_is_replaced(satctl):
-    satctl("daemon", "start", "--cores", 1)
-    os.kill(family(satctl)[1], signal.SIGSTOP)
-    assert satctl("submit", QUEENS, "--time-limit", 0.1).returncode == 0
-    assert satctl("submit", QUEENS).returncode == 10
-
-
-def test_an_actor_that_cannot_start_fails_the_job(satctl, tmp_path):
+def test_with_no_actor_a_waiting_client_is_told_and_the_queue_stays(satctl, tmp_path):
     (tmp_path / "numpy.py").write_text("raise ImportError('broken')")
     satctl.env["PYTHONPATH"] = str(tmp_path)
     result = satctl("submit", QUEENS)
     assert (result.returncode, "no actor can start" in result.stderr) == (1, True)
+    assert "ImportError: broken" in result.stderr
+    assert satctl.client.status(satctl.detach(QUEENS)).state == "queued"
 
 
 def test_run_stays_in_the_foreground_alone_until_interrupted(satctl):
@@ -130,7 +80,7 @@ def test_run_stays_in_the_foreground_alone_until_interrupted(satctl):
 
 def test_an_idle_daemon_ends_when_its_home_is_removed(satctl):
     satctl("daemon", "start", "--cores", 1)
-    pids = family(satctl)
+    pids = satctl.family()
     shutil.rmtree(satctl.home)
     wait_until(lambda: have_ended(pids))
     assert satctl("submit", QUEENS).returncode == 10
@@ -140,7 +90,8 @@ def test_a_long_home_works_and_is_private(tmp_path):
     satctl = Satctl(tmp_path / ("long" * 40))
     (tmp_path / "satd.py").write_text("raise SystemExit('the wrong satd')")
     assert satctl("submit", QUEENS, cwd=tmp_path).returncode == 10
-    modes = {stat.S_IMODE(path.stat().st_mode) for path in (satctl.home, *satctl.home.iterdir())}
+    satctl("submit", HARD, "--conflict-limit", 100)
+    modes = {stat.S_IMODE(path.stat().st_mode) for path in (satctl.home, *satctl.home.rglob("*"))}
     satctl("daemon", "stop")
     assert modes == {0o700, 0o600}
 
@@ -153,22 +104,14 @@ def test_without_satd_home_it_follows_xdg(satctl, tmp_path):
     assert (tmp_path / "satd/satd.sock").resolve().parent == runtime
     del satctl.env["XDG_RUNTIME_DIR"]
     assert satctl("daemon", "status").returncode == 0
+    runtime.joinpath(os.readlink(tmp_path / "satd/satd.sock")).unlink()
+    runtime.rmdir()  # As at a logout.
+    wait_until(lambda: satctl("daemon", "status").returncode == 0)
 
 
-@pytest.mark.parametrize(
-    "data",
-    [
-        b"GET / HTTP/1.1\r\n\r\n",
-        encode(jobs.EndOfData()),
-        encode(jobs.Submit("a", cores=0)),
-        encode(jobs.Submit("a", options={"fanout": 99})),
-        encode(jobs.Submit("a", preset="picasso")),
-        encode(jobs.Submit("a")) + encode(jobs.AskStatus()),
-    ],
-)
-def test_a_bad_request_is_rejected_and_harms_nobody(served, data):
-    with open_socket(str(served.home / "satd.sock")) as link:
-        link.sendall(data)
-        replies = Decoder().feed(link.makefile("rb").read())
-    assert isinstance(replies[-1], jobs.Rejected)
-    assert served("submit", QUEENS).returncode == 10
+def test_a_home_that_others_can_write_is_refused(satctl):
+    satctl.home.mkdir()
+    satctl.home.chmod(0o777)
+    result = satctl("submit", QUEENS)
+    assert (result.returncode, "every user can write" in result.stderr) == (1, True)
+    assert not any(satctl.home.iterdir())

@@ -3,7 +3,7 @@ import pytest
 
 from satd.protocol.jobs import Data, EndOfData, Shutdown, Submit
 from satd.protocol.tasks import Search
-from satd.protocol.wire import MAX_FRAME, Decoder, ProtocolError, encode
+from satd.protocol.wire import MAX_FRAME, Decoder, ProtocolError, UnknownError, encode
 
 
 def frame(value):
@@ -32,11 +32,18 @@ def test_unknown_fields_are_ignored_and_missing_ones_take_their_defaults():
     assert Decoder().feed(frame({"type": "Submit", "name": "a", "colour": 1})) == [Submit("a")]
 
 
+@pytest.mark.parametrize("unknown", [{"type": "Nothing"}, {"type": "Shutdown", "gently": True}])
+def test_only_a_strict_reader_refuses_what_it_does_not_know(unknown):
+    assert Decoder().feed(frame(unknown) + encode(EndOfData()))[-1] == EndOfData()
+    with pytest.raises(UnknownError):
+        Decoder(strict=True).feed(frame(unknown))
+
+
 @pytest.mark.parametrize(
     "data",
     [
         frame([1]),
-        frame({"type": "Nothing"}),
+        frame({"type": []}),
         frame({"type": "Submit"}),
         frame({"type": "Submit", "name": "a", "cores": True}),
         frame({"type": "Submit", "name": "a", "options": {"phase": []}}),

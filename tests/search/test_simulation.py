@@ -45,7 +45,7 @@ class FakeActor:
     def _take(self, message):
         match message:
             case tasks.Read():
-                self._pipe.send(tasks.BaseReady(message.task, VARIABLES, 1, []))
+                self._pipe.send(tasks.BaseReady(message.task, VARIABLES, [], []))
             case tasks.Search():
                 self._seen["crossed"] += bool(self._pipe.up)
                 self.order, self._limit, self._by_depth = message, None, []

@@ -71,16 +71,17 @@ def packed(*fields):
     return records.run_of(*fields).records()
 
 
-def check_claims(clauses, cluster, kept):
+def check_claims(clauses, log, kept):
     """Each clause that left an actor or the daemon, and each refutation, follows from its node."""
     paths, claims, depths = {}, defaultdict(set), Counter()
-    for _, order in cluster.sent(tasks.Search):
+    sent = [message for _, message in log]
+    for order in (message for message in sent if isinstance(message, tasks.Search)):
         for depth, node in enumerate(order.nodes):
             paths[node] = order.constraints[: depth + 1]
-    messages = cluster.sent(tasks.Exported | tasks.Delivered)
-    for node, clause in claims_in(b"".join(kept + [message.records for _, message in messages])):
+    shared = [each.records for each in sent if isinstance(each, tasks.Exported | tasks.Delivered)]
+    for node, clause in claims_in(b"".join(kept + shared)):
         claims[node].add(clause)
-    for _, result in cluster.sent(tasks.Unsatisfiable):
+    for result in (message for message in sent if isinstance(message, tasks.Unsatisfiable)):
         claims[result.node].add(())
     for node, claimed in claims.items():
         given = clauses + list(records.clauses_in(b"".join(paths[node])))
@@ -107,7 +108,7 @@ def check_runs(seed, folder, monkeypatch):
         clauses = rng.choice((roomy_formula, roomy_formula, searched_formula))(rng)
         cluster = Cluster(rng.randint(4, 8), rng)
         report = cluster.run(folder, clauses, tree_options(rng), watch=lambda: len(kept) > 25)
-        seen += check_claims(clauses, cluster, kept)
+        seen += check_claims(clauses, cluster.log, kept)
         if report.state != "cancelled":  # After so many nodes, by the line above.
             check_answer(clauses, report)
         seen.update({name: report.stats[name] for name in ("exported_upward", "imported", "kept")})
@@ -166,7 +167,7 @@ def test_dratify_accepts_the_merged_proofs(seed, tmp_path):
         cluster = Cluster(rng.randint(2, 8), rng)
         options = tree_options(rng) | {"lookahead_ticks": rng.choice((0, 3000, 20_000))}
         stats = cluster.run(tmp_path, clauses, options, proof=True).stats
-        proof = (cluster.job.folder / tasks.PROOF_FILE).read_text()
+        proof = (cluster.folder / tasks.PROOF_FILE).read_text()
         assert formulas.is_accepted(clauses, proof)
         by_the_tree = all(result.node for _, result in cluster.sent(tasks.Unsatisfiable))
         seen.update(proofs=1, deep=stats["height"] >= 3, by_the_tree=by_the_tree)

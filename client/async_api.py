@@ -1,0 +1,141 @@
+"""The Python client for asyncio. Its methods are those of Client, to be awaited."""
+
+import asyncio
+import os
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterator
+from contextlib import ExitStack, aclosing, suppress
+from typing import Unpack
+
+from ..protocol import jobs
+from ..protocol.machine import Home
+from ..protocol.wire import Message, encode
+from .calls import MOST_LOSSES, expect, reach_again
+from .link import READ_SIZE, GoneError, Link, reach
+from .requests import Formula, Limits, M, Settings, checked, opened, resume_request
+from .results import Event, JobInfo, event_of, info_of
+
+Replies = AsyncGenerator[Message, None]
+
+
+async def _send(link: Link, messages: Iterator[Message], may_block: bool) -> None:
+    loop = asyncio.get_running_loop()
+    with suppress(ConnectionError):  # Its reply tells why the daemon hung up.
+        while message := (
+            await asyncio.to_thread(next, messages, None) if may_block else next(messages, None)
+        ):
+            await loop.sock_sendall(link.socket, encode(message))
+
+
+async def _replies(
+    linking: Callable[[], Link], messages: Iterator[Message], may_block: bool = False
+) -> Replies:
+    """Say one's part, and then listen for as long as the caller likes."""
+    with await asyncio.to_thread(linking) as link:
+        link.socket.setblocking(False)
+        await _send(link, messages, may_block)
+        while True:
+            while message := link.take():
+                yield message
+            try:
+                link.feed(await asyncio.get_running_loop().sock_recv(link.socket, READ_SIZE))
+            except ConnectionError:
+                link.feed(b"")
+
+
+async def _first(kind: type[M], replies: Replies) -> M:
+    async with aclosing(replies):
+        while not isinstance(reply := await anext(replies), kind):
+            pass
+        return reply
+
+
+class AsyncClient:
+    """Cancelling `solve` cancels its job. Cancelling `wait` does not."""
+
+    def __init__(self, home: str | os.PathLike[str] | None = None) -> None:
+        self._home = Home(None if home is None else os.path.abspath(home))
+
+    async def __aenter__(self) -> "AsyncClient":
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        pass
+
+    async def solve(self, formula: Formula, **settings: Unpack[Settings]) -> JobInfo:
+        return info_of(await self._submit(formula, False, settings, jobs.Report))
+
+    async def submit(self, formula: Formula, **settings: Unpack[Settings]) -> int:
+        return (await self._submit(formula, True, settings, jobs.Accepted)).job
+
+    async def wait(self, job: int, timeout: float | None = None) -> JobInfo:
+        async with asyncio.timeout(timeout):
+            return info_of(await _first(jobs.Report, self._follow(job)))
+
+    async def events(self, job: int | None = None) -> AsyncIterator[Event]:
+        """With no job, the changes from the first iteration on."""
+        messages = self._say(jobs.Watch()) if job is None else self._follow(job)
+        async with aclosing(messages):
+            async for message in messages:
+                if event := event_of(message, job):
+                    yield event
+
+    async def status(self, job: int) -> JobInfo:
+        return await self._ask(jobs.AskJob(job))
+
+    async def result(self, job: int) -> JobInfo:
+        return await self._ask(jobs.AskJob(job, model=True))
+
+    async def jobs(self) -> list[JobInfo]:
+        found = []
+        async with aclosing(self._say(jobs.AskJobs())) as replies:
+            while not isinstance(reply := await anext(replies), jobs.EndOfList):
+                found.append(info_of(expect(jobs.Report, reply)))
+        return found
+
+    async def cancel(self, job: int) -> JobInfo:
+        return await self._ask(jobs.Cancel(job))
+
+    async def pause(self, job: int) -> JobInfo:
+        return await self._ask(jobs.Pause(job))
+
+    async def resume(self, job: int, **more: Unpack[Limits]) -> JobInfo:
+        return await self._ask(resume_request(job, more))
+
+    async def set_priority(self, job: int, priority: int) -> JobInfo:
+        return await self._ask(jobs.SetPriority(job, priority))
+
+    async def remove(self, job: int) -> None:
+        await _first(jobs.Removed, self._say(jobs.Remove(job)))
+
+    async def prune(self, older_than: float) -> int:
+        return (await _first(jobs.Removed, self._say(jobs.Prune(older_than)))).jobs
+
+    def _say(self, request: Message, linking: Callable[[Home], Link] = reach) -> Replies:
+        return _replies(lambda: linking(self._home), iter([checked(request)]))
+
+    async def _ask(self, request: Message) -> JobInfo:
+        return info_of(await _first(jobs.Report, self._say(request)))
+
+    async def _follow(self, job: int) -> Replies:
+        losses, linking = 0, reach
+        while True:
+            try:
+                async with aclosing(self._say(jobs.Follow(job), linking)) as replies:
+                    async for message in replies:
+                        yield message
+                        losses = 0
+                        if isinstance(message, jobs.Report):
+                            return
+            except GoneError:
+                if (losses := losses + 1) >= MOST_LOSSES:
+                    raise
+            linking = reach_again
+
+    async def _submit(self, formula: Formula, detach: bool, settings: Settings, last: type[M]) -> M:
+        def linking() -> Link:
+            return reach(self._home, settings.get("cores") or 1)
+
+        with ExitStack() as stack:
+            source = opened(formula, detach, settings)
+            messages = await asyncio.to_thread(stack.enter_context, source)
+            return await _first(last, _replies(linking, messages, may_block=True))

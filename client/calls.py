@@ -1,0 +1,104 @@
+"""The conversations that `satctl` and Client have with the daemon."""
+
+import os
+import time
+from collections.abc import Iterable, Iterator
+from io import FileIO
+
+from ..protocol import jobs, limits
+from ..protocol.machine import Home
+from ..protocol.wire import Message
+from .link import ClientError, GoneError, Link, connect, reach
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    M = TypeVar("M", bound=Message)
+
+CHUNK = 1 << 18
+MOST_LOSSES = 5  # Of a daemon that sends nothing in between.
+_RESTART_PATIENCE = 1.0
+
+
+def expect(kind: "type[M]", message: Message) -> "M":
+    if not isinstance(message, kind):
+        raise ClientError(f"the daemon sent {type(message).__name__}, not {kind.__name__}")
+    return message
+
+
+def open_input(path: str | int) -> FileIO:
+    file = FileIO(path, closefd=not isinstance(path, int))
+    if os.fstat(file.fileno()).st_size > limits.MAX_BYTES:
+        file.close()
+        raise ClientError(f"{path}: {limits.TOO_MANY_BYTES}")
+    return file
+
+
+def chunks_of(file: FileIO) -> Iterator[bytes]:
+    while True:
+        try:
+            if not (content := os.read(file.fileno(), CHUNK)):
+                return
+        except BlockingIOError:  # The caller made its pipe non-blocking.
+            time.sleep(0.005)
+        else:
+            yield content
+
+
+def submission(request: jobs.Submit, chunks: Iterable[bytes]) -> Iterator[Message]:
+    yield request
+    yield from map(jobs.Data, chunks)
+    yield jobs.EndOfData()
+
+
+def replies(link: Link, messages: Iterable[Message]) -> Iterator[Message]:
+    """Say one's part, and then listen for as long as the caller likes."""
+    for message in messages:
+        if not link.send(message):
+            break
+    while True:
+        yield link.receive()
+
+
+def ask(home: Home, request: Message, kind: "type[M]" = jobs.Report) -> "M":
+    with reach(home) as link:
+        return expect(kind, next(replies(link, [request])))
+
+
+def list_jobs(home: Home) -> Iterator[jobs.Report]:
+    with reach(home) as link:
+        for message in replies(link, [jobs.AskJobs()]):
+            if isinstance(message, jobs.EndOfList):
+                return
+            yield expect(jobs.Report, message)
+
+
+def reach_again(home: Home) -> Link:
+    """After the daemon died. A service manager gets the first chance to start the next."""
+    deadline = time.monotonic() + _RESTART_PATIENCE
+    while time.monotonic() < deadline:
+        if link := connect(home):
+            return link
+        time.sleep(0.05)
+    return reach(home)
+
+
+def follow(home: Home, job: int, timeout: float | None = None) -> Iterator[Message]:
+    """All news of a job, with its Report at the end. It outlasts the death of the daemon."""
+    deadline, losses, link = time.monotonic() + (timeout or 0), 0, reach(home)
+    while True:
+        try:
+            with link:
+                link.send(jobs.Follow(job))
+                while True:
+                    if timeout is not None:
+                        link.socket.settimeout(max(deadline - time.monotonic(), 0.05))
+                    yield (message := link.receive())
+                    losses = 0
+                    if isinstance(message, jobs.Report):
+                        return
+        except GoneError:
+            if (losses := losses + 1) >= MOST_LOSSES:
+                raise
+        link = reach_again(home)

@@ -1,0 +1,88 @@
+"""What a job may use up: conflicts, memory and actors. None of it does I/O."""
+
+from collections.abc import Iterator
+
+_LARGEST_ALLOWANCE = 2000
+_MEMORY_MARGIN = 0.9
+
+_MOST_CRASHES = 3
+_MOST_LOSSES = 8  # A kill or a hang often has a cause outside the job.
+_CALM_SECONDS = 600
+
+
+class ConflictBudget:
+    """Deals a job's conflicts out in small allowances, so that their sum keeps to the limit."""
+
+    def __init__(self, conflicts: int) -> None:
+        self._left = conflicts
+        self._held: dict[int, int] = {}  # By core: allowed, and not yet reported as made.
+        self._waiting: set[int] = set()
+
+    @property
+    def is_spent(self) -> bool:
+        return self._left <= 0 and bool(self._waiting)
+
+    def join(self, core: int, cores: int) -> int:
+        """Returns its first allowance, which may be 0."""
+        free = self._left - sum(max(held, 0) for held in self._held.values())
+        self._held[core] = min(max(-(-free // cores), 0), _LARGEST_ALLOWANCE)
+        return self._held[core]
+
+    def leave(self, core: int) -> None:
+        self._held.pop(core, None)
+        self._waiting.discard(core)
+
+    def note(self, core: int, conflicts: int) -> None:
+        self._left -= conflicts
+        if core in self._held:
+            self._held[core] -= conflicts
+
+    def wait(self, core: int) -> None:
+        self._held[core] = 0
+        self._waiting.add(core)
+
+    def deal(self) -> Iterator[tuple[int, int]]:
+        """New allowances for the cores that wait."""
+        for core in sorted(self._waiting):
+            if allowance := self.join(core, len(self._held)):
+                self._waiting.remove(core)
+                yield core, allowance
+
+
+class MemoryBudget:
+    """Starts a job on one actor, and then allows as many as would fit if all were the largest."""
+
+    def __init__(self, limit: int | None, cores: int) -> None:
+        self._limit, self._most = limit, cores
+        self._largest = 0
+        self.cores = 1 if limit else cores
+        self.is_spent = False
+
+    def note(self, sizes: list[int], is_searching: bool) -> None:
+        """`sizes` are those of the actors now. One that is still loading will grow."""
+        if self._limit is None or not any(sizes):
+            return
+        self.is_spent = len(sizes) == 1 and sizes[0] > self._limit
+        if is_searching:
+            self._largest = max(self._largest, *sizes)
+            fitting = int(_MEMORY_MARGIN * self._limit / self._largest)
+            self.cores = min(max(fitting, 1), self._most)
+
+
+class ActorBudget:
+    """Counts a job's lost actors. A long run without a loss clears the count."""
+
+    def __init__(self) -> None:
+        self.losses = self._crashes = 0
+        self._last = 0.0
+
+    @property
+    def is_spent(self) -> bool:
+        return self._crashes >= _MOST_CRASHES or self.losses >= _MOST_LOSSES
+
+    def note(self, is_crash: bool, seconds_run: float) -> None:
+        if seconds_run - self._last > _CALM_SECONDS:
+            self.losses = self._crashes = 0
+        self._last = seconds_run
+        self.losses += 1
+        self._crashes += is_crash

@@ -1,0 +1,60 @@
+"""What is known of a job apart from its search: the part that the store keeps."""
+
+from dataclasses import dataclass, field
+
+from ..protocol.jobs import ENDED, QUEUED, RUNNING, Report, Stats, Submit, empty_stats
+
+
+@dataclass
+class Record:
+    """Its state is never "running": a job that has cores is stored as queued."""
+
+    id: int
+    request: Submit
+    submitted: float
+    folder: str | None  # In the spool; None once the job's files are gone.
+    input_checksum: tuple[int, int]
+    state: str = QUEUED
+    answer: str | None = None
+    reason: str | None = None
+    ended: float | None = None
+    resumable: bool = False  # Of a job that has ended.
+    warnings: list[str] = field(default_factory=list)
+    stats: Stats = field(default_factory=empty_stats)
+    variables: int = 0
+    model: bytes | None = None
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state in ENDED
+
+    def report(self, with_model: bool, cores: int = 0) -> Report:
+        return Report(
+            self.id,
+            RUNNING if cores else self.state,
+            self.stats,
+            self.answer,
+            self.reason,
+            self.warnings,
+            self.variables,
+            self.model if with_model else None,
+            self.request.name,
+            self.request.label,
+            self.request.priority,
+            cores,
+            self.submitted,
+            self.ended,
+            self.resumable,
+        )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a job ends. With `evidence`, the fault is satd's, and the files stay as they are."""
+
+    state: str
+    answer: str | None = None
+    reason: str | None = None
+    model: bytes | None = None
+    resumable: bool = False
+    evidence: dict[str, object] | None = None

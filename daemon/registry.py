@@ -1,0 +1,243 @@
+"""All jobs, and what users do to them. Those that have ended are in the store alone."""
+
+import asyncio
+import logging
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cache
+
+from ..protocol import jobs
+from ..protocol.jobs import CANCELLED, PAUSED, QUEUED, RUNNING, Report
+from ..protocol.wire import Message
+from .config import Config
+from .files import Checksum
+from .job import Job, Services
+from .record import Outcome, Record
+from .spool import Spool
+from .store import Store, StoreError
+from .supervisor import Supervisor
+
+log = logging.getLogger(__name__)
+
+_DAY = 86400
+_PRUNE_EVERY = 3600
+
+
+class RefusedError(Exception):
+    """Its text is for the user."""
+
+
+@cache
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("satd")
+
+
+def _extend_limits(record: Record, more: jobs.Resume) -> None:
+    request, seconds, conflicts = record.request, record.stats["wall_s"], record.stats["conflicts"]
+    time_limit, conflict_limit = request.time_limit, request.conflict_limit
+    if more.time_limit is not None:
+        time_limit = more.time_limit + (seconds if time_limit is None else time_limit)
+    elif time_limit is not None and seconds >= time_limit:
+        raise RefusedError(f"job {record.id} has used up its time. Give it more: --time-limit")
+    if more.conflict_limit is not None:
+        conflict_limit = more.conflict_limit + max(conflict_limit or 0, conflicts)
+    elif conflict_limit is not None and conflicts >= conflict_limit:
+        advice = "Give it more: --conflict-limit"
+        raise RefusedError(f"job {record.id} has used up its conflicts. {advice}")
+    request.time_limit, request.conflict_limit = time_limit, conflict_limit
+    request.memory_limit = more.memory_limit or request.memory_limit
+
+
+class Registry:
+    """Each method that changes a job returns once the change is stored, or raises StoreError."""
+
+    def __init__(self, cores: int, config: Config, store: Store, spool: Spool) -> None:
+        spool.keep_only(store.folders())
+        unfinished = store.unfinished()
+        self._config, self._store, self.spool = config, store, spool
+        self._supervisor = Supervisor(cores, config.hang_seconds)
+        self.pool = self._supervisor.pool
+        self._services = Services(config, self.pool, store, spool, self._on_change)
+        self.live: dict[int, Job] = {}
+        self.watchers: set[Callable[[Message], object]] = set()
+        self.closed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._is_closing = False
+        self._announced: dict[int, tuple[str, int, int]] = {}
+        self._history = asyncio.Lock()  # Held while an ended job is resumed or removed.
+        self._prune_at = 0.0
+        for record in unfinished:
+            job = self._adopt(record)
+            if not record.request.detach:
+                self._part_from_client(job, "the daemon went away while a client waited for it")
+        log.info("%d unfinished jobs", len(unfinished))
+
+    def status(self) -> jobs.Status:
+        pool, spool = self.pool, self.spool
+        states = Counter(state for state, _, _ in self._announced.values())
+        return jobs.Status(
+            *(_version(), pool.cores, pool.ready, pool.compiling),
+            *(states[RUNNING], states[QUEUED], states[PAUSED]),
+            *(spool.used, spool.quota, pool.trouble),
+        )
+
+    def report(self, number: int, with_model: bool = False) -> Report:
+        if job := self.live.get(number):
+            return job.report(with_model)
+        return self._stored(number, with_model).report(with_model)
+
+    def reports(self) -> Iterator[list[Report]]:
+        for page in self._store.pages():
+            yield [j.report() if (j := self.live.get(r.id)) else r.report(False) for r in page]
+
+    async def admit(self, request: jobs.Submit, folder: str, checksum: Checksum) -> Job:
+        self._check_open()
+        record = Record(self._store.new_id(), request, time.time(), folder, checksum)
+        try:
+            await self._store.save(record, synced=request.detach)
+        except StoreError:
+            self._store.forget(record.id)
+            raise
+        log.info("job %d: %s, %d bytes", record.id, request.name, checksum[0])
+        return self._adopt(record, is_new=True)
+
+    async def cancel(self, number: int) -> Report:
+        """A job that has ended stays as it is."""
+        if job := self.live.get(number):
+            job.end(Outcome(CANCELLED, reason=f"job {number} was cancelled"))
+            await asyncio.shield(job.final)
+            await self._store.flush()
+        return self.report(number)
+
+    async def pause(self, number: int) -> Report:
+        job = self._unfinished(number)
+        if job.record.state != PAUSED:
+            job.pause()
+        await self._store.save(job.record)
+        await job.rested()
+        return job.report()
+
+    async def set_priority(self, number: int, priority: int) -> Report:
+        job = self._unfinished(number)
+        job.record.request.priority = priority
+        self._on_change(job)
+        await self._store.save(job.record)
+        return job.report()
+
+    async def resume(self, request: jobs.Resume) -> Report:
+        async with self._history:
+            await self._settled(request.job)
+            self._check_open()
+            job = self.live.get(request.job)
+            record = job.record if job else self._stored(request.job)
+            if record.has_ended and not record.resumable:
+                raise RefusedError(f"job {record.id} is {record.state}, and cannot be resumed")
+            if job and job.record.state == QUEUED:
+                if request != jobs.Resume(request.job):
+                    raise RefusedError(f"job {record.id} is not paused. Pause it to change limits.")
+                return job.report()
+            _extend_limits(record, request)
+            record.request.detach |= record.has_ended
+            record.state, record.resumable = QUEUED, False
+            record.answer = record.reason = record.ended = None
+            self._on_change(job := job or self._adopt(record))
+            await self._store.save(record)
+            return job.report()
+
+    async def remove(self, number: int) -> jobs.Removed:
+        async with self._history:
+            await self._settled(number)
+            if number in self.live:
+                raise RefusedError(f"job {number} has not ended. Cancel it first.")
+            return await self._delete({number: self._stored(number).folder})
+
+    async def prune(self, older_than: float) -> jobs.Removed:
+        async with self._history:
+            for number in list(self.live):
+                await self._settled(number)
+            await self._store.flush()
+            ended = self._store.ended_before(time.time() - older_than)
+            return await self._delete({k: v for k, v in ended.items() if k not in self.live})
+
+    async def tend(self) -> None:
+        """Now and then: write what a full disk held up, and prune."""
+        try:
+            unneeded = set(self.spool.unneeded)
+            await self._store.flush()
+            if unneeded:
+                self.spool.unneeded -= unneeded
+                await self.spool.discard(*unneeded)
+            if self._config.keep_days and time.monotonic() >= self._prune_at:
+                self._prune_at = time.monotonic() + _PRUNE_EVERY
+                await self.prune(self._config.keep_days * _DAY)
+        except StoreError as error:
+            log.debug("%s", error)
+
+    async def close(self) -> None:
+        """Checkpoint every job. The next daemon carries on with those that no client holds."""
+        self._is_closing = True
+        self._supervisor.drain()
+        for job in (live := list(self.live.values())):
+            if not job.record.request.detach and not job.record.has_ended:
+                self._part_from_client(job, "the daemon was stopped while a client waited for it")
+                await job.store()
+        for job in live:
+            await job.rested()
+            if job.record.has_ended:
+                await job.settled
+        self.closed.set_result(None)
+
+    def _check_open(self) -> None:
+        if self._is_closing:
+            raise RefusedError("the daemon is stopping")
+
+    def _adopt(self, record: Record, is_new: bool = False) -> Job:
+        self.live[record.id] = job = Job(record, self._services, is_new)
+        job.settled.add_done_callback(lambda _: self._retire(job))
+        self._on_change(job)
+        return job
+
+    def _retire(self, job: Job) -> None:
+        if self.live.get(job.record.id) is job:
+            del self.live[job.record.id], self._announced[job.record.id]
+
+    def _part_from_client(self, job: Job, reason: str) -> None:
+        """Nobody waits for it now, so it should not run. But its work is not thrown away."""
+        job.record.request.detach = True
+        if job.record.request.keep_files:
+            job.pause(reason)
+        else:
+            job.end(Outcome(CANCELLED, reason=reason))
+
+    def _on_change(self, job: Job) -> None:
+        self._supervisor.update(job)
+        record = job.record
+        standing = (RUNNING if job.cores else record.state, job.cores, record.request.priority)
+        if self._announced.get(record.id) != standing:
+            self._announced[record.id] = standing
+            for send in self.watchers:
+                send(job.report())
+
+    def _stored(self, number: int, with_model: bool = False) -> Record:
+        if record := self._store.get(number, with_model):
+            return record
+        raise RefusedError(f"there is no job {number}. `satctl list` shows them all.")
+
+    def _unfinished(self, number: int) -> Job:
+        if (job := self.live.get(number)) and not job.record.has_ended:
+            return job
+        raise RefusedError(f"job {number} has ended: it is {self.report(number).state}")
+
+    async def _settled(self, number: int) -> None:
+        """If the job has ended, wait until it is in the store alone."""
+        if (job := self.live.get(number)) and job.record.has_ended:
+            await asyncio.shield(job.settled)
+            self._retire(job)
+
+    async def _delete(self, folders: dict[int, str | None]) -> jobs.Removed:
+        """The files go first, since on a full disk the store needs their room."""
+        freed = await self.spool.discard(*filter(None, folders.values()))
+        await self._store.delete(folders)
+        return jobs.Removed(len(folders), freed)

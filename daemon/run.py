@@ -1,0 +1,246 @@
+"""One stretch of a job on the cores: it turns a strategy's commands into orders, and what the
+actors say into events. It starts from the input or a checkpoint, and never waits.
+"""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Protocol
+
+from ..protocol import tasks
+from ..protocol.jobs import DONE, FAILED, Stats
+from ..protocol.wire import Message
+from .budgets import ConflictBudget
+from .checkpoint import Base, Checkpoint
+from .orders import Orders, job_options
+from .pool import Pool
+from .record import Outcome, Record
+from .search import events
+from .search.strategy import Strategy
+from .search.tree import Part
+from .tally import Tally
+
+
+class Owner(Protocol):
+    def on_base(self, base: Base) -> None: ...
+    def warn(self, text: str) -> None: ...
+    def end(self, outcome: Outcome) -> None: ...
+
+
+def most_cores(record: Record, pool: Pool) -> int:
+    return min(record.request.cores or pool.cores, pool.cores)
+
+
+class Run:
+    """It is over only when every actor has left, so that no two runs write to one folder."""
+
+    def __init__(
+        self, record: Record, folder: Path, pool: Pool, owner: Owner, start: Checkpoint | None
+    ) -> None:
+        self._request, self._folder, self._pool, self._owner = record.request, folder, pool, owner
+        self.cores: list[int] = []
+        self.leaving: set[int] = set()
+        self.base = start and start.base
+        self.tally = Tally(record.stats)
+        self.has_started = self.is_searching = self.is_stopped = False
+        self.logs_proof = False  # To the folder's PROOF_FILE, in the base's numbering.
+        options = job_options(record.request, most := most_cores(record, pool))
+        self._strategy = Strategy(record.id, options, most, start and start.search)
+        self._writer = Orders(record.id, record.request, options, folder)
+        self._orders: dict[int, tasks.Read | tasks.Search] = {}  # By core; only those that count.
+        self._saving: set[int] = set()
+        self._loose_snapshots: set[str] = set()  # Those in no checkpoint yet.
+        self._budget = None
+        if (limit := record.request.conflict_limit) is not None:
+            self._budget = ConflictBudget(limit - record.stats["conflicts"])
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_stopped and not self.leaving
+
+    @property
+    def is_saving(self) -> bool:
+        return bool(self._saving)
+
+    def stats(self) -> Stats:
+        return self.tally.stats(self._strategy.stats())
+
+    def grant(self, core: int) -> None:
+        self.has_started = True
+        self.cores.append(core)
+        self.tally.set_clock(True)
+        self._put_to_work(core)
+
+    def shed(self) -> None:
+        """Give up a core. What its solver has learnt is saved, for when a core comes back."""
+        self._release(core := self._strategy.least_needed() if self.base else self.cores[-1], True)
+        self._go_on_without(core)
+
+    def stop(self, save: bool) -> None:
+        self.is_stopped = True
+        for core in list(self.cores):
+            self._release(core, save)
+
+    def save(self) -> None:
+        """Have each solver write a snapshot, and search on."""
+        for core in self.cores:
+            self._ask_to_save(core)
+
+    def checkpoint(self) -> Checkpoint | None:
+        """The search as it stands, with the snapshots so far, if there is one to carry on."""
+        if not self.base or not self._strategy.tree.open:
+            return None
+        self._drop_outdated_snapshots()
+        self._loose_snapshots.clear()
+        return Checkpoint(self.base, self._strategy.save())
+
+    def on_gone(self, core: int) -> None:
+        """Its actor has come to rest, or died."""
+        self._saving.discard(core)
+        self.leaving.discard(core)
+        if core in self.cores:
+            self._withdraw(core)
+            self._go_on_without(core)
+        if self._budget:
+            self._budget.leave(core)
+            self._deal_conflicts(self._budget)
+
+    def on_message(self, core: int, message: Message) -> None:
+        """A model or a refutation holds however late it comes. Other late results are dropped."""
+        match message:
+            case tasks.Effort():
+                self._note_effort(core, message)
+            case tasks.Saved():
+                self._note_snapshot(core, message)
+            case tasks.Satisfied():
+                self._owner.end(Outcome(DONE, "SAT", model=message.model))
+            case tasks.Unsatisfiable():
+                self._tell(events.Refuted(message.node))
+            case tasks.Failed(fault="satd"):
+                order = self._orders.get(core)
+                evidence = {"request": vars(self._request), "order": order and vars(order)}
+                self._owner.end(Outcome(FAILED, reason=message.reason, evidence=evidence))
+            case _ if core in self.leaving:
+                pass
+            case tasks.Exported():
+                self._tell(events.ClausesArrived(core, message.records))
+            case tasks.Intake():
+                self._tell(events.IntakeCounted(core, message.received, message.good))
+            case tasks.Spent() if self._budget:
+                self._budget.wait(core)
+                self._deal_conflicts(self._budget)
+            case _ if isinstance(message, tasks.Result):
+                if (order := self._orders.get(core)) and order.task == message.task:
+                    del self._orders[core]
+                    self._on_result(core, message)
+
+    def _put_to_work(self, core: int) -> None:
+        if self.base:
+            if self._budget:
+                self._pool.send(core, tasks.Allow(self._budget.join(core, len(self.cores))))
+            self._tell(events.CoreGranted(core))
+        elif not self._orders:
+            self._order(core, self._writer.read())
+
+    def _go_on_without(self, core: int) -> None:
+        if self.base:
+            self._tell(events.CoreLost(core))
+        elif self.cores:
+            self._put_to_work(self.cores[0])
+
+    def _withdraw(self, core: int) -> None:
+        self.cores.remove(core)
+        self._orders.pop(core, None)
+        self.tally.set_clock(bool(self.cores))
+
+    def _release(self, core: int, save: bool) -> None:
+        if save:
+            self._ask_to_save(core)
+        self._withdraw(core)
+        self.leaving.add(core)
+        self._pool.give_back(core, patiently=core in self._saving and save)
+
+    def _ask_to_save(self, core: int) -> None:
+        if isinstance(order := self._orders.get(core), tasks.Search) and not order.parts:
+            self._saving.add(core)
+            self._pool.send(core, tasks.Save())
+
+    def _note_effort(self, core: int, effort: tasks.Effort) -> None:
+        for name, amount in effort.counts.items():
+            self.tally.sums[name] += amount
+        self.is_searching |= effort.counts["conflicts"] > 0
+        if self._budget:
+            self._budget.note(core, int(effort.counts["conflicts"]))
+
+    def _deal_conflicts(self, budget: ConflictBudget) -> None:
+        if self.is_stopped:
+            return
+        for core, conflicts in budget.deal():
+            self._pool.send(core, tasks.Allow(conflicts))
+        if budget.is_spent:
+            reason = f"the conflict limit of {self._request.conflict_limit} was reached"
+            self._owner.end(Outcome(DONE, "UNKNOWN", reason, resumable=True))
+
+    def _note_snapshot(self, core: int, saved: tasks.Saved) -> None:
+        self._saving.discard(core)
+        if saved.error:
+            self._owner.warn(f"a solver's progress could not be saved: {saved.error}")
+        if saved.file:
+            self._tell(events.SolverSaved(saved.node, saved.rank, saved.file))
+            self._loose_snapshots.add(saved.file)
+            self._drop_outdated_snapshots()
+
+    def _drop_outdated_snapshots(self) -> None:
+        useful = {file for _, _, file in self._strategy.saved_solvers()}
+        for file in self._loose_snapshots - useful:
+            self._delete(file)
+        self._loose_snapshots &= useful
+
+    def _delete(self, file: str) -> None:
+        with suppress(OSError):
+            (self._folder / file).unlink()
+
+    def _order(self, core: int, order: tasks.Read | tasks.Search) -> None:
+        self._orders[core] = order
+        self._pool.send(core, order)
+
+    def _on_result(self, core: int, result: tasks.Result) -> None:
+        match result:
+            case tasks.BaseReady():
+                self.base = Base(result.variables, result.warnings, result.files)
+                self._writer.next_fresh = result.variables + 1 if self.logs_proof else 0
+                self._owner.on_base(self.base)
+                for held in self.cores:
+                    self._put_to_work(held)
+            case tasks.Children():
+                columns = (result.shares, result.have_pure_literals, result.selectors)
+                self._tell(events.SplitReady(core, tuple(map(Part, result.constraints, *columns))))
+            case tasks.Stopped():
+                self._tell(events.LimitReached(core))
+            case tasks.Failed(fault="memory"):
+                self._owner.end(Outcome(DONE, "UNKNOWN", result.reason, resumable=True))
+            case tasks.Failed(fault="disk"):
+                reason = f"cannot use the spool {self._folder.parent}: {result.reason}"
+                self._owner.end(Outcome(FAILED, reason=reason, resumable=True))
+            case tasks.Failed():
+                self._owner.end(Outcome(FAILED, reason=result.reason))
+
+    def _tell(self, event: events.Event) -> None:
+        for command in self._strategy.handle(event):
+            match command:
+                case events.Discard(node):
+                    self._delete(tasks.legacy_file(node))
+                case events.AnswerUnsat():
+                    self._end_proof()
+                    self._owner.end(Outcome(DONE, "UNSAT"))
+                case _ if self.is_stopped:
+                    pass
+                case events.Advise(core, advice):
+                    self._pool.send(core, advice)
+                case events.Solve() | events.Split():
+                    self._order(command.core, self._writer.search(command))
+
+    def _end_proof(self) -> None:
+        """Propagation leads from the refuted selectors up through the splits to a conflict."""
+        if self.logs_proof:
+            with (self._folder / tasks.PROOF_FILE).open("ab") as proof:
+                proof.write(b"0\n")

@@ -1,0 +1,92 @@
+"""How many cores each job should have. It does no I/O and reads no clock.
+
+Nobody knows how long a job will take, but one that has run little is likely to need little more.
+So jobs of one priority run in turns that grow, and those in an earlier turn go first: a multilevel
+feedback queue. A long job is set aside only a few times before its turns reach their full length.
+"""
+
+from bisect import bisect_left, bisect_right, insort
+from dataclasses import dataclass
+from itertools import count, groupby
+
+_TURN_ENDS = (0.25, 1, 4, 16, 64, 256)  # In seconds of running.
+_LONGEST_TURN = 600
+_TRIAL_TURNS = 3  # In which a job gets a core from those of higher priority.
+_TRIAL_SHARE = 4  # All such jobs together get one core in so many, or one.
+_BYTES_PER_SECOND = 20_000_000  # A large input starts at a later turn, as if it had run.
+
+Key = tuple[bool, int, int, bool, int, int]
+
+
+def turn_of(seconds: float, input_size: int = 0) -> int:
+    seconds += input_size / _BYTES_PER_SECOND
+    late_turns = int(max(seconds - _TURN_ENDS[-1], 0) // _LONGEST_TURN)
+    return bisect_right(_TURN_ENDS, seconds) + late_turns
+
+
+@dataclass(frozen=True)
+class Claim:
+    most: int
+    priority: int = 0
+    turn: int = 0
+    is_awaited: bool = False  # In their first turn, such jobs go before the others.
+    is_pinned: bool = False  # It keeps its core, whoever comes.
+
+
+class Scheduler:
+    def __init__(self, cores: int) -> None:
+        self._cores = cores
+        self._arrivals = count()
+        self._claims: dict[int, Claim] = {}
+        self._keys: dict[int, Key] = {}
+        self._queue: list[Key] = []  # Sorted, as is the next.
+        self._on_trial: list[Key] = []
+
+    def place(self, job: int, claim: Claim | None) -> bool:
+        """At a new turn a job goes behind its equals; None removes it. False if nothing changes."""
+        if claim == (old := self._claims.get(job)):
+            return False
+        arrival = next(self._arrivals)
+        if old:
+            key = self._keys.pop(job)
+            for queue in self._queues_of(self._claims.pop(job)):
+                del queue[bisect_left(queue, key)]
+            if claim and claim.turn == old.turn:
+                *_, arrival, _ = key
+        if claim:
+            level, is_urgent = min(claim.turn, len(_TURN_ENDS)), claim.is_awaited and not claim.turn
+            key = (not claim.is_pinned, -claim.priority, level, not is_urgent, arrival, job)
+            self._claims[job], self._keys[job] = claim, key
+            for queue in self._queues_of(claim):
+                insort(queue, key)
+        return True
+
+    def shares(self) -> dict[int, int]:
+        """By job, the most pressing first. No core is left out that some job could use."""
+        shares: dict[int, int] = {}
+        first = [job for *_, job in self._queue[: self._cores]]
+        trials = max(self._cores // _TRIAL_SHARE, 1)
+        for _, group in groupby(first, lambda job: self._keys[job][:2]):
+            self._deal(shares, equals := list(group), most=1)
+            if not self._claims[equals[0]].is_pinned:
+                waiting = (job for *_, job in self._on_trial if job not in shares)
+                chosen = [job for _, job in zip(range(trials), waiting, strict=False)]
+                self._deal(shares, chosen, most=1)
+                trials = 0
+            # A job in its first turn may well end there, and so takes only cores that are left.
+            self._deal(shares, [job for job in equals if self._claims[job].turn])
+        self._deal(shares, first)
+        return shares
+
+    def _queues_of(self, claim: Claim) -> list[list[Key]]:
+        return [self._queue, self._on_trial] if claim.turn < _TRIAL_TURNS else [self._queue]
+
+    def _deal(self, shares: dict[int, int], jobs: list[int], most: int | None = None) -> None:
+        """Deal the cores that are left to these jobs, one by one."""
+        left = self._cores - sum(shares.values())
+        while left and (
+            jobs := [job for job in jobs if shares.get(job, 0) < (most or self._claims[job].most)]
+        ):
+            for job in jobs[:left]:
+                shares[job] = shares.get(job, 0) + 1
+                left -= 1

@@ -1,0 +1,43 @@
+"""What a checkpoint keeps of a search. Its fields are a stored format."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .tree import Part, PartitionTree
+
+
+@dataclass(frozen=True)
+class SavedSearch:
+    """A node that has an id below `nodes` and is not open is refuted.
+
+    A search that goes on from here gives out the later ids anew. So it may use only the snapshots
+    in `solvers`, which were written before it was saved.
+    """
+
+    nodes: int
+    height: int
+    open: list[dict[str, Any]]  # Parents first.
+    clauses: bytes  # The best of the pools, as records.
+    solvers: list[tuple[int, int, str]]  # The node, rank and file of each snapshot.
+
+
+def open_nodes(tree: PartitionTree) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": node.id,
+            "parent": node.parent and node.parent.id,
+            "is_stopped": node.is_stopped,
+            "part": vars(node.part),
+        }
+        for node in tree.open.values()
+    ]
+
+
+def grow_tree(saved: SavedSearch) -> PartitionTree:
+    tree = PartitionTree()
+    for node in saved.open:
+        if node["parent"] is not None:
+            tree.attach(node["id"], tree.open[node["parent"]], Part(**node["part"]))
+        tree.open[node["id"]].is_stopped = node["is_stopped"]
+    tree.nodes, tree.height = saved.nodes, saved.height
+    return tree

@@ -1,0 +1,179 @@
+"""The job store: SQLite in WAL mode, written by one thread so that the loop never waits for a disk.
+
+`user_version` names the format of all that a home holds. A change to it, or to checkpoints, raises
+FORMAT and comes with a migration.
+"""
+
+import asyncio
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ..protocol.jobs import Submit, empty_stats
+from .record import Record
+
+FORMAT = 1
+
+_SCHEMA = f"""
+    BEGIN;
+    CREATE TABLE jobs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        ended REAL,
+        folder TEXT,
+        details TEXT NOT NULL,  -- The other fields of a Record, as JSON.
+        model BLOB
+    );
+    CREATE INDEX jobs_by_end ON jobs (ended, folder);
+    PRAGMA user_version = {FORMAT};
+    COMMIT;
+"""
+_COLUMNS = ("id", "ended", "folder", "model")
+_SELECT = "SELECT id, ended, folder, {model}, details FROM jobs WHERE {where}"
+_SAVE = "INSERT OR REPLACE INTO jobs (id, ended, folder, model, details) VALUES (?, ?, ?, ?, ?)"
+_PAGE = 100
+
+Row = tuple[Any, ...]
+
+
+class StoreError(OSError):
+    """Its text is for the user."""
+
+
+def _row_of(record: Record) -> Row:
+    details = vars(record) | {"request": vars(record.request)}
+    return (*map(details.pop, _COLUMNS), json.dumps(details))
+
+
+def _record_of(row: Row) -> Record:
+    fields = json.loads(row[-1]) | dict(zip(_COLUMNS, row, strict=False))
+    fields["request"] = Submit(**fields["request"])
+    fields["input_checksum"] = tuple(fields["input_checksum"])
+    fields["stats"] = empty_stats() | fields["stats"]
+    return Record(**fields)
+
+
+class Store:
+    """What could not be written stays in memory, where reads see it, until a later write works."""
+
+    def __init__(self, path: str, is_lasting: bool = True) -> None:
+        self._path, self._is_lasting = path, is_lasting
+        self._unsaved: dict[int, Row] = {}
+        self._must_sync = False
+        self._turn = asyncio.Lock()
+        self._thread = ThreadPoolExecutor(1)
+        with self._explained():
+            self._writer = sqlite3.connect(path, check_same_thread=False)
+            self._prepare()
+            self._reader = sqlite3.connect(path)
+            last = self._reader.execute("SELECT max(seq) FROM sqlite_sequence").fetchone()[0]
+        self._last_id: int = last or 0
+
+    def new_id(self) -> int:
+        """Not even a removed job had it."""
+        self._last_id += 1
+        return self._last_id
+
+    def get(self, job: int, with_model: bool) -> Record | None:
+        found = self._select("id = ?", job, with_model=with_model)
+        return found[0] if found else None
+
+    def pages(self) -> Iterator[list[Record]]:
+        """All jobs by id, without models. The store may change between two pages."""
+        after = 0
+        while page := self._select(f"id > ? ORDER BY id LIMIT {_PAGE}", after):
+            after = page[-1].id
+            yield page
+
+    def unfinished(self) -> list[Record]:
+        return self._select("ended IS NULL ORDER BY id")
+
+    def folders(self) -> set[str]:
+        with self._explained():
+            rows = self._reader.execute("SELECT folder FROM jobs WHERE folder IS NOT NULL")
+            return {folder for (folder,) in rows}
+
+    def ended_before(self, moment: float) -> dict[int, str | None]:
+        """Their folders, by id."""
+        with self._explained():
+            query = "SELECT id, folder FROM jobs WHERE ended <= ?"
+            return dict(self._reader.execute(query, (moment,)).fetchall())
+
+    async def save(self, record: Record, synced: bool = True) -> None:
+        """It then outlives the daemon, and if `synced`, a power cut. Raises StoreError."""
+        self._unsaved[record.id] = _row_of(record)
+        self._must_sync |= synced
+        await self.flush()
+
+    def forget(self, job: int) -> None:
+        """Give up on a record that could not be saved."""
+        self._unsaved.pop(job, None)
+
+    async def flush(self) -> None:
+        """All that came during one commit goes into the next."""
+        async with self._turn:
+            if not (rows := dict(self._unsaved)):
+                return
+            synced, self._must_sync = self._must_sync, False
+            try:
+                await self._write(_SAVE, rows.values(), synced)
+            except StoreError:
+                self._must_sync |= synced
+                raise
+            self._unsaved = {k: row for k, row in self._unsaved.items() if rows.get(k) is not row}
+
+    async def delete(self, jobs: Iterable[int]) -> None:
+        async with self._turn:
+            await self._write("DELETE FROM jobs WHERE id = ?", rows := [(j,) for j in jobs], True)
+            for (job,) in rows:
+                self.forget(job)
+
+    async def close(self) -> None:
+        with suppress(StoreError):
+            await self.flush()
+        self._thread.shutdown()
+        self._reader.close()
+        self._writer.close()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.OperationalError as error:
+            hint = ". Is the disk full?" if "I/O" in str(error) else ""
+            raise StoreError(f"cannot use the job store {self._path}: {error}{hint}") from None
+        except (sqlite3.Error, ValueError) as error:
+            advice = "Restore it, or move it away to start with no jobs."
+            raise StoreError(f"the job store {self._path} is damaged: {error}. {advice}") from None
+
+    def _prepare(self) -> None:
+        execute = self._writer.execute
+        if (found := execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
+            raise StoreError(
+                f"the job store {self._path} has format {found}, from a newer satd; this one "
+                f"reads up to format {FORMAT}. Upgrade satd, or set SATD_HOME to another folder."
+            )
+        if not self._is_lasting:
+            execute("PRAGMA synchronous = OFF")
+        if not found:
+            execute("PRAGMA auto_vacuum = FULL")
+            execute("PRAGMA journal_mode = WAL")
+            self._writer.executescript(_SCHEMA)
+
+    def _select(self, where: str, *values: Any, with_model: bool = False) -> list[Record]:
+        query = _SELECT.format(model="model" if with_model else "NULL", where=where)
+        with self._explained():
+            rows = self._reader.execute(query, values).fetchall()
+            return [_record_of(self._unsaved.get(row[0]) or row) for row in rows]
+
+    async def _write(self, statement: str, rows: Iterable[Row], synced: bool) -> None:
+        def commit() -> None:
+            with self._explained():
+                if self._is_lasting:
+                    self._writer.execute(f"PRAGMA synchronous = {'FULL' if synced else 'NORMAL'}")
+                with self._writer:
+                    self._writer.executemany(statement, rows)
+
+        await asyncio.get_running_loop().run_in_executor(self._thread, commit)

@@ -1,0 +1,38 @@
+"""A job's statistics and its clock, carried on from its earlier runs."""
+
+import time
+from itertools import zip_longest
+
+from ..protocol.jobs import FRACTIONS, Stats
+
+_STANDING = ("nodes", "height", "refuted", "flow_limit")  # These are not sums over the runs.
+
+
+class Tally:
+    def __init__(self, earlier: Stats) -> None:
+        self.sums = dict(earlier)
+        self._since: tuple[float, float] | None = None  # The clock and the daemon's CPU time.
+
+    @property
+    def seconds(self) -> float:
+        return self.sums["wall_s"] + (time.monotonic() - self._since[0] if self._since else 0)
+
+    def set_clock(self, is_running: bool) -> None:
+        now = time.monotonic(), time.process_time()
+        if self._since:
+            self.sums["wall_s"] += now[0] - self._since[0]
+            self.sums["supervisor_s"] += now[1] - self._since[1]
+        self._since = now if is_running else None
+
+    def stats(self, of_search: Stats) -> Stats:
+        self.set_clock(self._since is not None)
+        stats = dict(self.sums)
+        for name, value in of_search.items():
+            if isinstance(value, list):
+                stats[name] = list(map(sum, zip_longest(stats[name], value, fillvalue=0)))
+            else:
+                stats[name] = value if name in _STANDING else stats[name] + value
+        stats["cpu_ratio"] = stats["cpu_s"] / max(stats["wall_s"], 0.001)
+        for name in FRACTIONS:
+            stats[name] = round(stats[name], 6 if name == "refuted" else 3)
+        return stats

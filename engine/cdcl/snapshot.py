@@ -1,0 +1,79 @@
+"""A solver's progress in a file, from which another solver on the same node carries on.
+
+The file is part of a checkpoint, so later versions of satd must read it. It is a numpy archive:
+
+- clauses: the units and learnt clauses, as the records of protocol/records.py
+- activity: per variable from 1 on, in units of the next bump
+- saved, target, best: the phases, per variable from 1 on
+- marks: a JSON object with the places that the schedule and the restarts have reached
+"""
+
+import json
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+
+from .legacy import activities, set_activities
+from .schedule import Marks
+from .solver import Cdcl
+from .state import UNSET, State
+from .trade import Trade
+
+_PHASES = ("saved", "target", "best")
+_FIELDS = {
+    "phases": ("target_size", "best_size"),
+    "restarts": ("lbd_sum", "lbd_count", "luby_index", "luby_value", "luby_left"),
+}
+
+
+def _marks(solver: Cdcl) -> Marks:
+    state, marks = solver.state, {}
+    for step in solver.steps:
+        marks |= step.marks(state)
+    for group, names in _FIELDS.items():
+        marks |= {name: getattr(getattr(state, group), name) for name in names}
+    return marks
+
+
+def _go_to(solver: Cdcl, marks: Marks) -> None:
+    for step in solver.steps:
+        step.go_to(solver.state, marks)
+    for group, names in _FIELDS.items():
+        for name in names:
+            setattr(getattr(solver.state, group), name, marks[name])
+
+
+def _phases(state: State, variables: int) -> dict[str, np.ndarray]:
+    """The trail's values count as saved, as they would be after a restart."""
+    phases = {name: getattr(state.phases, name).numpy[1 : variables + 1] for name in _PHASES}
+    values = state.values.numpy[2::2][:variables]
+    return phases | {"saved": np.where(values == UNSET, phases["saved"], values)}
+
+
+def save(solver: Cdcl, trade: Trade, variables: int, path: Path) -> None:
+    """It leaves the course of the search as it was. Raises OSError."""
+    with path.open("wb") as file:
+        np.savez(
+            file,
+            allow_pickle=False,
+            clauses=np.frombuffer(trade.pack(), np.int32),
+            activity=activities(solver.state, variables),
+            marks=np.frombuffer(json.dumps(_marks(solver)).encode(), np.uint8),
+            **_phases(solver.state, variables),
+        )
+
+
+def restore(solver: Cdcl, path: Path) -> bool:
+    """For a solver that has not searched yet. False if the file is missing or damaged."""
+    try:
+        with path.open("rb") as file, np.load(file) as archive:
+            saved = {name: archive[name] for name in ("clauses", "activity", "marks", *_PHASES)}
+    except (OSError, BadZipFile, EOFError, KeyError, ValueError):
+        return False
+    set_activities(solver.state, saved["activity"])
+    for name in _PHASES:
+        getattr(solver.state.phases, name).numpy[1 : len(saved[name]) + 1] = saved[name]
+    _go_to(solver, json.loads(saved["marks"].tobytes()))
+    solver.receive(saved["clauses"].tobytes(), are_own=True)
+    return True

@@ -1,0 +1,137 @@
+"""`satd-solve`, as other tools call it."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from cnfgen import PigeonholePrinciple
+
+from tests import formulas
+from tests.conftest import EASY, HARD, QUEENS, SATCTL, children_of, processes_with, wait_until
+
+SOLVE = str(Path(SATCTL).with_name("satd-solve"))
+
+
+def solve(env, *arguments, **settings):
+    command = [SOLVE, *map(str, arguments)]
+    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=120, **settings)
+
+
+@pytest.fixture
+def alone(tmp_path):
+    """An environment with no daemon, and a home that cannot be made."""
+    (scratch := tmp_path / "tmp").mkdir()
+    path = f"{Path(SOLVE).parent}{os.pathsep}{os.environ['PATH']}"
+    yield {**os.environ, "SATD_HOME": "/dev/null/home", "TMPDIR": str(scratch), "PATH": path}
+    assert not processes_with(f"TMPDIR={scratch}")
+    assert not list(scratch.glob("satd-*"))
+
+
+def test_without_a_daemon_it_needs_no_home_and_leaves_nothing(alone):
+    result = solve(alone, "-q", input="p cnf 3 2\n1 0\n-1 -2 0\n")
+    assert (result.returncode, result.stdout) == (10, "s SATISFIABLE\nv 1 -2 -3 0\n")
+
+
+def test_with_a_daemon_it_is_one_of_its_jobs_and_keeps_no_files(served):
+    result = solve(served.env, "-q", "--conflicts=100", HARD)
+    assert (result.returncode, result.stdout) == (0, "s UNKNOWN\n")
+    assert "conflict limit" in result.stderr
+    info = served.client.jobs()[-1]
+    assert (info.label, info.answer, info.resumable) == ("satd-solve", "UNKNOWN", False)
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "last"),
+    [
+        (["-n", QUEENS], 10, "s SATISFIABLE"),
+        (
+            [EASY, "--unsat", "--seed=3", "--cores=2", "--binary=false", "--lrat"],
+            20,
+            "s UNSATISFIABLE",
+        ),
+        (["--sat", "--quiet=true", "--no-binary", "--", EASY], 20, "s UNSATISFIABLE"),
+        (["--time=1", "--cores=1", HARD], 0, "s UNKNOWN"),
+        (["--conflicts=0", EASY], 0, "s UNKNOWN"),
+        (["--version"], 0, "0.1.0"),
+    ],
+)
+def test_it_takes_kissats_flags(served, words, code, last):
+    result = solve(served.env, *words)
+    assert (result.returncode, result.stdout.splitlines()[-1]) == (code, last)
+    assert "warning" not in result.stderr
+
+
+def test_flags_come_from_the_environment_too_and_foreign_ones_get_a_warning(served):
+    env = served.env | {"SATD_FLAGS": "-q --conflicts=0 --chrono=0"}
+    assert solve(env, EASY).returncode == 0
+    result = solve(env, "--conflicts=100000", EASY)
+    assert (result.returncode, result.stdout) == (20, "s UNSATISFIABLE\n")
+    assert (
+        result.stderr == "satd-solve: warning: --chrono=0 is not a flag of satd, and is ignored\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--time=soon", EASY], "--time: expected seconds"),
+        (["--seed", "3"], "as in --seed=10"),
+        (["--binary=perhaps"], "true or false"),
+        ([EASY, "out.drat"], "cannot write the proof"),
+        (["missing.cnf"], "No such file"),
+        ([__file__], "test_dropin.py:1: "),
+    ],
+)
+def test_an_error_is_one_line_and_exits_1(alone, words, cause):
+    result = solve(alone, *words)
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+    assert cause in result.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGXCPU, signal.SIGINT, signal.SIGKILL])
+def test_a_signal_ends_it_by_that_signal(alone, number):
+    process = subprocess.Popen([SOLVE, "--cores=1", HARD], env=alone, stdout=subprocess.PIPE)
+    wait_until(lambda: any(map(children_of, children_of(process.pid))))
+    process.send_signal(number)
+    output = process.communicate()[0]
+    assert (process.returncode, output) == (-number, b"s UNKNOWN\n" * (number != signal.SIGKILL))
+    if number == signal.SIGKILL:
+        wait_until(lambda: not processes_with(f"TMPDIR={alone['TMPDIR']}"))
+
+
+def test_a_cpu_limit_counts_the_actors_time(served):
+    def limited():
+        resource.setrlimit(resource.RLIMIT_CPU, (1, 100))
+
+    result = solve(served.env, "-q", "--cores=1", HARD, preexec_fn=limited)
+    assert (result.returncode, result.stdout) == (-signal.SIGXCPU, "s UNKNOWN\n")
+
+
+def test_cnfgen_calls_it(served, monkeypatch):
+    monkeypatch.setenv("SATD_HOME", str(served.home))
+    roomy = PigeonholePrinciple(5, 5)
+    found, model = roomy.solve(cmd=SOLVE, sameas="kissat")
+    assert found and formulas.satisfies(model, list(roomy.clauses()))
+    assert PigeonholePrinciple(6, 5).solve(cmd=SOLVE, sameas="kissat") == (False, None)
+
+
+@pytest.mark.skipif(not shutil.which("berkeley-abc"), reason="ABC is not installed")
+def test_abc_calls_it_as_kissat(alone, tmp_path):
+    (tmp_path / "kissat").symlink_to(SOLVE)
+    script = "gen -m -N 5 m.blif; read m.blif; strash; dc2; miter m.blif; &get; &kissat"
+    env = alone | {"PATH": f"{tmp_path}{os.pathsep}{alone['PATH']}"}
+    output = subprocess.check_output(["berkeley-abc", "-q", script], env=env, cwd=tmp_path)
+    assert b"s UNSATISFIABLE" in output
+
+
+@pytest.mark.skipif(not shutil.which("autfilt"), reason="Spot is not installed")
+@pytest.mark.parametrize("states", [2, 3])
+def test_spot_calls_it(alone, tmp_path, states):
+    script = f"ltl2tgba -B -D 'GFa & GFb' | autfilt -B --sat-minimize=states={states}"
+    env = alone | {"SPOT_SATSOLVER": "satd-solve %I >%O"}
+    result = subprocess.run(script, shell=True, env=env, cwd=tmp_path, capture_output=True)
+    assert (b"States: 3" in result.stdout, result.stderr) == (states == 3, b"")

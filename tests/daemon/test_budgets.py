@@ -1,0 +1,45 @@
+from satd.daemon.budgets import ActorBudget, MemoryBudget
+from satd.daemon.vitals import Vitals
+
+
+def test_under_a_memory_limit_a_job_grows_only_once_its_size_is_known_and_then_shrinks():
+    budget, seen = MemoryBudget(1000, cores=8), []
+    for sizes, is_searching in (
+        ([90], False),
+        ([200], True),
+        ([250] * 4, True),
+        ([500, 600], True),
+    ):
+        budget.note(sizes, is_searching)
+        seen.append((budget.cores, budget.is_spent))
+    assert seen == [(1, False), (4, False), (3, False), (1, False)]
+    budget.note([1001], True)
+    assert budget.is_spent
+
+
+def test_crashes_count_more_than_kills_and_a_calm_time_clears_both():
+    crashing, killed, rare = ActorBudget(), ActorBudget(), ActorBudget()
+    for loss in range(1, 9):
+        crashing.note(True, loss), killed.note(False, loss), rare.note(True, 1000 * loss)
+        assert (crashing.is_spent, killed.is_spent, rare.is_spent) == (loss >= 3, loss >= 8, False)
+
+
+def ticks_until(vitals, sign):
+    for ticks in range(1, 1000):
+        vitals.tick(0.1)
+        if getattr(vitals, sign):
+            return ticks
+    return None
+
+
+def test_a_silent_actor_that_computes_gets_more_time_than_one_that_does_not(monkeypatch):
+    monkeypatch.setattr("satd.daemon.vitals.cpu_seconds", lambda pid: 1.0)
+    assert ticks_until(Vitals(0, patience=1), "is_hung") < 20
+    clock = iter(range(10_000))
+    monkeypatch.setattr("satd.daemon.vitals.cpu_seconds", lambda pid: next(clock) / 10)
+    assert 299 <= ticks_until(Vitals(0, patience=1), "is_hung") <= 301
+    vitals = Vitals(0, patience=1)
+    assert ticks_until(vitals, "is_late") is None
+    vitals.hear()
+    vitals.is_hurried = True
+    assert ticks_until(vitals, "is_late") <= 4

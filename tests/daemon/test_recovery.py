@@ -1,0 +1,168 @@
+"""What a daemon makes of a restart, of damage, and of a full disk."""
+
+import os
+import resource
+import shutil
+import sqlite3
+import tarfile
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+from satd.client import ClientError
+from satd.engine import warm
+from satd.engine.native import cache
+from tests import formulas
+from tests.conftest import EASY, HARD, QUEENS, wait_until
+
+
+@pytest.mark.parametrize("how", ["stop", "pause", "limit", "timer"])
+def test_a_checkpoint_outlives_the_daemon(satctl, how):
+    client = satctl.start(2, checkpoint_seconds=0.2 if how == "timer" else 1000)
+    job = client.submit(HARD, time_limit=1 if how == "limit" else None)
+    satctl.wait_for_conflicts(job, 5000)
+    if how == "pause":
+        client.pause(job)
+    elif how == "limit":
+        client.wait(job)
+    if how in ("limit", "timer"):
+        wait_until(lambda: any(satctl.home.glob("satd-spool/*/checkpoint-[0-9]*")))
+    satctl("daemon", "stop") if how == "stop" else satctl.kill_daemon()
+    assert how == "timer" or client.status(job).stats["conflicts"] >= 5000
+    if how in ("pause", "limit"):
+        assert client.status(job).state == ("paused" if how == "pause" else "done")
+        client.resume(job, time_limit=100)
+    wait_until(lambda: client.status(job).stats["kept"] > 100)
+
+
+def test_ids_and_answers_outlive_the_daemon_and_wait_does_too(satctl):
+    client = satctl.start(1)
+    solved, removed = client.solve(QUEENS), client.solve(EASY)
+    client.remove(removed.job)
+    satctl.kill_daemon()
+    assert client.result(solved.job).model == solved.model
+    assert client.submit(HARD, time_limit=2) == 3
+    waiting = satctl.spawn("wait", 3)
+    satctl.wait_for_conflicts(3, 30_000)
+    satctl.kill_daemon()
+    assert (waiting.communicate()[0].splitlines()[-1], waiting.returncode) == ("s UNKNOWN", 0)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "words"),
+    [("checkpoint-2", "from the one before"), ("checkpoint-*", "from its input")],
+)
+def test_a_cut_off_checkpoint_is_passed_over_with_a_warning(satctl, pattern, words):
+    client = satctl.start(1)
+    job = client.solve(formulas.pigeons(8, 7), conflict_limit=100).job
+    client.resume(job, conflict_limit=100)
+    client.wait(job)
+    satctl("daemon", "stop")
+    for path in satctl.job_folders()[0].glob(pattern):
+        os.truncate(path, path.stat().st_size // 2)
+    client.resume(job, conflict_limit=10**9)
+    result = satctl("wait", job)
+    assert (result.returncode, words in result.stderr) == (20, True)
+
+
+def test_a_cut_off_input_fails_its_job_instead_of_changing_the_answer(satctl):
+    client = satctl.start(1)
+    job = client.solve(EASY, time_limit=0).job
+    satctl("daemon", "stop")
+    source = satctl.job_folders()[0] / "input"
+    source.write_text("".join(source.read_text().splitlines(keepends=True)[:-5]))
+    client.resume(job, time_limit=100)
+    info = client.wait(job)
+    assert (info.state, "its input is damaged" in info.reason) == ("failed", True)
+
+
+def test_a_damaged_kernel_cache_is_mended(satctl, tmp_path):
+    warm.warm()
+    shutil.copytree(source := cache.folders()[-1], copy := tmp_path / "cache" / source.name)
+    cut, changed = sorted(copy.glob("*.o"), key=lambda path: path.stat().st_size)[:2]
+    os.truncate(cut, 100)
+    changed.write_bytes(changed.read_bytes()[::-1])
+    satctl.env["SATD_CACHE"] = str(copy.parent)
+    result = satctl("submit", QUEENS)
+    assert (result.returncode, "Traceback" in result.stderr) == (10, False)
+    assert cut.stat().st_size > 100
+
+
+@contextmanager
+def no_room(pids, size=0):
+    """No file of these processes can grow past this size."""
+    for pid in pids:
+        resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+    yield
+    for pid in pids:
+        resource.prlimit(pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+
+
+@pytest.mark.parametrize(("size", "words"), [(0, "the spool"), (2000, "the job store")])
+def test_on_a_full_disk_a_job_is_refused_and_gets_no_id(satctl, size, words):
+    client = satctl.start(1)
+    with no_room(satctl.family(), size):
+        result = satctl("submit", "--detach", EASY)
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+    assert f"cannot use {words}" in result.stderr
+    assert (client.jobs(), satctl.job_folders()) == ([], [])
+    assert client.solve(EASY).answer == "UNSAT"
+
+
+def test_a_job_with_no_room_for_its_base_fails_clearly_and_can_be_resumed(satctl):
+    client = satctl.start(1)
+    with no_room(satctl.family()[1:]):
+        info = client.solve(EASY)
+    assert (info.state, info.resumable) == ("failed", True)
+    assert "cannot use the spool" in info.reason
+    client.resume(info.job)
+    assert client.wait(info.job).answer == "UNSAT"
+
+
+def test_on_a_full_disk_a_job_runs_on_and_its_end_is_stored_later(satctl):
+    client = satctl.start(1, checkpoint_seconds=0.1)
+    satctl.wait_for_conflicts(job := client.submit(HARD))
+    with no_room(satctl.family()):
+        wait_until(lambda: len(client.status(job).warnings) == 2)
+        assert "checkpoint could not be written" in " ".join(client.status(job).warnings)
+        satctl.wait_for_conflicts(job, client.status(job).stats["conflicts"] + 1)
+        with pytest.raises(ClientError, match="job store"):
+            client.cancel(job)
+        assert client.wait(job).state == "cancelled"
+        assert satctl.job_folders()
+    wait_until(lambda: not satctl.job_folders())
+    satctl.kill_daemon()
+    assert client.status(job).state == "cancelled"
+
+
+@pytest.mark.parametrize("is_newer", [True, False])
+def test_a_store_that_it_cannot_read_is_left_as_it_is(satctl, is_newer):
+    satctl.home.mkdir()
+    store = satctl.home / "satd.db"
+    if is_newer:
+        with closing(sqlite3.connect(store)) as database:
+            database.execute("PRAGMA user_version = 1000")
+    else:
+        store.write_text("this is no database" * 100)
+    (satctl.home / "satd-spool/job-1").mkdir(parents=True)
+    before, result = store.read_bytes(), satctl("submit", QUEENS)
+    assert (result.returncode, result.stderr.count("\n")) == (1, 1)
+    assert ("from a newer satd" if is_newer else "is damaged") in result.stderr
+    assert (store.read_bytes(), len(satctl.job_folders())) == (before, 1)
+
+
+def test_a_home_of_format_1_opens_whole(satctl):
+    """The archive is what a daemon of that format left. It must never be made again."""
+    with tarfile.open(Path(__file__).with_name("home-format-1.tar.xz")) as archive:
+        archive.extractall(satctl.home, filter="data")
+    solved, refused, limited, paused, queued = satctl.client.jobs()
+    assert (solved.answer, solved.label, solved.priority) == ("SAT", "caf\xe9", 3)
+    assert satctl.client.result(solved.job).model == [1, -2, 3]
+    assert (refused.state, limited.answer, paused.state) == ("failed", "UNKNOWN", "paused")
+    assert limited.stats["splits"] > 0
+    satctl.client.resume(limited.job, conflict_limit=10**9)
+    satctl.client.resume(paused.job)
+    for info in map(satctl.client.wait, (limited.job, paused.job, queued.job)):
+        assert (info.answer, info.warnings) == ("UNSAT", [])
+    assert satctl.client.status(limited.job).stats["restored"] > limited.stats["restored"]
