@@ -2,6 +2,7 @@
 
 import traceback
 from collections import deque
+from collections.abc import Callable
 
 from ..protocol import tasks
 from ..protocol.text import cause_of
@@ -15,8 +16,8 @@ from .work import Work
 
 
 class Actor:
-    def __init__(self, pipe: Pipe) -> None:
-        self._pipe = pipe
+    def __init__(self, pipe: Pipe, tidy_up: Callable[[], None] = lambda: None) -> None:
+        self._pipe, self._tidy_up = pipe, tidy_up
         self._task = 0
         self._work: Work | None = None
         self._advice: deque[tasks.Advice] = deque()
@@ -61,7 +62,6 @@ class Actor:
         self._meter.follow(None)
 
     def _obey(self, message: Message) -> None:
-        meter, baggage = self._meter, self._baggage
         match message:
             case _ if isinstance(message, tasks.Advice):
                 if self._work:
@@ -69,18 +69,19 @@ class Actor:
             case tasks.Read():
                 self._begin(read(message), message.task)
             case tasks.Search(parts=0):
-                self._begin(solve(message, meter, baggage, self._advice), message.task)
+                self._begin(solve(message, self._meter, self._baggage, self._advice), message.task)
             case tasks.Search():
-                self._begin(split(message, meter, baggage), message.task)
+                self._begin(split(message, self._meter, self._baggage), message.task)
             case tasks.Rest():
                 self._begin(None)
-                self._pipe.send(meter.take(), tasks.Idle())
+                self._pipe.send(self._meter.take(), tasks.Idle())
                 self._meter, self._baggage = Meter(), Baggage()
+                self._tidy_up()
             case tasks.Save():
-                saved = baggage.save() if baggage.save else tasks.Saved()
-                self._pipe.send(meter.take(), saved)
+                saved = self._baggage.save() if self._baggage.save else tasks.Saved()
+                self._pipe.send(self._meter.take(), saved)
             case tasks.Allow():
-                meter.allow(message.conflicts)
+                self._meter.allow(message.conflicts)
                 self._is_spent = False
             case tasks.Ping():
                 self._pipe.send(message)

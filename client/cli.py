@@ -6,12 +6,12 @@ import sys
 from argparse import Namespace
 
 from ..protocol.jobs import Submit
-from ..protocol.machine import Home, python_module
+from ..protocol.machine import Home, python_module, version
 from ..protocol.options import GROUPS
 from ..protocol.presets import PRESETS
 from .arguments import parse
 from .output import INTERRUPTED
-from .program import run_program, version
+from .program import run_program
 from .submit import detach, name_of, submit
 
 _SUBMIT_FIELDS = Submit.__annotations__

@@ -78,7 +78,7 @@ def _wait(home: Home, given: Namespace) -> int:
     if given.json:
         listing.print_array(reports)
     else:
-        listing.print_table(reports, has_headings=False)
+        listing.print_table(reports, is_brief=True)
     return ERROR if any(report.state == jobs.FAILED for report in reports) else 0
 
 

@@ -8,11 +8,11 @@ from contextlib import AbstractContextManager, suppress
 
 from ..protocol import text
 from ..protocol.jobs import Progress
-from ..protocol.machine import Home
+from ..protocol.machine import Home, version
 from .dropin_flags import USAGE, Flags
 from .link import ClientError, Link, connect
 from .output import conclude
-from .program import run_program, version
+from .program import run_program
 from .progress import Display
 from .submit import Submission, name_of
 

@@ -12,7 +12,7 @@ from ..protocol.text import count, printable
 from ..protocol.units import show_size, show_span
 from .output import json_fields
 
-_HEADINGS = ("ID", "STATE", "ANSWER", "TIME", "CORES", "PRIO", "SUBMITTED", "LABEL", "FILE")
+_BRIEF = ("ID", "STATE", "ANSWER", "TIME", "LABEL", "FILE")
 _NUMERIC = ("ID", "TIME", "CORES", "PRIO")
 _WIDEST_LABEL = 40
 _CSV_FIELDS = ("job", "state", "answer", "name", "label", "priority", "reason")
@@ -28,27 +28,30 @@ def _moment(seconds: float | None, layout: str) -> str:
     return time.strftime(layout, time.localtime(seconds)) if seconds else ""
 
 
-def _cells(report: Report) -> list[str]:
+def _cells(report: Report) -> dict[str, str]:
     label = printable(report.label)
-    return [
-        str(report.job),
-        report.state,
-        report.answer or "-",
-        show_span(report.stats["wall_s"]) if report.stats["nodes"] else "-",
-        str(report.cores or "-"),
-        str(report.priority),
-        _moment(report.submitted, "%m-%d %H:%M"),
-        label if len(label) <= _WIDEST_LABEL else label[: _WIDEST_LABEL - 3] + "...",
-        printable(report.name),
-    ]
+    return {
+        "ID": str(report.job),
+        "STATE": report.state,
+        "ANSWER": report.answer or "-",
+        "TIME": show_span(report.stats["wall_s"]) if report.stats["nodes"] else "-",
+        "CORES": str(report.cores or "-"),
+        "PRIO": str(report.priority),
+        "SUBMITTED": _moment(report.submitted, "%m-%d %H:%M"),
+        "LABEL": label if len(label) <= _WIDEST_LABEL else label[: _WIDEST_LABEL - 3] + "...",
+        "FILE": printable(report.name),
+    }
 
 
-def print_table(reports: Iterable[Report], has_headings: bool = True) -> None:
-    rows = [list(_HEADINGS)] * has_headings + [_cells(report) for report in reports]
+def print_table(reports: list[Report], is_brief: bool = False) -> None:
+    """A brief one has no headings, and only the columns that need none."""
+    table = list(map(_cells, reports))
+    headings = list(_BRIEF if is_brief else table[0])
+    rows = [headings] * (not is_brief) + [[row[name] for name in headings] for row in table]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = []
-        for heading, cell, width in zip(_HEADINGS, row, widths, strict=True):
+        for heading, cell, width in zip(headings, row, widths, strict=True):
             gap = " " * (width - _width(cell))
             cells.append(gap + cell if heading in _NUMERIC else cell + gap)
         print("  ".join(cell for cell in cells if cell).rstrip())

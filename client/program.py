@@ -10,12 +10,6 @@ from .link import ClientError
 from .output import ERROR, abandon_stdout
 
 
-def version() -> str:
-    from importlib.metadata import version
-
-    return version("satd")
-
-
 def run_program(body: Callable[[], int]) -> int:
     """Returns its exit code. An error is a line on stderr, and never a traceback."""
     for stream in ("stdout", "stderr"):

@@ -32,7 +32,6 @@ def _serve(home: Home, cores: int, config: Config, in_background: bool) -> None:
     home.prepare()
     lock = take_lock(home)
     start_logging(home.log, config, also_to_stderr=not in_background)
-    log.info("starting with %d cores, as process %d", cores, os.getpid())
     try:
         uvloop.run(
             serve(home, lock, cores, config, _close_stderr if in_background else lambda: None)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 _LARGEST_ALLOWANCE = 2000
 _MEMORY_MARGIN = 0.9
 
-_MOST_CRASHES = 3
-_MOST_LOSSES = 8  # A kill or a hang often has a cause outside the job.
-_CALM_SECONDS = 600
+# A job fails at so many strikes. A kill or a hang often has a cause outside the job.
+_MOST_STRIKES = 24
+_CRASH, _EARLY_LOSS, _LATE_LOSS = 8, 4, 1
+_EARLY_SECONDS, _CALM_SECONDS = 2, 600  # Of running, since the last strike.
 
 
 class ConflictBudget:
@@ -70,19 +71,25 @@ class MemoryBudget:
 
 
 class ActorBudget:
-    """Counts a job's lost actors. A long run without a loss clears the count."""
+    """Counts the attempts that a job has lost. Actors that die together are one attempt."""
 
     def __init__(self) -> None:
-        self.losses = self._crashes = 0
+        self._strikes = 0
         self._last = 0.0
+        self._newcomers: set[int] = set()  # The cores that it got since the last strike.
 
     @property
     def is_spent(self) -> bool:
-        return self._crashes >= _MOST_CRASHES or self.losses >= _MOST_LOSSES
+        return self._strikes >= _MOST_STRIKES
 
-    def note(self, is_crash: bool, seconds_run: float) -> None:
-        if seconds_run - self._last > _CALM_SECONDS:
-            self.losses = self._crashes = 0
-        self._last = seconds_run
-        self.losses += 1
-        self._crashes += is_crash
+    def note_grant(self, core: int) -> None:
+        self._newcomers.add(core)
+
+    def note_loss(self, core: int, is_crash: bool, seconds_run: float) -> None:
+        if core not in self._newcomers:
+            return
+        if (lasted := seconds_run - self._last) > _CALM_SECONDS:
+            self._strikes = 0
+        loss = _EARLY_LOSS if lasted < _EARLY_SECONDS else _LATE_LOSS
+        self._strikes += _CRASH if is_crash else loss
+        self._last, self._newcomers = seconds_run, set()

@@ -1,20 +1,17 @@
-"""A job that has not ended: its runs, its limits, and the checkpoints between them."""
+"""The life of one job in the daemon: its runs, the checkpoints between them, and its end."""
 
 import asyncio
-import json
 import logging
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ..protocol.jobs import DONE, FAILED, PAUSED, QUEUED, Notice, Progress, Report, Stats
+from ..protocol.jobs import FAILED, PAUSED, QUEUED, Notice, Progress, Report, Stats
 from ..protocol.text import WARNING, cause_of
-from ..protocol.units import show_size
 from ..protocol.wire import Message
-from .budgets import ActorBudget, MemoryBudget
 from .checkpoint import Base, Checkpoint, Checkpoints
 from .config import Config
+from .guard import Guard
 from .pool import Death, Pool
 from .record import Outcome, Record
 from .run import Run, most_cores
@@ -24,7 +21,7 @@ from .store import Store, StoreError
 
 log = logging.getLogger(__name__)
 
-_REPORT_PATIENCE = 0.2  # How long the report of a limit waits for the checkpoint.
+_REPORT_PATIENCE = 0.2  # How long the report of a limit waits for the disk.
 _MOST_LOST_READS = 2  # Reading cannot be saved, so after these it keeps its core.
 
 
@@ -52,12 +49,10 @@ class Job:
         self._stretch: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
         self._ending: asyncio.Task[None] | None = None
         self._news = asyncio.Event()
-        self._timer: asyncio.TimerHandle | None = None
         self._saved_at = 0.0  # In seconds of running.
         self._is_checkpoint_due = self._has_base = False
         self._lost_reads = 0
-        self._actors = ActorBudget()
-        self._memory = self._new_memory_budget()
+        self._guard = Guard(record.request, most_cores(record, services.pool), self.end)
 
     # How it stands
 
@@ -79,7 +74,7 @@ class Job:
         request, (size, _) = self.record.request, self.record.input_checksum
         is_reading = self.cores > 0 and not self._has_base
         return Claim(
-            self._memory.cores if self._has_base else 1,
+            self._guard.cores if self._has_base else 1,
             request.priority,
             turn_of(self._seconds(), size),
             is_awaited=not request.detach,
@@ -107,8 +102,7 @@ class Job:
     def grant(self, core: int) -> None:
         assert self.run
         self.run.grant(core)
-        if self.cores == 1:
-            self._check_time()
+        self._guard.note_grant(self.run, core)
         self._services.on_change(self)
 
     def shrink_to(self, cores: int) -> None:
@@ -124,13 +118,11 @@ class Job:
     def tick(self) -> None:
         if not (run := self.run) or not run.cores:
             return
-        sizes = [self._services.pool.memory_of(core) for core in run.cores]
-        run.tally.sums["peak_memory"] = max(run.tally.sums["peak_memory"], sum(sizes))
-        self._memory.note(sizes, run.is_searching)
-        if self._memory.is_spent:
-            limit = show_size(self.record.request.memory_limit or 0)
-            self._give_up(f"the memory limit of {limit} was reached, on a single actor")
-        elif run.base and self._seconds() - self._saved_at >= self._checkpoint_seconds:
+        self._guard.note_memory(run, [self._services.pool.memory_of(core) for core in run.cores])
+        if (
+            run.base
+            and self._seconds() - self._saved_at >= self._services.config.checkpoint_seconds
+        ):
             self._saved_at, self._is_checkpoint_due = self._seconds(), True
             run.save()
             self._news.set()
@@ -147,12 +139,8 @@ class Job:
         was_at_work = core in self.run.cores
         self.run.on_gone(core)
         if death and was_at_work and not self.record.has_ended:
-            self.run.tally.sums["lost_actors"] += 1
-            self._actors.note(death.is_crash, self._seconds())
-            if self._actors.is_spent:
-                reason = f"this job lost {self._actors.losses} actors; the last {death.cause}"
-                self.end(Outcome(FAILED, reason=reason, resumable=True))
-            else:
+            self._guard.note_death(self.run, core, death)
+            if not self.record.has_ended:
                 self._notify(f"an actor {death.cause}; its work starts again")
         self._news.set()
         self._services.on_change(self)
@@ -180,23 +168,19 @@ class Job:
         """Unless it has ended."""
         if (record := self.record).has_ended:
             return
-        record.stats, record.ended = self._stats(), time.time()
-        record.state, record.answer, record.reason = outcome.state, outcome.answer, outcome.reason
-        record.model = outcome.model
-        record.resumable = outcome.resumable and record.request.keep_files
-        if outcome.evidence and record.request.keep_files:
-            self._keep_evidence(outcome)
-        elif not record.resumable:
-            record.folder = None
+        record.end(outcome, self._stats())
+        if outcome.evidence and record.folder:
+            self._services.spool.leave_evidence(record.folder, outcome.evidence)
+            record.reason = f"{outcome.reason}. The job's files are kept in {self._folder}"
         log.info("job %d: %s: %s", record.id, record.state, record.reason or record.answer)
         self._stop(save=record.resumable)
         self._ending = asyncio.create_task(self._settle())
         self._services.on_change(self)
 
-    async def rested(self, timeout: float | None = None) -> None:
+    async def rested(self) -> None:
         """Until its actors have left, and its checkpoint is written."""
         if self._stretch:
-            await asyncio.wait([self._stretch], timeout=timeout)
+            await asyncio.wait([self._stretch])
 
     async def store(self, synced: bool = True) -> bool:
         try:
@@ -207,50 +191,27 @@ class Job:
             return False
         return True
 
-    @property
-    def _checkpoint_seconds(self) -> float:
-        return self._services.config.checkpoint_seconds
-
     def _seconds(self) -> float:
         return self.run.tally.seconds if self.run else self.record.stats["wall_s"]
 
     def _stats(self) -> Stats:
-        is_live = self.run and self.run.has_started and not self.record.has_ended
-        return self.run.stats() if self.run and is_live else self.record.stats
-
-    def _new_memory_budget(self) -> MemoryBudget:
-        most = most_cores(self.record, self._services.pool)
-        return MemoryBudget(self.record.request.memory_limit, most)
+        if self.run and self.run.has_started and not self.record.has_ended:
+            return self.run.stats()
+        return self.record.stats
 
     def _notify(self, text: str) -> None:
         for send in self.followers:
             send(Notice(text))
 
     def _stop(self, save: bool) -> None:
-        if self._timer:
-            self._timer.cancel()
         if self.run:
             self.run.stop(save)
+            self._guard.watch_time(self.run)
             self._news.set()
 
-    def _give_up(self, reason: str) -> None:
-        self.end(Outcome(DONE, "UNKNOWN", reason, resumable=True))
-
-    def _check_time(self) -> None:
-        if self._timer:
-            self._timer.cancel()
-        if (limit := self.record.request.time_limit) is None or not self.cores:
-            return
-        if (left := limit - self._seconds()) <= 0:
-            self._give_up(f"the time limit of {limit:.10g} s was reached")
-        else:
-            self._timer = asyncio.get_running_loop().call_later(left + 0.001, self._check_time)
-
-    def _keep_evidence(self, outcome: Outcome) -> None:
-        self.record.reason = f"{outcome.reason}. The job's files are kept in {self._folder}"
-        with suppress(OSError):
-            text = json.dumps(outcome.evidence, indent=2, default=bytes.hex)
-            (self._folder / "job.json").write_text(text)
+    async def _await_news(self) -> None:
+        await self._news.wait()
+        self._news.clear()
 
     async def _run_stretch(self) -> None:
         try:
@@ -263,9 +224,10 @@ class Job:
         except Exception as error:
             log.exception("job %d", self.record.id)
             self.end(Outcome(FAILED, reason=f"internal error: {error!r}", resumable=True))
-        finally:
-            self.run = self._stretch = None
-            self._services.on_change(self)
+        while self.run and not self.run.is_over:
+            await self._await_news()
+        self.run = self._stretch = None
+        self._services.on_change(self)
 
     async def _restore(self) -> Checkpoint | None:
         if self._is_new:
@@ -282,11 +244,11 @@ class Job:
     async def _supervise(self, start: Checkpoint | None) -> None:
         self.run = run = Run(self.record, self._folder, self._services.pool, self, start)
         self._is_new = self._is_checkpoint_due = False
-        self._memory, self._saved_at = self._new_memory_budget(), self._seconds()
+        self._saved_at = self._seconds()
+        self._guard.measure_anew()
         self._services.on_change(self)
         while not run.is_over:
-            await self._news.wait()
-            self._news.clear()
+            await self._await_news()
             if self._is_checkpoint_due and not run.is_saving and not run.is_stopped:
                 self._is_checkpoint_due = False
                 await self._write_checkpoint(run)
@@ -307,16 +269,21 @@ class Job:
         self._services.spool.measure(self._folder.name)
         await self.store()
 
+    async def _store_end(self) -> bool:
+        if self.record.resumable:
+            await self.rested()
+        return await self.store(synced=self.record.request.detach or self.record.resumable)
+
     async def _settle(self) -> None:
         """Its files go only once its answer is stored: until then a crash runs it again."""
         record, spool = self.record, self._services.spool
-        if record.resumable:
-            await self.rested(_REPORT_PATIENCE)
-        is_stored = await self.store(synced=record.request.detach or record.resumable)
+        storing = asyncio.create_task(self._store_end())
+        await asyncio.wait([storing], timeout=_REPORT_PATIENCE if record.resumable else None)
         self.final.set_result(self.report(with_model=True))
+        is_stored = await storing
         await self.rested()
         if is_stored and not record.folder:
             await spool.discard(self._folder.name)
         elif not record.folder:
-            spool.unneeded.add(self._folder.name)
+            spool.unneeded[record.id] = self._folder.name
         self.settled.set_result(None)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..protocol.machine import python_module
-from ..protocol.tasks import Compiling, Idle, Ping, Rest
+from ..protocol.tasks import Compiling, Idle, Ping, Rest, dialect
 from ..protocol.wire import Decoder, Message, encode
 from .vitals import Vitals, resident_bytes
 
@@ -69,6 +69,7 @@ class Pool:
     def __init__(self, cores: int, hang_seconds: float, listener: Listener) -> None:
         self.cores = cores
         self._patience, self._listener = hang_seconds, listener
+        self._command = [*python_module("actors"), dialect()]
         self._actors: dict[int, Actor] = {}
         self._failure: str | None = None
         self._keepers = [asyncio.create_task(self._keep(core)) for core in range(cores)]
@@ -141,7 +142,7 @@ class Pool:
     async def _run_actor(self, core: int) -> tuple[bool, Death]:
         """Returns whether it ever was ready, and how it ended."""
         process = await asyncio.create_subprocess_exec(
-            *python_module("actors"),
+            *self._command,
             stdin=PIPE,
             stdout=PIPE,
             stderr=PIPE,

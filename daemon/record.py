@@ -1,8 +1,21 @@
 """What is known of a job apart from its search: the part that the store keeps."""
 
+import time
 from dataclasses import dataclass, field
 
 from ..protocol.jobs import ENDED, QUEUED, RUNNING, Report, Stats, Submit, empty_stats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a job ends. With `evidence`, the fault is satd's, and the files stay as they are."""
+
+    state: str
+    answer: str | None = None
+    reason: str | None = None
+    model: bytes | None = None
+    resumable: bool = False
+    evidence: dict[str, object] | None = None
 
 
 @dataclass
@@ -28,6 +41,13 @@ class Record:
     def has_ended(self) -> bool:
         return self.state in ENDED
 
+    def end(self, outcome: Outcome, stats: Stats) -> None:
+        self.state, self.answer, self.reason = outcome.state, outcome.answer, outcome.reason
+        self.model, self.stats, self.ended = outcome.model, stats, time.time()
+        self.resumable = outcome.resumable and self.request.keep_files
+        if not self.resumable and not (outcome.evidence and self.request.keep_files):
+            self.folder = None
+
     def report(self, with_model: bool, cores: int = 0) -> Report:
         return Report(
             self.id,
@@ -46,15 +66,3 @@ class Record:
             self.ended,
             self.resumable,
         )
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How a job ends. With `evidence`, the fault is satd's, and the files stay as they are."""
-
-    state: str
-    answer: str | None = None
-    reason: str | None = None
-    model: bytes | None = None
-    resumable: bool = False
-    evidence: dict[str, object] | None = None

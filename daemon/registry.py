@@ -4,11 +4,11 @@ import asyncio
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Awaitable, Callable, Iterator
 
 from ..protocol import jobs
 from ..protocol.jobs import CANCELLED, PAUSED, QUEUED, RUNNING, Report
+from ..protocol.machine import version
 from ..protocol.wire import Message
 from .config import Config
 from .files import Checksum
@@ -28,11 +28,11 @@ class RefusedError(Exception):
     """Its text is for the user."""
 
 
-@cache
-def _version() -> str:
-    from importlib.metadata import version
-
-    return version("satd")
+async def _stored_change(writing: Awaitable[None]) -> None:
+    try:
+        await writing
+    except StoreError as error:
+        raise StoreError(f"the change holds, but is not on disk yet: {error}") from None
 
 
 def _extend_limits(record: Record, more: jobs.Resume) -> None:
@@ -78,7 +78,7 @@ class Registry:
         pool, spool = self.pool, self.spool
         states = Counter(state for state, _, _ in self._announced.values())
         return jobs.Status(
-            *(_version(), pool.cores, pool.ready, pool.compiling),
+            *(version(), pool.cores, pool.ready, pool.compiling),
             *(states[RUNNING], states[QUEUED], states[PAUSED]),
             *(spool.used, spool.quota, pool.trouble),
         )
@@ -108,14 +108,14 @@ class Registry:
         if job := self.live.get(number):
             job.end(Outcome(CANCELLED, reason=f"job {number} was cancelled"))
             await asyncio.shield(job.final)
-            await self._store.flush()
+            await _stored_change(self._store.flush())
         return self.report(number)
 
     async def pause(self, number: int) -> Report:
         job = self._unfinished(number)
         if job.record.state != PAUSED:
             job.pause()
-        await self._store.save(job.record)
+        await _stored_change(self._store.save(job.record))
         await job.rested()
         return job.report()
 
@@ -123,7 +123,7 @@ class Registry:
         job = self._unfinished(number)
         job.record.request.priority = priority
         self._on_change(job)
-        await self._store.save(job.record)
+        await _stored_change(self._store.save(job.record))
         return job.report()
 
     async def resume(self, request: jobs.Resume) -> Report:
@@ -143,7 +143,7 @@ class Registry:
             record.state, record.resumable = QUEUED, False
             record.answer = record.reason = record.ended = None
             self._on_change(job := job or self._adopt(record))
-            await self._store.save(record)
+            await _stored_change(self._store.save(record))
             return job.report()
 
     async def remove(self, number: int) -> jobs.Removed:
@@ -157,18 +157,17 @@ class Registry:
         async with self._history:
             for number in list(self.live):
                 await self._settled(number)
-            await self._store.flush()
             ended = self._store.ended_before(time.time() - older_than)
             return await self._delete({k: v for k, v in ended.items() if k not in self.live})
 
     async def tend(self) -> None:
         """Now and then: write what a full disk held up, and prune."""
         try:
-            unneeded = set(self.spool.unneeded)
+            unneeded = dict(self.spool.unneeded)
             await self._store.flush()
-            if unneeded:
-                self.spool.unneeded -= unneeded
-                await self.spool.discard(*unneeded)
+            for number, folder in unneeded.items():
+                self.spool.unneeded.pop(number, None)
+                await self.spool.discard(folder)
             if self._config.keep_days and time.monotonic() >= self._prune_at:
                 self._prune_at = time.monotonic() + _PRUNE_EVERY
                 await self.prune(self._config.keep_days * _DAY)
@@ -238,6 +237,7 @@ class Registry:
 
     async def _delete(self, folders: dict[int, str | None]) -> jobs.Removed:
         """The files go first, since on a full disk the store needs their room."""
-        freed = await self.spool.discard(*filter(None, folders.values()))
+        names = [folder or self.spool.unneeded.pop(job, None) for job, folder in folders.items()]
+        freed = await self.spool.discard(*filter(None, names))
         await self._store.delete(folders)
         return jobs.Removed(len(folders), freed)

@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..protocol.limits import MAX_SECONDS, MAX_SIZE
-from ..protocol.machine import Home, open_socket
+from ..protocol.machine import Home, open_socket, version
 from .channel import Channel
 from .config import Config
 from .connection import Connection
@@ -61,7 +61,9 @@ def _still_owns(home: Home, lock: int) -> bool:
 def _stop_on_signals() -> asyncio.Event:
     stop = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        is_under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
+        if not is_under_nohup:
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
     return stop
 
 
@@ -83,6 +85,7 @@ async def serve(
         door = Door(home, registry, stop.set)
         await door.keep_open()
         on_ready()
+        log.info("satd %s runs with %d cores, as process %d", version(), cores, os.getpid())
         while not stop.is_set():
             if not _still_owns(home, lock):  # Another daemon may live there by now.
                 raise FileNotFoundError(f"{home.lock} was removed")

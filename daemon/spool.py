@@ -1,6 +1,7 @@
 """A folder per job, for its input, its base formula and its checkpoints, under one quota."""
 
 import asyncio
+import json
 import os
 import shutil
 from contextlib import suppress
@@ -19,7 +20,7 @@ class Spool:
     def __init__(self, root: Path, quota: int) -> None:
         self.root, self.quota = root, quota
         self.used = 0
-        self.unneeded: set[str] = set()  # Once the store has caught up with their jobs' ends.
+        self.unneeded: dict[int, str] = {}  # By job: folders to discard once its end is stored.
         self._sizes: dict[str, int] = {}
         root.mkdir(mode=0o700, exist_ok=True)
 
@@ -47,6 +48,11 @@ class Spool:
     def measure(self, folder: str) -> None:
         with suppress(OSError), os.scandir(self.root / folder) as entries:
             self._set_size(folder, sum(entry.stat().st_size for entry in entries))
+
+    def leave_evidence(self, folder: str, evidence: dict[str, object]) -> None:
+        with suppress(OSError):
+            text = json.dumps(evidence, indent=2, default=bytes.hex)
+            (self.root / folder / "job.json").write_text(text)
 
     async def discard(self, *folders: str) -> int:
         """Returns the bytes that it frees."""

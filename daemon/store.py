@@ -99,7 +99,11 @@ class Store:
         """Their folders, by id."""
         with self._explained():
             query = "SELECT id, folder FROM jobs WHERE ended <= ?"
-            return dict(self._reader.execute(query, (moment,)).fetchall())
+            found = dict(self._reader.execute(query, (moment,)).fetchall())
+        for job, ended, folder, *_ in self._unsaved.values():
+            if ended is not None and ended <= moment:
+                found[job] = folder
+        return found
 
     async def save(self, record: Record, synced: bool = True) -> None:
         """It then outlives the daemon, and if `synced`, a power cut. Raises StoreError."""
@@ -118,7 +122,7 @@ class Store:
                 return
             synced, self._must_sync = self._must_sync, False
             try:
-                await self._write(_SAVE, rows.values(), synced)
+                await self._write(_SAVE, list(rows.values()), synced)
             except StoreError:
                 self._must_sync |= synced
                 raise
@@ -144,7 +148,7 @@ class Store:
         except sqlite3.OperationalError as error:
             hint = ". Is the disk full?" if "I/O" in str(error) else ""
             raise StoreError(f"cannot use the job store {self._path}: {error}{hint}") from None
-        except (sqlite3.Error, ValueError) as error:
+        except (sqlite3.Error, ValueError, KeyError, TypeError) as error:
             advice = "Restore it, or move it away to start with no jobs."
             raise StoreError(f"the job store {self._path} is damaged: {error}. {advice}") from None
 
@@ -168,12 +172,19 @@ class Store:
             rows = self._reader.execute(query, values).fetchall()
             return [_record_of(self._unsaved.get(row[0]) or row) for row in rows]
 
-    async def _write(self, statement: str, rows: Iterable[Row], synced: bool) -> None:
+    def _commit(self, statement: str, rows: list[Row]) -> None:
+        with self._writer:
+            self._writer.executemany(statement, rows)
+
+    async def _write(self, statement: str, rows: list[Row], synced: bool) -> None:
         def commit() -> None:
             with self._explained():
                 if self._is_lasting:
                     self._writer.execute(f"PRAGMA synchronous = {'FULL' if synced else 'NORMAL'}")
-                with self._writer:
-                    self._writer.executemany(statement, rows)
+                try:
+                    self._commit(statement, rows)
+                except sqlite3.OperationalError:  # On a full disk, the log's room can serve again.
+                    self._writer.execute("PRAGMA wal_checkpoint(RESTART)")
+                    self._commit(statement, rows)
 
         await asyncio.get_running_loop().run_in_executor(self._thread, commit)

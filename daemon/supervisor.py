@@ -70,7 +70,8 @@ class Supervisor:
             self._loop.call_later(_TICK, self._tick)
 
     def _grow(self, job: Job, share: int) -> None:
-        while job.can_grow and job.cores < share and (core := self.pool.take()) is not None:
+        """By one core for each turn of the loop, so an easy job ends before it has woken all."""
+        if job.can_grow and job.cores < share and (core := self.pool.take()) is not None:
             self._owners[core] = job
             job.grant(core)
 

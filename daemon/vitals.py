@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 
 _PING_AFTER = 0.5
-_SPINNING_FACTOR = 30  # One that is silent but computes gets so many times the patience.
+_SPINNING_FACTOR = 30  # One that is silent but busy gets so many times the patience.
 _HURRIED_CPU = 0.25  # Signals do not reach into a kernel, so one that rests late is killed.
 
 _PAGE = os.sysconf("SC_PAGE_SIZE")
 _CLOCK_TICKS = os.sysconf("SC_CLK_TCK")
-_USER_TIME, _SYSTEM_TIME = 11, 12  # Among the fields of /proc/PID/stat that follow the name.
+_STATE, _USER_TIME, _SYSTEM_TIME = 0, 11, 12  # Among the fields of /proc/PID/stat after the name.
 
 
 def _fields(pid: int, name: str) -> list[bytes]:
@@ -27,6 +27,11 @@ def resident_bytes(pid: int) -> int:
 def cpu_seconds(pid: int) -> float | None:
     fields = _fields(pid, "stat")
     return (int(fields[_USER_TIME]) + int(fields[_SYSTEM_TIME])) / _CLOCK_TICKS if fields else None
+
+
+def _waits_for_a_disk(pid: int) -> bool:
+    fields = _fields(pid, "stat")
+    return bool(fields) and fields[_STATE] == b"D"
 
 
 class Vitals:
@@ -47,7 +52,8 @@ class Vitals:
         self._silence += seconds
         if self.is_hurried or self._silence > _PING_AFTER:
             cpu = cpu_seconds(self._pid)
-            self._stillness = self._stillness + seconds if cpu == self._cpu is not None else 0
+            is_still = cpu is not None and cpu == self._cpu and not _waits_for_a_disk(self._pid)
+            self._stillness = self._stillness + seconds if is_still else 0
             self._cpu, self._first_cpu = cpu, cpu if self._first_cpu is None else self._first_cpu
 
     def take_ping(self) -> bool:

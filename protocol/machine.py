@@ -4,6 +4,7 @@ import os
 import socket
 import stat
 import sys
+from functools import cache
 
 from .text import cause_of
 
@@ -34,6 +35,14 @@ def _quotas() -> list[int]:
     parts = group.rstrip("/").split("/")
     limits += [words(f"{root}{'/'.join(parts[:n])}/cpu.max") for n in range(1, len(parts) + 1)]
     return [-(-int(pair[0]) // int(pair[1])) for pair in limits if pair and pair[0].isdigit()]
+
+
+@cache
+def version() -> str:
+    """As installed at the first call."""
+    from importlib import metadata
+
+    return metadata.version("satd")
 
 
 def python_module(name: str) -> list[str]:

@@ -4,11 +4,21 @@ Each order ends the actor's last one. Formulas never travel here: they lie in th
 records.py has the formats of constraints and of shared clauses.
 """
 
+import zlib
+from pathlib import Path
+
 from .options import Value
 from .wire import Message
 
 INPUT_FILE = "input"
 PROOF_FILE = "proof"
+
+
+def dialect() -> str:
+    """It changes when an upgrade changes what a daemon and its actors must agree on."""
+    folder = Path(__file__).parent
+    sources = (folder / f"{name}.py" for name in ("tasks", "records", "options", "wire"))
+    return str(zlib.crc32(b"".join(source.read_bytes() for source in sources)))
 
 
 def legacy_file(node: int) -> str:

@@ -10,6 +10,8 @@ program = "satctl"
 
 def printable(text: str) -> str:
     """Spell out control characters and stray bytes, so that a terminal only shows them."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

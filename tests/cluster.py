@@ -129,7 +129,10 @@ class Cluster:
         is_slow = link.order and not link.order.parts and len(link.order.nodes) < 3
         if link.arrived or (link.actor.is_working and (not is_slow or rng.random() < 0.3)):
             link.actor.step()
-        while link.up and rng.random() < 0.7 and not self.outcome:
+        while link.up and not self.outcome:
+            # Efforts come by the clock, so they must not move the generator.
+            if not isinstance(link.up[0], tasks.Effort) and rng.random() >= 0.7:
+                break
             self.log.append((core, message := link.up.popleft()))
             if isinstance(message, tasks.Idle):
                 self.job.on_gone(core)

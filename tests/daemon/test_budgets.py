@@ -1,3 +1,5 @@
+import pytest
+
 from satd.daemon.budgets import ActorBudget, MemoryBudget
 from satd.daemon.vitals import Vitals
 
@@ -17,11 +19,21 @@ def test_under_a_memory_limit_a_job_grows_only_once_its_size_is_known_and_then_s
     assert budget.is_spent
 
 
-def test_crashes_count_more_than_kills_and_a_calm_time_clears_both():
-    crashing, killed, rare = ActorBudget(), ActorBudget(), ActorBudget()
-    for loss in range(1, 9):
-        crashing.note(True, loss), killed.note(False, loss), rare.note(True, 1000 * loss)
-        assert (crashing.is_spent, killed.is_spent, rare.is_spent) == (loss >= 3, loss >= 8, False)
+@pytest.mark.parametrize(
+    ("is_crash", "seconds", "attempts"),
+    [(True, 0.1, 3), (True, 100, 3), (False, 0.1, 6), (False, 5, 24), (True, 1000, None)],
+)
+def test_a_job_fails_the_sooner_the_more_its_losses_look_like_its_fault(
+    is_crash, seconds, attempts
+):
+    budget, spent_at = ActorBudget(), None
+    for attempt in range(1, 50):
+        for core in range(16):
+            budget.note_grant(core)
+        for core in range(16):
+            budget.note_loss(core, is_crash, attempt * seconds)
+        spent_at = spent_at or (attempt if budget.is_spent else None)
+    assert spent_at == attempts
 
 
 def ticks_until(vitals, sign):

@@ -5,7 +5,9 @@ import os
 import shutil
 import signal
 import stat
+import subprocess
 
+from satd.protocol.machine import python_module
 from tests.conftest import HARD, QUEENS, Satctl, have_ended, processes_with, wait_until
 
 
@@ -66,6 +68,12 @@ def test_with_no_actor_a_waiting_client_is_told_and_the_queue_stays(satctl, tmp_
     assert (result.returncode, "no actor can start" in result.stderr) == (1, True)
     assert "ImportError: broken" in result.stderr
     assert satctl.client.status(satctl.detach(QUEENS)).state == "queued"
+
+
+def test_an_actor_of_another_version_refuses_to_start():
+    command = [*python_module("actors"), "another dialect"]
+    result = subprocess.run(command, input="", capture_output=True, text=True)
+    assert (result.returncode, result.stdout, "upgraded" in result.stderr) == (1, "", True)
 
 
 def test_run_stays_in_the_foreground_alone_until_interrupted(satctl):

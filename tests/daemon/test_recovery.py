@@ -110,6 +110,16 @@ def test_on_a_full_disk_a_job_is_refused_and_gets_no_id(satctl, size, words):
     assert client.solve(EASY).answer == "UNSAT"
 
 
+def test_on_a_full_disk_prune_still_frees_the_spool(satctl):
+    client = satctl.start(1)
+    client.solve(HARD, conflict_limit=100)
+    client.pause(job := client.submit(HARD))
+    with no_room(satctl.family()):
+        assert "the change holds" in satctl("cancel", job).stderr
+        satctl("prune", "--older-than", 0)
+        assert not satctl.job_folders()
+
+
 def test_a_job_with_no_room_for_its_base_fails_clearly_and_can_be_resumed(satctl):
     client = satctl.start(1)
     with no_room(satctl.family()[1:]):

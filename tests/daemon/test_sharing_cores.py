@@ -5,6 +5,7 @@ import signal
 
 import pytest
 
+from satd.daemon.vitals import resident_bytes
 from tests.conftest import HARD, QUEENS, have_ended, wait_until
 
 
@@ -57,6 +58,16 @@ def test_near_its_memory_limit_a_job_runs_on_fewer_actors(satctl):
     assert 1.5 * one < info.stats["peak_memory"] < 2.9 * one
 
 
+def test_an_actor_gives_the_memory_of_a_job_back(satctl, tmp_path):
+    client = satctl.start(1)
+    client.solve(QUEENS)
+    idle = resident_bytes(actor := satctl.family()[1])
+    chain = "".join(f"{v} -{v + 1} {v + 2} 0\n" for v in range(200, 400_000))
+    (path := tmp_path / "wide.cnf").write_text(HARD.read_text() + chain)
+    assert client.solve(path, conflict_limit=30_000).stats["peak_memory"] > idle + (40 << 20)
+    wait_until(lambda: resident_bytes(actor) < idle + (8 << 20))
+
+
 def test_a_job_that_does_not_fit_on_one_actor_says_so_and_goes_on_with_more(served):
     info = served.client.solve(HARD, memory_limit="20M")
     assert (info.state, info.answer) == ("done", "UNKNOWN")
@@ -67,7 +78,7 @@ def test_a_job_that_does_not_fit_on_one_actor_says_so_and_goes_on_with_more(serv
 
 @pytest.mark.parametrize(
     ("number", "losses", "cause"),
-    [(signal.SIGSEGV, 3, "signal 11 (Segmentation fault)"), (signal.SIGKILL, 8, "signal 9")],
+    [(signal.SIGSEGV, 3, "signal 11 (Segmentation fault)"), (signal.SIGKILL, 6, "signal 9")],
 )
 def test_a_job_that_keeps_losing_actors_fails_alone_with_the_cause(satctl, number, losses, cause):
     client = satctl.start(1)

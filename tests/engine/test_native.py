@@ -52,7 +52,7 @@ WHOLE_RUNS = (
 def test_the_engine_stays_within_bounds():
     tests = [f"tests/engine/test_{name}.py" for name in ("cdcl", "dimacs", "lookahead", "sharing")]
     tests += [f"tests/search/test_soundness.py::{name}[0]" for name in WHOLE_RUNS]
-    command = [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", *tests]
+    command = [sys.executable, "-m", "pytest", "-x", "-n0", "-p", "no:cacheprovider", *tests]
     env = os.environ | {"SATD_CHECK_BOUNDS": "1"}
     result = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout

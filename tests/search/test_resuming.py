@@ -45,6 +45,8 @@ class Meddler:
 
     def check(self, end):
         self.seen += check_claims(self._clauses, self._cluster.log[:end], self._received)
+        orders = (order for _, order in self._cluster.log[:end] if isinstance(order, tasks.Search))
+        self.seen["restored"] += sum(bool(order.snapshot) for order in orders)
         del self._cluster.log[:end], self._received[:]
 
 
@@ -68,7 +70,7 @@ def test_all_that_a_solver_gets_follows_from_its_node_and_the_answer_is_right(
         meddler.check(len(cluster.log))
         if report.state != "cancelled":
             check_answer(clauses, report)
-        seen += meddler.seen + Counter({report.answer: 1, "restored": report.stats["restored"]})
+        seen += meddler.seen + Counter({report.answer: 1})
     assert min(seen["SAT"], seen["UNSAT"]) >= 3
     assert min(seen[0], seen[1], seen[2], seen["restored"]) >= 50
 

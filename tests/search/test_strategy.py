@@ -15,8 +15,8 @@ from tests.search.test_soundness import claims_in, packed
 class Run:
     """Keeps each core's task as ("solve" or "split", node), and the latest advice."""
 
-    def __init__(self, cores, **options):
-        self.strategy = Strategy(1, resolve({"mode": "tree", "fanout": 2} | options), cores)
+    def __init__(self, cores, saved=None, **options):
+        self.strategy = Strategy(1, resolve({"mode": "tree", "fanout": 2} | options), cores, saved)
         self.tasks = {}
         for core in range(cores):
             self.tell(events.CoreGranted(core))
@@ -174,3 +174,23 @@ def test_a_full_pool_drops_its_oldest_clause_and_takes_it_again():
     assert all(map(pool.add, entries[2:]))
     assert pool.unread(core=1, most=9) == list(pool) == entries[2:]
     assert [pool.add(records.run_of([v], 0)) for v in (5, 1)] == [0, 1]
+
+
+def test_a_job_gives_up_a_helper_first_and_else_its_deepest_node():
+    assert Run(3, mode="portfolio").strategy.least_needed() == 2
+    run = Run(4).split(0)
+    assert run.tasks[run.strategy.least_needed()][0] == "split"
+    run.split(1)
+    assert run.tasks[run.strategy.least_needed()] == ("solve", 3)
+
+
+def test_a_restored_search_has_the_snapshots_of_open_nodes_and_reuses_no_id():
+    run = Run(3).split(0)
+    for node in (0, 1, 2):
+        run.tell(events.SolverSaved(node, 0, f"of {node}"))
+    saved = run.refute(2).strategy.save()
+    assert saved.solvers == [(0, 0, "of 0"), (1, 0, "of 1")]
+    again = Run(2, saved)
+    assert [c.snapshot for c in again.commands if isinstance(c, events.Solve)] == ["of 1"]
+    again.tell(events.CoreGranted(2)).split(1)
+    assert list(again.strategy.tree.open) == [0, 1, 3, 4]

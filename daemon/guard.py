@@ -1,0 +1,61 @@
+"""Ends a job that passes its limit of time, of memory, or of lost actors."""
+
+import asyncio
+from collections.abc import Callable
+
+from ..protocol.jobs import DONE, FAILED, Submit
+from ..protocol.units import show_size
+from .budgets import ActorBudget, MemoryBudget
+from .pool import Death
+from .record import Outcome
+from .run import Run
+
+
+class Guard:
+    """`most` is the most cores that the job may have."""
+
+    def __init__(self, request: Submit, most: int, end: Callable[[Outcome], None]) -> None:
+        self._request, self._most, self._end = request, most, end
+        self._actors = ActorBudget()
+        self._timer: asyncio.TimerHandle | None = None
+        self.measure_anew()
+
+    @property
+    def cores(self) -> int:
+        """How many fit its memory."""
+        return self._memory.cores
+
+    def measure_anew(self) -> None:
+        self._memory = MemoryBudget(self._request.memory_limit, self._most)
+
+    def note_grant(self, run: Run, core: int) -> None:
+        self._actors.note_grant(core)
+        self.watch_time(run)
+
+    def watch_time(self, run: Run) -> None:
+        """Whenever its clock has started or stopped."""
+        if self._timer:
+            self._timer.cancel()
+        if (limit := self._request.time_limit) is None or not run.cores:
+            return
+        if (left := limit - run.tally.seconds) <= 0:
+            self._give_up(f"the time limit of {limit:.10g} s was reached")
+        else:
+            self._timer = asyncio.get_running_loop().call_later(left + 0.001, self.watch_time, run)
+
+    def note_memory(self, run: Run, sizes: list[int]) -> None:
+        run.tally.sums["peak_memory"] = max(run.tally.sums["peak_memory"], sum(sizes))
+        self._memory.note(sizes, run.is_searching)
+        if self._memory.is_spent:
+            limit = show_size(self._request.memory_limit or 0)
+            self._give_up(f"the memory limit of {limit} was reached, on a single actor")
+
+    def note_death(self, run: Run, core: int, death: Death) -> None:
+        run.tally.sums["lost_actors"] += 1
+        self._actors.note_loss(core, death.is_crash, run.tally.seconds)
+        if self._actors.is_spent:
+            reason = f"this job lost {run.tally.sums['lost_actors']} actors; the last {death.cause}"
+            self._end(Outcome(FAILED, reason=reason, resumable=True))
+
+    def _give_up(self, reason: str) -> None:
+        self._end(Outcome(DONE, "UNKNOWN", reason, resumable=True))
