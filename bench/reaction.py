@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
+from subprocess import DEVNULL
 
 from satd.client import Client
 from satd.client.calls import ask
@@ -35,7 +36,7 @@ class _Bench:
 
     def interrupt(self, moment: float) -> tuple[float, float]:
         command = [SATCTL, "submit", "--quiet", "--mode", self._mode, str(self._path)]
-        process = subprocess.Popen(command, env=self._env, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(command, env=self._env, stdout=DEVNULL, stderr=DEVNULL)
         time.sleep(moment + 0.1)
         process.send_signal(signal.SIGINT)
         return self._timed(time.perf_counter(), process.wait)

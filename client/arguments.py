@@ -171,7 +171,8 @@ def build(is_needed: Callable[[str], bool]) -> Parser:
     parser.add_argument("--version", action="store_true", help="print satd's version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, meaning, describe in _COMMANDS:
-        command = commands.add_parser(name, help=meaning, description=f"{name}: {meaning}.")
+        sentence = f"{meaning[0].upper()}{meaning[1:]}."
+        command = commands.add_parser(name, help=meaning, description=sentence)
         if describe and is_needed(name):
             describe(command)
     return parser

@@ -16,7 +16,8 @@ def run_program(body: Callable[[], int]) -> int:
         if getattr(sys, stream) is None:  # The caller closed it.
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115
     if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # Even under PYTHONUNBUFFERED a line goes out whole, for callers that share a pipe.
+        sys.stdout.reconfigure(errors="backslashreplace", write_through=False)
     try:
         code = body()
         sys.stdout.flush()

@@ -29,6 +29,7 @@ class Config:
     keep_days: float = 0
     log_size: int = 10 << 20
     log_backups: int = 3
+    starts_lazily: bool = False  # No setting of the file: one actor, until a job needs more.
 
 
 def _number(kind: type, low: float, high: float) -> Callable[[Any], Any]:

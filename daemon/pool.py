@@ -12,6 +12,7 @@ from typing import Protocol
 from ..protocol.machine import python_module
 from ..protocol.tasks import Compiling, Idle, Ping, Rest, dialect
 from ..protocol.wire import Decoder, Message, encode
+from .config import Config
 from .vitals import Vitals, resident_bytes
 
 log = logging.getLogger(__name__)
@@ -66,12 +67,15 @@ class Actor:
 
 
 class Pool:
-    def __init__(self, cores: int, hang_seconds: float, listener: Listener) -> None:
+    def __init__(self, cores: int, config: Config, listener: Listener) -> None:
         self.cores = cores
-        self._patience, self._listener = hang_seconds, listener
+        self._patience, self._listener = config.hang_seconds, listener
         self._command = [*python_module("actors"), dialect()]
         self._actors: dict[int, Actor] = {}
         self._failure: str | None = None
+        self._all_are_needed = asyncio.Event()
+        if not config.starts_lazily:
+            self._all_are_needed.set()
         self._keepers = [asyncio.create_task(self._keep(core)) for core in range(cores)]
 
     @property
@@ -109,6 +113,8 @@ class Pool:
 
     def tick(self, seconds: float) -> None:
         for actor in self._actors.values():
+            if actor.compiling or (actor.started and not actor.idle):
+                self._all_are_needed.set()
             if actor.idle or actor.compiling:
                 continue
             actor.vitals.tick(seconds)
@@ -125,6 +131,8 @@ class Pool:
         await asyncio.gather(*self._keepers, return_exceptions=True)
 
     async def _keep(self, core: int) -> None:
+        if core:
+            await self._all_are_needed.wait()
         failures = 0
         while True:
             try:

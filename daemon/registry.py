@@ -58,7 +58,7 @@ class Registry:
         spool.keep_only(store.folders())
         unfinished = store.unfinished()
         self._config, self._store, self.spool = config, store, spool
-        self._supervisor = Supervisor(cores, config.hang_seconds)
+        self._supervisor = Supervisor(cores, config)
         self.pool = self._supervisor.pool
         self._services = Services(config, self.pool, store, spool, self._on_change)
         self.live: dict[int, Job] = {}

@@ -103,7 +103,9 @@ async def serve(
 async def serve_privately(client: socket.socket, cores: int, config: Config) -> None:
     """One request, with a temporary folder for a home."""
     stop = _stop_on_signals()
-    config = replace(config, checkpoint_seconds=MAX_SECONDS, spool_quota=MAX_SIZE)
+    config = replace(
+        config, checkpoint_seconds=MAX_SECONDS, spool_quota=MAX_SIZE, starts_lazily=True
+    )
     with tempfile.TemporaryDirectory(prefix="satd-", ignore_cleanup_errors=True) as folder:
         store = Store(os.path.join(folder, "jobs"), is_lasting=False)
         async with _opened(cores, config, store, Path(folder, "spool")) as registry:

@@ -34,6 +34,7 @@ _COLUMNS = ("id", "ended", "folder", "model")
 _SELECT = "SELECT id, ended, folder, {model}, details FROM jobs WHERE {where}"
 _SAVE = "INSERT OR REPLACE INTO jobs (id, ended, folder, model, details) VALUES (?, ?, ?, ?, ?)"
 _PAGE = 100
+_CACHED_PAGES = 64  # The system caches the file too.
 
 Row = tuple[Any, ...]
 
@@ -68,6 +69,8 @@ class Store:
             self._writer = sqlite3.connect(path, check_same_thread=False)
             self._prepare()
             self._reader = sqlite3.connect(path)
+            for connection in (self._writer, self._reader):
+                connection.execute(f"PRAGMA cache_size = {_CACHED_PAGES}")
             last = self._reader.execute("SELECT max(seq) FROM sqlite_sequence").fetchone()[0]
         self._last_id: int = last or 0
 

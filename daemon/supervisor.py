@@ -4,6 +4,7 @@ import asyncio
 import time
 
 from ..protocol.wire import Message
+from .config import Config
 from .job import Job
 from .pool import Death, Pool
 from .scheduler import Scheduler
@@ -15,8 +16,8 @@ _REGROW_AFTER = 0.25
 
 
 class Supervisor:
-    def __init__(self, cores: int, hang_seconds: float) -> None:
-        self.pool = Pool(cores, hang_seconds, self)
+    def __init__(self, cores: int, config: Config) -> None:
+        self.pool = Pool(cores, config, self)
         self._loop = asyncio.get_running_loop()
         self._scheduler = Scheduler(cores)
         self._jobs: dict[int, Job] = {}  # Those that want cores.

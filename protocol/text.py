@@ -17,7 +17,7 @@ def printable(text: str) -> str:
 
 def tell(text: str) -> None:
     """One line for the user, on stderr."""
-    print(f"{program}: {printable(text)}", file=sys.stderr, flush=True)
+    print(f"{program}: {printable(text)}\n", end="", file=sys.stderr, flush=True)
 
 
 def count(number: int, noun: str) -> str:

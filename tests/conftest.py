@@ -69,6 +69,16 @@ class Satctl:
     def job_folders(self):
         return list((self.home / "satd-spool").iterdir())
 
+    def wait_for_checkpoints(self, count):
+        """Until its one job has written so many more."""
+
+        def newest():
+            paths = self.home.glob("satd-spool/*/checkpoint-[0-9]*")
+            return max((int(path.name.rpartition("-")[2]) for path in paths), default=0)
+
+        wanted = newest() + count
+        wait_until(lambda: newest() >= wanted)
+
     def wait_for_conflicts(self, job, conflicts=1):
         wait_until(lambda: self.client.status(job).stats["conflicts"] >= conflicts)
 

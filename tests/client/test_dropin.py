@@ -103,6 +103,15 @@ def test_a_signal_ends_it_by_that_signal(alone, number):
         wait_until(lambda: not processes_with(f"TMPDIR={alone['TMPDIR']}"))
 
 
+def test_without_a_daemon_a_hard_job_gets_all_its_cores(alone):
+    with subprocess.Popen([SOLVE, "--cores=3", HARD], env=alone) as process:
+        try:
+            wait_until(lambda: sum(len(children_of(pid)) for pid in children_of(process.pid)) == 3)
+        finally:
+            process.terminate()
+    assert process.returncode == -signal.SIGTERM
+
+
 def test_a_cpu_limit_counts_the_actors_time(served):
     def limited():
         resource.setrlimit(resource.RLIMIT_CPU, (1, 100))

@@ -58,7 +58,6 @@ def test_the_log_rotates_and_holds_a_name_as_text(satctl, tmp_path):
 def test_a_full_spool_refuses_new_jobs_until_old_ones_are_pruned(satctl):
     client = satctl.start(1, spool_quota="30K")
     client.solve(HARD, conflict_limit=1000)
-    wait_until(lambda: any(satctl.home.glob("satd-spool/*/checkpoint-1")))
     satctl("daemon", "stop")
     result = satctl("submit", QUEENS)
     assert (result.returncode, "quota of 30 KiB" in result.stderr) == (1, True)

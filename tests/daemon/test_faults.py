@@ -1,10 +1,12 @@
-"""SIGKILL at random moments, under a batch of jobs. `pytest --kills 100` runs it in full."""
+"""A batch of jobs under SIGKILLs and commands at random. `pytest --kills 100` runs it in full."""
 
 import os
+import re
 import signal
 import threading
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from random import Random
 
@@ -89,8 +91,59 @@ def test_no_job_is_lost_no_answer_is_wrong_and_no_process_outlives_its_daemon(sa
         seen.update({name: info.stats[name] > 0 for name in ("restored", "lost_actors", "splits")})
     print(dict(seen))
     assert all(seen[name] for name in ("daemons", "actors", "SAT", "UNSAT", "restored"))
+    assert "Traceback" not in (satctl.home / "satd.log").read_text()
     for info in client.jobs():  # Also those whose daemon died before it could give their id.
         client.wait(info.job, timeout=120)
     satctl("daemon", "stop")
     assert not processes_with(f"SATD_HOME={satctl.home}")
     assert not satctl.job_folders()
+
+
+def meddle(client, rng, known):
+    """Gives the errors that it met."""
+    errors = []
+    for _ in range(120):
+        job, limit = rng.choice(list(known)[-6:]), rng.choice((0, 0.01, 0.1, 100))
+        clauses = rng.choice((PIGEONS, formulas.three_sat(rng, 120)))
+        try:
+            match rng.randrange(12):
+                case 0 | 1:
+                    settings = {"time_limit": limit, "mode": rng.choice(("tree", "auto"))}
+                    known[client.submit(clauses, **settings)] = clauses
+                case 2 | 3:
+                    client.pause(job)
+                case 4 | 5 | 6 | 7:
+                    client.resume(job, time_limit=limit)
+                case 8 | 9:
+                    client.set_priority(job, rng.randrange(3))
+                case 10:
+                    client.cancel(job)
+                case _:
+                    client.remove(job)
+        except ClientError as error:
+            errors.append(str(error))
+        time.sleep(rng.uniform(0, 0.03))
+    return errors
+
+
+def test_commands_that_cross_each_other_leave_every_job_whole(satctl, request):
+    seed, client = request.config.getoption("fault_seed"), satctl.start(3, checkpoint_seconds=0.1)
+    known = {client.submit(PIGEONS): PIGEONS}
+    with ThreadPoolExecutor(4) as pool:
+        errors = pool.map(lambda n: meddle(client, Random(4 * seed + n), known), range(4))
+        refusals = "has ended|is not paused|cannot be resumed|has not ended|there is no job"
+        assert [text for texts in errors for text in texts if not re.search(refusals, text)] == []
+    for info in client.jobs():
+        if info.state == "paused":
+            client.resume(info.job, time_limit=0.1)
+    infos = [client.wait(info.job, timeout=120) for info in client.jobs()]
+    for info in infos:
+        assert info.state in ("done", "cancelled") and not info.warnings, info
+        if info.answer in ("SAT", "UNSAT"):
+            clauses = known[info.job]
+            assert (info.answer == "SAT") == (
+                clauses != PIGEONS and formulas.is_satisfiable(clauses)
+            )
+    satctl("daemon", "stop")
+    assert len(satctl.job_folders()) == sum(info.resumable for info in infos)
+    assert "Traceback" not in (satctl.home / "satd.log").read_text()

@@ -26,8 +26,9 @@ def test_a_checkpoint_outlives_the_daemon(satctl, how):
         client.pause(job)
     elif how == "limit":
         client.wait(job)
-    if how in ("limit", "timer"):
-        wait_until(lambda: any(satctl.home.glob("satd-spool/*/checkpoint-[0-9]*")))
+        client.prune(10**6)  # It waits for the files of jobs that have ended.
+    elif how == "timer":
+        satctl.wait_for_checkpoints(2)
     satctl("daemon", "stop") if how == "stop" else satctl.kill_daemon()
     assert how == "timer" or client.status(job).stats["conflicts"] >= 5000
     if how in ("pause", "limit"):
@@ -44,7 +45,7 @@ def test_ids_and_answers_outlive_the_daemon_and_wait_does_too(satctl):
     assert client.result(solved.job).model == solved.model
     assert client.submit(HARD, time_limit=2) == 3
     waiting = satctl.spawn("wait", 3)
-    satctl.wait_for_conflicts(3, 30_000)
+    satctl.wait_for_conflicts(3, 5000)
     satctl.kill_daemon()
     assert (waiting.communicate()[0].splitlines()[-1], waiting.returncode) == ("s UNKNOWN", 0)
 

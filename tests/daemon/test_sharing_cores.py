@@ -100,8 +100,8 @@ def test_a_job_that_keeps_losing_actors_fails_alone_with_the_cause(satctl, numbe
 def test_a_hung_actor_is_replaced_and_its_node_runs_again(satctl, is_searching):
     client = satctl.start(1, hang_seconds=2, checkpoint_seconds=0.1)
     if is_searching:
-        job = client.submit(HARD)
-        wait_until(lambda: any(satctl.home.glob("satd-spool/*/checkpoint-2")))
+        satctl.wait_for_conflicts(job := client.submit(HARD))
+        satctl.wait_for_checkpoints(2)
     os.kill(hung := satctl.family()[1], signal.SIGSTOP)
     job = job if is_searching else client.submit(HARD)
     notice = next(event.text for event in client.events(job) if event.kind == "notice")
