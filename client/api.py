@@ -51,6 +51,8 @@ class Client:
         try:
             (report,) = (m for m in self._follow(job, timeout) if isinstance(m, jobs.Report))
         except TimeoutError:
+            if (info := self.result(job)).state in jobs.ENDED:
+                return info
             raise TimeoutError(f"job {job} has not ended after {timeout} s") from None
         return info_of(report)
 

@@ -7,6 +7,7 @@ from contextlib import ExitStack, aclosing, suppress
 from typing import Unpack
 
 from ..protocol import jobs
+from ..protocol.limits import MAX_SECONDS
 from ..protocol.machine import Home
 from ..protocol.wire import Message, encode
 from .calls import MOST_LOSSES, expect, reach_again
@@ -15,6 +16,9 @@ from .requests import Formula, Limits, M, Settings, checked, opened, resume_requ
 from .results import Event, JobInfo, event_of, info_of
 
 Replies = AsyncGenerator[Message, None]
+
+# Each call holds a socket and perhaps a file, and a process often may have only 1024 of them.
+_MOST_LONG_CALLS, _MOST_SHORT_CALLS = 256, 64
 
 
 async def _send(link: Link, messages: Iterator[Message], may_block: bool) -> None:
@@ -54,6 +58,8 @@ class AsyncClient:
 
     def __init__(self, home: str | os.PathLike[str] | None = None) -> None:
         self._home = Home(None if home is None else os.path.abspath(home))
+        self._long_calls = asyncio.Semaphore(_MOST_LONG_CALLS)
+        self._short_calls = asyncio.Semaphore(_MOST_SHORT_CALLS)
 
     async def __aenter__(self) -> "AsyncClient":
         return self
@@ -62,14 +68,20 @@ class AsyncClient:
         pass
 
     async def solve(self, formula: Formula, **settings: Unpack[Settings]) -> JobInfo:
-        return info_of(await self._submit(formula, False, settings, jobs.Report))
+        async with self._long_calls:
+            return info_of(await self._submit(formula, False, settings, jobs.Report))
 
     async def submit(self, formula: Formula, **settings: Unpack[Settings]) -> int:
-        return (await self._submit(formula, True, settings, jobs.Accepted)).job
+        async with self._short_calls:
+            return (await self._submit(formula, True, settings, jobs.Accepted)).job
 
     async def wait(self, job: int, timeout: float | None = None) -> JobInfo:
-        async with asyncio.timeout(timeout):
-            return info_of(await _first(jobs.Report, self._follow(job)))
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout and min(timeout, MAX_SECONDS)), self._long_calls:
+                return info_of(await _first(jobs.Report, self._follow(job)))
+        if (info := await self.result(job)).state in jobs.ENDED:
+            return info
+        raise TimeoutError(f"job {job} has not ended after {timeout} s")
 
     async def events(self, job: int | None = None) -> AsyncIterator[Event]:
         """With no job, the changes from the first iteration on."""
@@ -105,16 +117,20 @@ class AsyncClient:
         return await self._ask(jobs.SetPriority(job, priority))
 
     async def remove(self, job: int) -> None:
-        await _first(jobs.Removed, self._say(jobs.Remove(job)))
+        await self._reply(jobs.Remove(job), jobs.Removed)
 
     async def prune(self, older_than: float) -> int:
-        return (await _first(jobs.Removed, self._say(jobs.Prune(older_than)))).jobs
+        return (await self._reply(jobs.Prune(older_than), jobs.Removed)).jobs
 
     def _say(self, request: Message, linking: Callable[[Home], Link] = reach) -> Replies:
         return _replies(lambda: linking(self._home), iter([checked(request)]))
 
     async def _ask(self, request: Message) -> JobInfo:
-        return info_of(await _first(jobs.Report, self._say(request)))
+        return info_of(await self._reply(request, jobs.Report))
+
+    async def _reply(self, request: Message, kind: type[M]) -> M:
+        async with self._short_calls:
+            return await _first(kind, self._say(request))
 
     async def _follow(self, job: int) -> Replies:
         losses, linking = 0, reach

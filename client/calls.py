@@ -86,7 +86,8 @@ def reach_again(home: Home) -> Link:
 
 def follow(home: Home, job: int, timeout: float | None = None) -> Iterator[Message]:
     """All news of a job, with its Report at the end. It outlasts the death of the daemon."""
-    deadline, losses, link = time.monotonic() + (timeout or 0), 0, reach(home)
+    deadline = time.monotonic() + min(timeout or 0, limits.MAX_SECONDS)
+    losses, link = 0, reach(home)
     while True:
         try:
             with link:

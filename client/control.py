@@ -105,7 +105,8 @@ def _change_state(home: Home, given: Namespace) -> int:
         state = ask(home, _request(given, job)).state
         if given.command == "resume" and state not in jobs.ENDED:
             return f"job {job} goes on"
-        return f"job {job} is {'already ' * (state in (jobs.DONE, jobs.FAILED))}{state}"
+        is_too_late = given.command == "cancel" and state != jobs.CANCELLED
+        return f"job {job} had already ended" if is_too_late else f"job {job} is {state}"
 
     return _for_each(given.jobs, change)
 

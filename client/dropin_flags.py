@@ -58,10 +58,12 @@ class Flags:
         if self._files:
             raise ClientError(f"SATD_FLAGS may hold only flags, not '{self._files[0]}'")
         self._read(words)
-        if len(self._files) > 2:
-            raise ClientError(f"there are too many files: {', '.join(self._files)}")
-        if len(self._files) == 2:
-            raise ClientError(f"cannot write the proof {self._files[1]}: this satd writes none")
+        if len(self._files) > 1:
+            files = ", ".join(self._files)
+            advice = "A flag's value goes after '=', as in --time=10."
+            raise ClientError(
+                f"expected one file, not {files}: this satd writes no proof. {advice}"
+            )
         self.file = self._files[0] if self._files else "-"
         self.request.strict = "strict" in self.switches
 

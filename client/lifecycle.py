@@ -2,8 +2,9 @@
 
 import os
 import time
+from contextlib import suppress
 
-from ..protocol.jobs import AskStatus, Shutdown, Status
+from ..protocol.jobs import AskStatus, Notice, Shutdown, Status
 from ..protocol.machine import Home
 from ..protocol.text import COMPILING, count, printable, tell
 from ..protocol.units import show_size
@@ -69,6 +70,10 @@ def stop(home: Home) -> int:
     with link:
         link.send(Shutdown())
         pid, deadline = link.welcome.pid, time.monotonic() + _PATIENCE
+        link.socket.settimeout(_PATIENCE)
+        with suppress(ClientError, TimeoutError):
+            while isinstance(notice := link.receive(), Notice):
+                tell(notice.text)
         while _is_alive(pid):
             if time.monotonic() > deadline:
                 raise ClientError(f"the daemon (pid {pid}) did not stop. See {home.log}")

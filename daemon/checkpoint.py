@@ -26,7 +26,7 @@ _DIGEST_SIZE = hashlib.sha256().digest_size
 
 
 class DamageError(OSError):
-    """Its text is for the user."""
+    """Nothing is left to go on from. Its text is for the user."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def _unpack(data: bytes) -> dict[str, Any] | None:
         return None
     fields = msgpack.unpackb(body, unicode_errors="surrogateescape")
     if fields["format"] > FORMAT:
-        raise DamageError("its checkpoint is from a newer satd. Upgrade satd, and resume the job.")
+        raise OSError("its checkpoint is from a newer satd. Upgrade satd, and resume the job.")
     return fields
 
 

@@ -95,11 +95,14 @@ class Connection:
                 send(registry.status())
             case jobs.Shutdown():
                 self._stop()
+                warnings = await asyncio.shield(registry.closed)
+                send(*(jobs.Notice(text.WARNING + each) for each in warnings))
             case _:
                 raise ProtocolError(f"{type(request).__name__} is not a request")
 
     async def _submit(self, request: jobs.Submit) -> None:
         registry, cores = self._registry, self._registry.pool.cores
+        is_awaited = not request.detach
         job_options(request, cores)  # So that a bad option is refused before the upload.
         if (request.cores or 0) > cores:
             advice = f"For {request.cores}, run `satctl daemon stop` and submit again."
@@ -113,7 +116,7 @@ class Connection:
             raise
         self.channel.send(jobs.Accepted(job.record.id))
         try:
-            if not request.detach:
+            if is_awaited:
                 await self._follow(job)
         finally:
             if not request.detach:  # A daemon that stops detaches the job, and pauses it.

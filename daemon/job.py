@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ..protocol.jobs import FAILED, PAUSED, QUEUED, Notice, Progress, Report, Stats
 from ..protocol.text import WARNING, cause_of
 from ..protocol.wire import Message
-from .checkpoint import Base, Checkpoint, Checkpoints
+from .checkpoint import Base, Checkpoint, Checkpoints, DamageError
 from .config import Config
 from .guard import Guard
 from .pool import Death, Pool
@@ -22,6 +22,7 @@ from .store import Store, StoreError
 log = logging.getLogger(__name__)
 
 _REPORT_PATIENCE = 0.2  # How long the report of a limit waits for the disk.
+_RESUME_POLL = 0.1
 _MOST_LOST_READS = 2  # Reading cannot be saved, so after these it keeps its core.
 
 
@@ -44,6 +45,8 @@ class Job:
         self.final: asyncio.Future[Report] = asyncio.get_running_loop().create_future()
         self.settled: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self.run: Run | None = None
+        self.checkpoint_error: str | None = None  # Why its latest progress is not on disk.
+        self._unwritten: Checkpoint | None = None  # The next run starts from it all the same.
         self._folder = services.spool.root / record.folder
         self._checkpoints = Checkpoints(self._folder, record.input_checksum)
         self._stretch: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
@@ -119,10 +122,8 @@ class Job:
         if not (run := self.run) or not run.cores:
             return
         self._guard.note_memory(run, [self._services.pool.memory_of(core) for core in run.cores])
-        if (
-            run.base
-            and self._seconds() - self._saved_at >= self._services.config.checkpoint_seconds
-        ):
+        unsaved = self._seconds() - self._saved_at
+        if run.base and unsaved >= self._services.config.checkpoint_seconds:
             self._saved_at, self._is_checkpoint_due = self._seconds(), True
             run.save()
             self._news.set()
@@ -182,6 +183,10 @@ class Job:
         if self._stretch:
             await asyncio.wait([self._stretch])
 
+    async def rested_or_resumed(self) -> None:
+        while self._stretch and self.record.state == PAUSED:
+            await asyncio.wait([self._stretch], timeout=_RESUME_POLL)
+
     async def store(self, synced: bool = True) -> bool:
         try:
             await self._services.store.save(self.record, synced)
@@ -220,7 +225,7 @@ class Job:
                 await self._supervise(start)
         except OSError as error:
             reason = f"the job cannot go on: {cause_of(error)}"
-            self.end(Outcome(FAILED, reason=reason, resumable=True))
+            self.end(Outcome(FAILED, reason=reason, resumable=not isinstance(error, DamageError)))
         except Exception as error:
             log.exception("job %d", self.record.id)
             self.end(Outcome(FAILED, reason=f"internal error: {error!r}", resumable=True))
@@ -230,8 +235,8 @@ class Job:
         self._services.on_change(self)
 
     async def _restore(self) -> Checkpoint | None:
-        if self._is_new:
-            return None
+        if self._is_new or self._unwritten:
+            return self._unwritten
         start, was_damaged = await asyncio.to_thread(self._checkpoints.restore)
         if was_damaged:
             where = "the one before" if start else "its input"
@@ -254,18 +259,24 @@ class Job:
                 await self._write_checkpoint(run)
         if run.has_started and (self.record.resumable or not self.record.has_ended):
             await self._write_checkpoint(run)
-            with suppress(OSError):
-                await asyncio.to_thread(self._checkpoints.tidy)
-            self._services.spool.measure(self._folder.name)
+            if not self._unwritten or self.record.has_ended:
+                with suppress(OSError):
+                    await asyncio.to_thread(self._checkpoints.tidy)
+                self._services.spool.measure(self._folder.name)
 
     async def _write_checkpoint(self, run: Run) -> None:
-        self.record.stats = run.stats()
+        self.record.stats, cause = run.stats(), run.take_save_error()
         try:
             if checkpoint := run.checkpoint():
+                self._unwritten = checkpoint
                 await asyncio.to_thread(self._checkpoints.write, checkpoint)
+                self._unwritten = None
         except OSError as error:
-            log.error("job %d: %s", self.record.id, error)
-            self.warn(f"a checkpoint could not be written: {cause_of(error)}")
+            cause = cause_of(error)
+        self.checkpoint_error = cause and f"a checkpoint could not be written: {cause}"
+        if self.checkpoint_error:
+            log.error("job %d: %s", self.record.id, self.checkpoint_error)
+            self.warn(self.checkpoint_error)
         self._services.spool.measure(self._folder.name)
         await self.store()
 

@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 _DAY = 86400
 _PRUNE_EVERY = 3600
+_STOPPED = "the daemon was stopped while a client waited for it"
 
 
 class RefusedError(Exception):
@@ -63,7 +64,8 @@ class Registry:
         self._services = Services(config, self.pool, store, spool, self._on_change)
         self.live: dict[int, Job] = {}
         self.watchers: set[Callable[[Message], object]] = set()
-        self.closed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        # Its result is a warning for each job whose last checkpoint failed.
+        self.closed: asyncio.Future[list[str]] = asyncio.get_running_loop().create_future()
         self._is_closing = False
         self._announced: dict[int, tuple[str, int, int]] = {}
         self._history = asyncio.Lock()  # Held while an ended job is resumed or removed.
@@ -101,7 +103,10 @@ class Registry:
             self._store.forget(record.id)
             raise
         log.info("job %d: %s, %d bytes", record.id, request.name, checksum[0])
-        return self._adopt(record, is_new=True)
+        job = self._adopt(record, is_new=True)
+        if self._is_closing and not request.detach:
+            self._part_from_client(job, _STOPPED)
+        return job
 
     async def cancel(self, number: int) -> Report:
         """A job that has ended stays as it is."""
@@ -116,7 +121,9 @@ class Registry:
         if job.record.state != PAUSED:
             job.pause()
         await _stored_change(self._store.save(job.record))
-        await job.rested()
+        await job.rested_or_resumed()
+        if job.checkpoint_error and job.record.state == PAUSED:
+            raise RefusedError(f"job {number} is paused, but {job.checkpoint_error}")
         return job.report()
 
     async def set_priority(self, number: int, priority: int) -> Report:
@@ -180,13 +187,14 @@ class Registry:
         self._supervisor.drain()
         for job in (live := list(self.live.values())):
             if not job.record.request.detach and not job.record.has_ended:
-                self._part_from_client(job, "the daemon was stopped while a client waited for it")
+                self._part_from_client(job, _STOPPED)
                 await job.store()
         for job in live:
             await job.rested()
             if job.record.has_ended:
                 await job.settled
-        self.closed.set_result(None)
+        unsaved = (job for job in live if job.checkpoint_error and job.record.folder)
+        self.closed.set_result([f"job {job.record.id}: {job.checkpoint_error}" for job in unsaved])
 
     def _check_open(self) -> None:
         if self._is_closing:

@@ -22,7 +22,6 @@ from .tally import Tally
 
 class Owner(Protocol):
     def on_base(self, base: Base) -> None: ...
-    def warn(self, text: str) -> None: ...
     def end(self, outcome: Outcome) -> None: ...
 
 
@@ -48,6 +47,7 @@ class Run:
         self._writer = Orders(record.id, record.request, options, folder)
         self._orders: dict[int, tasks.Read | tasks.Search] = {}  # By core; only those that count.
         self._saving: set[int] = set()
+        self._save_error: str | None = None
         self._loose_snapshots: set[str] = set()  # Those in no checkpoint yet.
         self._budget = None
         if (limit := record.request.conflict_limit) is not None:
@@ -84,6 +84,11 @@ class Run:
         """Have each solver write a snapshot, and search on."""
         for core in self.cores:
             self._ask_to_save(core)
+
+    def take_save_error(self) -> str | None:
+        """Why some solver has failed to write its snapshot, since the last call."""
+        error, self._save_error = self._save_error, None
+        return error
 
     def checkpoint(self) -> Checkpoint | None:
         """The search as it stands, with the snapshots so far, if there is one to carry on."""
@@ -182,8 +187,7 @@ class Run:
 
     def _note_snapshot(self, core: int, saved: tasks.Saved) -> None:
         self._saving.discard(core)
-        if saved.error:
-            self._owner.warn(f"a solver's progress could not be saved: {saved.error}")
+        self._save_error = saved.error or self._save_error
         if saved.file:
             self._tell(events.SolverSaved(saved.node, saved.rank, saved.file))
             self._loose_snapshots.add(saved.file)

@@ -12,7 +12,7 @@ from itertools import count, groupby
 _TURN_ENDS = (0.25, 1, 4, 16, 64, 256)  # In seconds of running.
 _LONGEST_TURN = 600
 _TRIAL_TURNS = 3  # In which a job gets a core from those of higher priority.
-_TRIAL_SHARE = 4  # All such jobs together get one core in so many, or one.
+_FEW = 4  # A few cores are one in so many, or one. Such jobs together get a few.
 _BYTES_PER_SECOND = 20_000_000  # A large input starts at a later turn, as if it had run.
 
 Key = tuple[bool, int, int, bool, int, int]
@@ -36,6 +36,7 @@ class Claim:
 class Scheduler:
     def __init__(self, cores: int) -> None:
         self._cores = cores
+        self._few = max(cores // _FEW, 1)
         self._arrivals = count()
         self._claims: dict[int, Claim] = {}
         self._keys: dict[int, Key] = {}
@@ -64,8 +65,8 @@ class Scheduler:
     def shares(self) -> dict[int, int]:
         """By job, the most pressing first. No core is left out that some job could use."""
         shares: dict[int, int] = {}
-        first = [job for *_, job in self._queue[: self._cores]]
-        trials = max(self._cores // _TRIAL_SHARE, 1)
+        first = [job for *_, job in self._foremost()]
+        trials = self._few
         for _, group in groupby(first, lambda job: self._keys[job][:2]):
             self._deal(shares, equals := list(group), most=1)
             if not self._claims[equals[0]].is_pinned:
@@ -77,6 +78,18 @@ class Scheduler:
             self._deal(shares, [job for job in equals if self._claims[job].turn])
         self._deal(shares, first)
         return shares
+
+    def _foremost(self) -> list[Key]:
+        """A job for each core. However many new jobs come, a few cores stay with older ones."""
+        chosen = self._queue[: self._cores]
+        if not chosen:
+            return chosen
+        rank = chosen[-1][:2]
+        new = [key for key in chosen if key[:3] == (*rank, 0)]
+        start = bisect_left(self._queue, (*rank, 1))
+        older = self._queue[start : start + min(self._few, max(len(new) - 1, 0))]
+        missing = [key for key in older if key[:2] == rank and key not in chosen]
+        return sorted({*chosen, *missing} - {*new[len(new) - len(missing) :]})
 
     def _queues_of(self, claim: Claim) -> list[list[Key]]:
         return [self._queue, self._on_trial] if claim.turn < _TRIAL_TURNS else [self._queue]

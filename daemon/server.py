@@ -81,7 +81,8 @@ async def serve(
     home: Home, lock: int, cores: int, config: Config, on_ready: Callable[[], None]
 ) -> None:
     stop = _stop_on_signals()
-    async with _opened(cores, config, Store(home.store), Path(home.spool)) as registry:
+    store = Store(home.store, had_jobs=any(Path(home.spool).glob("*")))
+    async with _opened(cores, config, store, Path(home.spool)) as registry:
         door = Door(home, registry, stop.set)
         await door.keep_open()
         on_ready()

@@ -37,13 +37,16 @@ class Spool:
         (self.root / (name := f"job-{os.urandom(8).hex()}")).mkdir(mode=0o700)
         return name
 
-    def claim(self, folder: str, size: int) -> None:
-        if self.used + size > self.quota:
+    def claim(self, folder: str, size: int, will_stay: bool) -> None:
+        """A job that will leave no files behind is not refused for those of others."""
+        own = self._sizes.get(folder, 0) + size
+        if (self.used + size if will_stay else own) > self.quota:
             raise QuotaError(
                 f"the spool would exceed its quota of {show_size(self.quota)}. Make room with "
-                "`satctl prune` or `satctl remove`, or raise spool_quota in the config file."
+                "`satctl remove ID` or `satctl prune --older-than 0`, or raise spool_quota in the "
+                "config file."
             )
-        self._set_size(folder, self._sizes.get(folder, 0) + size)
+        self._set_size(folder, own)
 
     def measure(self, folder: str) -> None:
         with suppress(OSError), os.scandir(self.root / folder) as entries:

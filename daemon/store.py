@@ -33,6 +33,7 @@ _SCHEMA = f"""
 _COLUMNS = ("id", "ended", "folder", "model")
 _SELECT = "SELECT id, ended, folder, {model}, details FROM jobs WHERE {where}"
 _SAVE = "INSERT OR REPLACE INTO jobs (id, ended, folder, model, details) VALUES (?, ?, ?, ?, ?)"
+_ADVICE = "Restore it, or move its whole folder away to start with no jobs."
 _PAGE = 100
 _CACHED_PAGES = 64  # The system caches the file too.
 
@@ -59,7 +60,7 @@ def _record_of(row: Row) -> Record:
 class Store:
     """What could not be written stays in memory, where reads see it, until a later write works."""
 
-    def __init__(self, path: str, is_lasting: bool = True) -> None:
+    def __init__(self, path: str, is_lasting: bool = True, had_jobs: bool = False) -> None:
         self._path, self._is_lasting = path, is_lasting
         self._unsaved: dict[int, Row] = {}
         self._must_sync = False
@@ -67,7 +68,7 @@ class Store:
         self._thread = ThreadPoolExecutor(1)
         with self._explained():
             self._writer = sqlite3.connect(path, check_same_thread=False)
-            self._prepare()
+            self._prepare(had_jobs)
             self._reader = sqlite3.connect(path)
             for connection in (self._writer, self._reader):
                 connection.execute(f"PRAGMA cache_size = {_CACHED_PAGES}")
@@ -152,16 +153,18 @@ class Store:
             hint = ". Is the disk full?" if "I/O" in str(error) else ""
             raise StoreError(f"cannot use the job store {self._path}: {error}{hint}") from None
         except (sqlite3.Error, ValueError, KeyError, TypeError) as error:
-            advice = "Restore it, or move it away to start with no jobs."
-            raise StoreError(f"the job store {self._path} is damaged: {error}. {advice}") from None
+            raise StoreError(f"the job store {self._path} is damaged: {error}. {_ADVICE}") from None
 
-    def _prepare(self) -> None:
+    def _prepare(self, had_jobs: bool) -> None:
         execute = self._writer.execute
         if (found := execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
             raise StoreError(
                 f"the job store {self._path} has format {found}, from a newer satd; this one "
                 f"reads up to format {FORMAT}. Upgrade satd, or set SATD_HOME to another folder."
             )
+        if had_jobs and not found:
+            cause = "is empty or missing, though the spool holds the files of jobs"
+            raise StoreError(f"the job store {self._path} {cause}. {_ADVICE}")
         if not self._is_lasting:
             execute("PRAGMA synchronous = OFF")
         if not found:

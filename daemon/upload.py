@@ -24,7 +24,7 @@ async def _receive(channel: Channel, request: jobs.Submit, spool: Spool, folder:
         while isinstance(message := await channel.receive(), jobs.Data):
             if (size := size + len(message.content)) > limits.MAX_BYTES:
                 raise ProtocolError(f"{request.name}: {limits.TOO_MANY_BYTES}")
-            spool.claim(folder, len(message.content))
+            spool.claim(folder, len(message.content), request.keep_files)
             if size <= _SMALL:
                 checksum = _append(file, checksum, message.content)
             else:

@@ -54,9 +54,6 @@ class Cluster:
     def on_base(self, base):
         self.record.variables = base.variables
 
-    def warn(self, text):
-        raise AssertionError(text)
-
     def end(self, outcome):
         self.outcome = self.outcome or outcome
 
@@ -75,6 +72,7 @@ class Cluster:
 
     def write_checkpoint(self):
         self.record.stats = self.job.stats()
+        assert not self.job.take_save_error()
         if checkpoint := self.job.checkpoint():
             self._checkpoints.write(checkpoint)
 

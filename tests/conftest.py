@@ -16,6 +16,7 @@ from satd.protocol.machine import Home
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 SATCTL = str(Path(sys.executable).with_name("satctl"))
+SOLVE = str(Path(sys.executable).with_name("satd-solve"))
 QUEENS, EASY, HARD = (ROOT / f"examples/{n}.cnf" for n in ("queens8", "pigeons6", "pigeons13"))
 
 needs_corpus = pytest.mark.skipif(not (SHARED / "corpus").is_dir(), reason="no corpus here")

@@ -98,6 +98,7 @@ def test_it_controls_a_job(client):
     assert (client.jobs()[-1].job, client.jobs()[-1].label) == (job, "mine")
     assert client.resume(job).state in ("queued", "running")
     assert client.cancel(job).state == client.result(job).state == "cancelled"
+    assert client.wait(job, timeout=0) == client.wait(job, timeout=float("inf"))
     assert client.prune(older_than=10**6) == 0
     client.remove(job)
     assert job not in [info.job for info in client.jobs()]
@@ -132,6 +133,23 @@ def test_asyncio_runs_many_at_once_and_a_cancelled_solve_cancels_its_job(served)
 
     asyncio.run(main())
     wait_until(lambda: served.client.jobs()[-1].state == "cancelled")
+
+
+def test_asyncio_gathers_more_calls_than_the_process_has_descriptors(served):
+    script = f"""if True:
+        import asyncio, resource
+        from satd.client import AsyncClient
+
+        async def main():
+            client = AsyncClient()
+            infos = await asyncio.gather(*map(client.solve, [{str(EASY)!r}] * 700))
+            print({{info.answer for info in infos}})
+
+        resource.setrlimit(resource.RLIMIT_NOFILE, (640, 640))
+        asyncio.run(main())
+    """
+    output = subprocess.check_output([sys.executable, "-c", script], env=served.env, text=True)
+    assert output == "{'UNSAT'}\n"
 
 
 def test_the_examples_in_the_manual_run(served):

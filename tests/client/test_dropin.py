@@ -11,9 +11,7 @@ import pytest
 from cnfgen import PigeonholePrinciple
 
 from tests import formulas
-from tests.conftest import EASY, HARD, QUEENS, SATCTL, children_of, processes_with, wait_until
-
-SOLVE = str(Path(SATCTL).with_name("satd-solve"))
+from tests.conftest import EASY, HARD, QUEENS, SOLVE, children_of, processes_with, wait_until
 
 
 def solve(env, *arguments, **settings):
@@ -81,7 +79,7 @@ def test_flags_come_from_the_environment_too_and_foreign_ones_get_a_warning(serv
         (["--time=soon", EASY], "--time: expected seconds"),
         (["--seed", "3"], "as in --seed=10"),
         (["--binary=perhaps"], "true or false"),
-        ([EASY, "out.drat"], "cannot write the proof"),
+        ([EASY, "out.drat"], "writes no proof"),
         (["missing.cnf"], "No such file"),
         ([__file__], "test_dropin.py:1: "),
     ],

@@ -96,6 +96,6 @@ def test_a_write_that_breaks_off_leaves_a_whole_checkpoint(
 
 def test_one_from_a_newer_satd_is_left_alone(checkpoints, tmp_path, monkeypatch):
     monkeypatch.setattr(module, "FORMAT", 0)
-    with pytest.raises(DamageError, match="newer satd"):
+    with pytest.raises(OSError, match="newer satd"):
         restored(tmp_path)
     assert len(os.listdir(tmp_path)) == 6

@@ -1,9 +1,10 @@
+import subprocess
 import time
 
 import pytest
 
 from satd.daemon.config import Config, ConfigError, load_config
-from tests.conftest import HARD, QUEENS, wait_until
+from tests.conftest import HARD, QUEENS, SOLVE, wait_until
 
 TEXT = '# caf\xe9\ncores = 3\nspool_quota = "1.5G"\nlog_size = 4096\ncheckpoint_seconds = 0.5\n'
 
@@ -61,7 +62,8 @@ def test_a_full_spool_refuses_new_jobs_until_old_ones_are_pruned(satctl):
     satctl("daemon", "stop")
     result = satctl("submit", QUEENS)
     assert (result.returncode, "quota of 30 KiB" in result.stderr) == (1, True)
-    assert satctl("prune", "--older-than", 0).stdout.startswith("removed 1 job, and freed ")
+    assert subprocess.run([SOLVE, QUEENS], env=satctl.env, capture_output=True).returncode == 10
+    assert satctl("prune", "--older-than", 0).stdout.startswith("removed 2 jobs, and freed ")
     assert "spool  0 B of 30 KiB" in satctl("daemon", "status").stdout
     assert client.solve(QUEENS).answer == "SAT"
 

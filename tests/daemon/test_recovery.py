@@ -76,6 +76,7 @@ def test_a_cut_off_input_fails_its_job_instead_of_changing_the_answer(satctl):
     client.resume(job, time_limit=100)
     info = client.wait(job)
     assert (info.state, "its input is damaged" in info.reason) == ("failed", True)
+    assert not info.resumable
 
 
 def test_a_damaged_kernel_cache_is_mended(satctl, tmp_path):
@@ -135,7 +136,7 @@ def test_on_a_full_disk_a_job_runs_on_and_its_end_is_stored_later(satctl):
     client = satctl.start(1, checkpoint_seconds=0.1)
     satctl.wait_for_conflicts(job := client.submit(HARD))
     with no_room(satctl.family()):
-        wait_until(lambda: len(client.status(job).warnings) == 2)
+        wait_until(lambda: client.status(job).warnings)
         assert "checkpoint could not be written" in " ".join(client.status(job).warnings)
         satctl.wait_for_conflicts(job, client.status(job).stats["conflicts"] + 1)
         with pytest.raises(ClientError, match="job store"):
@@ -147,20 +148,30 @@ def test_on_a_full_disk_a_job_runs_on_and_its_end_is_stored_later(satctl):
     assert client.status(job).state == "cancelled"
 
 
-@pytest.mark.parametrize("is_newer", [True, False])
-def test_a_store_that_it_cannot_read_is_left_as_it_is(satctl, is_newer):
+@pytest.mark.parametrize("words", ["from a newer satd", "is damaged", "is empty or missing"])
+def test_a_store_that_it_cannot_read_is_left_as_it_is(satctl, words):
     satctl.home.mkdir()
     store = satctl.home / "satd.db"
-    if is_newer:
+    store.write_text("this is no database" * 100 * ("damaged" in words))
+    if "newer" in words:
         with closing(sqlite3.connect(store)) as database:
             database.execute("PRAGMA user_version = 1000")
-    else:
-        store.write_text("this is no database" * 100)
     (satctl.home / "satd-spool/job-1").mkdir(parents=True)
     before, result = store.read_bytes(), satctl("submit", QUEENS)
-    assert (result.returncode, result.stderr.count("\n")) == (1, 1)
-    assert ("from a newer satd" if is_newer else "is damaged") in result.stderr
+    assert (result.returncode, result.stderr.count("\n"), words in result.stderr) == (1, 1, True)
     assert (store.read_bytes(), len(satctl.job_folders())) == (before, 1)
+
+
+def test_a_checkpoint_that_fails_is_reported_and_its_work_is_kept_meanwhile(satctl):
+    client = satctl.start(1)
+    satctl.wait_for_conflicts(job := client.submit(HARD))
+    (satctl.job_folders()[0] / "checkpoint-new").symlink_to("/dev/full")
+    result = satctl("pause", job)
+    assert result.returncode == 1
+    assert "is paused, but a checkpoint could not be written: No space left" in result.stderr
+    client.resume(job)
+    wait_until(lambda: client.status(job).stats["restored"])
+    assert "warning: job 1: a checkpoint could not be written" in satctl("daemon", "stop").stderr
 
 
 def test_a_home_of_format_1_opens_whole(satctl):

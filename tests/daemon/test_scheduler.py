@@ -42,6 +42,14 @@ def test_a_new_job_that_a_client_waits_for_goes_before_a_batch():
     assert shares(1, *[Claim(1)] * 30, Claim(1, is_awaited=True)) == {31: 1}
 
 
+def test_a_flood_of_new_jobs_leaves_a_few_cores_to_older_ones():
+    old, flood = [Claim(8, turn=LONG), Claim(8, turn=1), Claim(8, turn=2)], [Claim(8)] * 20
+    assert shares(2, *old, *flood) == {2: 1, 4: 1}
+    assert shares(8, *old, *flood).keys() == {2, 3, 4, 5, 6, 7, 8, 9}
+    assert shares(1, *old, *flood) == {4: 1}
+    assert shares(2, Claim(8, priority=-1, turn=LONG), *flood) == {2: 1, 3: 1}
+
+
 def test_a_pinned_reader_keeps_its_core():
     assert shares(1, Claim(1, priority=9), Claim(1, turn=LONG, is_pinned=True)) == {2: 1}
 

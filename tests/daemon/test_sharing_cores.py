@@ -2,6 +2,8 @@
 
 import os
 import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -36,6 +38,21 @@ def test_a_short_job_does_not_wait_behind_long_ones_and_they_all_get_turns(satct
     assert client.wait(client.submit(QUEENS)).answer == "SAT"
     for job in long:
         wait_until(lambda job=job: client.status(job).stats["restored"])
+
+
+def test_a_pause_returns_when_a_resume_overtakes_it(satctl):
+    client = satctl.start(1)
+    job = client.submit(HARD)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            for step in range(40):
+                client.pause(job), client.resume(job)
+                pausing = pool.submit(client.pause, job)
+                time.sleep(step / 20_000)
+                client.resume(job)
+                assert pausing.result(timeout=30).state in ("paused", "queued", "running")
+        finally:
+            client.cancel(job)
 
 
 def test_the_clock_of_a_job_stands_while_it_waits(satctl):
