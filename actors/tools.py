@@ -10,7 +10,7 @@ from ..engine.dimacs import InputError, Parser
 from ..engine.dimacs.answer import read_model
 from ..engine.formula import Numbers, first_unsatisfied, pack_model, read_formula
 from ..engine.native import cache
-from ..protocol.text import COMPILING, count, printable, tell
+from ..protocol.text import COMPILING, WARNING, count, printable, tell
 
 
 def warm_up() -> int:
@@ -49,7 +49,7 @@ def verify(formula: str, answer: str) -> int:
     try:
         numbers = read_formula(_path_of(formula), parser)
         for warning in parser.warnings:
-            tell(f"warning: {formula}: {warning}")
+            tell(f"{WARNING}{formula}: {warning}")
         culprit = answer
         _check(numbers, parser.variables, _path_of(answer))
     except InputError as error:

@@ -1,31 +1,19 @@
 """Many small jobs from many clients at once, starting with no daemon."""
 
 import os
-import subprocess
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from multiprocessing import get_context
-from pathlib import Path
 from random import Random
 
 from satd.client import Client
-from satd.client.link import connect
 from satd.daemon.vitals import resident_bytes
-from satd.protocol.machine import Home
 
 from .peers import BenchError
-from .product import SATCTL
+from .product import actor_pids, daemon_pid, own_home
 
 _VARIABLES, _CLAUSES = 8, 40
-
-
-def _pid(home: str) -> int:
-    if not (link := connect(Home(home))):
-        raise BenchError("the daemon is gone")
-    with link:
-        return link.welcome.pid
 
 
 def _is_model(model: set[int], clauses: list[list[int]]) -> bool:
@@ -44,13 +32,12 @@ def _be_a_client(home: str, seed: int, jobs: int) -> tuple[int, set[int]]:
             right += info.answer == "SAT" and _is_model(set(info.model or ()), clauses)
         else:
             right += info.answer == "UNSAT"
-        daemons.add(_pid(home))
+        daemons.add(daemon_pid(home))
     return right, daemons
 
 
 def _footprint(pid: int) -> str:
-    actors = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    sizes = [resident_bytes(pid), max(resident_bytes(int(actor)) for actor in actors)]
+    sizes = [resident_bytes(pid), max(map(resident_bytes, actor_pids(pid)))]
     descriptors = len(os.listdir(f"/proc/{pid}/fd"))
     return f"{sizes[0] / 2**20:.1f} | {descriptors} | {sizes[1] / 2**20:.1f}"
 
@@ -59,21 +46,15 @@ def run(clients: int, jobs: int, rounds: int) -> None:
     print("| Jobs | Right | Daemons | Seconds | Daemon (MiB) | Descriptors | Largest actor (MiB) |")
     print("|---|---|---|---|---|---|---|")
     each, right, daemons = jobs // clients, 0, set()
-    with (
-        tempfile.TemporaryDirectory() as home,
-        ProcessPoolExecutor(clients, get_context("spawn")) as pool,
-    ):
-        try:
-            for done in range(1, rounds + 1):
-                start, seeds = time.perf_counter(), range(done * clients, (done + 1) * clients)
-                for count, met in pool.map(_be_a_client, [home] * clients, seeds, [each] * clients):
-                    right, daemons = right + count, daemons | met
-                seconds, total = time.perf_counter() - start, done * each * clients
-                time.sleep(0.5)
-                figures = f"{total} | {right} | {len(daemons)} | {seconds:.1f}"
-                print(f"| {figures} | {_footprint(_pid(home))} |", flush=True)
-                if right != total:
-                    raise BenchError("an answer was wrong")
-        finally:
-            env = {**os.environ, "SATD_HOME": home}
-            subprocess.run([SATCTL, "daemon", "stop"], env=env, capture_output=True)
+    with own_home() as env, ProcessPoolExecutor(clients, get_context("spawn")) as pool:
+        home = env["SATD_HOME"]
+        for done in range(1, rounds + 1):
+            start, seeds = time.perf_counter(), range(done * clients, (done + 1) * clients)
+            for count, met in pool.map(_be_a_client, [home] * clients, seeds, [each] * clients):
+                right, daemons = right + count, daemons | met
+            seconds, total = time.perf_counter() - start, done * each * clients
+            time.sleep(0.5)
+            figures = f"{total} | {right} | {len(daemons)} | {seconds:.1f}"
+            print(f"| {figures} | {_footprint(daemon_pid(home))} |", flush=True)
+            if right != total:
+                raise BenchError("an answer was wrong")

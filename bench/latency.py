@@ -5,7 +5,6 @@ import subprocess
 import tempfile
 import time
 import venv
-from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
@@ -13,7 +12,7 @@ from satd.client import Client
 from satd.protocol.machine import usable_cores
 
 from .peers import BenchError
-from .product import SATCTL, warm_daemon
+from .product import SATCTL, timed, warm_daemon
 
 _EASY = str(Path(__file__).parents[1] / "examples" / "queens8.cnf")
 _SUBMIT = [SATCTL, "submit", _EASY]
@@ -30,12 +29,6 @@ def _seconds(command: list[str], env: dict[str, str], expected_code: int) -> flo
     return time.perf_counter() - start
 
 
-def _timed(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
-
-
 def compare() -> None:
     with warm_daemon(usable_cores()) as env, tempfile.TemporaryDirectory() as empty:
         # Installed packages can slow an interpreter's start, which would flatter the ratio.
@@ -49,7 +42,7 @@ def compare() -> None:
             "Client.solve": lambda: client.solve(_TINY),
             "Client.submit and wait": lambda: client.wait(client.submit(_TINY)),
         }
-        rounds = [list(map(_timed, cases.values())) for _ in range(_REPEATS)]
+        rounds = [list(map(timed, cases.values())) for _ in range(_REPEATS)]
     medians = list(map(median, zip(*rounds, strict=True)))
     for case, seconds in zip(cases, medians, strict=True):
         print(f"{case}: {1000 * seconds:.1f} ms, {seconds / medians[0]:.2f} times the first")

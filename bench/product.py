@@ -4,11 +4,14 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from satd.client.link import connect
 from satd.engine.dimacs import InputError, text_chunks
+from satd.protocol.machine import Home
 
 from .peers import BenchError
 
@@ -16,17 +19,40 @@ SATCTL = str(Path(sys.executable).with_name("satctl"))
 
 
 @contextmanager
-def warm_daemon(cores: int) -> Iterator[dict[str, str]]:
-    """Gives the environment in which `satctl` reaches it."""
+def own_home() -> Iterator[dict[str, str]]:
+    """Gives the environment in which `satctl` uses it, and at the end stops its daemon."""
     with tempfile.TemporaryDirectory() as home:
         env = {**os.environ, "SATD_HOME": home}
-        start = [SATCTL, "daemon", "start", "--cores", str(cores)]
         try:
-            if subprocess.run(start, env=env, stdout=subprocess.DEVNULL).returncode:
-                raise BenchError("the daemon did not start")
             yield env
         finally:
             subprocess.run([SATCTL, "daemon", "stop"], env=env, stdout=subprocess.DEVNULL)
+
+
+@contextmanager
+def warm_daemon(cores: int) -> Iterator[dict[str, str]]:
+    with own_home() as env:
+        start = [SATCTL, "daemon", "start", "--cores", str(cores)]
+        if subprocess.run(start, env=env, stdout=subprocess.DEVNULL).returncode:
+            raise BenchError("the daemon did not start")
+        yield env
+
+
+def daemon_pid(home: str) -> int:
+    if not (link := connect(Home(home))):
+        raise BenchError("the daemon is gone")
+    with link:
+        return link.welcome.pid
+
+
+def actor_pids(daemon: int) -> list[int]:
+    return list(map(int, Path(f"/proc/{daemon}/task/{daemon}/children").read_text().split()))
+
+
+def timed(call: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
 
 
 @contextmanager

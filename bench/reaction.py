@@ -14,7 +14,7 @@ from satd.daemon.vitals import cpu_seconds
 from satd.protocol.jobs import AskStatus, Status
 from satd.protocol.machine import Home, usable_cores
 
-from .product import SATCTL, warm_daemon
+from .product import SATCTL, actor_pids, daemon_pid, timed, warm_daemon
 
 _HARD = Path(__file__).parents[1] / "examples" / "pigeons13.cnf"
 _POLL = 0.03
@@ -25,9 +25,7 @@ class _Bench:
     def __init__(self, env: dict[str, str], path: Path, mode: str) -> None:
         self._env, self._path, self._mode = env, path, mode
         self._client = Client(env["SATD_HOME"])
-        start = subprocess.run([SATCTL, "daemon", "status"], env=env, capture_output=True)
-        pid = int(start.stdout.split(b"pid ")[1].split()[0])
-        self._children = Path(f"/proc/{pid}/task/{pid}/children")
+        self._daemon = daemon_pid(env["SATD_HOME"])
 
     def cancel(self, moment: float) -> tuple[float, float]:
         job = self._client.submit(self._path, mode=self._mode)
@@ -49,7 +47,7 @@ class _Bench:
 
     def _timed(self, start: float, wait: Callable[[], object]) -> tuple[float, float]:
         """The seconds until the user has a reply, and until no actor of the job computes."""
-        actors = list(map(int, self._children.read_text().split()))
+        actors = actor_pids(self._daemon)
         wait()
         replied = stilled = time.perf_counter()
         readings = list(map(cpu_seconds, actors))
@@ -76,9 +74,7 @@ def _status_under_load(actors: int) -> None:
         ):
             times = []
             for _ in range(50):
-                start = time.perf_counter()
-                call()
-                times.append(1000 * (time.perf_counter() - start))
+                times.append(1000 * timed(call))
                 time.sleep(0.05)
             figures = f"median {median(times):.1f} ms, worst {max(times):.0f} ms"
             print(f"{name}, 100 hard jobs on {actors} actors: {figures}", flush=True)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Unpack
 
 from ..protocol import jobs
@@ -10,7 +11,7 @@ from ..protocol.wire import Message
 from .calls import ask, expect, follow, list_jobs, replies
 from .link import Link, reach
 from .requests import Formula, Limits, M, Settings, checked, opened, resume_request
-from .results import Event, JobInfo, event_of, info_of
+from .results import Event, JobInfo, ended_in_time, event_of, info_of
 
 
 def _events(messages: Iterator[Message], job: int | None) -> Iterator[Event]:
@@ -48,13 +49,10 @@ class Client:
 
     def wait(self, job: int, timeout: float | None = None) -> JobInfo:
         """Until the job has ended. After a TimeoutError the job goes on."""
-        try:
+        with suppress(TimeoutError):
             (report,) = (m for m in self._follow(job, timeout) if isinstance(m, jobs.Report))
-        except TimeoutError:
-            if (info := self.result(job)).state in jobs.ENDED:
-                return info
-            raise TimeoutError(f"job {job} has not ended after {timeout} s") from None
-        return info_of(report)
+            return info_of(report)
+        return ended_in_time(self.result(job), timeout)
 
     def events(self, job: int | None = None) -> Iterator[Event]:
         """A job's notices, progress and end. With no job, each change of any job from now on."""

@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from collections.abc import Callable
 
 from ..protocol.jobs import STATES
 from ..protocol.options import OPTIONS
@@ -165,21 +164,21 @@ _COMMANDS = (
 )
 
 
-def build(is_needed: Callable[[str], bool]) -> Parser:
-    """Describing a command takes time, so only those that are needed get their arguments."""
+def build(only: str | None = None) -> Parser:
+    """Describing a command takes time, so if `only` names one, the others are left out."""
     parser = Parser(prog="satctl", description="Solve SAT formulas on all your cores.")
     parser.add_argument("--version", action="store_true", help="print satd's version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, meaning, describe in _COMMANDS:
+    for name, meaning, describe in [each for each in _COMMANDS if each[0] == only] or _COMMANDS:
         sentence = f"{meaning[0].upper()}{meaning[1:]}."
         command = commands.add_parser(name, help=meaning, description=sentence)
-        if describe and is_needed(name):
+        if describe:
             describe(command)
     return parser
 
 
 def parse(words: list[str]) -> argparse.Namespace:
-    parser = build(words.__contains__)
+    parser = build(words[0] if words else None)
     given = parser.parse_args(words)
     if not given.command and not given.version:
         parser.print_help(sys.stderr)

@@ -10,10 +10,10 @@ from ..protocol import jobs
 from ..protocol.limits import MAX_SECONDS
 from ..protocol.machine import Home
 from ..protocol.wire import Message, encode
-from .calls import MOST_LOSSES, expect, reach_again
+from .calls import Following, expect
 from .link import READ_SIZE, GoneError, Link, reach
 from .requests import Formula, Limits, M, Settings, checked, opened, resume_request
-from .results import Event, JobInfo, event_of, info_of
+from .results import Event, JobInfo, ended_in_time, event_of, info_of
 
 Replies = AsyncGenerator[Message, None]
 
@@ -79,9 +79,7 @@ class AsyncClient:
         with suppress(TimeoutError):
             async with asyncio.timeout(timeout and min(timeout, MAX_SECONDS)), self._long_calls:
                 return info_of(await _first(jobs.Report, self._follow(job)))
-        if (info := await self.result(job)).state in jobs.ENDED:
-            return info
-        raise TimeoutError(f"job {job} has not ended after {timeout} s")
+        return ended_in_time(await self.result(job), timeout)
 
     async def events(self, job: int | None = None) -> AsyncIterator[Event]:
         """With no job, the changes from the first iteration on."""
@@ -122,8 +120,8 @@ class AsyncClient:
     async def prune(self, older_than: float) -> int:
         return (await self._reply(jobs.Prune(older_than), jobs.Removed)).jobs
 
-    def _say(self, request: Message, linking: Callable[[Home], Link] = reach) -> Replies:
-        return _replies(lambda: linking(self._home), iter([checked(request)]))
+    def _say(self, request: Message) -> Replies:
+        return _replies(lambda: reach(self._home), iter([checked(request)]))
 
     async def _ask(self, request: Message) -> JobInfo:
         return info_of(await self._reply(request, jobs.Report))
@@ -133,19 +131,14 @@ class AsyncClient:
             return await _first(kind, self._say(request))
 
     async def _follow(self, job: int) -> Replies:
-        losses, linking = 0, reach
-        while True:
+        request, following = checked(jobs.Follow(job)), Following(self._home)
+        while not following.is_over:
             try:
-                async with aclosing(self._say(jobs.Follow(job), linking)) as replies:
-                    async for message in replies:
-                        yield message
-                        losses = 0
-                        if isinstance(message, jobs.Report):
-                            return
-            except GoneError:
-                if (losses := losses + 1) >= MOST_LOSSES:
-                    raise
-            linking = reach_again
+                async with aclosing(_replies(following.link, iter([request]))) as replies:
+                    while not following.is_over:
+                        yield following.note(await anext(replies))
+            except GoneError as error:
+                following.note_loss(error)
 
     async def _submit(self, formula: Formula, detach: bool, settings: Settings, last: type[M]) -> M:
         def linking() -> Link:

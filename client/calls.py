@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     M = TypeVar("M", bound=Message)
 
 CHUNK = 1 << 18
-MOST_LOSSES = 5  # Of a daemon that sends nothing in between.
+_MOST_LOSSES = 5  # Of a daemon that sends nothing in between.
 _RESTART_PATIENCE = 1.0
 
 
@@ -74,32 +74,44 @@ def list_jobs(home: Home) -> Iterator[jobs.Report]:
             yield expect(jobs.Report, message)
 
 
-def reach_again(home: Home) -> Link:
-    """After the daemon died. A service manager gets the first chance to start the next."""
-    deadline = time.monotonic() + _RESTART_PATIENCE
-    while time.monotonic() < deadline:
-        if link := connect(home):
-            return link
-        time.sleep(0.05)
-    return reach(home)
+class Following:
+    """When to connect again, and when to stop, while a client follows a job."""
+
+    def __init__(self, home: Home) -> None:
+        self._home = home
+        self._losses = 0
+        self.is_over = False
+
+    def link(self) -> Link:
+        """After the daemon died, a service manager gets the first chance to start the next."""
+        deadline = time.monotonic() + _RESTART_PATIENCE
+        while self._losses and time.monotonic() < deadline:
+            if link := connect(self._home):
+                return link
+            time.sleep(0.05)
+        return reach(self._home)
+
+    def note(self, message: Message) -> Message:
+        self._losses, self.is_over = 0, isinstance(message, jobs.Report)
+        return message
+
+    def note_loss(self, error: GoneError) -> None:
+        self._losses += 1
+        if self._losses >= _MOST_LOSSES:
+            raise error
 
 
 def follow(home: Home, job: int, timeout: float | None = None) -> Iterator[Message]:
     """All news of a job, with its Report at the end. It outlasts the death of the daemon."""
     deadline = time.monotonic() + min(timeout or 0, limits.MAX_SECONDS)
-    losses, link = 0, reach(home)
-    while True:
+    following = Following(home)
+    while not following.is_over:
         try:
-            with link:
+            with following.link() as link:
                 link.send(jobs.Follow(job))
-                while True:
+                while not following.is_over:
                     if timeout is not None:
                         link.socket.settimeout(max(deadline - time.monotonic(), 0.05))
-                    yield (message := link.receive())
-                    losses = 0
-                    if isinstance(message, jobs.Report):
-                        return
-        except GoneError:
-            if (losses := losses + 1) >= MOST_LOSSES:
-                raise
-        link = reach_again(home)
+                    yield following.note(link.receive())
+        except GoneError as error:
+            following.note_loss(error)

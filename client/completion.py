@@ -21,5 +21,5 @@ def _mark_paths(parser: ArgumentParser) -> None:
 
 
 def script_for(shell: str) -> str:
-    _mark_paths(parser := build(lambda name: True))
+    _mark_paths(parser := build())
     return shtab.complete(parser, shell)

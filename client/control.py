@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ..protocol import jobs
 from ..protocol.machine import Home
-from ..protocol.text import count, tell
+from ..protocol.text import WARNING, count, tell
 from ..protocol.units import show_size
 from ..protocol.wire import Message
 from . import listing
@@ -39,7 +39,7 @@ def _status(home: Home, given: Namespace) -> int:
 def _result(home: Home, given: Namespace) -> int:
     report = ask(home, jobs.AskJob(given.job, model=True))
     for warning in report.warnings or ():
-        tell(f"warning: {warning}")
+        tell(WARNING + warning)
     if report.state in jobs.ENDED:
         return conclude(report, given.json, given.quiet)
     tell(f"job {given.job} is {report.state}. `satctl wait {given.job}` waits for its answer.")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from ..protocol.jobs import Submit
 from ..protocol.options import Value
-from ..protocol.text import tell
+from ..protocol.text import WARNING, tell
 from . import values
 from .link import ClientError
 
@@ -94,7 +94,7 @@ class Flags:
             field, convert = _NUMBERS[name]
             setattr(self.request, field, convert(value))
         elif name not in (*_SWITCHES, *_RESTARTS, *_PROOF_FORMATS):
-            tell(f"warning: {word} is not a flag of satd, and is ignored")
+            tell(f"{WARNING}{word} is not a flag of satd, and is ignored")
         elif has_value and value not in _TRUTHS:
             raise ArgumentTypeError(f"expected true or false, not '{value}'")
         elif name in _SWITCHES:

@@ -55,6 +55,13 @@ def info_of(report: jobs.Report) -> JobInfo:
     return JobInfo(*(known[each.name] for each in fields(JobInfo)))
 
 
+def ended_in_time(info: JobInfo, timeout: float | None) -> JobInfo:
+    """For the last look at a job, once a wait's time is up."""
+    if info.state not in jobs.ENDED:
+        raise TimeoutError(f"job {info.job} has not ended after {timeout} s")
+    return info
+
+
 def event_of(message: Message, job: int | None) -> Event | None:
     match message:
         case jobs.Report(job=int() as number):

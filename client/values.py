@@ -29,18 +29,19 @@ def job_id(text: str) -> int:
         raise ArgumentTypeError(f"expected a job's number, not '{text}'") from None
 
 
-def seconds(text: str) -> float:
-    try:
-        return units.parse_span(text)
-    except ValueError as error:
-        raise ArgumentTypeError(str(error)) from None
+def _explained(parse: Callable[[str], float]) -> Callable[[str], float]:
+    """argparse would drop the text of a ValueError."""
+
+    def convert(text: str) -> float:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return convert
 
 
-def size(text: str) -> int:
-    try:
-        return units.parse_size(text)
-    except ValueError as error:
-        raise ArgumentTypeError(str(error)) from None
+seconds, size = _explained(units.parse_span), _explained(units.parse_size)
 
 
 def label(text: str) -> str:

@@ -76,14 +76,13 @@ class Checkpoints:
         No actor may be at work here, since the files that it does not need are deleted.
         """
         self._checksums.clear()
-        names = [path.name for path in self._folder.glob("*")]
+        names = (path.name for path in self._folder.glob("*"))
         numbers = sorted(int(found[1]) for found in map(_NAME.fullmatch, names) if found)
         whole = {number: loaded for number in numbers if (loaded := self._load(number))}
         if not whole and not self._holds(INPUT_FILE, self._input_checksum):
             raise DamageError("its input is damaged or missing in the spool. Submit it again.")
         self._kept = {number: checkpoint.files for number, checkpoint in whole.items()}
-        self._spare = set(names)
-        self._delete_spare()
+        self.tidy()
         newest = max(whole, default=0)
         return whole.get(newest), newest < max(numbers, default=0)
 

@@ -71,7 +71,6 @@ class Door:
         for path in self._paths:
             path.unlink(missing_ok=True)
         listener = open_socket(str(real), listen=True)
-        listener.listen(1024)
         for link in links:
             link.symlink_to(real)
         self._status = real.stat()

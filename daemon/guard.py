@@ -3,11 +3,11 @@
 import asyncio
 from collections.abc import Callable
 
-from ..protocol.jobs import DONE, FAILED, Submit
+from ..protocol.jobs import FAILED, Submit
 from ..protocol.units import show_size
 from .budgets import ActorBudget, MemoryBudget
 from .pool import Death
-from .record import Outcome
+from .record import Outcome, unknown
 from .run import Run
 
 
@@ -39,7 +39,7 @@ class Guard:
         if (limit := self._request.time_limit) is None or not run.cores:
             return
         if (left := limit - run.tally.seconds) <= 0:
-            self._give_up(f"the time limit of {limit:.10g} s was reached")
+            self._end(unknown(f"the time limit of {limit:.10g} s was reached"))
         else:
             self._timer = asyncio.get_running_loop().call_later(left + 0.001, self.watch_time, run)
 
@@ -48,7 +48,7 @@ class Guard:
         self._memory.note(sizes, run.is_searching)
         if self._memory.is_spent:
             limit = show_size(self._request.memory_limit or 0)
-            self._give_up(f"the memory limit of {limit} was reached, on a single actor")
+            self._end(unknown(f"the memory limit of {limit} was reached, on a single actor"))
 
     def note_death(self, run: Run, core: int, death: Death) -> None:
         run.tally.sums["lost_actors"] += 1
@@ -56,6 +56,3 @@ class Guard:
         if self._actors.is_spent:
             reason = f"this job lost {run.tally.sums['lost_actors']} actors; the last {death.cause}"
             self._end(Outcome(FAILED, reason=reason, resumable=True))
-
-    def _give_up(self, reason: str) -> None:
-        self._end(Outcome(DONE, "UNKNOWN", reason, resumable=True))

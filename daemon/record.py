@@ -3,7 +3,8 @@
 import time
 from dataclasses import dataclass, field
 
-from ..protocol.jobs import ENDED, QUEUED, RUNNING, Report, Stats, Submit, empty_stats
+from ..protocol.jobs import DONE, ENDED, QUEUED, RUNNING, Report, Stats, Submit, empty_stats
+from .files import Checksum
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,11 @@ class Outcome:
     evidence: dict[str, object] | None = None
 
 
+def unknown(reason: str) -> Outcome:
+    """The end of a job that met a limit."""
+    return Outcome(DONE, "UNKNOWN", reason, resumable=True)
+
+
 @dataclass
 class Record:
     """Its state is never "running": a job that has cores is stored as queued."""
@@ -26,7 +32,7 @@ class Record:
     request: Submit
     submitted: float
     folder: str | None  # In the spool; None once the job's files are gone.
-    input_checksum: tuple[int, int]
+    input_checksum: Checksum
     state: str = QUEUED
     answer: str | None = None
     reason: str | None = None

@@ -13,7 +13,7 @@ from .budgets import ConflictBudget
 from .checkpoint import Base, Checkpoint
 from .orders import Orders, job_options
 from .pool import Pool
-from .record import Outcome, Record
+from .record import Outcome, Record, unknown
 from .search import events
 from .search.strategy import Strategy
 from .search.tree import Part
@@ -183,7 +183,7 @@ class Run:
             self._pool.send(core, tasks.Allow(conflicts))
         if budget.is_spent:
             reason = f"the conflict limit of {self._request.conflict_limit} was reached"
-            self._owner.end(Outcome(DONE, "UNKNOWN", reason, resumable=True))
+            self._owner.end(unknown(reason))
 
     def _note_snapshot(self, core: int, saved: tasks.Saved) -> None:
         self._saving.discard(core)
@@ -221,7 +221,7 @@ class Run:
             case tasks.Stopped():
                 self._tell(events.LimitReached(core))
             case tasks.Failed(fault="memory"):
-                self._owner.end(Outcome(DONE, "UNKNOWN", result.reason, resumable=True))
+                self._owner.end(unknown(result.reason))
             case tasks.Failed(fault="disk"):
                 reason = f"cannot use the spool {self._folder.parent}: {result.reason}"
                 self._owner.end(Outcome(FAILED, reason=reason, resumable=True))

@@ -7,12 +7,12 @@ feedback queue. A long job is set aside only a few times before its turns reach 
 
 from bisect import bisect_left, bisect_right, insort
 from dataclasses import dataclass
-from itertools import count, groupby
+from itertools import count, groupby, islice
 
 _TURN_ENDS = (0.25, 1, 4, 16, 64, 256)  # In seconds of running.
 _LONGEST_TURN = 600
 _TRIAL_TURNS = 3  # In which a job gets a core from those of higher priority.
-_FEW = 4  # A few cores are one in so many, or one. Such jobs together get a few.
+_FEW = 4  # One core in so many, or one, goes to those jobs. As many stay with older jobs.
 _BYTES_PER_SECOND = 20_000_000  # A large input starts at a later turn, as if it had run.
 
 Key = tuple[bool, int, int, bool, int, int]
@@ -43,10 +43,10 @@ class Scheduler:
         self._queue: list[Key] = []  # Sorted, as is the next.
         self._on_trial: list[Key] = []
 
-    def place(self, job: int, claim: Claim | None) -> bool:
-        """At a new turn a job goes behind its equals; None removes it. False if nothing changes."""
+    def place(self, job: int, claim: Claim | None) -> None:
+        """At a new turn a job goes behind its equals; None removes it."""
         if claim == (old := self._claims.get(job)):
-            return False
+            return
         arrival = next(self._arrivals)
         if old:
             key = self._keys.pop(job)
@@ -60,7 +60,6 @@ class Scheduler:
             self._claims[job], self._keys[job] = claim, key
             for queue in self._queues_of(claim):
                 insort(queue, key)
-        return True
 
     def shares(self) -> dict[int, int]:
         """By job, the most pressing first. No core is left out that some job could use."""
@@ -71,8 +70,7 @@ class Scheduler:
             self._deal(shares, equals := list(group), most=1)
             if not self._claims[equals[0]].is_pinned:
                 waiting = (job for *_, job in self._on_trial if job not in shares)
-                chosen = [job for _, job in zip(range(trials), waiting, strict=False)]
-                self._deal(shares, chosen, most=1)
+                self._deal(shares, list(islice(waiting, trials)), most=1)
                 trials = 0
             # A job in its first turn may well end there, and so takes only cores that are left.
             self._deal(shares, [job for job in equals if self._claims[job].turn])
