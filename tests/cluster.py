@@ -96,13 +96,8 @@ class Cluster:
             self._arrange()
             if watch and not self.outcome and watch():
                 self.end(Outcome("cancelled"))
-            if outcome := self.outcome:
-                record.state, record.answer, record.model = (
-                    outcome.state,
-                    outcome.answer,
-                    outcome.model,
-                )
-                record.reason, record.stats = outcome.reason, self.job.stats()
+            if self.outcome:
+                record.end(self.outcome, self.job.stats())
                 return record.report(with_model=True)
         raise AssertionError("the run did not end")
 

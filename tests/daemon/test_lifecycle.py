@@ -13,7 +13,7 @@ from tests.conftest import HARD, QUEENS, Satctl, have_ended, processes_with, wai
 
 def test_the_first_answer_says_that_it_compiles_and_no_later_one_does(satctl, tmp_path):
     satctl.env["SATD_CACHE"] = str(tmp_path / "cache")
-    first = satctl("submit", QUEENS, "--time-limit", 5)
+    first = satctl("submit", QUEENS, "--time-limit", 2)
     assert (first.returncode, "compiling" in first.stderr) == (10, True)
     satctl("daemon", "stop")
     stored = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.o")}

@@ -1,5 +1,6 @@
 """What a daemon makes of a restart, of damage, and of a full disk."""
 
+import json
 import os
 import resource
 import shutil
@@ -89,6 +90,30 @@ def test_a_damaged_kernel_cache_is_mended(satctl, tmp_path):
     result = satctl("submit", QUEENS)
     assert (result.returncode, "Traceback" in result.stderr) == (10, False)
     assert cut.stat().st_size > 100
+
+
+WRONG_MODELS = """
+import sys
+
+if "satd.actors" in sys.orig_argv:
+    from satd.engine.cdcl import Cdcl
+
+    model = Cdcl.model
+    Cdcl.model = lambda solver: ~model(solver)
+"""
+
+
+def test_a_wrong_model_fails_its_job_and_leaves_what_is_needed_to_repeat_it(satctl, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(WRONG_MODELS)
+    satctl.env["PYTHONPATH"] = str(tmp_path)
+    report = satctl.report(QUEENS, "--seed", 7, "--cores", 1)
+    assert (report["state"], report["model"], report["resumable"]) == ("failed", None, False)
+    satctl("daemon", "stop")
+    assert "fails clause" in satctl.client.status(report["job"]).reason
+    (kept,) = satctl.job_folders()
+    assert str(kept) in report["reason"]
+    assert (kept / "input").read_bytes() == QUEENS.read_bytes()
+    assert json.loads((kept / "job.json").read_text())["request"]["seed"] == 7
 
 
 @contextmanager
