@@ -56,10 +56,19 @@ class Actor:
             if (news or is_effort_due) and self._pipe.has_room():
                 self._pipe.send(*news, *([self._meter.take()] if is_effort_due else []))
 
-    def _begin(self, work: Work | None, task: int = 0) -> None:
+    def _begin(self, work: Work | None, task: int = 0, node: int | None = None) -> None:
         self._work, self._task, self._baggage.save = work, task, None
         self._advice.clear()
-        self._meter.follow(None)
+        self._meter.begin(node)
+
+    def _begin_search(self, order: tasks.Search) -> None:
+        meter, baggage = self._meter, self._baggage
+        if self._work:
+            self._pipe.send(meter.take())  # It belongs to the last node.
+        if order.parts:
+            self._begin(split(order, meter, baggage), order.task, order.nodes[-1])
+        else:
+            self._begin(solve(order, meter, baggage, self._advice), order.task, order.nodes[-1])
 
     def _obey(self, message: Message) -> None:
         match message:
@@ -68,13 +77,12 @@ class Actor:
                     self._advice.append(message)
             case tasks.Read():
                 self._begin(read(message), message.task)
-            case tasks.Search(parts=0):
-                self._begin(solve(message, self._meter, self._baggage, self._advice), message.task)
             case tasks.Search():
-                self._begin(split(message, self._meter, self._baggage), message.task)
+                self._begin_search(message)
             case tasks.Rest():
+                effort = self._meter.take()
                 self._begin(None)
-                self._pipe.send(self._meter.take(), tasks.Idle())
+                self._pipe.send(effort, tasks.Idle())
                 self._meter, self._baggage = Meter(), Baggage()
                 self._tidy_up()
             case tasks.Save():

@@ -1,14 +1,23 @@
-"""Counts an actor's effort, for the job's statistics and its conflict limit."""
+"""Counts an actor's effort, for the job's statistics, its conflict limit and those who watch."""
 
 import time
 from collections import Counter
+from collections.abc import Callable
 
 from ..engine.cdcl.schedule import NEVER
 from ..engine.cdcl.state import Counters
 from ..protocol.tasks import Effort
 
 _COUNTED = ("conflicts", "decisions", "propagations", "restarts", "ticks", "imported", "kept")
+_RATED = ("conflicts", "imported", "exported")
+_READ = {*_COUNTED, *_RATED, "lbd_sum"}
 _REPORT_EVERY = 0.2
+
+Standing = tuple[str, dict[str, float]]  # What a task is doing, and its figures of this moment.
+
+
+def _unknown() -> Standing:
+    return "", {}
 
 
 class Meter:
@@ -16,8 +25,11 @@ class Meter:
         self._counters: Counters | None = None
         self._unreported: Counter[str] = Counter()  # Plus what `_counters` holds.
         self._added: dict[str, int | float] = {}
-        self._cpu = time.process_time()
+        self._cpu, self._wall = time.process_time(), time.monotonic()
         self._ceiling = NEVER  # For the conflicts in `_counters`.
+        self._node: int | None = None
+        self._standing: Callable[[], Standing] = _unknown
+        self._lbd: dict[str, float] = {}
 
     @property
     def conflicts_left(self) -> int:
@@ -30,12 +42,20 @@ class Meter:
         return self._counters.conflicts if self._counters else 0
 
     def _reading(self) -> dict[str, int]:
-        return {name: getattr(self._counters, name, 0) for name in _COUNTED}
+        return {name: getattr(self._counters, name, 0) for name in _READ}
 
-    def follow(self, counters: Counters | None) -> None:
+    def begin(self, node: int | None) -> None:
+        """The effort from now on is for this node."""
+        self._node, self._wall = node, time.monotonic()
+        self.follow(None)
+
+    def follow(
+        self, counters: Counters | None, standing: Callable[[], Standing] = _unknown
+    ) -> None:
         """Switch to the counters of a new solver."""
         self._unreported.update(self._reading())
         self._ceiling, self._counters = self.conflicts_left, counters
+        self._standing, self._lbd = standing, {}
 
     def add(self, name: str, amount: float = 1) -> None:
         self._added[name] = self._added.get(name, 0) + amount
@@ -45,9 +65,16 @@ class Meter:
         return time.process_time() - self._cpu >= _REPORT_EVERY / (3 if rides_along else 1)
 
     def take(self) -> Effort:
-        reading, cpu = self._reading(), time.process_time()
-        counts = {name: self._unreported[name] + reading[name] for name in _COUNTED}
-        effort = Effort({**counts, **self._added, "cpu_s": cpu - self._cpu})
+        reading, cpu, wall = self._reading(), time.process_time(), time.monotonic()
+        news = {name: self._unreported[name] + reading[name] for name in _READ}
+        if news["conflicts"]:
+            self._lbd = {"lbd": news["lbd_sum"] / news["conflicts"]}
+        counts = {name: news[name] for name in _COUNTED} | self._added | {"cpu_s": cpu - self._cpu}
+        amounts: dict[str, float] = {name: news[name] for name in _RATED if self._counters}
+        activity, levels = self._standing()
+        effort = Effort(
+            counts, wall - self._wall, self._node, activity, amounts, levels | self._lbd
+        )
         self._unreported = Counter({name: -value for name, value in reading.items()})
-        self._added, self._cpu = {}, cpu
+        self._added, self._cpu, self._wall = {}, cpu, wall
         return effort

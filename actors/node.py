@@ -10,6 +10,8 @@ from ..engine.base import Base
 from ..engine.cdcl import Answer, Cdcl
 from ..protocol.tasks import PROOF_FILE, Satisfied, Search, Unsatisfiable
 
+_OUTLINE_NUMBERS = 48
+
 
 class Node:
     """The tagging scheme decides which tag each given clause gets:
@@ -39,6 +41,15 @@ class Node:
                 solver.add_clauses(numbers, level if tagging == "position" else depth)
         if tagging == "assumption" and depth:
             solver.assume([guard])
+
+    def outline(self, constraints: list[list[int]]) -> list[int]:
+        """The first few, in the input's numbering, with a 0 after each."""
+        numbers: list[int] = []
+        for clause in constraints:
+            if len(numbers) + len(clause) >= _OUTLINE_NUMBERS:
+                break
+            numbers += [*self._base.in_input_numbering(clause), 0]
+        return numbers
 
     def result(self, answer: Answer) -> Satisfied | Unsatisfiable:
         order = self._order

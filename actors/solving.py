@@ -9,7 +9,7 @@ from ..engine.cdcl import Answer, Trade, snapshot
 from ..engine.cdcl.legacy import bequeath, inherit
 from ..engine.cdcl.schedule import NEVER, Options
 from ..protocol import tasks
-from .meter import Meter
+from .meter import Meter, Standing
 from .node import Node, opened
 from .work import Work
 
@@ -91,7 +91,7 @@ class _Solving:
 
     def _settle_in(self) -> None:
         order, options, depth = self._order, self._options, self._node.depth
-        self._meter.follow(self._counters)
+        self._meter.follow(self._counters, self._standing)
         self._baggage.trade, self._baggage.save = self._trade, self._save
         if options["sharing"] == "on":
             only_root = options["tagging"] in ("assumption", "flag")
@@ -103,6 +103,18 @@ class _Solving:
         self._solver.receive(kept, are_own=True)
         if self._inherits_at(depth) and inherit(self._solver.state, self._legacy(order.nodes[-2])):
             self._meter.add("inherited")
+
+    def _standing(self) -> Standing:
+        solver = self._solver
+        levels: dict[str, float] = {
+            "variables": max(self._node.variables - solver.state.trail.settled, 0),
+            "learnts": self._trade.learnts,
+        }
+        if self._limit < NEVER:
+            levels["limit"] = max(self._limit - self._counters.conflicts, 0)
+        if solver.is_loading:
+            return "loading", levels
+        return "simplifying" if solver.is_simplifying else "searching", levels
 
     def _save(self) -> tasks.Saved:
         """Before its first conflict a solver may hold less than the snapshot it started from."""

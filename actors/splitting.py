@@ -41,4 +41,5 @@ def _split(order: Search, meter: Meter) -> Work:
             [child.share for child in splitter.children],
             [child.has_pure_literals for child in splitter.children],
             [child.selector for child in splitter.children],
+            [node.outline(child.constraints) for child in splitter.children],
         )

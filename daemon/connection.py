@@ -5,7 +5,7 @@ import logging
 import os
 from collections.abc import Callable
 
-from ..protocol import jobs, limits, text
+from ..protocol import jobs, limits, text, views
 from ..protocol.options import OptionError
 from ..protocol.wire import Message, ProtocolError, UnknownError
 from .channel import Channel
@@ -14,6 +14,7 @@ from .orders import job_options
 from .record import Outcome
 from .registry import RefusedError, Registry
 from .upload import spool_input
+from .viewer import Viewer
 
 log = logging.getLogger(__name__)
 
@@ -72,6 +73,10 @@ class Connection:
                 await self._join(request.job)
             case jobs.Watch():
                 await self._watch()
+            case views.Look():
+                await Viewer(registry, self.channel).serve(request)
+            case views.AskStory():
+                await Viewer(registry, self.channel).tell_story(request.job)
             case jobs.AskJob():
                 send(registry.report(request.job, request.model))
             case jobs.AskJobs():

@@ -12,6 +12,7 @@ from ..protocol.wire import Message
 from .checkpoint import Base, Checkpoint, Checkpoints, DamageError
 from .config import Config
 from .guard import Guard
+from .journal import Journal
 from .pool import Death, Pool
 from .record import Outcome, Record
 from .run import Run, most_cores
@@ -32,6 +33,7 @@ class Services:
     pool: Pool
     store: Store
     spool: Spool
+    journal: Journal
     on_change: Callable[["Job"], None]
 
 
@@ -121,7 +123,9 @@ class Job:
     def tick(self) -> None:
         if not (run := self.run) or not run.cores:
             return
-        self._guard.note_memory(run, [self._services.pool.memory_of(core) for core in run.cores])
+        memory = {core: self._services.pool.memory_of(core) for core in run.cores}
+        run.recorder.sample(memory)
+        self._guard.note_memory(run, list(memory.values()))
         unsaved = self._seconds() - self._saved_at
         if run.base and unsaved >= self._services.config.checkpoint_seconds:
             self._saved_at, self._is_checkpoint_due = self._seconds(), True
@@ -155,6 +159,9 @@ class Job:
         self._services.spool.measure(self._folder.name)
         self._services.on_change(self)
 
+    def note(self, text: str) -> None:
+        self._services.journal.write(self.record.id, text)
+
     def warn(self, text: str) -> None:
         if text not in self.record.warnings:
             self.record.warnings.append(text)
@@ -175,6 +182,8 @@ class Job:
             record.reason = f"{outcome.reason}. The job's files are kept in {self._folder}"
         log.info("job %d: %s: %s", record.id, record.state, record.reason or record.answer)
         self._stop(save=record.resumable)
+        if self.run and self.run.has_started:
+            record.chronicle = self.run.recorder.pack()
         self._ending = asyncio.create_task(self._settle())
         self._services.on_change(self)
 
@@ -205,6 +214,7 @@ class Job:
         return self.record.stats
 
     def _notify(self, text: str) -> None:
+        self.note(text)
         for send in self.followers:
             send(Notice(text))
 
@@ -232,6 +242,7 @@ class Job:
         while self.run and not self.run.is_over:
             await self._await_news()
         self.run = self._stretch = None
+        self._services.journal.changes.touch(self.record.id)
         self._services.on_change(self)
 
     async def _restore(self) -> Checkpoint | None:
@@ -266,6 +277,7 @@ class Job:
 
     async def _write_checkpoint(self, run: Run) -> None:
         self.record.stats, cause = run.stats(), run.take_save_error()
+        self.record.chronicle = run.recorder.pack()
         try:
             if checkpoint := run.checkpoint():
                 self._unwritten = checkpoint

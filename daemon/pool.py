@@ -109,7 +109,13 @@ class Pool:
         actor.vitals.is_hurried = not patiently
 
     def memory_of(self, core: int) -> int:
-        return resident_bytes(self._actors[core].process.pid)
+        return resident_bytes(actor.process.pid) if (actor := self._actors.get(core)) else 0
+
+    def activity_of(self, core: int) -> str:
+        """Of a core that has no task."""
+        if not (actor := self._actors.get(core)) or not actor.started:
+            return "compiling" if actor and actor.compiling else "starting"
+        return "idle" if actor.idle else "stopping"
 
     def tick(self, seconds: float) -> None:
         for actor in self._actors.values():

@@ -42,6 +42,7 @@ class Record:
     stats: Stats = field(default_factory=empty_stats)
     variables: int = 0
     model: bytes | None = None
+    chronicle: bytes | None = None  # As of its last checkpoint, or its end.
 
     @property
     def has_ended(self) -> bool:

@@ -9,10 +9,12 @@ from collections.abc import Awaitable, Callable, Iterator
 from ..protocol import jobs
 from ..protocol.jobs import CANCELLED, PAUSED, QUEUED, RUNNING, Report
 from ..protocol.machine import version
+from ..protocol.views import Core
 from ..protocol.wire import Message
 from .config import Config
 from .files import Checksum
 from .job import Job, Services
+from .journal import Journal, Standing
 from .record import Outcome, Record
 from .spool import Spool
 from .store import Store, StoreError
@@ -61,13 +63,14 @@ class Registry:
         self._config, self._store, self.spool = config, store, spool
         self._supervisor = Supervisor(cores, config)
         self.pool = self._supervisor.pool
-        self._services = Services(config, self.pool, store, spool, self._on_change)
+        self.journal = Journal()
+        self._services = Services(config, self.pool, store, spool, self.journal, self._on_change)
         self.live: dict[int, Job] = {}
         self.watchers: set[Callable[[Message], object]] = set()
         # Its result is a warning for each job whose last checkpoint failed.
         self.closed: asyncio.Future[list[str]] = asyncio.get_running_loop().create_future()
         self._is_closing = False
-        self._announced: dict[int, tuple[str, int, int]] = {}
+        self._announced: dict[int, Standing] = {}
         self._history = asyncio.Lock()  # Held while an ended job is resumed or removed.
         self._prune_at = 0.0
         for record in unfinished:
@@ -78,12 +81,18 @@ class Registry:
 
     def status(self) -> jobs.Status:
         pool, spool = self.pool, self.spool
-        states = Counter(state for state, _, _ in self._announced.values())
+        states = Counter(standing.state for standing in self._announced.values())
         return jobs.Status(
             *(version(), pool.cores, pool.ready, pool.compiling),
             *(states[RUNNING], states[QUEUED], states[PAUSED]),
             *(spool.used, spool.quota, pool.trouble),
         )
+
+    def cores(self) -> list[Core]:
+        return list(map(self._supervisor.view_of, range(self.pool.cores)))
+
+    def record(self, number: int) -> Record:
+        return job.record if (job := self.live.get(number)) else self._stored(number, whole=True)
 
     def report(self, number: int, with_model: bool = False) -> Report:
         if job := self.live.get(number):
@@ -138,7 +147,7 @@ class Registry:
             await self._settled(request.job)
             self._check_open()
             job = self.live.get(request.job)
-            record = job.record if job else self._stored(request.job)
+            record = self.record(request.job)
             if record.has_ended and not record.resumable:
                 raise RefusedError(f"job {record.id} is {record.state}, and cannot be resumed")
             if job and job.record.state == QUEUED:
@@ -220,15 +229,16 @@ class Registry:
 
     def _on_change(self, job: Job) -> None:
         self._supervisor.update(job)
-        record = job.record
-        standing = (RUNNING if job.cores else record.state, job.cores, record.request.priority)
-        if self._announced.get(record.id) != standing:
+        record, cores = job.record, job.cores
+        standing = Standing(RUNNING if cores else record.state, cores, record.request.priority)
+        if (before := self._announced.get(record.id)) != standing:
+            self.journal.note(record, before, standing)
             self._announced[record.id] = standing
             for send in self.watchers:
                 send(job.report())
 
-    def _stored(self, number: int, with_model: bool = False) -> Record:
-        if record := self._store.get(number, with_model):
+    def _stored(self, number: int, whole: bool = False) -> Record:
+        if record := self._store.get(number, whole):
             return record
         raise RefusedError(f"there is no job {number}. `satctl list` shows them all.")
 
@@ -248,4 +258,6 @@ class Registry:
         names = [folder or self.spool.unneeded.pop(job, None) for job, folder in folders.items()]
         freed = await self.spool.discard(*filter(None, names))
         await self._store.delete(folders)
+        for number in folders:
+            self.journal.write(number, "removed")
         return jobs.Removed(len(folders), freed)

@@ -11,6 +11,7 @@ from ..protocol.jobs import DONE, FAILED, Stats
 from ..protocol.wire import Message
 from .budgets import ConflictBudget
 from .checkpoint import Base, Checkpoint
+from .chronicle import Recorder
 from .orders import Orders, job_options
 from .pool import Pool
 from .record import Outcome, Record, unknown
@@ -22,6 +23,7 @@ from .tally import Tally
 
 class Owner(Protocol):
     def on_base(self, base: Base) -> None: ...
+    def note(self, text: str) -> None: ...
     def end(self, outcome: Outcome) -> None: ...
 
 
@@ -44,6 +46,7 @@ class Run:
         self.logs_proof = False  # To the folder's PROOF_FILE, in the base's numbering.
         options = job_options(record.request, most := most_cores(record, pool))
         self._strategy = Strategy(record.id, options, most, start and start.search)
+        self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
         self._writer = Orders(record.id, record.request, options, folder)
         self._orders: dict[int, tasks.Read | tasks.Search] = {}  # By core; only those that count.
         self._saving: set[int] = set()
@@ -77,6 +80,8 @@ class Run:
 
     def stop(self, save: bool) -> None:
         self.is_stopped = True
+        if self.cores:
+            self.recorder.sample({}, is_last=True)
         for core in list(self.cores):
             self._release(core, save)
 
@@ -117,6 +122,7 @@ class Run:
             case tasks.Saved():
                 self._note_snapshot(core, message)
             case tasks.Satisfied():
+                self.recorder.note_model(core)
                 self._owner.end(Outcome(DONE, "SAT", model=message.model))
             case tasks.Unsatisfiable():
                 self._tell(events.Refuted(message.node))
@@ -155,6 +161,7 @@ class Run:
     def _withdraw(self, core: int) -> None:
         self.cores.remove(core)
         self._orders.pop(core, None)
+        self.recorder.note_leave(core)
         self.tally.set_clock(bool(self.cores))
 
     def _release(self, core: int, save: bool) -> None:
@@ -172,6 +179,7 @@ class Run:
     def _note_effort(self, core: int, effort: tasks.Effort) -> None:
         for name, amount in effort.counts.items():
             self.tally.sums[name] += amount
+        self.recorder.note_effort(core, effort)
         self.is_searching |= effort.counts["conflicts"] > 0
         if self._budget:
             self._budget.note(core, int(effort.counts["conflicts"]))
@@ -205,6 +213,7 @@ class Run:
 
     def _order(self, core: int, order: tasks.Read | tasks.Search) -> None:
         self._orders[core] = order
+        self.recorder.note_order(core, order)
         self._pool.send(core, order)
 
     def _on_result(self, core: int, result: tasks.Result) -> None:
@@ -217,7 +226,8 @@ class Run:
                     self._put_to_work(held)
             case tasks.Children():
                 columns = (result.shares, result.have_pure_literals, result.selectors)
-                self._tell(events.SplitReady(core, tuple(map(Part, result.constraints, *columns))))
+                parts = tuple(map(Part, result.constraints, *columns))
+                self._tell(events.SplitReady(core, parts, result.outlines))
             case tasks.Stopped():
                 self._tell(events.LimitReached(core))
             case tasks.Failed(fault="memory"):
@@ -229,7 +239,9 @@ class Run:
                 self._owner.end(Outcome(FAILED, reason=result.reason))
 
     def _tell(self, event: events.Event) -> None:
-        for command in self._strategy.handle(event):
+        commands = self._strategy.handle(event)
+        self.recorder.note_event(event)
+        for command in commands:
             match command:
                 case events.Discard(node):
                     self._delete(tasks.legacy_file(node))

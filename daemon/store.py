@@ -1,7 +1,7 @@
 """The job store: SQLite in WAL mode, written by one thread so that the loop never waits for a disk.
 
-`user_version` names the format of all that a home holds. A change to it, or to checkpoints, raises
-FORMAT and comes with a migration.
+`user_version` names the format of all that a home holds. A change to it, to checkpoints or to
+chronicles comes with a migration.
 """
 
 import asyncio
@@ -15,10 +15,9 @@ from typing import Any
 from ..protocol.jobs import Submit, empty_stats
 from .record import Record
 
-FORMAT = 1
-
-_SCHEMA = f"""
-    BEGIN;
+# Each leads from one format to the next, and the first from an empty file.
+_MIGRATIONS = (
+    """
     CREATE TABLE jobs (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         ended REAL,
@@ -27,12 +26,14 @@ _SCHEMA = f"""
         model BLOB
     );
     CREATE INDEX jobs_by_end ON jobs (ended, folder);
-    PRAGMA user_version = {FORMAT};
-    COMMIT;
-"""
-_COLUMNS = ("id", "ended", "folder", "model")
-_SELECT = "SELECT id, ended, folder, {model}, details FROM jobs WHERE {where}"
-_SAVE = "INSERT OR REPLACE INTO jobs (id, ended, folder, model, details) VALUES (?, ?, ?, ?, ?)"
+    """,
+    "ALTER TABLE jobs ADD COLUMN chronicle BLOB;",
+)
+FORMAT = len(_MIGRATIONS)
+
+_COLUMNS = ("id", "ended", "folder", "model", "chronicle")
+_SELECT = "SELECT id, ended, folder, {blobs}, details FROM jobs WHERE {where}"
+_SAVE = f"INSERT OR REPLACE INTO jobs ({', '.join(_COLUMNS)}, details) VALUES (?, ?, ?, ?, ?, ?)"
 _ADVICE = "Restore it, or move its whole folder away to start with no jobs."
 _PAGE = 100
 _CACHED_PAGES = 64  # The system caches the file too.
@@ -80,19 +81,20 @@ class Store:
         self._last_id += 1
         return self._last_id
 
-    def get(self, job: int, with_model: bool) -> Record | None:
-        found = self._select("id = ?", job, with_model=with_model)
+    def get(self, job: int, whole: bool) -> Record | None:
+        """Only a whole one has its model and chronicle, and may be saved again."""
+        found = self._select("id = ?", job, whole=whole)
         return found[0] if found else None
 
     def pages(self) -> Iterator[list[Record]]:
-        """All jobs by id, without models. The store may change between two pages."""
+        """All jobs by id, and not whole. The store may change between two pages."""
         after = 0
         while page := self._select(f"id > ? ORDER BY id LIMIT {_PAGE}", after):
             after = page[-1].id
             yield page
 
     def unfinished(self) -> list[Record]:
-        return self._select("ended IS NULL ORDER BY id")
+        return self._select("ended IS NULL ORDER BY id", whole=True)
 
     def folders(self) -> set[str]:
         with self._explained():
@@ -170,10 +172,11 @@ class Store:
         if not found:
             execute("PRAGMA auto_vacuum = FULL")
             execute("PRAGMA journal_mode = WAL")
-            self._writer.executescript(_SCHEMA)
+        if steps := "".join(_MIGRATIONS[found:]):
+            self._writer.executescript(f"BEGIN; {steps} PRAGMA user_version = {FORMAT}; COMMIT;")
 
-    def _select(self, where: str, *values: Any, with_model: bool = False) -> list[Record]:
-        query = _SELECT.format(model="model" if with_model else "NULL", where=where)
+    def _select(self, where: str, *values: Any, whole: bool = False) -> list[Record]:
+        query = _SELECT.format(blobs="model, chronicle" if whole else "NULL, NULL", where=where)
         with self._explained():
             rows = self._reader.execute(query, values).fetchall()
             return [_record_of(self._unsaved.get(row[0]) or row) for row in rows]

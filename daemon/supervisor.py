@@ -3,6 +3,7 @@
 import asyncio
 import time
 
+from ..protocol.views import Core
 from ..protocol.wire import Message
 from .config import Config
 from .job import Job
@@ -34,6 +35,14 @@ class Supervisor:
             self._jobs.pop(number, None)
         self._scheduler.place(number, claim)
         self.on_pool_change()
+
+    def view_of(self, core: int) -> Core:
+        job = self._owners.get(core)
+        number = job.record.id if job else None
+        if job and job.run and (view := job.run.recorder.view_of(core, job.record.id)):
+            return view
+        memory = self.pool.memory_of(core)
+        return Core(core, self.pool.activity_of(core), {"memory": memory} if memory else {}, number)
 
     def drain(self) -> None:
         """From now on no job gets a core."""

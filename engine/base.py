@@ -53,6 +53,11 @@ class Base:
             self.numbers = map_numbers(folder / _RENUMBERED)
             self._names = map_numbers(folder / _NAMES)
 
+    def in_input_numbering(self, literals: list[int]) -> list[int]:
+        if (names := self._names) is None:
+            return literals
+        return [int(names[abs(literal)]) * (1 if literal > 0 else -1) for literal in literals]
+
     def checked_model(self, values: NDArray[np.bool_]) -> bytes:
         """Turn a model of the base into one of the input, and check it. Raises WrongModelError."""
         true = np.flatnonzero(values) + 1

@@ -136,9 +136,18 @@ class Spent(Message):
 
 
 class Effort(Message):
-    """What it did since its last Effort."""
+    """What it did since its last Effort, `seconds` ago. `counts` add to the job's statistics.
+
+    The rest is for those who watch, under the names of figures.py. `amounts` are shown per second,
+    and the first is the core's pace. `levels` and `activity` hold for this moment.
+    """
 
     counts: dict[str, int | float]
+    seconds: float
+    node: int | None
+    activity: str
+    amounts: dict[str, float]
+    levels: dict[str, float]
 
 
 class Exported(Message):
@@ -185,13 +194,17 @@ class Stopped(Message):
 
 
 class Children(Message):
-    """They cover the node. Each list has an item per child; `shares` are of its search space."""
+    """They cover the node. Each list has an item per child; `shares` are of its search space.
+
+    `outlines` are for people: the first few constraints, in the input's numbering.
+    """
 
     task: int
     constraints: list[bytes]
     shares: list[float]
     have_pure_literals: list[bool]
     selectors: list[int]
+    outlines: list[list[int]]
 
 
 class Failed(Message):

@@ -54,6 +54,9 @@ class Cluster:
     def on_base(self, base):
         self.record.variables = base.variables
 
+    def note(self, text):
+        self.log.append((None, text))
+
     def end(self, outcome):
         self.outcome = self.outcome or outcome
 
@@ -71,7 +74,7 @@ class Cluster:
         self.job = Run(self.record, self.folder, self, self, self._checkpoints.restore()[0])
 
     def write_checkpoint(self):
-        self.record.stats = self.job.stats()
+        self.record.stats, self.record.chronicle = self.job.stats(), self.job.recorder.pack()
         assert not self.job.take_save_error()
         if checkpoint := self.job.checkpoint():
             self._checkpoints.write(checkpoint)

@@ -1,6 +1,6 @@
 """What a strategy hears, and what it commands. protocol/records.py has the formats of clauses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...protocol.tasks import Advice
 from .tree import Node, Part
@@ -29,6 +29,7 @@ class SplitReady:
 
     core: int
     parts: tuple[Part, ...]
+    outlines: list[list[int]] = field(default_factory=list)  # For people.
 
 
 @dataclass(frozen=True)

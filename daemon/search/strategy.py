@@ -81,6 +81,17 @@ class Strategy:
             **self._exchange.stats(),
         }
 
+    def figures(self) -> dict[str, float]:
+        """Those of the whole job, under the names of protocol/figures.py."""
+        if self._options["mode"] != "tree":
+            return {}
+        return {"refuted": self.tree.refuted_share(), "open_nodes": len(self.tree.open)}
+
+    def flow_limits(self) -> dict[int, dict[int, float]]:
+        """By receiver and then by sender, if there are any."""
+        is_limited = self._options["sharing"] == "on" and self._options["flow"] != "off"
+        return self._exchange.flow.limits if is_limited else {}
+
     def _start(self, solve: Solve) -> list[Command]:
         core, snapshot = solve.core, self._snapshots.get((solve.node.id, solve.rank))
         self._exchange.move(core, solve.node)

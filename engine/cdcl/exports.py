@@ -63,6 +63,7 @@ def export_draft(state: State, limited: bool) -> None:
         record.limited, record.lbd = limited, _coarse_lbd(state)
         _sort_record(sharing.outbox, start)
         log_draft(state, ADD)
+        state.counters.exported += 1
     draft.tag = tag
 
 

@@ -19,6 +19,7 @@ def _handle_conflict(state: State) -> None:
     if state.restarts.use_luby:
         note_progress(state)
     learn(state)
+    state.counters.lbd_sum += state.draft.lbd
     offer_draft(state)
     note_conflict(state.restarts, trail_size, state.draft.lbd)
 

@@ -120,6 +120,10 @@ class Cdcl:
     def is_loading(self) -> bool:
         return bool(self._batches)
 
+    @property
+    def is_simplifying(self) -> bool:
+        return bool(self._cleaning.vivify_until)
+
     def model(self) -> NDArray[np.bool_]:
         """After SAT, the value of each variable from 1 on."""
         return self.state.values.numpy[2::2] == TRUE

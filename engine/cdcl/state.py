@@ -178,12 +178,14 @@ class Sharing(Struct):
 class Counters(Struct):
     ticks: int  # Estimated cache lines touched: the unit of effort.
     conflicts: int
+    lbd_sum: int  # Of the clauses that they gave.
     decisions: int
     propagations: int
     restarts: int
     long_learnts: int
     shortened: int
     imported: int
+    exported: int
     kept: int
 
 

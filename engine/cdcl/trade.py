@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...protocol.limits import MAX_CORES
+from .clauses import WATCHED
 from .exports import pack_learnts
 from .records import RECORD_WORDS
 from .schedule import Options
@@ -44,6 +45,12 @@ class Trade:
     @property
     def is_filling_up(self) -> bool:
         return 2 * self._sharing.outbox.size > _OUTBOX_WORDS
+
+    @property
+    def learnts(self) -> int:
+        """How many learnt clauses the solver holds, without the units."""
+        binaries = self._sharing.binaries.size // (RECORD_WORDS + WATCHED)
+        return self._state.counters.long_learnts + binaries
 
     def take_exports(self) -> bytes:
         records = _contents(self._sharing.outbox)

@@ -91,7 +91,7 @@ def test_a_watcher_that_falls_far_behind_is_told_so(satctl):
 
 @pytest.mark.parametrize(
     ("welcome", "words"),
-    [(jobs.Welcome(0, 1, 0), "daemon is older"), (jobs.Welcome(9, 1, 2), "daemon is newer")],
+    [(jobs.Welcome(0, 1, 0), "daemon is older"), (jobs.Welcome(99, 1, 98), "daemon is newer")],
 )
 def test_a_daemon_of_another_version_is_named(satctl, welcome, words):
     satctl.home.mkdir()

@@ -97,7 +97,7 @@ class FakeActor:
             if is_pure := rng.random() < 0.3:  # It keeps one model, and may lose others.
                 constraints.append([rng.choice(sorted(rng.choice(models or ASSIGNMENTS)))])
             if models or not parts or rng.random() < 0.8:
-                parts.append((records.flatten(constraints), 1 / self.order.parts, is_pure, 0))
+                parts.append((records.flatten(constraints), 1 / self.order.parts, is_pure, 0, []))
         return tasks.Children(self.order.task, *map(list, zip(*parts, strict=True)))
 
 

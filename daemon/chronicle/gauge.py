@@ -1,0 +1,59 @@
+"""How one core is doing, by its actor's reports."""
+
+from collections import Counter, deque
+
+from ...protocol.figures import figure_named
+from ...protocol.tasks import Effort
+from ...protocol.views import Figures
+
+_TREND = 120
+_LEAST_SILENCE = 3.0  # After so long, and after so many of its usual pauses, its rates are 0.
+
+
+class Gauge:
+    def __init__(self) -> None:
+        self.activity = ""
+        self.node: int | None = None
+        self.role = ""  # Unless it is its node's.
+        self.trend: deque[float] = deque(maxlen=_TREND)  # Of the first rate.
+        self._rates: Figures = {}
+        self._levels: Figures = {}
+        self._memory: Figures = {}
+        self._amounts: Counter[str] = Counter()  # Since the last sample,
+        self._seconds = 0.0  # in so much of the actor's time.
+        self._overdue = 0.0
+
+    @property
+    def figures(self) -> Figures:
+        return self._rates | self._levels | self._memory
+
+    def begin(self, activity: str, node: int | None, role: str) -> None:
+        self.activity, self.node, self.role, self._levels = activity, node, role, {}
+
+    def note(self, effort: Effort, now: float) -> None:
+        self._amounts.update(effort.amounts)
+        self._seconds += effort.seconds
+        self._overdue = now + _LEAST_SILENCE * max(1, effort.seconds)
+        if effort.activity and effort.node == self.node:
+            self.activity, self._levels = effort.activity, effort.levels
+
+    def sample(self, now: float, memory: int | None) -> None:
+        if self._seconds:
+            self._rates = {name: amount / self._seconds for name, amount in self._amounts.items()}
+            self._amounts, self._seconds = Counter(), 0.0
+        elif now > self._overdue:
+            self._rates = dict.fromkeys(self._rates, 0.0)
+        self._memory = {"memory": memory} if memory else self._memory
+        self.trend.append(next(iter(self._rates.values()), 0.0))
+
+
+def combined(gauges: list[Gauge]) -> Figures:
+    """The job's figures."""
+    columns: dict[str, list[float]] = {}
+    for gauge in gauges:
+        for name, value in gauge.figures.items():
+            way = figure_named(name).over_cores
+            if way != "none" and (way != "root" or gauge.node == 0):
+                columns.setdefault(name, []).append(value)
+    ways = {"sum": sum, "mean": lambda values: sum(values) / len(values)}
+    return {name: ways.get(figure_named(name).over_cores, min)(v) for name, v in columns.items()}

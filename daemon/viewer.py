@@ -1,0 +1,126 @@
+"""Serves `satctl top` and `satctl report`. protocol/views.py has the conversation."""
+
+import asyncio
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from ..protocol import jobs, limits, views
+from ..protocol.wire import Message, ProtocolError
+from .channel import Channel
+from .chronicle import Chronicle
+from .chronicle.forecast import seconds_left
+from .orders import job_options
+from .record import Record
+from .registry import RefusedError, Registry
+from .run import most_cores
+
+_PAGE = 100  # Messages between two turns of the other clients, and of the actors.
+_BRIEF_STATS = ("wall_s", "nodes")
+_SHOWN_OPTIONS = ("mode", "sharing", "flow")
+_SHOWN_FIELDS = ("preset", "seed", "cores", "time_limit", "conflict_limit", "memory_limit")
+
+
+def _brief(report: jobs.Report) -> jobs.Report:
+    report.stats = {name: report.stats[name] for name in _BRIEF_STATS}
+    return report
+
+
+class Viewer:
+    def __init__(self, registry: Registry, channel: Channel) -> None:
+        self._registry, self._channel = registry, channel
+        # What the client has had:
+        self._jobs_revision: int | None = None
+        self._lines = 0
+        self._job: int | None = None
+        self._chronicle: Chronicle | None = None
+        self._nodes_revision: int | None = None
+
+    async def tell_story(self, number: int) -> None:
+        report, record = self._registry.report(number), self._registry.record(number)
+        chronicle = self._live_chronicle(number) or Chronicle.unpack(record.chronicle)
+        lanes = chronicle.timeline.lanes(report.stats["wall_s"])
+        story = [report, *self._story(record, chronicle)]
+        story += (views.Lane(core, list(map(list, spans))) for core, spans in lanes.items())
+        await self._send([*story, jobs.EndOfList()])
+
+    async def serve(self, look: Message) -> None:
+        closed = self._registry.closed
+        while isinstance(look, views.Look):
+            await self._send(self._news(look.job))
+            request = asyncio.create_task(self._channel.receive())
+            try:
+                await asyncio.wait((request, closed), return_when=asyncio.FIRST_COMPLETED)
+                if not request.done():
+                    raise RefusedError("the daemon was stopped")
+                limits.check_ranges(vars(look := request.result()))
+            except ValueError as error:
+                raise ProtocolError(str(error)) from None
+            finally:
+                request.cancel()
+        raise ProtocolError(f"only Look can follow Look, not {type(look).__name__}")
+
+    async def _send(self, messages: Iterable[Message]) -> None:
+        rest = iter(messages)
+        while page := list(islice(rest, _PAGE)):
+            self._channel.send(*page)
+            await self._channel.drain()
+
+    def _news(self, chosen: int | None) -> Iterator[Message]:
+        """What changes while they are sent is sent again with the next."""
+        registry, journal = self._registry, self._registry.journal
+        changed = journal.changes.since(self._jobs_revision)
+        lines = journal.since(self._lines)
+        self._jobs_revision, self._lines = journal.changes.revision, journal.written
+        if changed is None:
+            yield views.Relist()
+            yield from (_brief(report) for page in registry.reports() for report in page)
+        cores = registry.cores()
+        running = {core.job for core in cores if core.job}
+        yield from (registry.status(), *cores, *lines)
+        for number in running.union(changed or (), [chosen] if chosen else ()):
+            try:
+                report = registry.report(number)
+            except RefusedError:
+                yield views.Gone(number)
+                continue
+            if number != chosen:
+                yield _brief(report)
+            else:
+                yield from (report, *self._story_news(number, changed is None or number in changed))
+        yield jobs.EndOfList()
+
+    def _live_chronicle(self, number: int) -> Chronicle | None:
+        job = self._registry.live.get(number)
+        return job.run.recorder.chronicle if job and job.run else None
+
+    def _story_news(self, number: int, has_changed: bool) -> list[Message]:
+        live = self._live_chronicle(number)
+        if number == self._job and not live and not has_changed:
+            return []
+        record, self._job = self._registry.record(number), number
+        return self._story(record, live or Chronicle.unpack(record.chronicle))
+
+    def _story(self, record: Record, chronicle: Chronicle) -> list[Message]:
+        book, figures = chronicle.book, chronicle.figures
+        changed = book.changes.since(self._nodes_revision if chronicle is self._chronicle else None)
+        self._chronicle, self._nodes_revision = chronicle, book.changes.revision
+        forecast = seconds_left(figures.times, figures.series.get("refuted", ()))
+        return [
+            views.Story(
+                *(record.id, changed is None, self._settings(record)),
+                [] if record.has_ended else forecast,
+                **figures.packed(),
+            ),
+            views.Flow(chronicle.flow_cores, chronicle.flow_limits, **chronicle.flows.packed()),
+            *(book.nodes.values() if changed is None else map(book.nodes.__getitem__, changed)),
+        ]
+
+    def _settings(self, record: Record) -> dict[str, int | float | str]:
+        request = record.request
+        options = job_options(request, most_cores(record, self._registry.pool))
+        fields = {name: getattr(request, name) for name in _SHOWN_FIELDS}
+        return (
+            {name: options[name] for name in _SHOWN_OPTIONS}
+            | {name: value for name, value in fields.items() if value is not None}
+            | (request.options or {})
+        )

@@ -1,0 +1,37 @@
+"""The figures that describe a search while it runs.
+
+Actors and strategies report figures by name. Each one that is reported gets a column among the
+cores, a line under the job's progress and a plot, in `satctl top` and in the report. An entry here
+only says how to show it. The names are stored with each job, so one never changes its meaning.
+"""
+
+from typing import Literal, NamedTuple
+
+
+class Figure(NamedTuple):
+    """`over_cores` makes the job's figure of its cores'; "root" is the least on the root."""
+
+    title: str
+    heading: str
+    unit: Literal["count", "decimal", "bytes", "share"] = "count"
+    over_cores: Literal["sum", "mean", "least", "root", "none"] = "sum"
+
+
+FIGURES = {
+    "refuted": Figure("refuted share", "REFUTED", "share"),
+    "conflicts": Figure("conflicts per second", "CONF/S"),
+    "variables": Figure("variables left", "VARS", over_cores="root"),
+    "lbd": Figure("mean LBD", "LBD", "decimal", "mean"),
+    "learnts": Figure("learnt clauses", "LEARNT"),
+    "imported": Figure("clauses in per second", "IN/S"),
+    "exported": Figure("clauses out per second", "OUT/S"),
+    "memory": Figure("memory", "MEM", "bytes"),
+    "limit": Figure("conflicts until its node stops", "LIMIT", over_cores="none"),
+    "flow": Figure("size limit", "FLOW", "decimal"),
+    "open_nodes": Figure("open nodes", "OPEN"),
+}
+
+
+def figure_named(name: str) -> Figure:
+    """One that a later version added is shown by its name."""
+    return FIGURES.get(name) or Figure(name.replace("_", " "), name.upper(), over_cores="mean")
