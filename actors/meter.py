@@ -30,6 +30,7 @@ class Meter:
         self._node: int | None = None
         self._standing: Callable[[], Standing] = _unknown
         self._lbd: dict[str, float] = {}
+        self._is_new = False  # Nothing was reported of this node yet.
 
     @property
     def conflicts_left(self) -> int:
@@ -46,7 +47,7 @@ class Meter:
 
     def begin(self, node: int | None) -> None:
         """The effort from now on is for this node."""
-        self._node, self._wall = node, time.monotonic()
+        self._node, self._wall, self._is_new = node, time.monotonic(), node is not None
         self.follow(None)
 
     def follow(
@@ -62,7 +63,8 @@ class Meter:
 
     def is_due(self, rides_along: bool) -> bool:
         """Waking the daemon costs more than the report, so beside another message it goes early."""
-        return time.process_time() - self._cpu >= _REPORT_EVERY / (3 if rides_along else 1)
+        pause = _REPORT_EVERY / (3 if rides_along else 1)
+        return self._is_new or time.process_time() - self._cpu >= pause
 
     def take(self) -> Effort:
         reading, cpu, wall = self._reading(), time.process_time(), time.monotonic()
@@ -76,5 +78,5 @@ class Meter:
             counts, wall - self._wall, self._node, activity, amounts, levels | self._lbd
         )
         self._unreported = Counter({name: -value for name, value in reading.items()})
-        self._added, self._cpu, self._wall = {}, cpu, wall
+        self._added, self._cpu, self._wall, self._is_new = {}, cpu, wall, False
         return effort

@@ -63,6 +63,7 @@ def _submit(parser: argparse.ArgumentParser) -> None:
     parser.epilog, add = _EXIT_CODES, parser.add_argument
     add("files", metavar="FILE", nargs="+", help="DIMACS CNF, plain or packed; - is stdin")
     add("--detach", action="store_true", help="print a job id for each file, and do not wait")
+    add("--watch", action="store_true", help="open `satctl top` on the new job")
     add("--label", type=values.label, default="", metavar="TEXT", help="a note for `satctl list`")
     help_text = "a job with a higher one gets cores first (default: 0)"
     add("--priority", type=values.whole("priority"), default=0, metavar="N", help=help_text)
@@ -80,6 +81,18 @@ def _one_job(parser: argparse.ArgumentParser) -> None:
 
 def _jobs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("jobs", metavar="ID", nargs="+", type=values.job_id, help="job numbers")
+
+
+def _top(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "In it, ? shows the keys and q quits. Quitting stops no job."
+    help_text = "the job to show first (default: one that runs)"
+    parser.add_argument("job", metavar="ID", nargs="?", type=values.job_id, help=help_text)
+
+
+def _report(parser: argparse.ArgumentParser) -> None:
+    _one_job(parser)
+    help_text = "where to write it; - is stdout (default: stdout, or on a terminal job-ID.html)"
+    parser.add_argument("-o", "--output", metavar="FILE", help=help_text)
 
 
 def _list(parser: argparse.ArgumentParser) -> None:
@@ -146,10 +159,12 @@ def _completion(parser: argparse.ArgumentParser) -> None:
 
 _COMMANDS = (
     ("submit", "solve a formula, starting the daemon if need be", _submit),
+    ("top", "watch the cores and jobs, live", _top),
     ("list", "list the jobs", _list),
     ("status", "say how a job stands", _status),
     ("wait", "wait for jobs, and print their answers", _wait),
     ("result", "print the answer of a job that has ended", _result),
+    ("report", "write a job's tree, timeline and plots as one HTML page", _report),
     ("cancel", "end jobs for good", _jobs),
     ("pause", "checkpoint jobs, and free their cores", _jobs),
     ("resume", "carry on jobs that were paused or met a limit", _resume),

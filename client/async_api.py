@@ -30,6 +30,16 @@ async def _send(link: Link, messages: Iterator[Message], may_block: bool) -> Non
             await loop.sock_sendall(link.socket, encode(message))
 
 
+async def receive(link: Link) -> Message:
+    """Its socket must not block."""
+    while not (message := link.take()):
+        try:
+            link.feed(await asyncio.get_running_loop().sock_recv(link.socket, READ_SIZE))
+        except ConnectionError:
+            link.feed(b"")
+    return message
+
+
 async def _replies(
     linking: Callable[[], Link], messages: Iterator[Message], may_block: bool = False
 ) -> Replies:
@@ -38,12 +48,7 @@ async def _replies(
         link.socket.setblocking(False)
         await _send(link, messages, may_block)
         while True:
-            while message := link.take():
-                yield message
-            try:
-                link.feed(await asyncio.get_running_loop().sock_recv(link.socket, READ_SIZE))
-            except ConnectionError:
-                link.feed(b"")
+            yield await receive(link)
 
 
 async def _first(kind: type[M], replies: Replies) -> M:

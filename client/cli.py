@@ -10,8 +10,9 @@ from ..protocol.machine import Home, python_module, version
 from ..protocol.options import GROUPS
 from ..protocol.presets import PRESETS
 from .arguments import parse
-from .output import INTERRUPTED
+from .output import ERROR, INTERRUPTED
 from .program import run_program
+from .progress import Display
 from .submit import detach, name_of, submit
 
 _SUBMIT_FIELDS = Submit.__annotations__
@@ -25,9 +26,24 @@ def _submit(given: Namespace) -> int:
     settings = {name: value for name, value in vars(given).items() if name in _SUBMIT_FIELDS}
     options = dict(given.set or ()) | ({"mode": given.mode} if given.mode else {})
     request = Submit(name_of(given.files[0]), options=options, **settings)
-    if given.detach:
-        return detach(given.files, request, given.json, given.quiet)
-    return submit(given.files[0], request, given.json, given.quiet)
+    display = Display(given.quiet)
+    if given.watch:
+        from .watching import WatchedDisplay, need_terminal
+
+        need_terminal("--watch")
+        display = WatchedDisplay(given.quiet)
+    if not given.detach:
+        return submit(given.files[0], request, display, given.json, given.quiet)
+    accepted = detach(given.files, request, given.json, given.quiet)
+    if len(accepted) < len(given.files):
+        return ERROR
+    return _top(accepted[0]) if given.watch else 0
+
+
+def _top(job: int | None) -> int:
+    from .watching import become_screen
+
+    return become_screen(job)
 
 
 def _daemon(given: Namespace) -> int:
@@ -64,6 +80,10 @@ def _run(given: Namespace) -> int:
             return _submit(given)
         case "daemon":
             return _daemon(given)
+        case "top":
+            return _top(given.job)
+        case "report":
+            return _become("tui.report", str(given.job), given.output or "")
         case "options":
             return _options()
         case "verify":

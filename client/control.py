@@ -138,10 +138,16 @@ _COMMANDS: dict[str, Callable[[Home, Namespace], int]] = {
 }
 
 
-def run(given: Namespace) -> int:
-    home = Home()
+def announce_start(home: Home) -> None:
+    """Before a request that would start the daemon."""
     if link := connect(home):
         link.close()
-    elif os.path.exists(home.store) and not getattr(given, "quiet", False):
+    elif os.path.exists(home.store):
         tell("starting the daemon, which carries on with any unfinished jobs")
+
+
+def run(given: Namespace) -> int:
+    home = Home()
+    if not getattr(given, "quiet", False):
+        announce_start(home)
     return _COMMANDS[given.command](home, given)

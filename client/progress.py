@@ -34,6 +34,13 @@ class Display:
         self._start = time.monotonic()
         self._next_line = _PIPE_INTERVAL
 
+    def begin(self, job: int) -> None:
+        """The daemon has accepted the job."""
+
+    def end(self, is_interrupted: bool) -> None:
+        """Before the outcome is printed."""
+        self.clear()
+
     def notice(self, text: str) -> None:
         if text in self._warnings:  # A daemon that was restarted repeats them.
             return

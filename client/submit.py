@@ -9,7 +9,7 @@ from ..protocol.machine import Home
 from ..protocol.text import tell
 from .calls import ask, chunks_of, open_input, replies, submission
 from .link import ClientError, GoneError, Link, reach
-from .output import ERROR, INTERRUPTED, conclude, print_json
+from .output import INTERRUPTED, conclude, print_json
 from .progress import Display
 
 _STDIN = 0
@@ -58,6 +58,7 @@ class Submission:
         match message:
             case jobs.Accepted():
                 self.job = message.job
+                self._display.begin(message.job)
                 return self.own_report(jobs.QUEUED) if self._request.detach else None
             case jobs.Notice():
                 self._display.notice(message.text)
@@ -69,13 +70,15 @@ class Submission:
         return None
 
 
-def submit(path: str, request: jobs.Submit, as_json: bool, quiet: bool) -> int:
-    sending = Submission(request, Display(quiet))
+def submit(path: str, request: jobs.Submit, display: Display, as_json: bool, quiet: bool) -> int:
+    sending = Submission(request, display)
     try:
         report = sending.run(path, lambda: reach(Home(), request.cores or 1))
     except KeyboardInterrupt:
+        display.end(is_interrupted=True)
         report = sending.own_report(jobs.CANCELLED, "interrupted")
         return conclude(report, as_json, quiet, INTERRUPTED)
+    display.end(is_interrupted=False)
     return conclude(report, as_json, quiet)
 
 
@@ -91,10 +94,10 @@ def _check_readable(paths: list[str]) -> None:
             raise ClientError(f"{path}: {error.strerror}. Nothing was submitted.") from None
 
 
-def detach(paths: list[str], request: jobs.Submit, as_json: bool, quiet: bool) -> int:
+def detach(paths: list[str], request: jobs.Submit, as_json: bool, quiet: bool) -> list[int]:
     """It stops at the first file that is refused, so the ids match the files in order."""
     _check_readable(paths)
-    home, display = Home(), Display(quiet)
+    home, display, accepted = Home(), Display(quiet), []
     for path in paths:
         request.name = name_of(path)
         report = Submission(request, display).run(path, lambda: reach(home, request.cores or 1))
@@ -102,9 +105,10 @@ def detach(paths: list[str], request: jobs.Submit, as_json: bool, quiet: bool) -
             tell(f"{report.reason}")
             if len(paths) > 1:
                 tell(f"{request.name} and the files after it were not submitted")
-            return ERROR
+            break
+        accepted.append(report.job)
         if as_json:
             print_json(ask(home, jobs.AskJob(report.job, model=True)))
         else:
             print(report.job, flush=True)
-    return 0
+    return accepted

@@ -62,7 +62,7 @@ class Happening(Message):
 
 
 class Core(Message):
-    """`trend` has its recent pace, such as conflicts per second."""
+    """`trend` has the figure `pace`, such as conflicts per second, at the recent `times`."""
 
     core: int
     activity: str
@@ -70,6 +70,8 @@ class Core(Message):
     job: int | None = None
     node: int | None = None
     role: str = ""
+    pace: str = ""
+    times: bytes = b""
     trend: bytes = b""
 
 

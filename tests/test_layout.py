@@ -14,7 +14,7 @@ MAY_IMPORT = {
     "actors": {"protocol", "engine", "numpy"},
     "daemon": {"protocol", "uvloop", "msgpack"},
     "client": {"protocol", "shtab"},
-    "tui": {"protocol", "client"},
+    "tui": {"protocol", "client", "textual", "rich", "jinja2"},
 }
 
 

@@ -1,1 +1,1 @@
-"""What satd draws on a terminal."""
+"""The views of a search: `satctl top` in a terminal, and `satctl report` for a browser."""

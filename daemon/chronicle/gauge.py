@@ -15,7 +15,9 @@ class Gauge:
         self.activity = ""
         self.node: int | None = None
         self.role = ""  # Unless it is its node's.
-        self.trend: deque[float] = deque(maxlen=_TREND)  # Of the first rate.
+        self.pace = ""  # Its first rate,
+        self.times: deque[float] = deque(maxlen=_TREND)  # and when that was
+        self.trend: deque[float] = deque(maxlen=_TREND)  # how high.
         self._rates: Figures = {}
         self._levels: Figures = {}
         self._memory: Figures = {}
@@ -44,7 +46,10 @@ class Gauge:
         elif now > self._overdue:
             self._rates = dict.fromkeys(self._rates, 0.0)
         self._memory = {"memory": memory} if memory else self._memory
-        self.trend.append(next(iter(self._rates.values()), 0.0))
+        self.pace = next(iter(self._rates), self.pace)
+        if self.pace:
+            self.times.append(now)
+            self.trend.append(self._rates.get(self.pace, 0.0))
 
 
 def combined(gauges: list[Gauge]) -> Figures:

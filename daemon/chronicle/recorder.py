@@ -36,8 +36,9 @@ class Recorder:
         if not (gauge := self._gauges.get(core)):
             return None
         node = None if gauge.node is None else self._tree.open.get(gauge.node)
-        role, trend = gauge.role or (node.role if node else ""), views.packed(gauge.trend)
-        return views.Core(core, gauge.activity, gauge.figures, job, gauge.node, role, trend)
+        role = gauge.role or (node.role if node else "")
+        trend = gauge.pace, views.packed(gauge.times), views.packed(gauge.trend)
+        return views.Core(core, gauge.activity, gauge.figures, job, gauge.node, role, *trend)
 
     def note_order(self, core: int, order: tasks.Read | tasks.Search) -> None:
         if isinstance(order, tasks.Read):

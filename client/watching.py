@@ -1,0 +1,87 @@
+"""Opens the terminal UI, which is a program of its own: for `top`, and for `submit --watch`."""
+
+import os
+import subprocess
+import sys
+
+from ..protocol import jobs
+from ..protocol.machine import Home, python_module
+from ..protocol.text import tell
+from .calls import replies
+from .link import ClientError, connect
+from .output import INTERRUPTED
+from .progress import Display
+
+_STDERR = 2
+
+
+def need_terminal(command: str) -> None:
+    if not os.isatty(_STDERR) or os.environ.get("TERM") == "dumb":
+        advice = "`satctl list` and `satctl wait ID` do without."
+        raise ClientError(f"{command} needs a full terminal. {advice}")
+
+
+def _keyboard() -> int:
+    """Stdin may have been the formula, and stdout may be the answer's file."""
+    return os.dup(0 if os.isatty(0) else _STDERR)
+
+
+def _command(job: int | None, holder: int = 0) -> list[str]:
+    return [*python_module("tui"), str(job or 0), str(holder)]
+
+
+def become_screen(job: int | None) -> int:
+    need_terminal("top")
+    if job and (link := connect(Home())):
+        with link:
+            next(replies(link, [jobs.AskJob(job)]))  # A wrong id is refused here.
+    sys.stdout.flush()
+    os.dup2(_keyboard(), 0)
+    os.dup2(_STDERR, 1)
+    os.execv(sys.executable, _command(job))
+
+
+class WatchedDisplay(Display):
+    """The screen while it is open, and after that the usual line. Ctrl-C interrupts in both."""
+
+    def __init__(self, quiet: bool) -> None:
+        super().__init__(quiet)
+        self._screen: subprocess.Popen[bytes] | None = None
+        self._held: list[str] = []
+
+    def begin(self, job: int) -> None:
+        command = _command(job, os.getpid())
+        self._screen = subprocess.Popen(command, stdin=_keyboard(), stdout=_STDERR)
+
+    def notice(self, text: str) -> None:
+        if self._screen:
+            self._held.append(text)
+        else:
+            super().notice(text)
+
+    def update(self, progress: jobs.Progress) -> None:
+        if self._screen and (code := self._screen.poll()) is not None:
+            self._after_screen()
+            if code == INTERRUPTED:
+                raise KeyboardInterrupt
+            tell("still waiting for the answer; Ctrl-C cancels the job")
+        if not self._screen:
+            super().update(progress)
+
+    def end(self, is_interrupted: bool) -> None:
+        """The screen stays on a job that has ended, until the user has seen enough."""
+        if screen := self._screen:
+            try:
+                if not is_interrupted:
+                    screen.wait()
+            except KeyboardInterrupt:
+                pass
+            screen.terminate()
+            screen.wait()
+            self._after_screen()
+        super().end(is_interrupted)
+
+    def _after_screen(self) -> None:
+        self._screen = None
+        for text in self._held:
+            self.notice(text)

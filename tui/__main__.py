@@ -1,0 +1,27 @@
+"""Runs the screen: `python -m satd.tui JOB HOLDER`, where 0 stands for none."""
+
+import asyncio
+import os
+import signal
+import sys
+
+from ..client.output import INTERRUPTED
+from ..protocol.machine import Home
+
+
+async def _show(job: int, holder: int) -> None:
+    from .app import Top
+
+    app, loop = Top(Home(), job or None, holder or None), asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # So the terminal is put back.
+        loop.add_signal_handler(number, app.exit, None, 128 + number)
+    await app.run_async()
+    sys.stderr.flush()
+    os._exit(app.return_code or 0)  # A thread may still wait for a daemon that hangs.
+
+
+if __name__ == "__main__":
+    try:
+        asyncio.run(_show(*map(int, sys.argv[1:])))
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

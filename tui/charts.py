@@ -1,0 +1,110 @@
+"""Sparklines, bars and Braille plots.
+
+They are drawn here because the plot widgets for Textual take 25 to 35 ms for each frame, and on a
+busy machine that time is the solver's.
+"""
+
+from itertools import groupby, pairwise
+
+from rich.segment import Segment
+from rich.style import Style
+
+from .lines import Line, right
+from .numbers import time_ticks, value_ticks
+from .palette import FAINT, MUTED, PLAIN
+from .story import Curve, time_range
+
+_LEVELS = "▁▂▃▄▅▆▇"  # Without the full block, so that rows stay apart.
+_BRAILLE = 0x2800
+_DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))  # By column, and from the top.
+_ACROSS, _DOWN = len(_DOTS), len(_DOTS[0])
+_LABEL_ROOM = 14  # Along the axis of time.
+
+
+def sparkline(values: list[float], width: int, top: float) -> str:
+    """The last values, from 0 to `top`."""
+    scale = (len(_LEVELS) - 1) / top if top > 0 else 0
+    levels = (min(round(value * scale), len(_LEVELS) - 1) for value in values[-width:])
+    return "".join(_LEVELS[level] for level in levels).rjust(width) if width > 0 else ""
+
+
+def bar(share: float, width: int, style: Style) -> Line:
+    filled = int(share * width)
+    return [Segment("━" * filled, style), Segment("─" * (width - filled), FAINT)]
+
+
+class _Canvas:
+    """The latest curve to cross a cell has it alone."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self._width, self._height = width, height
+        self._dots = [[0] * width for _ in range(height)]
+        self._styles = [[PLAIN] * width for _ in range(height)]
+
+    def trace(self, points: list[tuple[float, float]], style: Style) -> None:
+        """Both coordinates run from 0 to 1, from the lower left."""
+        across, down = self._width * _ACROSS - 1, self._height * _DOWN - 1
+        dots = [(round(x * across), round((1 - y) * down)) for x, y in points]
+        for (x0, y0), (x1, y1) in pairwise([dots[0], *dots]):
+            steps = max(abs(x1 - x0), abs(y1 - y0), 1)
+            for step in range(1, steps + 1):
+                part = step / steps
+                self._set(round(x0 + (x1 - x0) * part), round(y0 + (y1 - y0) * part), style)
+
+    def _set(self, x: int, y: int, style: Style) -> None:
+        row, column = y // _DOWN, x // _ACROSS
+        if self._styles[row][column] is not style:
+            self._styles[row][column], self._dots[row][column] = style, 0
+        self._dots[row][column] |= _DOTS[x % _ACROSS][y % _DOWN]
+
+    def line(self, row: int) -> Line:
+        cells = zip(self._styles[row], self._dots[row], strict=True)
+        line = []
+        for _, group in groupby(cells, key=lambda cell: id(cell[0])):
+            styles, dots = zip(*group, strict=True)
+            line.append(Segment("".join(chr(_BRAILLE + d) if d else " " for d in dots), styles[0]))
+        return line
+
+
+def _time_axis(start: float, end: float, width: int) -> str:
+    axis = ""
+    for time, label in time_ticks(start, end, max(width // _LABEL_ROOM, 2)):
+        middle = round((time - start) / (end - start) * (width - 1))
+        place = min(max(middle - len(label) // 2, 0), width - len(label))
+        if place > len(axis) or not axis:
+            axis = axis.ljust(place) + label
+    return axis
+
+
+def plot(
+    figure: str, curves: list[tuple[Curve, Style]], width: int, height: int, from_zero: bool
+) -> list[Line]:
+    """Over the job's running time, with the last curve on top."""
+    curves, rows = [(curve, style) for curve, style in curves if curve.times], height - 1
+    if not curves or rows < 2 or width < _LABEL_ROOM:
+        return []
+    values = [value for curve, _ in curves for value in curve.values]
+    lowest = min(*values, 0) if from_zero else min(values)
+    ticks = value_ticks(figure, lowest, max(values), max(rows // 3, 2))
+    (low, _), (high, _) = ticks[0], ticks[-1]
+    start, end = time_range(curve for curve, _ in curves)
+    margin = max(len(label) for _, label in ticks)
+    canvas = _Canvas(width - margin - 1, rows)
+    for curve, style in curves:
+        points = zip(curve.times, curve.values, strict=True)
+        canvas.trace(
+            [((t - start) / (end - start), (v - low) / (high - low)) for t, v in points], style
+        )
+    labels = {min(int((high - v) / (high - low) * rows), rows - 1): label for v, label in ticks}
+    lines = [
+        [
+            right(labels.get(row, ""), margin, MUTED),
+            Segment("┤" if row in labels else "│", FAINT),
+            *canvas.line(row),
+        ]
+        for row in range(rows)
+    ]
+    return [
+        *lines,
+        [Segment(" " * (margin + 1) + _time_axis(start, end, width - margin - 1), MUTED)],
+    ]

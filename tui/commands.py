@@ -1,0 +1,93 @@
+"""What the keys do to jobs. Each command returns a line for the user, or raises an error."""
+
+import asyncio
+import os
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from itertools import chain
+from typing import TypeVar
+
+from ..client import values
+from ..client.async_api import AsyncClient
+from ..client.calls import ask
+from ..client.link import reach
+from ..client.output import value_lines
+from ..protocol import jobs, limits
+from ..protocol.machine import Home
+from .files import write_whole
+
+T = TypeVar("T")
+
+
+def _optional(label: str, text: str, read: Callable[[str], T]) -> T | None:
+    try:
+        return read(text.strip()) if text.strip() else None
+    except ArgumentTypeError as error:
+        raise ValueError(f"{label}: {error}") from None
+
+
+def _path(text: str) -> str:
+    if not text.strip():
+        raise ValueError("give the name of a file")
+    path = os.path.expanduser(text)
+    return path if os.path.lexists(path) else os.path.expanduser(text.strip())
+
+
+class Commands:
+    def __init__(self, home: Home) -> None:
+        self._home, self._client = home, AsyncClient(home.chosen)
+        self._in_turn = asyncio.Lock()
+
+    async def start_daemon(self) -> str:
+        (await asyncio.to_thread(reach, self._home)).close()
+        return "the daemon runs"
+
+    async def submit(self, file: str, label: str, mode: str, time_limit: str) -> int:
+        """The job is detached, so it outlives the screen."""
+        if os.path.exists(path := _path(file)) and not os.path.isfile(path):
+            raise ValueError(f"{path} is not a plain file")
+        seconds = _optional("time limit", time_limit, values.seconds)
+        return await self._client.submit(path, label=label, mode=mode.strip(), time_limit=seconds)
+
+    async def pause(self, job: int) -> str:
+        return f"job {job} is {(await self._client.pause(job)).state}"
+
+    async def cancel(self, job: int) -> str:
+        is_cancelled = (await self._client.cancel(job)).state == jobs.CANCELLED
+        return f"job {job} is cancelled" if is_cancelled else f"job {job} had already ended"
+
+    async def resume(self, job: int, seconds: str = "", conflicts: str = "", size: str = "") -> str:
+        await self._client.resume(
+            job,
+            time_limit=_optional("more time", seconds, values.seconds),
+            conflict_limit=_optional("more conflicts", conflicts, values.whole("conflict_limit")),
+            memory_limit=int(_optional("memory limit", size, values.size) or 0) or None,
+        )
+        return f"job {job} goes on"
+
+    async def shift_priority(self, job: int, step: int) -> None:
+        """One after another, so that quick presses add up."""
+        low, high = limits.RANGES["priority"]
+        async with self._in_turn:
+            wanted = (await self._client.status(job)).priority + step
+            await self._client.set_priority(job, min(max(wanted, low), high))
+
+    async def save_model(self, job: int, file: str) -> str:
+        def save(path: str) -> str:
+            report = ask(self._home, jobs.AskJob(job, model=True))
+            if report.model is None:
+                raise ValueError(f"job {job} has no model")
+            lines = value_lines(report.model, report.variables)
+            write_whole(path, chain(["s SATISFIABLE\n"], lines))
+            return f"the model of job {job} is in {path}"
+
+        return await asyncio.to_thread(save, _path(file))
+
+    async def write_report(self, job: int, file: str) -> str:
+        def write(path: str) -> str:
+            from .report import fetch_story, save_page
+
+            save_page(fetch_story(self._home, job), path)
+            return f"the report of job {job} is in {path}"
+
+        return await asyncio.to_thread(write, _path(file))

@@ -1,0 +1,73 @@
+"""Keeps a Model in step with the daemon, and finds the daemon again when it comes back."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+
+from ..client.async_api import receive
+from ..client.link import ClientError, Link, connect
+from ..protocol.jobs import EndOfList
+from ..protocol.machine import Home
+from ..protocol.views import Look
+from ..protocol.wire import Message
+from .model import CONNECTING, Model
+
+_LOOK_EVERY = 1.0
+_RETRY_EVERY = 0.5
+_PATIENCE = 3.0
+_PER_TURN = 200  # Messages between two turns of the keyboard.
+
+
+class Feed:
+    """It never starts a daemon, since that would also start the jobs that wait in its store."""
+
+    def __init__(self, home: Home, model: Model, on_change: Callable[[], None]) -> None:
+        self._home, self._model, self._on_change = home, model, on_change
+        self._hurry = asyncio.Event()
+
+    def hurry(self) -> None:
+        self._hurry.set()
+
+    async def run(self) -> None:
+        while True:
+            try:
+                if link := await asyncio.to_thread(connect, self._home):
+                    with link:
+                        await self._watch(link)
+                self._model.lose("")
+            except ClientError as error:
+                self._model.lose(str(error))
+            self._on_change()
+            await self._rest(_RETRY_EVERY)
+
+    async def _watch(self, link: Link) -> None:
+        link.socket.setblocking(False)
+        while True:
+            asked = self._model.chosen
+            self._model.apply(await self._look(link, asked))
+            self._on_change()
+            if self._model.chosen == asked:
+                await self._rest(_LOOK_EVERY)
+
+    async def _look(self, link: Link, job: int | None) -> list[Message]:
+        self._hurry.clear()
+        link.send(Look(job))
+        news: list[Message] = []
+        alarm = asyncio.get_running_loop().call_later(_PATIENCE, self._note_stall, news)
+        try:
+            while not isinstance(message := await receive(link), EndOfList):
+                news.append(message)
+                if len(news) % _PER_TURN == 0:
+                    await asyncio.sleep(0)
+        finally:
+            alarm.cancel()
+        return news
+
+    def _note_stall(self, news: list[Message]) -> None:
+        self._model.is_stalled = not news and self._model.link != CONNECTING
+        self._on_change()
+
+    async def _rest(self, seconds: float) -> None:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._hurry.wait(), seconds)
+        self._hurry.clear()

@@ -1,0 +1,49 @@
+"""Lines of styled text. They are never parsed as markup."""
+
+import textwrap
+
+from rich.cells import cell_len, set_cell_size
+from rich.segment import Segment
+from rich.style import Style
+
+from .palette import MUTED, PLAIN
+
+Line = list[Segment]
+
+
+def left(text: str, width: int, style: Style = PLAIN) -> Segment:
+    """Exactly so wide."""
+    if cell_len(text) > width > 0:
+        text = set_cell_size(text, width - 1) + "…"
+    return Segment(set_cell_size(text, max(width, 0)), style)
+
+
+def right(text: object, width: int, style: Style = PLAIN) -> Segment:
+    """For figures, which are never cut."""
+    return Segment(str(text).rjust(width), style)
+
+
+def width_of(line: Line) -> int:
+    return sum(segment.cell_length for segment in line)
+
+
+def cut(line: Line, width: int) -> Line:
+    """With an ellipsis if it is too long."""
+    if width_of(line) <= width:
+        return line
+    return [*Segment.adjust_line_length(line, max(width - 1, 0)), Segment("…", MUTED)]
+
+
+def labelled(label: str, text: str, width: int, indent: int, style: Style = PLAIN) -> list[Line]:
+    """The text is wrapped beside its label."""
+    rows = textwrap.wrap(text, max(width - indent, 10)) or [""]
+    return [[left(label * (not n), indent, MUTED), Segment(t, style)] for n, t in enumerate(rows)]
+
+
+def centred(lines: list[Line], width: int, height: int) -> list[Line]:
+    padded = [[Segment(" " * ((width - width_of(line)) // 2), PLAIN), *line] for line in lines]
+    return [*[[]] * ((height - len(lines)) // 2), *padded]
+
+
+def paragraph(text: str, width: int, style: Style = MUTED) -> list[Line]:
+    return [[Segment(row, style)] for row in textwrap.wrap(text, max(width - 2, 10))]

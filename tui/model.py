@@ -1,0 +1,117 @@
+"""All that the screen shows, kept up to date from the daemon's messages. It does no I/O."""
+
+import time
+from collections import deque
+from collections.abc import Iterable
+
+from ..protocol import jobs, views
+from ..protocol.wire import Message
+from .story import JobStory
+
+CONNECTING, ABSENT, LOST, CONNECTED = "connecting", "absent", "lost", "connected"
+
+_LOG_LINES = 1000
+_RANKS = {jobs.RUNNING: 0, jobs.QUEUED: 1, jobs.PAUSED: 2}
+
+
+def _place(report: jobs.Report) -> tuple[int, float, int]:
+    """Unfinished jobs by their claim on cores, and then the others, the latest first."""
+    if report.state in _RANKS:
+        return _RANKS[report.state], -report.priority, report.job or 0
+    return len(_RANKS), -(report.ended or 0), -(report.job or 0)
+
+
+class Model:
+    """Until the user picks a job, the chosen one is the first that runs."""
+
+    def __init__(self, job: int | None = None) -> None:
+        self.link = CONNECTING
+        self.trouble = ""  # Why there is no link.
+        self.is_stalled = False  # The daemon is slow to answer.
+        self.status: jobs.Status | None = None
+        self.cores: dict[int, views.Core] = {}
+        self.jobs: dict[int, jobs.Report] = {}
+        self.order: list[int] = []
+        self.log: deque[views.Happening] = deque(maxlen=_LOG_LINES)
+        self.chosen, self._is_picked = job, job is not None
+        self.story: JobStory | None = None  # It lags behind `chosen` until the daemon answers.
+        self._heard_until = 0.0
+        self._is_sorted = True
+
+    @property
+    def job(self) -> jobs.Report | None:
+        return self.jobs.get(self.chosen or 0)
+
+    def pick(self, job: int) -> None:
+        self.chosen, self._is_picked = job, True
+
+    def cores_by_node(self) -> dict[int, list[views.Core]]:
+        """Of the job in the story."""
+        found: dict[int, list[views.Core]] = {}
+        for core in self.cores.values():
+            if self.story and core.job == self.story.head.job and core.node is not None:
+                found.setdefault(core.node, []).append(core)
+        return found
+
+    def lose(self, trouble: str) -> None:
+        """No daemon answers. `trouble` is empty if there simply is none."""
+        if self.link == CONNECTED:
+            self._note(trouble)
+        self.link = LOST if self.link in (CONNECTED, LOST) else ABSENT
+        self.trouble, self.is_stalled = trouble or self.trouble * (self.link == LOST), False
+
+    def apply(self, news: Iterable[Message]) -> None:
+        """The replies to one Look."""
+        is_new_link = self.link != CONNECTED
+        for message in news:
+            self._take(message, is_new_link)
+        if self.link == LOST:
+            self._note("the daemon is back")
+        self.link, self.trouble, self.is_stalled = CONNECTED, "", False
+        if not self._is_sorted:
+            self.order = sorted(self.jobs, key=lambda job: _place(self.jobs[job]))
+            self._is_sorted = True
+        self._choose()
+
+    def _note(self, text: str) -> None:
+        self.log.append(views.Happening(time.time(), 0, text))
+
+    def _take(self, message: Message, is_new_link: bool) -> None:
+        match message:
+            case jobs.Report():
+                self._take_report(message)
+            case views.Core():
+                self.cores[message.core] = message
+            case jobs.Status():
+                self.status, self.cores = message, {}
+            case views.Relist():
+                self.jobs, self._is_sorted = {}, False
+            case views.Gone():
+                self._is_sorted &= not self.jobs.pop(message.job, None)
+                if message.job == self.chosen:
+                    self.chosen, self._is_picked = None, False
+            case views.Happening():
+                if not is_new_link or message.at > self._heard_until:
+                    self.log.append(message)
+                    self._heard_until = message.at
+            case views.Story(is_whole=True):
+                self.story = JobStory(self.jobs[message.job], message)
+            case _ if self.story:
+                self.story.take(message)
+
+    def _take_report(self, report: jobs.Report) -> None:
+        known = self.jobs.get(job := report.job or 0)
+        self._is_sorted &= known is not None and _place(known) == _place(report)
+        self.jobs[job] = report
+        if self.story and self.story.head.job == job and "conflicts" in report.stats:
+            self.story.report = report
+
+    def _choose(self) -> None:
+        if self.story and self.story.head.job not in self.jobs:
+            self.story = None
+        if self._is_picked or not self.order:
+            return
+        first = self.jobs[self.order[0]]
+        is_at_work = self.job and self.job.state in (jobs.RUNNING, jobs.QUEUED)
+        if not self.job or (not is_at_work and first.state != jobs.PAUSED):
+            self.chosen = first.job

@@ -1,0 +1,129 @@
+"""The lines at the top and the bottom, and what shows when there is no daemon or no job."""
+
+from collections.abc import Iterable
+
+from rich.segment import Segment
+from textual import events
+from textual.message import Message
+
+from ...protocol import jobs
+from ...protocol.text import COMPILING, count, printable
+from ..lines import Line, centred, paragraph, width_of
+from ..model import ABSENT, CONNECTED, CONNECTING, Model
+from ..palette import ACCENT, BOLD, ERROR, KEY, MUTED, PLAIN, REVERSE, WARNING
+from .base import Pane
+
+_NAME = " satd "
+
+
+def _keys(pairs: Iterable[tuple[str, str]]) -> Line:
+    parts = ((Segment(f" {key}", KEY), Segment(f" {meaning} ", PLAIN)) for key, meaning in pairs)
+    return [segment for pair in parts for segment in pair]
+
+
+def _sentence(text: str) -> str:
+    return printable(text[:1].upper() + text[1:].removesuffix(".") + ".")
+
+
+class TopBar(Pane):
+    class Picked(Message):
+        def __init__(self, view: str) -> None:
+            super().__init__()
+            self.view = view
+
+    def __init__(self, model: Model, views: Iterable[str]) -> None:
+        super().__init__(model)
+        self._labels = {view: f" {n} {view.capitalize()} " for n, view in enumerate(views, 1)}
+        self.view = ""
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        line = [Segment(_NAME, KEY)]
+        for view, label in self._labels.items():
+            if view == self.view:
+                line.append(Segment(label, ACCENT + REVERSE + BOLD))
+            else:
+                line += [Segment(label[:2], KEY), Segment(label[2:], PLAIN)]
+        summary = self._summary()
+        if (gap := width - width_of(line) - summary.cell_length) > 0:
+            line += [Segment(" " * gap, PLAIN), summary]
+        return [line]
+
+    def _summary(self) -> Segment:
+        if self.model.link != CONNECTED or not (status := self.model.status):
+            return Segment("no daemon ", WARNING)
+        counts = f"{status.running} running, {status.queued} queued, {status.paused} paused"
+        return Segment(f"{count(status.cores, 'core')} · {counts} ", MUTED)
+
+    def on_click(self, event: events.Click) -> None:
+        end = len(_NAME)
+        for view, label in self._labels.items():
+            if end <= event.x < (end := end + len(label)):
+                self.post_message(self.Picked(view))
+
+
+class KeyBar(Pane):
+    """The keys that apply now. `farewell` says what quitting does."""
+
+    def __init__(self, model: Model, farewell: str) -> None:
+        super().__init__(model)
+        self._farewell = farewell
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        last, keys = _keys([("?", "help"), ("q", self._farewell)]), self._keys()
+        if alarm := self._alarm():
+            return [[Segment(f" {alarm} ", ERROR + BOLD), *last]]
+        while keys and width_of(_keys(keys) + last) > width:
+            keys.pop()
+        return [_keys(keys) + last]
+
+    def _alarm(self) -> str:
+        model = self.model
+        if model.is_stalled:
+            return "The daemon does not answer. These figures are old."
+        is_troubled = model.link == CONNECTED and model.status and model.status.trouble
+        return _sentence(is_troubled) if is_troubled else ""
+
+    def _keys(self) -> list[tuple[str, str]]:
+        if self.model.link != CONNECTED:
+            return [("d", "start the daemon"), ("s", "submit")]
+        if not (job := self.model.job):
+            return [("s", "submit")]
+        has_ended, is_paused = job.state in jobs.ENDED, job.state == jobs.PAUSED
+        applies = {
+            ("s", "submit"): True,
+            ("p", "pause"): not has_ended and not is_paused,
+            ("r", "resume"): is_paused or job.resumable,
+            ("c", "cancel"): not has_ended,
+            ("+-", "priority"): not has_ended,
+            ("m", "save model"): job.answer == "SAT",
+            ("w", "write report"): has_ended,
+            ("[]", "job"): len(self.model.jobs) > 1,
+            ("tab", "pane"): True,
+        }
+        return [key for key, does_apply in applies.items() if does_apply]
+
+
+class Banner(Pane):
+    def draw(self, width: int, height: int) -> list[Line]:
+        title, details, keys = self._words()
+        lines = [[Segment(title, BOLD)], []]
+        for detail in filter(None, details):
+            lines += paragraph(detail, min(width, 72))
+        return centred([*lines, [], _keys(keys)], width, height)
+
+    def _words(self) -> tuple[str, list[str], list[tuple[str, str]]]:
+        model, submit = self.model, ("s", "submit a file")
+        if model.link == CONNECTING:
+            return "Asking the daemon…", [], []
+        if model.link == CONNECTED:
+            is_compiling = model.status and model.status.compiling
+            details = ["Any job shows here, also one from `satctl submit FILE`."]
+            return "No jobs yet", details + [_sentence(COMPILING)] * bool(is_compiling), [submit]
+        keys = [("d", "start the daemon"), submit]
+        waiting = "This screen connects by itself as soon as one runs."
+        if model.link != ABSENT:
+            kept = "Its jobs are kept."
+            return "Waiting for the daemon", [_sentence(model.trouble), f"{kept} {waiting}"], keys
+        if model.trouble:
+            return "The daemon cannot be used", [_sentence(model.trouble)], []
+        return "No daemon is running", [waiting], keys

@@ -1,0 +1,142 @@
+"""A row for each core, with a column for each figure that some core reports."""
+
+from rich.segment import Segment
+
+from ...protocol.figures import FIGURES, figure_named
+from ...protocol.views import Core, unpacked
+from ..charts import plot, sparkline
+from ..lines import Line, left, right
+from ..model import Model
+from ..numbers import short, show_figure
+from ..palette import ACCENT, BOLD, FAINT, MUTED, PLAIN, WARNING, style_of
+from ..story import Curve
+from .base import Pane, Rows
+
+_PACE = "conflicts"
+_NOT_SHOWN = (_PACE, "variables")  # The pace has its own place, and variables are in a wide table.
+_ROLE, _ACTIVITY = 8, 11
+_LEAST_TREND, _MOST_TREND = 4, 100
+_ROOMY = 110
+_TILE, _WIDEST_TILE = 9, 26
+_SYMBOLS = {"searching": "●", "walking": "●", "splitting": "◆", "idle": "·"}
+
+
+class CoresPane(Rows):
+    """With `most_lines`, cores that would need more become tiles, several to a line."""
+
+    most_lines: int | None = None
+
+    @property
+    def core(self) -> Core | None:
+        return self.model.cores.get(self.cursor)
+
+    def prepare(self, width: int) -> int:
+        self._cores = cores = list(self.model.cores.values())
+        self._trends = [unpacked(core.trend) for core in cores]
+        self._top = max((max(trend, default=0) for trend in self._trends), default=0)
+        self._number = len(str(len(cores) - 1))
+        self._per_line = 1
+        if self.most_lines and len(cores) > self.most_lines:
+            needed = -(-len(cores) // self.most_lines)
+            self._per_line = max(min(max(needed, width // _WIDEST_TILE), width // _TILE), 1)
+        else:
+            self._plan_columns(width)
+        return -(-len(cores) // self._per_line)
+
+    def captions(self) -> tuple[str, str]:
+        busy = sum(core.job is not None for core in self._cores)
+        hint = "2 shows a row for each" if self._per_line > 1 else ""
+        return f"Cores: {busy} of {len(self._cores)} at work", hint
+
+    def on_cursor_moved(self) -> None:
+        self.post_message(self.Moved())
+
+    def _plan_columns(self, width: int) -> None:
+        reported = {name for core in self._cores for name in core.figures}
+        hidden = _NOT_SHOWN[: 1 if width >= _ROOMY else None]
+        names = [*(n for n in FIGURES if n in reported), *sorted(reported - FIGURES.keys())]
+        self._gap = gap = 3 if width >= _ROOMY else 1
+        self._widths = {
+            n: max(len(figure_named(n).heading), 4) + gap for n in names if n not in hidden
+        }
+        self._job = gap + max(3, *(len(str(core.job or "")) for core in self._cores), 0)
+        self._node = gap + max(4, *(len(str(core.node or "")) for core in self._cores), 0)
+        self._trend = 0
+        rest = width - sum(segment.cell_length for segment in self.heading(width))
+        self._trend = min(rest, _MOST_TREND) if rest >= _LEAST_TREND else 0
+
+    def _lead(self, core: object, job: object, node: object, role: str) -> Line:
+        gap = Segment(" " * self._gap, PLAIN)
+        number = 4 if self._gap > 1 else self._number
+        cells = (right(core, number), right(job, self._job), right(node, self._node))
+        return [*cells, gap, left(role, _ROLE), gap]
+
+    def heading(self, width: int) -> Line:
+        if self._per_line > 1:
+            return self._legend()
+        line = [
+            *self._lead("CORE" if self._gap > 1 else "#", "JOB", "NODE", "ROLE"),
+            left("DOING", _ACTIVITY - 1),
+            right(f"{FIGURES[_PACE].heading} ", 7),
+            left("", self._trend),
+            *(right(figure_named(name).heading, size) for name, size in self._widths.items()),
+        ]
+        return [Segment(segment.text, MUTED) for segment in line]
+
+    def row(self, index: int, width: int) -> Line:
+        if self._per_line > 1:
+            places = range(len(self._cores))[index * self._per_line :][: self._per_line]
+            return [part for place in places for part in self._tile(place, width // self._per_line)]
+        core, trend = self._cores[index], self._trends[index]
+        style = style_of(core.activity)
+        line = [
+            *self._lead(
+                core.core, core.job or "", "" if core.node is None else core.node, core.role
+            ),
+            left(core.activity, _ACTIVITY, style),
+            right(f"{short(core.figures[_PACE])} " if _PACE in core.figures else "", 6, BOLD),
+            Segment(sparkline(trend, self._trend, self._top), style_of("searching")),
+        ]
+        return line + [self._figure(core, name, size) for name, size in self._widths.items()]
+
+    def _figure(self, core: Core, name: str, size: int) -> Segment:
+        if name not in core.figures:
+            return right("·" if core.job else "", size, FAINT)
+        style = WARNING if name == "limit" else PLAIN
+        return right(show_figure(name, core.figures[name]), size, style)
+
+    def _legend(self) -> Line:
+        activities = sorted({core.activity for core in self._cores})
+        keys = [Segment(f"{_SYMBOLS.get(a, '○')} {a}  ", style_of(a)) for a in activities]
+        return [*keys, Segment(f"with {FIGURES[_PACE].title}", MUTED)]
+
+    def _tile(self, place: int, width: int) -> Line:
+        core, trend = self._cores[place], self._trends[place]
+        style, room = style_of(core.activity), width - _TILE - self._number
+        return Segment.adjust_line_length(
+            [
+                right(core.core, self._number, MUTED),
+                Segment(_SYMBOLS.get(core.activity, "○").center(3 if room > 0 else 1), style),
+                left(short(trend[-1]) if trend else "", 5),
+                Segment(sparkline(trend, room - 1, self._top), style),
+            ],
+            width,
+            PLAIN,
+        )
+
+
+class PacePlot(Pane):
+    def __init__(self, model: Model, cores: CoresPane) -> None:
+        super().__init__(model)
+        self._cores = cores
+
+    def captions(self) -> tuple[str, str]:
+        if not (core := self._cores.core):
+            return "", ""
+        return f"Core {core.core}: {figure_named(core.pace or _PACE).title}", "↑↓ picks the core"
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        if not (core := self._cores.core) or not core.trend:
+            return self.notice("This core is not searching.", width, height)
+        curve = Curve(unpacked(core.times), unpacked(core.trend))
+        return plot(core.pace, [(curve, ACCENT)], width, height, from_zero=True)

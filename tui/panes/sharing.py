@@ -1,0 +1,102 @@
+"""The size limit between each two cores, and how the limits into one of them have moved."""
+
+from math import log2
+
+from rich.segment import Segment
+
+from ..charts import plot
+from ..keys import in_order
+from ..lines import Line, right
+from ..model import Model
+from ..palette import ACCENT, BOLD, FAINT, HEAT, MUTED, REVERSE
+from ..phrases import why_no_flow
+from .base import Pane, Rows
+
+_CORNER = "from╲to"
+_ROOMY_CELL = 6
+_MOST_CURVES = 4
+
+
+class GridPane(Rows):
+    BINDINGS = in_order({"left,h": "sideways(-1)", "right,l": "sideways(1)"})
+
+    _column = 1
+    _first_column = 0
+    _cores: list[int]
+
+    @property
+    def receiver(self) -> int | None:
+        cores = self.model.story.flow.cores if self.model.story else []
+        return cores[min(self._column, len(cores) - 1)] if cores else None
+
+    def empty_text(self) -> str:
+        return why_no_flow(self.model.story) if self.model.story else ""
+
+    def prepare(self, width: int) -> int:
+        story = self.model.story
+        self._cores, self._grid = (story.flow.cores, story.flow_grid()) if story else ([], [])
+        if not (size := len(self._cores)):
+            return 0
+        room, widest = width - len(_CORNER), max(self._cores[-1], *map(max, self._grid))
+        self._cell = _ROOMY_CELL if size * _ROOMY_CELL <= room else len(f"{widest:.0f}") + 1
+        self._column, fitting = min(self._column, size - 1), max(room // self._cell, 1)
+        first = min(max(self._first_column, self._column - fitting + 1), self._column)
+        self._first_column = first = max(min(first, size - fitting), 0)
+        self._columns = range(first, min(first + fitting, size))
+        return size
+
+    def captions(self) -> tuple[str, str]:
+        title = "Sharing: the longest clause that may pass"
+        if not self._cores:
+            return "Sharing", ""
+        if self.cursor == self._column:
+            return title, "arrows pick a pair"
+        pair = f"core {self._cores[self.cursor]} → core {self._cores[self._column]}"
+        return title, f"{pair}: {self._grid[self.cursor][self._column]:.1f} literals"
+
+    def heading(self, width: int) -> Line:
+        styles = {self._column: ACCENT + BOLD}
+        cells = (right(self._cores[c], self._cell, styles.get(c, MUTED)) for c in self._columns)
+        return [Segment(_CORNER, MUTED), *cells]
+
+    def shows_cursor(self) -> bool:
+        return False
+
+    def row(self, index: int, width: int) -> Line:
+        style = ACCENT + BOLD if index == self.cursor else MUTED
+        sender = right(self._cores[index], len(_CORNER), style)
+        return [sender, *(self._limit(index, column) for column in self._columns)]
+
+    def _limit(self, row: int, column: int) -> Segment:
+        limit, decimals = self._grid[row][column], int(self._cell == _ROOMY_CELL)
+        heat = HEAT[min(int(log2(max(limit, 1))), len(HEAT) - 1)]
+        text, style = ("·", FAINT) if row == column else (f"{limit:.{decimals}f}", heat)
+        is_picked = (row, column) == (self.cursor, self._column) and self.has_focus
+        return right(text, self._cell, style + REVERSE if is_picked else style)
+
+    def action_sideways(self, step: int) -> None:
+        self._column = max(self._column + step, 0)
+        self.post_message(self.Moved())
+
+
+class FlowPlot(Pane):
+    """AIMD raises or lowers all limits into a core together, so their mean keeps the saw-tooth."""
+
+    def __init__(self, model: Model, grid: GridPane) -> None:
+        super().__init__(model)
+        self._grid = grid
+
+    def captions(self) -> tuple[str, str]:
+        if (receiver := self._grid.receiver) is None or not (story := self.model.story):
+            return "Limits over time", ""
+        others = "grey: the other cores" if len(story.flow.cores) <= _MOST_CURVES else ""
+        return f"Mean limit into core {receiver}, under {story.head.settings['flow']}", others
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        if (receiver := self._grid.receiver) is None or not (story := self.model.story):
+            return []
+        cores = story.flow.cores if len(story.flow.cores) <= _MOST_CURVES else []
+        styles = {core: FAINT for core in cores if core != receiver and not self.app.no_color}
+        styles[receiver] = ACCENT
+        curves = [(story.flow_curve(core, is_recent=True), style) for core, style in styles.items()]
+        return plot("flow", curves, width, height, from_zero=False)

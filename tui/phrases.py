@@ -1,0 +1,112 @@
+"""How the screen and the report both speak of jobs and nodes. A user's text comes out printable."""
+
+import os
+from typing import NamedTuple
+
+from ..protocol import jobs, views
+from ..protocol.records import clauses_in, flatten
+from ..protocol.text import count, printable
+from ..protocol.views import NodeView
+from .numbers import roughly, short, show_time
+from .story import JobStory
+
+
+class Mark(NamedTuple):
+    """A state as a symbol and a word, so that it shows without its colour too."""
+
+    symbol: str
+    word: str
+    meaning: str
+
+
+NODE_MARKS = {
+    mark.word: mark
+    for mark in (
+        Mark("●", "solving", "a core is solving it"),
+        Mark("◆", "splitting", "a core is splitting it"),
+        Mark("○", views.OPEN, "it is not refuted, and no core is on it"),
+        Mark("■", views.STOPPED, "it reached its limit, and is left to its children"),
+        Mark("✗", views.REFUTED, "a solver showed that it has no model"),
+        Mark("⊗", views.COVERED, "all its children are refuted"),
+        Mark("·", views.MOOT, "a node above it was refuted first"),
+        Mark("★", views.SATISFIED, "the model was found here"),
+    )
+}
+
+JOB_MARKS = {
+    mark.word: mark
+    for mark in (
+        Mark("●", jobs.RUNNING, ""),
+        Mark("○", jobs.QUEUED, "it waits for a core"),
+        Mark("■", jobs.PAUSED, ""),
+        Mark("★", "SAT", "the model was checked against the input"),
+        Mark("✗", "UNSAT", "the formula has no model"),
+        Mark("?", "UNKNOWN", ""),
+        Mark("·", jobs.CANCELLED, ""),
+        Mark("!", jobs.FAILED, ""),
+    )
+}
+
+
+def node_mark(node: NodeView, cores: list[views.Core]) -> Mark:
+    if node.state in (views.OPEN, views.STOPPED) and cores:
+        is_split = any(core.activity == "splitting" for core in cores)
+        return NODE_MARKS["splitting" if is_split else "solving"]
+    return NODE_MARKS.get(node.state) or Mark("?", node.state, "")
+
+
+def job_mark(report: jobs.Report) -> Mark:
+    return JOB_MARKS[report.answer or report.state]
+
+
+def file_name(report: jobs.Report) -> str:
+    return printable(os.path.basename(report.name) or report.name)
+
+
+def standing(report: jobs.Report) -> str:
+    """What goes with the job's mark."""
+    if report.cores:
+        return f"on {count(report.cores, 'core')}"
+    return "" if report.state == jobs.CANCELLED else printable(report.reason or job_mark(report)[2])
+
+
+def method(story: JobStory) -> str:
+    settings = story.head.settings
+    mode = "portfolio" if settings["mode"] == "auto" else settings["mode"]
+    return f"{mode}, preset {settings['preset']}" if "preset" in settings else str(mode)
+
+
+def time_left(story: JobStory) -> str:
+    if forecast := story.head.forecast:
+        return f"{roughly(forecast[0])} to {roughly(forecast[1])}, if this pace holds"
+    if story.is_tree:
+        return "unknown: refutations have no steady pace"
+    return "unknown: only a tree has a measure of progress"
+
+
+def constraints(node: NodeView) -> str:
+    """What the node adds to its parent."""
+    if node.parent is None:
+        return "the whole formula"
+    shown = []
+    for clause in clauses_in(flatten([node.outline[:-1]])) if node.outline else ():
+        either = " ∨ ".join(f"{'¬' * (number < 0)}x{abs(number)}" for number in clause)  # noqa: RUF001
+        shown.append(f"({either})" if len(clause) > 1 else either)
+    if not shown:
+        return count(node.clauses, "clause") if node.clauses else "all that remains"
+    return " ∧ ".join(shown) + (f" ∧ {more} more" if (more := node.clauses - len(shown)) else "")
+
+
+def effort(node: NodeView) -> str:
+    words = {"imported": "clauses in", "exported": "clauses out"}
+    counts = [f"{short(n)} {words.get(name, name)}" for name, n in (node.counts or {}).items()]
+    return ", ".join([f"{show_time(node.seconds)} of CPU", *counts]) if node.seconds else "none"
+
+
+def why_no_flow(story: JobStory) -> str:
+    settings = story.head.settings
+    if settings["sharing"] == "off":
+        return "This job shares no clauses: it has one core, or sharing=off."
+    if settings["flow"] == "off":
+        return "This job shares clauses with no limit per pair of cores (flow=off)."
+    return "This job has not searched on two cores at once."

@@ -1,0 +1,131 @@
+"""The geometry of the page's pictures. page.html turns it into SVG."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...protocol.views import NodeView
+from ..numbers import percent, show_time, time_ticks, value_ticks
+from ..phrases import constraints, node_mark
+from ..story import Curve, JobStory, time_range
+
+WIDE, HALF = 1000, 490
+LEFT, RIGHT, TOP, BOTTOM = 56, 16, 10, 24
+_PLOT_HEIGHT = 190
+_TIME_LABEL = 80
+_LETTER = 7.5  # The width of one in a box.
+_THINNEST = 0.5
+_MOST_LEVELS = 40
+
+Ticks = list[tuple[float, str]]
+
+
+class Trace(NamedTuple):
+    label: str
+    points: str
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+    kind: str
+    label: str
+    tip: str
+
+
+class Picture(NamedTuple):
+    title: str
+    width: int
+    height: int
+    x_ticks: Ticks
+    y_ticks: Ticks
+    traces: tuple[Trace, ...] = ()
+    boxes: tuple[Box, ...] = ()
+
+
+def _across(share: float, width: int) -> float:
+    return round(LEFT + share * (width - LEFT - RIGHT), 1)
+
+
+def _time_axis(start: float, end: float, width: int) -> Ticks:
+    ticks = time_ticks(start, end, width // _TIME_LABEL)
+    return [(_across((time - start) / (end - start), width), label) for time, label in ticks]
+
+
+def _box(start: float, end: float, y: float, height: float, kind: str, text: str, tip: str) -> Box:
+    """`start` and `end` are shares of the width."""
+    x = _across(start, WIDE)
+    width = round(max(_across(end, WIDE) - x, _THINNEST), 1)
+    fits = width >= _LETTER * (len(text) + 1) and height >= 2 * _LETTER
+    return Box(x, y, width, height, kind, text if fits else "", tip)
+
+
+def plot(title: str, figure: str, curves: dict[str, Curve], from_zero: bool) -> Picture | None:
+    if not (curves := {label: curve for label, curve in curves.items() if len(curve.times) > 1}):
+        return None
+    values = [value for curve in curves.values() for value in curve.values]
+    ticks = value_ticks(figure, min(*values, 0) if from_zero else min(values), max(values), 4)
+    (low, _), (high, _) = ticks[0], ticks[-1]
+    start, end = time_range(curves.values())
+
+    def down(value: float) -> float:
+        return round(TOP + (high - value) / (high - low) * (_PLOT_HEIGHT - TOP - BOTTOM), 1)
+
+    def points(curve: Curve) -> str:
+        pairs = zip(curve.times, curve.values, strict=True)
+        return " ".join(f"{_across((t - start) / (end - start), HALF)},{down(v)}" for t, v in pairs)
+
+    traces = tuple(Trace(label, points(curve)) for label, curve in curves.items())
+    y_ticks = [(down(value), label) for value, label in ticks]
+    return Picture(title, HALF, _PLOT_HEIGHT, _time_axis(start, end, HALF), y_ticks, traces)
+
+
+def timeline(story: JobStory) -> Picture | None:
+    if not story.lanes:
+        return None
+    total = max(0.001, *(float(lane.spans[-1][1] or 0) for lane in story.lanes))
+    height, boxes, names = 28 if len(story.lanes) <= 16 else 13, [], []
+    for row, lane in enumerate(story.lanes):
+        names.append((TOP + (row + 0.5) * height, f"core {lane.core}"))
+        for start, end, activity, node in lane.spans:
+            start, end = float(start or 0), float(end or 0)
+            what = f"{activity}" if node is None else f"{activity} node {node}"
+            tip = f"{what}, from {show_time(start)} to {show_time(end)}"
+            label = f"{node}" if node is not None and story.is_tree else f"{activity}"
+            y = TOP + row * height + 1
+            boxes.append(_box(start / total, end / total, y, height - 2, f"{activity}", label, tip))
+    size = TOP + len(story.lanes) * height + BOTTOM
+    return Picture(
+        "What each core did", WIDE, size, _time_axis(0, total, WIDE), names, (), (*boxes,)
+    )
+
+
+def _slices(story: JobStory) -> Iterator[tuple[NodeView, float]]:
+    """Each node that is large enough to see, and where its share starts."""
+
+    def is_seen(node: NodeView) -> bool:
+        return node.share * WIDE >= _THINNEST and node.depth < _MOST_LEVELS
+
+    next_start: dict[int | None, float] = {None: 0.0}
+    for node in story.walk(is_seen):
+        next_start[node.id] = start = next_start[node.parent]
+        next_start[node.parent] += node.share
+        if is_seen(node):
+            yield node, start
+
+
+def partition(story: JobStory) -> Picture | None:
+    if len(story.nodes) < 2:
+        return None
+    slices = list(_slices(story))
+    levels = 1 + max(node.depth for node, _ in slices)
+    height, boxes = 26 if levels <= 12 else 14, []
+    for node, start in slices:
+        mark, y = node_mark(node, []), TOP + node.depth * height + 1
+        tip, text = f"node {node.id}, {mark.word}: {constraints(node)}", f"{mark.symbol} {node.id}"
+        boxes.append(_box(start, start + node.share, y, height - 2, mark.word, text, tip))
+    shares = [(_across(quarter / 4, WIDE), percent(quarter / 4)) for quarter in range(5)]
+    names = [(TOP + (level + 0.5) * height, f"level {level}") for level in range(levels)]
+    size = TOP + levels * height + BOTTOM
+    return Picture("Each node's share of the space", WIDE, size, shares, names, (), (*boxes,))
