@@ -6,7 +6,18 @@ from pathlib import Path
 
 from satd.client import ClientError
 
-from . import crowd, generate, latency, reaction, reading, resuming, solving
+from . import (
+    crowd,
+    generate,
+    latency,
+    reaction,
+    reading,
+    resuming,
+    screenshot,
+    scrolling,
+    solving,
+    watching,
+)
 from .peers import PEERS, BenchError
 
 
@@ -54,6 +65,21 @@ def _parser() -> argparse.ArgumentParser:
     react.add_argument("--moments", type=int, default=15)
     react.add_argument("--mode", default="auto")
 
+    watch = commands.add_parser("watch", help="what `satctl top` costs a running job")
+    watch.add_argument("file", type=Path, help="too hard to end in that time")
+    watch.add_argument("--seconds", type=float, default=20, help="of each run")
+    watch.add_argument("--rounds", type=int, default=7)
+    watch.add_argument("--mode", default="tree")
+
+    scroll = commands.add_parser("scroll", help="how soon `satctl top` answers a key")
+    scroll.add_argument("--size", type=int, default=10_000, help="so many jobs, and nodes")
+
+    shoot = commands.add_parser("screenshot", help="a picture of `satctl top` at work, as SVG")
+    shoot.add_argument("out", type=Path)
+    shoot.add_argument("--file", type=Path, help="a hard formula")
+    shoot.add_argument("--cores", type=int, default=4)
+    shoot.add_argument("--seconds", type=float, default=45, help="into the job")
+
     make = commands.add_parser("generate", help="write formulas that need no download")
     make.add_argument("folder", type=Path)
     return parser
@@ -78,6 +104,12 @@ def main() -> int:
                 crowd.run(given.clients, given.jobs, given.rounds)
             case "reaction":
                 reaction.compare(given.file, given.until, given.moments, given.mode)
+            case "watch":
+                watching.compare(given.file, given.seconds, given.rounds, given.mode)
+            case "scroll":
+                scrolling.run(given.size)
+            case "screenshot":
+                screenshot.take(given.out, given.file, given.cores, given.seconds)
             case "generate":
                 generate.write_all(given.folder)
     except (BenchError, ClientError, OSError) as error:

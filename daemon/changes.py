@@ -2,11 +2,12 @@
 
 from itertools import takewhile
 
-_MOST = 4096
-
 
 class Changes:
-    def __init__(self) -> None:
+    """It remembers at `most` so many keys."""
+
+    def __init__(self, most: int | None = None) -> None:
+        self._most = most
         self.revision = 0
         self._latest: dict[int, int] = {}  # Each key's last revision, the oldest first.
         self._forgotten = 0  # Up to this revision.
@@ -15,7 +16,7 @@ class Changes:
         self.revision += 1
         self._latest.pop(key, None)
         self._latest[key] = self.revision
-        if len(self._latest) > _MOST:
+        if self._most and len(self._latest) > self._most:
             self._forgotten = self._latest.pop(next(iter(self._latest)))
 
     def touch_all(self) -> None:

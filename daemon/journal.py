@@ -12,6 +12,7 @@ from .changes import Changes
 from .record import Record
 
 _KEPT = 500
+_CHANGES_KEPT = 4096
 
 
 class Standing(NamedTuple):
@@ -33,7 +34,7 @@ def _new_state(record: Record, before: str, now: str) -> str:
 
 class Journal:
     def __init__(self) -> None:
-        self.changes = Changes()  # By job.
+        self.changes = Changes(_CHANGES_KEPT)  # By job.
         self.written = 0
         self._lines: deque[tuple[float, int, str]] = deque(maxlen=_KEPT)
 

@@ -15,6 +15,7 @@ from .registry import RefusedError, Registry
 from .run import most_cores
 
 _PAGE = 100  # Messages between two turns of the other clients, and of the actors.
+_NODES_PER_LOOK = 1000
 _BRIEF_STATS = ("wall_s", "nodes")
 _SHOWN_OPTIONS = ("mode", "sharing", "flow")
 _SHOWN_FIELDS = ("preset", "seed", "cores", "time_limit", "conflict_limit", "memory_limit")
@@ -34,12 +35,13 @@ class Viewer:
         self._job: int | None = None
         self._chronicle: Chronicle | None = None
         self._nodes_revision: int | None = None
+        self._unsent: dict[int, None] = {}  # Nodes, with parents first.
 
     async def tell_story(self, number: int) -> None:
         report, record = self._registry.report(number), self._registry.record(number)
         chronicle = self._live_chronicle(number) or Chronicle.unpack(record.chronicle)
         lanes = chronicle.timeline.lanes(report.stats["wall_s"])
-        story = [report, *self._story(record, chronicle)]
+        story = [report, *self._story(record, chronicle, None)]
         story += (views.Lane(core, list(map(list, spans))) for core, spans in lanes.items())
         await self._send([*story, jobs.EndOfList()])
 
@@ -94,25 +96,33 @@ class Viewer:
         return job.run.recorder.chronicle if job and job.run else None
 
     def _story_news(self, number: int, has_changed: bool) -> list[Message]:
-        live = self._live_chronicle(number)
-        if number == self._job and not live and not has_changed:
-            return []
+        chronicle = self._live_chronicle(number)
+        if number == self._job and not chronicle and not has_changed:
+            if not self._unsent:
+                return []
+            chronicle = self._chronicle
         record, self._job = self._registry.record(number), number
-        return self._story(record, live or Chronicle.unpack(record.chronicle))
+        return self._story(record, chronicle or Chronicle.unpack(record.chronicle), _NODES_PER_LOOK)
 
-    def _story(self, record: Record, chronicle: Chronicle) -> list[Message]:
+    def _story(self, record: Record, chronicle: Chronicle, most: int | None) -> list[Message]:
         book, figures = chronicle.book, chronicle.figures
         changed = book.changes.since(self._nodes_revision if chronicle is self._chronicle else None)
         self._chronicle, self._nodes_revision = chronicle, book.changes.revision
+        if changed is None:
+            self._unsent = dict.fromkeys(book.nodes)
+        self._unsent |= dict.fromkeys(changed or ())
+        for number in (numbers := list(islice(self._unsent, most))):
+            del self._unsent[number]
         forecast = seconds_left(figures.times, figures.series.get("refuted", ()))
         return [
             views.Story(
                 *(record.id, changed is None, self._settings(record)),
                 [] if record.has_ended else forecast,
                 **figures.packed(),
+                has_more=bool(self._unsent),
             ),
             views.Flow(chronicle.flow_cores, chronicle.flow_limits, **chronicle.flows.packed()),
-            *(book.nodes.values() if changed is None else map(book.nodes.__getitem__, changed)),
+            *(book.nodes[number] for number in numbers),
         ]
 
     def _settings(self, record: Record) -> dict[str, int | float | str]:

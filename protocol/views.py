@@ -79,17 +79,19 @@ class Core(Message):
 
 
 class Story(Message):
-    """Unless it `is_whole`, only the nodes that changed follow it.
+    """Unless it `is_fresh`, the nodes that follow it add to the earlier ones, or replace them.
 
+    If it `has_more`, the next Look brings further ones, so a large tree holds nothing else up.
     `forecast` is the least and most seconds left, or empty if there is no ground for one.
     """
 
     job: int
-    is_whole: bool
+    is_fresh: bool
     settings: dict[str, int | float | str]
     forecast: list[float]
     times: bytes
     series: dict[str, bytes]
+    has_more: bool = False
 
 
 class Flow(Message):

@@ -63,16 +63,20 @@ def encode(message: Message) -> bytes:
 
 
 def _fits(value: Any, annotation: Any) -> bool:
+    if type(value) is annotation:
+        return True
     if isinstance(annotation, UnionType):
-        return any(_fits(value, choice) for choice in annotation.__args__)
+        choices = annotation.__args__
+        return type(value) in choices or any(_fits(value, choice) for choice in choices)
     if isinstance(annotation, GenericAlias):
         if type(value) is not annotation.__origin__:
             return False
         if isinstance(value, dict):
             key_type, item_type = annotation.__args__
             return all(_fits(k, key_type) and _fits(v, item_type) for k, v in value.items())
-        return all(_fits(item, annotation.__args__[0]) for item in value)
-    return type(value) is annotation or (annotation is float and type(value) is int)
+        item_type = annotation.__args__[0]
+        return all(type(item) is item_type or _fits(item, item_type) for item in value)
+    return annotation is float and type(value) is int
 
 
 def wrong_field(message: Message) -> str | None:

@@ -14,7 +14,7 @@ from tests.test_layout import MAY_IMPORT
 
 
 @pytest.mark.skipif("UV" not in os.environ, reason="building needs uv: use ./run pytest")
-def test_the_wheel_holds_every_module_and_solves_a_file(satctl, tmp_path):
+def test_the_wheel_holds_every_source_file_and_solves_a_file(satctl, tmp_path):
     for package in MAY_IMPORT:
         shutil.copytree(ROOT / package, tmp_path / "source" / package)
     for name in ("pyproject.toml", "README.md", "LICENSE"):
@@ -23,9 +23,10 @@ def test_the_wheel_holds_every_module_and_solves_a_file(satctl, tmp_path):
         [os.environ["UV"], "build", "-q", "--wheel"], cwd=tmp_path / "source", check=True
     )
     with zipfile.ZipFile(next(tmp_path.rglob("*.whl"))) as wheel:
-        modules = {name for name in wheel.namelist() if name.endswith(".py")}
+        modules = {name for name in wheel.namelist() if name.startswith("satd/")}
         wheel.extractall(tmp_path / "site")
-    sources = (path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.py"))
+    files = (path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.*"))
+    sources = (path for path in files if "__pycache__" not in path.parts)
     assert modules == {f"satd/{path.relative_to(ROOT)}" for path in sources}
 
     # An interpreter outside the environment sees its libraries, but not the editable install.

@@ -1,6 +1,7 @@
 """Runs the screen: `python -m satd.tui JOB HOLDER`, where 0 stands for none."""
 
 import asyncio
+import gc
 import os
 import signal
 import sys
@@ -10,8 +11,11 @@ from ..protocol.machine import Home
 
 
 async def _show(job: int, holder: int) -> None:
+    gc.disable()  # Loading makes little garbage, and collecting it would take the solver's time.
     from .app import Top
 
+    gc.freeze()
+    gc.enable()
     app, loop = Top(Home(), job or None, holder or None), asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # So the terminal is put back.
         loop.add_signal_handler(number, app.exit, None, 128 + number)

@@ -15,7 +15,7 @@ from ..protocol.options import OPTIONS
 from ..protocol.text import printable
 from .commands import Commands
 from .dashboard import Dashboard
-from .dialogs import Field, Form, Help, PathSuggester, Question, complaint
+from .dialogs import Act, Field, Form, Help, PathSuggester, Question, complaint
 from .feed import Feed
 from .keys import in_order
 from .model import CONNECTED, Model
@@ -56,7 +56,7 @@ class Top(App[None]):
         self._dashboard.redraw()
 
     def on_rows_moved(self) -> None:
-        if self.model.story and self.model.story.head.job != self.model.chosen:
+        if self.model.is_behind:
             self.feed.hurry()
         self._dashboard.redraw()
 
@@ -80,7 +80,6 @@ class Top(App[None]):
     async def action_submit(self) -> None:
         async def submit(*texts: str) -> str:
             self.model.pick(job := await self._commands.submit(*texts))
-            self.feed.hurry()
             return f"job {job} is submitted"
 
         modes = OPTIONS["mode"].choices or ()
@@ -90,7 +89,7 @@ class Top(App[None]):
             Field("mode", ", ".join(modes), suggester=SuggestFromList(modes)),
             Field("time limit", "none, or such as 90, 30m or 12h"),
         ]
-        await self.push_screen(Form("Submit a file", fields, submit))
+        await self._ask("Submit a file", fields, submit)
 
     def action_pause(self) -> None:
         if job := self._job():
@@ -107,9 +106,7 @@ class Top(App[None]):
             Field("more conflicts", "a whole number"),
             Field("memory limit", "as it was, or such as 4G"),
         ]
-        await self.push_screen(
-            Form(f"Resume job {job}", fields, partial(self._commands.resume, job))
-        )
+        await self._ask(f"Resume job {job}", fields, partial(self._commands.resume, job))
 
     async def action_cancel(self) -> None:
         if not (job := self._job()):
@@ -136,14 +133,12 @@ class Top(App[None]):
             self._tell(f"job {job} has no model")
             return
         fields, save = [Field("file", value=f"job-{job}.model")], self._commands.save_model
-        await self.push_screen(Form(f"Save the model of job {job}", fields, partial(save, job)))
+        await self._ask(f"Save the model of job {job}", fields, partial(save, job))
 
     async def action_write_report(self) -> None:
         if job := self._job():
             fields, write = [Field("file", value=f"job-{job}.html")], self._commands.write_report
-            await self.push_screen(
-                Form(f"Write a report of job {job}", fields, partial(write, job))
-            )
+            await self._ask(f"Write a report of job {job}", fields, partial(write, job))
 
     def _job(self) -> int | None:
         """The one to act on, which from now on stays chosen."""
@@ -154,8 +149,17 @@ class Top(App[None]):
         model.pick(model.chosen)
         return model.chosen
 
-    def _tell(self, text: str) -> None:
-        self.notify(printable(text), markup=False)
+    async def _ask(self, title: str, fields: list[Field], act: Act) -> None:
+        def conclude(news: str | None) -> None:
+            if news:
+                self._tell(news)
+                self.feed.hurry()
+
+        await self.push_screen(Form(title, fields, act), conclude)
+
+    def _tell(self, text: str, is_error: bool = False) -> None:
+        self.clear_notifications()
+        self.notify(printable(text), severity="error" if is_error else "information", markup=False)
 
     def _do(self, command: Awaitable[str | None]) -> None:
         async def do() -> None:
@@ -163,7 +167,7 @@ class Top(App[None]):
                 if news := await command:
                     self._tell(news)
             except (ClientError, OSError) as error:
-                self.notify(complaint(error), severity="error", markup=False)
+                self._tell(complaint(error), is_error=True)
             self.feed.hurry()
 
         self.run_worker(do())

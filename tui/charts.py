@@ -5,6 +5,7 @@ busy machine that time is the solver's.
 """
 
 from itertools import groupby, pairwise
+from statistics import fmean
 
 from rich.segment import Segment
 from rich.style import Style
@@ -42,9 +43,10 @@ class _Canvas:
         self._styles = [[PLAIN] * width for _ in range(height)]
 
     def trace(self, points: list[tuple[float, float]], style: Style) -> None:
-        """Both coordinates run from 0 to 1, from the lower left."""
+        """Both coordinates run from 0 to 1, from the lower left. A column has their mean."""
         across, down = self._width * _ACROSS - 1, self._height * _DOWN - 1
-        dots = [(round(x * across), round((1 - y) * down)) for x, y in points]
+        columns = groupby(points, key=lambda point: round(point[0] * across))
+        dots = [(x, round((1 - fmean(y for _, y in column)) * down)) for x, column in columns]
         for (x0, y0), (x1, y1) in pairwise([dots[0], *dots]):
             steps = max(abs(x1 - x0), abs(y1 - y0), 1)
             for step in range(1, steps + 1):

@@ -17,6 +17,8 @@ from ..protocol.text import cause_of, printable
 from .keys import in_order
 from .phrases import NODE_MARKS
 
+Act = Callable[..., Awaitable[str]]  # It takes the fields' texts, and gives a line for the user.
+
 
 def complaint(error: Exception) -> str:
     place = getattr(error, "filename", None)
@@ -43,14 +45,14 @@ class Field(NamedTuple):
     suggester: Suggester | None = None
 
 
-class Form(ModalScreen[None]):
-    """It stays open until `act` has worked with the fields' texts, and says why it has not."""
+class Form(ModalScreen[str]):
+    """It stays open until `act` has worked, and says why it has not."""
 
     BINDINGS = in_order(
         {"escape": "dismiss", "down,tab": "app.focus_next", "up,shift+tab": "app.focus_previous"}
     )
 
-    def __init__(self, title: str, fields: list[Field], act: Callable[..., Awaitable[str]]) -> None:
+    def __init__(self, title: str, fields: list[Field], act: Act) -> None:
         super().__init__()
         self._title, self._fields, self._act = title, fields, act
         self._is_acting = False
@@ -81,8 +83,7 @@ class Form(ModalScreen[None]):
         except (ClientError, OSError, ValueError) as error:
             outcome.set_classes("error").update(complaint(error))
         else:
-            self.app.notify(printable(news), markup=False)
-            self.dismiss()
+            self.dismiss(news)
         self._is_acting = False
 
 

@@ -13,6 +13,7 @@ from ..protocol.wire import Message
 from .model import CONNECTING, Model
 
 _LOOK_EVERY = 1.0
+_SECOND_LOOK = 0.25  # After a key, whose effect may take a moment.
 _RETRY_EVERY = 0.5
 _PATIENCE = 3.0
 _PER_TURN = 200  # Messages between two turns of the keyboard.
@@ -42,12 +43,12 @@ class Feed:
 
     async def _watch(self, link: Link) -> None:
         link.socket.setblocking(False)
+        was_hurried = False
         while True:
-            asked = self._model.chosen
-            self._model.apply(await self._look(link, asked))
+            self._model.apply(await self._look(link, self._model.chosen))
             self._on_change()
-            if self._model.chosen == asked:
-                await self._rest(_LOOK_EVERY)
+            if not self._model.is_behind:
+                was_hurried = await self._rest(_SECOND_LOOK if was_hurried else _LOOK_EVERY)
 
     async def _look(self, link: Link, job: int | None) -> list[Message]:
         self._hurry.clear()
@@ -67,7 +68,10 @@ class Feed:
         self._model.is_stalled = not news and self._model.link != CONNECTING
         self._on_change()
 
-    async def _rest(self, seconds: float) -> None:
+    async def _rest(self, seconds: float) -> bool:
+        """True if it was hurried."""
         with suppress(TimeoutError):
             await asyncio.wait_for(self._hurry.wait(), seconds)
-        self._hurry.clear()
+            self._hurry.clear()
+            return True
+        return False

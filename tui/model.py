@@ -42,6 +42,12 @@ class Model:
     def job(self) -> jobs.Report | None:
         return self.jobs.get(self.chosen or 0)
 
+    @property
+    def is_behind(self) -> bool:
+        """The daemon has more to say of the chosen job."""
+        head = self.story and self.story.head
+        return self.chosen is not None and (not head or head.job != self.chosen or head.has_more)
+
     def pick(self, job: int) -> None:
         self.chosen, self._is_picked = job, True
 
@@ -94,7 +100,7 @@ class Model:
                 if not is_new_link or message.at > self._heard_until:
                     self.log.append(message)
                     self._heard_until = message.at
-            case views.Story(is_whole=True):
+            case views.Story(is_fresh=True):
                 self.story = JobStory(self.jobs[message.job], message)
             case _ if self.story:
                 self.story.take(message)

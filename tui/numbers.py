@@ -59,7 +59,7 @@ def value_ticks(name: str, low: float, high: float, most: int) -> list[tuple[flo
     """Round values that enclose the range in about `most` steps, with their labels."""
     unit = figure_named(name).unit
     scale = (1024 * _MEBI if high > 2000 * _MEBI else _MEBI) if unit == "bytes" else 1
-    high = high if high > low else low + scale
+    high = high if high - low > 1e-6 * max(abs(low), 1) else low + max(scale, abs(low) / 10)
     step = max(_round_step((high - low) / scale / most), unit == "count") * scale
     values = [step * n for n in range(floor(low / step), ceil(high / step - 1e-9) + 1)]
     if unit == "decimal":

@@ -25,7 +25,7 @@ MUTED, FAINT = Style(color=_GREY), Style(color=_DARK)
 KEY, ACCENT = Style(color=_CYAN, bold=True), Style(color=_CYAN)
 WARNING, ERROR = Style(color=_YELLOW), Style(color=_RED)
 CURSOR, IDLE_CURSOR = Style(bgcolor="#2d3854"), Style(bgcolor="#1e2431")
-HEAT = tuple(Style(color=color) for color in (_VIOLET, _BLUE, _CYAN, _GREEN, _YELLOW, _RED))
+HEAT = tuple(Style(color=color) for color in (_VIOLET, _BLUE, _CYAN, _GREEN, _YELLOW))
 
 _BY_COLOR = {
     _GREEN: ("running", "solving", "searching", "walking"),

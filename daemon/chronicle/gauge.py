@@ -30,14 +30,20 @@ class Gauge:
         return self._rates | self._levels | self._memory
 
     def begin(self, activity: str, node: int | None, role: str) -> None:
-        self.activity, self.node, self.role, self._levels = activity, node, role, {}
+        """Until the next report, the figures stay that do not depend on the node."""
+        self.activity, self.node, self.role = activity, node, role
+        self._levels = {
+            name: value
+            for name, value in self._levels.items()
+            if figure_named(name).over_cores not in ("root", "none")
+        }
 
     def note(self, effort: Effort, now: float) -> None:
         self._amounts.update(effort.amounts)
         self._seconds += effort.seconds
         self._overdue = now + _LEAST_SILENCE * max(1, effort.seconds)
-        if effort.activity and effort.node == self.node:
-            self.activity, self._levels = effort.activity, effort.levels
+        if effort.node == self.node:
+            self.activity, self._levels = effort.activity or self.activity, effort.levels
 
     def sample(self, now: float, memory: int | None) -> None:
         if self._seconds:

@@ -12,6 +12,14 @@ from ..search.tree import Node, PartitionTree
 MOST_CLOSED = 20_000
 
 
+def _clauses_of(node: Node) -> int:
+    return array("i", node.part.constraints).count(0)
+
+
+def _is_view_of(view: NodeView, node: Node) -> bool:
+    return (view.parent, view.clauses) == (node.parent and node.parent.id, _clauses_of(node))
+
+
 class NodeBook:
     """Parents come before their children."""
 
@@ -21,15 +29,22 @@ class NodeBook:
         self._open = {node.id for node in self.nodes.values() if node.state not in views.CLOSED}
 
     def align(self, tree: PartitionTree, now: float) -> None:
-        """At the start of a run. After a crash, its checkpoint may be older or newer than this."""
-        self.nodes = {number: node for number, node in self.nodes.items() if number < tree.nodes}
-        for number, node in tree.open.items():
-            if number not in self.nodes:
+        """At the start of a run.
+
+        After a crash its checkpoint may be older or newer than this, and may use ids otherwise.
+        """
+        known, self.nodes = self.nodes, {}
+        for number in sorted({n for n in known if n < tree.nodes} | tree.open.keys()):
+            view, node = known.get(number), tree.open.get(number)
+            has_parent = view and self.nodes.get(view.parent or 0) is known.get(view.parent or 0)
+            if view and (has_parent or not number) and (not node or _is_view_of(view, node)):
+                self.nodes[number] = view
+            elif node:
                 self._add(node, [], now)
-            view = self.nodes[number]
-            view.state, view.closed = views.STOPPED if node.is_stopped else views.OPEN, None
         for view in self.nodes.values():
-            if view.id not in tree.open and view.state not in views.CLOSED:
+            if node := tree.open.get(view.id):
+                view.state, view.closed = views.STOPPED if node.is_stopped else views.OPEN, None
+            elif view.closed is None:
                 view.state, view.closed = views.REFUTED, now
         self._open = set(tree.open)
 
@@ -66,8 +81,7 @@ class NodeBook:
     def _add(self, node: Node, outline: list[int], now: float) -> None:
         parent = node.parent and self.nodes[node.parent.id]
         share = node.part.share * (parent.share if parent else 1)
-        clauses = array("i", node.part.constraints).count(0)
-        above = parent.id if parent else None
+        above, clauses = parent.id if parent else None, _clauses_of(node)
         self.nodes[node.id] = NodeView(node.id, above, node.depth, share, clauses, outline, now)
         self._open.add(node.id)
         self.changes.touch(node.id)
@@ -78,8 +92,8 @@ class NodeBook:
         self._open.remove(node.id)
 
     def _hide_deepest(self) -> None:
-        closed = (node for node in self.nodes.values() if node.id not in self._open)
-        for node in sorted(closed, key=lambda node: -node.depth)[: MOST_CLOSED // 4]:
+        closed = [node for node in self.nodes.values() if node.id not in self._open]
+        for node in sorted(closed, key=lambda node: -node.depth)[: -MOST_CLOSED * 3 // 4]:
             if node.parent is not None:
                 self.nodes[node.parent].hidden += 1 + self.nodes.pop(node.id).hidden
         self.changes.touch_all()

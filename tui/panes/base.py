@@ -74,7 +74,7 @@ class Rows(Pane, can_focus=True):
             "end": "jump(-1)",
         }
     )
-    HEADINGS = 1
+    headings = 1
     EMPTY = ""
 
     class Moved(Message):
@@ -102,18 +102,18 @@ class Rows(Pane, can_focus=True):
 
     def draw(self, width: int, height: int) -> list[Line]:
         self._count = count = self.prepare(width - 1)
-        self.virtual_size = Size(0, max(count + self.HEADINGS, 1))
+        self.virtual_size = Size(0, max(count + self.headings, 1))
         self.cursor = max(min(self.cursor, count - 1), 0)
         if not count:
             return self.notice(self.empty_text(), width, height)
-        room = max(height - self.HEADINGS, 1)
+        room = max(height - self.headings, 1)
         first = max(min(round(self.scroll_y), count - room), 0)
         if self._followed != (self.cursor, room):
             self._followed = self.cursor, room
             first = min(max(first, self.cursor - room + 1), self.cursor)
             self.set_reactive(ScrollView.scroll_y, first)
             self.scroll_target_y = self.vertical_scrollbar.position = first
-        heading = [[Segment(" ", PLAIN), *self.heading(width - 1)]] * self.HEADINGS
+        heading = [[Segment(" ", PLAIN), *self.heading(width - 1)]] * self.headings
         return heading + [self._marked(i, width) for i in range(first, min(first + room, count))]
 
     def shows_cursor(self) -> bool:
@@ -140,14 +140,14 @@ class Rows(Pane, can_focus=True):
         self.move_to(self.cursor + step)
 
     def action_page(self, step: int) -> None:
-        self.move_to(self.cursor + step * max(self.size.height - self.HEADINGS - 1, 1))
+        self.move_to(self.cursor + step * max(self.size.height - self.headings - 1, 1))
 
     def action_jump(self, index: int) -> None:
         self.move_to(index % max(self._count, 1))
 
     def on_click(self, event: events.Click) -> None:
-        if (place := event.get_content_offset(self)) and place.y >= self.HEADINGS:
-            self.move_to(round(self.scroll_y) + place.y - self.HEADINGS)
+        if (place := event.get_content_offset(self)) and place.y >= self.headings:
+            self.move_to(round(self.scroll_y) + place.y - self.headings)
 
     def watch_scroll_y(self, old_value: float, new_value: float) -> None:
         super().watch_scroll_y(old_value, new_value)

@@ -19,6 +19,7 @@ _LEAST_TREND, _MOST_TREND = 4, 100
 _ROOMY = 110
 _TILE, _WIDEST_TILE = 9, 26
 _SYMBOLS = {"searching": "●", "walking": "●", "splitting": "◆", "idle": "·"}
+_LEGEND = "● searching  ◆ splitting  · idle  ○ other; and conflicts per second"
 
 
 class CoresPane(Rows):
@@ -36,16 +37,16 @@ class CoresPane(Rows):
         self._top = max((max(trend, default=0) for trend in self._trends), default=0)
         self._number = len(str(len(cores) - 1))
         self._per_line = 1
+        self._plan_columns(width)
         if self.most_lines and len(cores) > self.most_lines:
             needed = -(-len(cores) // self.most_lines)
             self._per_line = max(min(max(needed, width // _WIDEST_TILE), width // _TILE), 1)
-        else:
-            self._plan_columns(width)
+        self.headings = int(self._per_line == 1)
         return -(-len(cores) // self._per_line)
 
     def captions(self) -> tuple[str, str]:
         busy = sum(core.job is not None for core in self._cores)
-        hint = "2 shows a row for each" if self._per_line > 1 else ""
+        hint = _LEGEND if self._per_line > 1 else ""
         return f"Cores: {busy} of {len(self._cores)} at work", hint
 
     def on_cursor_moved(self) -> None:
@@ -53,6 +54,8 @@ class CoresPane(Rows):
 
     def _plan_columns(self, width: int) -> None:
         reported = {name for core in self._cores for name in core.figures}
+        if reported <= {"memory"}:  # So that the columns stay put while the cores rest.
+            reported = {"variables", "lbd", "learnts", "imported", "exported", "memory"}
         hidden = _NOT_SHOWN[: 1 if width >= _ROOMY else None]
         names = [*(n for n in FIGURES if n in reported), *sorted(reported - FIGURES.keys())]
         self._gap = gap = 3 if width >= _ROOMY else 1
@@ -72,8 +75,6 @@ class CoresPane(Rows):
         return [*cells, gap, left(role, _ROLE), gap]
 
     def heading(self, width: int) -> Line:
-        if self._per_line > 1:
-            return self._legend()
         line = [
             *self._lead("CORE" if self._gap > 1 else "#", "JOB", "NODE", "ROLE"),
             left("DOING", _ACTIVITY - 1),
@@ -104,11 +105,6 @@ class CoresPane(Rows):
             return right("·" if core.job else "", size, FAINT)
         style = WARNING if name == "limit" else PLAIN
         return right(show_figure(name, core.figures[name]), size, style)
-
-    def _legend(self) -> Line:
-        activities = sorted({core.activity for core in self._cores})
-        keys = [Segment(f"{_SYMBOLS.get(a, '○')} {a}  ", style_of(a)) for a in activities]
-        return [*keys, Segment(f"with {FIGURES[_PACE].title}", MUTED)]
 
     def _tile(self, place: int, width: int) -> Line:
         core, trend = self._cores[place], self._trends[place]

@@ -13,7 +13,7 @@ _CLOCK = 9
 
 
 class LogPane(Rows):
-    HEADINGS = 0
+    headings = 0
     EMPTY = "Nothing has happened since the daemon started."
 
     _source: object = None

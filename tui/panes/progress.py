@@ -82,7 +82,7 @@ class ProgressPane(Pane):
 class FiguresPane(Rows):
     """Whatever figures the job has, so a new strategy needs no pane of its own."""
 
-    HEADINGS = 0
+    headings = 0
     EMPTY = NO_FIGURES
 
     _picked: str | None = None

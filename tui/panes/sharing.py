@@ -52,7 +52,8 @@ class GridPane(Rows):
         if self.cursor == self._column:
             return title, "arrows pick a pair"
         pair = f"core {self._cores[self.cursor]} → core {self._cores[self._column]}"
-        return title, f"{pair}: {self._grid[self.cursor][self._column]:.1f} literals"
+        more = " · ←→ for more" if len(self._columns) < len(self._cores) else ""
+        return title, f"{pair}: {self._grid[self.cursor][self._column]:.1f} literals{more}"
 
     def heading(self, width: int) -> Line:
         styles = {self._column: ACCENT + BOLD}
@@ -65,14 +66,17 @@ class GridPane(Rows):
     def row(self, index: int, width: int) -> Line:
         style = ACCENT + BOLD if index == self.cursor else MUTED
         sender = right(self._cores[index], len(_CORNER), style)
-        return [sender, *(self._limit(index, column) for column in self._columns)]
+        return [sender, *(part for column in self._columns for part in self._limit(index, column))]
 
-    def _limit(self, row: int, column: int) -> Segment:
+    def _limit(self, row: int, column: int) -> Line:
         limit, decimals = self._grid[row][column], int(self._cell == _ROOMY_CELL)
         heat = HEAT[min(int(log2(max(limit, 1))), len(HEAT) - 1)]
         text, style = ("·", FAINT) if row == column else (f"{limit:.{decimals}f}", heat)
         is_picked = (row, column) == (self.cursor, self._column) and self.has_focus
-        return right(text, self._cell, style + REVERSE if is_picked else style)
+        return [
+            right("", self._cell - len(text)),
+            Segment(text, style + REVERSE if is_picked else style),
+        ]
 
     def action_sideways(self, step: int) -> None:
         self._column = max(self._column + step, 0)

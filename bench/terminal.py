@@ -1,0 +1,50 @@
+"""Runs a command on a terminal of its own, and keeps what it draws."""
+
+import fcntl
+import os
+import pty
+import struct
+import subprocess
+import termios
+import threading
+from contextlib import suppress
+from typing import Any
+
+
+class Terminal:
+    def __init__(
+        self, command: list[str], env: dict[str, str], size: tuple[int, int], **streams: Any
+    ) -> None:
+        """`size` is in columns and rows. `streams` may replace stdin or stdout."""
+        self._ours, theirs = pty.openpty()
+        fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("HHHH", size[1], size[0], 0, 0))
+        env = {name: value for name, value in env.items() if name not in ("COLUMNS", "LINES")}
+        settings: dict[str, Any] = {"stdin": theirs, "stdout": theirs, "stderr": theirs} | streams
+        env |= {"TERM": "xterm-256color", "COLORTERM": "truecolor"}
+        self.process = subprocess.Popen(command, env=env, start_new_session=True, **settings)
+        os.close(theirs)
+        self.output = bytearray()
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def __enter__(self) -> "Terminal":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.process.kill()
+        self.wait()
+        os.close(self._ours)
+
+    def press(self, keys: str) -> None:
+        os.write(self._ours, keys.encode())
+
+    def wait(self) -> int:
+        """For its exit code, and the last of its output."""
+        code = self.process.wait(timeout=60)
+        self._reader.join(timeout=10)
+        return code
+
+    def _read(self) -> None:
+        with suppress(OSError):
+            while data := os.read(self._ours, 1 << 16):
+                self.output += data

@@ -1,0 +1,147 @@
+"""The panes, on messages that no daemon sent."""
+
+from random import Random
+
+import pytest
+
+from satd.daemon.chronicle import Recorder
+from satd.daemon.search.strategy import Strategy
+from satd.daemon.tally import Tally
+from satd.protocol import jobs, tasks, views
+from satd.protocol.options import resolve
+from satd.tui import numbers, phrases
+from satd.tui.charts import plot
+from satd.tui.lines import width_of
+from satd.tui.model import Model
+from satd.tui.palette import PLAIN
+from satd.tui.report import render
+from satd.tui.story import Curve
+from tests.tui.scenes import report, scene
+from tests.tui.screens import LARGE, SMALL, in_a_loop, showing
+
+
+@in_a_loop
+async def test_the_tree_folds_and_keeps_its_cursor_while_it_grows():
+    async with showing(scene(2), SMALL) as user:
+        await user.press("3", "down", "down")
+        assert (
+            "Node 3 " in user.text and "x2 \u2227 (x90 \u2228 \xacx91) \u2227 3 more" in user.text
+        )
+        assert "\u25cb 7 " in user.text
+        await user.press("left")
+        assert "\u25cb 7 " not in user.text and "\u25b8" in user.line_with("\u258c")
+        await user.press("enter", "down")
+        assert "Node 7 " in user.text
+        user.app.model.apply(views.NodeView(n, 7, 4, 0.01, 1, [], 2.0) for n in (11, 12))
+        await user.press("left", "left")
+        assert "Node 3 " in user.text and "\u25cb 11 " not in user.text
+        await user.press("down", "right")
+        assert "\u25cb 11 " in user.text
+
+
+@in_a_loop
+async def test_each_state_of_a_node_has_its_own_symbol_and_a_colour(monkeypatch):
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    assert len({mark.symbol for mark in phrases.NODE_MARKS.values()}) == len(phrases.NODE_MARKS)
+    async with showing(scene(2), LARGE) as user:
+        await user.press("3")
+        colours = {s.text.strip(): s.style.color for strip in user.strips() for s in strip}
+        words = ("solving", "open", "stopped", "refuted", "moot")
+        assert len({colours[word] for word in words}) == len(words)
+
+
+@in_a_loop
+async def test_every_view_bears_any_size_of_terminal():
+    async with showing(scene(64), SMALL) as user:
+        for size in ((1, 1), (9, 4), (31, 9), (250, 12), (40, 90)):
+            await user.pilot.resize_terminal(*size)
+            await user.press(*"234567", "end", "1")
+        await user.pilot.resize_terminal(*SMALL)
+        await user.sees("64 of 64 at work", "multiplier.cnf.xz")
+
+
+@in_a_loop
+async def test_the_far_corner_of_a_wide_grid_can_be_reached():
+    async with showing(scene(64), SMALL) as user:
+        await user.press("4", "end", "up", *["right"] * 64)
+        limit = user.app.model.story.flow_grid()[62][63]
+        assert f"core 62 \u2192 core 63: {limit:.1f}" in user.text and "into core 63" in user.text
+        assert "62 63" in user.line_with("from")
+
+
+@in_a_loop
+async def test_the_mouse_picks_views_and_jobs():
+    async with showing(scene(2), SMALL) as user:
+        await user.pilot.click(offset=(user.line_with("6 Jobs").index("Jobs"), 0))
+        await user.until(lambda: "Cores:" not in user.text)
+        lines = user.text.splitlines()
+        await user.pilot.click(offset=(9, lines.index(user.line_with("pigeons.cnf"))))
+        assert user.app.model.chosen == 2
+
+
+@in_a_loop
+async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_views():
+    strategy, tally = Strategy(1, resolve({}), 1), Tally(jobs.empty_stats())
+    strategy.figures = lambda: {"cubes_left": 777}
+    recorder = Recorder(None, strategy, tally, print)
+    recorder.note_order(0, tasks.Search(1, 1, 0, "", [0], [b""], {}, 0))
+    for second in (1, 2):
+        tally.sums["wall_s"] = second
+        figures = {"flips": 3e6}, {"unsatisfied": 42}
+        recorder.note_effort(0, tasks.Effort({"cpu_s": 0.5}, 0.5, 0, "walking", *figures))
+        recorder.sample({})
+    settings = {"mode": "walk", "sharing": "off"}
+    story = views.Story(1, True, settings, [], **recorder.chronicle.figures.packed())
+    nodes = recorder.chronicle.book.nodes.values()
+    news = [report(1, jobs.RUNNING, "f", cores=1), recorder.view_of(0, 1), story, *nodes]
+    async with showing(news, SMALL) as user:
+        assert user.line_with("DOING").split()[-3:-1] == ["FLIPS", "UNSATISFIED"]
+        assert user.line_with("walking").split()[-3:-1] == ["6.0M", "42"]
+        await user.press("2")
+        assert "Core 0: flips" in user.text
+        await user.press("5", "end")
+        assert "777" in user.line_with("cubes left") and "Unsatisfied" in user.text
+        page = "".join(render(user.app.model.story))
+    assert all(f"<figcaption>{t}<" in page for t in ("Flips", "Unsatisfied", "Cubes left"))
+
+
+def test_the_chosen_job_follows_the_work_until_the_user_picks_one():
+    model = Model()
+    model.apply([report(1, jobs.RUNNING, "a"), report(2, jobs.QUEUED, "b")])
+    model.apply([report(1, jobs.QUEUED, "a"), report(2, jobs.RUNNING, "b")])
+    assert (model.chosen, model.order) == (1, [2, 1])
+    model.apply([report(1, jobs.DONE, "a", "SAT")])
+    assert model.chosen == 2
+    model.pick(1)
+    model.apply([report(3, jobs.RUNNING, "c")])
+    assert model.chosen == 1
+    model.apply([views.Gone(1)])
+    assert (model.chosen, model.order) == (2, [2, 3])
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [(0, "0"), (7.25, "7.2"), (999, "999"), (999.6, "1.0k"), (9960, "10k"), (3.4e9, "3.4G")],
+)
+def test_short_figures(number, text):
+    assert numbers.short(number) == text
+
+
+def test_only_all_is_100_percent():
+    shown = [numbers.percent(share) for share in (0, 1e-9, 0.25, 0.99999, 1)]
+    assert shown == ["0%", "<0.1%", "25%", "99.9%", "100%"]
+
+
+@pytest.mark.parametrize("figure", ["refuted", "conflicts", "lbd", "memory", "unheard of"])
+def test_a_plot_fits_its_place_whatever_the_values(figure):
+    rng = Random(figure)
+    for _ in range(200):
+        times = sorted(
+            rng.random() * 10 ** rng.randint(-4, 7) for _ in range(rng.choice((1, 2, 40)))
+        )
+        level, spread = (rng.choice((0, 10 ** rng.uniform(-15, 13))) for _ in range(2))
+        curve = Curve(times, [level + spread * rng.random() for _ in times])
+        width, height = rng.randint(30, 200), rng.randint(3, 50)
+        lines = plot(figure, [(curve, PLAIN)], width, height, from_zero=rng.random() < 0.5)
+        assert len(lines) == height and max(map(width_of, lines)) == width
+        assert any("\u2800" < c <= "\u28ff" for line in lines for part in line for c in part.text)
