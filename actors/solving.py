@@ -107,7 +107,8 @@ class _Solving:
     def _standing(self) -> Standing:
         solver = self._solver
         levels: dict[str, float] = {
-            "variables": max(self._node.variables - solver.state.trail.settled, 0),
+            "variables": max(self._node.variables - self._counters.base_units, 0),
+            "node_variables": max(self._node.variables - solver.state.trail.settled, 0),
             "learnts": self._trade.learnts,
         }
         if self._limit < NEVER:

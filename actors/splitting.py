@@ -26,7 +26,7 @@ def split(order: Search, meter: Meter, baggage: Baggage) -> Work:
 def _split(order: Search, meter: Meter) -> Work:
     with opened(order, tagging="position") as node:
         solver, proof = node.solver, None
-        meter.follow(solver.state.counters)
+        meter.follow(solver.state.counters, lambda: ("splitting", {}))
         if solver.proof and order.selectors:
             proof = SplitProof(solver.proof, order.selectors, order.first_fresh)
         splitter = Splitter(solver, order.options, node.depth, proof)

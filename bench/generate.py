@@ -86,12 +86,15 @@ _FORMULAS = {
 }
 
 
+def write(path: Path, clauses: Clauses) -> None:
+    variables = max(abs(literal) for clause in clauses for literal in clause)
+    with path.open("w") as file:
+        file.write(f"p cnf {variables} {len(clauses)}\n")
+        file.writelines(f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
+
+
 def write_all(folder: Path) -> None:
     for name, (make, *arguments) in _FORMULAS.items():
-        clauses = make(*arguments)
-        variables = max(abs(literal) for clause in clauses for literal in clause)
         (path := folder / f"{name}.cnf").parent.mkdir(parents=True, exist_ok=True)
-        with path.open("w") as file:
-            file.write(f"p cnf {variables} {len(clauses)}\n")
-            file.writelines(f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
+        write(path, make(*arguments))
         print(path)

@@ -2,16 +2,19 @@
 
 import asyncio
 import re
+from contextlib import chdir
 from pathlib import Path
 
 from satd.client import Client
 from satd.protocol.machine import Home
+from satd.protocol.options import Value
 from satd.tui.app import Top
 
+from .generate import commuting, write
 from .product import warm_daemon
 
 _EXAMPLES = Path(__file__).parents[1] / "examples"
-_SIZE = (140, 42)
+_SIZE, _ACTORS = (140, 48), 4
 
 
 async def _picture(home: str, seconds: float) -> str:
@@ -21,13 +24,18 @@ async def _picture(home: str, seconds: float) -> str:
         return app.export_screenshot(title="satctl top")
 
 
-def take(path: Path, formula: Path | None, cores: int, seconds: float) -> None:
-    with warm_daemon(cores) as env:
+def take(path: Path, seconds: float) -> None:
+    """Files go by relative names, so that the picture shows no folder of this machine."""
+    with warm_daemon(_ACTORS) as env:
         client = Client(home := env["SATD_HOME"])
-        for name in ("queens8", "pigeons6"):
-            client.solve(_EXAMPLES / f"{name}.cnf")
-        client.pause(client.submit(_EXAMPLES / "pigeons13.cnf", label="for tonight", priority=-1))
-        client.submit(formula or _EXAMPLES / "pigeons13.cnf", mode="tree")
+        with chdir(_EXAMPLES):
+            client.solve("queens8.cnf")
+            client.solve("pigeons6.cnf")
+            client.pause(client.submit("pigeons13.cnf", label="for tonight", priority=-1))
+        with chdir(home):
+            write(Path("multiplier-9.cnf"), commuting(9))
+            options: dict[str, Value] = {"fanout": 3, "node_conflicts": 100_000}
+            client.submit("multiplier-9.cnf", mode="tree", options=options)
         svg = asyncio.run(_picture(home, seconds))
     # A picture in a page cannot load fonts.
     svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)

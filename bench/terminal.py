@@ -8,6 +8,7 @@ import subprocess
 import termios
 import threading
 from contextlib import suppress
+from io import FileIO
 from typing import Any
 
 
@@ -16,7 +17,8 @@ class Terminal:
         self, command: list[str], env: dict[str, str], size: tuple[int, int], **streams: Any
     ) -> None:
         """`size` is in columns and rows. `streams` may replace stdin or stdout."""
-        self._ours, theirs = pty.openpty()
+        ours, theirs = pty.openpty()
+        self._ours = FileIO(ours, "r+")
         fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("HHHH", size[1], size[0], 0, 0))
         env = {name: value for name, value in env.items() if name not in ("COLUMNS", "LINES")}
         settings: dict[str, Any] = {"stdin": theirs, "stdout": theirs, "stderr": theirs} | streams
@@ -33,10 +35,14 @@ class Terminal:
     def __exit__(self, *_: object) -> None:
         self.process.kill()
         self.wait()
-        os.close(self._ours)
+        self._ours.close()
 
     def press(self, keys: str) -> None:
-        os.write(self._ours, keys.encode())
+        self._ours.write(keys.encode())
+
+    def unplug(self) -> None:
+        """The command gets no SIGHUP, since this is not its controlling terminal."""
+        self._ours.close()
 
     def wait(self) -> int:
         """For its exit code, and the last of its output."""
@@ -45,6 +51,6 @@ class Terminal:
         return code
 
     def _read(self) -> None:
-        with suppress(OSError):
-            while data := os.read(self._ours, 1 << 16):
+        with suppress(OSError, ValueError):
+            while data := self._ours.read(1 << 16):
                 self.output += data

@@ -3,8 +3,9 @@
 import os
 import sys
 import time
+from collections.abc import Callable
 
-from ..protocol.jobs import Progress
+from ..protocol.jobs import Progress, Report
 from ..protocol.text import WARNING, count, tell
 
 _ERASE_LINE = "\r\x1b[K"
@@ -37,9 +38,9 @@ class Display:
     def begin(self, job: int) -> None:
         """The daemon has accepted the job."""
 
-    def end(self, is_interrupted: bool) -> None:
-        """Before the outcome is printed."""
-        self.clear()
+    def end(self, report: Report, is_interrupted: bool, conclude: Callable[[], int]) -> int:
+        """`conclude` prints the report, and gives the exit code."""
+        return conclude()
 
     def notice(self, text: str) -> None:
         if text in self._warnings:  # A daemon that was restarted repeats them.

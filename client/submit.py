@@ -9,7 +9,7 @@ from ..protocol.machine import Home
 from ..protocol.text import tell
 from .calls import ask, chunks_of, open_input, replies, submission
 from .link import ClientError, GoneError, Link, reach
-from .output import INTERRUPTED, conclude, print_json
+from .output import ERROR, INTERRUPTED, conclude, print_json
 from .progress import Display
 
 _STDIN = 0
@@ -71,15 +71,12 @@ class Submission:
 
 
 def submit(path: str, request: jobs.Submit, display: Display, as_json: bool, quiet: bool) -> int:
-    sending = Submission(request, display)
+    sending, code = Submission(request, display), ERROR
     try:
         report = sending.run(path, lambda: reach(Home(), request.cores or 1))
     except KeyboardInterrupt:
-        display.end(is_interrupted=True)
-        report = sending.own_report(jobs.CANCELLED, "interrupted")
-        return conclude(report, as_json, quiet, INTERRUPTED)
-    display.end(is_interrupted=False)
-    return conclude(report, as_json, quiet)
+        report, code = sending.own_report(jobs.CANCELLED, "interrupted"), INTERRUPTED
+    return display.end(report, code == INTERRUPTED, lambda: conclude(report, as_json, quiet, code))
 
 
 def _check_readable(paths: list[str]) -> None:

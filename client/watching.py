@@ -1,8 +1,11 @@
 """Opens the terminal UI, which is a program of its own: for `top`, and for `submit --watch`."""
 
 import os
+import stat
 import subprocess
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 
 from ..protocol import jobs
 from ..protocol.machine import Home, python_module
@@ -68,18 +71,20 @@ class WatchedDisplay(Display):
         if not self._screen:
             super().update(progress)
 
-    def end(self, is_interrupted: bool) -> None:
-        """The screen stays on a job that has ended, until the user has seen enough."""
-        if screen := self._screen:
-            try:
-                if not is_interrupted:
-                    screen.wait()
-            except KeyboardInterrupt:
-                pass
-            screen.terminate()
-            screen.wait()
-            self._after_screen()
-        super().end(is_interrupted)
+    def end(self, report: jobs.Report, is_interrupted: bool, conclude: Callable[[], int]) -> int:
+        """The screen stays until the user has seen enough, but a file gets the answer at once."""
+        is_for_a_file = stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+        try:
+            code = conclude() if report.answer and is_for_a_file else None
+            if self._screen and not is_interrupted:
+                with suppress(KeyboardInterrupt):
+                    self._screen.wait()
+        finally:
+            if self._screen:
+                self._screen.terminate()
+                self._screen.wait()
+                self._after_screen()
+        return conclude() if code is None else code
 
     def _after_screen(self) -> None:
         self._screen = None

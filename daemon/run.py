@@ -38,6 +38,7 @@ class Run:
         self, record: Record, folder: Path, pool: Pool, owner: Owner, start: Checkpoint | None
     ) -> None:
         self._request, self._folder, self._pool, self._owner = record.request, folder, pool, owner
+        self._record = record
         self.cores: list[int] = []
         self.leaving: set[int] = set()
         self.base = start and start.base
@@ -121,7 +122,7 @@ class Run:
                 self._note_effort(core, message)
             case tasks.Saved():
                 self._note_snapshot(core, message)
-            case tasks.Satisfied():
+            case tasks.Satisfied() if not self._record.has_ended:
                 self.recorder.note_model(core)
                 self._owner.end(Outcome(DONE, "SAT", model=message.model))
             case tasks.Unsatisfiable():

@@ -12,9 +12,8 @@ from .chronicle.forecast import seconds_left
 from .orders import job_options
 from .record import Record
 from .registry import RefusedError, Registry
-from .run import most_cores
 
-_PAGE = 100  # Messages between two turns of the other clients, and of the actors.
+_PAGE = 500  # Messages between two turns of the other clients, and of the actors.
 _NODES_PER_LOOK = 1000
 _BRIEF_STATS = ("wall_s", "nodes")
 _SHOWN_OPTIONS = ("mode", "sharing", "flow")
@@ -34,6 +33,7 @@ class Viewer:
         self._lines = 0
         self._job: int | None = None
         self._chronicle: Chronicle | None = None
+        self._stored: bytes | None = None  # What that was unpacked from.
         self._nodes_revision: int | None = None
         self._unsent: dict[int, None] = {}  # Nodes, with parents first.
 
@@ -65,7 +65,8 @@ class Viewer:
         rest = iter(messages)
         while page := list(islice(rest, _PAGE)):
             self._channel.send(*page)
-            await self._channel.drain()
+            if len(page) == _PAGE or self._channel.unread:
+                await self._channel.drain()
 
     def _news(self, chosen: int | None) -> Iterator[Message]:
         """What changes while they are sent is sent again with the next."""
@@ -96,13 +97,14 @@ class Viewer:
         return job.run.recorder.chronicle if job and job.run else None
 
     def _story_news(self, number: int, has_changed: bool) -> list[Message]:
-        chronicle = self._live_chronicle(number)
-        if number == self._job and not chronicle and not has_changed:
-            if not self._unsent:
-                return []
-            chronicle = self._chronicle
-        record, self._job = self._registry.record(number), number
-        return self._story(record, chronicle or Chronicle.unpack(record.chronicle), _NODES_PER_LOOK)
+        live, is_same_job = self._live_chronicle(number), number == self._job
+        if is_same_job and not (live or has_changed or self._unsent):
+            return []
+        record = self._registry.record(number)
+        is_known = is_same_job and record.chronicle and record.chronicle == self._stored
+        chronicle = live or (is_known and self._chronicle) or Chronicle.unpack(record.chronicle)
+        self._job, self._stored = number, None if live else record.chronicle
+        return self._story(record, chronicle, _NODES_PER_LOOK)
 
     def _story(self, record: Record, chronicle: Chronicle, most: int | None) -> list[Message]:
         book, figures = chronicle.book, chronicle.figures
@@ -127,7 +129,7 @@ class Viewer:
 
     def _settings(self, record: Record) -> dict[str, int | float | str]:
         request = record.request
-        options = job_options(request, most_cores(record, self._registry.pool))
+        options = job_options(request, request.cores or limits.MAX_CORES)
         fields = {name: getattr(request, name) for name in _SHOWN_FIELDS}
         return (
             {name: options[name] for name in _SHOWN_OPTIONS}

@@ -9,18 +9,19 @@ from typing import Literal, NamedTuple
 
 
 class Figure(NamedTuple):
-    """`over_cores` makes the job's figure of its cores'; "root" is the least on the root."""
+    """`over_cores` makes the job's figure of its cores'. With "none", it is a node's own."""
 
     title: str
     heading: str
     unit: Literal["count", "decimal", "bytes", "share"] = "count"
-    over_cores: Literal["sum", "mean", "least", "root", "none"] = "sum"
+    over_cores: Literal["sum", "mean", "least", "none"] = "sum"
 
 
 FIGURES = {
     "refuted": Figure("refuted share", "REFUTED", "share"),
     "conflicts": Figure("conflicts per second", "CONF/S"),
-    "variables": Figure("variables left", "VARS", over_cores="root"),
+    "variables": Figure("variables left", "VARS", over_cores="least"),
+    "node_variables": Figure("variables left in its node", "VARS", over_cores="none"),
     "lbd": Figure("mean LBD", "LBD", "decimal", "mean"),
     "learnts": Figure("learnt clauses", "LEARNT"),
     "imported": Figure("clauses in per second", "IN/S"),

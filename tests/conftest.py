@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import tarfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -86,6 +87,13 @@ class Satctl:
     def wait_for_jobs(self, running, queued=0):
         wanted = f"{running} running, {queued} queued"
         wait_until(lambda: wanted in self("daemon", "status").stdout)
+
+
+def unpack_home(satctl, number):
+    """What a daemon of that format left."""
+    with tarfile.open(ROOT / f"tests/daemon/home-format-{number}.tar.xz") as archive:
+        archive.extractall(satctl.home, filter="data")
+    return Home(str(satctl.home))
 
 
 def _stat_of(pid):

@@ -3,11 +3,21 @@
 import asyncio
 import gc
 import os
+import select
 import signal
 import sys
+import threading
 
 from ..client.output import INTERRUPTED
 from ..protocol.machine import Home
+
+
+def _end_with_the_terminal() -> None:
+    """If no SIGHUP tells of its loss, Textual would read the dead terminal for ever."""
+    terminal = select.poll()
+    terminal.register(sys.stdin, select.POLLHUP)
+    if any(events & select.POLLHUP for _, events in terminal.poll()):
+        os._exit(128 + signal.SIGHUP)
 
 
 async def _show(job: int, holder: int) -> None:
@@ -19,6 +29,7 @@ async def _show(job: int, holder: int) -> None:
     app, loop = Top(Home(), job or None, holder or None), asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # So the terminal is put back.
         loop.add_signal_handler(number, app.exit, None, 128 + number)
+    threading.Thread(target=_end_with_the_terminal, daemon=True).start()
     await app.run_async()
     sys.stderr.flush()
     os._exit(app.return_code or 0)  # A thread may still wait for a daemon that hangs.

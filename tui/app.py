@@ -40,7 +40,7 @@ class Top(App[None]):
         self.register_theme(THEME)
         self.theme, self.animation_level = "ansi-dark" if is_plain else THEME.name, "none"
         self.model, self._holder = Model(job), holder
-        self._dashboard = Dashboard(self.model, "back to the shell" if holder else "quit")
+        self._dashboard = Dashboard(self.model)
         self.feed = Feed(home, self.model, self.show_news)
         self._commands = Commands(home)
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from ..client import values
 from ..client.async_api import AsyncClient
 from ..client.calls import ask
-from ..client.link import reach
+from ..client.link import ClientError, connect, reach
 from ..client.output import value_lines
 from ..protocol import jobs, limits
 from ..protocol.machine import Home
@@ -49,14 +49,23 @@ class Commands:
         seconds = _optional("time limit", time_limit, values.seconds)
         return await self._client.submit(path, label=label, mode=mode.strip(), time_limit=seconds)
 
+    async def _need_daemon(self) -> None:
+        """The client would start one, and so every unfinished job."""
+        if not (link := await asyncio.to_thread(connect, self._home)):
+            raise ClientError("there is no daemon")
+        link.close()
+
     async def pause(self, job: int) -> str:
+        await self._need_daemon()
         return f"job {job} is {(await self._client.pause(job)).state}"
 
     async def cancel(self, job: int) -> str:
+        await self._need_daemon()
         is_cancelled = (await self._client.cancel(job)).state == jobs.CANCELLED
         return f"job {job} is cancelled" if is_cancelled else f"job {job} had already ended"
 
     async def resume(self, job: int, seconds: str = "", conflicts: str = "", size: str = "") -> str:
+        await self._need_daemon()
         await self._client.resume(
             job,
             time_limit=_optional("more time", seconds, values.seconds),
@@ -69,6 +78,7 @@ class Commands:
         """One after another, so that quick presses add up."""
         low, high = limits.RANGES["priority"]
         async with self._in_turn:
+            await self._need_daemon()
             wanted = (await self._client.status(job)).priority + step
             await self._client.set_priority(job, min(max(wanted, low), high))
 
@@ -81,6 +91,7 @@ class Commands:
             write_whole(path, chain(["s SATISFIABLE\n"], lines))
             return f"the model of job {job} is in {path}"
 
+        await self._need_daemon()
         return await asyncio.to_thread(save, _path(file))
 
     async def write_report(self, job: int, file: str) -> str:
@@ -90,4 +101,5 @@ class Commands:
             save_page(fetch_story(self._home, job), path)
             return f"the report of job {job} is in {path}"
 
+        await self._need_daemon()
         return await asyncio.to_thread(write, _path(file))

@@ -53,9 +53,9 @@ class Dashboard(Screen[None]):
         }
     )
 
-    def __init__(self, model: Model, farewell: str) -> None:
+    def __init__(self, model: Model) -> None:
         super().__init__()
-        self._model, self._farewell, self._view = model, farewell, "overview"
+        self._model, self._view = model, "overview"
         self._layout_classes: set[str] = set()
         self._panes: list[Pane] = []
 
@@ -80,7 +80,7 @@ class Dashboard(Screen[None]):
         with Container(id="jobs-row"):
             yield JobsPane(model)
             yield LogPane(model)
-        yield KeyBar(model, self._farewell)
+        yield KeyBar(model)
 
     def on_mount(self) -> None:
         self._panes = list(self.query(Pane))

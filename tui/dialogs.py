@@ -83,7 +83,8 @@ class Form(ModalScreen[str]):
         except (ClientError, OSError, ValueError) as error:
             outcome.set_classes("error").update(complaint(error))
         else:
-            self.dismiss(news)
+            if self.is_active:  # The user may have left meanwhile.
+                self.dismiss(news)
         self._is_acting = False
 
 

@@ -106,7 +106,7 @@ def effort(node: NodeView) -> str:
 def why_no_flow(story: JobStory) -> str:
     settings = story.head.settings
     if settings["sharing"] == "off":
-        return "This job shares no clauses: it has one core, or sharing=off."
+        return "This job shares no clauses: it may use one core, or has sharing=off."
     if settings["flow"] == "off":
         return "This job shares clauses with no limit per pair of cores (flow=off)."
     return "This job has not searched on two cores at once."

@@ -62,6 +62,8 @@ class JobStory:
         return _curve(self.head.times, self.head.series[figure])
 
     def latest(self, figure: str) -> float | None:
+        if figure == "refuted":  # The job's own is newer than its last sample.
+            return self.report.stats[figure]
         values = reversed(unpacked(self.head.series.get(figure, b"")))
         return next((value for value in values if not isnan(value)), None)
 

@@ -12,7 +12,7 @@ _PARTS = 3  # Of the time so far, which must agree on the pace.
 _LEAST_STEPS = 4  # In each part.
 _LEAST_SHARE = 0.1
 _MOST_SPREAD = 2.0
-_MARGIN = 1.5
+_SOONER, _LATER = 1.5, 3.0  # Margins. The pace mostly slows, since easy parts are refuted first.
 
 
 def seconds_left(times: Sequence[float], refuted: Sequence[float]) -> list[float]:
@@ -30,4 +30,4 @@ def seconds_left(times: Sequence[float], refuted: Sequence[float]) -> list[float
     if not 0 < max(paces) <= _MOST_SPREAD * min(paces):
         return []
     left = 1 - refuted[-1]
-    return [left / max(paces) / _MARGIN, left / min(paces) * _MARGIN]
+    return [left / max(paces) / _SOONER, left / min(paces) * _LATER]

@@ -7,7 +7,7 @@ from ...protocol.tasks import Effort
 from ...protocol.views import Figures
 
 _TREND = 120
-_LEAST_SILENCE = 3.0  # After so long, and after so many of its usual pauses, its rates are 0.
+_SILENT_SAMPLES = 6  # After so many, for each second of its usual pause, its rates are 0.
 
 
 class Gauge:
@@ -23,7 +23,7 @@ class Gauge:
         self._memory: Figures = {}
         self._amounts: Counter[str] = Counter()  # Since the last sample,
         self._seconds = 0.0  # in so much of the actor's time.
-        self._overdue = 0.0
+        self._patience = 0.0  # In samples, so that a daemon that lags blames no actor.
 
     @property
     def figures(self) -> Figures:
@@ -35,21 +35,22 @@ class Gauge:
         self._levels = {
             name: value
             for name, value in self._levels.items()
-            if figure_named(name).over_cores not in ("root", "none")
+            if figure_named(name).over_cores != "none"
         }
 
-    def note(self, effort: Effort, now: float) -> None:
+    def note(self, effort: Effort) -> None:
         self._amounts.update(effort.amounts)
         self._seconds += effort.seconds
-        self._overdue = now + _LEAST_SILENCE * max(1, effort.seconds)
+        self._patience = _SILENT_SAMPLES * max(1, effort.seconds)
         if effort.node == self.node:
             self.activity, self._levels = effort.activity or self.activity, effort.levels
 
     def sample(self, now: float, memory: int | None) -> None:
+        self._patience -= 1
         if self._seconds:
             self._rates = {name: amount / self._seconds for name, amount in self._amounts.items()}
             self._amounts, self._seconds = Counter(), 0.0
-        elif now > self._overdue:
+        elif self._patience < 0:
             self._rates = dict.fromkeys(self._rates, 0.0)
         self._memory = {"memory": memory} if memory else self._memory
         self.pace = next(iter(self._rates), self.pace)
@@ -63,8 +64,7 @@ def combined(gauges: list[Gauge]) -> Figures:
     columns: dict[str, list[float]] = {}
     for gauge in gauges:
         for name, value in gauge.figures.items():
-            way = figure_named(name).over_cores
-            if way != "none" and (way != "root" or gauge.node == 0):
+            if figure_named(name).over_cores != "none":
                 columns.setdefault(name, []).append(value)
-    ways = {"sum": sum, "mean": lambda values: sum(values) / len(values)}
-    return {name: ways.get(figure_named(name).over_cores, min)(v) for name, v in columns.items()}
+    ways = {"sum": sum, "mean": lambda values: sum(values) / len(values), "least": min}
+    return {name: ways[figure_named(name).over_cores](v) for name, v in columns.items()}

@@ -56,7 +56,7 @@ class Recorder:
 
     def note_effort(self, core: int, effort: tasks.Effort) -> None:
         if gauge := self._gauges.get(core):
-            gauge.note(effort, self._tally.seconds)
+            gauge.note(effort)
         if effort.node is not None:
             self._solved[core] = effort.node
             self._book.credit(effort.node, effort.counts["cpu_s"], effort.amounts)

@@ -183,6 +183,7 @@ class Counters(Struct):
     propagations: int
     restarts: int
     long_learnts: int
+    base_units: int  # Settled top-level literals with the tag 0.
     shortened: int
     imported: int
     exported: int

@@ -51,6 +51,8 @@ def _tag_new_units(state: State) -> None:
                 export_draft(state, False)
             tagged = short_watch(state.draft.tag, NO_LITERAL)
             state.assignments[variable_of(literal)].reason = tagged
+        if unit_tag(state, literal) == 0:
+            state.counters.base_units += 1
     trail.settled = trail.size
 
 

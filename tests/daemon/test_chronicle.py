@@ -119,13 +119,14 @@ def test_rates_add_up_and_fall_to_zero_when_an_actor_goes_silent():
     gauges = [Gauge(), Gauge()]
     for node, gauge in enumerate(gauges):
         gauge.begin("searching", node, "")
-        levels = {"lbd": 4 + 2 * node, "variables": 90 - node, "limit": 7}
+        levels = {"lbd": 4 + 2 * node, "variables": 90 + node, "limit": 7}
         for conflicts in (100, 300):
-            gauge.note(Effort({}, 0.2, node, "searching", {"conflicts": conflicts}, levels), 1)
+            gauge.note(Effort({}, 0.2, node, "searching", {"conflicts": conflicts}, levels))
         gauge.sample(1, 50)
     assert combined(gauges) == {"conflicts": 2000, "lbd": 5, "variables": 90, "memory": 100}
-    gauges[0].sample(2, 50), gauges[1].sample(9, 50)
-    assert [list(gauge.trend) for gauge in gauges] == [[1000, 1000], [1000, 0]]
+    for now in range(2, 8):
+        gauges[0].sample(now, 50)
+    assert list(gauges[0].trend) == [1000] * 6 + [0]
 
 
 TIMES = [float(second) for second in range(1, 91)]
@@ -133,7 +134,7 @@ TIMES = [float(second) for second in range(1, 91)]
 
 def test_a_steady_pace_gives_an_estimate_around_the_truth():
     least, most = seconds_left(TIMES, [time // 3 / 100 for time in TIMES])
-    assert 100 < least < 210 < most < 500
+    assert 100 < least < 210 < most < 800
 
 
 @pytest.mark.parametrize(

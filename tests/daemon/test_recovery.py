@@ -5,9 +5,7 @@ import os
 import resource
 import shutil
 import sqlite3
-import tarfile
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 import pytest
 
@@ -15,7 +13,7 @@ from satd.client import ClientError
 from satd.engine import warm
 from satd.engine.native import cache
 from tests import formulas
-from tests.conftest import EASY, HARD, QUEENS, wait_until
+from tests.conftest import EASY, HARD, QUEENS, unpack_home, wait_until
 
 
 @pytest.mark.parametrize("how", ["stop", "pause", "limit", "timer"])
@@ -201,8 +199,7 @@ def test_a_checkpoint_that_fails_is_reported_and_its_work_is_kept_meanwhile(satc
 
 def test_a_home_of_format_1_opens_whole(satctl):
     """The archive is what a daemon of that format left. It must never be made again."""
-    with tarfile.open(Path(__file__).with_name("home-format-1.tar.xz")) as archive:
-        archive.extractall(satctl.home, filter="data")
+    unpack_home(satctl, 1)
     solved, refused, limited, paused, queued = satctl.client.jobs()
     assert (solved.answer, solved.label, solved.priority) == ("SAT", "caf\xe9", 3)
     assert satctl.client.result(solved.job).model == [1, -2, 3]

@@ -1,9 +1,7 @@
 """The conversation with `satctl top` and `satctl report`."""
 
 import select
-import tarfile
 from itertools import takewhile
-from pathlib import Path
 
 import pytest
 
@@ -12,7 +10,8 @@ from satd.client.link import ClientError, connect
 from satd.protocol import jobs, views
 from satd.protocol.machine import Home
 from satd.tui.report import fetch_story, render
-from tests.conftest import HARD, QUEENS, wait_until
+from tests import formulas
+from tests.conftest import HARD, QUEENS, unpack_home, wait_until
 
 TREE = {"mode": "tree", "options": {"node_conflicts": 2000}}
 
@@ -40,6 +39,11 @@ def test_a_look_brings_only_what_changed_and_nothing_comes_unasked(satctl):
         assert views.Gone(1) in second and not of_kind(views.Story, second)[0].is_fresh
         assert 0 in {node.id for node in of_kind(views.NodeView, first)}
         assert min(node.id for node in of_kind(views.NodeView, second)) > 0
+        client.pause(job)
+        while of_kind(views.Story, look(link, job)):
+            pass
+        client.set_priority(job, 1)
+        assert not of_kind(views.NodeView, look(link, job))
         assert of_kind(views.Story, look(link, 2)) and not of_kind(views.Story, look(link, 2))
 
 
@@ -71,10 +75,30 @@ def test_a_story_goes_on_over_a_limit_a_pause_and_a_restart(satctl):
     assert (times := after.curve("refuted").times) == sorted(times)
 
 
+def test_variables_left_count_what_holds_for_the_formula_also_once_the_root_has_stopped(satctl):
+    clauses = [*formulas.pigeons(13, 12), [157], [-157, 158]]
+    job = satctl.start(2).solve(clauses, time_limit=1.5, **TREE).job
+    satctl("daemon", "stop")
+    satctl.start(1)
+    story = fetch_story(Home(str(satctl.home)), job)
+    assert story.nodes[0].state == views.STOPPED and story.head.settings["sharing"] == "on"
+    assert story.curve("variables").times[-1] > 1 and story.latest("variables") == 156
+
+
+def test_a_home_of_format_2_has_its_chronicles(satctl):
+    """The archive is what a daemon of that format left. It must never be made again."""
+    home = unpack_home(satctl, 2)
+    solved, limited = fetch_story(home, 1), fetch_story(home, 2)
+    assert solved.nodes[0].state == views.SATISFIED and len(solved.lanes[0].spans) == 2
+    assert len(limited.nodes) == limited.report.stats["nodes"] > 2 and limited.nodes[1].outline
+    assert limited.latest("conflicts") > 0 and limited.flow_grid()[0][1] > 0
+    satctl.client.resume(2, conflict_limit=10**9)
+    assert satctl.client.wait(2).answer == "UNSAT"
+    assert fetch_story(home, 2).lanes[0].spans[0] == limited.lanes[0].spans[0]
+
+
 def test_jobs_from_before_chronicles_have_reports_and_go_on_to_get_one(satctl):
-    with tarfile.open(Path(__file__).with_name("home-format-1.tar.xz")) as archive:
-        archive.extractall(satctl.home, filter="data")
-    home = Home(str(satctl.home))
+    home = unpack_home(satctl, 1)
     assert "None was recorded" in "".join(render(fetch_story(home, 1)))
     satctl.client.resume(3, conflict_limit=10**9)
     assert satctl.client.wait(3).answer == "UNSAT"

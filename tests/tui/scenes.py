@@ -35,7 +35,7 @@ def tree(size):
 
 def core(number, node, rng):
     trend = [rng.randrange(8000, 20_000) for _ in TIMES[-120:]]
-    figures = {"conflicts": trend[-1], "imported": 310, "exported": 1250, "variables": 4100}
+    figures = {"conflicts": trend[-1], "imported": 310, "exported": 1250, "node_variables": 4100}
     figures |= {"lbd": 6 + number % 9 / 2, "learnts": 21_000 + 999 * number, "memory": 120 << 20}
     figures |= {"limit": 3500} if node.id == 1 else {}
     activity = {5: "splitting", 6: "simplifying", 7: "loading"}.get(number % 8, "searching")

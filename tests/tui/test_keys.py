@@ -82,7 +82,7 @@ async def test_a_live_search_fills_every_pane(satctl):
         story = user.app.model.story
         await user.until(lambda: len(set(story.flow_curve(1, True).values)) > 2)
         await user.until(
-            lambda: all(len(core.figures) == 8 for core in user.app.model.cores.values())
+            lambda: all(len(core.figures) == 9 for core in user.app.model.cores.values())
         )
         for core in user.app.model.cores.values():
             assert 2 < core.figures["lbd"] < 156 and 0 < core.figures["variables"] <= 156
@@ -111,8 +111,10 @@ async def test_it_waits_for_a_daemon_and_finds_the_next_one(satctl):
         await user.sees("there is no daemon")
         await user.press("d")
         await user.sees("Job 1: pigeons13.cnf", "on 1 core")
+        await user.press("c")
         satctl("daemon", "stop")
-        await user.sees("The daemon was stopped")
+        await user.press("y")
+        await user.sees("The daemon was stopped", "there is no daemon")
         satctl.start(2)
         await user.sees("on 2 cores")
         await user.press("7")

@@ -11,6 +11,7 @@ from satd.protocol import jobs, tasks, views
 from satd.protocol.options import resolve
 from satd.tui import numbers, phrases
 from satd.tui.charts import plot
+from satd.tui.dialogs import Field, Form
 from satd.tui.lines import width_of
 from satd.tui.model import Model
 from satd.tui.palette import PLAIN
@@ -67,6 +68,18 @@ async def test_the_far_corner_of_a_wide_grid_can_be_reached():
         limit = user.app.model.story.flow_grid()[62][63]
         assert f"core 62 \u2192 core 63: {limit:.1f}" in user.text and "into core 63" in user.text
         assert "62 63" in user.line_with("from")
+
+
+@in_a_loop
+async def test_a_form_may_be_left_just_as_its_work_ends():
+    async def act(_):
+        form.dismiss()
+        return "done"
+
+    async with showing(scene(2), SMALL) as user:
+        await user.app.push_screen(form := Form("title", [Field("file")], act))
+        await user.press("enter")
+        await user.until(lambda: "title" not in user.text and "Cores:" in user.text)
 
 
 @in_a_loop

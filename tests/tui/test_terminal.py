@@ -50,6 +50,39 @@ def test_keys_typed_ahead_keep_their_order(satctl):
     assert client.status(4).label == "label"
 
 
+def test_a_key_right_after_a_change_of_view_acts_on_what_that_view_will_show(satctl):
+    client = satctl.start(1)
+    for _ in range(5):
+        client.pause(client.submit(HARD))
+    with on_terminal(satctl, "top") as terminal:
+        sees(terminal, "5 jobs")
+        terminal.press("3")
+        sees(terminal, "Tree")
+        terminal.press("]]]6j+")
+        wait_until(lambda: any(info.priority for info in client.jobs()))
+    assert client.status(5).priority == 1
+
+
+def test_it_ends_with_its_terminal_even_without_a_signal(served):
+    with on_terminal(served, "top") as terminal:
+        sees(terminal, "Cores:")
+        terminal.unplug()
+        terminal.process.send_signal(signal.SIGWINCH)  # So that it draws, and ends the last read.
+        assert terminal.wait() == 129
+
+
+def test_under_watch_a_file_gets_the_answer_while_the_screen_is_open(served, tmp_path):
+    with (
+        (path := tmp_path / "answer").open("w") as file,
+        on_terminal(served, "submit", "--watch", QUEENS, stdout=file) as terminal,
+    ):
+        sees(terminal, "the model was checked")
+        wait_until(lambda: path.read_text().endswith(" 0\n"))
+        terminal.press("q")
+        assert terminal.wait() == 10
+    assert path.read_text().count("s SATISFIABLE") == 1
+
+
 @pytest.mark.parametrize("stop", ["q", "\x03", signal.SIGTERM, signal.SIGHUP])
 def test_leaving_never_stops_a_detached_job(served, stop):
     with on_terminal(served, "submit", "--detach", "--watch", HARD, "--cores", 1) as terminal:

@@ -50,7 +50,7 @@ class TopBar(Pane):
 
     def _summary(self) -> Segment:
         if self.model.link != CONNECTED or not (status := self.model.status):
-            return Segment("no daemon ", WARNING)
+            return Segment("" if self.model.link == CONNECTING else "no daemon ", WARNING)
         counts = f"{status.running} running, {status.queued} queued, {status.paused} paused"
         return Segment(f"{count(status.cores, 'core')} · {counts} ", MUTED)
 
@@ -62,14 +62,10 @@ class TopBar(Pane):
 
 
 class KeyBar(Pane):
-    """The keys that apply now. `farewell` says what quitting does."""
-
-    def __init__(self, model: Model, farewell: str) -> None:
-        super().__init__(model)
-        self._farewell = farewell
+    """The keys that apply now."""
 
     def draw(self, width: int, height: int) -> list[Line]:
-        last, keys = _keys([("?", "help"), ("q", self._farewell)]), self._keys()
+        last, keys = _keys([("?", "help"), ("q", "quit")]), self._keys()
         if alarm := self._alarm():
             return [[Segment(f" {alarm} ", ERROR + BOLD), *last]]
         while keys and width_of(_keys(keys) + last) > width:
@@ -84,6 +80,8 @@ class KeyBar(Pane):
         return _sentence(is_troubled) if is_troubled else ""
 
     def _keys(self) -> list[tuple[str, str]]:
+        if self.model.link == CONNECTING:
+            return []
         if self.model.link != CONNECTED:
             return [("d", "start the daemon"), ("s", "submit")]
         if not (job := self.model.job):

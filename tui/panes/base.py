@@ -95,7 +95,7 @@ class Rows(Pane, can_focus=True):
         raise NotImplementedError
 
     def empty_text(self) -> str:
-        return self.EMPTY
+        return self.EMPTY if self.model.story or not self.model.chosen else "Asking the daemon…"
 
     def on_cursor_moved(self) -> None:
         """By the user."""
@@ -136,13 +136,21 @@ class Rows(Pane, can_focus=True):
             self.on_cursor_moved()
             self.redraw()
 
+    def catch_up(self) -> None:
+        """A key may come right after the one that shows this pane, and before it is drawn."""
+        self._count = self.prepare(
+            (self.scrollable_content_region.width or self.app.size.width) - 1
+        )
+
     def action_move(self, step: int) -> None:
+        self.catch_up()
         self.move_to(self.cursor + step)
 
     def action_page(self, step: int) -> None:
-        self.move_to(self.cursor + step * max(self.size.height - self.headings - 1, 1))
+        self.action_move(step * max(self.size.height - self.headings - 1, 1))
 
     def action_jump(self, index: int) -> None:
+        self.catch_up()
         self.move_to(index % max(self._count, 1))
 
     def on_click(self, event: events.Click) -> None:

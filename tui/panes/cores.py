@@ -13,7 +13,8 @@ from ..story import Curve
 from .base import Pane, Rows
 
 _PACE = "conflicts"
-_NOT_SHOWN = (_PACE, "variables")  # The pace has its own place, and variables are in a wide table.
+_NOT_SHOWN = (_PACE, "variables")  # The first has its own place, and the second is the job's.
+_ONLY_IF_ROOMY = ("node_variables",)
 _ROLE, _ACTIVITY = 8, 11
 _LEAST_TREND, _MOST_TREND = 4, 100
 _ROOMY = 110
@@ -55,8 +56,8 @@ class CoresPane(Rows):
     def _plan_columns(self, width: int) -> None:
         reported = {name for core in self._cores for name in core.figures}
         if reported <= {"memory"}:  # So that the columns stay put while the cores rest.
-            reported = {"variables", "lbd", "learnts", "imported", "exported", "memory"}
-        hidden = _NOT_SHOWN[: 1 if width >= _ROOMY else None]
+            reported = {"node_variables", "lbd", "learnts", "imported", "exported", "memory"}
+        hidden = _NOT_SHOWN + _ONLY_IF_ROOMY * (width < _ROOMY)
         names = [*(n for n in FIGURES if n in reported), *sorted(reported - FIGURES.keys())]
         self._gap = gap = 3 if width >= _ROOMY else 1
         self._widths = {

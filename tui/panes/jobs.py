@@ -20,7 +20,7 @@ class JobsPane(Rows):
 
     def prepare(self, width: int) -> int:
         model = self.model
-        self._id = max(len(str(max(model.jobs, default=0))), 2)
+        self._digits = max(len(str(max(model.jobs, default=0))), 2)
         self._date = _DATE if width >= _WITH_DATE else 0
         if model.job and model.order[self.cursor : self.cursor + 1] != [model.chosen]:
             self.cursor = model.order.index(model.chosen or 0)
@@ -39,7 +39,7 @@ class JobsPane(Rows):
     def heading(self, width: int) -> Line:
         figures = f"{'TIME':>{_TIME}}{'CORES':>{_CORES}}{'PRIO':>{_PRIORITY}}"
         date = "SUBMITTED".ljust(self._date) if self._date else ""
-        text = f"{'ID':>{self._id}}  {'STATE':<{_STATE - 1}}{figures}  {date}FILE and label"
+        text = f"{'ID':>{self._digits}}  {'STATE':<{_STATE - 1}}{figures}  {date}FILE and label"
         return [Segment(text, MUTED)]
 
     def row(self, index: int, width: int) -> Line:
@@ -47,7 +47,7 @@ class JobsPane(Rows):
         mark, stats = job_mark(report), report.stats
         date = time.strftime("%m-%d %H:%M", time.localtime(report.submitted))
         return [
-            right(report.job, self._id),
+            right(report.job, self._digits),
             left(f"  {mark.symbol} {mark.word}", _STATE + 1, style_of(mark.word)),
             right(show_time(stats["wall_s"]) if stats["nodes"] else "", _TIME),
             right(report.cores or "", _CORES),

@@ -14,7 +14,6 @@ _CLOCK = 9
 
 class LogPane(Rows):
     headings = 0
-    EMPTY = "Nothing has happened since the daemon started."
 
     _source: object = None
     _rows: list[Line]
@@ -30,6 +29,9 @@ class LogPane(Rows):
 
     def captions(self) -> tuple[str, str]:
         return "Log", "latest first"
+
+    def empty_text(self) -> str:
+        return "Nothing has happened since the daemon started."
 
     def row(self, index: int, width: int) -> Line:
         return self._rows[index]

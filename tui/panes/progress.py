@@ -16,7 +16,6 @@ from .base import Pane, Rows
 
 _LABEL = 11
 _WIDEST_BAR = 60
-NO_FIGURES = "No figures: this job has not searched."
 
 
 def _refuted(story: JobStory, width: int) -> Line:
@@ -83,7 +82,7 @@ class FiguresPane(Rows):
     """Whatever figures the job has, so a new strategy needs no pane of its own."""
 
     headings = 0
-    EMPTY = NO_FIGURES
+    EMPTY = "No figures were recorded for this job."
 
     _picked: str | None = None
     _names: list[str]
@@ -130,5 +129,5 @@ class FigurePlot(Pane):
 
     def draw(self, width: int, height: int) -> list[Line]:
         if not (story := self.model.story) or not (figure := self._figures.figure):
-            return self.notice(NO_FIGURES, width, height)
+            return self.notice(self._figures.empty_text(), width, height)
         return plot(figure, [(story.curve(figure), ACCENT)], width, height, from_zero=True)

@@ -31,7 +31,7 @@ class TreePane(Rows):
     """What the user has not folded or unfolded follows the work, once the tree is large."""
 
     BINDINGS = in_order({"enter,space": "toggle_fold", "left,h": "fold", "right,l": "unfold"})
-    EMPTY = "No tree: this job has not searched."
+    EMPTY = "No tree was recorded for this job."
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -65,10 +65,11 @@ class TreePane(Rows):
 
         models = (node.id for node in story.nodes.values() if node.state == views.SATISFIED)
         self._in_focus = {step for number in (*self._cores, *models) for step in above(number)}
-        self._picked = self._picked if self._picked in story.nodes else 0
+        if self._picked not in story.nodes and not story.head.has_more:
+            self._picked = 0
         self._is_open |= dict.fromkeys(above(self._picked), True)
         self._rows = [node.id for node in story.walk(self._is_unfolded)]
-        self.cursor = self._rows.index(self._picked) if self._rows else 0
+        self.cursor = self._rows.index(self._picked) if self._picked in story.nodes else 0
 
     def captions(self) -> tuple[str, str]:
         story = self.model.story
@@ -131,15 +132,18 @@ class TreePane(Rows):
         self.redraw()
 
     def action_toggle_fold(self) -> None:
+        self.catch_up()
         if node := self.node:
             self._set_fold(node, not self._is_unfolded(node))
 
     def action_unfold(self) -> None:
+        self.catch_up()
         if node := self.node:
             self._set_fold(node, True)
 
     def action_fold(self) -> None:
         """Or go up, if there is nothing to fold."""
+        self.catch_up()
         if not (node := self.node):
             return
         if node.id in self._story.children and self._is_unfolded(node):

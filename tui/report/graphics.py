@@ -85,7 +85,7 @@ def timeline(story: JobStory) -> Picture | None:
     if not story.lanes:
         return None
     total = max(0.001, *(float(lane.spans[-1][1] or 0) for lane in story.lanes))
-    height, boxes, names = 28 if len(story.lanes) <= 16 else 13, [], []
+    height, boxes, names = 28 if len(story.lanes) <= 16 else 17, [], []
     for row, lane in enumerate(story.lanes):
         names.append((TOP + (row + 0.5) * height, f"core {lane.core}"))
         for start, end, activity, node in lane.spans:
