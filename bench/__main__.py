@@ -68,7 +68,8 @@ def _parser() -> argparse.ArgumentParser:
     watch = commands.add_parser("watch", help="what `satctl top` costs a running job")
     watch.add_argument("file", type=Path, help="too hard to end in that time")
     watch.add_argument("--seconds", type=float, default=20, help="of each run")
-    watch.add_argument("--rounds", type=int, default=7)
+    watch.add_argument("--rounds", type=int, default=5)
+    watch.add_argument("--pairs", type=int, default=100, help="of turns, watched and frozen")
     watch.add_argument("--mode", default="tree")
 
     scroll = commands.add_parser("scroll", help="how soon `satctl top` answers a key")
@@ -103,7 +104,7 @@ def main() -> int:
             case "reaction":
                 reaction.compare(given.file, given.until, given.moments, given.mode)
             case "watch":
-                watching.compare(given.file, given.seconds, given.rounds, given.mode)
+                watching.compare(given.file, given.seconds, given.rounds, given.pairs, given.mode)
             case "scroll":
                 scrolling.run(given.size)
             case "screenshot":

@@ -3,9 +3,10 @@
 import signal
 import time
 from contextlib import ExitStack
+from math import exp, log, sqrt
 from pathlib import Path
 from random import Random
-from statistics import median
+from statistics import fmean, median, stdev
 from typing import Any
 
 from satd.client import Client
@@ -17,6 +18,8 @@ from .terminal import Terminal
 
 _CASES = ("alone", "watched", "frozen")
 _SIZE = (160, 50)
+_TURN = 3.0
+_TOO_EASY = "the job ended too soon. Take a harder file."
 
 
 def _freeze(screen: Terminal) -> None:
@@ -28,8 +31,8 @@ def _freeze(screen: Terminal) -> None:
     screen.process.send_signal(signal.SIGSTOP)
 
 
-def _run(env: dict[str, str], path: Path, case: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """A screen that watches starts with the job, so its own start counts."""
+def _cpu_seconds(env: dict[str, str], path: Path, case: str, settings: dict[str, Any]) -> float:
+    """The actors', in a whole run. A screen that watches starts with it, so that start counts."""
     client = Client(env["SATD_HOME"])
     with ExitStack() as stack:
         if case != "alone":
@@ -39,21 +42,47 @@ def _run(env: dict[str, str], path: Path, case: str, settings: dict[str, Any]) -
         info = client.solve(path, **settings)
     client.remove(info.job)
     if info.answer != "UNKNOWN":
-        raise BenchError(f"{path} ended before its time was up. Take a harder file.")
-    return info.stats
+        raise BenchError(_TOO_EASY)
+    return info.stats["cpu_s"]
 
 
-def compare(path: Path, seconds: float, rounds: int, mode: str) -> None:
-    runs: dict[str, list[dict[str, Any]]] = {case: [] for case in _CASES}
+def _ratios_in_turns(env: dict[str, str], path: Path, mode: str, pairs: int) -> list[float]:
+    """Ticks per second with the screen running, over those with it frozen just before or after.
+
+    Whole runs differ by more than the screen costs, as the search and the machine's speed drift.
+    """
+    client, ratios = Client(env["SATD_HOME"]), []
+    job = client.submit(path, mode=mode)
+
+    def pace(screen: Terminal, number: signal.Signals) -> float:
+        screen.process.send_signal(number)
+        before = client.status(job).stats
+        time.sleep(_TURN)
+        if (info := client.status(job)).ended:
+            raise BenchError(_TOO_EASY)
+        return (info.stats["ticks"] - before["ticks"]) / (info.stats["wall_s"] - before["wall_s"])
+
+    with Terminal([SATCTL, "top"], env, _SIZE) as screen:
+        _freeze(screen)
+        for pair in range(pairs):
+            order = Random(pair).sample((signal.SIGCONT, signal.SIGSTOP), 2)
+            paces = {number: pace(screen, number) for number in order}
+            ratios.append(paces[signal.SIGCONT] / paces[signal.SIGSTOP])
+    client.cancel(job)
+    return ratios
+
+
+def compare(path: Path, seconds: float, rounds: int, pairs: int, mode: str) -> None:
+    runs: dict[str, list[float]] = {case: [] for case in _CASES}
     with warm_daemon(usable_cores()) as env:
         for seed in range(rounds):
             settings = {"time_limit": seconds, "mode": mode, "seed": seed}
             for case in Random(seed).sample(_CASES, len(_CASES)):
-                runs[case].append(_run(env, path, case, settings))
-    print("| The screen | Actors' CPU time | Ticks of search |\n|---|---|---|")
-    for case in _CASES[1:]:
-        cells = []
-        for name in ("cpu_s", "ticks"):
-            ratios = [a[name] / b[name] for a, b in zip(runs[case], runs["alone"], strict=True)]
-            cells.append(f"{median(ratios):.3f} ({min(ratios):.3f} to {max(ratios):.3f})")
-        print(f"| {case} | {' | '.join(cells)} |")
+                runs[case].append(_cpu_seconds(env, path, case, settings))
+        for case in _CASES[1:]:
+            ratios = [a / b for a, b in zip(runs[case], runs["alone"], strict=True)]
+            spread = f"{min(ratios):.3f} to {max(ratios):.3f}"
+            print(f"Actors' CPU time, {case} over alone: {median(ratios):.3f} ({spread})")
+        logs = list(map(log, _ratios_in_turns(env, path, mode, pairs)))
+    error = f"with a standard error of {stdev(logs) / sqrt(pairs):.3f}"
+    print(f"Ticks per second, watched over frozen: {exp(fmean(logs)):.3f}, {error}")

@@ -1,6 +1,9 @@
 """What all panes share: they draw only the lines in sight, and repaint only those that changed."""
 
+from functools import cached_property
+
 from rich.segment import Segment
+from rich.style import Style
 from textual import events
 from textual.content import Content
 from textual.geometry import Region, Size
@@ -20,6 +23,11 @@ class Pane(ScrollView, can_focus=False, inherit_bindings=False):
         self.model = model
         self._lines: list[Line] = []
         self._captions = ("", "")
+
+    @cached_property
+    def _base_style(self) -> Style:
+        """It never changes, and Textual would work it out for each line."""
+        return self.rich_style
 
     def draw(self, width: int, height: int) -> list[Line]:
         raise NotImplementedError
@@ -44,7 +52,7 @@ class Pane(ScrollView, can_focus=False, inherit_bindings=False):
     def render_line(self, y: int) -> Strip:
         line = self._lines[y] if y < len(self._lines) else []
         width = self.scrollable_content_region.width
-        return Strip(line).adjust_cell_length(width).apply_style(self.rich_style)
+        return Strip(line).adjust_cell_length(width).apply_style(self._base_style)
 
     def on_resize(self) -> None:
         self.redraw()
