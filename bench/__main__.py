@@ -77,7 +77,6 @@ def _parser() -> argparse.ArgumentParser:
 
     shoot = commands.add_parser("screenshot", help="a picture of `satctl top` at work, as SVG")
     shoot.add_argument("out", type=Path)
-    shoot.add_argument("--seconds", type=float, default=30, help="into the job")
 
     make = commands.add_parser("generate", help="write formulas that need no download")
     make.add_argument("folder", type=Path)
@@ -108,7 +107,7 @@ def main() -> int:
             case "scroll":
                 scrolling.run(given.size)
             case "screenshot":
-                screenshot.take(given.out, given.seconds)
+                screenshot.take(given.out)
             case "generate":
                 generate.write_all(given.folder)
     except (BenchError, ClientError, OSError) as error:

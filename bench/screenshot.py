@@ -15,16 +15,19 @@ from .product import warm_daemon
 
 _EXAMPLES = Path(__file__).parents[1] / "examples"
 _SIZE, _ACTORS = (140, 48), 4
+_REFUTED = 0.6  # When the picture is taken.
 
 
-async def _picture(home: str, seconds: float) -> str:
+async def _picture(home: str) -> str:
     app = Top(Home(home))
-    async with app.run_test(size=_SIZE):
-        await asyncio.sleep(seconds)
+    async with app.run_test(size=_SIZE) as pilot:
+        while not (story := app.model.story) or story.report.stats["refuted"] < _REFUTED:
+            await asyncio.sleep(0.05)
+        await pilot.pause()
         return app.export_screenshot(title="satctl top")
 
 
-def take(path: Path, seconds: float) -> None:
+def take(path: Path) -> None:
     """Files go by relative names, so that the picture shows no folder of this machine."""
     with warm_daemon(_ACTORS) as env:
         client = Client(home := env["SATD_HOME"])
@@ -36,7 +39,7 @@ def take(path: Path, seconds: float) -> None:
             write(Path("multiplier-9.cnf"), commuting(9))
             options: dict[str, Value] = {"fanout": 3, "node_conflicts": 100_000}
             client.submit("multiplier-9.cnf", mode="tree", options=options)
-        svg = asyncio.run(_picture(home, seconds))
+        svg = asyncio.run(_picture(home))
     # A picture in a page cannot load fonts.
     svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)
     svg = svg.replace("Fira Code,", "DejaVu Sans Mono, Menlo, Consolas,")

@@ -67,11 +67,11 @@ class ProgressPane(Pane):
             lines.append([left(label, _LABEL, MUTED), Segment(text, PLAIN if is_known else MUTED)])
 
         add("time", _time(story))
-        if report.answer not in ("SAT", "UNSAT"):
+        if is_open := report.answer not in ("SAT", "UNSAT"):
             lines.append(_refuted(story, width))
         if report.state not in jobs.ENDED:
             add("time left", phrases.time_left(story), bool(story.head.forecast))
-        if "variables" in story.head.series:
+        if is_open and "variables" in story.head.series:
             counts = story.curve("variables").values
             add("variables", f"{counts[-1]:,.0f} left, from {max(counts):,.0f}")
         add("work", _work(story))
