@@ -53,7 +53,8 @@ class Top(App[None]):
     def show_news(self) -> None:
         if self._holder and os.getppid() != self._holder:
             self.exit()
-        self._dashboard.redraw()
+        if self.is_running:  # News may come while it closes.
+            self._dashboard.redraw()
 
     def on_rows_moved(self) -> None:
         if self.model.is_behind:

@@ -97,8 +97,11 @@ class Dashboard(Screen[None]):
         self.redraw()
 
     def redraw(self) -> None:
-        if self._panes:
-            self._arrange()
+        if not self._panes:
+            return
+        self._arrange()
+        for sized_by_rows in (CoresPane, GridPane):  # So that they appear at their full height.
+            self.query_one(sized_by_rows).catch_up()
         for pane in self._panes:
             pane.redraw()
 

@@ -100,7 +100,11 @@ def test_prune_takes_only_jobs_that_ended_long_enough_ago(satctl):
 
 @pytest.mark.parametrize(
     ("words", "expected"),
-    [("re", "remove result resume"), ("submit --me", "--memory-limit"), ("submit LICE", "LICENSE")],
+    [
+        ("re", "remove report result resume"),
+        ("submit --me", "--memory-limit"),
+        ("submit LICE", "LICENSE"),
+    ],
 )
 def test_bash_completes_commands_flags_and_files(words, expected):
     script = f"""

@@ -33,6 +33,7 @@ def test_a_look_brings_only_what_changed_and_nothing_comes_unasked(satctl):
         first = look(link, job)
         assert {report.job for report in of_kind(jobs.Report, first)} == {1, 2, 3}
         client.remove(1)
+        satctl.wait_for_conflicts(job, client.status(job).stats["conflicts"] + 1)
         assert not select.select([link.socket], [], [], 0.2)[0]
         second = look(link, job)
         assert [report.job for report in of_kind(jobs.Report, second)] == [3]

@@ -35,7 +35,12 @@ class User:
 
     async def press(self, *keys):
         await self.pilot.press(*keys)
-        await self.pilot.pause()
+        await self.settle()
+
+    async def settle(self):
+        """Layout and drawing take turns, as a pane's lines follow from its size."""
+        for _ in range(4):
+            await self.pilot.pause(0.02)
 
     async def fill(self, *texts):
         """The fields of a form, and then confirm it."""
@@ -67,5 +72,5 @@ async def showing(news, size):
     async with app.run_test(size=size) as pilot:
         app.model.apply(news)
         app.show_news()
-        await pilot.pause()
-        yield User(pilot)
+        await (user := User(pilot)).settle()
+        yield user

@@ -83,6 +83,15 @@ async def test_a_form_may_be_left_just_as_its_work_ends():
 
 
 @in_a_loop
+async def test_news_that_come_while_it_closes_are_dropped():
+    async with showing(scene(2), SMALL) as user:
+        dashboard = user.app.screen
+    user.app.model.lose("the daemon was stopped")
+    user.app.show_news()
+    assert not dashboard.has_class("offline")
+
+
+@in_a_loop
 async def test_the_mouse_picks_views_and_jobs():
     async with showing(scene(2), SMALL) as user:
         await user.pilot.click(offset=(user.line_with("6 Jobs").index("Jobs"), 0))

@@ -109,8 +109,8 @@ class Rows(Pane, can_focus=True):
         """By the user."""
 
     def draw(self, width: int, height: int) -> list[Line]:
-        self._count = count = self.prepare(width - 1)
-        self.virtual_size = Size(0, max(count + self.headings, 1))
+        self.catch_up(width)
+        count = self._count
         self.cursor = max(min(self.cursor, count - 1), 0)
         if not count:
             return self.notice(self.empty_text(), width, height)
@@ -144,11 +144,11 @@ class Rows(Pane, can_focus=True):
             self.on_cursor_moved()
             self.redraw()
 
-    def catch_up(self) -> None:
-        """A key may come right after the one that shows this pane, and before it is drawn."""
-        self._count = self.prepare(
-            (self.scrollable_content_region.width or self.app.size.width) - 1
-        )
+    def catch_up(self, width: int = 0) -> None:
+        """Also while it is hidden: a key may come right after the one that shows this pane."""
+        width = width or self.scrollable_content_region.width or self.app.size.width
+        self._count = self.prepare(width - 1)
+        self.virtual_size = Size(0, max(self._count + self.headings, 1))
 
     def action_move(self, step: int) -> None:
         self.catch_up()
