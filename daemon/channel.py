@@ -5,7 +5,8 @@ from collections import deque
 from contextlib import suppress
 
 from ..protocol.jobs import MAX_REQUEST
-from ..protocol.wire import Decoder, Message, encode
+from ..protocol.limits import check_ranges
+from ..protocol.wire import Decoder, Message, ProtocolError, encode
 
 _MOST_UNREAD = 1 << 20
 
@@ -42,6 +43,15 @@ class Channel:
                 raise EOFError
             self._inbox.extend(self._decoder.feed(data))
         return self._inbox.popleft()
+
+    async def receive_request(self) -> Message:
+        """As `receive`, and its fields are in range."""
+        request = await self.receive()
+        try:
+            check_ranges(vars(request))
+        except ValueError as error:
+            raise ProtocolError(str(error)) from None
+        return request
 
     async def wait_for_hangup(self) -> None:
         with suppress(OSError):

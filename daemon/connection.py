@@ -5,7 +5,7 @@ import logging
 import os
 from collections.abc import Callable
 
-from ..protocol import jobs, limits, text, views
+from ..protocol import jobs, text, views
 from ..protocol.options import OptionError
 from ..protocol.wire import Message, ProtocolError, UnknownError
 from .channel import Channel
@@ -55,12 +55,9 @@ class Connection:
     async def _request(self) -> Message:
         try:
             async with asyncio.timeout(_REQUEST_PATIENCE):
-                request = await self.channel.receive()
-            limits.check_ranges(vars(request))
+                request = await self.channel.receive_request()
         except TimeoutError:
             raise ProtocolError(f"no request came within {_REQUEST_PATIENCE:g} s") from None
-        except ValueError as error:
-            raise ProtocolError(str(error)) from None
         self.has_asked = True
         return request
 

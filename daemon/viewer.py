@@ -49,14 +49,12 @@ class Viewer:
         closed = self._registry.closed
         while isinstance(look, views.Look):
             await self._send(self._news(look.job))
-            request = asyncio.create_task(self._channel.receive())
+            request = asyncio.create_task(self._channel.receive_request())
             try:
                 await asyncio.wait((request, closed), return_when=asyncio.FIRST_COMPLETED)
                 if not request.done():
                     raise RefusedError("the daemon was stopped")
-                limits.check_ranges(vars(look := request.result()))
-            except ValueError as error:
-                raise ProtocolError(str(error)) from None
+                look = request.result()
             finally:
                 request.cancel()
         raise ProtocolError(f"only Look can follow Look, not {type(look).__name__}")

@@ -5,6 +5,7 @@ cores, a line under the job's progress and a plot, in `satctl top` and in the re
 only says how to show it. The names are stored with each job, so one never changes its meaning.
 """
 
+from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 
@@ -15,6 +16,10 @@ class Figure(NamedTuple):
     heading: str
     unit: Literal["count", "decimal", "bytes", "share"] = "count"
     over_cores: Literal["sum", "mean", "least", "none"] = "sum"
+
+    @property
+    def caption(self) -> str:
+        return self.title[:1].upper() + self.title[1:]
 
 
 FIGURES = {
@@ -31,6 +36,10 @@ FIGURES = {
     "flow": Figure("size limit", "FLOW", "decimal"),
     "open_nodes": Figure("open nodes", "OPEN"),
 }
+
+
+def in_showing_order(names: Collection[str]) -> list[str]:
+    return [name for name in FIGURES if name in names] + sorted(set(names) - FIGURES.keys())
 
 
 def figure_named(name: str) -> Figure:

@@ -10,10 +10,10 @@ from statistics import fmean
 from rich.segment import Segment
 from rich.style import Style
 
+from .axes import Axes, time_ticks
 from .lines import Line, right
-from .numbers import time_ticks, value_ticks
 from .palette import FAINT, MUTED, PLAIN
-from .story import Curve, time_range
+from .story import Curve
 
 _LEVELS = "▁▂▃▄▅▆▇"  # Without the full block, so that rows stay apart.
 _BRAILLE = 0x2800
@@ -68,10 +68,10 @@ class _Canvas:
         return line
 
 
-def _time_axis(start: float, end: float, width: int) -> str:
+def _time_axis(axes: Axes, width: int) -> str:
     axis = ""
-    for time, label in time_ticks(start, end, max(width // _LABEL_ROOM, 2)):
-        middle = round((time - start) / (end - start) * (width - 1))
+    for time, label in time_ticks(axes.start, axes.end, max(width // _LABEL_ROOM, 2)):
+        middle = round(axes.across(time) * (width - 1))
         place = min(max(middle - len(label) // 2, 0), width - len(label))
         if place > len(axis) or not axis:
             axis = axis.ljust(place) + label
@@ -85,19 +85,13 @@ def plot(
     curves, rows = [(curve, style) for curve, style in curves if curve.times], height - 1
     if not curves or rows < 2 or width < _LABEL_ROOM:
         return []
-    values = [value for curve, _ in curves for value in curve.values]
-    lowest = min(*values, 0) if from_zero else min(values)
-    ticks = value_ticks(figure, lowest, max(values), max(rows // 3, 2))
-    (low, _), (high, _) = ticks[0], ticks[-1]
-    start, end = time_range(curve for curve, _ in curves)
-    margin = max(len(label) for _, label in ticks)
+    axes = Axes(figure, [curve for curve, _ in curves], max(rows // 3, 2), from_zero)
+    margin = max(len(label) for _, label in axes.value_ticks)
     canvas = _Canvas(width - margin - 1, rows)
     for curve, style in curves:
         points = zip(curve.times, curve.values, strict=True)
-        canvas.trace(
-            [((t - start) / (end - start), (v - low) / (high - low)) for t, v in points], style
-        )
-    labels = {min(int((high - v) / (high - low) * rows), rows - 1): label for v, label in ticks}
+        canvas.trace([(axes.across(time), axes.up(value)) for time, value in points], style)
+    labels = {min(int(axes.down(v) * rows), rows - 1): label for v, label in axes.value_ticks}
     lines = [
         [
             right(labels.get(row, ""), margin, MUTED),
@@ -108,5 +102,5 @@ def plot(
     ]
     return [
         *lines,
-        [Segment(" " * (margin + 1) + _time_axis(start, end, width - margin - 1), MUTED)],
+        [Segment(" " * (margin + 1) + _time_axis(axes, width - margin - 1), MUTED)],
     ]

@@ -1,10 +1,11 @@
 """How the screen and the report both speak of jobs and nodes. A user's text comes out printable."""
 
 import os
+from array import array
 from typing import NamedTuple
 
 from ..protocol import jobs, views
-from ..protocol.records import clauses_in, flatten
+from ..protocol.records import clauses_in
 from ..protocol.text import count, printable
 from ..protocol.views import NodeView
 from .numbers import roughly, short, show_time
@@ -67,7 +68,9 @@ def standing(report: jobs.Report) -> str:
     """What goes with the job's mark."""
     if report.cores:
         return f"on {count(report.cores, 'core')}"
-    return "" if report.state == jobs.CANCELLED else printable(report.reason or job_mark(report)[2])
+    if report.state == jobs.CANCELLED:
+        return ""
+    return printable(report.reason or job_mark(report).meaning)
 
 
 def method(story: JobStory) -> str:
@@ -89,7 +92,7 @@ def constraints(node: NodeView) -> str:
     if node.parent is None:
         return "the whole formula"
     shown = []
-    for clause in clauses_in(flatten([node.outline[:-1]])) if node.outline else ():
+    for clause in clauses_in(array("i", node.outline).tobytes()):
         either = " ∨ ".join(f"{'¬' * (number < 0)}x{abs(number)}" for number in clause)  # noqa: RUF001
         shown.append(f"({either})" if len(clause) > 1 else either)
     if not shown:

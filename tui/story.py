@@ -1,11 +1,11 @@
 """One job as the daemon has told it: its tree, its figures over time, and its sharing."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from math import isnan
 from typing import NamedTuple
 
 from ..protocol import jobs, views
-from ..protocol.figures import FIGURES
+from ..protocol.figures import in_showing_order
 from ..protocol.views import NodeView, unpacked
 from ..protocol.wire import Message
 
@@ -15,13 +15,6 @@ RECENT_SECONDS = 90  # So far back, the daemon keeps every sample.
 class Curve(NamedTuple):
     times: list[float]
     values: list[float]
-
-
-def time_range(curves: Iterable[Curve]) -> tuple[float, float]:
-    """For the axis of a plot, which starts at 0 if the curves nearly do."""
-    ends = [time for curve in curves for time in (curve.times[0], curve.times[-1])]
-    start, end = min(ends), max(*ends, 0.001)
-    return 0 if start < end / 10 or start == end else start, end
 
 
 def _curve(times: bytes, values: bytes, since: float = 0) -> Curve:
@@ -55,8 +48,7 @@ class JobStory:
                 self._take_node(message)
 
     def figure_names(self) -> list[str]:
-        names = self.head.series
-        return [name for name in FIGURES if name in names] + sorted(names.keys() - FIGURES.keys())
+        return in_showing_order(self.head.series)
 
     def curve(self, figure: str) -> Curve:
         return _curve(self.head.times, self.head.series[figure])

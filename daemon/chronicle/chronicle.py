@@ -35,8 +35,10 @@ class Chronicle:
     def unpack(stored: bytes | None) -> "Chronicle":
         """One that is damaged counts as empty: the job itself does not need it."""
         chronicle = Chronicle()
+        if not stored:
+            return chronicle
         with suppress(zlib.error):
-            fields = msgpack.unpackb(zlib.decompress(stored or b""), strict_map_key=False)
+            fields = msgpack.unpackb(zlib.decompress(stored), strict_map_key=False)
             chronicle.book = NodeBook(views.NodeView(**node) for node in fields["nodes"])
             chronicle.timeline = Timeline(fields["lanes"])
             chronicle.figures = History(**fields["figures"])

@@ -26,7 +26,7 @@ class NodeBook:
     def __init__(self, nodes: Iterable[NodeView] = ()) -> None:
         self.nodes = {node.id: node for node in nodes}
         self.changes = Changes()
-        self._open = {node.id for node in self.nodes.values() if node.state not in views.CLOSED}
+        self._open = set[int]()  # From `align` on. A book that is only read needs none.
 
     def align(self, tree: PartitionTree, now: float) -> None:
         """At the start of a run.

@@ -20,6 +20,13 @@ def on_terminal(satctl, *arguments, no_color="", **streams):
     return Terminal([SATCTL, *map(str, arguments)], env, SMALL, **streams)
 
 
+def with_paused_jobs(satctl, jobs):
+    client = satctl.start(1)
+    for _ in range(jobs):
+        client.pause(client.submit(HARD))
+    return client
+
+
 def sees(terminal, text):
     wait_until(lambda: text.encode() in terminal.output)
 
@@ -39,9 +46,7 @@ def test_colour_follows_no_color_and_a_label_sends_no_codes(served, no_color):
 
 
 def test_keys_typed_ahead_keep_their_order(satctl):
-    client = satctl.start(1)
-    for _ in range(3):
-        client.pause(client.submit(HARD))
+    client = with_paused_jobs(satctl, 3)
     with on_terminal(satctl, "top") as terminal:
         sees(terminal, "3 jobs")
         terminal.press(f"26jcy+s{QUEENS}\tlabel\r")
@@ -51,9 +56,7 @@ def test_keys_typed_ahead_keep_their_order(satctl):
 
 
 def test_a_key_right_after_a_change_of_view_acts_on_what_that_view_will_show(satctl):
-    client = satctl.start(1)
-    for _ in range(5):
-        client.pause(client.submit(HARD))
+    client = with_paused_jobs(satctl, 5)
     with on_terminal(satctl, "top") as terminal:
         sees(terminal, "5 jobs")
         terminal.press("3")

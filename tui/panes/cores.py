@@ -2,10 +2,10 @@
 
 from rich.segment import Segment
 
-from ...protocol.figures import FIGURES, figure_named
+from ...protocol.figures import FIGURES, figure_named, in_showing_order
 from ...protocol.views import Core, unpacked
 from ..charts import plot, sparkline
-from ..lines import Line, left, right
+from ..lines import Line, left, right, width_of
 from ..model import Model
 from ..numbers import short, show_figure
 from ..palette import ACCENT, BOLD, FAINT, MUTED, PLAIN, WARNING, style_of
@@ -58,7 +58,7 @@ class CoresPane(Rows):
         if reported <= {"memory"}:  # So that the columns stay put while the cores rest.
             reported = {"node_variables", "lbd", "learnts", "imported", "exported", "memory"}
         hidden = _NOT_SHOWN + _ONLY_IF_ROOMY * (width < _ROOMY)
-        names = [*(n for n in FIGURES if n in reported), *sorted(reported - FIGURES.keys())]
+        names = in_showing_order(reported)
         self._gap = gap = 3 if width >= _ROOMY else 1
         self._widths = {
             n: max(len(figure_named(n).heading), 4) + gap for n in names if n not in hidden
@@ -66,7 +66,7 @@ class CoresPane(Rows):
         self._job = gap + max(3, *(len(str(core.job or "")) for core in self._cores), 0)
         self._node = gap + max(4, *(len(str(core.node or "")) for core in self._cores), 0)
         self._trend = 0
-        rest = width - sum(segment.cell_length for segment in self.heading(width))
+        rest = width - width_of(self.heading(width))
         self._trend = min(rest, _MOST_TREND) if rest >= _LEAST_TREND else 0
 
     def _lead(self, core: object, job: object, node: object, role: str) -> Line:

@@ -124,8 +124,7 @@ class FigurePlot(Pane):
         self._figures = figures
 
     def captions(self) -> tuple[str, str]:
-        title = figure_named(self._figures.figure or "plot").title
-        return title[:1].upper() + title[1:], ""
+        return figure_named(self._figures.figure or "plot").caption, ""
 
     def draw(self, width: int, height: int) -> list[Line]:
         if not (story := self.model.story) or not (figure := self._figures.figure):

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...protocol.views import NodeView
-from ..numbers import percent, show_time, time_ticks, value_ticks
+from ..axes import Axes, time_ticks
+from ..numbers import percent, show_time
 from ..phrases import constraints, node_mark
-from ..story import Curve, JobStory, time_range
+from ..story import Curve, JobStory
 
 WIDE, HALF = 1000, 490
 LEFT, RIGHT, TOP, BOTTOM = 56, 16, 10, 24
@@ -64,21 +65,19 @@ def _box(start: float, end: float, y: float, height: float, kind: str, text: str
 def plot(title: str, figure: str, curves: dict[str, Curve], from_zero: bool) -> Picture | None:
     if not (curves := {label: curve for label, curve in curves.items() if len(curve.times) > 1}):
         return None
-    values = [value for curve in curves.values() for value in curve.values]
-    ticks = value_ticks(figure, min(*values, 0) if from_zero else min(values), max(values), 4)
-    (low, _), (high, _) = ticks[0], ticks[-1]
-    start, end = time_range(curves.values())
+    axes = Axes(figure, curves.values(), 4, from_zero)
 
     def down(value: float) -> float:
-        return round(TOP + (high - value) / (high - low) * (_PLOT_HEIGHT - TOP - BOTTOM), 1)
+        return round(TOP + axes.down(value) * (_PLOT_HEIGHT - TOP - BOTTOM), 1)
 
     def points(curve: Curve) -> str:
         pairs = zip(curve.times, curve.values, strict=True)
-        return " ".join(f"{_across((t - start) / (end - start), HALF)},{down(v)}" for t, v in pairs)
+        return " ".join(f"{_across(axes.across(t), HALF)},{down(v)}" for t, v in pairs)
 
     traces = tuple(Trace(label, points(curve)) for label, curve in curves.items())
-    y_ticks = [(down(value), label) for value, label in ticks]
-    return Picture(title, HALF, _PLOT_HEIGHT, _time_axis(start, end, HALF), y_ticks, traces)
+    x_ticks = _time_axis(axes.start, axes.end, HALF)
+    y_ticks = [(down(value), label) for value, label in axes.value_ticks]
+    return Picture(title, HALF, _PLOT_HEIGHT, x_ticks, y_ticks, traces)
 
 
 def timeline(story: JobStory) -> Picture | None:

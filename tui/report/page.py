@@ -71,8 +71,7 @@ def _facts(story: JobStory) -> dict[str, str]:
 
 def _figure_plots(story: JobStory) -> Iterator[graphics.Picture | None]:
     for name in story.figure_names():
-        title = figure_named(name).title
-        yield graphics.plot(title[0].upper() + title[1:], name, {"": story.curve(name)}, True)
+        yield graphics.plot(figure_named(name).caption, name, {"": story.curve(name)}, True)
 
 
 def _flow_plots(story: JobStory) -> Iterator[graphics.Picture | None]:
