@@ -76,6 +76,25 @@ def test_the_node_with_the_model_is_marked(tmp_path):
     assert marked == cluster.links[core].order.nodes[-1:] != [0]
 
 
+def test_a_core_on_the_parent_of_an_only_child_shows_its_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("satd.actors.meter._REPORT_EVERY", 0)
+    cluster, seen = Cluster(6, Random(1)), []
+
+    def watch():
+        for core in cluster.job.cores:
+            view = cluster.job.recorder.view_of(core, 1)
+            if view and "limit" in view.figures:
+                seen.append((view, cluster.job._strategy.tree.open[view.node]))
+        return bool(seen)
+
+    options = {"mode": "tree", "fanout": 2, "slice_ticks": 1000, "only_child": "limit"}
+    options |= {"only_child_conflicts": 500}
+    cluster.run(tmp_path, formulas.pigeons(8, 7), options, watch=watch)
+    view, node = seen[0]
+    assert (view.role, len(node.children)) == ("middle", 1)
+    assert 0 < view.figures["limit"] <= 500 * node.depth
+
+
 def test_too_many_closed_nodes_are_counted_and_not_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(nodes, "MOST_CLOSED", 8)
     cluster = Cluster(3, Random(3))
