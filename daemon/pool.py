@@ -187,11 +187,13 @@ class Pool:
         return actor.started, actor.describe_exit(code)
 
     async def _log_errors(self, core: int, actor: Actor) -> None:
-        assert actor.process.stderr
-        while data := await actor.process.stderr.read(1 << 16):
-            for line in filter(str.strip, data.decode(errors="replace").splitlines()):
-                log.warning("core %d: %s", core, line)
-                actor.last_words = line.strip()[:200]
+        errors = actor.process.stderr
+        assert errors
+        while not errors.at_eof():
+            with suppress(ValueError):  # A line beyond the reader's limit is dropped.
+                if line := (await errors.readline()).decode(errors="replace").rstrip():
+                    log.warning("core %d: %s", core, line)
+                    actor.last_words = line.strip()[:200]
 
     def _receive(self, core: int, actor: Actor, message: Message) -> None:
         match message:

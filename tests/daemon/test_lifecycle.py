@@ -70,6 +70,13 @@ def test_with_no_actor_a_waiting_client_is_told_and_the_queue_stays(satctl, tmp_
     assert satctl.client.status(satctl.detach(QUEENS)).state == "queued"
 
 
+def test_an_actors_last_words_are_a_whole_line_however_they_were_written(satctl, tmp_path):
+    pieces = "os.write(2, b'in two'); time.sleep(0.2); os.write(2, b' pieces')"
+    (tmp_path / "numpy.py").write_text(f"import os, time; {pieces}; os._exit(1)")
+    satctl.env["PYTHONPATH"] = str(tmp_path)
+    assert "status 1: in two pieces" in satctl("submit", QUEENS).stderr
+
+
 def test_an_actor_of_another_version_refuses_to_start():
     command = [*python_module("actors"), "another dialect"]
     result = subprocess.run(command, input="", capture_output=True, text=True)
