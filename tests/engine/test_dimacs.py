@@ -4,6 +4,7 @@ import io
 import lzma
 import tarfile
 from collections import Counter
+from functools import partial
 from itertools import pairwise
 from random import Random
 
@@ -16,7 +17,9 @@ from tests.engine import naive_dimacs
 
 CLEAN = b"p cnf 3 2\n1 -2 0\n2 3 0\n"
 CLEAN_RESULT = (3, [1, -2, 0, 2, 3, 0], [])
-PACKERS = [gzip.compress, bz2.compress, lzma.compress, source.zstd.compress]
+# With the time in an archive, the workers of one run could name its test differently.
+gzipped = partial(gzip.compress, mtime=0)
+PACKERS = [gzipped, bz2.compress, lzma.compress, source.zstd.compress]
 
 
 def parse(pieces, strict=False):
@@ -47,7 +50,7 @@ def read(data, strict=False):
         *(CLEAN.decode().encode(name) for name in ("utf-16-le", "utf-16-be")),
         *(pack(CLEAN) for pack in PACKERS),
         *(pack(CLEAN[:12]) + pack(CLEAN[12:]) for pack in PACKERS),
-        gzip.compress(CLEAN.decode().encode("utf-16")),
+        gzipped(CLEAN.decode().encode("utf-16")),
     ],
     ids=lambda data: ascii(data[:24]),
 )
@@ -113,7 +116,7 @@ def tar_of(data):
         (b"version https://git-lfs.github.com/spec/v1\n", 1, "Git LFS"),
         (b"PK\x03\x04\0\0", 1, "zip"),
         (b"\x7fELF\2\1\0\0", 1, "binary data"),
-        (gzip.compress(lzma.compress(CLEAN), mtime=0), 1, "archive in an archive"),
+        (gzipped(lzma.compress(CLEAN)), 1, "archive in an archive"),
         (tar_of(CLEAN), None, "tar archive"),
         *((pack(CLEAN)[:-3], None, "cut off") for pack in PACKERS),
         *((pack(CLEAN) + b"??" + pack(b"-1 0\n"), None, "damaged") for pack in PACKERS),
@@ -131,7 +134,7 @@ def test_a_bad_file_is_refused_with_its_line_and_cause(data, line, words):
 def test_reading_stops_at_a_limit(monkeypatch, limit, words):
     monkeypatch.setattr(limits, limit, 1000)
     with pytest.raises(InputError, match=words):
-        read(gzip.compress(b"1 2 0\n" * 1000))
+        read(gzipped(b"1 2 0\n" * 1000))
 
 
 @pytest.mark.parametrize("pack", PACKERS)
