@@ -9,6 +9,7 @@ from ..protocol.text import cause_of
 from ..protocol.wire import Message
 from .meter import Meter
 from .pipe import Pipe
+from .preprocessing import preprocess
 from .reading import read
 from .solving import Baggage, solve
 from .splitting import split
@@ -65,10 +66,13 @@ class Actor:
         meter, baggage = self._meter, self._baggage
         if self._work:
             self._pipe.send(meter.take())  # It belongs to the last node.
-        if order.parts:
-            self._begin(split(order, meter, baggage), order.task, order.nodes[-1])
+        if order.preprocesses:
+            work = preprocess(order, meter, baggage)
+        elif order.parts:
+            work = split(order, meter, baggage)
         else:
-            self._begin(solve(order, meter, baggage, self._advice), order.task, order.nodes[-1])
+            work = solve(order, meter, baggage, self._advice)
+        self._begin(work, order.task, order.nodes[-1])
 
     def _obey(self, message: Message) -> None:
         match message:

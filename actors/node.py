@@ -8,9 +8,11 @@ import numpy as np
 
 from ..engine.base import Base
 from ..engine.cdcl import Answer, Cdcl
+from ..engine.simplify import SimplifyingCdcl
 from ..protocol.tasks import PROOF_FILE, Satisfied, Search, Unsatisfiable
 
 _OUTLINE_NUMBERS = 48
+_FOR_SPLITTING = {"lucky": "off", "queue": "off"}  # Splitting by VSIDS needs its activities.
 
 
 class Node:
@@ -25,12 +27,16 @@ class Node:
 
     def __init__(self, order: Search, solver: Cdcl, tagging: str) -> None:
         self.solver, self._order = solver, order
-        self._base = Base(Path(order.folder))
+        self._base = base = Base(Path(order.folder), order.is_simplified)
         self.depth = depth = len(order.nodes) - 1
         if solver.proof and order.selectors:
             solver.proof.set_selectors(order.selectors)
-        solver.add_clauses(self._base.numbers, depth if tagging == "none" else 0)
-        self.variables = solver.state.variables
+            solver.proof.set_names(base.input_numbers)
+            if isinstance(solver, SimplifyingCdcl):
+                first = base.first_invented if order.preprocesses else order.first_fresh
+                solver.invent_from(first, order.fresh)
+        solver.add_clauses(base.clauses(), depth if tagging == "none" else 0)
+        self.variables = solver.variables
         # In a proof, the selector already is a variable that implies the constraints.
         guard = order.selectors[-1] if order.selectors else self.variables + 1
         for level, constraints in enumerate(order.constraints):
@@ -70,4 +76,8 @@ def opened(order: Search, tagging: str) -> Iterator[Node]:
     """
     path = Path(order.folder, PROOF_FILE)
     with path.open("ab", buffering=0) if order.selectors else nullcontext() as proof:
-        yield Node(order, Cdcl(order.options, order.seed, proof), tagging)
+        if order.parts:
+            solver = Cdcl(order.options | _FOR_SPLITTING, order.seed, proof)
+        else:
+            solver = SimplifyingCdcl(order.options, order.seed, proof)
+        yield Node(order, solver, tagging)

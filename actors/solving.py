@@ -21,17 +21,21 @@ class Baggage:
         self.trade: Trade | None = None  # Of the last solver, until its clauses are packed.
         self.save: Callable[[], tasks.Saved] | None = None  # While a solver runs.
         self._records = b""
+        self._is_simplified = False
         # Since the last AIMD step:
         self.conflicts = self.ticks = 0
         self.received: Counter[int] = Counter()
         self.good: Counter[int] = Counter()
 
-    def pack(self, options: Options) -> None:
-        """Let the last solver go."""
+    def pack(self, order: tasks.Search) -> None:
+        """Let the last solver go. Its clauses are of use only on the same base."""
         if self.trade:
             self.note_intake()
-            self._records = self.trade.pack() if options["keep_clauses"] == "on" else b""
+            is_of_use = order.is_simplified == self._is_simplified and not order.preprocesses
+            is_wanted = is_of_use and order.options["keep_clauses"] == "on"
+            self._records = self.trade.pack() if is_wanted else b""
             self.trade = None
+        self._is_simplified = order.is_simplified
 
     def unpack(self) -> bytes:
         """A solver that receives these drops the clauses whose node is not on its path."""
@@ -51,7 +55,7 @@ class Baggage:
 
 
 def solve(order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]) -> Work:
-    baggage.pack(order.options)
+    baggage.pack(order)
     with opened(order, str(order.options["tagging"])) as node:
         yield from _Solving(order, node, meter, baggage).run(advice)
 
@@ -105,17 +109,18 @@ class _Solving:
             self._meter.add("inherited")
 
     def _standing(self) -> Standing:
-        solver = self._solver
+        """Below the root, what a solver has eliminated may rest on its constraints."""
+        solver, node = self._solver, self._node
+        in_node = node.variables - solver.removed_variables
+        in_job = node.variables if node.depth else in_node
         levels: dict[str, float] = {
-            "variables": max(self._node.variables - self._counters.base_units, 0),
-            "node_variables": max(self._node.variables - solver.state.trail.settled, 0),
+            "variables": max(in_job - self._counters.base_units, 0),
+            "node_variables": max(in_node - solver.state.trail.settled, 0),
             "learnts": self._trade.learnts,
         }
         if self._limit < NEVER:
             levels["limit"] = max(self._limit - self._counters.conflicts, 0)
-        if solver.is_loading:
-            return "loading", levels
-        return "simplifying" if solver.is_simplifying else "searching", levels
+        return solver.activity, levels
 
     def _save(self) -> tasks.Saved:
         """Before its first conflict a solver may hold less than the snapshot it started from."""

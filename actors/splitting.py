@@ -2,6 +2,7 @@
 
 import time
 
+from ..engine import warm
 from ..engine.cdcl import Answer
 from ..engine.lookahead import Splitter
 from ..engine.proof import SplitProof
@@ -12,10 +13,15 @@ from .node import opened
 from .solving import Baggage
 from .work import Work
 
+_NAP = 0.02
+
 
 def split(order: Search, meter: Meter, baggage: Baggage) -> Work:
     """Its time counts as splitting, the loading too."""
-    baggage.pack(order.options)
+    baggage.pack(order)
+    while not warm.has_later_kernels():
+        time.sleep(_NAP)
+        yield None
     start = time.process_time()
     for message in _split(order, meter):
         meter.add("split_s", time.process_time() - start)

@@ -1,6 +1,7 @@
 """What all benchmarks need of satd: a warm daemon of their own, and plain copies of files."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -32,6 +33,7 @@ def own_home() -> Iterator[dict[str, str]]:
 @contextmanager
 def warm_daemon(cores: int) -> Iterator[dict[str, str]]:
     with own_home() as env:
+        subprocess.run([SATCTL, "warm"], env=env, stdout=subprocess.DEVNULL)
         start = [SATCTL, "daemon", "start", "--cores", str(cores)]
         if subprocess.run(start, env=env, stdout=subprocess.DEVNULL).returncode:
             raise BenchError("the daemon did not start")
@@ -47,6 +49,13 @@ def daemon_pid(home: str) -> int:
 
 def actor_pids(daemon: int) -> list[int]:
     return list(map(int, Path(f"/proc/{daemon}/task/{daemon}/children").read_text().split()))
+
+
+def resident_mb(field: str, pid: int | str = "self") -> float:
+    """`field` is VmRSS, or VmHWM for the peak."""
+    found = re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    assert found
+    return int(found[1]) / 1024
 
 
 def timed(call: Callable[[], object]) -> float:

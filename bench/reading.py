@@ -16,29 +16,23 @@ from satd.engine.warm import warm
 from satd.protocol.text import printable
 
 from .peers import PEERS, BenchError
-from .product import unpacked
+from .product import resident_mb, unpacked
 
 _ROUNDS = 9  # Each visits every file, so that a slow spell of the machine falls on all alike.
-
-
-def _resident_mb(field: str) -> float:
-    found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
-    assert found
-    return int(found[1]) / 1024
 
 
 def _load(plain: Path) -> list[float]:
     """What an actor does: seconds to the base formula, seconds to a loaded solver, and memory."""
     warm()
-    idle, start = _resident_mb("VmRSS"), time.perf_counter()
+    idle, start = resident_mb("VmRSS"), time.perf_counter()
     for _ in write_base(plain, plain.parent, Parser()):
         pass
     parsed = time.perf_counter() - start
     solver = Cdcl()
-    solver.add_clauses(Base(plain.parent).numbers)
+    solver.add_clauses(Base(plain.parent).clauses())
     while solver.is_loading and not solver.state.refuted:
         solver.run(ticks=100_000)
-    return [parsed, time.perf_counter() - start, _resident_mb("VmHWM") - idle]
+    return [parsed, time.perf_counter() - start, resident_mb("VmHWM") - idle]
 
 
 def _sample(plain: Path) -> list[float]:

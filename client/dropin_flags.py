@@ -43,7 +43,7 @@ _SWITCHES = {
     **{"-q": "quiet", "--quiet": "quiet", "-n": "hides_model", "--no-witness": "hides_model"},
     **{"-h": "help", "--help": "help", "--version": "version", "--strict": "strict"},
 }
-_RESTARTS = {"--sat": "luby", "--unsat": "glucose"}
+_RESTARTS = {"--sat": "luby", "--unsat": "focused"}
 _PROOF_FORMATS = ("--lrat", "--binary", "--no-binary")  # Without a PROOF they change nothing.
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 

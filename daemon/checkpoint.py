@@ -18,7 +18,7 @@ from ..protocol.tasks import INPUT_FILE
 from .files import Checksum, checksum_of, sync
 from .search.saved import SavedSearch
 
-FORMAT = 1
+FORMAT = 2  # In format 1, no base is simplified.
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"
@@ -34,6 +34,7 @@ class Base:
     variables: int
     warnings: list[str]
     files: list[str]
+    is_simplified: bool = False
 
 
 @dataclass(frozen=True)

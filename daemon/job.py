@@ -93,7 +93,7 @@ class Job:
 
     def progress(self) -> Progress:
         if self.run and self.run.cores:
-            phase = "searching" if self.run.base else "reading"
+            phase = self.run.phase
         else:
             phase = "paused" if self.record.state == PAUSED else "waiting"
         return Progress(phase, self.cores, self._stats())
@@ -153,6 +153,7 @@ class Job:
     # From its run, and from users
 
     def on_base(self, base: Base) -> None:
+        """Once the input is read, and again once that is simplified."""
         self._has_base, self.record.variables = True, base.variables
         for warning in base.warnings:
             self.warn(warning)

@@ -9,9 +9,12 @@ from ..protocol.limits import MAX_SEED
 from ..protocol.options import resolve
 from ..protocol.presets import Settings, preset_settings
 from .search.events import Solve, Split
+from .search.tree import Node, PartitionTree
 from .search.variety import variant
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
+_MOST_INVENTED = 1 << 16  # By one solver that logs a proof.
+_ROOT = PartitionTree().open[0]
 
 _task_ids = count(1)
 
@@ -26,31 +29,50 @@ class Orders:
     def __init__(self, job: int, request: Submit, options: Settings, folder: Path) -> None:
         self._job, self._request, self._options, self._folder = job, request, options, str(folder)
         self._searches = count()
-        self.next_fresh = 0  # A variable that nothing uses yet; 0 if there is no proof.
+        self.is_simplified = False  # The base.
+        self._next_fresh = 0  # A variable that nothing uses yet; 0 if there is no proof.
+        self._room = 0
 
     def read(self) -> tasks.Read:
         return tasks.Read(next(_task_ids), self._folder, self._request.name, self._request.strict)
 
+    def preprocess(self, core: int, may_search: bool) -> tasks.Search:
+        options = self._options | ({} if may_search else {"preprocess_conflicts": 0})
+        order = self._order(core, _ROOT, options, turn=0)
+        order.preprocesses = True
+        return order
+
+    def search_raw(self, core: int, rank: int) -> tasks.Search:
+        options = self._varied(Solve(core, _ROOT, rank)) | {"sharing": "off"}
+        order = self._order(core, _ROOT, options, turn=-rank)
+        order.rank = rank
+        return order
+
     def search(self, command: Solve | Split) -> tasks.Search:
         """The first search has the job's own seed, and each later one another."""
-        path = command.node.path
+        core, node, turn = command.core, command.node, next(self._searches)
+        if isinstance(command, Split):
+            return self._order(core, node, self._options, turn, command.parts)
+        order = self._order(core, node, self._varied(command), turn)
+        order.rank, order.snapshot = command.rank, command.snapshot
+        return order
+
+    def start_proof(self, variables: int) -> None:
+        self._next_fresh, self._room = variables + 1, min(variables, _MOST_INVENTED)
+
+    def _order(
+        self, core: int, node: Node, options: Settings, turn: int, parts: int = 0
+    ) -> tasks.Search:
+        path, seed = node.path, (self._request.seed + _SEED_STRIDE * turn) & MAX_SEED
+        nodes, constraints = [each.id for each in path], [each.part.constraints for each in path]
         order = tasks.Search(
-            next(_task_ids),
-            self._job,
-            command.core,
-            self._folder,
-            [node.id for node in path],
-            [node.part.constraints for node in path],
-            self._options if isinstance(command, Split) else self._varied(command),
-            (self._request.seed + _SEED_STRIDE * next(self._searches)) & MAX_SEED,
-            command.parts if isinstance(command, Split) else 0,
+            next(_task_ids), self._job, core, self._folder, nodes, constraints, options, seed, parts
         )
-        if isinstance(command, Solve):
-            order.rank, order.snapshot = command.rank, command.snapshot
-        if self.next_fresh:
-            order.selectors = [node.part.selector for node in path]
-            order.first_fresh = self.next_fresh
-            self.next_fresh += 2 * order.parts
+        order.is_simplified = self.is_simplified
+        if self._next_fresh:
+            order.selectors = [each.part.selector for each in path]
+            order.first_fresh, order.fresh = self._next_fresh, 2 * parts or self._room
+            self._next_fresh += order.fresh
         return order
 
     def _varied(self, command: Solve) -> Settings:

@@ -3,17 +3,20 @@ actors say into events. It starts from the input or a checkpoint, and never wait
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
 from ..protocol import tasks
 from ..protocol.jobs import DONE, FAILED, Stats
+from ..protocol.text import count
 from ..protocol.wire import Message
 from .budgets import ConflictBudget
 from .checkpoint import Base, Checkpoint
 from .chronicle import Recorder
 from .orders import Orders, job_options
 from .pool import Pool
+from .preparation import Order, Preparation
 from .record import Outcome, Record, unknown
 from .search import events
 from .search.strategy import Strategy
@@ -44,12 +47,15 @@ class Run:
         self.base = start and start.base
         self.tally = Tally(record.stats)
         self.has_started = self.is_searching = self.is_stopped = False
-        self.logs_proof = False  # To the folder's PROOF_FILE, in the base's numbering.
+        self.logs_proof = False  # To the folder's PROOF_FILE.
         options = job_options(record.request, most := most_cores(record, pool))
         self._strategy = Strategy(record.id, options, most, start and start.search)
         self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
         self._writer = Orders(record.id, record.request, options, folder)
-        self._orders: dict[int, tasks.Read | tasks.Search] = {}  # By core; only those that count.
+        self._writer.is_simplified = bool(self.base and self.base.is_simplified)
+        self._preprocesses = options["preprocess"] == "on"
+        self._preparation = Preparation(self._writer, record.request.conflict_limit is None)
+        self._orders: dict[int, Order] = {}  # By core; only those that count.
         self._saving: set[int] = set()
         self._save_error: str | None = None
         self._loose_snapshots: set[str] = set()  # Those in no checkpoint yet.
@@ -64,6 +70,12 @@ class Run:
     @property
     def is_saving(self) -> bool:
         return bool(self._saving)
+
+    @property
+    def phase(self) -> str:
+        if self.base:
+            return "searching"
+        return "simplifying" if self._preparation.raw else "reading"
 
     def stats(self) -> Stats:
         return self.tally.stats(self._strategy.stats())
@@ -150,14 +162,24 @@ class Run:
             if self._budget:
                 self._pool.send(core, tasks.Allow(self._budget.join(core, len(self.cores))))
             self._tell(events.CoreGranted(core))
-        elif not self._orders:
-            self._order(core, self._writer.read())
+        else:
+            self._prepare()
+
+    def _prepare(self) -> None:
+        for core, order in list(self._preparation.orders(self.cores, self._orders)):
+            self._order(core, order)
+
+    def _start_from(self, base: Base) -> None:
+        self.base, self._writer.is_simplified = base, base.is_simplified
+        self._owner.on_base(base)
+        for core in self.cores:
+            self._put_to_work(core)
 
     def _go_on_without(self, core: int) -> None:
         if self.base:
             self._tell(events.CoreLost(core))
-        elif self.cores:
-            self._put_to_work(self.cores[0])
+        else:
+            self._prepare()
 
     def _withdraw(self, core: int) -> None:
         self.cores.remove(core)
@@ -173,7 +195,8 @@ class Run:
         self._pool.give_back(core, patiently=core in self._saving and save)
 
     def _ask_to_save(self, core: int) -> None:
-        if isinstance(order := self._orders.get(core), tasks.Search) and not order.parts:
+        order = self._orders.get(core)
+        if self.base and isinstance(order, tasks.Search) and not order.parts:
             self._saving.add(core)
             self._pool.send(core, tasks.Save())
 
@@ -212,7 +235,7 @@ class Run:
         with suppress(OSError):
             (self._folder / file).unlink()
 
-    def _order(self, core: int, order: tasks.Read | tasks.Search) -> None:
+    def _order(self, core: int, order: Order) -> None:
         self._orders[core] = order
         self.recorder.note_order(core, order)
         self._pool.send(core, order)
@@ -220,11 +243,9 @@ class Run:
     def _on_result(self, core: int, result: tasks.Result) -> None:
         match result:
             case tasks.BaseReady():
-                self.base = Base(result.variables, result.warnings, result.files)
-                self._writer.next_fresh = result.variables + 1 if self.logs_proof else 0
-                self._owner.on_base(self.base)
-                for held in self.cores:
-                    self._put_to_work(held)
+                self._on_read(Base(result.variables, result.warnings, result.files))
+            case tasks.Preprocessed():
+                self._on_preprocessed(result)
             case tasks.Children():
                 columns = (result.shares, result.have_pure_literals, result.selectors)
                 parts = tuple(map(Part, result.constraints, *columns))
@@ -238,6 +259,27 @@ class Run:
                 self._owner.end(Outcome(FAILED, reason=reason, resumable=True))
             case tasks.Failed():
                 self._owner.end(Outcome(FAILED, reason=result.reason))
+
+    def _on_read(self, raw: Base) -> None:
+        if self.logs_proof:
+            self._writer.start_proof(raw.variables)
+        if not self._preprocesses:
+            self._start_from(raw)
+            return
+        self._preparation.raw = raw
+        self._owner.on_base(raw)
+        self._prepare()
+
+    def _on_preprocessed(self, result: tasks.Preprocessed) -> None:
+        raw = self._preparation.raw
+        assert raw
+        if result.files:
+            sizes = f"{count(result.variables, 'variable')} and {count(result.clauses, 'clause')}"
+            self._owner.note(f"is simplified to {sizes}")
+        self._orders.clear()
+        self._start_from(
+            replace(raw, files=raw.files + result.files, is_simplified=bool(result.files))
+        )
 
     def _tell(self, event: events.Event) -> None:
         commands = self._strategy.handle(event)

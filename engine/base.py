@@ -1,19 +1,29 @@
 """The base formula: what every node of a job starts from, in files that all actors map.
 
-It is the input's clauses. If their variables are few and far apart it numbers them anew, so that
-memory follows what the file holds. The input's own clauses stay, to check models against.
+The raw formula is the input's clauses. If their variables are few and far apart it numbers them
+anew, so that memory follows what the file holds. The base is the raw formula, or what simplifying
+makes of it. The input's own clauses stay, to check models against.
+
+All files hold 32-bit numbers, and are part of a checkpoint:
+
+- original: the input's clauses, with a 0 after each
+- renumbered, names: the raw formula if it differs, and the input's number of each variable
+- simplified, origins, stack: the fields of `Simplified`, whose way back leads to the raw formula
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .dimacs import Parser, text_chunks
-from .formula import first_unsatisfied, largest_variable, map_numbers, pack_model
+from .formula import Numbers, first_unsatisfied, largest_variable, map_numbers, pack_model
+from .simplify import Simplified, extend
 
 _ORIGINAL, _RENUMBERED, _NAMES = "original", "renumbered", "names"
+_SIMPLIFIED, _ORIGINS, _STACK = "simplified", "origins", "stack"
 
 # With so many literals for each variable, gaps in the numbering cannot cost much.
 _DENSE = 8
@@ -45,23 +55,59 @@ def base_files(folder: Path) -> list[str]:
     return [name for name in (_ORIGINAL, _RENUMBERED, _NAMES) if (folder / name).exists()]
 
 
+def write_simplified(folder: Path, simplified: Simplified) -> list[str]:
+    """Returns the names of the files."""
+    names = [_SIMPLIFIED, _ORIGINS, _STACK]
+    for name, numbers in zip(names, simplified, strict=True):
+        (folder / name).write_bytes(numbers.data)
+    return names
+
+
 class Base:
-    def __init__(self, folder: Path) -> None:
-        self._original = self.numbers = map_numbers(folder / _ORIGINAL)
-        self._names = None
-        if (folder / _NAMES).exists():
-            self.numbers = map_numbers(folder / _RENUMBERED)
-            self._names = map_numbers(folder / _NAMES)
+    """A file is mapped only while it is in use, since its pages count as the actor's memory."""
+
+    def __init__(self, folder: Path, is_simplified: bool = False) -> None:
+        self._folder, self._is_simplified = folder, is_simplified
+        self._is_renumbered = (folder / _NAMES).exists()
+
+    def clauses(self) -> Numbers:
+        raw = _RENUMBERED if self._is_renumbered else _ORIGINAL
+        return self._map(_SIMPLIFIED if self._is_simplified else raw)
+
+    @property
+    def first_invented(self) -> int:
+        """The variables that simplifying adds to the base have the numbers from this one on."""
+        return int(self._names[-1]) + 1
+
+    @cached_property
+    def input_numbers(self) -> Numbers:
+        """Per variable of the base."""
+        if not self._is_simplified:
+            return self._names
+        origins = self._map(_ORIGINS)
+        invented = np.arange(max(origins.max() + 1 - len(self._names), 0), dtype=np.int32)
+        return np.concatenate((self._names, self.first_invented + invented))[origins]
 
     def in_input_numbering(self, literals: list[int]) -> list[int]:
-        if (names := self._names) is None:
-            return literals
-        return [int(names[abs(literal)]) * (1 if literal > 0 else -1) for literal in literals]
+        return [int(self.input_numbers[abs(x)]) * (1 if x > 0 else -1) for x in literals]
 
     def checked_model(self, values: NDArray[np.bool_]) -> bytes:
         """Turn a model of the base into one of the input, and check it. Raises WrongModelError."""
+        if self._is_simplified:
+            true = self._map(_ORIGINS)[np.flatnonzero(values) + 1]
+            values = extend(true, self._map(_STACK), len(self._names) - 1)
         true = np.flatnonzero(values) + 1
-        model = pack_model(true if self._names is None else self._names[true])
-        if (clause := first_unsatisfied(self._original, model)) is not None:
+        model = pack_model(self._names[true] if self._is_renumbered else true)
+        if (clause := first_unsatisfied(self._map(_ORIGINAL), model)) is not None:
             raise WrongModelError(f"the model that was found fails clause {clause + 1}")
         return model
+
+    @cached_property
+    def _names(self) -> Numbers:
+        """Per variable of the raw formula, its number in the input."""
+        if self._is_renumbered:
+            return self._map(_NAMES)
+        return np.arange(largest_variable(self._map(_ORIGINAL)) + 1, dtype=np.int32)
+
+    def _map(self, name: str) -> Numbers:
+        return map_numbers(self._folder / name)

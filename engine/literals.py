@@ -3,6 +3,10 @@
 from .native import hot
 
 NO_LITERAL = 0
+FIRST_LITERAL = 2
+
+# Outside a solver, the variables that it invents have the names from this one on.
+FIRST_INVENTED = 1 << 30
 
 
 @hot

@@ -42,13 +42,23 @@ def _switch(default: str, meaning: str) -> Option:
     return Option(default, meaning, choices=("off", "on"))
 
 
+def _effort(default: float, purpose: str) -> Option:
+    return Option(default, f"Ticks per search tick for {purpose}; 0 for none", (0, 1000))
+
+
 _SOLVER = {
     "restarts": Option(
         "alternate",
-        "Restart policy; alternate gives the other two equal shares of the ticks",
-        choices=("alternate", "glucose", "luby"),
+        "Restart policy; alternate gives focused and luby equal shares of the ticks",
+        choices=("alternate", "focused", "glucose", "luby"),
     ),
     "alternate_interval": Option(1000, "Conflicts in the first turn of alternate", (1, _MANY)),
+    "restart_margin": Option(
+        1.1, "focused restarts when the recent mean LBD is this times the long-term mean", (0, 10)
+    ),
+    "restart_gap": Option(5, "Its fewest conflicts between two restarts", (1, _MANY)),
+    "queue": _switch("on", "focused decides by a move-to-front queue instead of VSIDS"),
+    "reuse_trail": _switch("on", "A restart keeps the decisions that it would make again"),
     "glucose_window": Option(50, "Recent clauses whose mean LBD can cause a restart", (1, 100_000)),
     "glucose_factor": Option(
         0.9, "Restart when this times the recent mean LBD exceeds the overall mean", (0, 10)
@@ -57,19 +67,53 @@ _SOLVER = {
     "block_factor": Option(
         1.4, "Put a Glucose restart off when the trail is this times its mean", (1, 1000)
     ),
-    "luby_unit": Option(512, "Conflicts per step of the Luby sequence", (1, _MANY)),
-    "glucose_decay": Option(0.92, "VSIDS decay under Glucose restarts", (0.5, 1)),
-    "luby_decay": Option(0.95, "VSIDS decay under Luby restarts", (0.5, 1)),
+    "luby_unit": Option(1024, "Conflicts per step of the Luby sequence", (1, _MANY)),
+    "glucose_decay": Option(0.92, "VSIDS decay under glucose and focused", (0.5, 1)),
+    "luby_decay": Option(0.95, "VSIDS decay under luby", (0.5, 1)),
     "phase": Option(
         "false", "The value that a variable gets first", choices=("false", "true", "random")
     ),
+    "target_phases": _switch("on", "luby prefers the values of its longest trail without conflict"),
+    "lucky": _switch("on", "Before searching, try giving all variables one value in turn"),
     "rephase_interval": Option(1000, "Conflicts to the first phase reset; 0 for none", (0, _MANY)),
+    "walk_effort": _effort(0.05, "the local search of a phase reset"),
+    "minimize": _switch("on", "Drop the literals of a learnt clause that its others imply"),
+    "shrink": _switch("on", "Replace a level's literals in a learnt clause by one"),
+    "bump_reasons": _switch("on", "luby also bumps the reasons of a learnt clause's literals"),
+    "chrono_levels": Option(
+        100, "Go back one level instead of more than so many; 0 never", (0, _MANY)
+    ),
+    "eager_subsume": Option(4, "Latest learnt clauses that a new one may subsume", (0, 100)),
     "clean_interval": Option(600, "Conflicts to the first cleaning of learnt clauses", (1, _MANY)),
-    "clean_fraction": Option(0.75, "Share of unprotected clauses that a cleaning drops", (0, 1)),
+    "clean_start": Option(0.5, "Share of unprotected clauses that the first one drops", (0, 1)),
+    "clean_fraction": Option(0.9, "The share that later ones approach, and none exceeds", (0, 1)),
     "keep_lbd": Option(3, "Clauses up to this LBD outlive many cleanings unused", (0, 255)),
     "protect_lbd": Option(7, "Clauses up to this LBD are kept while in use", (0, 255)),
-    "vivify_effort": Option(0.25, "Ticks for shortening learnt clauses, per search tick", (0, 10)),
+    "vivify_effort": _effort(0.15, "shortening learnt clauses"),
+    "vivify_given_effort": _effort(0.03, "shortening the other clauses"),
     "slice_ticks": Option(800_000, "Ticks between two looks at an actor's pipe", (1, 100_000_000)),
+}
+
+_SIMPLIFYING = {
+    "preprocess": _switch("on", "Simplify the formula once, for all solvers"),
+    "preprocess_conflicts": Option(1000, "Conflicts that are searched before that", (0, _MANY)),
+    "preprocess_ticks": Option(
+        300_000_000, "Search ticks that it takes its shares of", (0, 10**12)
+    ),
+    "simplify_interval": Option(
+        4000, "Conflicts until each solver first simplifies its own copy; 0 never", (0, _MANY)
+    ),
+    "substitute": _switch("on", "Replace the literals that binary clauses show to be equivalent"),
+    "congruence_effort": _effort(0.1, "merging gates that have the same inputs"),
+    "sweep_effort": _effort(0.015, "finding equivalences and units with a small solver"),
+    "sweep_clauses": Option(512, "Clauses around a variable that this solver gets", (1, 10_000)),
+    "subsume_effort": _effort(0.05, "subsuming and strengthening clauses"),
+    "eliminate_effort": _effort(0.1, "eliminating variables"),
+    "eliminate_every": Option(3, "It does that in one of so many rounds", (1, 1000)),
+    "eliminate_bound": Option(16, "Most clauses that an elimination may add in the end", (0, 1000)),
+    "gates": _switch("on", "Eliminate the output of a gate with fewer resolvents"),
+    "factor_effort": _effort(0.05, "adding variables that save clauses"),
+    "factor_size": Option(5, "Longest clauses that such a variable replaces", (2, 100)),
 }
 
 _TREE = {
@@ -168,7 +212,13 @@ _SHARING = {
     "flow_decrease": Option(0.125, "Above the target, it loses this share", (0, 1)),
 }
 
-GROUPS = {"Solver": _SOLVER, "Tree": _TREE, "Splitting": _SPLITTING, "Sharing": _SHARING}
+GROUPS = {
+    "Solver": _SOLVER,
+    "Simplifying": _SIMPLIFYING,
+    "Tree": _TREE,
+    "Splitting": _SPLITTING,
+    "Sharing": _SHARING,
+}
 OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}
 
 

@@ -29,7 +29,7 @@ def legacy_file(node: int) -> str:
 
 
 class Read(Message):
-    """Parse the input and write the base formula."""
+    """Parse the input and write the raw formula."""
 
     task: int
     folder: str
@@ -38,10 +38,10 @@ class Read(Message):
 
 
 class Search(Message):
-    """Solve a node, or with `parts`, split it.
+    """Solve a node, or with `parts` split it, or if it `preprocesses`, simplify the raw formula.
 
     `nodes`, `constraints` and `selectors` have an item per depth, from the root down. Without
-    selectors there is no proof; with them, a split may use the variables from `first_fresh` on.
+    selectors there is no proof; with them, it may use `fresh` variables from `first_fresh` on.
     `snapshot` is the file in which an earlier solver of this node and `rank` saved its progress.
     """
 
@@ -58,6 +58,9 @@ class Search(Message):
     first_fresh: int = 0
     rank: int = 0
     snapshot: str | None = None
+    fresh: int = 0
+    is_simplified: bool = False  # The base.
+    preprocesses: bool = False
 
 
 class Rest(Message):
@@ -173,6 +176,15 @@ class BaseReady(Message):
     files: list[str]
 
 
+class Preprocessed(Message):
+    """`files` join those of the base. With none, the base is the raw formula."""
+
+    task: int
+    files: list[str]
+    variables: int
+    clauses: int
+
+
 class Satisfied(Message):
     """The model is in the input's numbering, and was checked against the input's clauses."""
 
@@ -215,4 +227,4 @@ class Failed(Message):
     fault: str
 
 
-Result = BaseReady | Satisfied | Unsatisfiable | Stopped | Children | Failed
+Result = BaseReady | Preprocessed | Satisfied | Unsatisfiable | Stopped | Children | Failed

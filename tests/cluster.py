@@ -9,9 +9,15 @@ from satd.daemon.checkpoint import Checkpoints
 from satd.daemon.files import checksum_of
 from satd.daemon.record import Outcome, Record
 from satd.daemon.run import Run
+from satd.engine.base import Base
 from satd.protocol import tasks
 from satd.protocol.jobs import Submit
+from satd.protocol.records import clauses_in
 from tests import formulas
+
+
+class SimplifiedBase(list):
+    """Its clauses, as an entry of the log."""
 
 
 class Link:
@@ -53,6 +59,9 @@ class Cluster:
 
     def on_base(self, base):
         self.record.variables = base.variables
+        if base.is_simplified:
+            numbers = Base(self.folder, is_simplified=True).clauses()
+            self.log.append((None, SimplifiedBase(clauses_in(numbers.tobytes()))))
 
     def note(self, text):
         self.log.append((None, text))
@@ -71,7 +80,9 @@ class Cluster:
         self.links = [Link(self._make_actor) for _ in range(self.cores)]
         self.log.append((None, "start"))
         self._checkpoints = Checkpoints(self.folder, self.record.input_checksum)
-        self.job = Run(self.record, self.folder, self, self, self._checkpoints.restore()[0])
+        if start := self._checkpoints.restore()[0]:
+            self.on_base(start.base)
+        self.job = Run(self.record, self.folder, self, self, start)
 
     def write_checkpoint(self):
         self.record.stats, self.record.chronicle = self.job.stats(), self.job.recorder.pack()

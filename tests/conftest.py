@@ -12,6 +12,7 @@ import pytest
 
 from satd.client import Client
 from satd.client.link import connect
+from satd.engine import warm
 from satd.protocol.machine import Home
 
 ROOT = Path(__file__).parents[1]
@@ -26,6 +27,13 @@ needs_corpus = pytest.mark.skipif(not (SHARED / "corpus").is_dir(), reason="no c
 def pytest_addoption(parser):
     parser.addoption("--kills", type=int, default=20, help="SIGKILLs in the fault test")
     parser.addoption("--fault-seed", type=int, default=1, help="the fault test's seed")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    """A solver leaves techniques out while their kernels are being compiled."""
+    if not warm.is_cached():
+        warm.warm()
 
 
 class Satctl:

@@ -1,11 +1,16 @@
 """Small formulas for tests, and an independent solver to judge them."""
 
-from itertools import combinations, product
+from itertools import combinations, count, product
 
 import dratify
 from pysat.solvers import Cadical153
 
 from satd.protocol.options import OPTIONS
+
+SIMPLIFYING = ("congruence", "sweep", "subsume", "eliminate", "factor")
+
+# For tests of the search itself, whose small formulas simplifying would answer.
+UNSIMPLIFIED = {"preprocess": "off", "simplify_interval": 0, "lucky": "off"}
 
 # Intervals so short that a formula of a few dozen variables meets every technique.
 HURRIED = {
@@ -16,6 +21,14 @@ HURRIED = {
     "glucose_window": 2,
     "block_window": 4,
     "vivify_effort": 2.0,
+    "vivify_given_effort": 1.0,
+    "walk_effort": 20.0,
+    "simplify_interval": 4,
+    "eliminate_every": 1,
+    "restart_gap": 1,
+    **{f"{technique}_effort": 30.0 for technique in SIMPLIFYING},
+    "preprocess_conflicts": 1,
+    "preprocess_ticks": 100,
     "split_conflicts": 2,
     "slice_ticks": 300,
     "share_ticks": 0,
@@ -70,8 +83,8 @@ def untidy(rng, variables):
     return [[rng.choice((1, -1)) * rng.randint(1, variables) for _ in range(n)] for n in sizes]
 
 
-def pigeons(count, holes):
-    seats = [[holes * pigeon + hole + 1 for hole in range(holes)] for pigeon in range(count)]
+def pigeons(birds, holes):
+    seats = [[holes * pigeon + hole + 1 for hole in range(holes)] for pigeon in range(birds)]
     clashes = [[-a[hole], -b[hole]] for a, b in combinations(seats, 2) for hole in range(holes)]
     return seats + clashes
 
@@ -92,6 +105,46 @@ def colouring(rng, vertices):
     return colours + [[-a[colour], -b[colour]] for a, b in edges for colour in range(4)]
 
 
+def _gate_clauses(output, inputs, table):
+    """One clause for each row. An AND gets its short form."""
+    if table is None:
+        return [[output, *(-x for x in inputs)], *([-output, x] for x in inputs)]
+    rows = product((1, -1), repeat=len(inputs))
+    return [
+        [*(-sign * x for sign, x in zip(row, inputs, strict=True)), output if value else -output]
+        for row, value in zip(rows, table, strict=True)
+    ]
+
+
+def miter(rng, gates, is_equal=False):
+    """Says that a circuit and its copy differ. They do only if a gate of the copy was changed."""
+    width, clauses = rng.randint(4, 12), []
+    fresh = count(width + 1)
+    signals = [(x, x) for x in range(1, width + 1)]
+    changed = None if is_equal or rng.random() < 0.5 else rng.randrange(gates)
+    for index in range(gates):
+        chosen = rng.sample(signals[-10:], rng.choice((2, 2, 3, 3, 4)))
+        signs, outputs = [rng.choice((1, -1)) for _ in chosen], (next(fresh), next(fresh))
+        kind, table = rng.choice("aaxit"), [rng.random() < 0.5 for _ in range(2 ** len(chosen))]
+        table[0] = not table[-1]
+        if kind == "x":
+            table = [row.bit_count() % 2 for row in range(len(table))]
+        for side, output in enumerate(outputs):
+            inputs = [sign * pair[side] for sign, pair in zip(signs, chosen, strict=True)]
+            inputs[0] *= -1 if side and index == changed else 1
+            if kind == "i" and len(inputs) == 3:
+                test, then, other = inputs
+                clauses += [[-test, -s * then, s * output] for s in (1, -1)]
+                clauses += [[test, -s * other, s * output] for s in (1, -1)]
+            else:
+                clauses += _gate_clauses(output, inputs, None if kind in "ai" else table)
+        signals.append(outputs)
+    differences = [next(fresh) for _ in range(3)]
+    for difference, pair in zip(differences, signals[-3:], strict=True):
+        clauses += _gate_clauses(difference, pair, (0, 1, 1, 0))
+    return [*clauses, differences]
+
+
 def any_formula(rng):
     """Random or structured, and about as often satisfiable as not."""
     holes = rng.randint(2, 5)
@@ -100,6 +153,7 @@ def any_formula(rng):
             lambda: three_sat(rng, rng.randint(4, 70)),
             lambda: untidy(rng, rng.randint(1, 60)),
             lambda: pigeons(holes + rng.randint(0, 1), holes),
+            lambda: miter(rng, rng.randint(3, 30)),
             lambda: parities(rng, rng.randint(5, 30)),
             lambda: colouring(rng, rng.randint(10, 24)),
         )
@@ -107,8 +161,10 @@ def any_formula(rng):
 
 
 def hurried_options(rng):
+    switches = ("queue", "reuse_trail", "target_phases", "minimize", "shrink", "bump_reasons")
+    switches += ("substitute", "gates", "preprocess")
     return HURRIED | {
-        "restarts": rng.choice(("alternate", "glucose", "luby")),
+        "restarts": rng.choice(("alternate", "alternate", "focused", "glucose", "luby")),
         "phase": rng.choice(("true", "false", "random")),
         "clean_interval": rng.choice((1, 3, 10)),
         "clean_fraction": rng.choice((0.3, 0.75, 1)),
@@ -116,6 +172,15 @@ def hurried_options(rng):
         "protect_lbd": rng.choice((0, 7, 255)),
         "glucose_factor": rng.choice((0.8, 1.5)),
         "glucose_decay": rng.choice((0.5, 0.9)),
+        "chrono_levels": rng.choice((0, 1, 1)),
+        "eager_subsume": rng.choice((0, 4, 4)),
+        "lucky": rng.choice(("on", "off", "off")),
+        **{name: rng.choice(("on", "on", "off")) for name in switches},
+        **{f"{name}_effort": rng.choice((0, 0.3, 3, 100)) for name in SIMPLIFYING},
+        "simplify_interval": rng.choice((1, 4, 12)),
+        "eliminate_every": rng.choice((1, 1, 2)),
+        "eliminate_bound": rng.choice((0, 2, 16)),
+        "sweep_clauses": rng.choice((12, 512)),
     }
 
 

@@ -43,6 +43,8 @@ class Recorder:
     def note_order(self, core: int, order: tasks.Read | tasks.Search) -> None:
         if isinstance(order, tasks.Read):
             activity, node, role = "reading", None, "reader"
+        elif order.preprocesses:
+            activity, node, role = "simplifying", order.nodes[-1], "simplifier"
         elif order.parts:
             activity, node, role = "splitting", order.nodes[-1], "splitter"
         else:

@@ -6,6 +6,7 @@ Leaves every mark cleared.
 
 from ..literals import NO_LITERAL, negate, variable_of
 from ..native import hot, routine
+from .bump import bump_analysed
 from .clauses import (
     FULL_LIFE,
     add_derived,
@@ -16,11 +17,12 @@ from .clauses import (
     start_draft,
     start_of,
 )
+from .eager import subsume_recent
 from .marks import CLEAR, SEEN, clear_marks, mark
 from .minimize import minimize
-from .order import bump, decay
+from .shrink import shrink
 from .state import State
-from .trail import assign, backtrack, level_of, reason_of
+from .trail import assign_at, backtrack, level_of, reason_of
 from .watches import blocker_of, clause_of, is_short, short_tag
 
 
@@ -49,20 +51,29 @@ def _take(state: State, literal: int) -> None:
 
 
 @hot
+def _count_levels(state: State, clause: int, most: int) -> int:
+    """The literal that it implies counts as a level of its own, as it did when it was learnt."""
+    state.analysis.stamp += 1
+    stamp, count = state.analysis.stamp, 1
+    state.trail.levels[0].stamp = stamp
+    for position in range(start_of(clause), end_of(state, clause)):
+        level = state.trail.levels[level_of(state, state.arena.words[position])]
+        count += level.stamp != stamp
+        level.stamp = stamp
+        if count == most:
+            break
+    return count
+
+
+@hot
 def _refresh(state: State, clause: int) -> None:
     """A learnt clause was of use: renew its life, and lower its LBD if that has fallen."""
     header = header_of(state, clause)
-    header.life |= FULL_LIFE
-    if header.lbd <= state.keep_lbd:
+    if header.lbd == 0:
         return
-    state.analysis.stamp += 1
-    stamp, lbd = state.analysis.stamp, 0
-    for position in range(start_of(clause), end_of(state, clause)):
-        level = state.trail.levels[level_of(state, state.arena.words[position])]
-        lbd += level.stamp != stamp
-        level.stamp = stamp
-    if lbd < header.lbd:
-        header.lbd = lbd
+    header.life |= FULL_LIFE
+    if header.lbd > state.keep_lbd and header.lbd > 1:
+        header.lbd = _count_levels(state, clause, header.lbd)
 
 
 @hot
@@ -79,6 +90,12 @@ def _resolve(state: State, reason: int) -> None:
         _take(state, state.arena.words[position])
 
 
+@hot
+def _is_open(state: State, literal: int) -> bool:
+    is_marked = state.analysis.marks[variable_of(literal)] != CLEAR
+    return is_marked and level_of(state, literal) == state.trail.level
+
+
 @routine
 def _find_first_uip(state: State) -> None:
     """Resolve until one literal of this level is left. It goes first in the draft."""
@@ -91,20 +108,13 @@ def _find_first_uip(state: State) -> None:
     while True:
         _resolve(state, reason)
         position -= 1
-        while analysis.marks[variable_of(trail.literals[position])] == CLEAR:
+        while not _is_open(state, trail.literals[position]):
             position -= 1
         analysis.open -= 1
         if analysis.open == 0:
             break
         reason = reason_of(state, trail.literals[position])
     state.draft.literals[0] = negate(trail.literals[position])
-
-
-@routine
-def _bump_marked(state: State) -> None:
-    for position in range(state.analysis.marked_count):
-        bump(state.order, state.analysis.marked[position])
-    decay(state.order)
 
 
 @routine
@@ -123,12 +133,24 @@ def _choose_jump(state: State) -> int:
 
 @routine
 def learn(state: State) -> None:
-    """Learn from the conflict, which is above level 0. The draft keeps the learnt clause."""
+    """Learn from the conflict, which has two literals on the latest level.
+
+    The draft keeps the learnt clause.
+    """
+    trail, draft, rules = state.trail, state.draft, state.rules
     _find_first_uip(state)
-    _bump_marked(state)
-    minimize(state)
+    if rules.minimize:
+        minimize(state)
+    if rules.shrink and draft.size > draft.lbd:
+        shrink(state)
+    bump_analysed(state)
     clear_marks(state)
-    backtrack(state, _choose_jump(state))
+    jump = _choose_jump(state)
+    is_too_far = jump > 0 and trail.level - 1 - jump > rules.longest_jump
+    backtrack(state, trail.level - 1 if is_too_far else jump)
+    trail.is_mixed |= is_too_far
+    state.counters.chronological += is_too_far
     reason = add_derived(state)
-    if state.draft.size > 1:
-        assign(state, state.draft.literals[0], reason)
+    if draft.size > 1:
+        subsume_recent(state, reason)
+        assign_at(state, draft.literals[0], reason, jump)

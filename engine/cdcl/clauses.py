@@ -6,11 +6,12 @@ to it is the index of its header in the arena.
 
 from ..literals import NO_LITERAL
 from ..native import Struct, hot, i16, i32, overlay, routine, u8
-from ..proof import ADD, DELETE, end_step, log_literal
+from ..proof import ADD, DELETE, end_step, log_number
+from .numbering import name_of
 from .records import MAX_LBD, write_draft
 from .state import State
 from .trail import assign
-from .watches import long_watch, pool_has_room, push_watch, short_watch
+from .watches import long_watch, pool_has_room, push_watch, short_watch, unwatch
 
 
 class Header(Struct):
@@ -84,12 +85,13 @@ def depend_on(state: State, tag: int) -> None:
 def log_draft(state: State, kind: int) -> None:
     if state.proof.enabled:
         for position in range(state.draft.size):
-            log_literal(state.proof, state.draft.literals[position])
+            log_number(state.proof, name_of(state, state.draft.literals[position]))
         end_step(state.proof, kind, state.draft.tag)
 
 
 @hot
-def _store_long(state: State) -> int:
+def store_unwatched(state: State) -> int:
+    """Add a long draft, which the proof already has. Returns the clause."""
     draft, arena = state.draft, state.arena
     clause = arena.size
     header = header_of(state, clause)
@@ -130,7 +132,7 @@ def store_draft(state: State) -> int:
         if draft.lbd:
             write_draft(state, state.sharing.binaries)
     else:
-        clause = _store_long(state)
+        clause = store_unwatched(state)
         reason, mirror = long_watch(clause, second), long_watch(clause, first)
     push_watch(state.watches, first, reason)
     push_watch(state.watches, second, mirror)
@@ -155,16 +157,26 @@ def delete_long(state: State, clause: int) -> None:
     """The caller removes its watches; the next cleaning frees its words."""
     header = header_of(state, clause)
     header.life = DELETED
+    state.counters.long_learnts -= header.lbd > 0
+    state.arena.learnt_from = min(state.arena.learnt_from, clause)
     if _logs_deletion(state, header.lbd > 0):
         for position in range(start_of(clause), end_of(state, clause)):
-            log_literal(state.proof, state.arena.words[position])
+            log_number(state.proof, name_of(state, state.arena.words[position]))
         end_step(state.proof, DELETE, header.tag)
+
+
+@routine
+def delete_watched(state: State, clause: int) -> None:
+    """Delete a long clause that is no reason, with its watches."""
+    for position in range(start_of(clause), start_of(clause) + WATCHED):
+        unwatch(state.watches, state.arena.words[position], clause)
+    delete_long(state, clause)
 
 
 @routine
 def delete_binary(state: State, first: int, second: int, tag: int) -> None:
     """The caller removes its watches."""
     if _logs_deletion(state, False):
-        log_literal(state.proof, first)
-        log_literal(state.proof, second)
+        log_number(state.proof, name_of(state, first))
+        log_number(state.proof, name_of(state, second))
         end_step(state.proof, DELETE, tag)

@@ -103,6 +103,8 @@ def _move(state: State, clause: int) -> None:
     if state.draft.size < header_of(state, clause).size:
         log_draft(state, ADD)
         delete_long(state, clause)
+    else:
+        state.counters.long_learnts -= state.draft.lbd > 0
     moved = store_draft(state)
     if not is_short(moved):
         header_of(state, clause_of(moved)).life = life
@@ -119,7 +121,6 @@ def _collect(state: State) -> None:
     _flush_watches(state, clause)
     end = arena.size
     arena.size = arena.learnt_from = clause
-    state.counters.long_learnts = 0
     while clause < end:
         following = end_of(state, clause)
         if header_of(state, clause).life != DELETED:
@@ -127,11 +128,11 @@ def _collect(state: State) -> None:
         clause = following
 
 
-def reset_candidates(state: State) -> None:
+def reset_candidates(state: State, most: int) -> None:
     candidates = state.candidates
     candidates.count = candidates.next = 0
-    candidates.clauses.grow(state.counters.long_learnts, keep=0)
-    candidates.keys.grow(state.counters.long_learnts, keep=0)
+    candidates.clauses.grow(most, keep=0)
+    candidates.keys.grow(most, keep=0)
 
 
 def sort_candidates(state: State) -> None:
@@ -145,9 +146,10 @@ def clean(state: State, fraction: float) -> None:
     if state.proof.enabled:
         # At worst each long clause is added and deleted, and each binary clause is deleted.
         state.proof.words.grow(state.proof.size + 2 * (state.arena.size + state.watches.used))
-    reset_candidates(state)
+    reset_candidates(state, state.counters.long_learnts)
     _age_learnts(state)
     sort_candidates(state)
     state.candidates.count = int(fraction * state.candidates.count)
     _collect(state)
+    state.analysis.recent.numpy[:] = 0
     state.candidates.count = 0

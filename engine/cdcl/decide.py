@@ -1,17 +1,20 @@
-"""Decisions: first the assumptions, then the most active variable in its preferred phase."""
+"""Decisions: first the assumptions, then the first variable of the order in its preferred phase."""
 
 from ..literals import from_dimacs, negate, sign_of, variable_of
 from ..native import Array, hot, i8, routine
 from .blame import blame_literal, trace_blame
 from .clauses import add_to_draft, start_draft
 from .order import drop_most_active, most_active
+from .queue import newest_free
 from .state import ASSUMPTIONS_FAILED, FALSE, OK, SATISFIED, TRUE, UNSET, State
 from .trail import assume, open_level
 
 
 @routine
 def next_variable(state: State) -> int:
-    """The most active unassigned variable. There must be one."""
+    """The unassigned variable that is to be decided first. There must be one."""
+    if state.use_queue:
+        return newest_free(state.queue, state.values)
     while state.values[2 * most_active(state.order)] != UNSET:
         drop_most_active(state.order)
     return most_active(state.order)
@@ -20,7 +23,7 @@ def next_variable(state: State) -> int:
 @hot
 def _phase_of(state: State, variable: int) -> int:
     phases = state.phases
-    if state.restarts.use_luby and phases.target[variable] != UNSET:
+    if phases.use_target and phases.target[variable] != UNSET:
         return phases.target[variable]
     return phases.saved[variable]
 
@@ -45,7 +48,7 @@ def _decide_assumption(state: State, literal: int) -> int:
 def decide(state: State) -> int:
     """Open a level. Returns OK, SATISFIED or ASSUMPTIONS_FAILED."""
     if state.trail.level < len(state.assumptions):
-        return _decide_assumption(state, from_dimacs(state.assumptions[state.trail.level]))
+        return _decide_assumption(state, state.assumptions[state.trail.level])
     if state.trail.size == state.variables:
         return SATISFIED
     variable = next_variable(state)

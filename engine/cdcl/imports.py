@@ -1,7 +1,7 @@
 """Brings in the clauses of other actors, and those of a move or a snapshot, at level 0."""
 
 from ...protocol.records import NOBODY
-from ..literals import from_dimacs
+from ..literals import NO_LITERAL, variable_of
 from ..native import hot, kernel, routine
 from .clauses import (
     VIVIFIED,
@@ -13,6 +13,7 @@ from .clauses import (
     header_of,
     start_draft,
 )
+from .numbering import literal_named
 from .order import most_active
 from .records import RECORD_WORDS, end_of_record, record_at
 from .state import FALSE, NEED_ROOM, OK, REFUTED, TRUE, UNSET, Parcel, State
@@ -20,6 +21,7 @@ from .trail import unit_tag
 from .watches import clause_of, is_short
 
 _OFF_PATH = -1
+_RECENT_BUMPS = 256
 
 
 @hot
@@ -31,13 +33,29 @@ def _tag_of(state: State, node: int) -> int:
     return _OFF_PATH
 
 
+@hot
+def _is_active(state: State, variable: int) -> bool:
+    """Whether it has half the top activity, or in the queue, was among the latest bumped."""
+    if state.use_queue:
+        return state.queue.links[variable].stamp > state.queue.stamp - _RECENT_BUMPS
+    activity = state.order.activity
+    return 2 * activity[variable] >= activity[most_active(state.order)]
+
+
+@hot
+def _has_all_variables(state: State, parcel: Parcel) -> bool:
+    for position in range(parcel.position + RECORD_WORDS, end_of_record(parcel, parcel.position)):
+        if literal_named(state, parcel.words[position]) == NO_LITERAL:
+            return False
+    return True
+
+
 @routine
 def _is_good(state: State, parcel: Parcel) -> bool:
-    """Whether a third of its variables have half the top activity (Hamadi, Jabbour and Sais)."""
-    activity, start = state.order.activity, parcel.position
-    threshold, active = activity[most_active(state.order)] / 2, 0
+    """Whether a third of its variables are active (Hamadi, Jabbour and Sais)."""
+    start, active = parcel.position, 0
     for position in range(start + RECORD_WORDS, end_of_record(parcel, start)):
-        active += activity[abs(parcel.words[position])] >= threshold
+        active += _is_active(state, variable_of(literal_named(state, parcel.words[position])))
     return 3 * active >= record_at(parcel.words, start).size
 
 
@@ -62,14 +80,14 @@ def _draft_record(state: State, parcel: Parcel, tag: int) -> bool:
     first, end = parcel.position + RECORD_WORDS, end_of_record(parcel, parcel.position)
     start_draft(state, tag, record_at(parcel.words, parcel.position).lbd)
     for position in range(first, end):
-        literal = from_dimacs(parcel.words[position])
+        literal = literal_named(state, parcel.words[position])
         if state.values[literal] == TRUE:
             return False
         if state.values[literal] == UNSET:
             add_to_draft(state, literal)
     can_be_watched = state.draft.size >= WATCHED
     for position in range(first, end):
-        literal = from_dimacs(parcel.words[position])
+        literal = literal_named(state, parcel.words[position])
         if state.values[literal] != FALSE:
             continue
         if can_be_watched and unit_tag(state, literal) > tag:
@@ -89,14 +107,18 @@ def _add(state: State) -> None:
 
 @kernel
 def import_parcel(state: State, parcel: Parcel, tick_limit: int) -> int:
-    """Add the records whose node is on the path. Returns OK, REFUTED or NEED_ROOM."""
+    """Add the records whose node is on the path, and whose variables the solver still has.
+
+    Returns OK, REFUTED or NEED_ROOM.
+    """
     while parcel.position < parcel.size and state.counters.ticks < tick_limit:
         if not has_room(state):
             return NEED_ROOM
         record = record_at(parcel.words, parcel.position)
         state.counters.ticks += WATCHED + record.size
         tag = _tag_of(state, record.node)
-        if tag != _OFF_PATH:
+        if tag != _OFF_PATH and _has_all_variables(state, parcel):
+            state.safe_tag = max(state.safe_tag, tag)
             _count(state, parcel)
             if _draft_record(state, parcel, tag):
                 _add(state)

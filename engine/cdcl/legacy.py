@@ -1,4 +1,4 @@
-"""Activities and saved phases, handed from a node to its children through a file."""
+"""The order of decisions and the saved phases, handed from a node to its children in a file."""
 
 import os
 from pathlib import Path
@@ -6,30 +6,40 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .state import State
+from .numbering import by_name
+from .order import fill_heap
+from .queue import arrange
+from .state import FALSE, State
 
-_TRAITS = np.dtype([("activity", np.float32), ("phase", np.int8)])
+_TRAITS = np.dtype([("activity", np.float32), ("stamp", np.int32), ("phase", np.int8)])
 
 
 def activities(state: State, variables: int) -> NDArray[np.float64]:
     """From variable 1 on, in units of the next bump."""
-    return state.order.activity.numpy[1 : variables + 1] / state.order.increment
+    return by_name(state, state.order.activity.numpy, variables) / state.order.increment
 
 
-def set_activities(state: State, values: NDArray[np.floating]) -> None:
+def stamps(state: State, variables: int) -> NDArray[np.int32]:
+    """From variable 1 on, its place in the queue: the greater, the sooner it is decided."""
+    stamped = by_name(state, state.queue.links.numpy["stamp"], variables)
+    return np.unique(stamped, return_inverse=True)[1].astype(np.int32)
+
+
+def set_order(state: State, activity: NDArray[np.floating], stamp: NDArray[np.number]) -> None:
     """For a solver that has not searched yet."""
-    order = state.order
-    order.activity.numpy[1 : len(values) + 1] = values
-    heap = order.heap.numpy[1 : order.size + 1]
-    heap[:] = heap[np.argsort(-order.activity.numpy[heap], kind="stable")]  # Sorted is a heap.
-    order.place.numpy[heap] = np.arange(1, order.size + 1)
+    everything = np.arange(1, state.variables + 1)
+    state.order.activity.numpy[1 : len(activity) + 1] = activity
+    fill_heap(state.order, everything)
+    everything[: len(stamp)] = np.argsort(-stamp, kind="stable") + 1
+    arrange(state.queue, everything)
 
 
 def bequeath(state: State, variables: int, path: Path) -> None:
     """A reader sees the whole file or none of it."""
     traits = np.empty(variables, _TRAITS)
     traits["activity"] = activities(state, variables)
-    traits["phase"] = state.phases.saved.numpy[1 : variables + 1]
+    traits["stamp"] = stamps(state, variables)
+    traits["phase"] = by_name(state, state.phases.saved.numpy, variables, FALSE)
     unfinished = path.with_name(f"{path.name}.{os.getpid()}")
     try:
         unfinished.write_bytes(traits.tobytes())
@@ -44,6 +54,6 @@ def inherit(state: State, path: Path) -> bool:
         traits = np.frombuffer(path.read_bytes(), _TRAITS)
     except FileNotFoundError:
         return False
-    set_activities(state, traits["activity"])
+    set_order(state, traits["activity"], traits["stamp"])
     state.phases.saved.numpy[1 : len(traits) + 1] = traits["phase"]
     return True

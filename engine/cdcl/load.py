@@ -25,7 +25,7 @@ _FULL_TALLY = 255
 
 
 class Batch(Struct):
-    """DIMACS literals with a 0 after each clause, and how far they are loaded."""
+    """Signed variables with a 0 after each clause, and how far they are loaded."""
 
     numbers: Array[i32]
     position: int
@@ -128,6 +128,7 @@ def _draft_next(state: State, batch: Batch) -> bool:
 @kernel
 def load(state: State, batch: Batch, stop: int) -> int:
     """Add the clauses that start before `stop`. Returns OK or NEED_ROOM."""
+    state.safe_tag = max(state.safe_tag, batch.tag)
     while batch.position < stop and not state.refuted:
         if not has_room(state):
             return NEED_ROOM

@@ -18,6 +18,14 @@ def mark(state: State, variable: int, kind: int) -> None:
     analysis.marked_count += 1
 
 
+@hot
+def mark_seen(state: State, variable: int) -> None:
+    """Whatever mark it has."""
+    if state.analysis.marks[variable] == CLEAR:
+        mark(state, variable, SEEN)
+    state.analysis.marks[variable] = SEEN
+
+
 @routine
 def clear_marks(state: State) -> None:
     analysis = state.analysis

@@ -1,35 +1,51 @@
 """Growing the solver's arrays. Kernels never allocate: they stop and ask for room."""
 
+from typing import Any
+
 import numpy as np
 
+from ..native import Array, i64
 from .clauses import HEADER_WORDS, PROOF_WORDS
-from .state import State
+from .queue import append_oldest
+from .state import State, Watches
 from .watches import RESERVE, SMALLEST_LIST, Pool, repack
 
 _MAX_ARENA_WORDS = 2**31 - 1  # A watch has 31 bits for its clause.
+_REPEATS = 8  # A lemma for the proof may name so many variables twice.
 
 
-def add_variables(state: State, variables: int) -> None:
-    """Make the variables up to `variables` exist."""
-    known, slots = state.variables, variables + 1
-    if variables < known:
-        return
-    trail, order, phases, analysis = state.trail, state.order, state.phases, state.analysis
+def traits(state: State) -> list[Array[Any]]:
+    """The arrays whose contents go with a variable when it gets another number."""
+    phases = state.phases
+    return [
+        *(state.names, state.assignments, state.order.activity),
+        *(phases.original, phases.saved, phases.target, phases.best),
+    ]
+
+
+def add_variables(state: State, count: int) -> None:
+    """For a solver on the top level. The new variables are decided last."""
+    known, slots = state.variables, state.variables + count + 1
+    trail, order, analysis = state.trail, state.order, state.analysis
     for per_literal in (state.values, state.watches.lists):
         per_literal.grow(2 * slots)
-    for per_variable in (
-        *(state.assignments, trail.literals, trail.levels, state.draft.literals),
-        *(order.heap, order.place, order.activity),
-        *(phases.original, phases.saved, phases.target, phases.best),
-        *(analysis.marks, analysis.marked, analysis.stack),
+    analysis.stamps.grow(2 * slots, keep=0)
+    for kept in (*traits(state), trail.literals, order.heap, order.place, state.queue.links):
+        kept.grow(slots)
+    for scratch in (
+        *(trail.levels, analysis.marks, analysis.marked, analysis.stack),
+        *(analysis.sorter.keys, analysis.sorter.spare),
     ):
-        per_variable.grow(slots)
+        scratch.grow(slots, keep=0)
+    state.draft.literals.grow(slots + _REPEATS, keep=0)
+    new = np.arange(known + 1, slots, dtype=np.int32)
+    append_oldest(state.queue, new, known)
     # New variables have no activity, so they belong at the heap's end.
-    first, added = order.size + 1, variables - known
-    order.heap.numpy[first : first + added] = np.arange(known + 1, slots, dtype=np.int32)
-    order.place.numpy[known + 1 :] = np.arange(first, first + added, dtype=np.int32)
-    order.size += added
-    state.variables = variables
+    first = order.size + 1
+    order.heap.numpy[first : first + count] = new
+    order.place.numpy[known + 1 : slots] = np.arange(first, first + count, dtype=np.int32)
+    order.size += count
+    state.variables += count
 
 
 def grow_arena(state: State, words: int) -> None:
@@ -42,13 +58,18 @@ def grow_arena(state: State, words: int) -> None:
         arena.words.grow(min(2 * needed, _MAX_ARENA_WORDS), keep=arena.size)
 
 
-def rebuild_pool(state: State) -> None:
-    """Move the watch lists to a new pool without gaps, with as much room again."""
-    watches = state.watches
+def allocate_pool(watches: Watches, pool: Array[i64]) -> None:
+    """One for these lists, with as much room again."""
     capacities = watches.lists.numpy["capacity"]
     watches.largest = max(SMALLEST_LIST, int(capacities.max()))
-    fresh = Pool()
-    fresh.watches.allocate(2 * (int(capacities.sum(dtype=np.int64)) + RESERVE * watches.largest))
+    reserve = RESERVE * watches.largest + watches.wanted
+    pool.allocate(2 * (int(capacities.sum(dtype=np.int64)) + reserve))
+
+
+def rebuild_pool(state: State) -> None:
+    """Move the watch lists to a new pool without gaps."""
+    watches, fresh = state.watches, Pool()
+    allocate_pool(watches, fresh.watches)
     repack(state, fresh)
     watches.pool.point_at(fresh.watches.numpy)
 
@@ -57,7 +78,9 @@ def make_room(state: State) -> None:
     """Afterwards `has_room` holds, if the proof log was emptied first."""
     grow_arena(state, 0)
     watches = state.watches
-    if len(watches.pool) - watches.used < RESERVE * max(watches.largest, SMALLEST_LIST):
+    reserve = RESERVE * max(watches.largest, SMALLEST_LIST) + watches.wanted
+    if len(watches.pool) - watches.used < reserve:
         rebuild_pool(state)
+    watches.wanted = 0
     if state.proof.enabled:
         state.proof.words.grow(4 * PROOF_WORDS * (state.variables + 1), keep=state.proof.size)

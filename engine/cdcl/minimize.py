@@ -55,7 +55,7 @@ def _open_antecedent(state: State, variable: int) -> int:
     return _ALL_IMPLIED
 
 
-@hot
+@routine
 def _is_redundant(state: State, root: int) -> bool:
     """Search depth-first from a variable of the clause, marking what is found on the way."""
     stack, depth, variable = state.analysis.stack, 0, root
@@ -75,6 +75,18 @@ def _is_redundant(state: State, root: int) -> bool:
             for position in range(1, depth + 1):
                 mark(state, stack[position], NEEDED)
             return False
+
+
+@hot
+def follows_from_clause(state: State, variable: int) -> bool:
+    """Whether the clause's literals on its level and below imply an assigned variable."""
+    if _is_implied(state, variable):
+        return True
+    if state.analysis.marks[variable] == NEEDED or not _may_be_implied(state, variable):
+        return False
+    is_redundant = _is_redundant(state, variable)
+    mark(state, variable, REMOVABLE if is_redundant else NEEDED)
+    return is_redundant
 
 
 @routine

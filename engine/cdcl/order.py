@@ -1,5 +1,8 @@
 """VSIDS: variables of recent conflicts are decided first."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..native import hot, routine
 from .state import Order
 
@@ -55,6 +58,17 @@ def drop_most_active(order: Order) -> None:
 
 
 @hot
+def update(order: Order, variable: int, activity: float) -> None:
+    """Put a variable into the heap, with at least this activity."""
+    if order.place[variable] == 0:
+        order.activity[variable] = activity
+        reinsert(order, variable)
+    elif activity > order.activity[variable]:
+        order.activity[variable] = activity
+        _sift_up(order, order.place[variable], variable)
+
+
+@hot
 def bump(order: Order, variable: int) -> None:
     order.activity[variable] += order.increment
     if order.place[variable]:
@@ -69,3 +83,12 @@ def decay(order: Order) -> None:
         for variable in range(len(order.activity)):
             order.activity[variable] *= 1 / _RESCALE_AT
         order.increment *= 1 / _RESCALE_AT
+
+
+def fill_heap(order: Order, variables: NDArray[np.integer]) -> None:
+    """Hold just these. Among equals, the earlier is the more active."""
+    ranked = variables[np.argsort(-order.activity.numpy[variables], kind="stable")]
+    order.size = len(ranked)
+    order.heap.numpy[_TOP : _TOP + order.size] = ranked
+    order.place.numpy[:] = 0
+    order.place.numpy[ranked] = np.arange(_TOP, _TOP + order.size, dtype=np.int32)

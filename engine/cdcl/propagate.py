@@ -1,10 +1,10 @@
 """Unit propagation with two watched literals: the hot loop."""
 
 from ..literals import negate
-from ..native import hot, routine
-from .clauses import WATCHED, header_of, start_of
-from .state import CONFLICT, FALSE, NEED_ROOM, OK, UNSET, State
-from .trail import assign
+from ..native import hot, prefetch, routine
+from .clauses import WATCHED, end_of, header_of, start_of
+from .state import CONFLICT, FALSE, NEED_ROOM, OK, UNSET, State, WatchList
+from .trail import assign_at, level_of
 from .watches import blocker_of, clause_of, is_short, long_watch, pool_has_room, push_watch
 
 _NOT_FOUND = 0
@@ -38,15 +38,53 @@ def _can_push(state: State, literal: int) -> bool:
     return row.size != row.capacity or pool_has_room(state.watches)
 
 
+@routine
+def _implying_level(state: State, clause: int, implied: int) -> int:
+    level = 0
+    for position in range(start_of(clause), end_of(state, clause)):
+        if state.arena.words[position] != implied:
+            level = max(level, level_of(state, state.arena.words[position]))
+    return level
+
+
+@hot
+def _imply(state: State, literal: int, reason: int, falsified: int) -> None:
+    level = state.trail.level
+    if state.trail.is_mixed and level_of(state, falsified) < level:
+        if is_short(reason):
+            level = level_of(state, falsified)
+        else:
+            level = _implying_level(state, clause_of(reason), literal)
+    assign_at(state, literal, reason, level)
+
+
+@hot
+def _set_aside(state: State, row: WatchList, aside: int) -> int:
+    """Move the watches whose blocker is not true out of their list. Returns where they end.
+
+    Whether a blocker is true cannot be predicted, so this takes no branch on it. By the time that
+    the first clause is read, the later ones are on their way from memory.
+    """
+    pool, values, write = state.watches.pool, state.values, row.start
+    for read in range(row.start, row.start + row.size):
+        watch = pool[read]
+        is_blocked = values[blocker_of(watch)] > UNSET
+        pool[write] = pool[aside] = watch
+        write += is_blocked
+        aside += not is_blocked
+    row.size = write - row.start
+    return aside
+
+
 @hot
 def _visit_watches(state: State, falsified: int) -> int:
     """Give each clause that watches `falsified` another watch, or propagate it."""
     pool, words, values = state.watches.pool, state.arena.words, state.values
     row = state.watches.lists[falsified]
-    read = write = row.start
-    end = read + row.size
     ticks = 1 + (row.size >> _LOG_WATCHES_PER_LINE)
-    status = OK
+    read = len(pool) - 1 - state.watches.largest  # The pool's reserve has room for any list.
+    end = _set_aside(state, row, read)
+    write, status = row.start + row.size, OK
     while read < end:
         watch = pool[read]
         pool[write] = watch
@@ -60,6 +98,7 @@ def _visit_watches(state: State, falsified: int) -> int:
             reason = watch ^ other ^ falsified
         else:
             ticks += 1
+            prefetch(words, clause_of(pool[read]))
             clause = clause_of(watch)
             first = start_of(clause)
             other = words[first] ^ words[first + 1] ^ falsified
@@ -83,7 +122,7 @@ def _visit_watches(state: State, falsified: int) -> int:
             state.conflict, state.conflict_literal = watch, falsified
             status = CONFLICT
             break
-        assign(state, other, reason)
+        _imply(state, other, reason, falsified)
         ticks += 1
     while read < end:
         pool[write] = pool[read]

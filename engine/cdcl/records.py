@@ -1,7 +1,7 @@
 """Writes clauses as the records of protocol/records.py."""
 
-from ..literals import to_dimacs, variable_of
 from ..native import Struct, hot, i16, i32, overlay, routine, u8
+from .numbering import name_of
 from .state import Parcel, State
 
 
@@ -27,9 +27,10 @@ def write_draft(state: State, parcel: Parcel) -> bool:
     if first + draft.size > len(parcel.words):
         return False
     for position in range(draft.size):
-        if variable_of(draft.literals[position]) > sharing.variables:
+        number = name_of(state, draft.literals[position])
+        if abs(number) > sharing.variables:
             return False
-        parcel.words[first + position] = to_dimacs(draft.literals[position])
+        parcel.words[first + position] = number
     record = record_at(parcel.words, parcel.size)
     record.size = draft.size
     record.node = sharing.path[draft.tag]

@@ -2,11 +2,12 @@
 
 from ..native import hot, kernel
 from .analyze import learn
+from .chrono import go_to_conflict
 from .clauses import has_room
 from .decide import decide, note_progress
 from .exports import offer_draft
 from .propagate import propagate
-from .restarts import note_conflict, restart, restart_is_due
+from .restarts import note_conflict, restart
 from .state import CONFLICT, NEED_ROOM, OK, State
 from .trail import backtrack
 from .units import settle
@@ -14,6 +15,8 @@ from .units import settle
 
 @hot
 def _handle_conflict(state: State) -> None:
+    if state.trail.is_mixed and not go_to_conflict(state):
+        return
     state.counters.conflicts += 1
     trail_size = state.trail.size
     if state.restarts.use_luby:
@@ -38,11 +41,12 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
             continue
         if status != OK or counters.ticks >= tick_limit or counters.conflicts >= conflict_limit:
             return status
-        if restart_is_due(state.restarts):
+        if state.restarts.is_due:
             restart(state)
             if state.sharing.awaits_restart:
                 backtrack(state, 0)
                 return OK
+            continue
         status = decide(state)
         if status != OK:
             return status

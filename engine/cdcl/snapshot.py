@@ -4,8 +4,11 @@ The file is part of a checkpoint, so later versions of satd must read it. It is 
 
 - clauses: the units and learnt clauses, as the records of protocol/records.py
 - activity: per variable from 1 on, in units of the next bump
+- stamps: per variable from 1 on, its place in the queue. Checkpoints of format 1 have none
 - saved, target, best: the phases, per variable from 1 on
 - marks: a JSON object with the places that the schedule and the restarts have reached
+
+All is in the base's numbering. What the solver did to its own copy of the base is left out.
 """
 
 import json
@@ -14,10 +17,11 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from .legacy import activities, set_activities
+from .legacy import activities, set_order, stamps
+from .numbering import by_name
 from .schedule import Marks
 from .solver import Cdcl
-from .state import UNSET, State
+from .state import FALSE, UNSET, State
 from .trade import Trade
 
 _PHASES = ("saved", "target", "best")
@@ -25,6 +29,7 @@ _FIELDS = {
     "phases": ("target_size", "best_size"),
     "restarts": ("lbd_sum", "lbd_count", "luby_index", "luby_value", "luby_left"),
 }
+_AVERAGES = ("fast_lbd", "slow_lbd")
 
 
 def _marks(solver: Cdcl) -> Marks:
@@ -33,7 +38,7 @@ def _marks(solver: Cdcl) -> Marks:
         marks |= step.marks(state)
     for group, names in _FIELDS.items():
         marks |= {name: getattr(getattr(state, group), name) for name in names}
-    return marks
+    return marks | {name: getattr(state.restarts, name) for name in _AVERAGES}
 
 
 def _go_to(solver: Cdcl, marks: Marks) -> None:
@@ -42,13 +47,19 @@ def _go_to(solver: Cdcl, marks: Marks) -> None:
     for group, names in _FIELDS.items():
         for name in names:
             setattr(getattr(solver.state, group), name, marks[name])
+    for name in _AVERAGES:
+        mean = marks["lbd_sum"] / max(marks["lbd_count"], 1)
+        setattr(solver.state.restarts, name, marks.get(name, mean))
 
 
 def _phases(state: State, variables: int) -> dict[str, np.ndarray]:
     """The trail's values count as saved, as they would be after a restart."""
-    phases = {name: getattr(state.phases, name).numpy[1 : variables + 1] for name in _PHASES}
-    values = state.values.numpy[2::2][:variables]
-    return phases | {"saved": np.where(values == UNSET, phases["saved"], values)}
+    values = state.values.numpy[::2]
+    saved = np.where(values == UNSET, state.phases.saved.numpy, values)
+    phases = {
+        name: by_name(state, getattr(state.phases, name).numpy, variables) for name in _PHASES
+    }
+    return phases | {"saved": by_name(state, saved, variables, FALSE)}
 
 
 def save(solver: Cdcl, trade: Trade, variables: int, path: Path) -> None:
@@ -59,6 +70,7 @@ def save(solver: Cdcl, trade: Trade, variables: int, path: Path) -> None:
             allow_pickle=False,
             clauses=np.frombuffer(trade.pack(), np.int32),
             activity=activities(solver.state, variables),
+            stamps=stamps(solver.state, variables),
             marks=np.frombuffer(json.dumps(_marks(solver)).encode(), np.uint8),
             **_phases(solver.state, variables),
         )
@@ -69,9 +81,10 @@ def restore(solver: Cdcl, path: Path) -> bool:
     try:
         with path.open("rb") as file, np.load(file) as archive:
             saved = {name: archive[name] for name in ("clauses", "activity", "marks", *_PHASES)}
+            stamp = archive["stamps" if "stamps" in archive else "activity"]
     except (OSError, BadZipFile, EOFError, KeyError, ValueError):
         return False
-    set_activities(solver.state, saved["activity"])
+    set_order(solver.state, saved["activity"], stamp)
     for name in _PHASES:
         getattr(solver.state.phases, name).numpy[1 : len(saved[name]) + 1] = saved[name]
     _go_to(solver, json.loads(saved["marks"].tobytes()))

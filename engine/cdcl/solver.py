@@ -1,7 +1,7 @@
 """The CDCL solver as Python sees it: add clauses, run a slice, read the answer."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from enum import Enum
 from random import Random
 from typing import BinaryIO
@@ -12,16 +12,22 @@ from numpy.typing import ArrayLike, NDArray
 from ...protocol.options import Value, resolve
 from ..formula import largest_variable
 from ..literals import dimacs_number
-from ..proof import ProofWriter
 from . import memory
 from .clauses import FIRST_CLAUSE
 from .imports import import_parcel
 from .load import Batch, Tallies, load, plan_room
-from .schedule import NEVER, Alternation, Cleaning, Options, Rephasing
+from .modes import Alternation
+from .numbering import by_name, variables_named
+from .order import fill_heap
+from .queue import arrange
+from .rephase import Luck, Rephasing
+from .runner import Runner, Sliced
+from .schedule import NEVER, Options, Step, search_ticks
 from .search import search
-from .state import ASSUMPTIONS_FAILED, FALSE, NEED_ROOM, OK, REFUTED, SATISFIED, TRUE, Parcel, State
+from .sorting import DIGITS
+from .state import ASSUMPTIONS_FAILED, FALSE, OK, REFUTED, SATISFIED, TRUE, Parcel, State
+from .tiers import Cleaning
 from .trail import backtrack_to_top
-from .vivify import vivify
 
 _SEEDED_VARIABLES = 10
 _PATIENT_PARCELS = 64  # With more of them waiting, a restart is forced.
@@ -42,14 +48,17 @@ class Cdcl:
     ) -> None:
         settings: Options = resolve(options or {})
         self.state = state = _new_state(settings)
-        self._phase = settings["phase"]
+        self._runner = Runner(state, proof)
+        self.proof, self.with_room = self._runner.proof, self._runner.with_room
+        self.options, self._seed = settings, seed
         self._patience = _PATIENT_PARCELS if settings["import_at"] == "restart" else 0
-        self._seed = seed
-        self.proof = ProofWriter(state.proof, proof) if proof else None
         self._batches: deque[Batch] = deque()
         self._inbox: deque[Parcel] = deque()
+        self._chore: Sliced[None] | None = None  # A step that has paused.
+        self._chore_activity = ""
         self._cleaning = Cleaning(settings)
-        self.steps = (self._cleaning, Rephasing(settings), Alternation(state, settings))
+        self.steps: list[Step] = [Luck(settings), self._cleaning]
+        self.steps += [Alternation(state, settings), Rephasing(settings, seed)]
         memory.add_variables(state, 0)
         self.retune(settings["glucose_window"], settings["glucose_factor"])
 
@@ -60,9 +69,8 @@ class Cdcl:
             return
         if literals[-1] != 0:
             raise ValueError("the last clause has no closing 0")
-        self._admit(literals)
         batch = Batch()
-        batch.numbers.point_at(literals)
+        batch.numbers.point_at(self.admit(literals))
         batch.tag = tag
         if len(self.state.watches.pool) == 0:
             tallies = Tallies()
@@ -90,9 +98,8 @@ class Cdcl:
 
     def assume(self, literals: Iterable[int]) -> None:
         """Replace the assumptions under which `run` answers."""
-        distinct = np.array(list(dict.fromkeys(literals)), np.int32)
-        self._admit(distinct)
-        self.state.assumptions.point_at(distinct)
+        inner = self.admit(np.array(list(dict.fromkeys(literals)), np.int32))
+        self.state.assumptions.point_at(2 * np.abs(inner) + (inner < 0))
 
     def run(self, ticks: int = NEVER, conflicts: int = NEVER) -> Answer:
         """Work until there is an answer, or for about so many more ticks or conflicts."""
@@ -106,47 +113,73 @@ class Cdcl:
             if counters.conflicts >= conflict_limit and not self.is_loading:
                 return Answer.UNKNOWN
 
-    def with_room(self, work: Callable[[], int]) -> int:
-        """Call a kernel until it no longer asks for room, and write out its proof steps."""
-        while True:
-            status = work()
-            if self.proof:
-                self.proof.flush()
-            if status != NEED_ROOM:
-                return status
-            memory.make_room(self.state)
+    @property
+    def variables(self) -> int:
+        """The greatest that was named so far."""
+        return max(len(self.state.named) - 1, 0)
 
     @property
     def is_loading(self) -> bool:
         return bool(self._batches)
 
     @property
-    def is_simplifying(self) -> bool:
-        return bool(self._cleaning.vivify_until)
+    def is_busy(self) -> bool:
+        """Whether it is in the middle of something other than search."""
+        return bool(self._batches or self._chore)
+
+    @property
+    def search_ticks(self) -> int:
+        return search_ticks(self.state)
+
+    @property
+    def removed_variables(self) -> int:
+        """By simplifying, less those that it has added."""
+        return 0
+
+    @property
+    def activity(self) -> str:
+        if self.is_loading:
+            return "loading"
+        return self._chore_activity if self._chore else "searching"
 
     def model(self) -> NDArray[np.bool_]:
         """After SAT, the value of each variable from 1 on."""
-        return self.state.values.numpy[2::2] == TRUE
+        return by_name(self.state, self.state.values.numpy[::2], self.variables) == TRUE
 
     def core(self) -> list[int]:
         """After UNSAT_UNDER_ASSUMPTIONS, assumptions that cannot all hold."""
-        negated = self.state.draft.literals.numpy[: self.state.draft.size]
-        return [-dimacs_number(literal) for literal in negated.tolist()]
+        state = self.state
+        inner = map(dimacs_number, state.draft.literals.numpy[: state.draft.size].tolist())
+        return [state.names[abs(x)] * (-1 if x > 0 else 1) for x in inner]
 
     @property
     def refutation_tag(self) -> int:
         """After UNSAT, the clauses with tags up to this one are unsatisfiable."""
         return self.state.refutation_tag
 
-    def _admit(self, literals: NDArray[np.int32]) -> None:
-        """Go to the top level, and make the variables of these literals exist."""
+    def admit(self, literals: NDArray[np.int32]) -> NDArray[np.int32]:
+        """Go to the top level, and give these literals as they are numbered inside.
+
+        Raises ValueError for a variable that was eliminated.
+        """
+        while self._chore:
+            self._go_on(self._chore, NEVER)
         backtrack_to_top(self.state)
-        known, phases = self.state.variables, self.state.phases
-        memory.add_variables(self.state, largest_variable(literals))
-        first = _first_phases(self._phase, self.state.variables - known, self._seed)
-        phases.original.numpy[known + 1 :] = phases.saved.numpy[known + 1 :] = first
-        if not known and self._seed:
-            _shuffle_first_decisions(self.state, self._seed)
+        if (largest := largest_variable(literals)) > self.variables:
+            self._name_up_to(largest)
+        return variables_named(self.state, literals) if self.state.is_renumbered else literals
+
+    def _name_up_to(self, largest: int) -> None:
+        state, phases, count = self.state, self.state.phases, largest - self.variables
+        first, first_name = state.variables + 1, self.variables + 1
+        memory.add_variables(state, count)
+        state.named.grow(largest + 1)
+        state.named.numpy[first_name:] = np.arange(first, first + count, dtype=np.int32)
+        state.names.numpy[first:] = np.arange(first_name, largest + 1, dtype=np.int32)
+        first_phases = _first_phases(self.options["phase"], count, self._seed)
+        phases.original.numpy[first:] = phases.saved.numpy[first:] = first_phases
+        if first == 1 and self._seed:
+            _shuffle_first_decisions(state, self._seed)
 
     def _advance(self, tick_limit: int, conflict_limit: int) -> int:
         """Do one piece of whatever work is next."""
@@ -155,27 +188,45 @@ class Cdcl:
             return REFUTED
         if self._batches:
             return self._load(tick_limit)
-        if self._cleaning.vivify_until:
-            return self._vivify(tick_limit)
+        if self._chore:
+            return self._go_on(self._chore, tick_limit)
         if self._inbox and (state.trail.level == 0 or len(self._inbox) > self._patience):
             return self._import(tick_limit)
         state.sharing.awaits_restart = bool(self._inbox)
-        if due := next((step for step in self.steps if step.is_due(state)), None):
-            backtrack_to_top(state)
-            if (status := search(state, 0, 0)) == OK:
-                due.run(state)
-            return status
+        if due := [step for step in self.steps if step.is_due(state)]:
+            return self._start(due[0], tick_limit)
         return search(
             state,
-            min(tick_limit, *(step.due_ticks for step in self.steps)),
+            min(tick_limit, *(state.counters.chore_ticks + step.due_ticks for step in self.steps)),
             min(conflict_limit, *(step.due for step in self.steps)),
         )
+
+    def _start(self, step: Step, tick_limit: int) -> int:
+        state = self.state
+        if state.trail.level and state.trail.size == state.variables:
+            return search(state, NEVER, NEVER)  # It has only to say so.
+        backtrack_to_top(state)
+        if (status := search(state, 0, 0)) != OK:
+            return status
+        self._chore, self._chore_activity = step.run(self._runner), step.activity
+        return self._go_on(self._chore, tick_limit)
+
+    def _go_on(self, chore: Sliced[None], tick_limit: int) -> int:
+        state, searched = self.state, search_ticks(self.state)
+        state.pause = tick_limit
+        try:
+            next(chore)
+        except StopIteration:
+            self._chore = None
+        state.counters.chore_ticks = state.counters.ticks - searched
+        return REFUTED if state.refuted else OK
 
     def _load(self, tick_limit: int) -> int:
         batch, counters = self._batches[0], self.state.counters
         start, end = batch.position, len(batch.numbers)
         status = load(self.state, batch, min(end, start + tick_limit - counters.ticks))
         counters.ticks += batch.position - start
+        counters.chore_ticks += batch.position - start
         if batch.position == end:
             self._batches.popleft()
         return REFUTED if self.state.refuted else status
@@ -188,13 +239,6 @@ class Cdcl:
             self._inbox.popleft()
         return status
 
-    def _vivify(self, tick_limit: int) -> int:
-        state, until = self.state, self._cleaning.vivify_until
-        status = vivify(state, tick_limit, until)
-        if state.counters.ticks >= until or state.candidates.next == state.candidates.count:
-            self._cleaning.end_vivifying(state)
-        return status
-
 
 def _new_state(options: Options) -> State:
     state = State()
@@ -202,7 +246,13 @@ def _new_state(options: Options) -> State:
     state.watches.largest = 1
     state.order.increment = 1.0
     state.keep_lbd, state.protect_lbd = options["keep_lbd"], options["protect_lbd"]
+    state.analysis.sorter.counts.allocate(DIGITS)
+    state.analysis.recent.allocate(options["eager_subsume"])
+    for switch in ("minimize", "shrink", "bump_reasons", "reuse_trail"):
+        setattr(state.rules, switch, options[switch] == "on")
+    state.rules.longest_jump = options["chrono_levels"] or NEVER
     restarts = state.restarts
+    restarts.margin, restarts.gap = options["restart_margin"], options["restart_gap"]
     restarts.recent_trail.samples.allocate(options["block_window"])
     restarts.block_factor = options["block_factor"]
     restarts.luby_unit = options["luby_unit"]
@@ -216,13 +266,13 @@ def _first_phases(kind: str, count: int, seed: int) -> ArrayLike:
 
 
 def _shuffle_first_decisions(state: State, seed: int) -> None:
-    """Swap a few random variables to the top of a heap that has no activities yet.
+    """Swap a few random variables to the front of an order that has no activities yet.
 
     The search takes another course, and the file's own order of variables mostly stays.
     """
-    heap, place = state.order.heap, state.order.place
-    random = Random(seed)
-    for here in range(1, min(_SEEDED_VARIABLES, state.variables) + 1):
-        there = random.randint(here, state.variables)
-        heap[here], heap[there] = heap[there], heap[here]
-        place[heap[here]], place[heap[there]] = here, there
+    ranked, random = np.arange(1, state.variables + 1, dtype=np.int32), Random(seed)
+    for here in range(min(_SEEDED_VARIABLES, state.variables)):
+        there = random.randrange(here, state.variables)
+        ranked[here], ranked[there] = ranked[there], ranked[here]
+    fill_heap(state.order, ranked)
+    arrange(state.queue, ranked)

@@ -6,6 +6,7 @@ tags up to t. Arrays per variable leave index 0 unused.
 
 from ..native import Array, Struct, f64, i8, i32, i64
 from ..proof import ProofLog
+from .sorting import Sorter
 
 # What a kernel returns.
 OK = 0
@@ -14,6 +15,7 @@ NEED_ROOM = 2  # Nothing is lost: grow the arrays and call again.
 SATISFIED = 3
 REFUTED = 4
 ASSUMPTIONS_FAILED = 5
+PAUSED = 6  # The slice is over: call again.
 
 TRUE, UNSET, FALSE = 1, 0, -1
 
@@ -39,6 +41,7 @@ class Watches(Struct):
     pool: Array[i64]
     used: int
     largest: int  # No list has a greater capacity.
+    wanted: int  # Free room that a kernel asks for, beyond the usual reserve.
 
 
 class Assignment(Struct):
@@ -52,12 +55,17 @@ class Assignment(Struct):
 class Level(Struct):
     start: i32  # The trail position of its decision.
     members: i32  # Its literals in the clause being learnt; 0 outside analysis.
-    earliest: i32  # The first trail position among those.
+    earliest: i32  # The first trail position among those,
+    latest: i32  # and after minimising the last.
     stamp: int
 
 
 class Trail(Struct):
-    """settled <= propagated <= size. Top-level literals before `settled` have their tags."""
+    """settled <= propagated <= size. Top-level literals before `settled` have their tags.
+
+    After a chronological backtrack, a literal may lie among those of a higher level than its own.
+    Top-level literals never do.
+    """
 
     literals: Array[i32]
     size: int
@@ -65,10 +73,11 @@ class Trail(Struct):
     settled: int
     level: int
     levels: Array[Level]
+    is_mixed: bool  # Whether any may.
 
 
 class Order(Struct):
-    """VSIDS: a max-heap by activity, from index 1, that holds every unassigned variable."""
+    """VSIDS: a max-heap by activity, from index 1. In use, it holds every unassigned variable."""
 
     heap: Array[i32]
     size: int
@@ -76,6 +85,24 @@ class Order(Struct):
     activity: Array[f64]
     increment: float
     decay: float
+
+
+class Link(Struct):
+    older: i32
+    newer: i32
+    stamp: i32
+
+
+class Queue(Struct):
+    """All variables by their last bump, in a ring through slot 0.
+
+    In use, every variable that is newer than the cursor has a value.
+    """
+
+    links: Array[Link]
+    cursor: int
+    cursor_stamp: int
+    stamp: int
 
 
 class Phases(Struct):
@@ -87,6 +114,7 @@ class Phases(Struct):
     best: Array[i8]
     target_size: int
     best_size: int
+    use_target: bool
 
 
 class Draft(Struct):
@@ -106,7 +134,21 @@ class Analysis(Struct):
     marked_count: int
     open: int  # Marked literals of the conflict's level that are not yet resolved.
     stack: Array[i32]
+    stamps: Array[i64]  # Per literal: a set that is emptied by raising `stamp`.
     stamp: int
+    sorter: Sorter
+    recent: Array[i32]  # The last few long learnt clauses, in a ring; 0 for none.
+    next_recent: int
+
+
+class Rules(Struct):
+    """The switches of conflict analysis and restarts."""
+
+    minimize: bool
+    shrink: bool
+    bump_reasons: bool
+    reuse_trail: bool
+    longest_jump: int  # Beyond so many levels, backtrack by one instead.
 
 
 class Window(Struct):
@@ -120,6 +162,15 @@ class Window(Struct):
 
 class Restarts(Struct):
     use_luby: bool
+    use_averages: bool  # With neither, the restarts are Glucose's.
+    fast_lbd: float
+    slow_lbd: float
+    margin: float
+    gap: int  # The fewest conflicts between two restarts by the averages,
+    gap_left: int
+    is_due: bool
+    decision_rate: float  # Per conflict, as a moving average.
+    decisions_seen: int
     recent_lbd: Window
     recent_trail: Window
     lbd_sum: int
@@ -166,7 +217,7 @@ class Filter(Struct):
 class Sharing(Struct):
     path: Array[i32]  # The id of the node at each tag.
     sender: int
-    variables: int  # Greater ones are this actor's own.
+    variables: int  # Greater names are this actor's own.
     filter: Filter
     outbox: Parcel
     binaries: Parcel  # The learnt ones, which the watches do not tell from the given ones.
@@ -177,6 +228,7 @@ class Sharing(Struct):
 
 class Counters(Struct):
     ticks: int  # Estimated cache lines touched: the unit of effort.
+    chore_ticks: int  # Those of them that went into anything but search.
     conflicts: int
     lbd_sum: int  # Of the clauses that they gave.
     decisions: int
@@ -185,6 +237,10 @@ class Counters(Struct):
     long_learnts: int
     base_units: int  # Settled top-level literals with the tag 0.
     shortened: int
+    shrunk: int
+    chronological: int
+    eagerly_subsumed: int
+    flips: int
     imported: int
     exported: int
     kept: int
@@ -192,19 +248,25 @@ class Counters(Struct):
 
 class State(Struct):
     variables: int
+    names: Array[i32]  # Per variable, its number outside the solver. See numbering.py.
+    named: Array[i32]  # Per name, the variable.
+    is_renumbered: bool  # Until then, each variable is its own name.
     values: Array[i8]  # Per literal.
     assignments: Array[Assignment]
     trail: Trail
     watches: Watches
     arena: Arena
     order: Order
+    queue: Queue
+    use_queue: bool
+    rules: Rules
     phases: Phases
     draft: Draft
     analysis: Analysis
     restarts: Restarts
     candidates: Candidates
     occurrences: Array[i32]  # Per literal, among the candidates for vivifying.
-    assumptions: Array[i32]  # Distinct DIMACS literals; the i-th is decided at level i + 1.
+    assumptions: Array[i32]  # Distinct literals; the i-th is decided at level i + 1.
     sharing: Sharing
     counters: Counters
     proof: ProofLog
@@ -212,6 +274,8 @@ class State(Struct):
     conflict_literal: int  # and the literal in whose list it lies.
     refuted: bool
     refutation_tag: int
+    safe_tag: int  # The greatest that came from outside, which so holds for any derived clause.
+    pause: int  # The ticks at which a kernel returns PAUSED.
     swept_units: int  # Top-level literals that no clause holds any more.
     keep_lbd: int
     protect_lbd: int

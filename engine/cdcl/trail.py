@@ -3,6 +3,7 @@
 from ..literals import negate, sign_of, variable_of
 from ..native import hot, kernel, prefetch, routine
 from .order import reinsert
+from .queue import offer_again
 from .state import FALSE, TRUE, UNSET, State
 from .watches import DECISION, short_tag
 
@@ -29,17 +30,22 @@ def unit_tag(state: State, literal: int) -> int:
 
 
 @hot
-def assign(state: State, literal: int, reason: int) -> None:
+def assign_at(state: State, literal: int, reason: int, level: int) -> None:
     trail = state.trail
     state.values[literal] = TRUE
     state.values[negate(literal)] = FALSE
     assignment = state.assignments[variable_of(literal)]
     assignment.reason = reason
-    assignment.level = trail.level
+    assignment.level = level
     assignment.position = trail.size
     trail.literals[trail.size] = literal
     trail.size += 1
     prefetch(state.watches.pool, state.watches.lists[negate(literal)].start)
+
+
+@hot
+def assign(state: State, literal: int, reason: int) -> None:
+    assign_at(state, literal, reason, state.trail.level)
 
 
 @hot
@@ -69,21 +75,49 @@ def _cut(state: State, level: int) -> None:
 
 
 @routine
-def backtrack(state: State, level: int) -> None:
-    """Undo the levels above `level`, saving phases and refilling the heap."""
+def _keep_lower(state: State, level: int) -> int:
+    """Move the literals up to `level` that lie past its end to the front. Returns their count."""
     trail = state.trail
-    if level < trail.level:
-        for position in range(trail.levels[level + 1].start, trail.size):
-            literal = trail.literals[position]
-            _unassign(state, literal)
-            state.phases.saved[variable_of(literal)] = sign_of(literal)
-            reinsert(state.order, variable_of(literal))
-        _cut(state, level)
+    start = kept = trail.levels[level + 1].start
+    for position in range(start, trail.size):
+        literal = trail.literals[position]
+        assignment = state.assignments[variable_of(literal)]
+        if assignment.level <= level:
+            trail.literals[position], trail.literals[kept] = trail.literals[kept], literal
+            assignment.position = kept
+            kept += 1
+    return kept - start
+
+
+@hot
+def _release(state: State, literal: int) -> int:
+    _unassign(state, literal)
+    state.phases.saved[variable_of(literal)] = sign_of(literal)
+    return variable_of(literal)
+
+
+@routine
+def backtrack(state: State, level: int) -> None:
+    """Undo the levels above `level`, saving phases. What stays past its end propagates again."""
+    trail = state.trail
+    if level >= trail.level:
+        return
+    kept = _keep_lower(state, level) if trail.is_mixed else 0
+    first = trail.levels[level + 1].start + kept
+    if state.use_queue:
+        for position in range(first, trail.size):
+            offer_again(state.queue, _release(state, trail.literals[position]))
+    else:
+        for position in range(first, trail.size):
+            reinsert(state.order, _release(state, trail.literals[position]))
+    _cut(state, level)
+    trail.size += kept
+    trail.is_mixed &= level > 0
 
 
 @routine
 def retract(state: State, level: int) -> None:
-    """Undo levels that did not come from the heap, leaving no trace in the phases."""
+    """Undo levels that did not come from `decide`, leaving no trace in the phases."""
     trail = state.trail
     if level < trail.level:
         for position in range(trail.levels[level + 1].start, trail.size):

@@ -1,19 +1,23 @@
-"""Vivification: shorten good learnt clauses by propagation.
+"""Vivification: shorten clauses by propagation.
 
 Assume the negation of a clause's literals, one by one. When that leads to a conflict, or makes
 another of its literals true, the decisions to blame form a clause that may be shorter. Frequent
 literals go first and similar clauses follow each other, so that they share decisions.
 """
 
+from functools import partial
+
 from ..literals import NO_LITERAL, negate
-from ..native import kernel, routine
+from ..native import hot, kernel, routine
 from .blame import blame_literal, blame_reason, trace_blame
 from .clauses import (
     DELETED,
+    FIRST_CLAUSE,
     VIVIFIED,
+    WATCHED,
     add_derived,
     add_to_draft,
-    delete_long,
+    delete_watched,
     end_of,
     header_of,
     start_draft,
@@ -22,13 +26,15 @@ from .clauses import (
 from .clean import propose, reset_candidates, sort_candidates
 from .exports import offer_draft
 from .propagate import propagate
-from .state import CONFLICT, NEED_ROOM, OK, TRUE, UNSET, State
+from .runner import Runner, Sliced
+from .state import CONFLICT, NEED_ROOM, OK, PAUSED, TRUE, UNSET, State
 from .trail import assume, decision_at, level_of, reason_of, retract
 from .units import settle
-from .watches import clause_of, is_short, unwatch
+from .watches import clause_of, is_short
 
 _LITERAL_BITS = 28
 _LONGEST = 200  # Sorting a longer clause's literals costs more than it can gain.
+_FEWEST_TICKS = 20  # What a candidate costs at the least.
 
 
 @routine
@@ -47,22 +53,28 @@ def _sort_literals(state: State, clause: int) -> None:
         ordered[place] = literal
 
 
+@hot
+def _is_between(state: State, clause: int, lowest: int, highest: int) -> bool:
+    header = header_of(state, clause)
+    return lowest <= header.lbd <= highest and header.size <= _LONGEST and header.life != DELETED
+
+
 @kernel
-def _propose_untried(state: State) -> None:
-    """Key each candidate by its tier and its first two literals."""
-    clause = state.arena.learnt_from
-    while clause < state.arena.size:
-        header = header_of(state, clause)
-        untried = not header.life & (VIVIFIED | DELETED)
-        if untried and 0 < header.lbd <= state.protect_lbd and header.size <= _LONGEST:
-            propose(state, clause, header.lbd <= state.keep_lbd)
+def _propose_untried(state: State, lowest: int, highest: int, most: int) -> None:
+    """Take the clauses with an LBD in this range, and key each by its first two literals."""
+    clause = state.arena.learnt_from if lowest else FIRST_CLAUSE
+    while clause < state.arena.size and state.candidates.count < most:
+        is_untried = not header_of(state, clause).life & VIVIFIED
+        if is_untried and _is_between(state, clause, lowest, highest):
+            propose(state, clause, 0)
             for position in range(start_of(clause), end_of(state, clause)):
                 state.occurrences[state.arena.words[position]] += 1
         clause = end_of(state, clause)
-    keys, ordered = state.candidates.keys, state.analysis.stack
+    ordered = state.analysis.stack
     for index in range(state.candidates.count):
         _sort_literals(state, state.candidates.clauses[index])
-        keys[index] = (keys[index] << _LITERAL_BITS | ordered[0]) << _LITERAL_BITS | ordered[1]
+        state.candidates.keys[index] = ordered[0] << _LITERAL_BITS | ordered[1]
+    state.counters.ticks += state.candidates.count
 
 
 @routine
@@ -104,28 +116,29 @@ def _replace(state: State, clause: int) -> None:
     draft = state.draft
     if draft.lbd > draft.size:
         draft.lbd = draft.size
+    if draft.size <= WATCHED and draft.lbd == 0:
+        draft.lbd = draft.size
     added = add_derived(state)
-    offer_draft(state)
+    if draft.lbd:
+        offer_draft(state)
     if not is_short(added):
         header_of(state, clause_of(added)).life = header_of(state, clause).life
-    unwatch(state.watches, state.arena.words[start_of(clause)], clause)
-    unwatch(state.watches, state.arena.words[start_of(clause) + 1], clause)
-    delete_long(state, clause)
+    delete_watched(state, clause)
     state.counters.shortened += 1
 
 
 @kernel
-def vivify(state: State, pause: int, end: int) -> int:
+def _vivify(state: State, end: int) -> int:
     """Work through the candidates until `end` ticks, and return to level 0.
 
-    A stop at `pause` ticks keeps the decisions, so that slices do not change the course.
-    Returns OK, REFUTED or NEED_ROOM.
+    A pause keeps the decisions, so that slices do not change the course.
+    Returns OK, PAUSED, REFUTED or NEED_ROOM.
     """
     candidates = state.candidates
     status = settle(state) if state.trail.level == 0 else OK
     while status == OK and candidates.next < candidates.count and state.counters.ticks < end:
-        if state.counters.ticks >= pause:
-            return OK
+        if state.counters.ticks >= state.pause:
+            return PAUSED
         clause = candidates.clauses[candidates.next]
         status = _falsify(state, clause)
         if status == OK:
@@ -140,8 +153,14 @@ def vivify(state: State, pause: int, end: int) -> int:
     return status
 
 
-def choose_candidates(state: State) -> None:
-    reset_candidates(state)
+def vivify_between(runner: Runner, lowest: int, highest: int, end: int) -> Sliced[None]:
+    """Try the clauses whose LBD is in this range, until `end` ticks."""
+    state = runner.state
+    most = min((end - state.counters.ticks) // _FEWEST_TICKS, state.arena.size)
+    if most <= 0 or lowest > highest or state.refuted:
+        return
+    reset_candidates(state, min(most, state.counters.long_learnts) if lowest else most)
     state.occurrences.allocate(len(state.values))
-    _propose_untried(state)
+    _propose_untried(state, lowest, highest, most)
     sort_candidates(state)
+    yield from runner.sliced(partial(_vivify, state, end))

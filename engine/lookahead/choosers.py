@@ -1,14 +1,13 @@
 """Two ways to choose the next literal of a cube. Their generators yield between slices."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..cdcl import Answer, Cdcl
+from ..cdcl.runner import Sliced
 from ..cdcl.schedule import Options
 from ..cdcl.state import OK, REFUTED, UNSET
 from ..cdcl.trail import backtrack_to_top
@@ -18,9 +17,6 @@ from .measure import list_occurrences
 from .preselect import Preselection, combine
 from .probe import look_ahead
 from .state import Lookahead
-
-T = TypeVar("T")
-Sliced = Generator[None, None, T]
 
 NO_CHOICE = 0
 
@@ -51,7 +47,7 @@ class Chooser(ABC):
             answer = solver.run(self._options["slice_ticks"], limit - counters.conflicts)
             if answer is not Answer.UNKNOWN:
                 raise SolvedError(answer)
-            if counters.conflicts >= limit and not solver.is_loading:
+            if counters.conflicts >= limit and not solver.is_busy:
                 return
             yield
 

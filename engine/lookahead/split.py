@@ -9,9 +9,10 @@ have tags up to the node's depth + i.
 from dataclasses import dataclass
 
 from ..cdcl import Answer, Cdcl
+from ..cdcl.runner import Sliced
 from ..cdcl.schedule import Options
 from ..proof import SplitProof
-from .choosers import NO_CHOICE, ByActivity, ByLookahead, Sliced, SolvedError
+from .choosers import NO_CHOICE, ByActivity, ByLookahead, SolvedError
 
 Clause = list[int]
 

@@ -1,6 +1,5 @@
 """Proof steps, buffered as kernels make them. Whoever logs has made sure of the room."""
 
-from ..literals import to_dimacs
 from ..native import Array, Struct, hot, i32
 
 # A step is its DIMACS literals, then one of these, which no literal can be.
@@ -20,8 +19,8 @@ class ProofLog(Struct):
 
 
 @hot
-def log_literal(log: ProofLog, literal: int) -> None:
-    log.words[log.size] = to_dimacs(literal)
+def log_number(log: ProofLog, number: int) -> None:
+    log.words[log.size] = number
     log.size += 1
 
 

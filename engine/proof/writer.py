@@ -3,8 +3,10 @@
 from typing import BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..native import Array, Struct, kernel, routine, u8
+from ..literals import FIRST_INVENTED
+from ..native import Array, Struct, i32, kernel, routine, u8
 from .log import ADD, DELETE, ProofLog
 
 _SPACE, _NEWLINE, _MINUS, _ZERO, _LETTER_D = b" \n-0d"
@@ -14,6 +16,8 @@ _BYTES_PER_WORD = len("-2000000000 ")
 class _Text(Struct):
     data: Array[u8]
     size: int
+    names: Array[i32]
+    first_fresh: int
 
 
 @routine
@@ -23,11 +27,17 @@ def _put(text: _Text, byte: int) -> None:
 
 
 @routine
+def _rename(text: _Text, variable: int) -> int:
+    if variable >= FIRST_INVENTED:
+        return text.first_fresh + variable - FIRST_INVENTED
+    return text.names[variable] if variable < len(text.names) else variable
+
+
+@routine
 def _put_number(text: _Text, number: int) -> None:
     if number < 0:
         _put(text, _MINUS)
-        number = -number
-    rest = number
+    rest = number = _rename(text, abs(number))
     while rest:
         text.size += 1
         rest //= 10
@@ -66,13 +76,26 @@ class ProofWriter:
     def set_selectors(self, selectors: list[int]) -> None:
         self._log.selectors.point_at(np.array(selectors, np.int32))
 
+    def set_names(self, names: NDArray[np.int32]) -> None:
+        """The proof's number for each variable. Those past the end keep theirs."""
+        self._text.names.point_at(names)
+
+    def invent_from(self, first_fresh: int) -> None:
+        """The proof's number for the first variable that the solver invents."""
+        self._text.first_fresh = first_fresh
+
     def add(self, clause: list[int]) -> None:
         """Write one step, after all that was logged."""
+        log, end = self._log, self._log.size + len(clause) + 1
+        log.words.grow(end)
+        log.words.numpy[log.size : end] = [*clause, ADD]
+        log.size = end
         self.flush()
-        self._output.write(" ".join(map(str, [*clause, 0])).encode() + b"\n")
 
     def flush(self) -> None:
         """Write all logged steps, and empty the log."""
+        if not self._log.size:
+            return
         text = self._text
         text.data.grow(self._log.size * _BYTES_PER_WORD, keep=0)
         _format(self._log, text)

@@ -15,7 +15,7 @@ def prepare(folder, text):
 def test_the_base_follows_what_the_file_holds(tmp_path):
     ready = prepare(tmp_path, "p cnf 100000000 2\n-7 99999999 0\n7 0\n")
     assert ready.variables == 100_000_000
-    assert Base(tmp_path).numbers.tolist() == [-1, 2, 0, 1, 0]
+    assert Base(tmp_path).clauses().tolist() == [-1, 2, 0, 1, 0]
 
 
 def test_a_wrong_model_does_not_pass(tmp_path):

@@ -53,7 +53,7 @@ def test_with_a_daemon_it_is_one_of_its_jobs_and_keeps_no_files(served):
         ),
         (["--sat", "--quiet=true", "--no-binary", "--", EASY], 20, "s UNSATISFIABLE"),
         (["--time=1", "--cores=1", HARD], 0, "s UNKNOWN"),
-        (["--conflicts=0", EASY], 0, "s UNKNOWN"),
+        (["--conflicts=0", HARD], 0, "s UNKNOWN"),
         (["--version"], 0, "0.1.0"),
     ],
 )
@@ -65,7 +65,7 @@ def test_it_takes_kissats_flags(served, words, code, last):
 
 def test_flags_come_from_the_environment_too_and_foreign_ones_get_a_warning(served):
     env = served.env | {"SATD_FLAGS": "-q --conflicts=0 --chrono=0"}
-    assert solve(env, EASY).returncode == 0
+    assert solve(env, HARD).returncode == 0
     result = solve(env, "--conflicts=100000", EASY)
     assert (result.returncode, result.stdout) == (20, "s UNSATISFIABLE\n")
     assert (

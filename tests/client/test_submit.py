@@ -168,5 +168,5 @@ def test_a_closed_pipe_is_no_error(served, tmp_path):
 
 def test_options_lists_names_defaults_and_ranges(satctl):
     text = satctl("options").stdout
-    assert "restarts=alternate  (alternate|glucose|luby)" in text
+    assert "restarts=alternate  (alternate|focused|glucose|luby)" in text
     assert "manysat: a portfolio" in text

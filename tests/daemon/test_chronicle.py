@@ -16,7 +16,12 @@ from satd.protocol.tasks import Effort
 from tests import formulas
 from tests.cluster import Cluster
 
-OPTIONS = {"mode": "tree", "fanout": 3, "node_conflicts": 15, "slice_ticks": 1000}
+OPTIONS = formulas.UNSIMPLIFIED | {
+    "mode": "tree",
+    "fanout": 3,
+    "node_conflicts": 15,
+    "slice_ticks": 1000,
+}
 
 
 def check_book(book, tree):

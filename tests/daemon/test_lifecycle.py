@@ -7,18 +7,22 @@ import signal
 import stat
 import subprocess
 
+from satd.engine import warm
 from satd.protocol.machine import python_module
-from tests.conftest import HARD, QUEENS, Satctl, have_ended, processes_with, wait_until
+from tests.conftest import EASY, HARD, QUEENS, Satctl, have_ended, processes_with, wait_until
 
 
 def test_the_first_answer_says_that_it_compiles_and_no_later_one_does(satctl, tmp_path):
     satctl.env["SATD_CACHE"] = str(tmp_path / "cache")
     first = satctl("submit", QUEENS, "--time-limit", 2)
     assert (first.returncode, "compiling" in first.stderr) == (10, True)
+    assert len(list(tmp_path.rglob("*.o"))) < len(warm.all_kernels())
+    assert satctl("submit", EASY, "--set", "preprocess_conflicts=0").returncode == 20
     satctl("daemon", "stop")
+    wait_until(lambda: not processes_with(f"SATD_CACHE={tmp_path / 'cache'}"))
     stored = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.o")}
     assert satctl("submit", HARD, "--time-limit", 1).stderr == ""
-    assert stored == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.o")}
+    assert all(path.stat().st_mtime_ns == time for path, time in stored.items())
 
 
 def test_stop_leaves_no_process_and_pauses_the_job_of_a_waiting_client(satctl):

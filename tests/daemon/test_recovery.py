@@ -87,14 +87,14 @@ def test_a_damaged_kernel_cache_is_mended(satctl, tmp_path):
     satctl.env["SATD_CACHE"] = str(copy.parent)
     result = satctl("submit", QUEENS)
     assert (result.returncode, "Traceback" in result.stderr) == (10, False)
-    assert cut.stat().st_size > 100
+    wait_until(lambda: cut.stat().st_size > 100)
 
 
 WRONG_MODELS = """
 import sys
 
 if "satd.actors" in sys.orig_argv:
-    from satd.engine.cdcl import Cdcl
+    from satd.engine.simplify import SimplifyingCdcl as Cdcl
 
     model = Cdcl.model
     Cdcl.model = lambda solver: ~model(solver)

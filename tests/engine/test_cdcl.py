@@ -9,6 +9,7 @@ import pytest
 
 from satd.engine.cdcl import Answer, Cdcl, memory
 from satd.engine.cdcl.clauses import DELETED, FIRST_CLAUSE, HEADER_WORDS, Header
+from satd.engine.cdcl.queue import LAST_STAMP
 from tests import formulas
 from tests.formulas import (
     any_formula,
@@ -18,6 +19,8 @@ from tests.formulas import (
     is_accepted,
     is_satisfiable,
 )
+
+TECHNIQUES = ("shrunk", "chronological", "eagerly_subsumed", "flips")
 
 
 def finish(solver, rng):
@@ -44,9 +47,10 @@ def test_answers_agree_with_the_oracle(seed, monkeypatch):
         assert answer is Answer.UNSAT or formulas.satisfies(literals_of(solver.model()), clauses)
         counters = solver.state.counters
         seen.update({answer: 1, "restarted": counters.restarts, "vivified": counters.shortened})
+        seen.update({name: getattr(counters, name) for name in TECHNIQUES})
         seen["swept"] += solver.state.swept_units > 0
     assert min(seen[key] for key in (Answer.SAT, Answer.UNSAT, "grew", "restarted")) > 50
-    assert min(seen["vivified"], seen["swept"]) > 10
+    assert min(seen["vivified"], seen["swept"], *(seen[name] for name in TECHNIQUES)) > 10
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -79,7 +83,7 @@ def stored_clauses(state):
     """Every clause and unit in the solver, with its tag."""
 
     def dimacs(literal):
-        return -(literal >> 1) if literal & 1 else literal >> 1
+        return state.names[literal >> 1] * (-1 if literal & 1 else 1)
 
     words, clause = state.arena.words.numpy, FIRST_CLAUSE
     while clause < state.arena.size:
@@ -95,6 +99,18 @@ def stored_clauses(state):
         yield [dimacs(literal)], ~(int(state.assignments.numpy["reason"][literal >> 1]) >> 32)
 
 
+def check_tags(solver, layers):
+    """Returns how many clauses have each tag."""
+    claims = [(list(clause), int(tag)) for clause, tag in stored_clauses(solver.state)]
+    claims += [([], solver.refutation_tag)] * solver.state.refuted
+    for depth in range(len(layers)):
+        given = [clause for layer in layers[: depth + 1] for clause in layer]
+        with formulas.Cadical153(bootstrap_with=given) as oracle:
+            for clause in (clause for clause, tag in claims if tag == depth):
+                assert not oracle.solve([-literal for literal in clause])
+    return Counter(tag for _, tag in claims)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_every_clause_follows_from_the_layers_up_to_its_tag(seed):
     rng, tags = Random(seed), Counter()
@@ -107,16 +123,9 @@ def test_every_clause_follows_from_the_layers_up_to_its_tag(seed):
         solver = Cdcl(hurried_options(rng))
         for tag, layer in enumerate(layers):
             solver.add_clauses(flatten(layer), tag)
-            answer = solver.run(conflicts=rng.choice((0, 0, 5, 25)))
-        answer = solver.run(conflicts=rng.choice((5, 30, 1000)))
-        claims = [(list(clause), tag) for clause, tag in stored_clauses(solver.state)]
-        claims += [([], solver.refutation_tag)] * (answer is Answer.UNSAT)
-        for depth in range(len(layers)):
-            given = [clause for layer in layers[: depth + 1] for clause in layer]
-            with formulas.Cadical153(bootstrap_with=given) as oracle:
-                for clause in (clause for clause, tag in claims if tag == depth):
-                    assert not oracle.solve([-literal for literal in clause])
-                    tags[depth] += 1
+            solver.run(conflicts=rng.choice((0, 0, 5, 25)))
+        solver.run(conflicts=rng.choice((5, 30, 1000)))
+        tags += check_tags(solver, layers)
     assert min(tags[depth] for depth in range(4)) > 40
 
 
@@ -198,3 +207,26 @@ def test_luby_restarts_follow_the_sequence():
         steps[solver.state.counters.restarts] = restarts.luby_value
         solver.run(ticks=1)
     assert list(steps.values()) == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
+
+
+@pytest.mark.parametrize(("lucky", "decides"), [("on", False), ("off", True)])
+def test_lucky_phases_need_no_search(lucky, decides):
+    """Every clause has a positive literal."""
+    clauses = [[abs(first), *rest] for first, *rest in formulas.three_sat(Random(1), 200)]
+    solver = Cdcl({"lucky": lucky})
+    solver.add_clauses(flatten(clauses))
+    assert solver.run() is Answer.SAT
+    assert formulas.satisfies(literals_of(solver.model()), clauses)
+    assert (solver.state.counters.decisions > 0) == decides
+
+
+def test_the_queue_keeps_its_order_when_its_stamps_run_out():
+    def course(first_stamp):
+        solver = Cdcl({"restarts": "focused"})
+        solver.add_clauses(flatten(formulas.pigeons(7, 6)))
+        solver.state.queue.stamp = max(solver.state.queue.stamp, first_stamp)
+        assert solver.run() is Answer.UNSAT
+        assert solver.state.queue.stamp < LAST_STAMP // 2
+        return solver.state.counters.conflicts, solver.state.counters.propagations
+
+    assert course(LAST_STAMP - 500) == course(0)

@@ -51,6 +51,7 @@ WHOLE_RUNS = (
 
 def test_the_engine_stays_within_bounds():
     tests = [f"tests/engine/test_{name}.py" for name in ("cdcl", "dimacs", "lookahead", "sharing")]
+    tests += ["tests/engine/test_simplify.py", "tests/engine/test_walk.py"]
     tests += [f"tests/search/test_soundness.py::{name}[0]" for name in WHOLE_RUNS]
     command = [sys.executable, "-m", "pytest", "-x", "-n0", "-p", "no:cacheprovider", *tests]
     env = os.environ | {"SATD_CHECK_BOUNDS": "1"}

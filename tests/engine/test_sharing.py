@@ -17,7 +17,7 @@ NOTHING = {"share_size": 0, "share_lbd": 0}
 
 def trading(layers, **options):
     """A solver whose nodes have the ids 0, 10, 20 and so on."""
-    solver = Cdcl(options)
+    solver = Cdcl(options | {"lucky": "off"})
     for tag, layer in enumerate(layers):
         solver.add_clauses(formulas.flatten(layer), tag)
     trade = Trade(solver.state, list(range(0, 10 * len(layers), 10)), 0, solver.state.variables)
@@ -35,7 +35,8 @@ def learnt_at(folder, base, path, decision, tagging):
     ) as node:
         trade = Trade(node.solver.state, nodes, 0, node.variables)
         trade.start_exporting(options, len(path) if tagging in ("position", "none") else 0, 0)
-        node.solver.assume([*node.solver.state.assumptions.numpy.tolist(), decision])
+        guards = node.solver.state.assumptions.numpy >> 1
+        node.solver.assume([*guards.tolist(), decision])
         node.solver.run(conflicts=1)
         assert node.solver.state.counters.conflicts == 1
         return list(claims_in(trade.take_exports()))
@@ -116,7 +117,7 @@ def test_clauses_come_in_at_the_next_restart_or_at_once(import_at, waits):
 
 
 def test_a_clause_is_good_if_a_third_of_its_variables_are_active():
-    solver, trade = trading([[[1, 2, 3, 4, 5]]])
+    solver, trade = trading([[[1, 2, 3, 4, 5]]], queue="off")
     solver.state.order.activity.numpy[1:] = [10, 5, 4, 0, 0]
     solver.receive(b"".join(packed(c, 0, 7) for c in ([2, 4, 5], [3, 4], [1, 3, 4, 5])))
     solver.run()

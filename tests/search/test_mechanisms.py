@@ -96,7 +96,7 @@ def test_an_actor_drops_the_clauses_of_another_job(tmp_path):
             if (link := cluster.links[0]).order:
                 link.down.append(tasks.Delivered(job, packed([1], 0) + packed([-1], 0)))
 
-        options = {"slice_ticks": 100}
+        options = formulas.UNSIMPLIFIED | {"slice_ticks": 100}
         return cluster.run(tmp_path, formulas.pigeons(9, 9), options, watch=watch).answer
 
     assert (answer_after(job=1), answer_after(job=2)) == ("UNSAT", "SAT")

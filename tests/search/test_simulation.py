@@ -46,6 +46,9 @@ class FakeActor:
         match message:
             case tasks.Read():
                 self._pipe.send(tasks.BaseReady(message.task, VARIABLES, [], []))
+            case tasks.Search(preprocesses=True):
+                self.order = None
+                self._pipe.send(tasks.Preprocessed(message.task, [], 0, 0))
             case tasks.Search():
                 self._seen["crossed"] += bool(self._pipe.up)
                 self.order, self._limit, self._by_depth = message, None, []
@@ -78,6 +81,8 @@ class FakeActor:
 
     def _news(self):
         rng, order = self._rng, self.order
+        if order.options["sharing"] == "off":
+            return None
         if rng.random() < 0.05:
             return tasks.Intake({0: rng.randrange(10_000)}, {})
         depth, clause = rng.randrange(len(order.nodes)), self._literals(rng.randint(1, 3))

@@ -14,7 +14,7 @@ from satd.engine.cdcl.state import State
 from satd.engine.native import cache, hot
 from satd.protocol import records, tasks
 from tests import formulas
-from tests.cluster import Cluster
+from tests.cluster import Cluster, SimplifiedBase
 
 SEEDS, RUNS_PER_SEED = range(6), 60
 
@@ -75,6 +75,9 @@ def check_claims(clauses, log, kept):
     """Each clause that left an actor or the daemon, and each refutation, follows from its node."""
     paths, claims, depths = {}, defaultdict(set), Counter()
     sent = [message for _, message in log]
+    if base := next((m for m in sent if isinstance(m, SimplifiedBase)), None):
+        assert formulas.is_satisfiable(base) == formulas.is_satisfiable(clauses)
+        clauses, depths["simplified"] = base, 1
     for order in (message for message in sent if isinstance(message, tasks.Search)):
         for depth, node in enumerate(order.nodes):
             paths[node] = order.constraints[: depth + 1]

@@ -76,7 +76,9 @@ async def test_keys_act_on_the_job_under_the_cursor_and_never_overwrite(satctl, 
 @in_a_loop
 async def test_a_live_search_fills_every_pane(satctl):
     options = {"only_child_conflicts": 10**8, "node_conflicts": 10**9, "flow_interval": 500}
-    job = satctl.start(3).submit(HARD, mode="tree", options=options | {"flow_ticks": 0})
+    job = satctl.start(3).submit(
+        HARD, mode="tree", options=options | {"flow_ticks": 0, "factor_effort": 0}
+    )
     async with watching(satctl, job, LARGE) as user:
         await user.sees("3 of 3 at work", "LIMIT", "Tree: 4 nodes", "Mean limit into core 1")
         story = user.app.model.story

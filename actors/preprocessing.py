@@ -1,0 +1,53 @@
+"""The task of simplifying the formula once, for all nodes. An easy one is answered on the way."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..engine import warm
+from ..engine.base import write_simplified
+from ..engine.cdcl import Answer
+from ..engine.cdcl.runner import Sliced
+from ..engine.formula import largest_variable
+from ..engine.simplify import SimplifyingCdcl
+from ..protocol.tasks import Preprocessed, Search
+from .meter import Meter
+from .node import opened
+from .solving import Baggage
+from .work import Work
+
+_SEARCH_SHARE = 0.1  # Of `preprocess_ticks`.
+
+
+def preprocess(order: Search, meter: Meter, baggage: Baggage) -> Work:
+    baggage.pack(order)
+    with opened(order, tagging="position") as node:
+        solver = node.solver
+        assert isinstance(solver, SimplifyingCdcl)
+        meter.follow(solver.state.counters, lambda: (solver.activity, {}))
+        answer = yield from _search_briefly(solver)
+        if answer is Answer.UNKNOWN and not warm.has_later_kernels():
+            yield Preprocessed(order.task, [], 0, 0)
+            return
+        if answer is Answer.UNKNOWN:
+            answer = yield from solver.simplify(solver.options["preprocess_ticks"])
+        if answer is not Answer.UNKNOWN:
+            yield node.result(answer)
+            return
+        simplified = solver.extract()
+    numbers = simplified.numbers
+    files = write_simplified(Path(order.folder), simplified)
+    clauses = len(numbers) - int(np.count_nonzero(numbers))
+    yield Preprocessed(order.task, files, largest_variable(numbers), clauses)
+
+
+def _search_briefly(solver: SimplifyingCdcl) -> Sliced[Answer]:
+    options, counters = solver.options, solver.state.counters
+    while True:
+        left = options["preprocess_conflicts"] - counters.conflicts
+        answer = solver.run(options["slice_ticks"], left)
+        is_over = counters.conflicts >= options["preprocess_conflicts"]
+        is_over |= solver.search_ticks >= _SEARCH_SHARE * options["preprocess_ticks"]
+        if answer is not Answer.UNKNOWN or (is_over and not solver.is_busy):
+            return answer
+        yield

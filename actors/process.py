@@ -1,0 +1,26 @@
+"""What an actor asks of the C library."""
+
+import ctypes
+import signal
+import sys
+
+_PR_SET_PDEATHSIG = 1
+_M_MMAP_THRESHOLD, _LARGE_BLOCK = -3, 1 << 19
+_C_LIBRARY = ctypes.CDLL(None)
+
+
+def die_with_parent() -> None:
+    if sys.platform == "linux":
+        _C_LIBRARY.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def map_large_blocks() -> None:
+    """So that each goes back to the system when freed. glibc would keep those up to 32 MiB."""
+    if set_option := getattr(_C_LIBRARY, "mallopt", None):
+        set_option(_M_MMAP_THRESHOLD, _LARGE_BLOCK)
+
+
+def return_memory() -> None:
+    """What glibc keeps of one job's memory would count against the next job's limit."""
+    if trim := getattr(_C_LIBRARY, "malloc_trim", None):
+        trim(ctypes.c_size_t(0))

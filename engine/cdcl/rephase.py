@@ -1,0 +1,94 @@
+"""Steps that set the saved phases, so that the search does not stay in one corner."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from .. import warm
+from ..walk import Walker
+from .given import given_clauses
+from .lucky import Try, try_luck
+from .runner import Runner, Sliced
+from .schedule import NEVER, Marks, Options, Step, Stopwatch
+from .state import OK, UNSET, State
+
+
+class Luck(Step):
+    """Before any search, tries both values in both orders. Success leaves the trail full."""
+
+    def __init__(self, options: Options) -> None:
+        self.due = 0 if options["lucky"] == "on" else NEVER
+
+    def run(self, runner: Runner) -> Sliced[None]:
+        state, self.due = runner.state, NEVER
+        if len(state.assumptions) or not warm.has_later_kernels():
+            return
+        for is_negative, step in ((True, 1), (False, 1), (True, -1), (False, -1)):
+            attempt = Try()
+            attempt.is_negative, attempt.step = is_negative, step
+            attempt.variable = 1 if step > 0 else state.variables
+            if (yield from runner.sliced(partial(try_luck, state, attempt))) == OK:
+                return
+
+    def go_to(self, state: State, marks: Marks) -> None:
+        self.due = NEVER
+
+
+class Rephasing(Step):
+    """Where the modes alternate, it waits for the stable one."""
+
+    _CYCLE = ("best", "walk", "inverted", "best", "walk", "original")
+    activity = "walking"
+
+    def __init__(self, options: Options, seed: int) -> None:
+        self._options, self._seed = options, seed
+        self._interval: int = options["rephase_interval"]
+        self._count = 0
+        self._watch = Stopwatch()
+        self._next = self._interval or NEVER
+
+    def is_due(self, state: State) -> bool:
+        must_wait = self._options["restarts"] == "alternate" and not state.restarts.use_luby
+        self.due = NEVER if must_wait else self._next
+        return super().is_due(state)
+
+    def run(self, runner: Runner) -> Sliced[None]:
+        state, phases = runner.state, runner.state.phases
+        kind = self._CYCLE[self._count % len(self._CYCLE)]
+        self._count += 1
+        pause = self._interval * self._count * math.log10(self._count + 9) ** 3
+        self._next = state.counters.conflicts + int(pause)
+        if kind == "best":
+            np.copyto(phases.saved.numpy, phases.best.numpy, where=phases.best.numpy != UNSET)
+            phases.best_size = 0
+        elif kind == "walk":
+            yield from self._walk(runner)
+        else:
+            phases.saved.numpy[:] = phases.original.numpy * (1 if kind == "original" else -1)
+        phases.target.numpy[:] = UNSET
+        phases.target_size = 0
+
+    def _walk(self, runner: Runner) -> Sliced[None]:
+        """It starts from the phases that the search would take."""
+        state, phases, counters = runner.state, runner.state.phases, runner.state.counters
+        ticks = int(self._options["walk_effort"] * self._watch.lap(state))
+        if ticks < state.arena.learnt_from + state.watches.used or not warm.has_later_kernels():
+            return
+        start = np.where(phases.target.numpy == UNSET, phases.saved.numpy, phases.target.numpy)
+        walker = Walker(given_clauses(state), start, self._seed + self._count)
+        offset = counters.ticks
+        while walker.state.ticks < ticks and not walker.is_satisfied:
+            walker.run(min(ticks, state.pause - offset) - walker.state.ticks)
+            counters.ticks = offset + walker.state.ticks
+            yield from runner.rest()
+        phases.saved.numpy[:] = walker.best()
+        counters.flips += walker.state.flips
+
+    def marks(self, state: State) -> Marks:
+        left = self._next - state.counters.conflicts if self._count else self._interval
+        return {"rephasings": self._count, "rephase_in": left}
+
+    def go_to(self, state: State, marks: Marks) -> None:
+        if self._interval:
+            self._count, self._next = marks["rephasings"], marks["rephase_in"]

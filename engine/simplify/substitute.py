@@ -1,0 +1,110 @@
+"""Equivalent literals: those on a cycle of binary implications are replaced by one of them.
+
+The cycles are the strongly connected components, found as by Tarjan.
+"""
+
+from ..cdcl.state import OK, UNSET, State
+from ..cdcl.watches import blocker_of, is_short, short_tag
+from ..literals import FIRST_LITERAL, NO_LITERAL, negate, variable_of
+from ..native import Array, Struct, hot, i32, kernel, routine
+from .apply import catch_up
+from .around import is_active
+from .edits import CLAUSE, write_equivalence, write_unit
+from .lists import is_litter
+from .state import Dense
+
+
+class Vertex(Struct):
+    """A literal in the graph of implications."""
+
+    reached: i32  # When, from 1 on.
+    lowest: i32  # The earliest open vertex that it leads to.
+    parent: i32
+    edge: i32  # How many entries of its negation's list were followed.
+    leader: i32  # Of its component, once that is closed.
+    tag: i32  # For a leader, the greatest on the component's edges.
+
+
+class Graph(Struct):
+    vertices: Array[Vertex]
+    open: Array[i32]
+    open_count: int
+    clock: int
+
+
+@hot
+def _reach(graph: Graph, literal: int, parent: int) -> None:
+    graph.clock += 1
+    vertex = graph.vertices[literal]
+    vertex.reached = vertex.lowest = graph.clock
+    vertex.parent = parent
+    graph.open[graph.open_count] = literal
+    graph.open_count += 1
+
+
+@hot
+def _close(graph: Graph, leader: int) -> None:
+    member = NO_LITERAL
+    while member != leader:
+        graph.open_count -= 1
+        member = graph.open[graph.open_count]
+        graph.vertices[member].leader = leader
+
+
+@routine
+def _explore(state: State, dense: Dense, graph: Graph, root: int) -> None:
+    _reach(graph, root, NO_LITERAL)
+    literal = root
+    while literal != NO_LITERAL:
+        vertex, row = graph.vertices[literal], state.watches.lists[negate(literal)]
+        if vertex.edge == row.size:
+            if vertex.lowest == vertex.reached:
+                _close(graph, literal)
+            literal = vertex.parent
+            graph.vertices[literal].lowest = min(graph.vertices[literal].lowest, vertex.lowest)
+            state.counters.ticks += 1 + (row.size >> 2)
+            continue
+        watch = state.watches.pool[row.start + vertex.edge]
+        vertex.edge += 1
+        if is_short(watch) and not is_litter(state, dense, watch):
+            target = graph.vertices[blocker_of(watch)]
+            if not target.reached:
+                _reach(graph, blocker_of(watch), literal)
+                literal = blocker_of(watch)
+            elif target.leader == NO_LITERAL:
+                vertex.lowest = min(vertex.lowest, target.reached)
+
+
+@hot
+def _tag_component(state: State, graph: Graph, literal: int) -> None:
+    leader, row = graph.vertices[literal].leader, state.watches.lists[negate(literal)]
+    for position in range(row.start, row.start + row.size):
+        watch = state.watches.pool[position]
+        if is_short(watch) and graph.vertices[blocker_of(watch)].leader == leader:
+            graph.vertices[leader].tag = max(graph.vertices[leader].tag, short_tag(watch))
+
+
+@kernel
+def find_components(state: State, dense: Dense, graph: Graph) -> None:
+    for literal in range(FIRST_LITERAL, len(graph.vertices)):
+        if not graph.vertices[literal].reached:
+            _explore(state, dense, graph, literal)
+    for literal in range(FIRST_LITERAL, len(graph.vertices) if state.safe_tag else 0):
+        _tag_component(state, graph, literal)
+
+
+@kernel
+def substitute(state: State, dense: Dense, graph: Graph) -> int:
+    """Merge each variable, from the cursor on, with the leader of one of its components."""
+    while True:
+        status = catch_up(state, dense)
+        if status != OK or dense.cursor == len(graph.vertices):
+            return status
+        literal, leader = dense.cursor, graph.vertices[dense.cursor].leader
+        dense.cursor += 1
+        mirror, tag = graph.vertices[negate(literal)].leader, graph.vertices[leader].tag
+        is_settled = state.values[literal] != UNSET or state.values[leader] != UNSET
+        if leader == mirror and is_active(state, dense, variable_of(literal)):
+            write_unit(dense, CLAUSE, tag, literal)
+        elif leader < mirror and literal != leader and not is_settled:
+            write_equivalence(dense, tag, literal, leader)

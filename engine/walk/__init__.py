@@ -1,0 +1,5 @@
+"""Local search."""
+
+from .walker import Walker
+
+__all__ = ["Walker"]
