@@ -10,6 +10,7 @@ from . import (
     crowd,
     generate,
     latency,
+    memory,
     reaction,
     reading,
     resuming,
@@ -17,6 +18,7 @@ from . import (
     scrolling,
     solving,
     watching,
+    worth,
 )
 from .peers import PEERS, BenchError
 
@@ -45,6 +47,16 @@ def _parser() -> argparse.ArgumentParser:
 
     read = commands.add_parser("read", help="time and memory to load files, against Kissat")
     read.add_argument("files", type=Path, nargs="+")
+
+    peak = commands.add_parser("memory", help="peak memory of a search on one core, against Kissat")
+    peak.add_argument("files", type=Path, nargs="+")
+    peak.add_argument("--limit", type=int, default=60, help="seconds for each run")
+
+    parts = commands.add_parser("worth", help="the score with each technique switched off")
+    parts.add_argument("files", type=Path, nargs="+")
+    parts.add_argument("--seeds", type=int, default=1)
+    parts.add_argument("--limit", type=int, default=1000, help="million ticks for each run")
+    parts.add_argument("--only", nargs="+", choices=worth.SWITCHES, default=list(worth.SWITCHES))
 
     commands.add_parser("latency", help="a tiny formula against `python -c pass`")
 
@@ -94,6 +106,10 @@ def main() -> int:
                 return solving.compare(given.folder, plan, given.out)
             case "read":
                 reading.compare(given.files)
+            case "memory":
+                memory.compare(given.files, given.limit)
+            case "worth":
+                worth.compare(given.files, given.only, given.seeds, given.limit * 10**6)
             case "latency":
                 latency.compare()
             case "resume":

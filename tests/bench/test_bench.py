@@ -1,7 +1,8 @@
 import shutil
 
-from bench import generate, report, runs, solving
+from bench import generate, report, runs, solving, worth
 from bench.runs import Run
+from satd.protocol.options import resolve
 from tests.conftest import ROOT
 from tests.formulas import is_satisfiable
 
@@ -59,3 +60,15 @@ def test_overheads_are_sums_with_the_worst_long_run():
         ]
     )
     assert text.endswith("--- |\n| satd | 2.00 | 3.0% (2.0%) | 5.0% (2.0%) |\n")
+
+
+def test_every_switch_of_the_worth_table_changes_an_option():
+    assert all(resolve(settings) != resolve({}) for settings in worth.SWITCHES.values())
+
+
+def test_a_run_past_its_ticks_counts_twice_the_limit(capsys):
+    files = [ROOT / "examples/queens8.cnf", ROOT / "examples/pigeons13.cnf"]
+    worth.compare(files, ["lucky phases"], seeds=1, limit=10**6)
+    assert "| nothing | 1 | 1.00 | 1.00 ± 0% |\n| lucky phases | 1 | " in capsys.readouterr().out
+    on, off = [worth.Score(10, True)] * 2, [worth.Score(10, True), worth.Score(40, False)]
+    assert worth.row("x", off, on) == "| x | 1 | 2.50 | 2.00 ± 69% |"

@@ -1,0 +1,41 @@
+"""Peak memory of a search on one core, beside Kissat's."""
+
+import re
+import subprocess
+from pathlib import Path
+
+from satd.client import Client
+from satd.protocol.text import printable
+
+from .peers import PEERS, BenchError
+from .product import actor_pids, daemon_pid, resident_mb, unpacked, warm_daemon
+
+
+def _own(plain: Path, limit: int) -> tuple[float, float]:
+    """What the daemon and its actor hold when idle, and how far their peaks lie above that."""
+    with warm_daemon(1) as env:
+        daemon = daemon_pid(env["SATD_HOME"])
+        pids = [daemon, *actor_pids(daemon)]
+        idle = sum(resident_mb("VmRSS", pid) for pid in pids)
+        info = Client(env["SATD_HOME"]).solve(plain, time_limit=limit)
+        if info.state != "done" or actor_pids(daemon) != pids[1:]:
+            raise BenchError(f"satd did not get through: {info.reason}")
+        return idle, sum(resident_mb("VmHWM", pid) for pid in pids) - idle
+
+
+def _kissat(plain: Path, limit: int) -> float:
+    command = [PEERS["kissat"].locate(), "-n", f"--time={limit}", plain]
+    output = subprocess.run(command, capture_output=True, text=True).stdout
+    if not (found := re.search(r"maximum-resident-set-size:\s*(\d+)", output)):
+        raise BenchError("Kissat did not report its memory")
+    return int(found[1]) / 2**20
+
+
+def compare(files: list[Path], limit: int) -> None:
+    print("| File | Kissat (MB) | satd, idle (MB) | satd, above idle (MB) | Ratio |")
+    print("| --- " * 5 + "|")
+    for path in files:
+        with unpacked(path) as plain:
+            peer, (idle, own) = _kissat(plain, limit), _own(plain, limit)
+        cells = f"{peer:.0f} | {idle:.0f} | {own:.0f} | {own / peer:.2f}"
+        print(f"| {printable(path.name)} | {cells} |", flush=True)
