@@ -1,7 +1,7 @@
 # pyright: reportAttributeAccessIssue=false, reportPrivateImportUsage=false
 """Teaches numba our structs and arrays, and compiles a kernel to one object file.
 
-This is the only module that imports numba, and it leans on numba's internals.
+Only this module and pipeline.py import numba, and they lean on numba's internals.
 
 numba would optimise and assemble every function, and again in each of its callers. Here it only
 translates each function to LLVM's language, and a kernel is optimised once, as a whole. Every
@@ -9,6 +9,7 @@ load and store names its alias class, so LLVM knows that a store to an array lea
 fields alone, and keeps them in registers.
 """
 
+import gc
 import operator
 from functools import cache
 from typing import Any, get_args
@@ -25,6 +26,7 @@ from numba.extending import intrinsic, models, register_model, typeof_impl
 from . import machine
 from .cache import CHECK_BOUNDS
 from .functions import Kernel, Overlay, Prefetch, Routine
+from .pipeline import Pipeline, remember_signatures
 from .structs import Struct, dtype_of, i32, is_array, is_struct
 
 _BYTE, _WORD, _LONG = ir.IntType(8), ir.IntType(32), ir.IntType(64)
@@ -248,6 +250,7 @@ def _translate(routine: Routine) -> Any:
         flags,
         locals={},
         library=_Unoptimised(context.codegen(), routine.function.__name__),
+        pipeline_class=Pipeline,
     )
 
 
@@ -259,6 +262,7 @@ def _callable(routine: Routine) -> Any:
     return types.Function(template)
 
 
+remember_signatures()
 typeof_impl.register(Routine)(lambda routine, _: _callable(routine))
 typeof_impl.register(Prefetch)(lambda *_: _intrinsic_type(_prefetch))
 typeof_impl.register(Overlay)(lambda overlay, _: _intrinsic_type(_overlay(overlay.struct)))
@@ -279,7 +283,13 @@ def _libraries(library: Any, found: dict[Any, None]) -> dict[Any, None]:
 
 
 def compile_kernel(kernel: Kernel) -> bytes:
-    result = _translate(kernel)
+    was_collecting = gc.isenabled()
+    gc.disable()  # numba makes millions of objects, and frees few.
+    try:
+        result = _translate(kernel)
+    finally:
+        if was_collecting:
+            gc.enable()
     own, *callees = _libraries(result.library, {})
     module: binding.ModuleRef = own._final_module.clone()
     for callee in callees:
