@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 _REPORT_PATIENCE = 0.2  # How long the report of a limit waits for the disk.
 _RESUME_POLL = 0.1
-_MOST_LOST_READS = 2  # Reading cannot be saved, so after these it keeps its core.
+_MOST_LOST_STARTS = 2  # Nothing before the base can be saved, so after these it keeps a core.
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ class Job:
         self._ending: asyncio.Task[None] | None = None
         self._news = asyncio.Event()
         self._saved_at = 0.0  # In seconds of running.
-        self._is_checkpoint_due = self._has_base = False
-        self._lost_reads = 0
+        self._is_checkpoint_due = self._is_read = False
+        self._lost_starts = 0
         self._guard = Guard(record.request, most_cores(record, services.pool), self.end)
 
     # How it stands
@@ -73,17 +73,21 @@ class Job:
     def is_at_rest(self) -> bool:
         return self._stretch is None
 
+    @property
+    def _is_preparing(self) -> bool:
+        return bool(self.run and self.run.cores and not self.run.base)
+
     def claim(self) -> Claim | None:
         if self.record.state != QUEUED:
             return None
         request, (size, _) = self.record.request, self.record.input_checksum
-        is_reading = self.cores > 0 and not self._has_base
+        is_pinned = self._is_preparing and self._lost_starts >= _MOST_LOST_STARTS
         return Claim(
-            self._guard.cores if self._has_base else 1,
+            self._guard.cores if self._is_read and not is_pinned else 1,
             request.priority,
             turn_of(self._seconds(), size),
             is_awaited=not request.detach,
-            is_pinned=is_reading and self._lost_reads >= _MOST_LOST_READS,
+            is_pinned=is_pinned,
         )
 
     def report(self, with_model: bool = False) -> Report:
@@ -114,7 +118,7 @@ class Job:
         if not self.run or self.run.is_stopped or 0 < cores >= self.cores:
             return
         if cores == 0:
-            self._lost_reads += self.cores > 0 and not self._has_base
+            self._lost_starts += self._is_preparing
             self._stop(save=True)
         while self.cores > cores:
             self.run.shed()
@@ -154,7 +158,7 @@ class Job:
 
     def on_base(self, base: Base) -> None:
         """Once the input is read, and again once that is simplified."""
-        self._has_base, self.record.variables = True, base.variables
+        self._is_read, self.record.variables = True, base.variables
         for warning in base.warnings:
             self.warn(warning)
         self._services.spool.measure(self._folder.name)
@@ -253,7 +257,7 @@ class Job:
         if was_damaged:
             where = "the one before" if start else "its input"
             self.warn(f"a checkpoint was damaged, so the job went on from {where}")
-        self._has_base = False
+        self._is_read = False
         if start:
             self.on_base(start.base)
         return start

@@ -32,6 +32,7 @@ class Orders:
         self.is_simplified = False  # The base.
         self._next_fresh = 0  # A variable that nothing uses yet; 0 if there is no proof.
         self._room = 0
+        self._has_preprocessed = False
 
     def read(self) -> tasks.Read:
         return tasks.Read(next(_task_ids), self._folder, self._request.name, self._request.strict)
@@ -40,6 +41,9 @@ class Orders:
         options = self._options | ({} if may_search else {"preprocess_conflicts": 0})
         order = self._order(core, _ROOT, options, turn=0)
         order.preprocesses = True
+        if self._has_preprocessed:  # The proof may have other meanings for the base's new numbers.
+            order.fresh = 0
+        self._has_preprocessed = True
         return order
 
     def search_raw(self, core: int, rank: int) -> tasks.Search:

@@ -204,7 +204,7 @@ class Run:
         for name, amount in effort.counts.items():
             self.tally.sums[name] += amount
         self.recorder.note_effort(core, effort)
-        self.is_searching |= effort.counts["conflicts"] > 0
+        self.is_searching |= bool(self.base) and effort.counts["conflicts"] > 0
         if self._budget:
             self._budget.note(core, int(effort.counts["conflicts"]))
 

@@ -22,7 +22,7 @@ HURRIED = {
     "block_window": 4,
     "vivify_effort": 2.0,
     "vivify_given_effort": 1.0,
-    "walk_effort": 20.0,
+    "walk_effort": 4.0,
     "simplify_interval": 4,
     "eliminate_every": 1,
     "restart_gap": 1,

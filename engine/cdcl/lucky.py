@@ -14,6 +14,7 @@ class Try(Struct):
     variable: int
     step: int  # 1 or -1.
     is_negative: bool
+    end: int  # In ticks. Nothing is learnt, so one conflict may be met again and again.
 
 
 @routine
@@ -31,6 +32,9 @@ def try_luck(state: State, attempt: Try) -> int:
     while state.trail.size < state.variables:
         if state.counters.ticks >= state.pause:
             return PAUSED
+        if state.counters.ticks >= attempt.end:
+            retract(state, 0)
+            return CONFLICT
         literal = positive(attempt.variable) + attempt.is_negative
         if state.values[literal] == UNSET:
             status = _decide(state, literal)

@@ -13,6 +13,8 @@ from .runner import Runner, Sliced
 from .schedule import NEVER, Marks, Options, Step, Stopwatch
 from .state import OK, UNSET, State
 
+_LUCK_TICKS_PER_WORD = 4
+
 
 class Luck(Step):
     """Before any search, tries both values in both orders. Success leaves the trail full."""
@@ -27,6 +29,8 @@ class Luck(Step):
         for is_negative, step in ((True, 1), (False, 1), (True, -1), (False, -1)):
             attempt = Try()
             attempt.is_negative, attempt.step = is_negative, step
+            size = state.arena.size + state.watches.used + state.variables
+            attempt.end = state.counters.ticks + _LUCK_TICKS_PER_WORD * size
             attempt.variable = 1 if step > 0 else state.variables
             if (yield from runner.sliced(partial(try_luck, state, attempt))) == OK:
                 return
@@ -76,7 +80,7 @@ class Rephasing(Step):
         if ticks < state.arena.learnt_from + state.watches.used or not warm.has_later_kernels():
             return
         start = np.where(phases.target.numpy == UNSET, phases.saved.numpy, phases.target.numpy)
-        walker = Walker(given_clauses(state), start, self._seed + self._count)
+        walker = Walker(given_clauses(state), start, self._seed ^ self._count)
         offset = counters.ticks
         while walker.state.ticks < ticks and not walker.is_satisfied:
             walker.run(min(ticks, state.pause - offset) - walker.state.ticks)

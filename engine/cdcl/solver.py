@@ -116,7 +116,7 @@ class Cdcl:
     @property
     def variables(self) -> int:
         """The greatest that was named so far."""
-        return max(len(self.state.named) - 1, 0)
+        return len(self.state.named) - 1
 
     @property
     def is_loading(self) -> bool:
@@ -203,8 +203,8 @@ class Cdcl:
 
     def _start(self, step: Step, tick_limit: int) -> int:
         state = self.state
-        if state.trail.level and state.trail.size == state.variables:
-            return search(state, NEVER, NEVER)  # It has only to say so.
+        if state.trail.level and state.trail.propagated == state.variables:
+            return search(state, NEVER, NEVER)  # It has only the assumptions left to look at.
         backtrack_to_top(state)
         if (status := search(state, 0, 0)) != OK:
             return status
@@ -244,6 +244,7 @@ def _new_state(options: Options) -> State:
     state = State()
     state.arena.size = state.arena.learnt_from = FIRST_CLAUSE
     state.watches.largest = 1
+    state.named.allocate(1)
     state.order.increment = 1.0
     state.keep_lbd, state.protect_lbd = options["keep_lbd"], options["protect_lbd"]
     state.analysis.sorter.counts.allocate(DIGITS)

@@ -24,6 +24,8 @@ from .substitute import Graph, find_components, substitute
 from .subsume import subsume
 from .sweep import LEARNT_WORDS, Sweeping, sweep
 
+_WITH_EFFORTS = ("congruence", "subsume", "sweep", "factor", "eliminate")
+_LEAST_EFFORT = 0.1
 _FEWEST_SPARES = 64
 _MOST_REWARD = 10  # Times its share of the ticks.
 
@@ -40,6 +42,12 @@ class Simplifier:
         self._searched = self._unspent = 0
         self._eliminates = False
         self._sweep_pause = self._sweep_wait = 0
+
+    def is_worthwhile(self, searched: int) -> bool:
+        """Whether the techniques would get as many ticks as it takes to start and end a round."""
+        effort = sum(self._options[f"{name}_effort"] for name in _WITH_EFFORTS)
+        size = self._state.arena.size + self._state.watches.used
+        return max(effort, _LEAST_EFFORT) * searched >= size
 
     def run(self, searched: int, eliminates: bool) -> Sliced[None]:
         """The efforts are shares of `searched` ticks. It starts on a settled top level."""

@@ -12,7 +12,7 @@ from .. import warm
 from ..cdcl import Answer, Cdcl
 from ..cdcl.given import given_clauses
 from ..cdcl.runner import Runner, Sliced
-from ..cdcl.schedule import NEVER, Options, Step, Stopwatch
+from ..cdcl.schedule import NEVER, Options, Step, Stopwatch, search_ticks
 from ..cdcl.search import search
 from ..cdcl.state import TRUE, UNSET
 from .enter import make_room_for_variables
@@ -35,7 +35,7 @@ class Simplifying(Step):
         self._simplifier = simplifier
         self._interval: int = options["simplify_interval"]
         self._eliminate_every: int = options["eliminate_every"]
-        self._count = 0
+        self._count = self._rounds = 0
         self._watch = Stopwatch()
         self.granted = 0  # Ticks to take shares of, in place of the search's.
         self.due = self._interval or NEVER
@@ -45,10 +45,12 @@ class Simplifying(Step):
         self._count += 1
         pause = self._interval * self._count * math.log10(self._count + 9)
         self.due = state.counters.conflicts + int(pause) if pause else NEVER
-        eliminates = self.granted > 0 or self._count % self._eliminate_every == 0
-        searched, self.granted = self.granted or self._watch.lap(state), 0
-        if warm.has_later_kernels():
-            yield from self._simplifier.run(searched, eliminates)
+        granted, self.granted = self.granted, 0
+        is_worthwhile = self._simplifier.is_worthwhile(search_ticks(state) - self._watch.start)
+        if warm.has_later_kernels() and (granted or is_worthwhile):
+            self._rounds += 1
+            eliminates = granted > 0 or self._rounds % self._eliminate_every == 0
+            yield from self._simplifier.run(granted or self._watch.lap(state), eliminates)
 
 
 class SimplifyingCdcl(Cdcl):

@@ -126,3 +126,16 @@ def test_a_hung_actor_is_replaced_and_its_node_runs_again(satctl, is_searching):
     assert have_ended([hung])
     satctl.wait_for_conflicts(job, client.status(job).stats["conflicts"] + 1)
     assert client.status(job).stats["restored"] == is_searching
+
+
+def test_a_job_that_is_put_off_again_and_again_while_it_simplifies_gets_through(satctl):
+    client = satctl.start(1)
+    job = client.submit(HARD, options={"preprocess_conflicts": 10**9, "preprocess_ticks": 10**9})
+
+    def has_a_base():
+        time.sleep(0.2)
+        client.solve(QUEENS, priority=9)
+        return bool(list(satctl.home.glob("satd-spool/*/checkpoint-[0-9]*")))
+
+    wait_until(has_a_base)
+    assert client.status(job).stats["conflicts"] > 0

@@ -230,3 +230,13 @@ def test_the_queue_keeps_its_order_when_its_stamps_run_out():
         return solver.state.counters.conflicts, solver.state.counters.propagations
 
     assert course(LAST_STAMP - 500) == course(0)
+
+
+def test_lucky_phases_give_up_where_they_meet_one_conflict_again_and_again():
+    size = 5000
+    hub, chain = size + 1, range(size + 1, 2 * size)
+    clauses = [[v, hub] for v in range(1, hub)] + [[-v, v + 1] for v in chain] + [[-2 * size, -hub]]
+    solver = Cdcl()
+    solver.add_clauses(flatten(clauses))
+    assert solver.run() is Answer.SAT
+    assert solver.state.counters.propagations < 100 * size

@@ -8,10 +8,13 @@ import numpy as np
 import pytest
 
 from satd.engine.cdcl import Answer
+from satd.engine.dimacs import Parser
+from satd.engine.formula import read_formula
 from satd.engine.simplify import SimplifyingCdcl, extend
 from satd.engine.simplify.state import LONGEST, Tally
 from satd.protocol.records import clauses_in
 from tests import formulas
+from tests.conftest import SHARED, needs_corpus
 from tests.engine.test_cdcl import check_tags, finish, literals_of, stored_clauses
 from tests.formulas import any_formula, flatten, hurried_options, is_accepted, is_satisfiable
 
@@ -73,7 +76,7 @@ def test_dratify_accepts_the_proofs(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_frozen_variables_survive_for_later_clauses_and_assumptions(seed):
     rng, seen = Random(seed), Counter()
-    for _ in range(80):
+    for _ in range(200):
         clauses = some_formula(rng)
         clauses = clauses[: len(clauses) * 9 // 10]
         variables = formulas.variables_of(clauses)
@@ -176,6 +179,11 @@ def test_the_miter_of_equal_circuits_needs_no_search(technique):
     assert refuted >= 12  # In the others, some gate collapses and needs further techniques.
 
 
+def test_a_formula_without_variables():
+    solver = simplified([], **formulas.HURRIED)
+    assert (solver.run(), solver.model().tolist()) == (Answer.SAT, [])
+
+
 def test_a_clause_may_not_name_an_eliminated_variable():
     solver = simplified([[1, 2], [-2, 3], [4, 5]], [1, 3, 4, 5], eliminate_effort=1)
     with pytest.raises(ValueError, match="variable 2 was eliminated"):
@@ -241,7 +249,12 @@ def test_the_course_of_a_search_does_not_depend_on_the_slices():
 
     def effort(ticks):
         solver = SimplifyingCdcl(
-            {"simplify_interval": 50, "rephase_interval": 50, "walk_effort": 9}
+            {
+                "simplify_interval": 50,
+                "eliminate_every": 1,
+                "rephase_interval": 50,
+                "walk_effort": 9,
+            }
         )
         solver.add_clauses(numbers)
         while solver.run(ticks) is Answer.UNKNOWN:
@@ -250,3 +263,14 @@ def test_the_course_of_a_search_does_not_depend_on_the_slices():
 
     assert effort(1) == effort(777) == effort(10**9)
     assert effort(777)[2]["eliminated"] > 0
+
+
+@needs_corpus
+@pytest.mark.parametrize("name", ["add32", "miter1", "cmu-bmc-barrel6", "prime65537", "pret60_25"])
+def test_dratify_accepts_the_proofs_for_real_formulas(name):
+    numbers = read_formula(next((SHARED / "corpus/smoke").glob(f"{name}.*")), Parser())
+    solver = SimplifyingCdcl({"simplify_interval": 200}, proof=(proof := io.BytesIO()))
+    solver.add_clauses(numbers)
+    solver.simplify_next(10**8)
+    assert solver.run() is Answer.UNSAT
+    assert is_accepted(list(clauses_in(numbers.tobytes())), proof.getvalue().decode())

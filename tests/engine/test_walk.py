@@ -5,6 +5,7 @@ import pytest
 
 from satd.engine.cdcl import Cdcl
 from satd.engine.walk import Walker
+from satd.protocol.limits import MAX_SEED
 from tests import formulas
 
 
@@ -44,6 +45,6 @@ def test_it_satisfies_a_large_random_formula():
 
 @pytest.mark.parametrize(("effort", "is_solved"), [(0, False), (20, True)])
 def test_the_search_takes_its_phases_from_the_walk(effort, is_solved):
-    solver = Cdcl({"walk_effort": effort, "restarts": "luby"})
+    solver = Cdcl({"walk_effort": effort, "restarts": "luby"}, seed=MAX_SEED)
     solver.add_clauses(formulas.flatten(formulas.three_sat(Random(1), 3000)[: 4 * 3000]))
     assert (solver.run(conflicts=3000).name == "SAT") == is_solved

@@ -32,13 +32,16 @@ def test_while_one_core_simplifies_the_others_search_and_share_nothing(tmp_path)
 
 
 def test_another_core_takes_over_when_the_simplifying_one_dies(tmp_path):
-    cluster, killed = Cluster(2, Random(1)), []
+    cluster, killed, clauses = Cluster(2, Random(1)), [], formulas.pigeons(7, 6)
 
     def watch():
-        if not killed and cluster.links[0].order:
+        proof = cluster.folder / tasks.PROOF_FILE
+        if not killed and proof.exists() and "\n43 " in proof.read_text():  # An invented variable.
             killed.append(cluster.kill(0))
 
-    check_answer(HARD, cluster.run(tmp_path, HARD, SLOWLY, watch=watch))
+    options = SLOWLY | {"slice_ticks": 200, "preprocess_conflicts": 5}
+    check_answer(clauses, cluster.run(tmp_path, clauses, options, proof=True, watch=watch))
+    assert formulas.is_accepted(clauses, (cluster.folder / tasks.PROOF_FILE).read_text())
     assert [core for core, order in cluster.sent(tasks.Search) if order.preprocesses] == [0, 1]
 
 
@@ -89,3 +92,14 @@ def test_a_solver_is_freed_at_once_even_in_the_middle_of_a_round():
         assert state() is None
     finally:
         gc.enable()
+
+
+def test_memory_is_measured_on_the_solvers_of_the_base_alone(tmp_path):
+    cluster = Cluster(2, Random(1))
+
+    def watch():
+        assert cluster.job.base or not cluster.job.is_searching
+        return cluster.job.is_searching
+
+    assert cluster.run(tmp_path, HARD, SLOWLY, watch=watch).state == "cancelled"
+    assert cluster.job.base

@@ -1,6 +1,7 @@
 """Whole runs of real actors under random options, judged by an independent solver and checker."""
 
 from collections import Counter, defaultdict
+from itertools import count
 from random import Random
 
 import numpy as np
@@ -12,7 +13,10 @@ from satd.engine.cdcl import analyze, minimize, units
 from satd.engine.cdcl.search import search
 from satd.engine.cdcl.state import State
 from satd.engine.native import cache, hot
+from satd.engine.simplify.round import Simplifier
+from satd.engine.simplify.state import Tally
 from satd.protocol import records, tasks
+from satd.protocol.options import GROUPS, OPTIONS
 from tests import formulas
 from tests.cluster import Cluster, SimplifiedBase
 
@@ -103,16 +107,21 @@ def check_answer(clauses, report):
         assert all(any((abs(x) in true) == (x > 0) for x in clause) for clause in clauses)
 
 
-def check_runs(seed, folder, monkeypatch):
+def check_runs(seed, folder, monkeypatch, settings=None):
     rng, seen, kept, unpack = Random(seed), Counter(), [], Baggage.unpack
     monkeypatch.setattr(Baggage, "unpack", lambda self: kept.append(unpack(self)) or kept[-1])
     for _ in range(RUNS_PER_SEED):
         kept.clear()
         clauses = rng.choice((roomy_formula, roomy_formula, searched_formula))(rng)
         cluster = Cluster(rng.randint(4, 8), rng)
-        report = cluster.run(folder, clauses, tree_options(rng), watch=lambda: len(kept) > 25)
+        options, steps = tree_options(rng) | (settings or {}), count()
+
+        def has_had_enough(steps=steps):
+            return len(kept) > 25 or next(steps) > 20_000
+
+        report = cluster.run(folder, clauses, options, watch=has_had_enough)
         seen += check_claims(clauses, cluster.log, kept)
-        if report.state != "cancelled":  # After so many nodes, by the line above.
+        if report.state != "cancelled":
             check_answer(clauses, report)
         seen.update({name: report.stats[name] for name in ("exported_upward", "imported", "kept")})
         seen["deep runs"] += report.stats["height"] >= 3
@@ -124,6 +133,22 @@ def test_every_shared_clause_follows_from_the_node_in_its_tag(seed, tmp_path, mo
     seen = check_runs(seed, tmp_path, monkeypatch)
     assert seen["deep runs"] >= 35
     assert min(seen[key] for key in (0, 1, 2, 3, "exported_upward", "imported", "kept")) > 200
+
+
+def test_that_holds_with_every_technique_on(tmp_path, monkeypatch):
+    tallies, run = [], Simplifier.run
+    monkeypatch.setattr(
+        Simplifier,
+        "run",
+        lambda self, *given: tallies.append(self.dense.tally) or run(self, *given),
+    )
+    switches = GROUPS["Solver"] | GROUPS["Simplifying"]
+    settings = {name: "on" for name in switches if "on" in OPTIONS[name].choices}
+    settings |= formulas.HURRIED | {"restarts": "alternate", "chrono_levels": 1, "eager_subsume": 4}
+    seen = check_runs(7, tmp_path, monkeypatch, settings | {"slice_ticks": 5000})
+    assert min(seen[key] for key in (0, 1, 2, "exported_upward", "imported", "kept")) > 100
+    assert seen["simplified"] > 30
+    assert all(any(getattr(tally, name) for tally in tallies) for name in Tally.fields)
 
 
 @hot
