@@ -22,7 +22,7 @@ _PASSES = (
 )
 
 
-class Pipeline(compiler.CompilerBase):
+class Pipeline(compiler.Compiler):
     """Without the passes for closures, contexts, literals and arrays."""
 
     def define_pipelines(self) -> list[PassManager]:
