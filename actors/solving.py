@@ -69,6 +69,7 @@ class _Solving:
         self._limit = NEVER
         self._role: str | None = None
         self._traded_conflicts = self._traded_ticks = 0
+        self._sent_intake = False
 
     def run(self, advice: deque[tasks.Advice]) -> Work:
         self._settle_in()
@@ -161,9 +162,12 @@ class _Solving:
             self._baggage.conflicts >= options["flow_interval"]
             and self._baggage.ticks >= options["flow_ticks"]
         )
-        if is_adaptive and is_step_due:
+        is_due |= self._trade.is_filling_up
+        # Where both are due after every slice, they take turns.
+        self._sent_intake = is_adaptive and is_step_due and not (is_due and self._sent_intake)
+        if self._sent_intake:
             return self._baggage.take_intake()
-        if is_due or self._trade.is_filling_up:
+        if is_due:
             self._traded_conflicts, self._traded_ticks = conflicts, ticks
             return tasks.Exported(self._trade.take_exports())
         return None

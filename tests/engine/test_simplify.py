@@ -245,7 +245,7 @@ def test_an_invented_variable_passes_the_tags_of_its_grid_on():
 
 
 def test_the_course_of_a_search_does_not_depend_on_the_slices():
-    numbers = flatten(formulas.three_sat(Random(4), 130))
+    numbers = flatten(formulas.pigeons(8, 7))
 
     def effort(ticks):
         solver = SimplifyingCdcl(

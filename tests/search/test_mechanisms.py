@@ -133,3 +133,10 @@ def test_each_preset_answers_and_reports_what_it_shared(served, hard, preset):
     assert (report["answer"], stats["refuted"]) == ("UNSAT", 1)
     assert stats["exported"] == sum(stats["exported_by_level"]) > 0
     assert (stats["splits"] > 0) == (stats["split_s"] > 0) == (preset != "manysat")
+
+
+def test_clauses_flow_even_if_an_aimd_step_is_due_after_every_slice(tmp_path):
+    cluster = Cluster(2, Random(1))
+    options = {"flow_interval": 1, "flow_ticks": 0, "share_ticks": 0, "slice_ticks": 20_000}
+    cluster.run(tmp_path, formulas.pigeons(8, 7), formulas.UNSIMPLIFIED | options)
+    assert len(cluster.sent(tasks.Exported)) > len(cluster.sent(tasks.Intake)) / 2 > 5

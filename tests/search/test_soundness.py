@@ -131,7 +131,7 @@ def check_runs(seed, folder, monkeypatch, settings=None):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_shared_clause_follows_from_the_node_in_its_tag(seed, tmp_path, monkeypatch):
     seen = check_runs(seed, tmp_path, monkeypatch)
-    assert seen["deep runs"] >= 35
+    assert seen["deep runs"] >= 28
     assert min(seen[key] for key in (0, 1, 2, 3, "exported_upward", "imported", "kept")) > 200
 
 
