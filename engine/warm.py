@@ -11,7 +11,7 @@ from .native import cache
 from .native.functions import KERNELS, Kernel
 
 _MODULES_WITH_KERNELS = ("formula", "dimacs", "proof", "walk", "cdcl", "lookahead", "simplify")
-_LATER = ("walk", "cdcl.vivify", "cdcl.lucky", "cdcl.given", "lookahead", "simplify")
+_LATER = ("walk", "cdcl.vivify", "cdcl.lucky", "cdcl.warmup", "cdcl.given", "lookahead", "simplify")
 
 _compilers: list[Callable[[], bool]] = []
 

@@ -12,6 +12,7 @@ from .lucky import Try, try_luck
 from .runner import Runner, Sliced
 from .schedule import NEVER, Marks, Options, Step, Stopwatch
 from .state import OK, UNSET, State
+from .warmup import warm_phases
 
 _LUCK_TICKS_PER_WORD = 4
 
@@ -70,17 +71,17 @@ class Rephasing(Step):
             yield from self._walk(runner)
         else:
             phases.saved.numpy[:] = phases.original.numpy * (1 if kind == "original" else -1)
-        phases.target.numpy[:] = UNSET
+        phases.target.numpy[:] = phases.saved.numpy
         phases.target_size = 0
 
     def _walk(self, runner: Runner) -> Sliced[None]:
-        """It starts from the phases that the search would take."""
         state, phases, counters = runner.state, runner.state.phases, runner.state.counters
         ticks = int(self._options["walk_effort"] * self._watch.lap(state))
         if ticks < state.arena.learnt_from + state.watches.used or not warm.has_later_kernels():
             return
-        start = np.where(phases.target.numpy == UNSET, phases.saved.numpy, phases.target.numpy)
-        walker = Walker(given_clauses(state), start, self._seed ^ self._count)
+        if not len(state.assumptions):
+            runner.with_room(partial(warm_phases, state))
+        walker = Walker(given_clauses(state), phases.saved.numpy, self._seed ^ self._count)
         offset = counters.ticks
         while walker.state.ticks < ticks and not walker.is_satisfied:
             walker.run(min(ticks, state.pause - offset) - walker.state.ticks)

@@ -106,7 +106,7 @@ class Queue(Struct):
 
 
 class Phases(Struct):
-    """`target` and `best` are the longest trails without a conflict; UNSET where they end."""
+    """`target` and `best` are the longest trails without a conflict, over earlier ones or UNSET."""
 
     original: Array[i8]
     saved: Array[i8]

@@ -133,6 +133,7 @@ def _move_variables(state: State, dense: Dense, kept: NDArray[np.intp], layout: 
     for listed in (state.trail.literals.numpy[: state.trail.size], state.assumptions.numpy):
         listed[:] = literals[listed]
     state.variables = len(kept) - 1
+    state.phases.target_size = state.phases.best_size = 0  # They counted variables that are gone.
     arrange(state.queue, queued[queued > 0])
     fill_heap(state.order, queued[queued > 0])
     names = state.names.numpy

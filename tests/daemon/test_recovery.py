@@ -210,3 +210,14 @@ def test_a_home_of_format_1_opens_whole(satctl):
     for info in map(satctl.client.wait, (limited.job, paused.job, queued.job)):
         assert (info.answer, info.warnings) == ("UNSAT", [])
     assert satctl.client.status(limited.job).stats["restored"] > limited.stats["restored"]
+
+
+def test_a_home_with_simplified_bases_opens_whole(satctl):
+    """Its store and its checkpoints have format 2. The archive must never be made again."""
+    unpack_home(satctl, 3)
+    assert len(list(satctl.home.glob("satd-spool/*/stack"))) == 2
+    for job, answer in ((1, "SAT"), (2, "UNSAT")):
+        satctl.client.resume(job, conflict_limit=10**9)
+        info = satctl.client.wait(job)
+        assert (info.answer, info.warnings) == (answer, [])
+        assert info.stats["restored"] > 0

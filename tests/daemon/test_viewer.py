@@ -78,7 +78,7 @@ def test_a_story_goes_on_over_a_limit_a_pause_and_a_restart(satctl):
 
 def test_variables_left_count_what_holds_for_the_formula_also_once_the_root_has_stopped(satctl):
     clauses = [*formulas.pigeons(13, 12), [157], [-157, 158]]
-    options = TREE["options"] | formulas.UNSIMPLIFIED
+    options = formulas.UNSIMPLIFIED | {"node_conflicts": 5000, "lookahead_ticks": 0}
     job = satctl.start(2).solve(clauses, time_limit=1.5, mode="tree", options=options).job
     satctl("daemon", "stop")
     satctl.start(1)

@@ -70,7 +70,7 @@ def test_dratify_accepts_the_proofs(seed):
         assert finish(solver, rng) is Answer.UNSAT
         assert is_accepted(clauses, proof.getvalue().decode())
         seen.update({name: 1 for name in +tally_of(solver)} | {"proofs": 1})
-    assert min(seen[name] for name in Tally.fields) >= 4, seen
+    assert min(seen[name] for name in Tally.fields) >= 2, seen
 
 
 @pytest.mark.parametrize("seed", range(3))

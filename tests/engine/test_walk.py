@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from satd.engine.cdcl import Cdcl
+from satd.engine.cdcl.warmup import warm_phases
 from satd.engine.walk import Walker
 from satd.protocol.limits import MAX_SEED
 from tests import formulas
@@ -48,3 +49,13 @@ def test_the_search_takes_its_phases_from_the_walk(effort, is_solved):
     solver = Cdcl({"walk_effort": effort, "restarts": "luby"}, seed=MAX_SEED)
     solver.add_clauses(formulas.flatten(formulas.three_sat(Random(1), 3000)[: 4 * 3000]))
     assert (solver.run(conflicts=3000).name == "SAT") == is_solved
+
+
+def test_warming_up_follows_implications_and_goes_on_past_conflicts():
+    solver = Cdcl({"lucky": "off"})
+    chain = [[-variable, variable + 1] for variable in range(4, 50)]
+    solver.add_clauses(formulas.flatten([[1, 2], [1, -2], [3, 4], *chain]))
+    solver.run(conflicts=0)
+    solver.with_room(lambda: warm_phases(solver.state))
+    assert solver.state.phases.saved.numpy[3:].tolist() == [-1] + [1] * 47
+    assert (solver.state.trail.size, solver.state.counters.conflicts) == (0, 0)

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from satd.actors import solving
+from satd.engine.cdcl import Cdcl
 from satd.protocol import tasks
-from satd.protocol.presets import PRESETS
+from satd.protocol.presets import PRESETS, preset_settings
 from tests import formulas
 from tests.cluster import Cluster
 from tests.search.test_soundness import packed
@@ -140,3 +141,20 @@ def test_clauses_flow_even_if_an_aimd_step_is_due_after_every_slice(tmp_path):
     options = {"flow_interval": 1, "flow_ticks": 0, "share_ticks": 0, "slice_ticks": 20_000}
     cluster.run(tmp_path, formulas.pigeons(8, 7), formulas.UNSIMPLIFIED | options)
     assert len(cluster.sent(tasks.Exported)) > len(cluster.sent(tasks.Intake)) / 2 > 5
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_preset_keeps_the_restarts_and_the_cleaning_of_its_paper(preset):
+    solver = Cdcl(preset_settings(preset))
+    solver.add_clauses(formulas.flatten(formulas.pigeons(10, 9)))
+    state, shares = solver.state, []
+    for _ in range(4):
+        solver.run(conflicts=solver._cleaning.due - state.counters.conflicts)
+        before = state.counters.long_learnts
+        solver.run(conflicts=1)
+        while solver.is_busy:
+            solver.run(conflicts=0)
+        shares.append(state.counters.long_learnts / before)
+        assert not state.use_queue and not state.restarts.use_averages
+        assert state.restarts.use_luby == (preset != "pcasso")
+    assert all(0.45 < share < 0.6 for share in shares)

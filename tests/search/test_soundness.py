@@ -107,12 +107,20 @@ def check_answer(clauses, report):
         assert all(any((abs(x) in true) == (x > 0) for x in clause) for clause in clauses)
 
 
+def circuit_formula(rng):
+    """A roomy one, with two copies of a circuit on its first variables."""
+    clauses, circuits = roomy_formula(rng), formulas.miter(rng, 12)[:-1]
+    return clauses + [[x + (150 if x > 4 else -150 if x < -4 else 0) for x in c] for c in circuits]
+
+
 def check_runs(seed, folder, monkeypatch, settings=None):
     rng, seen, kept, unpack = Random(seed), Counter(), [], Baggage.unpack
     monkeypatch.setattr(Baggage, "unpack", lambda self: kept.append(unpack(self)) or kept[-1])
     for _ in range(RUNS_PER_SEED):
         kept.clear()
-        clauses = rng.choice((roomy_formula, roomy_formula, searched_formula))(rng)
+        clauses = rng.choice(
+            (roomy_formula, circuit_formula if settings else roomy_formula, searched_formula)
+        )(rng)
         cluster = Cluster(rng.randint(4, 8), rng)
         options, steps = tree_options(rng) | (settings or {}), count()
 
@@ -148,7 +156,7 @@ def test_that_holds_with_every_technique_on(tmp_path, monkeypatch):
     seen = check_runs(7, tmp_path, monkeypatch, settings | {"slice_ticks": 5000})
     assert min(seen[key] for key in (0, 1, 2, "exported_upward", "imported", "kept")) > 100
     assert seen["simplified"] > 30
-    assert all(any(getattr(tally, name) for tally in tallies) for name in Tally.fields)
+    assert [n for n in Tally.fields if not any(getattr(each, n) for each in tallies)] == []
 
 
 @hot
