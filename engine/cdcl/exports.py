@@ -1,6 +1,7 @@
 """Clauses that leave the solver: those offered to other actors, and those that it moves with."""
 
 from ...protocol.records import GLUE, LONGEST
+from ..chance import RANDOM_BITS, next_seed, random_bits
 from ..native import hot, kernel, routine
 from ..proof import ADD
 from .clauses import DELETED, add_to_draft, end_of, header_of, log_draft, start_draft, start_of
@@ -8,14 +9,11 @@ from .records import RECORD_WORDS, end_of_record, record_at, write_draft
 from .state import Filter, Parcel, State
 from .trail import unit_tag
 
-# Park and Miller's generator of random numbers.
-_MULTIPLIER, _MODULUS = 48271, 2**31 - 1
-
 
 @hot
 def _is_drawn(rule: Filter) -> bool:
-    rule.random = rule.random * _MULTIPLIER % _MODULUS
-    return rule.random < rule.chance * _MODULUS
+    rule.random = next_seed(rule.random)
+    return random_bits(rule.random) < rule.chance * (1 << RANDOM_BITS)
 
 
 @hot

@@ -44,26 +44,24 @@ class Rephasing(Step):
     """Where the modes alternate, it waits for the stable one."""
 
     _CYCLE = ("best", "walk", "inverted", "best", "walk", "original")
-    activity = "walking"
+    activity = "walking"  # No other rephasing lasts long enough to be seen.
 
     def __init__(self, options: Options, seed: int) -> None:
         self._options, self._seed = options, seed
         self._interval: int = options["rephase_interval"]
         self._count = 0
         self._watch = Stopwatch()
-        self._next = self._interval or NEVER
+        self.due = self._interval or NEVER
 
-    def is_due(self, state: State) -> bool:
-        must_wait = self._options["restarts"] == "alternate" and not state.restarts.use_luby
-        self.due = NEVER if must_wait else self._next
-        return super().is_due(state)
+    def is_active(self, state: State) -> bool:
+        return self._options["restarts"] != "alternate" or state.restarts.use_luby
 
     def run(self, runner: Runner) -> Sliced[None]:
         state, phases = runner.state, runner.state.phases
         kind = self._CYCLE[self._count % len(self._CYCLE)]
         self._count += 1
         pause = self._interval * self._count * math.log10(self._count + 9) ** 3
-        self._next = state.counters.conflicts + int(pause)
+        self.due = state.counters.conflicts + int(pause)
         if kind == "best":
             np.copyto(phases.saved.numpy, phases.best.numpy, where=phases.best.numpy != UNSET)
             phases.best_size = 0
@@ -91,9 +89,9 @@ class Rephasing(Step):
         counters.flips += walker.state.flips
 
     def marks(self, state: State) -> Marks:
-        left = self._next - state.counters.conflicts if self._count else self._interval
+        left = self.due - state.counters.conflicts if self._count else self._interval
         return {"rephasings": self._count, "rephase_in": left}
 
     def go_to(self, state: State, marks: Marks) -> None:
         if self._interval:
-            self._count, self._next = marks["rephasings"], marks["rephase_in"]
+            self._count, self.due = marks["rephasings"], marks["rephase_in"]

@@ -18,11 +18,17 @@ def search_ticks(state: State) -> int:
 
 
 class Step(ABC):
-    """It is due when the conflicts reach `due`, or the search's own ticks reach `due_ticks`."""
+    """It is due when the conflicts reach `due`, or the search's own ticks reach `due_ticks`.
+
+    A step that is not `is_active` waits, however long it is overdue.
+    """
 
     due: int = NEVER
     due_ticks: int = NEVER
     activity = "searching"  # For those who watch.
+
+    def is_active(self, state: State) -> bool:
+        return True
 
     def is_due(self, state: State) -> bool:
         return state.counters.conflicts >= self.due or search_ticks(state) >= self.due_ticks

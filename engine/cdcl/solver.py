@@ -193,12 +193,13 @@ class Cdcl:
         if self._inbox and (state.trail.level == 0 or len(self._inbox) > self._patience):
             return self._import(tick_limit)
         state.sharing.awaits_restart = bool(self._inbox)
-        if due := [step for step in self.steps if step.is_due(state)]:
+        steps = [step for step in self.steps if step.is_active(state)]
+        if due := [step for step in steps if step.is_due(state)]:
             return self._start(due[0], tick_limit)
         return search(
             state,
-            min(tick_limit, *(state.counters.chore_ticks + step.due_ticks for step in self.steps)),
-            min(conflict_limit, *(step.due for step in self.steps)),
+            min(tick_limit, *(state.counters.chore_ticks + step.due_ticks for step in steps)),
+            min(conflict_limit, *(step.due for step in steps)),
         )
 
     def _start(self, step: Step, tick_limit: int) -> int:

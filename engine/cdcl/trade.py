@@ -33,7 +33,7 @@ class Trade:
         self._sharing.outbox.words.allocate(_OUTBOX_WORDS)
         rule = self._sharing.filter
         rule.size, rule.lbd = options["share_size"], options["share_lbd"]
-        rule.chance, rule.random = options["share_random"], seed % 2**30 + 1
+        rule.chance, rule.random = options["share_random"], seed
         rule.units = options["share_units"] == "on"
         rule.grows = options["share_growth"] == "on"
         rule.deepest_tag = deepest_tag

@@ -24,7 +24,6 @@ _TICKS_PER_CLAUSE = 100  # The reward for one that is saved.
 class Factoring(Struct):
     grid: Grid
     spare: int  # The next variable that is not invented yet.
-    invented: int
     most_invented: int
     removals: int  # In this step. Repeated clauses may make them more than the cells.
 
@@ -32,10 +31,9 @@ class Factoring(Struct):
 @hot
 def _invent(state: State, dense: Dense, factoring: Factoring) -> int:
     variable = factoring.spare
-    state.names[variable] = FIRST_INVENTED + factoring.invented
+    state.names[variable] = FIRST_INVENTED + dense.tally.factored
     dense.fates[variable].is_gone = False
     factoring.spare += 1
-    factoring.invented += 1
     dense.tally.factored += 1
     return positive(variable)
 
@@ -80,7 +78,7 @@ def factor(state: State, dense: Dense, factoring: Factoring) -> int:
     """Returns NEED_VARIABLES, or what `next_step` does."""
     while True:
         status = next_step(state, dense)
-        if status != OK or factoring.invented >= factoring.most_invented:
+        if status != OK or dense.tally.factored >= factoring.most_invented:
             return status
         if factoring.spare > state.variables:
             return NEED_VARIABLES

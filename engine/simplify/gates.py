@@ -6,7 +6,7 @@ value of bit i of r.
 """
 
 from ..cdcl.state import State
-from ..literals import NO_LITERAL, negate, variable_of
+from ..literals import negate, variable_of
 from ..native import Array, Struct, hot, i32, routine
 from .around import side_end, side_start
 from .state import Dense, Entry
@@ -155,5 +155,4 @@ def find_table(state: State, dense: Dense, gate: Gate) -> bool:
         is_fit = 1 < seed.size <= WIDEST_TABLE and not seed.is_gate
         if is_fit and _grows_to_table(state, dense, gate, seed):
             return True
-    gate.output = NO_LITERAL
     return False

@@ -20,7 +20,7 @@ from .grid import MOST_COLUMNS
 from .leave import leave, update_unlisted
 from .reconstruct import STACK_ROOM
 from .state import CONGRUENCE, ELIMINATE, FACTOR, LONGEST, MOST_OCCURRENCES, SUBSUME, SWEEP, Dense
-from .substitute import Graph, find_components, substitute
+from .substitute import Graph, apply_units, find_components, substitute
 from .subsume import subsume
 from .sweep import LEARNT_WORDS, Sweeping, sweep
 
@@ -37,10 +37,9 @@ class Simplifier:
         self._runner, self._state, self._options = runner, runner.state, options
         self.dense = Dense()
         self.bound = 0  # On the clauses that an elimination may add.
-        self.invented = self.first_fresh = 0
+        self.first_fresh = 0
         self.most_invented = NEVER
-        self._searched = self._unspent = 0
-        self._eliminates = False
+        self._since_elimination = 0  # Ticks of search.
         self._sweep_pause = self._sweep_wait = 0
 
     def is_worthwhile(self, searched: int) -> bool:
@@ -51,15 +50,15 @@ class Simplifier:
 
     def run(self, searched: int, eliminates: bool) -> Sliced[None]:
         """The efforts are shares of `searched` ticks. It starts on a settled top level."""
-        state, dense, self._searched = self._state, self.dense, searched
-        self._eliminates = eliminates
+        state, dense = self._state, self.dense
+        self._since_elimination += searched
         enter(state, dense)
-        for technique in (
-            *(self._substitute, self._close_congruence, self._subsume, self._sweep),
-            *(self._factor, self._eliminate),
-        ):
+        yield from self._substitute()
+        for technique in (self._close_congruence, self._subsume, self._sweep, self._factor):
             if not state.refuted:
-                yield from technique()
+                yield from technique(searched)
+        if eliminates and not state.refuted:
+            yield from self._eliminate()
         dense.cursor = FIRST_CLAUSE
         if (yield from self._call(partial(update_unlisted, state, dense))) == OK:
             leave(state, dense)
@@ -73,9 +72,9 @@ class Simplifier:
 
         return self._runner.sliced(with_stack)
 
-    def _grant(self, technique: str) -> bool:
+    def _grant(self, technique: str, searched: int) -> bool:
         """Set the end of a technique's ticks. False if it has none."""
-        ticks = int(self._options[f"{technique}_effort"] * self._searched)
+        ticks = int(self._options[f"{technique}_effort"] * searched)
         self.dense.end = self._state.counters.ticks + ticks
         self.dense.last_end = self._state.counters.ticks + _MOST_REWARD * ticks
         return ticks > 0
@@ -90,17 +89,16 @@ class Simplifier:
         state, dense, graph = self._state, self.dense, Graph()
         if self._options["substitute"] == "off":
             return
-        dense.cursor = 0
-        if (yield from self._call(partial(substitute, state, dense, graph))) != OK:
-            return  # With no graph, that has only applied the units.
+        if (yield from self._call(partial(apply_units, state, dense))) != OK:
+            return
         graph.vertices.allocate(len(state.values))
         graph.open.allocate(len(state.values))
         find_components(state, dense, graph)
         dense.cursor = FIRST_LITERAL
         yield from self._call(partial(substitute, state, dense, graph))
 
-    def _close_congruence(self) -> Sliced[None]:
-        if self._grant("congruence"):
+    def _close_congruence(self, searched: int) -> Sliced[None]:
+        if self._grant("congruence", searched):
             closure, variables = Closure(), self._state.variables
             closure.gate.inputs.allocate(LONGEST)
             closure.book.words.allocate(min(16 * PAGE_WORDS * variables + LONGEST, 2**31 - 1))
@@ -109,15 +107,15 @@ class Simplifier:
             self.dense.notes.numpy["todo"] |= CONGRUENCE  # The book is empty.
             yield from self._work_off(CONGRUENCE, close_congruence, closure)
 
-    def _subsume(self) -> Sliced[None]:
-        if self._grant("subsume"):
+    def _subsume(self, searched: int) -> Sliced[None]:
+        if self._grant("subsume", searched):
             yield from self._work_off(SUBSUME, subsume)
 
-    def _sweep(self) -> Sliced[None]:
+    def _sweep(self, searched: int) -> Sliced[None]:
         """After a round in which it found nothing, it leaves out ever more rounds."""
         dense, found = self.dense, self.dense.tally.swept
         self._sweep_wait -= 1
-        if self._sweep_wait >= 0 or not self._grant("sweep"):
+        if self._sweep_wait >= 0 or not self._grant("sweep", searched):
             return
         sweeping = _new_sweeping(self._options["sweep_clauses"], self._state.variables)
         if (yield from self._work_off(SWEEP, sweep, sweeping)) == OK:
@@ -125,19 +123,18 @@ class Simplifier:
         self._sweep_pause = 0 if dense.tally.swept > found else self._sweep_pause + 1
         self._sweep_wait = self._sweep_pause
 
-    def _factor(self) -> Sliced[None]:
+    def _factor(self, searched: int) -> Sliced[None]:
         """A grid must gain more than elimination may add, or that would undo it."""
-        if not self._grant("factor"):
+        if not self._grant("factor", searched):
             return
-        if self._runner.proof and not self.invented:
+        if self._runner.proof and not self.dense.tally.factored:
             self._runner.proof.invent_from(self.first_fresh or len(self._state.named))
         factoring = _new_factoring(self._options["factor_size"], self.bound + 1)
-        factoring.invented, factoring.most_invented = self.invented, self.most_invented
+        factoring.most_invented = self.most_invented
         factoring.spare = self._state.variables + 1
         while (yield from self._work_off(FACTOR, factor, factoring)) == NEED_VARIABLES:
             self._add_spares(max(_FEWEST_SPARES, self._state.variables // 8))
             factoring.grid.column_of.grow(len(self._state.values))
-        self.invented = factoring.invented
 
     def _add_spares(self, count: int) -> None:
         state, dense, first = self._state, self.dense, self._state.variables + 1
@@ -154,11 +151,8 @@ class Simplifier:
 
         It costs the learnt clauses on those variables, so it waits longer than the others.
         """
-        self._unspent += self._searched
-        if not self._eliminates:
-            return
-        self._searched, self._unspent = self._unspent, 0
-        if not self._grant("eliminate"):
+        searched, self._since_elimination = self._since_elimination, 0
+        if not self._grant("eliminate", searched):
             return
         options, rules = self._options, Elimination()
         rules.bound, rules.use_gates = self.bound, options["gates"] == "on"

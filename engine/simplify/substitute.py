@@ -94,6 +94,12 @@ def find_components(state: State, dense: Dense, graph: Graph) -> None:
 
 
 @kernel
+def apply_units(state: State, dense: Dense) -> int:
+    """They may turn long clauses into edges. Returns what `catch_up` does."""
+    return catch_up(state, dense)
+
+
+@kernel
 def substitute(state: State, dense: Dense, graph: Graph) -> int:
     """Merge each variable, from the cursor on, with the leader of one of its components."""
     while True:

@@ -5,6 +5,7 @@ and each one that remains is tried by assuming that the two differ.
 """
 
 from ..cdcl.state import OK, TRUE, State
+from ..chance import next_seed
 from ..literals import NO_LITERAL, negate, positive, variable_of
 from ..native import Array, Struct, hot, i32, kernel, routine
 from .agenda import take_next
@@ -30,7 +31,6 @@ LEARNT_WORDS = 1 << 16
 _DEPTH = 3
 _TICKS_PER_FIND = 100_000
 _CONFLICTS = 100  # For one question.
-_MIXER, _INCREMENT = 6364136223846793005, 1442695040888963407
 
 
 class Sweeping(Struct):
@@ -112,7 +112,7 @@ def _ask(sweeping: Sweeping, first: int, second: int) -> int:
     """Solve from random phases."""
     mini = sweeping.mini
     for variable in range(1, mini.variables + 1):
-        sweeping.random = sweeping.random * _MIXER + _INCREMENT
+        sweeping.random = next_seed(sweeping.random)
         mini.is_negative[variable] = sweeping.random < 0
     return solve(mini, first, second, _CONFLICTS)
 

@@ -2,20 +2,18 @@
 clauses that breaks.
 """
 
+from ..chance import RANDOM_BITS, next_seed, random_bits
 from ..literals import from_dimacs, negate, sign_of, variable_of
 from ..native import hot, kernel, routine
 from .state import Formula, Walk
 
-# Knuth's linear congruential generator, of which the upper bits are used.
-_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
-_RANDOM_BITS = 31
 _LOG_CLAUSES_PER_TICK = 1
 
 
 @hot
 def _draw(walk: Walk) -> int:
-    walk.random = walk.random * _MULTIPLIER + _INCREMENT
-    return walk.random >> 33 & (1 << _RANDOM_BITS) - 1
+    walk.random = next_seed(walk.random)
+    return random_bits(walk.random)
 
 
 @hot
@@ -87,13 +85,13 @@ def _weight(walk: Walk, literal: int) -> float:
 @hot
 def _pick(walk: Walk) -> int:
     numbers = walk.formula.numbers
-    clause = walk.broken[_draw(walk) * walk.broken_count >> _RANDOM_BITS]
+    clause = walk.broken[_draw(walk) * walk.broken_count >> RANDOM_BITS]
     start, size, total = walk.formula.starts[clause], 0, 0.0
     while numbers[start + size]:
         total += _weight(walk, from_dimacs(numbers[start + size]))
         walk.sums[size] = total
         size += 1
-    threshold, chosen = total * _draw(walk) / (1 << _RANDOM_BITS), 0
+    threshold, chosen = total * _draw(walk) / (1 << RANDOM_BITS), 0
     while chosen < size - 1 and walk.sums[chosen] <= threshold:
         chosen += 1
     return from_dimacs(numbers[start + chosen])
