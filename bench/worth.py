@@ -34,6 +34,7 @@ SWITCHES: dict[str, Settings] = {
     "stable mode": {"restarts": "focused"},
     "focused mode": {"restarts": "luby"},
     "queue": {"queue": "off"},
+    "CHB": {"stable_scores": "vsids"},
     "target phases": {"target_phases": "off"},
     "rephasing": {"rephase_interval": 0},
     "walk": {"walk_effort": 0},

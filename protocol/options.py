@@ -70,6 +70,11 @@ _SOLVER = {
     "luby_unit": Option(1024, "Conflicts per step of the Luby sequence", (1, _MANY)),
     "glucose_decay": Option(0.92, "VSIDS decay under glucose and focused", (0.5, 1)),
     "luby_decay": Option(0.95, "VSIDS decay under luby", (0.5, 1)),
+    "stable_scores": Option(
+        "bandit", "What luby decides by; bandit takes both", choices=("bandit", "vsids", "chb")
+    ),
+    "bandit_start": Option(200_000, "Conflicts before the bandit first tries CHB", (0, _MANY)),
+    "bandit_stretch": Option(2000, "Conflicts between two of its choices", (1, _MANY)),
     "phase": Option(
         "false", "The value that a variable gets first", choices=("false", "true", "random")
     ),

@@ -4,11 +4,14 @@ from .options import OptionError, Value
 
 Settings = dict[str, Value]
 
-# Glucose's: drop the worse half by LBD, and keep the glue clauses.
-_CLEANING: Settings = {"keep_lbd": 2, "protect_lbd": 0, "clean_fraction": 0.5}
+# As in Glucose: decide by VSIDS, drop the worse half by LBD, and keep the glue clauses.
+_CLASSIC: Settings = {
+    "stable_scores": "vsids",
+    **{"keep_lbd": 2, "protect_lbd": 0, "clean_fraction": 0.5},
+}
 
 _PCASSO: Settings = {
-    **_CLEANING,
+    **_CLASSIC,
     **{"mode": "tree", "partitioning": "iterative", "only_child": "limit", "inherit_level": 2},
     **{"restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0, "roles": "on"},
     **{"split_by": "lookahead", "splitting": "tabu", "sort_children": "on"},
@@ -16,7 +19,7 @@ _PCASSO: Settings = {
     **{"import_at": "restart", "flow": "off"},
 }
 _LANTI: Settings = {
-    **_CLEANING,
+    **_CLASSIC,
     **{"mode": "tree", "partitioning": "iterative", "only_child": "run", "inherit_level": 0},
     **{"restarts": "luby", "luby_unit": 100, "roles": "off", "child_search": "same"},
     **{"split_by": "vsids", "splitting": "scatter", "sort_children": "off", "fanout": 8},
@@ -25,7 +28,7 @@ _LANTI: Settings = {
     **{"share_delay": 1, "pool_size": 450_000, "import_at": "restart", "flow": "off"},
 }
 _MANYSAT: Settings = {
-    **_CLEANING,
+    **_CLASSIC,
     **{"restarts": "luby", "luby_unit": 512, "queue": "off"},
     **{"mode": "portfolio", "share_size": 0, "share_lbd": 0, "flow": "aimdTQ"},
     **{"flow_limit": 8, "flow_interval": 10_000, "flow_ticks": 0, "flow_target": 5000},

@@ -17,6 +17,8 @@ HURRIED = {
     "clean_interval": 3,
     "rephase_interval": 7,
     "alternate_interval": 5,
+    "bandit_start": 3,
+    "bandit_stretch": 2,
     "luby_unit": 2,
     "glucose_window": 2,
     "block_window": 4,
@@ -165,6 +167,7 @@ def hurried_options(rng):
     switches += ("substitute", "gates", "preprocess")
     return HURRIED | {
         "restarts": rng.choice(("alternate", "alternate", "focused", "glucose", "luby")),
+        "stable_scores": rng.choice(("bandit", "bandit", "vsids", "chb")),
         "phase": rng.choice(("true", "false", "random")),
         "clean_interval": rng.choice((1, 3, 10)),
         "clean_fraction": rng.choice((0.3, 0.75, 1)),

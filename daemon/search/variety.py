@@ -6,7 +6,7 @@ _FOCUSED: Settings = {"restarts": "glucose", "glucose_factor": 0.8, "rephase_int
 
 _BY_RANK: tuple[Settings, ...] = (
     _FOCUSED,
-    {"phase": "true"},
+    {"phase": "true", "stable_scores": "chb"},
     {"restarts": "glucose", "phase": "random"},
     {"restarts": "luby", "luby_unit": 100},
     {"restarts": "glucose", "glucose_decay": 0.85, "glucose_factor": 0.8},

@@ -3,6 +3,7 @@
 from ..literals import variable_of
 from ..native import hot, routine
 from .clauses import end_of, start_of
+from .history import date_analysed
 from .marks import SEEN, mark_seen
 from .order import bump, decay
 from .queue import move_to_front
@@ -67,6 +68,9 @@ def bump_analysed(state: State) -> None:
             _see_reasons(state)
     if state.use_queue:
         _bump_in_queue(state)
+        return
+    if state.history.is_used:
+        date_analysed(state)
         return
     for position in range(analysis.marked_count):
         if analysis.marks[analysis.marked[position]] == SEEN:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from .history import vsids_scores
 from .numbering import by_name
 from .order import fill_heap
 from .queue import arrange
@@ -15,8 +16,8 @@ _TRAITS = np.dtype([("activity", np.float32), ("stamp", np.int32), ("phase", np.
 
 
 def activities(state: State, variables: int) -> NDArray[np.float64]:
-    """From variable 1 on, in units of the next bump."""
-    return by_name(state, state.order.activity.numpy, variables) / state.order.increment
+    """Those of VSIDS from variable 1 on, in units of the next bump."""
+    return by_name(state, vsids_scores(state), variables) / state.order.increment
 
 
 def stamps(state: State, variables: int) -> NDArray[np.int32]:
@@ -28,7 +29,7 @@ def stamps(state: State, variables: int) -> NDArray[np.int32]:
 def set_order(state: State, activity: NDArray[np.floating], stamp: NDArray[np.number]) -> None:
     """For a solver that has not searched yet."""
     everything = np.arange(1, state.variables + 1)
-    state.order.activity.numpy[1 : len(activity) + 1] = activity
+    vsids_scores(state)[1 : len(activity) + 1] = activity
     fill_heap(state.order, everything)
     everything[: len(stamp)] = np.argsort(-stamp, kind="stable") + 1
     arrange(state.queue, everything)

@@ -16,9 +16,10 @@ _REPEATS = 8  # A lemma for the proof may name so many variables twice.
 
 def traits(state: State) -> list[Array[Any]]:
     """The arrays whose contents go with a variable when it gets another number."""
-    phases = state.phases
+    phases, history = state.phases, state.history
     return [
         *(state.names, state.assignments, state.order.activity),
+        *(history.resting, history.last_conflict),
         *(phases.original, phases.saved, phases.target, phases.best),
     ]
 

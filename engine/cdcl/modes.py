@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .bandit import Bandit
 from .order import fill_heap
 from .queue import rewind
 from .runner import Runner, Sliced
@@ -15,8 +16,8 @@ class Alternation(Step):
     The first turn is counted in conflicts, and its ticks are the unit of the later ones.
     """
 
-    def __init__(self, state: State, options: Options) -> None:
-        self._options = options
+    def __init__(self, state: State, options: Options, bandit: Bandit) -> None:
+        self._options, self._bandit = options, bandit
         self._turns = 0
         self._unit = 0
         self.due = options["alternate_interval"] if options["restarts"] == "alternate" else NEVER
@@ -31,6 +32,7 @@ class Alternation(Step):
         state.phases.use_target = stable and options["target_phases"] == "on"
         state.order.decay = options["luby_decay" if stable else "glucose_decay"]
         state.use_queue = restarts.use_averages and options["queue"] == "on"
+        self._bandit.begin_turn(state, stable)
         if state.variables and state.use_queue:
             rewind(state.queue)
         elif state.variables:

@@ -1,4 +1,4 @@
-"""VSIDS: variables of recent conflicts are decided first."""
+"""The heap of scores, and VSIDS: variables of recent conflicts are decided first."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,18 @@ def _sift_up(order: Order, place: int, variable: int) -> None:
 
 
 @hot
+def _sift_down(order: Order, place: int, variable: int) -> None:
+    heap, activity, child = order.heap, order.activity, 2 * place
+    while child <= order.size:
+        child += activity[heap[min(child + 1, order.size)]] > activity[heap[child]]
+        if activity[heap[child]] <= activity[variable]:
+            break
+        _put(order, place, heap[child])
+        place, child = child, 2 * child
+    _put(order, place, variable)
+
+
+@hot
 def reinsert(order: Order, variable: int) -> None:
     if order.place[variable] == 0:
         order.size += 1
@@ -42,19 +54,20 @@ def most_active(order: Order) -> int:
 
 @hot
 def drop_most_active(order: Order) -> None:
-    heap, activity = order.heap, order.activity
-    dropped, last = heap[_TOP], heap[order.size]
+    dropped, last = order.heap[_TOP], order.heap[order.size]
     order.size -= 1
-    place, child = _TOP, 2 * _TOP
-    while child <= order.size:
-        # The slot past the end still holds `last`, so a missing sibling needs no test.
-        child += activity[heap[child + 1]] > activity[heap[child]]
-        if activity[heap[child]] <= activity[last]:
-            break
-        _put(order, place, heap[child])
-        place, child = child, 2 * child
-    _put(order, place, last)
+    _sift_down(order, _TOP, last)
     order.place[dropped] = 0
+
+
+@hot
+def rescore(order: Order, variable: int, activity: float) -> None:
+    has_risen, place = activity > order.activity[variable], order.place[variable]
+    order.activity[variable] = activity
+    if place and has_risen:
+        _sift_up(order, place, variable)
+    elif place:
+        _sift_down(order, place, variable)
 
 
 @hot

@@ -6,6 +6,7 @@ from .chrono import go_to_conflict
 from .clauses import has_room
 from .decide import decide, note_progress
 from .exports import offer_draft
+from .history import reward_level
 from .propagate import propagate
 from .restarts import note_conflict, restart
 from .state import CONFLICT, NEED_ROOM, OK, State
@@ -36,6 +37,8 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
     counters = state.counters
     while has_room(state):
         status = settle(state) if state.trail.level == 0 else propagate(state)
+        if state.history.is_used and state.trail.level and status != NEED_ROOM:
+            reward_level(state, status == CONFLICT)
         if status == CONFLICT:
             _handle_conflict(state)
             continue

@@ -3,7 +3,7 @@
 The file is part of a checkpoint, so later versions of satd must read it. It is a numpy archive:
 
 - clauses: the units and learnt clauses, as the records of protocol/records.py
-- activity: per variable from 1 on, in units of the next bump
+- activity: that of VSIDS, per variable from 1 on, in units of the next bump
 - stamps: per variable from 1 on, its place in the queue. Checkpoints of format 1 have none
 - saved, target, best: the phases, per variable from 1 on
 - marks: a JSON object with the places that the schedule and the restarts have reached

@@ -13,7 +13,9 @@ from ...protocol.options import Value, resolve
 from ..formula import largest_variable
 from ..literals import dimacs_number
 from . import memory
+from .bandit import Bandit
 from .clauses import FIRST_CLAUSE
+from .history import FIRST_WEIGHT
 from .imports import import_parcel
 from .load import Batch, Tallies, load, plan_room
 from .modes import Alternation
@@ -56,9 +58,9 @@ class Cdcl:
         self._inbox: deque[Parcel] = deque()
         self._chore: Sliced[None] | None = None  # A step that has paused.
         self._chore_activity = ""
-        self._cleaning = Cleaning(settings)
+        self._cleaning, bandit = Cleaning(settings), Bandit(settings)
         self.steps: list[Step] = [Luck(settings), self._cleaning]
-        self.steps += [Alternation(state, settings), Rephasing(settings, seed)]
+        self.steps += [Alternation(state, settings, bandit), Rephasing(settings, seed), bandit]
         memory.add_variables(state, 0)
         self.retune(settings["glucose_window"], settings["glucose_factor"])
 
@@ -246,7 +248,7 @@ def _new_state(options: Options) -> State:
     state.arena.size = state.arena.learnt_from = FIRST_CLAUSE
     state.watches.largest = 1
     state.named.allocate(1)
-    state.order.increment = 1.0
+    state.order.increment, state.history.weight = 1.0, FIRST_WEIGHT
     state.keep_lbd, state.protect_lbd = options["keep_lbd"], options["protect_lbd"]
     state.analysis.sorter.counts.allocate(DIGITS)
     state.analysis.recent.allocate(options["eager_subsume"])

@@ -77,7 +77,7 @@ class Trail(Struct):
 
 
 class Order(Struct):
-    """VSIDS: a max-heap by activity, from index 1. In use, it holds every unassigned variable."""
+    """A max-heap by activity, from index 1. In use, it holds every unassigned variable."""
 
     heap: Array[i32]
     size: int
@@ -85,6 +85,15 @@ class Order(Struct):
     activity: Array[f64]
     increment: float
     decay: float
+
+
+class History(Struct):
+    """CHB. While it is used, the order's activities are its scores."""
+
+    is_used: bool
+    resting: Array[f64]  # The scores that are not on the heap: its own, or those of VSIDS.
+    last_conflict: Array[i64]
+    weight: float  # Of a new reward in a score.
 
 
 class Link(Struct):
@@ -257,6 +266,7 @@ class State(Struct):
     watches: Watches
     arena: Arena
     order: Order
+    history: History
     queue: Queue
     use_queue: bool
     rules: Rules
