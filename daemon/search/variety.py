@@ -23,6 +23,8 @@ def variant(options: Settings, depth: int, rank: int) -> Settings:
         changes |= _BY_RANK[(rank - 1) % len(_BY_RANK)]
     elif depth and options["child_search"] == "focused":
         changes |= _FOCUSED
+    if options["stable_scores"] != "bandit":
+        changes.pop("stable_scores", None)
     if depth == 1 and options["level1_phase"] == "random":
         changes["phase"] = "random"
     return changes

@@ -8,7 +8,8 @@ The file is part of a checkpoint, so later versions of satd must read it. It is 
 - saved, target, best: the phases, per variable from 1 on
 - marks: a JSON object with the places that the schedule and the restarts have reached
 
-All is in the base's numbering. What the solver did to its own copy of the base is left out.
+All is in the base's numbering. What the solver did to its own copy of the base is left out, and
+so are the scores of CHB, which forget within a few assignments.
 """
 
 import json

@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 
+from satd.daemon.search.variety import variant
 from satd.engine.cdcl import Answer, Cdcl, Trade, snapshot
 from satd.engine.cdcl.bandit import Bandit
 from satd.engine.cdcl.history import vsids_scores
 from satd.engine.cdcl.runner import Runner
+from satd.protocol.options import resolve
+from satd.protocol.presets import PRESETS
 from tests import formulas
 
 PIGEONS = formulas.pigeons(10, 9)
@@ -72,3 +75,23 @@ def test_a_snapshot_keeps_the_scores_of_vsids_and_does_not_put_the_bandit_off(tm
     assert np.array_equal(second.state.order.activity.numpy, expected)
     second.run(conflicts=200)
     assert second.state.history.last_conflict.numpy.any()
+
+
+@pytest.mark.parametrize("scores", ["chb", "bandit"])
+def test_slices_do_not_change_the_course(scores):
+    def course(ticks):
+        solver = started(formulas.pigeons(7, 6), stable_scores=scores, **formulas.HURRIED)
+        while solver.run(ticks) is Answer.UNKNOWN:
+            pass
+        return solver.state.counters.conflicts, solver.state.counters.propagations
+
+    assert course(50) == course(10**9)
+
+
+def test_only_the_defaults_give_a_core_chb():
+    def scores(settings):
+        options = resolve(settings)
+        return {(options | variant(options, 0, rank))["stable_scores"] for rank in range(9)}
+
+    assert scores({}) == {"bandit", "chb"}
+    assert [scores(settings) for _, settings in PRESETS.values()] == [{"vsids"}] * len(PRESETS)
