@@ -7,7 +7,6 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
-from itertools import product
 from pathlib import Path
 from statistics import fmean, stdev
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from typing import NamedTuple
 from satd.client import Client
 from satd.protocol.machine import usable_cores
 from satd.protocol.presets import Settings
+from satd.protocol.text import printable
 
 from .peers import BenchError
 from .product import unpacked, warm_daemon
@@ -49,35 +49,62 @@ SWITCHES: dict[str, Settings] = {
 }
 
 
+# A run counts as at least so many ticks, or files that take no time would sway the means.
+_FEWEST_TICKS = 30 * 10**6
+
+
+class Run(NamedTuple):
+    path: Path
+    plain: Path  # Its unpacked copy.
+    seed: int
+
+
 class Score(NamedTuple):
+    path: Path
     ticks: int  # Twice the limit, for a run that went past it.
-    is_solved: bool
+    answer: str | None  # None for such a run.
 
 
-def _score(home: str, options: Settings, limit: int, run: tuple[Path, int]) -> Score:
-    client = Client(home)
-    job = client.submit(run[0], cores=1, seed=run[1], options=options)
+def _score(home: str, options: Settings, limit: int, run: Run) -> Score:
+    client, path = Client(home), run.path
+    job = client.submit(run.plain, cores=1, seed=run.seed, options=options)
     for event in client.events(job):
         if event.stats and event.stats["ticks"] > limit:
             client.cancel(job)
-            return Score(2 * limit, False)
+            return Score(path, 2 * limit, None)
     if (info := client.wait(job)).answer not in ("SAT", "UNSAT"):
-        raise BenchError(f"{run[0]} got no answer under {options}: {info.reason}")
-    ticks = max(int(info.stats["ticks"]), 1)
-    return Score(ticks, True) if ticks <= limit else Score(2 * limit, False)
+        raise BenchError(f"{path} got no answer under {options}: {info.reason}")
+    ticks = int(info.stats["ticks"])
+    return Score(path, ticks, info.answer) if ticks <= limit else Score(path, 2 * limit, None)
 
 
-def row(name: str, scores: list[Score], defaults: list[Score]) -> str:
-    logs = [math.log(off.ticks / on.ticks) for off, on in zip(scores, defaults, strict=True)]
+def _mean_ratio(logs: list[float]) -> str:
+    if not logs:
+        return "-"
     error = stdev(logs) / math.sqrt(len(logs)) if len(logs) > 1 else 0
+    return f"{math.exp(fmean(logs)):.2f} ± {error:.0%}"
+
+
+def row(name: str, scores: list[Score], defaults: list[Score], answers: dict[Path, str]) -> str:
+    logs: dict[Path, list[float]] = {}
+    for off, on in zip(scores, defaults, strict=True):
+        ratio = max(off.ticks, _FEWEST_TICKS) / max(on.ticks, _FEWEST_TICKS)
+        logs.setdefault(off.path, []).append(math.log(ratio))
     par2 = sum(score.ticks for score in scores) / sum(score.ticks for score in defaults)
-    solved = sum(score.is_solved for score in scores)
-    return f"| {name} | {solved} | {par2:.2f} | {math.exp(fmean(logs)):.2f} ± {error:.0%} |"
+    cells = [name, str(sum(score.answer is not None for score in scores)), f"{par2:.2f}"]
+    by_file = {path: fmean(of_seeds) for path, of_seeds in logs.items()}
+    for answer in ("UNSAT", "SAT"):
+        cells.append(_mean_ratio([by_file[path] for path in logs if answers.get(path) == answer]))
+    worst = max(by_file, key=by_file.__getitem__)
+    loss = math.exp(by_file[worst])
+    cells.append(f"{printable(worst.name)} ({loss:.1f})" if round(loss, 1) > 1 else "-")
+    return f"| {' | '.join(cells)} |"
 
 
 def compare(files: list[Path], names: list[str], seeds: int, limit: int) -> None:
     with ExitStack() as stack:
-        runs = list(product([stack.enter_context(unpacked(path)) for path in files], range(seeds)))
+        copies = {path: stack.enter_context(unpacked(path)) for path in files}
+        runs = [Run(path, copies[path], seed) for path in files for seed in range(seeds)]
         home = stack.enter_context(warm_daemon(usable_cores()))["SATD_HOME"]
         pool = stack.enter_context(ThreadPoolExecutor(usable_cores()))
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
@@ -86,9 +113,9 @@ def compare(files: list[Path], names: list[str], seeds: int, limit: int) -> None
             name: pool.map(partial(_score, home, options, limit), runs)
             for name, options in settings.items()
         }
-        print(f"| Without | Solved of {len(runs)} | PAR-2 ratio | Tick ratio |\n|---|---|---|---|")
-        defaults: list[Score] = []
-        for name, results in pending.items():
-            scores = list(results)
-            defaults = defaults or scores
-            print(row(name, scores, defaults), flush=True)
+        scores = {name: list(results) for name, results in pending.items()}
+    answers = {s.path: s.answer for listed in scores.values() for s in listed if s.answer}
+    print(f"| Without | Solved of {len(runs)} | PAR-2 ratio | UNSAT | SAT | Greatest loss |")
+    print("|---" * 6 + "|")
+    for name, listed in scores.items():
+        print(row(name, listed, scores["nothing"], answers))

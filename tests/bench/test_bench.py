@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 from bench import generate, report, runs, solving, worth
 from bench.runs import Run
@@ -69,6 +70,18 @@ def test_every_switch_of_the_worth_table_changes_an_option():
 def test_a_run_past_its_ticks_counts_twice_the_limit(capsys):
     files = [ROOT / "examples/queens8.cnf", ROOT / "examples/pigeons13.cnf"]
     worth.compare(files, ["lucky phases"], seeds=1, limit=10**6)
-    assert "| nothing | 1 | 1.00 | 1.00 ± 0% |\n| lucky phases | 1 | " in capsys.readouterr().out
-    on, off = [worth.Score(10, True)] * 2, [worth.Score(10, True), worth.Score(40, False)]
-    assert worth.row("x", off, on) == "| x | 1 | 2.50 | 2.00 ± 69% |"
+    rows = capsys.readouterr().out.splitlines()[2:]
+    assert rows[0] == "| nothing | 1 | 1.00 | - | 1.00 ± 0% | - |"
+    assert rows[1].startswith("| lucky phases | 1 | ")
+
+
+def test_the_worth_table_parts_the_files_by_answer_and_overlooks_tiny_runs():
+    def scores(*millions):
+        return [
+            worth.Score(Path(name), ticks * 10**6, answers[Path(name)] if ticks < 400 else None)
+            for name, ticks in zip("abc", millions, strict=True)
+        ]
+
+    answers = {Path("a"): "UNSAT", Path("b"): "UNSAT", Path("c"): "SAT"}
+    row = worth.row("x", scores(100, 400, 20), scores(100, 100, 8), answers)
+    assert row == "| x | 2 | 2.50 | 2.00 ± 69% | 1.00 ± 0% | b (4.0) |"
