@@ -22,7 +22,7 @@ def prepare_kernels(announce: Callable[[], None]) -> None:
             os.execv(sys.executable, [*python_module("actors"), *sys.argv[1:]])
     elif not warm.is_cached():
         warm.warm(first)
-        command = python_module("actors.compiling")
+        command = [*python_module("actors.compiling"), str(os.getpid())]
         helper = Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
         warm.do_without_later_kernels(lambda: helper.poll() is None)
         return
@@ -31,6 +31,8 @@ def prepare_kernels(announce: Callable[[], None]) -> None:
 
 if __name__ == "__main__":
     die_with_parent()
+    if os.getppid() != int(sys.argv[1]):  # The actor ended while this program was starting.
+        sys.exit()
     with (cache.folders()[-1] / "later.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # One at a time, so that the jobs keep most cores.
         warm.warm()
