@@ -10,6 +10,7 @@ from ..protocol.wire import Message
 from .meter import Meter
 from .pipe import Pipe
 from .preprocessing import preprocess
+from .proving import prove
 from .reading import read
 from .solving import Baggage, solve
 from .splitting import split
@@ -43,6 +44,8 @@ class Actor:
 
     def _report(self, message: Message | None) -> None:
         self._is_held_up = isinstance(message, tasks.Spent)
+        if isinstance(message, tasks.Failed):
+            self._baggage = Baggage()  # Its clauses may be missing from the ledger.
         if isinstance(message, tasks.Result):
             self._pipe.send(self._meter.take(), message)
             self._begin(None)
@@ -74,6 +77,13 @@ class Actor:
             work = solve(order, meter, baggage, self._advice)
         self._begin(work, order.task, order.nodes[-1])
 
+    def _leave_search(self, *last_words: Message) -> None:
+        effort = self._meter.take()
+        self._begin(None)
+        self._pipe.send(effort, *last_words)
+        self._meter, self._baggage = Meter(), Baggage()
+        self._tidy_up()
+
     def _obey(self, message: Message) -> None:
         match message:
             case _ if isinstance(message, tasks.Advice):
@@ -83,12 +93,11 @@ class Actor:
                 self._begin(read(message), message.task)
             case tasks.Search():
                 self._begin_search(message)
+            case tasks.Prove():
+                self._leave_search()
+                self._begin(prove(message, self._meter), message.task)
             case tasks.Rest():
-                effort = self._meter.take()
-                self._begin(None)
-                self._pipe.send(effort, tasks.Idle())
-                self._meter, self._baggage = Meter(), Baggage()
-                self._tidy_up()
+                self._leave_search(tasks.Idle())
             case tasks.Save():
                 saved = self._baggage.save() if self._baggage.save else tasks.Saved()
                 self._pipe.send(self._meter.take(), saved)

@@ -30,7 +30,7 @@ class Meter:
         self._node: int | None = None
         self._standing: Callable[[], Standing] = _unknown
         self._lbd: dict[str, float] = {}
-        self._is_new = False  # Nothing was reported of this node yet.
+        self._is_new = False  # Nothing was reported of this work yet.
 
     @property
     def conflicts_left(self) -> int:
@@ -57,6 +57,11 @@ class Meter:
         self._unreported.update(self._reading())
         self._ceiling, self._counters = self.conflicts_left, counters
         self._standing, self._lbd = standing, {}
+
+    def announce(self, activity: str) -> None:
+        """Work without a solver. It is reported at once, since it may wait and use no CPU."""
+        self.follow(None, lambda: (activity, {}))
+        self._is_new = True
 
     def add(self, name: str, amount: float = 1) -> None:
         self._added[name] = self._added.get(name, 0) + amount

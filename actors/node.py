@@ -1,15 +1,17 @@
 """A solver that holds one node: the base, and the constraints on the node's path."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
 
 from ..engine.base import Base
 from ..engine.cdcl import Answer, Cdcl
+from ..engine.proof import Ledger
 from ..engine.simplify import SimplifyingCdcl
-from ..protocol.tasks import PROOF_FILE, Satisfied, Search, Unsatisfiable
+from ..protocol.ledger import LEDGER_FILE
+from ..protocol.tasks import Satisfied, Search, Unsatisfiable
 
 _OUTLINE_NUMBERS = 48
 _FOR_SPLITTING = {"lucky": "off", "queue": "off"}  # Splitting by VSIDS needs its activities.
@@ -31,10 +33,7 @@ class Node:
         self.depth = depth = len(order.nodes) - 1
         if solver.proof and order.selectors:
             solver.proof.set_selectors(order.selectors)
-            solver.proof.set_names(base.input_numbers)
-            if isinstance(solver, SimplifyingCdcl):
-                first = base.first_invented if order.preprocesses else order.first_fresh
-                solver.invent_from(first, order.fresh)
+            solver.proof.set_names(base.proof_numbers)
         solver.add_clauses(base.clauses(), depth if tagging == "none" else 0)
         self.variables = solver.variables
         # In a proof, the selector already is a variable that implies the constraints.
@@ -65,17 +64,14 @@ class Node:
         if answer is Answer.UNSAT:
             return Unsatisfiable(order.task, order.nodes[self.solver.refutation_tag])
         if self.solver.proof and order.selectors:
-            self.solver.proof.add([-order.selectors[-1]])
+            self.solver.proof.pin([-order.selectors[-1]])
         return Unsatisfiable(order.task, order.nodes[-1])
 
 
 @contextmanager
 def opened(order: Search, tagging: str) -> Iterator[Node]:
-    """All actors append to one proof, and each writes its steps out before it sends what rests on
-    them. So the file is in causal order.
-    """
-    path = Path(order.folder, PROOF_FILE)
-    with path.open("ab", buffering=0) if order.selectors else nullcontext() as proof:
+    path = Path(order.folder, LEDGER_FILE)
+    with closing(Ledger(path, order.is_simplified)) if order.selectors else nullcontext() as proof:
         if order.parts:
             solver = Cdcl(order.options | _FOR_SPLITTING, order.seed, proof)
         else:

@@ -35,8 +35,9 @@ def preprocess(order: Search, meter: Meter, baggage: Baggage) -> Work:
             yield node.result(answer)
             return
         simplified = solver.extract()
-    numbers = simplified.numbers
-    files = write_simplified(Path(order.folder), simplified)
+        numbers, names = simplified.numbers, solver.state.names.numpy
+        in_proof = solver.proof.bequeath(numbers, names) if solver.proof else None
+    files = write_simplified(Path(order.folder), simplified, in_proof)
     clauses = len(numbers) - int(np.count_nonzero(numbers))
     yield Preprocessed(order.task, files, largest_variable(numbers), clauses)
 

@@ -34,7 +34,7 @@ def _split(order: Search, meter: Meter) -> Work:
         solver, proof = node.solver, None
         meter.follow(solver.state.counters, lambda: ("splitting", {}))
         if solver.proof and order.selectors:
-            proof = SplitProof(solver.proof, order.selectors, order.first_fresh)
+            proof = SplitProof(solver.proof, order.selectors)
         splitter = Splitter(solver, order.options, node.depth, proof)
         answer = yield from splitter.split(order.parts)
         meter.add("refuted_cubes", splitter.refuted_cubes)

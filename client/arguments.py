@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ..protocol.jobs import STATES
+from ..protocol.jobs import PROOF_FORMATS, STATES
 from ..protocol.options import OPTIONS
 from ..protocol.presets import PRESETS
 from ..protocol.text import tell
@@ -59,6 +59,14 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add("--set", type=values.setting, action="append", metavar="NAME=VALUE", help=help_text)
 
 
+def _add_proof(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--proof", metavar="PATH", help="if it is unsatisfiable, write a proof of that there")
+    help_text = f"{', '.join(PROOF_FORMATS)} (default: drat, as text)"
+    add("--proof-format", choices=PROOF_FORMATS, metavar="FORMAT", help=help_text)
+    add("--certify", action="store_true", help="answer UNSAT only once a proof is checked")
+
+
 def _submit(parser: argparse.ArgumentParser) -> None:
     parser.epilog, add = _EXIT_CODES, parser.add_argument
     add("files", metavar="FILE", nargs="+", help="DIMACS CNF, plain or packed; - is stdin")
@@ -71,6 +79,7 @@ def _submit(parser: argparse.ArgumentParser) -> None:
     add("--cores", type=values.whole("cores"), metavar="N", help=help_text)
     _add_limits(parser, "")
     _add_search(parser)
+    _add_proof(parser)
     add("--strict", action="store_true", help="refuse a missing header or wrong counts")
     _add_output(parser)
 
@@ -148,9 +157,14 @@ def _daemon(parser: argparse.ArgumentParser) -> None:
 
 
 def _verify(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exits 0 only if the model satisfies the formula."
-    parser.add_argument("file", metavar="FILE", help="the formula")
-    parser.add_argument("answer", metavar="ANSWER", help="a solver's output; - is stdin")
+    parser.epilog, add = "Exits 0 only if the model or the proof holds.", parser.add_argument
+    add("file", metavar="FILE", help="the formula")
+    add("answer", metavar="ANSWER", help="a solver's output, or a DRAT proof; - is stdin")
+    add("--lrat", metavar="PATH", help="write the trimmed proof there, as LRAT")
+    add("--binary", action="store_true", help="write that in binary")
+    add("--core", metavar="PATH", help="write the clauses that the proof needs there, as CNF")
+    add("--every-step", action="store_true", help="check even the lemmas that are not needed")
+    add("--quiet", action="store_true", help="print no progress and no statistics")
 
 
 def _completion(parser: argparse.ArgumentParser) -> None:
@@ -171,7 +185,7 @@ _COMMANDS = (
     ("priority", "change the priority of a job", _priority),
     ("remove", "delete jobs that have ended, with their answers", _jobs),
     ("prune", "delete the jobs that ended long ago", _prune),
-    ("verify", "check a solver's model against a formula", _verify),
+    ("verify", "check a model or a DRAT proof against a formula", _verify),
     ("options", "list the options and presets of submit", None),
     ("daemon", "start, run, stop or ask after the daemon", _daemon),
     ("warm", "compile every kernel now", None),
@@ -192,12 +206,31 @@ def build(only: str | None = None) -> Parser:
     return parser
 
 
+def _clash(given: argparse.Namespace) -> str | None:
+    """Of flags that do not go together."""
+    if given.command == "submit":
+        if len(given.files) > 1 and not given.detach:
+            return "submit waits for one file; several need --detach"
+        if len(given.files) > 1 and given.proof is not None:
+            return "--proof is for one file"
+        if given.proof_format and given.proof is None:
+            return "--proof-format needs --proof"
+    if given.command == "verify":
+        if given.every_step and (given.lrat or given.core):
+            return "--every-step trims nothing, so it has no --lrat and no --core"
+        if given.binary and not given.lrat:
+            return "--binary needs --lrat. A proof's own form is told by its content"
+        if given.lrat and given.lrat == given.core:
+            return "--lrat and --core need two paths"
+    return None
+
+
 def parse(words: list[str]) -> argparse.Namespace:
     parser = build(words[0] if words else None)
     given = parser.parse_args(words)
     if not given.command and not given.version:
         parser.print_help(sys.stderr)
         sys.exit(1)
-    if given.command == "submit" and len(given.files) > 1 and not given.detach:
-        parser.error("submit waits for one file; several need --detach")
+    if clash := _clash(given):
+        parser.error(clash)
     return given

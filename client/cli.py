@@ -16,6 +16,7 @@ from .progress import Display
 from .submit import detach, name_of, submit
 
 _SUBMIT_FIELDS = Submit.__annotations__
+_COMMON_FIELDS = ("command", "version")
 
 
 def _become(module: str, *arguments: str) -> int:
@@ -26,6 +27,11 @@ def _submit(given: Namespace) -> int:
     settings = {name: value for name, value in vars(given).items() if name in _SUBMIT_FIELDS}
     options = dict(given.set or ()) | ({"mode": given.mode} if given.mode else {})
     request = Submit(name_of(given.files[0]), options=options, **settings)
+    request.proof_format = given.proof_format or Submit.proof_format
+    if given.proof is not None:
+        from .proofs import proof_path
+
+        request.proof = proof_path(given.proof, given.files[0])
     display = Display(given.quiet)
     if given.watch:
         from .watching import WatchedDisplay, need_terminal
@@ -38,6 +44,13 @@ def _submit(given: Namespace) -> int:
     if len(accepted) < len(given.files):
         return ERROR
     return _top(accepted[0]) if given.watch else 0
+
+
+def _verify(given: Namespace) -> int:
+    import json
+
+    flags = {name: value for name, value in vars(given).items() if name not in _COMMON_FIELDS}
+    return _become("actors.tools", "verify", json.dumps(flags))
 
 
 def _top(job: int | None) -> int:
@@ -87,7 +100,7 @@ def _run(given: Namespace) -> int:
         case "options":
             return _options()
         case "verify":
-            return _become("actors.tools", "verify", given.file, given.answer)
+            return _verify(given)
         case "warm":
             return _become("actors.tools", "warm")
         case "completion":

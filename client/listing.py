@@ -95,6 +95,7 @@ def print_status(report: Report) -> None:
     lines = [
         *(("job", report.job), ("state", state), ("answer", report.answer)),
         ("error" if report.state == FAILED else "reason", report.reason),
+        *(("proof", report.proof), ("certified", report.certified and "yes")),
         ("next", report.resumable and f"`satctl resume {report.job}` can carry it on"),
         *(("file", report.name), ("label", report.label), ("priority", str(report.priority))),
         ("submitted", _moment(report.submitted, "%Y-%m-%d %H:%M:%S")),

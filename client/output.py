@@ -62,6 +62,10 @@ def print_lines(report: Report, quiet: bool) -> None:
         print(f"c {_summary(report)}")
         if report.model is not None:
             print("c the model was checked against the input")
+        if report.certified:
+            print("c the proof was checked against the input")
+        if report.proof:
+            print(f"c the proof is in {ascii(report.proof)[1:-1]}")
         if report.resumable:
             print(f"c `satctl resume {report.job}` with a further limit carries the job on")
     if report.reason:

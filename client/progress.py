@@ -1,15 +1,10 @@
-"""Progress on stderr: a live line on a terminal, and a plain line now and then in a pipe."""
+"""A job's progress and notices, on stderr."""
 
-import os
-import sys
-import time
 from collections.abc import Callable
 
 from ..protocol.jobs import Progress, Report
+from ..protocol.status_line import StatusLine
 from ..protocol.text import WARNING, count, tell
-
-_ERASE_LINE = "\r\x1b[K"
-_PIPE_INTERVAL = 5.0
 
 
 def describe(progress: Progress, waited: float) -> str:
@@ -29,11 +24,8 @@ def describe(progress: Progress, waited: float) -> str:
 class Display:
     def __init__(self, quiet: bool) -> None:
         self._quiet = quiet
-        self._live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
-        self._drawn = False
+        self._line = StatusLine()
         self._warnings: set[str] = set()
-        self._start = time.monotonic()
-        self._next_line = _PIPE_INTERVAL
 
     def begin(self, job: int) -> None:
         """The daemon has accepted the job."""
@@ -52,20 +44,8 @@ class Display:
             tell(text)
 
     def update(self, progress: Progress) -> None:
-        waited = time.monotonic() - self._start
-        if self._quiet:
-            return
-        if self._live:
-            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            sys.stderr.write(_ERASE_LINE + describe(progress, waited)[: width - 1])
-            sys.stderr.flush()
-            self._drawn = True
-        elif waited >= self._next_line:
-            self._next_line = waited + max(_PIPE_INTERVAL, waited / 10)
-            tell(describe(progress, waited))
+        if not self._quiet:
+            self._line.show(describe(progress, self._line.seconds))
 
     def clear(self) -> None:
-        if self._drawn:
-            sys.stderr.write(_ERASE_LINE)
-            sys.stderr.flush()
-            self._drawn = False
+        self._line.clear()

@@ -13,6 +13,7 @@ from ..protocol.presets import preset_settings
 from ..protocol.units import parse_size
 from ..protocol.wire import Message, wrong_field
 from .calls import CHUNK, chunks_of, open_input, submission
+from .proofs import proof_path
 
 Formula = str | os.PathLike[str] | Iterable[Iterable[int]]
 M = TypeVar("M", bound=Message)
@@ -33,6 +34,9 @@ class Settings(Limits, total=False):
     preset: str | None
     options: dict[str, Value] | None
     strict: bool
+    proof: str | os.PathLike[str] | None
+    proof_format: str
+    certify: bool
 
 
 def _plain(value: Any) -> Any:
@@ -62,7 +66,7 @@ def resume_request(job: int, more: Limits) -> jobs.Resume:
     return checked(jobs.Resume(job, **given))
 
 
-def _submit_request(name: str, detach: bool, settings: Settings) -> jobs.Submit:
+def _submit_request(path: str | None, detach: bool, settings: Settings) -> jobs.Submit:
     _check_names(settings, Settings)
     given: dict[str, Any] = dict(settings)
     options = dict(given.pop("options", None) or {})
@@ -70,6 +74,9 @@ def _submit_request(name: str, detach: bool, settings: Settings) -> jobs.Submit:
     resolved = resolve(options)
     preset_settings(given.get("preset"))
     options = {option: resolved[option] for option in options}
+    if given.get("proof") is not None:
+        given["proof"] = proof_path(os.fsdecode(given["proof"]), path)
+    name = "clauses" if path is None else path
     return checked(jobs.Submit(name, options=options, detach=detach, **given))
 
 
@@ -99,4 +106,4 @@ def opened(formula: Formula, detach: bool, settings: Settings) -> Iterator[Itera
         with open_input(request.name) as file:
             yield submission(request, chunks_of(file))
     else:
-        yield submission(_submit_request("clauses", detach, settings), _dimacs(formula))
+        yield submission(_submit_request(None, detach, settings), _dimacs(formula))

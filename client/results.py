@@ -23,6 +23,8 @@ class JobInfo:
     priority: int
     cores: int
     resumable: bool
+    proof: str | None
+    certified: bool
     warnings: list[str]
     submitted: float = field(repr=False)
     ended: float | None = field(repr=False)

@@ -2,7 +2,8 @@
 
 `checkpoint-N` is a msgpack map and then its SHA-256. It holds the saved search, and the checksum
 of each file that this needs: the base formula and the solvers' snapshots. Those never change once
-written. The last two checkpoints are kept, so that damage to one costs little.
+written. If the job has a proof, it also holds a mark in the ledger. The last two checkpoints are
+kept, so that damage to one costs little.
 """
 
 import hashlib
@@ -14,11 +15,13 @@ from typing import Any
 
 import msgpack
 
+from ..protocol.ledger import LEDGER_FILE, Head
 from ..protocol.tasks import INPUT_FILE
+from . import ledger
 from .files import Checksum, checksum_of, sync
 from .search.saved import SavedSearch
 
-FORMAT = 2  # In format 1, no base is simplified.
+FORMAT = 3  # In format 1, no base is simplified. Before 3, no job has a ledger.
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"
@@ -47,9 +50,11 @@ class Checkpoint:
         return [*self.base.files, *(file for _, _, file in self.search.solvers)]
 
 
-def _pack(checkpoint: Checkpoint, checksums: dict[str, Checksum]) -> bytes:
+def _pack(
+    checkpoint: Checkpoint, checksums: dict[str, Checksum], mark: ledger.Mark | None
+) -> bytes:
     fields = {"base": vars(checkpoint.base), "search": vars(checkpoint.search)}
-    fields = {"format": FORMAT, "checksums": checksums, **fields}
+    fields = {"format": FORMAT, "checksums": checksums, "ledger": mark, **fields}
     body: Any = msgpack.packb(fields, unicode_errors="surrogateescape")
     return body + hashlib.sha256(body).digest()
 
@@ -70,6 +75,8 @@ class Checkpoints:
         self._checksums: dict[str, Checksum] = {}  # Of files that are known to be on the disk.
         self._kept: dict[int, list[str]] = {}  # The files of each checkpoint, by its number.
         self._spare: set[str] = set()  # Files to delete once no checkpoint needs them.
+        self._ledger = folder / LEDGER_FILE
+        self._mark: ledger.Mark | None = None  # That of the newest checkpoint.
 
     def restore(self) -> tuple[Checkpoint | None, bool]:
         """The newest whole checkpoint, and whether a damaged one was passed over.
@@ -82,10 +89,13 @@ class Checkpoints:
         whole = {number: loaded for number in numbers if (loaded := self._load(number))}
         if not whole and not self._holds(INPUT_FILE, self._input_checksum):
             raise DamageError("its input is damaged or missing in the spool. Submit it again.")
-        self._kept = {number: checkpoint.files for number, checkpoint in whole.items()}
-        self.tidy()
+        self._kept = {number: checkpoint.files for number, (checkpoint, _) in whole.items()}
         newest = max(whole, default=0)
-        return whole.get(newest), newest < max(numbers, default=0)
+        start, self._mark = whole.get(newest, (None, None))
+        self.tidy()
+        if self._mark:
+            ledger.roll_back(self._ledger, self._mark)
+        return start, newest < max(numbers, default=0)
 
     def write(self, checkpoint: Checkpoint) -> None:
         """A crash at any moment leaves this checkpoint or the one before. Raises OSError."""
@@ -95,7 +105,9 @@ class Checkpoints:
             sync(folder / name)
             self._checksums[name] = checksum_of(folder / name)
         checksums = {name: self._checksums[name] for name in checkpoint.files}
-        (folder / _UNFINISHED).write_bytes(_pack(checkpoint, checksums))
+        if self._ledger.exists():
+            self._mark = ledger.mark(self._ledger, self._mark)
+        (folder / _UNFINISHED).write_bytes(_pack(checkpoint, checksums, self._mark))
         sync(folder / _UNFINISHED, folder / INPUT_FILE)
         (folder / _UNFINISHED).replace(folder / f"checkpoint-{number}")
         sync(folder, folder.parent)
@@ -116,14 +128,19 @@ class Checkpoints:
             return False
         return self._checksums[name] == tuple(checksum)
 
-    def _load(self, number: int) -> Checkpoint | None:
+    def _load(self, number: int) -> tuple[Checkpoint, ledger.Mark | None] | None:
         fields = _unpack((self._folder / f"checkpoint-{number}").read_bytes())
-        if fields and all(self._holds(*entry) for entry in fields["checksums"].items()):
-            return Checkpoint(Base(**fields["base"]), SavedSearch(**fields["search"]))
-        return None
+        if not fields or not all(self._holds(*entry) for entry in fields["checksums"].items()):
+            return None
+        mark = None
+        if fields.get("ledger"):
+            head, checksum = fields["ledger"]
+            if not ledger.holds(self._ledger, mark := (Head(*head), tuple(checksum))):
+                return None
+        return Checkpoint(Base(**fields["base"]), SavedSearch(**fields["search"])), mark
 
     def _delete_spare(self) -> None:
-        needed = {INPUT_FILE}
+        needed = {INPUT_FILE, LEDGER_FILE} if self._kept else {INPUT_FILE}
         for number, files in self._kept.items():
             needed.update((f"checkpoint-{number}", *files))
         for name in self._spare - needed:

@@ -1,6 +1,7 @@
 """Making files outlast a power cut, and telling whether they did. All of it blocks."""
 
 import os
+import sys
 import zlib
 from pathlib import Path
 
@@ -14,10 +15,13 @@ def extended(checksum: Checksum, data: bytes) -> Checksum:
     return size + len(data), zlib.crc32(data, crc)
 
 
-def checksum_of(path: Path) -> Checksum:
-    checksum = NOTHING
+def checksum_of(
+    path: Path, checksum: Checksum = NOTHING, start: int = 0, end: int = sys.maxsize
+) -> Checksum:
+    """Of a part of the file, after what has this checksum."""
     with path.open("rb") as file:
-        while data := file.read(1 << 20):
+        file.seek(start)
+        while data := file.read(min(end - file.tell(), 1 << 20)):
             checksum = extended(checksum, data)
     return checksum
 

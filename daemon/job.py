@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 _REPORT_PATIENCE = 0.2  # How long the report of a limit waits for the disk.
 _RESUME_POLL = 0.1
-_MOST_LOST_STARTS = 2  # Nothing before the base can be saved, so after these it keeps a core.
+_MOST_LOST_STARTS = 2  # Only the search can be saved, so after these the rest keeps a core.
 
 
 @dataclass(frozen=True)
@@ -74,16 +74,17 @@ class Job:
         return self._stretch is None
 
     @property
-    def _is_preparing(self) -> bool:
-        return bool(self.run and self.run.cores and not self.run.base)
+    def _cannot_save(self) -> bool:
+        return bool(self.run and self.run.cores and self.run.phase != "searching")
 
     def claim(self) -> Claim | None:
         if self.record.state != QUEUED:
             return None
         request, (size, _) = self.record.request, self.record.input_checksum
-        is_pinned = self._is_preparing and self._lost_starts >= _MOST_LOST_STARTS
+        is_pinned = self._cannot_save and self._lost_starts >= _MOST_LOST_STARTS
+        needs_one = is_pinned or not self._is_read or (self.run and self.run.is_proving)
         return Claim(
-            self._guard.cores if self._is_read and not is_pinned else 1,
+            1 if needs_one else self._guard.cores,
             request.priority,
             turn_of(self._seconds(), size),
             is_awaited=not request.detach,
@@ -118,7 +119,7 @@ class Job:
         if not self.run or self.run.is_stopped or 0 < cores >= self.cores:
             return
         if cores == 0:
-            self._lost_starts += self._is_preparing
+            self._lost_starts += self._cannot_save
             self._stop(save=True)
         while self.cores > cores:
             self.run.shed()
@@ -162,6 +163,10 @@ class Job:
         for warning in base.warnings:
             self.warn(warning)
         self._services.spool.measure(self._folder.name)
+        self._services.on_change(self)
+
+    def on_refuted(self) -> None:
+        self.note("is refuted, and makes its proof")
         self._services.on_change(self)
 
     def note(self, text: str) -> None:

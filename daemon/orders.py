@@ -4,7 +4,7 @@ from itertools import count
 from pathlib import Path
 
 from ..protocol import tasks
-from ..protocol.jobs import Submit
+from ..protocol.jobs import Submit, checks_proof
 from ..protocol.limits import MAX_SEED
 from ..protocol.options import resolve
 from ..protocol.presets import Settings, preset_settings
@@ -13,7 +13,6 @@ from .search.tree import Node, PartitionTree
 from .search.variety import variant
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
-_MOST_INVENTED = 1 << 16  # By one solver that logs a proof.
 _ROOT = PartitionTree().open[0]
 
 _task_ids = count(1)
@@ -30,20 +29,22 @@ class Orders:
         self._job, self._request, self._options, self._folder = job, request, options, str(folder)
         self._searches = count()
         self.is_simplified = False  # The base.
-        self._next_fresh = 0  # A variable that nothing uses yet; 0 if there is no proof.
-        self._room = 0
-        self._has_preprocessed = False
+        self.logs_proof = bool(request.proof or request.certify)
 
     def read(self) -> tasks.Read:
-        return tasks.Read(next(_task_ids), self._folder, self._request.name, self._request.strict)
+        request = self._request
+        about = (request.name, request.strict, self.logs_proof, request.proof)
+        return tasks.Read(next(_task_ids), self._folder, *about)
+
+    def prove(self) -> tasks.Prove:
+        request = self._request
+        about = (request.proof, request.proof_format, checks_proof(request), request.detach)
+        return tasks.Prove(next(_task_ids), self._folder, *about)
 
     def preprocess(self, core: int, may_search: bool) -> tasks.Search:
         options = self._options | ({} if may_search else {"preprocess_conflicts": 0})
         order = self._order(core, _ROOT, options, turn=0)
         order.preprocesses = True
-        if self._has_preprocessed:  # The proof may have other meanings for the base's new numbers.
-            order.fresh = 0
-        self._has_preprocessed = True
         return order
 
     def search_raw(self, core: int, rank: int) -> tasks.Search:
@@ -61,9 +62,6 @@ class Orders:
         order.rank, order.snapshot = command.rank, command.snapshot
         return order
 
-    def start_proof(self, variables: int) -> None:
-        self._next_fresh, self._room = variables + 1, min(variables, _MOST_INVENTED)
-
     def _order(
         self, core: int, node: Node, options: Settings, turn: int, parts: int = 0
     ) -> tasks.Search:
@@ -73,10 +71,8 @@ class Orders:
             next(_task_ids), self._job, core, self._folder, nodes, constraints, options, seed, parts
         )
         order.is_simplified = self.is_simplified
-        if self._next_fresh:
+        if self.logs_proof:
             order.selectors = [each.part.selector for each in path]
-            order.first_fresh, order.fresh = self._next_fresh, 2 * parts or self._room
-            self._next_fresh += order.fresh
         return order
 
     def _varied(self, command: Solve) -> Settings:

@@ -6,11 +6,9 @@ They share nothing and save nothing, since their variables are not those of the 
 
 from collections.abc import Iterator
 
-from ..protocol import tasks
+from ..protocol.tasks import Order
 from .checkpoint import Base
 from .orders import Orders
-
-Order = tasks.Read | tasks.Search
 
 
 class Preparation:

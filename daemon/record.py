@@ -3,7 +3,17 @@
 import time
 from dataclasses import dataclass, field
 
-from ..protocol.jobs import DONE, ENDED, QUEUED, RUNNING, Report, Stats, Submit, empty_stats
+from ..protocol.jobs import (
+    DONE,
+    ENDED,
+    QUEUED,
+    RUNNING,
+    Report,
+    Stats,
+    Submit,
+    checks_proof,
+    empty_stats,
+)
 from .files import Checksum
 
 
@@ -56,6 +66,7 @@ class Record:
             self.folder = None
 
     def report(self, with_model: bool, cores: int = 0) -> Report:
+        is_refuted = self.answer == "UNSAT"
         return Report(
             self.id,
             RUNNING if cores else self.state,
@@ -72,4 +83,6 @@ class Record:
             self.submitted,
             self.ended,
             self.resumable,
+            self.request.proof if is_refuted else None,
+            is_refuted and checks_proof(self.request),
         )

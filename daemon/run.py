@@ -16,7 +16,7 @@ from .checkpoint import Base, Checkpoint
 from .chronicle import Recorder
 from .orders import Orders, job_options
 from .pool import Pool
-from .preparation import Order, Preparation
+from .preparation import Preparation
 from .record import Outcome, Record, unknown
 from .search import events
 from .search.strategy import Strategy
@@ -26,6 +26,7 @@ from .tally import Tally
 
 class Owner(Protocol):
     def on_base(self, base: Base) -> None: ...
+    def on_refuted(self) -> None: ...
     def note(self, text: str) -> None: ...
     def end(self, outcome: Outcome) -> None: ...
 
@@ -47,7 +48,6 @@ class Run:
         self.base = start and start.base
         self.tally = Tally(record.stats)
         self.has_started = self.is_searching = self.is_stopped = False
-        self.logs_proof = False  # To the folder's PROOF_FILE.
         options = job_options(record.request, most := most_cores(record, pool))
         self._strategy = Strategy(record.id, options, most, start and start.search)
         self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
@@ -55,7 +55,7 @@ class Run:
         self._writer.is_simplified = bool(self.base and self.base.is_simplified)
         self._preprocesses = options["preprocess"] == "on"
         self._preparation = Preparation(self._writer, record.request.conflict_limit is None)
-        self._orders: dict[int, Order] = {}  # By core; only those that count.
+        self._orders: dict[int, tasks.Order] = {}  # By core; only those that count.
         self._saving: set[int] = set()
         self._save_error: str | None = None
         self._loose_snapshots: set[str] = set()  # Those in no checkpoint yet.
@@ -72,7 +72,14 @@ class Run:
         return bool(self._saving)
 
     @property
+    def is_proving(self) -> bool:
+        """The formula is refuted, and one core makes the proof."""
+        return self._writer.logs_proof and not self._strategy.tree.open
+
+    @property
     def phase(self) -> str:
+        if self.is_proving:
+            return "proving"
         if self.base:
             return "searching"
         return "simplifying" if self._preparation.raw else "reading"
@@ -88,7 +95,8 @@ class Run:
 
     def shed(self) -> None:
         """Give up a core. What its solver has learnt is saved, for when a core comes back."""
-        self._release(core := self._strategy.least_needed() if self.base else self.cores[-1], True)
+        core = self._strategy.least_needed() if self.phase == "searching" else self.cores[-1]
+        self._release(core, save=True)
         self._go_on_without(core)
 
     def stop(self, save: bool) -> None:
@@ -110,7 +118,7 @@ class Run:
 
     def checkpoint(self) -> Checkpoint | None:
         """The search as it stands, with the snapshots so far, if there is one to carry on."""
-        if not self.base or not self._strategy.tree.open:
+        if not self.base or not (self._strategy.tree.open or self.is_proving):
             return None
         self._drop_outdated_snapshots()
         self._loose_snapshots.clear()
@@ -143,6 +151,8 @@ class Run:
                 order = self._orders.get(core)
                 evidence = {"request": vars(self._request), "order": order and vars(order)}
                 self._owner.end(Outcome(FAILED, reason=message.reason, evidence=evidence))
+            case tasks.Proved():
+                self._owner.end(Outcome(DONE, "UNSAT"))
             case _ if core in self.leaving:
                 pass
             case tasks.Exported():
@@ -158,7 +168,7 @@ class Run:
                     self._on_result(core, message)
 
     def _put_to_work(self, core: int) -> None:
-        if self.base:
+        if self.phase == "searching":
             if self._budget:
                 self._pool.send(core, tasks.Allow(self._budget.join(core, len(self.cores))))
             self._tell(events.CoreGranted(core))
@@ -166,6 +176,11 @@ class Run:
             self._prepare()
 
     def _prepare(self) -> None:
+        """Give the orders that come before the search, or after it."""
+        if self.is_proving:
+            if self.cores and self.cores[0] not in self._orders:
+                self._order(self.cores[0], self._writer.prove())
+            return
         for core, order in list(self._preparation.orders(self.cores, self._orders)):
             self._order(core, order)
 
@@ -176,7 +191,7 @@ class Run:
             self._put_to_work(core)
 
     def _go_on_without(self, core: int) -> None:
-        if self.base:
+        if self.phase == "searching":
             self._tell(events.CoreLost(core))
         else:
             self._prepare()
@@ -209,7 +224,7 @@ class Run:
             self._budget.note(core, int(effort.counts["conflicts"]))
 
     def _deal_conflicts(self, budget: ConflictBudget) -> None:
-        if self.is_stopped:
+        if self.is_stopped or self.is_proving:
             return
         for core, conflicts in budget.deal():
             self._pool.send(core, tasks.Allow(conflicts))
@@ -235,7 +250,7 @@ class Run:
         with suppress(OSError):
             (self._folder / file).unlink()
 
-    def _order(self, core: int, order: Order) -> None:
+    def _order(self, core: int, order: tasks.Order) -> None:
         self._orders[core] = order
         self.recorder.note_order(core, order)
         self._pool.send(core, order)
@@ -258,11 +273,10 @@ class Run:
                 reason = f"cannot use the spool {self._folder.parent}: {result.reason}"
                 self._owner.end(Outcome(FAILED, reason=reason, resumable=True))
             case tasks.Failed():
-                self._owner.end(Outcome(FAILED, reason=result.reason))
+                resumable = result.fault == "output"
+                self._owner.end(Outcome(FAILED, reason=result.reason, resumable=resumable))
 
     def _on_read(self, raw: Base) -> None:
-        if self.logs_proof:
-            self._writer.start_proof(raw.variables)
         if not self._preprocesses:
             self._start_from(raw)
             return
@@ -289,8 +303,7 @@ class Run:
                 case events.Discard(node):
                     self._delete(tasks.legacy_file(node))
                 case events.AnswerUnsat():
-                    self._end_proof()
-                    self._owner.end(Outcome(DONE, "UNSAT"))
+                    self._on_refuted()
                 case _ if self.is_stopped:
                     pass
                 case events.Advise(core, advice):
@@ -298,8 +311,11 @@ class Run:
                 case events.Solve() | events.Split():
                     self._order(command.core, self._writer.search(command))
 
-    def _end_proof(self) -> None:
-        """Propagation leads from the refuted selectors up through the splits to a conflict."""
-        if self.logs_proof:
-            with (self._folder / tasks.PROOF_FILE).open("ab") as proof:
-                proof.write(b"0\n")
+    def _on_refuted(self) -> None:
+        if not self.is_proving:
+            self._owner.end(Outcome(DONE, "UNSAT"))
+            return
+        self.base = self.base or self._preparation.raw
+        self._orders.clear()
+        self._prepare()
+        self._owner.on_refuted()

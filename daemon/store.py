@@ -28,6 +28,7 @@ _MIGRATIONS = (
     CREATE INDEX jobs_by_end ON jobs (ended, folder);
     """,
     "ALTER TABLE jobs ADD COLUMN chronicle BLOB;",
+    "-- A request may ask for a proof, which an older satd would leave out.\n",
 )
 FORMAT = len(_MIGRATIONS)
 

@@ -9,6 +9,7 @@ All files hold 32-bit numbers, and are part of a checkpoint:
 - original: the input's clauses, with a 0 after each
 - renumbered, names: the raw formula if it differs, and the input's number of each variable
 - simplified, origins, stack: the fields of `Simplified`, whose way back leads to the raw formula
+- numbers: if the job has a proof, its number for each variable of the simplified formula
 """
 
 from collections.abc import Iterator
@@ -24,6 +25,7 @@ from .simplify import Simplified, extend
 
 _ORIGINAL, _RENUMBERED, _NAMES = "original", "renumbered", "names"
 _SIMPLIFIED, _ORIGINS, _STACK = "simplified", "origins", "stack"
+_NUMBERS = "numbers"
 
 # With so many literals for each variable, gaps in the numbering cannot cost much.
 _DENSE = 8
@@ -55,12 +57,13 @@ def base_files(folder: Path) -> list[str]:
     return [name for name in (_ORIGINAL, _RENUMBERED, _NAMES) if (folder / name).exists()]
 
 
-def write_simplified(folder: Path, simplified: Simplified) -> list[str]:
+def write_simplified(folder: Path, simplified: Simplified, in_proof: Numbers | None) -> list[str]:
     """Returns the names of the files."""
-    names = [_SIMPLIFIED, _ORIGINS, _STACK]
-    for name, numbers in zip(names, simplified, strict=True):
+    files = dict(zip((_SIMPLIFIED, _ORIGINS, _STACK), simplified, strict=True))
+    files |= {} if in_proof is None else {_NUMBERS: in_proof}
+    for name, numbers in files.items():
         (folder / name).write_bytes(numbers.data)
-    return names
+    return list(files)
 
 
 class Base:
@@ -74,19 +77,22 @@ class Base:
         raw = _RENUMBERED if self._is_renumbered else _ORIGINAL
         return self._map(_SIMPLIFIED if self._is_simplified else raw)
 
+    def original(self) -> Numbers:
+        return self._map(_ORIGINAL)
+
     @property
-    def first_invented(self) -> int:
-        """The variables that simplifying adds to the base have the numbers from this one on."""
-        return int(self._names[-1]) + 1
+    def proof_numbers(self) -> Numbers:
+        """Per variable of the base."""
+        return self._map(_NUMBERS) if self._is_simplified else self._names
 
     @cached_property
     def input_numbers(self) -> Numbers:
-        """Per variable of the base."""
+        """Per variable of the base. Those that simplifying added come after the input's."""
         if not self._is_simplified:
             return self._names
         origins = self._map(_ORIGINS)
         invented = np.arange(max(origins.max() + 1 - len(self._names), 0), dtype=np.int32)
-        return np.concatenate((self._names, self.first_invented + invented))[origins]
+        return np.concatenate((self._names, self._names[-1] + 1 + invented))[origins]
 
     def in_input_numbering(self, literals: list[int]) -> list[int]:
         return [int(self.input_numbers[abs(x)]) * (1 if x > 0 else -1) for x in literals]
@@ -98,7 +104,7 @@ class Base:
             values = extend(true, self._map(_STACK), len(self._names) - 1)
         true = np.flatnonzero(values) + 1
         model = pack_model(self._names[true] if self._is_renumbered else true)
-        if (clause := first_unsatisfied(self._map(_ORIGINAL), model)) is not None:
+        if (clause := first_unsatisfied(self.original(), model)) is not None:
             raise WrongModelError(f"the model that was found fails clause {clause + 1}")
         return model
 
@@ -107,7 +113,7 @@ class Base:
         """Per variable of the raw formula, its number in the input."""
         if self._is_renumbered:
             return self._map(_NAMES)
-        return np.arange(largest_variable(self._map(_ORIGINAL)) + 1, dtype=np.int32)
+        return np.arange(largest_variable(self.original()) + 1, dtype=np.int32)
 
     def _map(self, name: str) -> Numbers:
         return map_numbers(self._folder / name)

@@ -10,8 +10,13 @@ from importlib import import_module
 from .native import cache
 from .native.functions import KERNELS, Kernel
 
-_MODULES_WITH_KERNELS = ("formula", "dimacs", "proof", "walk", "cdcl", "lookahead", "simplify")
-_LATER = ("walk", "cdcl.vivify", "cdcl.lucky", "cdcl.warmup", "cdcl.given", "lookahead", "simplify")
+_MODULES_WITH_KERNELS = (
+    *("formula", "dimacs", "checker", "proof", "walk", "cdcl", "lookahead", "simplify"),
+)
+_LATER = (
+    *("checker", "proof", "walk", "lookahead", "simplify"),
+    *("cdcl.vivify", "cdcl.lucky", "cdcl.warmup", "cdcl.given"),
+)
 
 _compilers: list[Callable[[], bool]] = []
 

@@ -7,7 +7,7 @@ any satctl can stop any daemon.
 from .options import Value
 from .wire import Message
 
-VERSION = 2
+VERSION = 3
 OLDEST_VERSION = 1  # That the daemon still serves.
 
 MAX_DATA = 1 << 20
@@ -16,6 +16,9 @@ MAX_REQUEST = MAX_DATA + 1024
 QUEUED, RUNNING, PAUSED = "queued", "running", "paused"
 DONE, CANCELLED, FAILED = ENDED = ("done", "cancelled", "failed")
 STATES = (QUEUED, RUNNING, PAUSED, *ENDED)
+
+PROOF_FORMATS = ("drat", "binary", "lrat", "binary-lrat")
+BINARY_FORMATS, LRAT_FORMATS = ("binary", "binary-lrat"), ("lrat", "binary-lrat")
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,6 +45,9 @@ class Submit(Message):
     label: str = ""
     detach: bool = False
     keep_files: bool = True
+    proof: str | None = None
+    proof_format: str = "drat"
+    certify: bool = False
 
 
 class Data(Message):
@@ -148,6 +154,8 @@ class Report(Message):
     submitted: float | None = None
     ended: float | None = None
     resumable: bool = False
+    proof: str | None = None
+    certified: bool = False
 
 
 class EndOfList(Message):
@@ -176,7 +184,15 @@ class Rejected(Message):
     reason: str
 
 
-FRACTIONS = ("wall_s", "cpu_s", "cpu_ratio", "split_s", "supervisor_s", "refuted", "flow_limit")
+def checks_proof(request: Submit) -> bool:
+    """LRAT comes of a check."""
+    return request.certify or (bool(request.proof) and request.proof_format in LRAT_FORMATS)
+
+
+FRACTIONS = (
+    *("wall_s", "cpu_s", "cpu_ratio", "split_s", "proof_s", "supervisor_s"),
+    *("refuted", "flow_limit"),
+)
 _COUNTS = (
     *("conflicts", "decisions", "propagations", "restarts", "ticks", "peak_memory"),
     *("nodes", "height", "splits", "refuted_cubes", "stopped_nodes", "role_changes", "inherited"),

@@ -1,5 +1,7 @@
 """The most that satd takes."""
 
+from .jobs import PROOF_FORMATS
+
 MAX_VARIABLES = 100_000_000
 MAX_LITERALS = 1_000_000_000
 MAX_BYTES = 16 << 30
@@ -21,7 +23,7 @@ RANGES = {
     "job": (1, 2**63 - 1),
     "older_than": (0, MAX_SECONDS),
 }
-LENGTHS = {"name": 4096, "label": 1000}
+LENGTHS = {"name": 4096, "label": 1000, "proof": 4096}
 
 
 def check_ranges(fields: dict[str, object]) -> None:
@@ -33,3 +35,7 @@ def check_ranges(fields: dict[str, object]) -> None:
                 raise ValueError(f"{name} must be from {low} to {high}, not {value}")
         if name in LENGTHS and isinstance(value, str) and len(value) > LENGTHS[name]:
             raise ValueError(f"{name} must have at most {LENGTHS[name]} characters")
+        if name == "proof" and isinstance(value, str) and (value[:1] != "/" or "\0" in value):
+            raise ValueError(f"proof must be an absolute path, not {value!r}")
+        if name == "proof_format" and value not in PROOF_FORMATS:
+            raise ValueError(f"proof_format must be one of {', '.join(PROOF_FORMATS)}")

@@ -11,13 +11,12 @@ from .options import Value
 from .wire import Message
 
 INPUT_FILE = "input"
-PROOF_FILE = "proof"
 
 
 def dialect() -> str:
     """It changes when an upgrade changes what a daemon and its actors must agree on."""
     folder = Path(__file__).parent
-    sources = (folder / f"{name}.py" for name in ("tasks", "records", "options", "wire"))
+    sources = (folder / f"{name}.py" for name in ("tasks", "records", "options", "ledger", "wire"))
     return str(zlib.crc32(b"".join(source.read_bytes() for source in sources)))
 
 
@@ -29,19 +28,21 @@ def legacy_file(node: int) -> str:
 
 
 class Read(Message):
-    """Parse the input and write the raw formula."""
+    """Parse the input and write the raw formula. An old file at `proof` is emptied."""
 
     task: int
     folder: str
     name: str
     strict: bool
+    logs_proof: bool = False
+    proof: str | None = None
 
 
 class Search(Message):
     """Solve a node, or with `parts` split it, or if it `preprocesses`, simplify the raw formula.
 
     `nodes`, `constraints` and `selectors` have an item per depth, from the root down. Without
-    selectors there is no proof; with them, it may use `fresh` variables from `first_fresh` on.
+    selectors there is no proof.
     `snapshot` is the file in which an earlier solver of this node and `rank` saved its progress.
     """
 
@@ -55,12 +56,24 @@ class Search(Message):
     seed: int
     parts: int = 0
     selectors: list[int] | None = None
-    first_fresh: int = 0
     rank: int = 0
     snapshot: str | None = None
-    fresh: int = 0
     is_simplified: bool = False  # The base.
     preprocesses: bool = False
+
+
+class Prove(Message):
+    """Make a proof of the ledger. Write it to `path`, if there is one, after any check."""
+
+    task: int
+    folder: str
+    path: str | None
+    format: str
+    checks: bool
+    is_lasting: bool  # Whether it must outlast a power cut.
+
+
+Order = Read | Search | Prove
 
 
 class Rest(Message):
@@ -219,12 +232,16 @@ class Children(Message):
     outlines: list[list[int]]
 
 
+class Proved(Message):
+    task: int
+
+
 class Failed(Message):
-    """`fault` lies with the "input", the "disk", the "memory" or "satd"."""
+    """`fault` lies with the "input", the "output", the "disk", the "memory" or "satd"."""
 
     task: int
     reason: str
     fault: str
 
 
-Result = BaseReady | Preprocessed | Satisfied | Unsatisfiable | Stopped | Children | Failed
+Result = BaseReady | Preprocessed | Satisfied | Unsatisfiable | Stopped | Children | Proved | Failed

@@ -63,6 +63,9 @@ class Cluster:
             numbers = Base(self.folder, is_simplified=True).clauses()
             self.log.append((None, SimplifiedBase(clauses_in(numbers.tobytes()))))
 
+    def on_refuted(self):
+        self.log.append((None, "refuted"))
+
     def note(self, text):
         self.log.append((None, text))
 
@@ -71,13 +74,14 @@ class Cluster:
 
     def kill(self, core):
         """A new actor takes its place at once."""
-        self.links[core] = Link(self._make_actor)
+        self._replace(core)
         self.job.on_gone(core)
         self._arrange()
 
     def crash(self):
         """The daemon dies with all its actors, and the next one starts from the disk."""
-        self.links = [Link(self._make_actor) for _ in range(self.cores)]
+        for core in range(self.cores):
+            self._replace(core)
         self.log.append((None, "start"))
         self._checkpoints = Checkpoints(self.folder, self.record.input_checksum)
         if start := self._checkpoints.restore()[0]:
@@ -90,20 +94,35 @@ class Cluster:
         if checkpoint := self.job.checkpoint():
             self._checkpoints.write(checkpoint)
 
+    def suffer(self, rng):
+        """One of the things that may happen to a job."""
+        rng.choice(
+            (
+                lambda: setattr(self, "share", rng.randint(2, self.cores)),
+                lambda: self.kill(rng.randrange(self.cores)),
+                lambda: self.job.stop(save=True),
+                *(self.job.save, self.job.save, self.write_checkpoint, self.crash),
+            )
+        )()
+
     def sent(self, kind):
         return [(core, message) for core, message in self.log if isinstance(message, kind)]
 
-    def run(self, folder, clauses, options, preset=None, proof=False, watch=None, **limits):
-        """Gives the job's report. `watch` is called after each step, and may end the run."""
+    def run(self, folder, clauses, options, preset=None, proof=None, watch=None, **limits):
+        """Gives the job's report. `watch` is called after each step, and may end the run.
+
+        `proof` is a format.
+        """
         self.folder = Path(tempfile.mkdtemp(dir=folder))
         (source := self.folder / tasks.INPUT_FILE).write_text(formulas.dimacs(clauses))
         seed = self._rng.randrange(1000)
         request = Submit("f", seed=seed, options=options, preset=preset, **limits)
+        if proof:
+            request.proof, request.proof_format = f"{self.folder}.proof", proof
         self.record = record = Record(1, request, 0.0, self.folder.name, checksum_of(source))
         self._checkpoints = Checkpoints(self.folder, record.input_checksum)
         self.job = Run(record, self.folder, self, self, None)
         self.log.append((None, "start"))
-        self.job.logs_proof = proof
         for _ in range(200_000):
             self._arrange()
             self._step()
@@ -114,6 +133,10 @@ class Cluster:
                 record.end(self.outcome, self.job.stats())
                 return record.report(with_model=True)
         raise AssertionError("the run did not end")
+
+    def _replace(self, core):
+        del self.links[core].actor  # That closes its files.
+        self.links[core] = Link(self._make_actor)
 
     def _arrange(self):
         if self.job.is_over and not self.outcome:

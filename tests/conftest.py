@@ -1,11 +1,12 @@
 import json
 import os
+import resource
 import signal
 import subprocess
 import sys
 import tarfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -136,6 +137,31 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+@contextmanager
+def no_room(pids, size=0):
+    """No file of these processes can grow past this size."""
+    for pid in pids:
+        resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+    yield
+    for pid in pids:
+        resource.prlimit(pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+
+
+def solve(env, *arguments, **settings):
+    command = [SOLVE, *map(str, arguments)]
+    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=120, **settings)
+
+
+@pytest.fixture
+def alone(tmp_path):
+    """An environment with no daemon, and a home that cannot be made."""
+    (scratch := tmp_path / "tmp").mkdir()
+    path = f"{Path(SOLVE).parent}{os.pathsep}{os.environ['PATH']}"
+    yield {**os.environ, "SATD_HOME": "/dev/null/home", "TMPDIR": str(scratch), "PATH": path}
+    assert not processes_with(f"TMPDIR={scratch}")
+    assert not list(scratch.glob("satd-*"))
 
 
 @pytest.fixture

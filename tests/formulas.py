@@ -2,7 +2,6 @@
 
 from itertools import combinations, count, product
 
-import dratify
 from pysat.solvers import Cadical153
 
 from satd.protocol.options import OPTIONS
@@ -47,10 +46,6 @@ def is_satisfiable(clauses):
 
 def implies(clauses, clause):
     return not is_satisfiable([*clauses, *([-literal] for literal in clause)])
-
-
-def is_accepted(clauses, proof):
-    return dratify.check_proof(dratify.parse_dimacs(dimacs(clauses)), proof).ok
 
 
 def satisfies(literals, clauses):

@@ -1,6 +1,7 @@
 """The import directions between the packages."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -41,6 +42,12 @@ def test_the_engine_and_the_strategies_have_no_loop_and_no_processes():
     assert not imports_of("engine") & {"asyncio", "subprocess", "multiprocessing"}
     allowed = {"daemon", "protocol", "collections", "dataclasses", "itertools", "typing"}
     assert imports_of("daemon/search") <= allowed
+
+
+def test_the_checker_shares_only_the_file_formats_and_the_compiler_with_the_solver():
+    sources = "".join(path.read_text() for path in (ROOT / "engine/checker").glob("*.py"))
+    assert set(re.findall(r"from \.\.+(\w+)", sources)) == {"dimacs", "native"}
+    assert "satd" not in imports_of("engine/checker")
 
 
 def modules_after(code):

@@ -29,7 +29,7 @@ HEAT = tuple(Style(color=color) for color in (_VIOLET, _BLUE, _CYAN, _GREEN, _YE
 
 _BY_COLOR = {
     _GREEN: ("running", "solving", "searching", "walking"),
-    _BLUE: ("UNSAT", "refuted", "covered"),
+    _BLUE: ("UNSAT", "refuted", "covered", "proving", "checking"),
     _CYAN: ("reading", "loading", "simplifying"),
     _VIOLET: ("splitting",),
     _YELLOW: ("paused", "stopped", "UNKNOWN", "compiling"),

@@ -40,9 +40,11 @@ class Recorder:
         trend = gauge.pace, views.packed(gauge.times), views.packed(gauge.trend)
         return views.Core(core, gauge.activity, gauge.figures, job, gauge.node, role, *trend)
 
-    def note_order(self, core: int, order: tasks.Read | tasks.Search) -> None:
+    def note_order(self, core: int, order: tasks.Order) -> None:
         if isinstance(order, tasks.Read):
             activity, node, role = "reading", None, "reader"
+        elif isinstance(order, tasks.Prove):
+            activity, node, role = "proving", None, "prover"
         elif order.preprocesses:
             activity, node, role = "simplifying", order.nodes[-1], "simplifier"
         elif order.parts:

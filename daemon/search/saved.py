@@ -16,7 +16,7 @@ class SavedSearch:
 
     nodes: int
     height: int
-    open: list[dict[str, Any]]  # Parents first.
+    open: list[dict[str, Any]]  # Parents first. With none, only the proof is left to make.
     clauses: bytes  # The best of the pools, as records.
     solvers: list[tuple[int, int, str]]  # The node, rank and file of each snapshot.
 
@@ -35,6 +35,8 @@ def open_nodes(tree: PartitionTree) -> list[dict[str, Any]]:
 
 def grow_tree(saved: SavedSearch) -> PartitionTree:
     tree = PartitionTree()
+    if not saved.open:
+        tree.refute(tree.root)
     for node in saved.open:
         if node["parent"] is not None:
             tree.attach(node["id"], tree.open[node["parent"]], Part(**node["part"]))

@@ -146,12 +146,6 @@ def add_derived(state: State) -> int:
     return store_draft(state)
 
 
-@hot
-def _logs_deletion(state: State, is_learnt: bool) -> bool:
-    """In a proof with other solvers, a given clause is theirs too."""
-    return state.proof.enabled and (is_learnt or len(state.proof.selectors) == 0)
-
-
 @routine
 def delete_long(state: State, clause: int) -> None:
     """The caller removes its watches; the next cleaning frees its words."""
@@ -159,7 +153,7 @@ def delete_long(state: State, clause: int) -> None:
     header.life = DELETED
     state.counters.long_learnts -= header.lbd > 0
     state.arena.learnt_from = min(state.arena.learnt_from, clause)
-    if _logs_deletion(state, header.lbd > 0):
+    if state.proof.enabled:
         for position in range(start_of(clause), end_of(state, clause)):
             log_number(state.proof, name_of(state, state.arena.words[position]))
         end_step(state.proof, DELETE, header.tag)
@@ -176,7 +170,7 @@ def delete_watched(state: State, clause: int) -> None:
 @routine
 def delete_binary(state: State, first: int, second: int, tag: int) -> None:
     """The caller removes its watches."""
-    if _logs_deletion(state, False):
+    if state.proof.enabled:
         log_number(state.proof, name_of(state, first))
         log_number(state.proof, name_of(state, second))
         end_step(state.proof, DELETE, tag)

@@ -3,7 +3,7 @@
 from ...protocol.records import GLUE, LONGEST
 from ..chance import RANDOM_BITS, next_seed, random_bits
 from ..native import hot, kernel, routine
-from ..proof import ADD
+from ..proof import ADD, DELETE, PIN
 from .clauses import DELETED, add_to_draft, end_of, header_of, log_draft, start_draft, start_of
 from .records import RECORD_WORDS, end_of_record, record_at, write_draft
 from .state import Filter, Parcel, State
@@ -49,7 +49,7 @@ def _sort_record(parcel: Parcel, start: int) -> None:
 
 @routine
 def export_draft(state: State, limited: bool) -> None:
-    """The proof gets a second copy, which stays when the solver deletes its own."""
+    """The proof keeps the draft until its last import, unless that is of another clause."""
     draft, sharing = state.draft, state.sharing
     tag, start = draft.tag, sharing.outbox.size
     if tag > sharing.filter.deepest_tag or draft.size > LONGEST:
@@ -60,7 +60,11 @@ def export_draft(state: State, limited: bool) -> None:
         record = record_at(sharing.outbox.words, start)
         record.limited, record.lbd = limited, _coarse_lbd(state)
         _sort_record(sharing.outbox, start)
-        log_draft(state, ADD)
+        if sharing.filter.may_rise and draft.tag:
+            log_draft(state, PIN)
+        elif draft.tag != tag:
+            log_draft(state, ADD)
+            log_draft(state, DELETE)
         state.counters.exported += 1
     draft.tag = tag
 

@@ -3,6 +3,7 @@
 from ...protocol.records import NOBODY
 from ..literals import NO_LITERAL, variable_of
 from ..native import hot, kernel, routine
+from ..proof import ADD, DELETE, end_step, log_number
 from .clauses import (
     VIVIFIED,
     WATCHED,
@@ -97,10 +98,22 @@ def _draft_record(state: State, parcel: Parcel, tag: int) -> bool:
     return True
 
 
+@routine
+def _log_record(state: State, parcel: Parcel, tag: int, kind: int) -> None:
+    """If the draft is shorter, the proof must have the record itself to derive that from."""
+    start = parcel.position
+    if state.proof.enabled and state.draft.size < record_at(parcel.words, start).size:
+        for position in range(start + RECORD_WORDS, end_of_record(parcel, start)):
+            log_number(state.proof, parcel.words[position])
+        end_step(state.proof, kind, tag)
+
+
 @hot
-def _add(state: State) -> None:
+def _add(state: State, parcel: Parcel, tag: int) -> None:
     """It starts with a full life, as if just used. Vivifying it is left to its sender."""
+    _log_record(state, parcel, tag, ADD)
     added = add_derived(state)
+    _log_record(state, parcel, tag, DELETE)
     if not is_short(added):
         header_of(state, clause_of(added)).life |= VIVIFIED
 
@@ -121,7 +134,7 @@ def import_parcel(state: State, parcel: Parcel, tick_limit: int) -> int:
             state.safe_tag = max(state.safe_tag, tag)
             _count(state, parcel)
             if _draft_record(state, parcel, tag):
-                _add(state)
+                _add(state, parcel, tag)
         if state.refuted:
             return REFUTED
         parcel.position = end_of_record(parcel, parcel.position)

@@ -1,9 +1,9 @@
 """Calls a solver's kernels: gives them room, writes their proof steps, and lets them pause."""
 
 from collections.abc import Callable, Generator
-from typing import BinaryIO, TypeVar
+from typing import TypeVar
 
-from ..proof import ProofWriter
+from ..proof import Ledger, ProofWriter
 from . import memory
 from .state import NEED_ROOM, PAUSED, State
 
@@ -14,7 +14,7 @@ Sliced = Generator[None, None, T]  # It yields between slices.
 class Runner:
     """Steps get this and not their solver, so that no cycle keeps a solver's memory alive."""
 
-    def __init__(self, state: State, proof: BinaryIO | None) -> None:
+    def __init__(self, state: State, proof: Ledger | None) -> None:
         self.state = state
         self.proof = ProofWriter(state.proof, proof) if proof else None
 

@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Iterable
 from enum import Enum
 from random import Random
-from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...protocol.options import Value, resolve
 from ..formula import largest_variable
 from ..literals import dimacs_number
+from ..proof import Ledger
 from . import memory
 from .bandit import Bandit
 from .clauses import FIRST_CLAUSE
@@ -43,10 +43,10 @@ class Answer(Enum):
 
 
 class Cdcl:
-    """All literals here are DIMACS numbers. With `proof`, each step goes there as text DRAT."""
+    """All literals here are DIMACS numbers. With `proof`, each step goes there."""
 
     def __init__(
-        self, options: dict[str, Value] | None = None, seed: int = 0, proof: BinaryIO | None = None
+        self, options: dict[str, Value] | None = None, seed: int = 0, proof: Ledger | None = None
     ) -> None:
         settings: Options = resolve(options or {})
         self.state = state = _new_state(settings)

@@ -220,6 +220,7 @@ class Filter(Struct):
     flow_size: int
     units: bool  # Whether propagated top-level literals are, too.
     grows: bool
+    may_rise: bool  # Whether the daemon may hand a clause up to its node's parent.
     deepest_tag: int
 
 

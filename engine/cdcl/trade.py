@@ -36,6 +36,7 @@ class Trade:
         rule.chance, rule.random = options["share_random"], seed
         rule.units = options["share_units"] == "on"
         rule.grows = options["share_growth"] == "on"
+        rule.may_rise = options["only_child"] == "portfolio"
         rule.deepest_tag = deepest_tag
 
     def set_flow_size(self, size: int) -> None:

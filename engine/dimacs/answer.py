@@ -7,22 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, quote
-from .source import text_chunks
 
 _NUMBERS = re.compile(rb"(?:\s*+[-+]?\d{1,18}+(?!\S))*+\s*")
 _SATISFIABLE = (b"SATISFIABLE", b"SAT")
 _NO_MODEL = (b"UNSATISFIABLE", b"UNSAT", b"UNKNOWN", b"INDET")
 
 
-def read_model(path: str) -> NDArray[np.int64]:
+def read_model(text: bytes) -> NDArray[np.int64]:
     """The literals of the model in an answer file. Raises InputError."""
-    with open(path, "rb") as file:
-        text = b"".join(text_chunks(file))
     return np.array(_from_json(text) if text.lstrip()[:1] == b"{" else _from_lines(text), np.int64)
 
 
 def _no_model(answer: str) -> str:
-    return f"the answer is {answer}, and only a model can be checked"
+    return f"the answer is {answer}, and only a model or a DRAT proof can be checked"
 
 
 def _from_json(text: bytes) -> list[int]:
@@ -52,10 +49,8 @@ def _from_lines(text: bytes) -> list[int]:
             claimed = True
             continue
         values = line.removeprefix(b"v")
-        if not _NUMBERS.fullmatch(values):
+        if not _NUMBERS.fullmatch(values) or (not claimed and values == line):
             raise InputError(f"expected a 'c', 's' or 'v' line, found {quote(line)}", number)
-        if not claimed and values == line:
-            raise InputError("this is no solver's output; proofs cannot be checked", number)
         new = [int(word) for word in values.split()]
         if 0 in new[:-1] or (new and literals[-1:] == [0]):
             raise InputError("literals follow the model's closing 0", number)

@@ -24,6 +24,7 @@ else:
     from backports import zstd
 
 CHUNK = 1 << 20
+_TELLING = 1 << 16
 
 _ENCODING_MARKS = (  # UTF-32 comes first, since one of its marks starts like UTF-16's.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -98,17 +99,28 @@ def _wide_encoding(start: bytes) -> str | None:
     return "utf-16-be" if zeros == [True, False, True, False] else None
 
 
-def text_chunks(file: BufferedReader) -> Iterator[bytes]:
-    """The file's text, in pieces. Raises InputError."""
-    chunks = _limited(_unpacked(file))
+def byte_chunks(file: BufferedReader, is_limited: bool = True) -> Iterator[bytes]:
+    """The file, unpacked, in pieces. The first is enough to tell its kind. Raises InputError."""
+    chunks = _limited(_unpacked(file)) if is_limited else _unpacked(file)
     start = b""
-    while len(start) < 512 and (chunk := next(chunks, None)) is not None:
+    while len(start) < _TELLING and (chunk := next(chunks, None)) is not None:
         start += chunk
-    if start[257:262] == b"ustar" and b"\0" in start[:100]:
-        raise InputError("this is a tar archive, not DIMACS CNF. Extract the formula first.")
+    yield start
+    yield from chunks
+
+
+def decoded(start: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
     if encoding := _wide_encoding(start):
         for text in codecs.iterdecode(chain([start], chunks), encoding, errors="replace"):
             yield text.encode()
     else:
         yield start.removeprefix(codecs.BOM_UTF8)
         yield from chunks
+
+
+def text_chunks(file: BufferedReader) -> Iterator[bytes]:
+    """A formula's text, in pieces. Raises InputError."""
+    start = next(chunks := byte_chunks(file))
+    if start[257:262] == b"ustar" and b"\0" in start[:100]:
+        raise InputError("this is a tar archive, not DIMACS CNF. Extract the formula first.")
+    yield from decoded(start, chunks)

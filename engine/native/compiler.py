@@ -43,7 +43,8 @@ class StructType(types.Type):
 class ArrayType(types.Type):
     def __init__(self, element: Any) -> None:
         self.element = element
-        self.alias = element.__name__ if is_struct(element) else dtype_of(element).name
+        # numba takes two types of one name for the same.
+        self.alias = StructType(element).name if is_struct(element) else dtype_of(element).name
         super().__init__(f"Array[{self.alias}]")
 
 

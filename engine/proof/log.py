@@ -2,20 +2,27 @@
 
 from ..native import Array, Struct, hot, i32
 
-# A step is its DIMACS literals, then one of these, which no literal can be.
-ADD = 0
-DELETE = -(2**31)
+# A step is its DIMACS literals, then one of these kinds, which no literal can be.
+ADD = 0  # The solver holds the clause. It follows from those before it, or has been among them.
+DELETE = -(2**31)  # It holds it no more.
+PIN = DELETE + 1  # Add it, and never delete it.
+BEQUEATH = LAST_KIND = DELETE + 2  # Add it for all solvers that start from the simplified base.
 
 ALWAYS = 0  # The selector of the root, which needs none.
 
 
 class ProofLog(Struct):
-    """With selectors, one per tag, the log is part of a proof that other solvers add to."""
+    """It has a selector for each tag, or none."""
 
     enabled: bool
     selectors: Array[i32]
     words: Array[i32]
     size: int
+
+
+@hot
+def is_kind(word: int) -> bool:
+    return word == ADD or word <= LAST_KIND
 
 
 @hot

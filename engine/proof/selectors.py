@@ -6,7 +6,6 @@ is s_i <-> r_(i-1) & cube_i, and what remains is r_i <-> r_(i-1) & -s_i, where r
 """
 
 from collections.abc import Iterable
-from itertools import count
 
 from .log import ALWAYS
 from .writer import ProofWriter
@@ -15,11 +14,10 @@ from .writer import ProofWriter
 class SplitProof:
     """`selectors` are those of the path. The split uses two fresh variables per child."""
 
-    def __init__(self, writer: ProofWriter, selectors: list[int], first_fresh: int) -> None:
+    def __init__(self, writer: ProofWriter, selectors: list[int]) -> None:
         self._writer = writer
         self._selectors = list(selectors)
         self._parent = selectors[-1]
-        self._fresh = count(first_fresh)
         self._children: list[int] = []
 
     def add_child(self, cube: list[int], constraints: Iterable[list[int]]) -> int:
@@ -30,9 +28,9 @@ class SplitProof:
         before = self._selectors[-1]
         child = self._define([before, *cube])
         for clause in constraints:
-            self._writer.add([*clause, -child])
+            self._writer.pin([*clause, -child])
         remainder = self._define([before, -child])
-        self._writer.add([*(-literal for literal in cube), -remainder])
+        self._writer.pin([*(-literal for literal in cube), -remainder])
         self._selectors.append(remainder)
         self._writer.set_selectors(self._selectors)
         self._children.append(child)
@@ -40,12 +38,12 @@ class SplitProof:
 
     def close(self) -> None:
         """Log that the children cover their parent. The last remainder must be refuted."""
-        self._writer.add(self._children + ([] if self._parent == ALWAYS else [-self._parent]))
+        self._writer.pin(self._children + ([] if self._parent == ALWAYS else [-self._parent]))
 
     def _define(self, conjuncts: list[int]) -> int:
         """The new variable comes first in each step, since a checker tries RAT on that one."""
-        name, literals = next(self._fresh), [x for x in conjuncts if x != ALWAYS]
-        self._writer.add([name, *(-literal for literal in literals)])
+        name, literals = self._writer.fresh_variable(), [x for x in conjuncts if x != ALWAYS]
+        self._writer.pin([name, *(-literal for literal in literals)])
         for literal in literals:
-            self._writer.add([-name, literal])
+            self._writer.pin([-name, literal])
         return name

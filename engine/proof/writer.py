@@ -1,103 +1,82 @@
-"""Writes logged steps as text DRAT."""
-
-from typing import BinaryIO
+"""Writes a solver's logged steps to the ledger, in the proof's numbering."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..literals import FIRST_INVENTED
-from ..native import Array, Struct, i32, kernel, routine, u8
-from .log import ADD, DELETE, ProofLog
-
-_SPACE, _NEWLINE, _MINUS, _ZERO, _LETTER_D = b" \n-0d"
-_BYTES_PER_WORD = len("-2000000000 ")
+from ..native import Array, Struct, i32, kernel
+from .ledger import Ledger
+from .log import BEQUEATH, LAST_KIND, PIN, ProofLog
 
 
-class _Text(Struct):
-    data: Array[u8]
-    size: int
+class _Renaming(Struct):
+    words: Array[i32]
+    position: int
     names: Array[i32]
-    first_fresh: int
-
-
-@routine
-def _put(text: _Text, byte: int) -> None:
-    text.data[text.size] = byte
-    text.size += 1
-
-
-@routine
-def _rename(text: _Text, variable: int) -> int:
-    if variable >= FIRST_INVENTED:
-        return text.first_fresh + variable - FIRST_INVENTED
-    return text.names[variable] if variable < len(text.names) else variable
-
-
-@routine
-def _put_number(text: _Text, number: int) -> None:
-    if number < 0:
-        _put(text, _MINUS)
-    rest = number = _rename(text, abs(number))
-    while rest:
-        text.size += 1
-        rest //= 10
-    position = text.size
-    while number:
-        position -= 1
-        text.data[position] = _ZERO + number % 10
-        number //= 10
+    invented: Array[i32]
+    reserved: int  # So many invented variables have their numbers.
 
 
 @kernel
-def _format(log: ProofLog, text: _Text) -> None:
-    start = 0
-    for end in range(log.size):
-        kind = log.words[end]
-        if kind != ADD and kind != DELETE:
-            continue
-        if kind == DELETE:
-            _put(text, _LETTER_D)
-            _put(text, _SPACE)
-        for position in range(start, end):
-            _put_number(text, log.words[position])
-            _put(text, _SPACE)
-        _put(text, _ZERO)
-        _put(text, _NEWLINE)
-        start = end + 1
+def _rename(renaming: _Renaming) -> int:
+    """Returns 0 at the end, or how many more invented variables need numbers."""
+    words = renaming.words
+    for position in range(renaming.position, len(words)):
+        word = words[position]
+        variable = abs(word)
+        if variable < len(renaming.names):
+            variable = renaming.names[variable]
+        elif variable >= FIRST_INVENTED and word > LAST_KIND:
+            if variable - FIRST_INVENTED >= renaming.reserved:
+                renaming.position = position
+                return variable - FIRST_INVENTED + 1 - renaming.reserved
+            variable = renaming.invented[variable - FIRST_INVENTED]
+        words[position] = variable if word > 0 else -variable
+    return 0
 
 
 class ProofWriter:
-    def __init__(self, log: ProofLog, output: BinaryIO) -> None:
+    def __init__(self, log: ProofLog, ledger: Ledger) -> None:
         log.enabled = True
-        self._log = log
-        self._output = output
-        self._text = _Text()
+        self._log, self._ledger = log, ledger
+        self._renaming = _Renaming()
 
     def set_selectors(self, selectors: list[int]) -> None:
         self._log.selectors.point_at(np.array(selectors, np.int32))
 
     def set_names(self, names: NDArray[np.int32]) -> None:
         """The proof's number for each variable. Those past the end keep theirs."""
-        self._text.names.point_at(names)
+        self._renaming.names.point_at(names)
 
-    def invent_from(self, first_fresh: int) -> None:
-        """The proof's number for the first variable that the solver invents."""
-        self._text.first_fresh = first_fresh
+    def fresh_variable(self) -> int:
+        return self._ledger.reserve(1)[0]
 
-    def add(self, clause: list[int]) -> None:
-        """Write one step, after all that was logged."""
-        log, end = self._log, self._log.size + len(clause) + 1
-        log.words.grow(end)
-        log.words.numpy[log.size : end] = [*clause, ADD]
-        log.size = end
+    def pin(self, clause: list[int]) -> None:
+        """Add a clause for good, after all that was logged."""
         self.flush()
+        self._ledger.append(self._renamed(np.array([*clause, PIN], np.int32)))
+
+    def bequeath(self, clauses: NDArray[np.int32], names: NDArray[np.int32]) -> NDArray[np.int32]:
+        """Add the simplified base, whose variables have these names. Returns their numbers."""
+        self.flush()
+        numbers = self._renamed(names.copy())
+        words = numbers[np.abs(clauses)] * np.sign(clauses)
+        words[clauses == 0] = BEQUEATH
+        self._ledger.append(words)
+        return numbers
 
     def flush(self) -> None:
         """Write all logged steps, and empty the log."""
-        if not self._log.size:
-            return
-        text = self._text
-        text.data.grow(self._log.size * _BYTES_PER_WORD, keep=0)
-        _format(self._log, text)
-        self._output.write(text.data.numpy[: text.size].data)
-        self._log.size = text.size = 0
+        if size := self._log.size:
+            self._ledger.append(self._renamed(self._log.words.numpy[:size]))
+            self._log.size = 0
+
+    def _renamed(self, words: NDArray[np.int32]) -> NDArray[np.int32]:
+        renaming = self._renaming
+        renaming.words.point_at(words)
+        renaming.position = 0
+        while wanted := _rename(renaming):
+            first, renaming.reserved = renaming.reserved, renaming.reserved + wanted
+            renaming.invented.grow(1 << renaming.reserved.bit_length())
+            renaming.invented.numpy[first : renaming.reserved] = self._ledger.reserve(wanted)
+        return words

@@ -24,7 +24,6 @@ _TICKS_PER_CLAUSE = 100  # The reward for one that is saved.
 class Factoring(Struct):
     grid: Grid
     spare: int  # The next variable that is not invented yet.
-    most_invented: int
     removals: int  # In this step. Repeated clauses may make them more than the cells.
 
 
@@ -78,7 +77,7 @@ def factor(state: State, dense: Dense, factoring: Factoring) -> int:
     """Returns NEED_VARIABLES, or what `next_step` does."""
     while True:
         status = next_step(state, dense)
-        if status != OK or dense.tally.factored >= factoring.most_invented:
+        if status != OK:
             return status
         if factoring.spare > state.variables:
             return NEED_VARIABLES

@@ -8,7 +8,7 @@ import numpy as np
 from ..cdcl import memory
 from ..cdcl.clauses import FIRST_CLAUSE
 from ..cdcl.runner import Runner, Sliced
-from ..cdcl.schedule import NEVER, Options
+from ..cdcl.schedule import Options
 from ..cdcl.state import OK, TRUE
 from ..literals import FIRST_LITERAL
 from .agenda import close_agenda, open_agenda
@@ -31,14 +31,10 @@ _MOST_REWARD = 10  # Times its share of the ticks.
 
 
 class Simplifier:
-    """It invents up to `most_invented` variables, which a proof numbers from `first_fresh` on."""
-
     def __init__(self, runner: Runner, options: Options) -> None:
         self._runner, self._state, self._options = runner, runner.state, options
         self.dense = Dense()
         self.bound = 0  # On the clauses that an elimination may add.
-        self.first_fresh = 0
-        self.most_invented = NEVER
         self._since_elimination = 0  # Ticks of search.
         self._sweep_pause = self._sweep_wait = 0
 
@@ -127,10 +123,7 @@ class Simplifier:
         """A grid must gain more than elimination may add, or that would undo it."""
         if not self._grant("factor", searched):
             return
-        if self._runner.proof and not self.dense.tally.factored:
-            self._runner.proof.invent_from(self.first_fresh or len(self._state.named))
         factoring = _new_factoring(self._options["factor_size"], self.bound + 1)
-        factoring.most_invented = self.most_invented
         factoring.spare = self._state.variables + 1
         while (yield from self._work_off(FACTOR, factor, factoring)) == NEED_VARIABLES:
             self._add_spares(max(_FEWEST_SPARES, self._state.variables // 8))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from ..cdcl.runner import Runner, Sliced
 from ..cdcl.schedule import NEVER, Options, Step, Stopwatch, search_ticks
 from ..cdcl.search import search
 from ..cdcl.state import TRUE, UNSET
+from ..proof import Ledger
 from .enter import make_room_for_variables
 from .reconstruct import close_gap, extend
 from .round import Simplifier
@@ -60,7 +61,7 @@ class SimplifyingCdcl(Cdcl):
     """
 
     def __init__(
-        self, options: dict[str, Value] | None = None, seed: int = 0, proof: BinaryIO | None = None
+        self, options: dict[str, Value] | None = None, seed: int = 0, proof: Ledger | None = None
     ) -> None:
         super().__init__(options, seed, proof)
         self.simplifier = Simplifier(self._runner, self.options)
@@ -71,10 +72,6 @@ class SimplifyingCdcl(Cdcl):
     def removed_variables(self) -> int:
         tally = self.simplifier.dense.tally
         return tally.eliminated + tally.substituted - tally.factored
-
-    def invent_from(self, first_fresh: int, count: int) -> None:
-        """The numbers that it may use in a proof. By default, those after its own variables."""
-        self.simplifier.first_fresh, self.simplifier.most_invented = first_fresh, count
 
     def freeze(self, variables: Iterable[int]) -> None:
         inner = self.admit(np.array(list(variables), np.int32))

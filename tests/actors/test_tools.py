@@ -2,7 +2,7 @@
 
 import pytest
 
-from satd.actors.tools import verify
+from satd.actors.verifying import Verify, verify
 from tests.conftest import ROOT
 
 
@@ -11,7 +11,9 @@ def check(tmp_path, capsys):
     def run(answer):
         (tmp_path / "f.cnf").write_text("p cnf 3 2\n1 2 0\n-1 -3 0\n")
         (tmp_path / "answer").write_bytes(answer if isinstance(answer, bytes) else answer.encode())
-        return verify(str(tmp_path / "f.cnf"), str(tmp_path / "answer")), *capsys.readouterr()
+        return verify(
+            Verify(str(tmp_path / "f.cnf"), str(tmp_path / "answer"))
+        ), *capsys.readouterr()
 
     return run
 
@@ -40,12 +42,12 @@ def test_a_model_is_accepted_in_each_form(check, answer):
         ("s SATISFIABLE\nv 1 0\nv -3 0\n", "answer:3: literals follow"),
         ("s SATISFIABLE\nv 1 x 0\n", "answer:2: expected"),
         ("s SATISFIABLE\n", "no model"),
-        ("s UNSATISFIABLE\n", "only a model can be checked"),
+        ("s UNSATISFIABLE\n", "only a model or a DRAT proof can be checked"),
         ("s UNKNOWN\nv 1 -3 0\n", "UNKNOWN"),
-        ("1 -3 0\n0\n", "proofs cannot be checked"),
+        ("1 -3 0\n0\n", "answer:2: the empty clause does not follow"),
         ('{"answer": "SAT", "model": [1, "-3"]}', "not a list of literals"),
         ("{", "not valid JSON"),
-        ("", "no model"),
+        ("", "neither a model nor a lemma"),
     ],
 )
 def test_anything_else_is_rejected_with_its_cause(check, answer, words):

@@ -5,28 +5,12 @@ import resource
 import shutil
 import signal
 import subprocess
-from pathlib import Path
 
 import pytest
 from cnfgen import PigeonholePrinciple
 
 from tests import formulas
-from tests.conftest import EASY, HARD, QUEENS, SOLVE, children_of, processes_with, wait_until
-
-
-def solve(env, *arguments, **settings):
-    command = [SOLVE, *map(str, arguments)]
-    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=120, **settings)
-
-
-@pytest.fixture
-def alone(tmp_path):
-    """An environment with no daemon, and a home that cannot be made."""
-    (scratch := tmp_path / "tmp").mkdir()
-    path = f"{Path(SOLVE).parent}{os.pathsep}{os.environ['PATH']}"
-    yield {**os.environ, "SATD_HOME": "/dev/null/home", "TMPDIR": str(scratch), "PATH": path}
-    assert not processes_with(f"TMPDIR={scratch}")
-    assert not list(scratch.glob("satd-*"))
+from tests.conftest import EASY, HARD, QUEENS, SOLVE, children_of, processes_with, solve, wait_until
 
 
 def test_without_a_daemon_it_needs_no_home_and_leaves_nothing(alone):
@@ -79,7 +63,8 @@ def test_flags_come_from_the_environment_too_and_foreign_ones_get_a_warning(serv
         (["--time=soon", EASY], "--time: expected seconds"),
         (["--seed", "3"], "as in --seed=10"),
         (["--binary=perhaps"], "true or false"),
-        ([EASY, "out.drat"], "writes no proof"),
+        ([EASY, "out.drat", "10"], "a formula and perhaps a proof, not"),
+        ([EASY, "missing/out.drat"], "its directory does not exist"),
         (["missing.cnf"], "No such file"),
         ([__file__], "test_dropin.py:1: "),
     ],

@@ -63,6 +63,8 @@ def test_json_has_the_documented_fields(served):
         "priority": 0,
         "cores": 0,
         "resumable": False,
+        "proof": None,
+        "certified": False,
         "warnings": ["stdin: there is no 'p cnf' header"],
     }
     counts = {"conflicts", "propagations", "nodes", "height", "exported", "imported"}

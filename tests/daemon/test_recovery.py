@@ -2,10 +2,9 @@
 
 import json
 import os
-import resource
 import shutil
 import sqlite3
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import pytest
 
@@ -13,7 +12,7 @@ from satd.client import ClientError
 from satd.engine import warm
 from satd.engine.native import cache
 from tests import formulas
-from tests.conftest import EASY, HARD, QUEENS, unpack_home, wait_until
+from tests.conftest import EASY, HARD, QUEENS, no_room, unpack_home, wait_until
 
 
 @pytest.mark.parametrize("how", ["stop", "pause", "limit", "timer"])
@@ -112,16 +111,6 @@ def test_a_wrong_model_fails_its_job_and_leaves_what_is_needed_to_repeat_it(satc
     assert str(kept) in report["reason"]
     assert (kept / "input").read_bytes() == QUEENS.read_bytes()
     assert json.loads((kept / "job.json").read_text())["request"]["seed"] == 7
-
-
-@contextmanager
-def no_room(pids, size=0):
-    """No file of these processes can grow past this size."""
-    for pid in pids:
-        resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
-    yield
-    for pid in pids:
-        resource.prlimit(pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
 
 
 @pytest.mark.parametrize(("size", "words"), [(0, "the spool"), (2000, "the job store")])

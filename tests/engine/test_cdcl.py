@@ -1,6 +1,5 @@
 """Seeded comparisons of the engine with an independent solver and an independent checker."""
 
-import io
 from collections import Counter
 from random import Random
 
@@ -11,14 +10,8 @@ from satd.engine.cdcl import Answer, Cdcl, memory
 from satd.engine.cdcl.clauses import DELETED, FIRST_CLAUSE, HEADER_WORDS, Header
 from satd.engine.cdcl.queue import LAST_STAMP
 from tests import formulas
-from tests.formulas import (
-    any_formula,
-    flatten,
-    hurried_options,
-    implies,
-    is_accepted,
-    is_satisfiable,
-)
+from tests.formulas import any_formula, flatten, hurried_options, implies, is_satisfiable
+from tests.proofs import Recording, assert_refutes, dratify_accepts
 
 TECHNIQUES = ("shrunk", "chronological", "eagerly_subsumed", "flips")
 
@@ -144,10 +137,10 @@ def test_a_clause_that_loses_a_literal_to_a_unit_takes_its_tag():
 
 
 def proof_of(clauses, options, rng):
-    proof = io.BytesIO()
-    solver = Cdcl(options, proof=proof)
+    recording = Recording(clauses)
+    solver = Cdcl(options, proof=recording.ledger)
     solver.add_clauses(flatten(clauses))
-    return finish(solver, rng), proof.getvalue().decode()
+    return finish(solver, rng), recording.finish()
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -156,7 +149,7 @@ def test_dratify_accepts_the_proofs(seed):
     for _ in range(150):
         clauses = any_formula(rng)
         answer, proof = proof_of(clauses, hurried_options(rng), rng)
-        assert is_accepted(clauses, proof) == (answer is Answer.UNSAT)
+        assert dratify_accepts(clauses, proof) == (answer is Answer.UNSAT)
         deletions += proof.count("d ")
     assert deletions > 1000
 
@@ -165,7 +158,7 @@ def test_dratify_accepts_the_proofs(seed):
 def test_a_trivial_refutation_ends_in_the_empty_clause(clauses):
     answer, proof = proof_of(clauses, {}, Random(0))
     assert (answer, proof.splitlines()[-1]) == (Answer.UNSAT, "0")
-    assert is_accepted(clauses, proof)
+    assert_refutes(clauses, proof)
 
 
 def test_a_top_level_literal_is_logged_before_its_reason_is_deleted():

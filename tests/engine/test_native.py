@@ -44,21 +44,51 @@ def test_checked_mode_catches_both_ends(tmp_path):
 
 
 WHOLE_RUNS = (
-    "test_answers_agree_with_the_oracle_in_every_mode",
-    "test_dratify_accepts_the_merged_proofs",
+    "test_soundness.py::test_answers_agree_with_the_oracle_in_every_mode",
+    "test_proofs.py::test_the_checkers_accept_the_proofs_of_deep_trees",
 )
 
 
 def test_the_engine_stays_within_bounds():
-    tests = [f"tests/engine/test_{name}.py" for name in ("cdcl", "dimacs", "lookahead", "sharing")]
-    tests += ["tests/engine/test_simplify.py", "tests/engine/test_walk.py"]
-    tests += [f"tests/search/test_soundness.py::{name}[0]" for name in WHOLE_RUNS]
+    names = ("cdcl", "checker", "dimacs", "ledger", "lookahead", "sharing", "simplify", "walk")
+    tests = [f"tests/engine/test_{name}.py" for name in names]
+    tests += [f"tests/search/{name}[0]" for name in WHOLE_RUNS]
     command = [sys.executable, "-m", "pytest", "-x", "-n0", "-p", "no:cacheprovider", *tests]
     later_seeds = " or ".join(f"[{seed}]" for seed in range(2, 10))
     command += ["-k", f"not ({later_seeds} or real_formulas)"]
     env = os.environ | {"SATD_CHECK_BOUNDS": "1"}
     result = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
+
+
+TWINS = """
+from satd.engine.native import Array, Struct, i8, i64, kernel
+
+def second_of(field, module):
+    class Item(Struct):
+        __module__ = module
+        value: field
+
+    class Box(Struct):
+        __module__ = module
+        items: Array[Item]
+
+    def second(box: Box) -> int:
+        return box.items[1].value
+
+    second.__module__ = module
+    box = Box()
+    box.items.allocate(16)
+    box.items.numpy["value"][:2] = 5, 7
+    return kernel(second)(box)
+
+print(second_of(i8, "narrow"), second_of(i64, "wide"))
+"""
+
+
+def test_structs_of_one_name_in_two_modules_stay_apart(tmp_path):
+    env = os.environ | {"SATD_CACHE": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", TWINS], env=env).split() == [b"7", b"7"]
 
 
 def test_a_kernel_compiles_once_and_again_if_its_file_is_damaged(tmp_path):

@@ -1,6 +1,5 @@
 """Simplifying under random switches and tiny intervals, against another solver and a checker."""
 
-import io
 from collections import Counter
 from random import Random
 
@@ -16,7 +15,8 @@ from satd.protocol.records import clauses_in
 from tests import formulas
 from tests.conftest import SHARED, needs_corpus
 from tests.engine.test_cdcl import check_tags, finish, literals_of, stored_clauses
-from tests.formulas import any_formula, flatten, hurried_options, is_accepted, is_satisfiable
+from tests.formulas import any_formula, flatten, hurried_options, is_satisfiable
+from tests.proofs import Recording, assert_refutes, dratify_accepts
 
 NOTHING = {"lucky": "off", "substitute": "off"} | {f"{t}_effort": 0 for t in formulas.SIMPLIFYING}
 
@@ -61,14 +61,16 @@ def test_answers_agree_with_the_oracle_and_models_satisfy_the_original(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_dratify_accepts_the_proofs(seed):
+def test_the_checkers_accept_the_proofs(seed):
     rng, seen = Random(seed), Counter()
     while seen["proofs"] < 120:
         if is_satisfiable(clauses := some_formula(rng)):
             continue
-        solver = started(clauses, hurried_options(rng), rng, proof := io.BytesIO())
+        solver = started(
+            clauses, hurried_options(rng), rng, (recording := Recording(clauses)).ledger
+        )
         assert finish(solver, rng) is Answer.UNSAT
-        assert is_accepted(clauses, proof.getvalue().decode())
+        assert_refutes(clauses, recording.finish())
         seen.update({name: 1 for name in +tally_of(solver)} | {"proofs": 1})
     assert min(seen[name] for name in Tally.fields) >= 2, seen
 
@@ -158,23 +160,14 @@ def test_factoring_makes_at_most_one_linear():
     assert all(formulas.implies(clauses_of(solver), clause) for clause in clauses[::37])
 
 
-def test_no_more_variables_are_invented_than_the_proof_has_numbers_for():
-    solver = SimplifyingCdcl(NOTHING | {"factor_effort": 1}, proof=(proof := io.BytesIO()))
-    solver.invent_from(1000, 3)
-    solver.add_clauses(flatten([[-a, -b] for a in range(1, 41) for b in range(1, a)]))
-    list(solver.simplify(10**8))
-    words = proof.getvalue().replace(b"d", b"").split()
-    assert {number for word in words if (number := abs(int(word))) > 40} == {1000, 1001, 1002}
-
-
 @pytest.mark.parametrize("technique", ["congruence", "sweep"])
 def test_the_miter_of_equal_circuits_needs_no_search(technique):
     rng, refuted = Random(3), 0
     for _ in range(20):
-        clauses, proof = formulas.miter(rng, 25, is_equal=True), io.BytesIO()
-        solver = simplified(clauses, proof=proof, **{f"{technique}_effort": 1})
+        recording = Recording(clauses := formulas.miter(rng, 25, is_equal=True))
+        solver = simplified(clauses, proof=recording.ledger, **{f"{technique}_effort": 1})
         assert solver.state.counters.conflicts == 0
-        assert is_accepted(clauses, proof.getvalue().decode()) == solver.state.refuted
+        assert dratify_accepts(clauses, recording.finish()) or not solver.state.refuted
         refuted += solver.state.refuted
     assert refuted >= 12  # In the others, some gate collapses and needs further techniques.
 
@@ -267,10 +260,11 @@ def test_the_course_of_a_search_does_not_depend_on_the_slices():
 
 @needs_corpus
 @pytest.mark.parametrize("name", ["add32", "miter1", "cmu-bmc-barrel6", "prime65537", "pret60_25"])
-def test_dratify_accepts_the_proofs_for_real_formulas(name):
+def test_the_checkers_accept_the_proofs_for_real_formulas(name):
     numbers = read_formula(next((SHARED / "corpus/smoke").glob(f"{name}.*")), Parser())
-    solver = SimplifyingCdcl({"simplify_interval": 200}, proof=(proof := io.BytesIO()))
+    recording = Recording(clauses := list(clauses_in(numbers.tobytes())))
+    solver = SimplifyingCdcl({"simplify_interval": 200}, proof=recording.ledger)
     solver.add_clauses(numbers)
     solver.simplify_next(10**8)
     assert solver.run() is Answer.UNSAT
-    assert is_accepted(list(clauses_in(numbers.tobytes())), proof.getvalue().decode())
+    assert_refutes(clauses, recording.finish())

@@ -2,6 +2,7 @@
 
 import gc
 import weakref
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -9,8 +10,10 @@ import pytest
 from satd.engine import warm
 from satd.engine.simplify import SimplifyingCdcl
 from satd.protocol import tasks
+from satd.protocol.ledger import LEDGER_FILE, locked_head
 from tests import formulas
 from tests.cluster import Cluster
+from tests.proofs import assert_refutes
 from tests.search.test_soundness import check_answer
 
 HARD = formulas.pigeons(9, 8)
@@ -35,13 +38,15 @@ def test_another_core_takes_over_when_the_simplifying_one_dies(tmp_path):
     cluster, killed, clauses = Cluster(2, Random(1)), [], formulas.pigeons(7, 6)
 
     def watch():
-        proof = cluster.folder / tasks.PROOF_FILE
-        if not killed and proof.exists() and "\n43 " in proof.read_text():  # An invented variable.
-            killed.append(cluster.kill(0))
+        if not killed and cluster.sent(tasks.BaseReady):
+            with (cluster.folder / LEDGER_FILE).open() as file, locked_head(file.fileno()) as head:
+                has_invented = head.fresh > formulas.variables_of(clauses) + 1
+            if has_invented:
+                killed.append(cluster.kill(0))
 
     options = SLOWLY | {"slice_ticks": 200, "preprocess_conflicts": 5}
-    check_answer(clauses, cluster.run(tmp_path, clauses, options, proof=True, watch=watch))
-    assert formulas.is_accepted(clauses, (cluster.folder / tasks.PROOF_FILE).read_text())
+    report = cluster.run(tmp_path, clauses, options, proof="drat", watch=watch)
+    assert_refutes(clauses, Path(report.proof).read_text())
     assert [core for core, order in cluster.sent(tasks.Search) if order.preprocesses] == [0, 1]
 
 

@@ -30,14 +30,7 @@ class Meddler:
         cluster, rng = self._cluster, self._rng
         if self._acts < 25 and rng.random() < 0.03:
             self._acts += 1
-            rng.choice(
-                (
-                    lambda: setattr(cluster, "share", rng.randint(2, cluster.cores)),
-                    lambda: cluster.kill(rng.randrange(cluster.cores)),
-                    lambda: cluster.job.stop(save=True),
-                    *(cluster.job.save, cluster.job.save, cluster.write_checkpoint, cluster.crash),
-                )
-            )()
+            cluster.suffer(rng)
         if cluster.job is not self._run:
             self._run = cluster.job
             self.check(len(cluster.log) - cluster.log[::-1].index((None, "start")))

@@ -192,21 +192,3 @@ def test_answers_agree_with_the_oracle_in_every_mode(seed, tmp_path):
         check_answer(clauses, report)
         seen[report.answer, report.stats["splits"] > 0] += 1
     assert len(seen) == 4
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_dratify_accepts_the_merged_proofs(seed, tmp_path):
-    rng, seen = Random(seed), Counter()
-    while seen["proofs"] < 25:
-        if formulas.is_satisfiable(clauses := searched_formula(rng)):
-            continue
-        cluster = Cluster(rng.randint(2, 8), rng)
-        options = tree_options(rng) | {"lookahead_ticks": rng.choice((0, 3000, 20_000))}
-        stats = cluster.run(tmp_path, clauses, options, proof=True).stats
-        proof = (cluster.folder / tasks.PROOF_FILE).read_text()
-        assert formulas.is_accepted(clauses, proof)
-        by_the_tree = all(result.node for _, result in cluster.sent(tasks.Unsatisfiable))
-        seen.update(proofs=1, deep=stats["height"] >= 3, by_the_tree=by_the_tree)
-        seen.update(imported=stats["imported"], kept=stats["kept"], deleted=proof.count("d "))
-    assert min(seen["deep"], seen["by_the_tree"]) >= 10
-    assert min(seen["imported"], seen["kept"], seen["deleted"]) > 500

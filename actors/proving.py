@@ -1,0 +1,74 @@
+"""The task of making a refuted job's proof: merge its ledger, perhaps check that, and write it."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from ..engine.base import Base
+from ..engine.checker import Checker
+from ..engine.dimacs import InputError
+from ..engine.proof import merged_proof
+from ..protocol.jobs import BINARY_FORMATS, LRAT_FORMATS
+from ..protocol.ledger import LEDGER_FILE
+from ..protocol.tasks import Failed, Prove, Proved
+from .meter import Meter
+from .output import Output, OutputError, spare_formula
+from .work import Work
+
+_PIECE = 1 << 20
+
+
+def prove(order: Prove, meter: Meter) -> Work:
+    start = time.process_time()
+    try:
+        for _ in _Proving(order, meter).run():
+            before, start = start, time.process_time()
+            meter.add("proof_s", start - before)
+            yield None
+    except OutputError as error:
+        yield Failed(order.task, str(error), "output")
+    except InputError as error:
+        yield Failed(order.task, f"internal error: {error.describe('the proof')}", "satd")
+    else:
+        yield Proved(order.task)
+
+
+class _Proving:
+    def __init__(self, order: Prove, meter: Meter) -> None:
+        self._order, self._meter, self._folder = order, meter, Path(order.folder)
+        self._formula = Base(self._folder).original()
+        self._is_binary = order.format in BINARY_FORMATS
+
+    def run(self) -> Iterator[None]:
+        self._meter.announce("proving")
+        if self._order.checks:
+            yield from self._check_and_write()
+        else:
+            yield from self._write(self._merged(self._is_binary))
+
+    def _merged(self, is_binary: bool) -> Iterator[bytes]:
+        return merged_proof(self._folder / LEDGER_FILE, self._formula, is_binary)
+
+    def _check_and_write(self) -> Iterator[None]:
+        """The user gets the very bytes that were checked, or the LRAT that comes of them."""
+        is_lrat = self._order.format in LRAT_FORMATS
+        with TemporaryFile(dir=self._folder) as proof, TemporaryFile(dir=self._folder) as hints:
+            for piece in self._merged(self._is_binary or is_lrat or not self._order.path):
+                proof.write(piece)
+                yield
+            self._meter.announce("checking")
+            proof.seek(0)
+            checker = Checker(self._formula, hints if is_lrat else None)
+            for _ in checker.check(iter(partial(proof.read, _PIECE), b"")):
+                yield
+            self._meter.announce("proving")
+            proof.seek(0)
+            plain = iter(partial(proof.read, _PIECE), b"")
+            yield from self._write(checker.lrat_pieces(self._is_binary) if is_lrat else plain)
+
+    def _write(self, pieces: Iterator[bytes]) -> Iterator[None]:
+        if self._order.path:
+            spare_formula(path := Path(self._order.path))
+            yield from Output(path, self._order.is_lasting).write(pieces)

@@ -1,0 +1,171 @@
+"""The checker as Python sees it."""
+
+from collections.abc import Generator, Iterable, Iterator
+from itertools import chain
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..dimacs.errors import InputError
+from .backward import go_backward, trace_refutation
+from .forward import go_forward
+from .hints import SPARE_WORDS
+from .load import load, make_room
+from .lrat import lrat_pieces
+from .reader import ProofReader, is_binary
+from .scanner import Steps
+from .state import CORE, DONE, HEADER_WORDS, PAUSED, SPARE, State
+from .watches import MOST_VARIABLES, MOST_WORDS, lay_out
+
+_SLICE_TICKS = 300_000
+_SLICE_CLAUSES = 1 << 15
+_HINT_WORDS = 1 << 18
+_SHOWN_LITERALS = 12
+
+
+class Stage(NamedTuple):
+    name: str  # "reading", "replaying" or "checking".
+    done: int  # In steps.
+    total: int  # 0 if it is not known.
+
+
+class Checker:
+    """`formula` holds literals with a 0 after each clause.
+
+    With `scratch`, a file for its hints, it can write LRAT. With `every_step`, it also checks the
+    lemmas that the refutation does not need, and has neither a core nor LRAT.
+    """
+
+    def __init__(
+        self, formula: NDArray[np.int32], scratch: BinaryIO | None = None, every_step: bool = False
+    ) -> None:
+        self._formula, self._scratch = formula, scratch
+        self._bounds = np.concatenate(([0], np.flatnonzero(formula == 0) + 1))
+        self._state = state = State()
+        state.size = 1  # No clause is at 0.
+        state.first_tier = CORE if every_step else SPARE
+        state.outer.allocate(1)
+        state.hints.is_wanted = scratch is not None
+
+    @property
+    def lemmas(self) -> int:
+        return self._state.clauses - self._state.given
+
+    @property
+    def checked(self) -> int:
+        return self._state.checked
+
+    @property
+    def by_rat(self) -> int:
+        return self._state.by_rat
+
+    @property
+    def stray_deletions(self) -> int:
+        return self._state.stray_deletions
+
+    def check(self, pieces: Iterable[bytes]) -> Iterator[Stage]:
+        """It yields after each slice. Raises InputError unless the proof refutes the formula."""
+        state, pieces = self._state, iter(pieces)
+        reader = ProofReader(is_binary(start := next(pieces, b"")))
+        yield from self._load(self._given_steps())
+        state.given = state.clauses
+        yield from self._load(reader.read(chain([start], pieces)))
+        self._prepare()
+        end = state.step_count if reader.has_empty_clause else state.given
+        if (yield from self._replay(end)) != DONE:
+            if reader.has_empty_clause:
+                raise reader.error("the empty clause does not follow", reader.place)
+            if not self.lemmas:
+                raise InputError("there is neither a model nor a lemma in this file")
+            raise InputError("the proof never adds the empty clause. Was the file cut off?")
+        if (yield from self._retrace()) != DONE:
+            cause = f"this lemma is neither RUP nor RAT: {self._show_step(state.step - 1)}"
+            raise reader.error(cause, state.entries.numpy["place"][state.steps[state.step - 1]])
+
+    def core(self) -> NDArray[np.bool_]:
+        """After a check, whether the refutation rests on each clause of the formula."""
+        given = slice(1, self._state.given + 1)
+        places = self._state.entries.numpy["place"][given]
+        is_used = np.zeros(len(self._bounds) - 1, np.bool_)
+        is_used[places[self._state.hints.last_users.numpy[given] != 0] - 1] = True
+        return is_used
+
+    def core_pieces(self, variables: int) -> Iterator[bytes]:
+        """The core in DIMACS, with the formula's own clauses and variables."""
+        is_used = self.core()
+        yield b"p cnf %d %d\n" % (variables, np.count_nonzero(is_used))
+        for first, bounds in self._slices():
+            is_kept = np.repeat(is_used[first : first + _SLICE_CLAUSES], np.diff(bounds))
+            numbers = self._formula[bounds[0] : bounds[-1]][is_kept].tolist()
+            yield b"".join(b"%d " % number if number else b"0\n" for number in numbers)
+
+    def lrat_pieces(self, is_binary: bool) -> Iterator[bytes]:
+        return lrat_pieces(self._state, self._hints_in_order(), self.core(), is_binary)
+
+    def _slices(self) -> Iterator[tuple[int, NDArray[np.intp]]]:
+        """The index of a clause, and where it and some more start and end in the formula."""
+        for first in range(0, len(self._bounds) - 1, _SLICE_CLAUSES):
+            yield first, self._bounds[first : first + _SLICE_CLAUSES + 1]
+
+    def _given_steps(self) -> Iterator[Steps]:
+        for first, bounds in self._slices():
+            steps = Steps()
+            steps.words.point_at(self._formula[bounds[0] : bounds[-1]])
+            steps.places.point_at(np.arange(first + 1, first + len(bounds)))
+            steps.size, steps.count = len(steps.words), len(steps.places)
+            yield steps
+
+    def _load(self, batches: Iterable[Steps]) -> Iterator[Stage]:
+        state = self._state
+        for steps in batches:
+            make_room(state, steps)
+            load(state, steps)
+            if state.variables > MOST_VARIABLES or state.size >= MOST_WORDS:
+                raise InputError("the proof's clauses take over 32 GiB, which is satd's limit")
+            yield Stage("reading", state.step_count, 0)
+
+    def _prepare(self) -> None:
+        state, slots = self._state, self._state.variables + 1
+        state.buckets.allocate(0)
+        state.inner.allocate(0)
+        lay_out(state)
+        state.values.allocate(2 * slots)
+        for per_variable in (state.assignments, state.trail, state.hints.units):
+            per_variable.allocate(slots)
+        state.hints.last_users.allocate(state.clauses + slots + 1)
+        state.hints.words.allocate(_HINT_WORDS + slots + SPARE_WORDS)
+
+    def _replay(self, end: int) -> Generator[Stage, None, int]:
+        state = self._state
+        while (status := go_forward(state, end, state.ticks + _SLICE_TICKS)) == PAUSED:
+            yield Stage("replaying", state.step, end)
+        return status
+
+    def _retrace(self) -> Generator[Stage, None, int]:
+        state, last, status = self._state, self._state.step, PAUSED
+        trace_refutation(state)
+        while status == PAUSED:
+            status = go_backward(state, state.ticks + _SLICE_TICKS)
+            if self._scratch:
+                self._scratch.write(state.hints.words.numpy[: state.hints.size].data)
+                state.hints.size = 0
+            yield Stage("checking", last - state.step, max(last - state.given, 0))
+        return status
+
+    def _hints_in_order(self) -> Iterator[NDArray[np.int32]]:
+        assert self._scratch
+        size = _HINT_WORDS * np.int32().itemsize
+        for end in range(self._scratch.seek(0, 2), 0, -size):
+            start = self._scratch.seek(max(end - size, 0))
+            yield np.frombuffer(self._scratch.read(end - start), np.int32)[::-1].copy()
+
+    def _show_step(self, step: int) -> str:
+        """Its pivot comes first, and then the other literals by variable."""
+        state = self._state
+        entry = state.entries.numpy[state.steps[step]]
+        first, size = entry["clause"] + HEADER_WORDS, state.words[entry["clause"]]
+        literals = state.words.numpy[first : first + size].tolist()
+        literals.sort(key=lambda x: (x != entry["pivot"], state.outer[x >> 1]))
+        numbers = [str(state.outer[x >> 1] * (-1 if x & 1 else 1)) for x in literals]
+        return " ".join(numbers[:_SHOWN_LITERALS]) + (" ..." if size > _SHOWN_LITERALS else " 0")

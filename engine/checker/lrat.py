@@ -1,0 +1,123 @@
+"""Writes the checked core as LRAT. Its lemmas have consecutive ids, and go after their last use."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..dimacs.spelling import (
+    ADDITION,
+    DELETION,
+    WIDEST_NUMBER,
+    Sheet,
+    put_end,
+    put_kind,
+    put_number,
+)
+from ..native import Array, Struct, hot, i32, kernel, routine
+from .hints import END, empty_name
+from .state import State, first_word, past_words
+
+_SHEET_BYTES = 1 << 20
+_FRAMING = 8  # The numbers of a step that are neither literals nor hints, and some more.
+
+
+class _Printer(Struct):
+    sheet: Sheet
+    words: Array[i32]  # Of the list of hints, first step first.
+    position: int
+    ids: Array[i32]  # By name.
+    last_id: int
+    user: int  # The name of the step whose line is open, or 0.
+    spent: Array[i32]  # The ids to delete after it.
+    spent_count: int
+    deleted: int  # So many of them are written.
+
+
+@routine
+def _put(printer: _Printer, number: int) -> None:
+    put_number(printer.sheet, number)
+
+
+@hot
+def _put_literal(state: State, printer: _Printer, literal: int) -> None:
+    _put(printer, -state.outer[literal >> 1] if literal & 1 else state.outer[literal >> 1])
+
+
+@hot
+def _begin_lemma(state: State, printer: _Printer, name: int) -> None:
+    printer.last_id += 1
+    printer.user, printer.ids[name] = name, printer.last_id
+    put_kind(printer.sheet, ADDITION)
+    _put(printer, printer.last_id)
+    if name <= state.clauses:
+        entry = state.entries[name]
+        _put_literal(state, printer, entry.pivot)
+        for position in range(first_word(entry.clause), past_words(state, entry.clause)):
+            if state.words[position] != entry.pivot:
+                _put_literal(state, printer, state.words[position])
+    elif name != empty_name(state):
+        _put_literal(state, printer, state.assignments[name - state.clauses].unit)
+    _put(printer, 0)
+
+
+@hot
+def _put_hint(state: State, printer: _Printer, word: int) -> None:
+    name, last_users = abs(word), state.hints.last_users
+    put_number(printer.sheet, printer.ids[name] if word > 0 else -printer.ids[name])
+    if last_users[name] == printer.user and printer.user != empty_name(state):
+        last_users[name] = -printer.user  # A RAT step may name it again.
+        printer.spent[printer.spent_count] = printer.ids[name]
+        printer.spent_count += 1
+
+
+@hot
+def _put_deletion(printer: _Printer) -> None:
+    if printer.deleted == 0:
+        if not printer.sheet.is_binary:
+            _put(printer, printer.last_id)
+        put_kind(printer.sheet, DELETION)
+    _put(printer, printer.spent[printer.deleted])
+    printer.deleted += 1
+    if printer.deleted == printer.spent_count:
+        put_end(printer.sheet)
+        printer.deleted = printer.spent_count = 0
+
+
+@kernel
+def _print(state: State, printer: _Printer) -> None:
+    """Until the words are used up or the sheet is full."""
+    while printer.position < len(printer.words) and printer.sheet.size < _SHEET_BYTES:
+        if printer.user == 0 and printer.spent_count:
+            _put_deletion(printer)
+            continue
+        word = printer.words[printer.position]
+        printer.position += 1
+        if printer.user == 0:
+            _begin_lemma(state, printer, word)
+        elif word == END:
+            put_end(printer.sheet)
+            printer.user = 0
+        else:
+            _put_hint(state, printer, word)
+
+
+def lrat_pieces(
+    state: State, hints: Iterable[NDArray[np.int32]], is_used: NDArray[np.bool_], is_binary: bool
+) -> Iterator[bytes]:
+    """`is_used` has an item per clause of the formula. The others go first, or RAT might fail."""
+    printer, names = _Printer(), len(state.hints.last_users)
+    printer.sheet.is_binary, printer.last_id = is_binary, len(is_used)
+    printer.sheet.data.allocate(_SHEET_BYTES + WIDEST_NUMBER * (state.variables + _FRAMING))
+    printer.ids.allocate(names)
+    printer.ids.numpy[: state.given + 1] = state.entries.numpy["place"][: state.given + 1]
+    unused = np.flatnonzero(~is_used) + 1
+    printer.spent.allocate(len(unused) + names)
+    printer.spent.numpy[: len(unused)], printer.spent_count = unused, len(unused)
+    np.abs(state.hints.last_users.numpy, out=state.hints.last_users.numpy)
+    for words in hints:
+        printer.words.point_at(words)
+        printer.position = 0
+        while printer.position < len(words):
+            _print(state, printer)
+            yield printer.sheet.take()

@@ -1,0 +1,89 @@
+"""Reads a DRAT proof, text or binary, in pieces that may be cut anywhere."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..dimacs.errors import InputError, quote
+from .scanner import ALL_READ, LARGEST, Scanner, Steps, scan_binary, scan_text
+
+_BLANKS = b" \t\n\r"
+_LONGEST_TOKEN = 64
+_NOT_LRAT = "If this is LRAT: only DRAT can be checked"
+
+
+def is_binary(start: bytes) -> bool:
+    """Told by the first piece of a proof: only a binary step ends with a zero byte."""
+    return start[:1] in (b"a", b"d") and b"\0" in start
+
+
+def _whole_tokens(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """The same text in pieces that end with a blank. Only a comment has very long tokens."""
+    held = b""
+    for piece in pieces:
+        text = held + piece
+        cut = max(map(text.rfind, _BLANKS)) + 1
+        yield text[:cut]
+        held = text[cut : cut + _LONGEST_TOKEN]
+    yield held + b" "
+
+
+class ProofReader:
+    def __init__(self, is_binary: bool) -> None:
+        self._is_binary = is_binary
+        self._scanner = Scanner()
+        self._scanner.place = 0 if is_binary else 1
+
+    @property
+    def has_empty_clause(self) -> bool:
+        return self._scanner.is_over
+
+    @property
+    def place(self) -> int:
+        return self._scanner.place
+
+    def error(self, cause: str, place: int) -> InputError:
+        if self._is_binary:
+            return InputError(f"step {place}: {cause}")
+        return InputError(cause, place)
+
+    def read(self, pieces: Iterable[bytes]) -> Iterator[Steps]:
+        """Each item holds until the next. What follows the empty clause is not read."""
+        scanner = self._scanner
+        for piece in pieces if self._is_binary else _whole_tokens(pieces):
+            self._prepare(piece)
+            wrong = (scan_binary if self._is_binary else scan_text)(scanner)
+            if wrong != ALL_READ:
+                raise self.error(
+                    self._explain(piece[wrong : wrong + _LONGEST_TOKEN]), scanner.place
+                )
+            yield scanner.steps
+            if scanner.is_over:
+                return
+        if scanner.is_open:
+            raise self.error("the last step has no closing 0. Was the file cut off?", scanner.place)
+
+    def _prepare(self, piece: bytes) -> None:
+        """Move the open step to the front, and make room for the piece."""
+        scanner, steps = self._scanner, self._scanner.steps
+        begun = steps.words.numpy[steps.size : scanner.size]
+        steps.words.grow(len(begun) + len(piece), keep=0)
+        steps.words.numpy[: len(begun)] = begun
+        steps.places.grow(len(piece), keep=0)
+        scanner.size, steps.size, steps.count = len(begun), 0, 0
+        scanner.data.point_at(np.frombuffer(piece, np.uint8))
+
+    def _explain(self, rest: bytes) -> str:
+        if self._is_binary and self._scanner.is_open:
+            return "a number is no literal. Is the file damaged?"
+        if self._is_binary:
+            return f"expected 'a' or 'd', found the byte {rest[0]}. {_NOT_LRAT}"
+        token = rest.split()[0]
+        if re.fullmatch(rb"[-+]?[1-9]\d*", token):
+            return f"{quote(token)} is beyond the largest variable of a proof, {LARGEST}"
+        if token == b"d":
+            return f"expected a literal or 0, found 'd'. {_NOT_LRAT}"
+        if token == b"p":
+            return "this is a formula. The formula comes first, and then its proof"
+        return f"expected a literal of a DRAT proof, found {quote(token)}"

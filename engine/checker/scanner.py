@@ -1,0 +1,121 @@
+"""The compiled part of the proof reader. It stops at the empty clause, and leaves that out."""
+
+from ..dimacs.spelling import ADDITION, DELETION, GROUP_BITS, MORE
+from ..native import Array, Struct, hot, i32, i64, kernel, u8
+
+# A step is its DIMACS literals and then one of these.
+ADDED, DELETED = 0, -(2**31)
+LARGEST = 2**31 - 1
+ALL_READ = -1  # In place of the position of a wrong byte.
+
+_TAB, _LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _COMMENT = b"\t\n\r +-09c"
+_WIDEST_SHIFT = 4 * GROUP_BITS
+
+
+class Steps(Struct):
+    words: Array[i32]
+    size: int  # Up to the end of the last whole step.
+    places: Array[i64]  # Of each step: its line, or where there are none, its number.
+    count: int
+
+
+class Scanner(Struct):
+    data: Array[u8]
+    steps: Steps
+    size: int  # Of the words, with those of a step that is still open.
+    place: int
+    ending: int  # Of the open step.
+    is_open: bool
+    is_over: bool
+    in_comment: bool
+    after_cr: bool
+    value: int  # Of a binary number, so far.
+    shift: int
+
+
+@hot
+def _take(scanner: Scanner, number: int) -> None:
+    steps = scanner.steps
+    steps.words[scanner.size] = number if number else scanner.ending
+    scanner.size += 1
+    scanner.is_open = number != 0
+    if number == 0 and scanner.ending == ADDED and scanner.size == steps.size + 1:
+        scanner.is_over = True
+    elif number == 0:
+        scanner.ending, steps.size = ADDED, scanner.size
+        steps.places[steps.count] = scanner.place
+        steps.count += 1
+
+
+@hot
+def _is_blank(byte: int) -> bool:
+    return byte == _SPACE or _TAB <= byte <= _CR
+
+
+@hot
+def _take_token(scanner: Scanner, start: int) -> int:
+    """Returns the token's end, or `start` if it is wrong there."""
+    data, sign = scanner.data, scanner.data[start]
+    if sign == DELETION and not scanner.is_open and _is_blank(data[start + 1]):
+        scanner.is_open, scanner.ending = True, DELETED
+        return start + 1
+    first = position = start + ((sign == _MINUS) | (sign == _PLUS))
+    value = 0
+    while _ZERO <= data[position] <= _NINE and value <= LARGEST:
+        value = 10 * value + data[position] - _ZERO
+        position += 1
+    if value > LARGEST or not _is_blank(data[position]) or (value == 0 and first != start):
+        return start
+    _take(scanner, -value if sign == _MINUS else value)
+    return position + (data[position] == _SPACE)
+
+
+@kernel
+def scan_text(scanner: Scanner) -> int:
+    """The data must end with a blank. Returns ALL_READ, or where a wrong token starts."""
+    position = 0
+    while position < len(scanner.data) and not scanner.is_over:
+        byte, following = scanner.data[position], position + 1
+        if (byte == _LF) | (byte == _CR):
+            scanner.place += byte == _CR or not scanner.after_cr
+            scanner.in_comment = False
+        elif byte == _COMMENT:
+            scanner.in_comment = True
+        elif not scanner.in_comment and not _is_blank(byte):
+            following = _take_token(scanner, position)
+            if following == position:
+                return position
+        scanner.after_cr, position = byte == _CR, following
+    return ALL_READ
+
+
+@hot
+def _take_group(scanner: Scanner, byte: int) -> bool:
+    """False if the number is no literal."""
+    value = scanner.value | (byte & ~MORE) << scanner.shift
+    if byte & MORE:
+        scanner.value, scanner.shift = value, scanner.shift + GROUP_BITS
+        return scanner.shift <= _WIDEST_SHIFT
+    scanner.value = scanner.shift = 0
+    if value == 1 or value >> 1 > LARGEST:
+        return False
+    _take(scanner, -(value >> 1) if value & 1 else value >> 1)
+    return True
+
+
+@kernel
+def scan_binary(scanner: Scanner) -> int:
+    """Returns ALL_READ, or the position of a wrong byte."""
+    for position in range(len(scanner.data)):
+        byte = scanner.data[position]
+        if scanner.is_over:
+            break
+        if scanner.is_open:
+            if not _take_group(scanner, byte):
+                return position
+            continue
+        scanner.place += 1
+        if byte != ADDITION and byte != DELETION:
+            return position
+        scanner.is_open, scanner.ending = True, ADDED if byte == ADDITION else DELETED
+    return ALL_READ

@@ -1,0 +1,127 @@
+"""All that the checker knows. It numbers the variables as they appear: v is 2v, and -v is 2v + 1.
+
+The formula's clauses and the proof's lemmas lie in one arena, each a header and then its literals.
+A `clause` is the index of its header there, and its `number` counts the clauses from 1.
+"""
+
+from ..native import Array, Struct, hot, i8, i16, i32, i64, overlay, u8
+
+NO_CLAUSE = NO_LITERAL = 0
+TRUE, UNSET, FALSE = 1, 0, -1
+SPARE, CORE = 0, 1  # A clause joins the core when the refutation is found to rest on it.
+TIERS = 2
+
+DONE, PAUSED, FAILED = range(3)  # A kernel's status.
+
+
+class Header(Struct):
+    size: i32
+    number: i32
+    searched: i16  # Where the last search for a new watch ended.
+    tier: u8
+    is_present: u8  # At the step that the checker has reached.
+
+
+header_at = overlay(Header)
+
+HEADER_WORDS = Header.dtype.itemsize // 4
+
+
+class Entry(Struct):
+    """What propagation does not need of a clause."""
+
+    clause: i64
+    place: i64  # In the formula or the proof.
+    pivot: i32
+    copies: i32  # While the proof is read, as are the next two.
+    hash: i32
+    next: i32  # In its bucket.
+
+
+class Usage(Struct):
+    """Of a literal."""
+
+    stamp: i64
+    first: i32  # The number of the first clause that has it.
+    clauses: i32  # That have it, at the step being read.
+    peak: i32  # Of those, at any step.
+
+
+class Row(Struct):
+    """The watches of one literal in one tier."""
+
+    start: i64
+    end: i64
+
+
+class Assignment(Struct):
+    reason: i64
+    stamp: i64
+    position: i32  # On the trail.
+    unit: i32  # Its literal, once that was needed as a unit.
+
+
+class Hints(Struct):
+    """The derivation, last step first. hints.py has the format."""
+
+    is_wanted: bool
+    words: Array[i32]
+    size: int
+    last_users: Array[i32]  # By name.
+    user: int  # The name of what is being derived.
+    units: Array[i32]  # The variables of the top level that it needs.
+    unit_count: int
+
+
+class State(Struct):
+    words: Array[i32]
+    size: int
+    entries: Array[Entry]
+    clauses: int
+    given: int  # So many of them are the formula's.
+    steps: Array[i32]  # A clause's number, negated where it is deleted.
+    step_count: int
+    inner: Array[i32]  # By a variable's number in the files.
+    outer: Array[i32]
+    variables: int
+    usages: Array[Usage]
+    stamp: int
+    buckets: Array[i32]  # A power of two of them.
+    bucketed: int
+    stray_deletions: int
+    first_tier: int  # Of every clause.
+
+    rows: Array[Row]
+    watches: Array[i64]
+    values: Array[i8]
+    assignments: Array[Assignment]
+    trail: Array[i32]
+    assigned: int
+    top: int  # So many literals of the trail rest on no assumption.
+    conflict: int
+    step: int  # Those before it are in force.
+    candidate: int  # The number of the clause that a RAT check goes on with.
+    ticks: int
+    checked: int
+    by_rat: int
+    hints: Hints
+
+
+@hot
+def header_of(state: State, clause: int) -> Header:
+    return header_at(state.words, clause)
+
+
+@hot
+def first_word(clause: int) -> int:
+    return clause + HEADER_WORDS
+
+
+@hot
+def past_words(state: State, clause: int) -> int:
+    return clause + HEADER_WORDS + header_of(state, clause).size
+
+
+@hot
+def assignment_of(state: State, literal: int) -> Assignment:
+    return state.assignments[literal >> 1]

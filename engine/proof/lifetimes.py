@@ -1,0 +1,198 @@
+"""Finds when each clause of a ledger enters the proof and when it may leave.
+
+Every solver logs as if it were alone: it adds what it learns, imports or restores, and deletes what
+it drops, clauses of its formula too. The proof has one copy of each clause, from its first addition
+until nobody holds it for the rest of the job. That covers its time in a pool or a checkpoint. What
+a solver never deletes, it holds until its last frame.
+
+Clauses are told apart by a hash of 96 bits. A collision could only make a proof that fails.
+"""
+
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..native import Array, Struct, hot, i32, i64, kernel, u8
+from .ledger import Frame, MappedLedger
+from .log import ADD, BEQUEATH, DELETE, PIN, is_kind
+
+SLICE_WORDS = 1 << 20
+ROUND_CLAUSES = 1 << 21  # With more of them, each round looks at a part, which saves memory.
+_MOST_ROUNDS = 8
+_SPARE_SLOTS = 256
+_FOR_GOOD = 2**31 - 1
+_NO_STEP = -1
+_MIXER = 0x2545F4914F6CDD1D
+
+
+class _Claim(Struct):
+    """Of the solvers that started from one formula."""
+
+    holders: i32
+    until: i32  # The last frame of any that has held the clause.
+
+
+class _Life(Struct):
+    key: i64
+    place: i64  # Where it was last named: a word of the ledger, or ~ one of the input.
+    deletion: i64  # That step, if it is one.
+    check: i32
+    size: i32
+    raw: _Claim
+    simplified: _Claim
+
+
+class _Survey(Struct):
+    words: Array[i32]
+    is_input: bool
+    step: int
+    is_simplified: bool  # Of the frame, as is the next.
+    until: int
+    raw_heirs: _Claim  # What a clause of that formula starts with.
+    simplified_heirs: _Claim
+    round: int
+    rounds: int
+    lives: Array[_Life]
+    count: int
+    table: Array[i32]  # A power of two of slots, each an index in `lives` plus 1.
+    is_kept: Array[u8]  # By step.
+    longest: int
+
+
+class Lifetimes(NamedTuple):
+    is_kept: NDArray[np.uint8]  # By step of the ledger.
+    frames: NDArray[np.int32]  # Rising. After each, the clause at that place is deleted.
+    places: NDArray[np.int64]
+    longest: int  # In literals.
+
+
+@hot
+def _slot_of(survey: _Survey, key: int, check: int) -> int:
+    slot = key >> 20 & (len(survey.table) - 1)
+    while survey.table[slot]:
+        life = survey.lives[survey.table[slot] - 1]
+        if life.key == key and life.check == check:
+            break
+        slot = slot + 1 & (len(survey.table) - 1)
+    return slot
+
+
+@hot
+def _hold(claim: _Claim, holders: int, until: int) -> None:
+    claim.holders += holders
+    claim.until = max(claim.until, until)
+
+
+@hot
+def _note_claim(survey: _Survey, life: _Life, kind: int) -> None:
+    own = life.simplified if survey.is_simplified else life.raw
+    if survey.is_input:
+        _hold(life.raw, survey.raw_heirs.holders, survey.raw_heirs.until)
+    elif kind == BEQUEATH:
+        _hold(life.simplified, survey.simplified_heirs.holders, survey.simplified_heirs.until)
+    elif kind == DELETE:
+        own.holders -= 1
+    else:
+        _hold(own, 1, _FOR_GOOD if kind == PIN else survey.until)
+
+
+@hot
+def _note_step(survey: _Survey, start: int, end: int, key: int, check: int) -> None:
+    kind, slot = survey.words[end], _slot_of(survey, key, check)
+    if survey.table[slot] == 0:
+        if kind == DELETE:
+            return
+        survey.lives[survey.count].key, survey.lives[survey.count].check = key, check
+        survey.count += 1
+        survey.table[slot] = survey.count
+        if not survey.is_input:
+            survey.is_kept[survey.step] = True
+    life = survey.lives[survey.table[slot] - 1]
+    life.place, life.size = ~start if survey.is_input else start, end - start
+    life.deletion = survey.step if kind == DELETE else _NO_STEP
+    survey.longest = max(survey.longest, end - start)
+    _note_claim(survey, life, kind)
+
+
+@kernel
+def _survey(survey: _Survey, start: int, stop: int) -> int:
+    """Note the steps from `start` on that begin before `stop`. Returns where the next begins."""
+    while start < stop:
+        end, key, check = start, 0, 0
+        while not is_kind(survey.words[end]):
+            mixed = survey.words[end] * _MIXER
+            mixed = (mixed ^ mixed >> 29) * _MIXER
+            key, check, end = key + (mixed ^ mixed >> 32), check ^ mixed >> 32, end + 1
+        if (key & 0xFFFF) % survey.rounds == survey.round:
+            _note_step(survey, start, end, key, check)
+        survey.step += not survey.is_input
+        start = end + 1
+    return start
+
+
+class _Surveyor:
+    def __init__(self, ledger: MappedLedger, given: NDArray[np.int32]) -> None:
+        self._ledger, self._given = ledger, given
+        frames = ledger.frames
+        self._last_frames = {frame.solver: index for index, frame in enumerate(frames)}
+        self.survey = survey = _Survey()
+        clauses = sum(frame.additions for frame in frames) + int(np.count_nonzero(given == ADD))
+        survey.rounds = min(1 + clauses // ROUND_CLAUSES, _MOST_ROUNDS)
+        self._slots = 2 << (clauses // survey.rounds + _SPARE_SLOTS).bit_length()
+        survey.is_kept.allocate(len(ledger.words))
+        for is_simplified, heirs in ((False, survey.raw_heirs), (True, survey.simplified_heirs)):
+            lasts = self._last_frames.values()
+            ends = [last for last in lasts if frames[last].is_simplified == is_simplified]
+            heirs.holders, heirs.until = len(ends), max(ends, default=0)
+
+    def run(self, number: int) -> Generator[bytes, None, NDArray[np.void]]:
+        """One round. Returns the lives that it is about."""
+        survey = self.survey
+        survey.round, survey.step, survey.count = number, 0, 0
+        survey.lives.allocate(self._slots)
+        survey.table.allocate(self._slots)
+        survey.is_input = True
+        survey.words.point_at(self._given)
+        yield from self._walk(Frame(0, len(self._given), 0, 0, False))
+        survey.is_input = False
+        survey.words.point_at(self._ledger.words)
+        for frame in self._ledger.frames:
+            survey.is_simplified = frame.is_simplified
+            survey.until = self._last_frames[frame.solver]
+            yield from self._walk(frame)
+        return survey.lives.numpy[: survey.count]
+
+    def _walk(self, frame: Frame) -> Iterator[bytes]:
+        start = frame.start
+        while start < frame.end:
+            end = _survey(self.survey, start, min(start + SLICE_WORDS, frame.end))
+            self._ledger.note_reading(end - start)
+            if end // SLICE_WORDS != start // SLICE_WORDS:
+                yield b""
+            start = end
+
+
+def _held_until(claims: NDArray[np.void]) -> NDArray[np.int32]:
+    return np.where((claims["holders"] > 0) | (claims["until"] == _FOR_GOOD), claims["until"], -1)
+
+
+def find_lifetimes(
+    ledger: MappedLedger, given: NDArray[np.int32]
+) -> Generator[bytes, None, Lifetimes]:
+    """`given` holds the input's clauses. An empty piece marks each pause. No unit is deleted."""
+    surveyor, frames, places = _Surveyor(ledger, given), [], []
+    ends = np.array([*(frame.end for frame in ledger.frames), 0])
+    is_kept = surveyor.survey.is_kept.numpy
+    for number in range(surveyor.survey.rounds):
+        lives = yield from surveyor.run(number)
+        until = np.maximum(_held_until(lives["raw"]), _held_until(lives["simplified"]))
+        may_go = (lives["size"] > 1) & (until < len(ledger.frames) - 1)
+        is_left_over = may_go & (until >= 0) & (ends[np.where(may_go, until, -1)] > lives["place"])
+        is_kept[lives["deletion"][may_go & ~is_left_over & (lives["deletion"] != _NO_STEP)]] = True
+        frames.append(until[is_left_over])
+        places.append(lives["place"][is_left_over])
+    due, place = np.concatenate(frames), np.concatenate(places)
+    order = np.lexsort((place, due))
+    return Lifetimes(is_kept, due[order], place[order], surveyor.survey.longest)
