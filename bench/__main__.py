@@ -11,6 +11,7 @@ from . import (
     generate,
     latency,
     memory,
+    proving,
     reaction,
     reading,
     resuming,
@@ -57,6 +58,12 @@ def _parser() -> argparse.ArgumentParser:
     parts.add_argument("--seeds", type=int, default=1)
     parts.add_argument("--limit", type=int, default=1000, help="million ticks for each run")
     parts.add_argument("--only", nargs="+", choices=worth.SWITCHES, default=list(worth.SWITCHES))
+
+    prove = commands.add_parser("proofs", help="the time to write proofs, and to check them")
+    prove.add_argument("files", type=Path, nargs="+")
+    prove.add_argument("--cores", type=int, default=1)
+    prove.add_argument("--seeds", type=int, default=1)
+    prove.add_argument("--limit", type=float, default=60, help="seconds to refute each file")
 
     commands.add_parser("latency", help="a tiny formula against `python -c pass`")
 
@@ -110,6 +117,8 @@ def main() -> int:
                 memory.compare(given.files, given.limit)
             case "worth":
                 worth.compare(given.files, given.only, given.seeds, given.limit * 10**6)
+            case "proofs":
+                proving.compare(given.files, given.cores, given.seeds, given.limit)
             case "latency":
                 latency.compare()
             case "resume":

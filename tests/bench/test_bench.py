@@ -1,7 +1,10 @@
 import shutil
 from pathlib import Path
 
-from bench import generate, report, runs, solving, worth
+import pytest
+
+from bench import generate, proving, report, runs, solving, worth
+from bench.peers import BenchError
 from bench.runs import Run
 from satd.protocol.options import resolve
 from tests.conftest import ROOT
@@ -85,3 +88,15 @@ def test_the_worth_table_parts_the_files_by_answer_and_overlooks_tiny_runs():
     answers = {Path("a"): "UNSAT", Path("b"): "UNSAT", Path("c"): "SAT"}
     row = worth.row("x", scores(100, 400, 20), scores(100, 100, 8), answers)
     assert row == "| x | 2 | 2.50 | 2.00 ± 69% | 1.00 ± 0% | b (4.0) |"
+
+
+def test_the_proof_table_leaves_out_a_model_and_stops_at_a_peer_that_proves_nothing(
+    tmp_path, monkeypatch, capsys
+):
+    (peer := tmp_path / "kissat").write_text('#!/bin/sh\necho 0 > "$5"\n')
+    peer.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    files = [ROOT / "examples/queens8.cnf", ROOT / "examples/pigeons6.cnf"]
+    with pytest.raises(BenchError, match=r"pigeons6\.cnf: a proof was rejected"):
+        proving.compare(files, cores=1, seeds=1, limit=60)
+    assert "queens8" not in capsys.readouterr().out
