@@ -11,7 +11,7 @@ import select
 import stat
 import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,9 @@ from ..protocol.text import cause_of
 
 _NAP = 0.02
 _GZIP = 31
+_ALL_READ_AND_WRITE = 0o666
 _HEADER = re.compile(rb"(?:^|[\r\n])[ \t]*p[ \t]+\w*cnf\s", re.IGNORECASE)
+_FORMULA_SUFFIXES = (".cnf", ".dimacs", ".icnf", ".wcnf", ".qdimacs")
 _PACKERS: dict[str, Callable[[], Any]] = {
     ".gz": lambda: zlib.compressobj(1, wbits=_GZIP),
     ".bz2": bz2.BZ2Compressor,
@@ -46,27 +48,36 @@ def _blaming(path: Path) -> Iterator[None]:
         raise OutputError(path, cause_of(error)) from None
 
 
-def _has_header(path: Path) -> bool:
+def _start_of(path: Path) -> bytes:
     with suppress(InputError), path.open("rb") as file:
-        return bool(_HEADER.search(next(text_chunks(file), b"")))
-    return False
+        return next(text_chunks(file), b"")
+    return b""
 
 
-def spare_formula(path: Path, known: Path | None = None) -> None:
-    """Raises OutputError if the file holds a formula. Without a header, that shows by its name."""
+def spare_formula(path: Path, known: Path | None = None, own_start: bytes | None = None) -> None:
+    """Raises OutputError if the file holds a formula, unless that has `own_start`.
+
+    A formula without a header shows by its name, or by being a copy of `known`.
+    """
     with _blaming(path):
         if not path.is_file() or not path.stat().st_size:
             return
-        is_named = (Path(path.stem) if path.suffix in _PACKERS else path).suffix.lower() == ".cnf"
-        if is_named or _has_header(path) or (known and filecmp.cmp(path, known, shallow=False)):
+        start = _start_of(path)
+        if own_start and start.startswith(own_start):
+            return
+        suffix = (Path(path.stem) if path.suffix in _PACKERS else path).suffix.lower()
+        is_copy = known and filecmp.cmp(path, known, shallow=False)
+        if suffix in _FORMULA_SUFFIXES or _HEADER.search(start) or is_copy:
             raise OutputError(path, "it holds a formula, which satd never overwrites")
 
 
 def empty(path: Path) -> None:
-    """So that an older result is not taken for the new one."""
-    with _blaming(path):
+    """So that an older result is not taken for the new one. One that is being written stays."""
+    with _blaming(path), suppress(FileNotFoundError):
         if path.is_file():
-            os.truncate(path, 0)
+            with open(os.open(path, os.O_WRONLY), "wb") as file:
+                if _lock(file.fileno(), path):
+                    file.truncate(0)
 
 
 def _packed(pieces: Iterable[bytes], suffix: str) -> Iterator[bytes]:
@@ -79,14 +90,19 @@ def _packed(pieces: Iterable[bytes], suffix: str) -> Iterator[bytes]:
 
 
 class Output:
-    """It is written in place, since a caller may hold it open, and it may be a pipe or a device."""
+    """It is written in place, since a caller may hold it open, and it may be a pipe or a device.
 
-    def __init__(self, path: Path, is_lasting: bool = False) -> None:
-        self._path, self._is_lasting = path, is_lasting
+    A new file gets `umask` in place of the process's.
+    """
+
+    def __init__(self, path: Path, is_lasting: bool = False, umask: int | None = None) -> None:
+        self._path, self._is_lasting, self._umask = path, is_lasting, umask
         self._descriptor: int | None = None
         self._is_new = False
+        self.is_blocked = False  # From opening it.
+        self.is_pipe = False  # Known at a yield before the first byte.
 
-    def write(self, pieces: Iterable[bytes]) -> Iterator[None]:
+    def write(self, pieces: Iterable[bytes]) -> Generator[None, None, None]:
         """It yields after each piece, and while it waits. Raises OutputError.
 
         Unless it runs to its end, it leaves no file, or an empty one where there was one before.
@@ -113,8 +129,9 @@ class Output:
     def _try_to_open(self) -> int | None:
         """None while a pipe has no reader, or another job is writing the file."""
         self._is_new = not os.path.lexists(self._path)
+        flags = os.O_WRONLY | os.O_CREAT | os.O_NONBLOCK
         try:
-            descriptor = os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_NONBLOCK, 0o666)
+            descriptor = os.open(self._path, flags, _ALL_READ_AND_WRITE)
         except OSError as error:
             if error.errno == errno.ENXIO and self._path.is_fifo():
                 return None
@@ -124,14 +141,23 @@ class Output:
             return None
         return descriptor
 
+    def _begin(self, descriptor: int) -> None:
+        self.is_pipe = stat.S_ISFIFO(os.fstat(descriptor).st_mode)
+        if _is_file(descriptor):
+            os.ftruncate(descriptor, 0)
+        if self._is_new and self._umask is not None:
+            with suppress(OSError):  # Some file systems have no modes.
+                os.fchmod(descriptor, _ALL_READ_AND_WRITE & ~self._umask)
+
     def _write(self, rest: memoryview) -> Iterator[None]:
         while rest and self._descriptor is None:
             self._descriptor = self._try_to_open()
+            self.is_blocked = self._descriptor is None
             if self._descriptor is None:
                 time.sleep(_NAP)
-                yield
-            elif _is_file(self._descriptor):
-                os.ftruncate(self._descriptor, 0)
+            else:
+                self._begin(self._descriptor)
+            yield
         while rest and self._descriptor is not None:
             try:
                 rest = rest[os.write(self._descriptor, rest) :]

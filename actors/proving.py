@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -12,7 +13,7 @@ from ..engine.dimacs import InputError
 from ..engine.proof import merged_proof
 from ..protocol.jobs import BINARY_FORMATS, LRAT_FORMATS
 from ..protocol.ledger import LEDGER_FILE
-from ..protocol.tasks import Failed, Prove, Proved
+from ..protocol.tasks import BLOCKED, PIPED_FILE, PIPING, Failed, Prove, Proved
 from .meter import Meter
 from .output import Output, OutputError, spare_formula
 from .work import Work
@@ -28,6 +29,7 @@ def prove(order: Prove, meter: Meter) -> Work:
             meter.add("proof_s", start - before)
             yield None
     except OutputError as error:
+        Path(order.folder, PIPED_FILE).unlink(missing_ok=True)  # The user decides on a new try.
         yield Failed(order.task, str(error), "output")
     except InputError as error:
         yield Failed(order.task, f"internal error: {error.describe('the proof')}", "satd")
@@ -43,6 +45,9 @@ class _Proving:
 
     def run(self) -> Iterator[None]:
         self._meter.announce("proving")
+        if self._order.path and (self._folder / PIPED_FILE).exists():
+            cause = "the job was interrupted, so the pipe has only a part of the proof"
+            raise OutputError(Path(self._order.path), cause)
         if self._order.checks:
             yield from self._check_and_write()
         else:
@@ -69,6 +74,15 @@ class _Proving:
             yield from self._write(checker.lrat_pieces(self._is_binary) if is_lrat else plain)
 
     def _write(self, pieces: Iterator[bytes]) -> Iterator[None]:
-        if self._order.path:
-            spare_formula(path := Path(self._order.path))
-            yield from Output(path, self._order.is_lasting).write(pieces)
+        if not self._order.path:
+            return
+        spare_formula(path := Path(self._order.path))
+        output, before = Output(path, self._order.is_lasting, self._order.umask), "proving"
+        with closing(output.write(pieces)) as slices:
+            for _ in slices:
+                activity = BLOCKED if output.is_blocked else PIPING if output.is_pipe else "proving"
+                if activity != before:
+                    self._meter.announce(before := activity)
+                    if output.is_pipe:
+                        (self._folder / PIPED_FILE).touch()
+                yield

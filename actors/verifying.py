@@ -23,6 +23,7 @@ from .output import Output, OutputError, empty, spare_formula
 _COMMENTS = re.compile(rb"(?:\s+|c[^\r\n]*)*+")
 _PROOF_START = re.compile(rb"[-+\dp]|d\s")
 _REDRAW_EVERY = 0.2
+_CORE_START = b"c an unsatisfiable core, from satctl verify\n"  # Such a formula may be replaced.
 
 
 @dataclass(frozen=True)
@@ -77,13 +78,16 @@ def _follow(stages: Iterable[Stage], line: StatusLine | None) -> None:
 
 
 def _clear_outputs(given: Verify) -> None:
+    starts = ((given.lrat, None), (given.core, _CORE_START))
     for output in filter(None, (given.lrat, given.core)):
         for source in map(_path_of, (given.file, given.answer)):
             if os.path.exists(output) and os.path.samefile(output, source):
                 raise OutputError(Path(output), "it is being read")
-    if given.lrat:
-        spare_formula(Path(given.lrat))
-        empty(Path(given.lrat))
+    outputs = {Path(path): start for path, start in starts if path}
+    for path, start in outputs.items():
+        spare_formula(path, own_start=start)
+    for path in outputs:
+        empty(path)
 
 
 def _check_proof(
@@ -96,7 +100,8 @@ def _check_proof(
         if given.lrat:
             Output(Path(given.lrat)).write_at_once(checker.lrat_pieces(given.binary))
     if given.core:
-        Output(Path(given.core)).write_at_once(checker.core_pieces(parser.variables))
+        core = chain([_CORE_START], checker.core_pieces(parser.variables))
+        Output(Path(given.core)).write_at_once(core)
     lemmas = f"checked {checker.checked:,} of {count(checker.lemmas, 'lemma')}"
     lines = [f"{lemmas}, {checker.by_rat:,} by RAT, in {line.seconds:.2f} s"]
     if not given.every_step:
@@ -147,6 +152,7 @@ def verify(given: Verify) -> int:
         tell(error.describe(culprit))
     except OutputError as error:
         tell(str(error))
+        return 1  # That is no verdict on the proof.
     except OSError as error:
         is_scratch = error.filename is None and given.lrat and culprit == given.answer
         tell(f"{'a temporary file' if is_scratch else culprit}: {cause_of(error)}")

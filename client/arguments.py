@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from os.path import realpath
 
 from ..protocol.jobs import PROOF_FORMATS, STATES
 from ..protocol.options import OPTIONS
@@ -61,7 +62,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
 
 def _add_proof(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--proof", metavar="PATH", help="if it is unsatisfiable, write a proof of that there")
+    add("--proof", metavar="PATH", help="write a proof of UNSAT there; .gz, .xz, .zst compress it")
     help_text = f"{', '.join(PROOF_FORMATS)} (default: drat, as text)"
     add("--proof-format", choices=PROOF_FORMATS, metavar="FORMAT", help=help_text)
     add("--certify", action="store_true", help="answer UNSAT only once a proof is checked")
@@ -220,7 +221,7 @@ def _clash(given: argparse.Namespace) -> str | None:
             return "--every-step trims nothing, so it has no --lrat and no --core"
         if given.binary and not given.lrat:
             return "--binary needs --lrat. A proof's own form is told by its content"
-        if given.lrat and given.lrat == given.core:
+        if given.lrat and given.core and realpath(given.lrat) == realpath(given.core):
             return "--lrat and --core need two paths"
     return None
 

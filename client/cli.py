@@ -9,6 +9,7 @@ from ..protocol.jobs import Submit
 from ..protocol.machine import Home, python_module, version
 from ..protocol.options import GROUPS
 from ..protocol.presets import PRESETS
+from ..protocol.text import WARNING, tell
 from .arguments import parse
 from .output import ERROR, INTERRUPTED
 from .program import run_program
@@ -29,9 +30,11 @@ def _submit(given: Namespace) -> int:
     request = Submit(name_of(given.files[0]), options=options, **settings)
     request.proof_format = given.proof_format or Submit.proof_format
     if given.proof is not None:
-        from .proofs import proof_path
+        from .proofs import ask_for_proof
 
-        request.proof = proof_path(given.proof, given.files[0])
+        ask_for_proof(request, given.proof, given.files[0])
+        if not given.proof_format and "lrat" in os.path.basename(given.proof).split(".")[1:]:
+            tell(f"{WARNING}{given.proof} will hold DRAT. For LRAT, add --proof-format lrat")
     display = Display(given.quiet)
     if given.watch:
         from .watching import WatchedDisplay, need_terminal
@@ -49,6 +52,11 @@ def _submit(given: Namespace) -> int:
 def _verify(given: Namespace) -> int:
     import json
 
+    from .proofs import check_output
+
+    for what, path in (("LRAT", given.lrat), ("core", given.core)):
+        if path is not None:
+            check_output(what, path, given.file)
     flags = {name: value for name, value in vars(given).items() if name not in _COMMON_FIELDS}
     return _become("actors.tools", "verify", json.dumps(flags))
 

@@ -10,7 +10,7 @@ from ..protocol.options import Value
 from ..protocol.text import WARNING, tell
 from . import values
 from .link import ClientError
-from .proofs import proof_path
+from .proofs import ask_for_proof
 
 USAGE = """\
 usage: satd-solve [flags] [FILE [PROOF]]
@@ -76,7 +76,7 @@ class Flags:
 
     def _ask_for_proof(self, path: str) -> None:
         request, is_text = self.request, "text" in self.switches
-        request.proof = proof_path(path, self.file)
+        ask_for_proof(request, path, self.file)
         if "lrat" in self.switches:
             request.proof_format = "lrat" if is_text else "binary-lrat"
             request.options = (request.options or {}) | _NO_FRESH_VARIABLES

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 
 from ..protocol.jobs import Report
-from ..protocol.text import count, tell
+from ..protocol.text import count, printable, tell
 
 ERROR = 1
 INTERRUPTED = 130
@@ -65,7 +65,8 @@ def print_lines(report: Report, quiet: bool) -> None:
         if report.certified:
             print("c the proof was checked against the input")
         if report.proof:
-            print(f"c the proof is in {ascii(report.proof)[1:-1]}")
+            place = "written" if report.proof.startswith("/proc/") else f"in {report.proof}"
+            print(f"c the proof is {printable(place)}")
         if report.resumable:
             print(f"c `satctl resume {report.job}` with a further limit carries the job on")
     if report.reason:

@@ -1,12 +1,14 @@
-"""The path of a proof, as the daemon's actors can open it. A mistake shows at once."""
+"""The paths of proofs and cores. A mistake in one shows at once, and not after a long job."""
 
 import os
 import re
-import sys
+from contextlib import suppress
 
+from ..protocol.jobs import Submit
 from .link import ClientError
 
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d+)")
+_STANDARD = {"/dev/stdin": "/dev/fd/0", "/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}
 _STDIN, _STDOUT = 0, 1
 
 
@@ -32,12 +34,30 @@ def _objection(path: str, formula: str | None) -> str | None:
     return None
 
 
-def proof_path(path: str, formula: str | None) -> str:
+def check_output(what: str, path: str, formula: str | None) -> None:
     """Raises ClientError."""
     if not path:
-        raise ClientError("the proof's path is empty")
+        raise ClientError(f"the {what}'s path is empty")
     if objection := _objection(path, formula):
-        raise ClientError(f"cannot write the proof to {path}: {objection}")
-    if (own := _DESCRIPTOR.fullmatch(path)) and sys.platform == "linux":  # As from `>(gzip)`.
-        return f"/proc/{os.getpid()}/fd/{own[1]}"
-    return os.path.join(os.getcwd(), path)
+        raise ClientError(f"cannot write the {what} to {path}: {objection}")
+
+
+def _umask() -> int:
+    """`os.umask` would change it for a moment, under the program's other threads."""
+    with suppress(OSError), open("/proc/self/status", "rb") as status:
+        if found := re.search(rb"Umask:\s*(\d+)", status.read()):
+            return int(found[1], 8)
+    return Submit.umask
+
+
+def ask_for_proof(request: Submit, path: str, formula: str | None) -> None:
+    """Put the path into the request, as the daemon's actors can open it. Raises ClientError."""
+    check_output("proof", path, formula)
+    request.proof, request.umask = os.path.join(os.getcwd(), path), _umask()
+    if own := _DESCRIPTOR.fullmatch(_STANDARD.get(path, path)):  # As from `>(gzip)`.
+        if request.detach:
+            raise ClientError(
+                f"a detached job cannot write to {path}, which ends with this process"
+            )
+        # Nor may a later resume, when the pid could be another program's.
+        request.proof, request.keep_files = f"/proc/{os.getpid()}/fd/{own[1]}", False

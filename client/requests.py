@@ -13,7 +13,7 @@ from ..protocol.presets import preset_settings
 from ..protocol.units import parse_size
 from ..protocol.wire import Message, wrong_field
 from .calls import CHUNK, chunks_of, open_input, submission
-from .proofs import proof_path
+from .proofs import ask_for_proof
 
 Formula = str | os.PathLike[str] | Iterable[Iterable[int]]
 M = TypeVar("M", bound=Message)
@@ -74,10 +74,11 @@ def _submit_request(path: str | None, detach: bool, settings: Settings) -> jobs.
     resolved = resolve(options)
     preset_settings(given.get("preset"))
     options = {option: resolved[option] for option in options}
-    if given.get("proof") is not None:
-        given["proof"] = proof_path(os.fsdecode(given["proof"]), path)
-    name = "clauses" if path is None else path
-    return checked(jobs.Submit(name, options=options, detach=detach, **given))
+    name, proof = "clauses" if path is None else path, given.pop("proof", None)
+    request = jobs.Submit(name, options=options, detach=detach, **given)
+    if proof is not None:
+        ask_for_proof(request, os.fsdecode(proof), path)
+    return checked(request)
 
 
 def _dimacs(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:

@@ -16,7 +16,7 @@ from typing import Any
 import msgpack
 
 from ..protocol.ledger import LEDGER_FILE, Head
-from ..protocol.tasks import INPUT_FILE
+from ..protocol.tasks import INPUT_FILE, PIPED_FILE
 from . import ledger
 from .files import Checksum, checksum_of, sync
 from .search.saved import SavedSearch
@@ -140,7 +140,7 @@ class Checkpoints:
         return Checkpoint(Base(**fields["base"]), SavedSearch(**fields["search"])), mark
 
     def _delete_spare(self) -> None:
-        needed = {INPUT_FILE, LEDGER_FILE} if self._kept else {INPUT_FILE}
+        needed = {INPUT_FILE, PIPED_FILE} | ({LEDGER_FILE} if self._kept else set())
         for number, files in self._kept.items():
             needed.update((f"checkpoint-{number}", *files))
         for name in self._spare - needed:

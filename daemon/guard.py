@@ -39,7 +39,7 @@ class Guard:
         if (limit := self._request.time_limit) is None or not run.cores:
             return
         if (left := limit - run.tally.seconds) <= 0:
-            self._end(unknown(f"the time limit of {limit:.10g} s was reached"))
+            self._give_up(run, f"the time limit of {limit:.10g} s was reached")
         else:
             self._timer = asyncio.get_running_loop().call_later(left + 0.001, self.watch_time, run)
 
@@ -48,7 +48,11 @@ class Guard:
         self._memory.note(sizes, run.is_searching)
         if self._memory.is_spent:
             limit = show_size(self._request.memory_limit or 0)
-            self._end(unknown(f"the memory limit of {limit} was reached, on a single actor"))
+            self._give_up(run, f"the memory limit of {limit} was reached, on a single actor")
+
+    def _give_up(self, run: Run, reason: str) -> None:
+        rest = "; the search is over, but not yet its proof" if run.is_proving else ""
+        self._end(unknown(reason + rest))
 
     def note_death(self, run: Run, core: int, death: Death) -> None:
         run.tally.sums["lost_actors"] += 1

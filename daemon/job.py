@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..protocol.jobs import FAILED, PAUSED, QUEUED, Notice, Progress, Report, Stats
+from ..protocol.tasks import BLOCKED, PIPING
 from ..protocol.text import WARNING, cause_of
 from ..protocol.wire import Message
 from .checkpoint import Base, Checkpoint, Checkpoints, DamageError
@@ -81,7 +82,8 @@ class Job:
         if self.record.state != QUEUED:
             return None
         request, (size, _) = self.record.request, self.record.input_checksum
-        is_pinned = self._cannot_save and self._lost_starts >= _MOST_LOST_STARTS
+        is_piping = self.run is not None and self.run.prover_does == PIPING
+        is_pinned = self._cannot_save and (is_piping or self._lost_starts >= _MOST_LOST_STARTS)
         needs_one = is_pinned or not self._is_read or (self.run and self.run.is_proving)
         return Claim(
             1 if needs_one else self._guard.cores,
@@ -167,6 +169,11 @@ class Job:
 
     def on_refuted(self) -> None:
         self.note("is refuted, and makes its proof")
+        self._services.on_change(self)
+
+    def on_proof_activity(self, activity: str) -> None:
+        if activity == BLOCKED:
+            self._notify("the proof waits for a reader of its pipe, or for another writer to end")
         self._services.on_change(self)
 
     def note(self, text: str) -> None:

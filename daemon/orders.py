@@ -39,7 +39,7 @@ class Orders:
     def prove(self) -> tasks.Prove:
         request = self._request
         about = (request.proof, request.proof_format, checks_proof(request), request.detach)
-        return tasks.Prove(next(_task_ids), self._folder, *about)
+        return tasks.Prove(next(_task_ids), self._folder, *about, request.umask)
 
     def preprocess(self, core: int, may_search: bool) -> tasks.Search:
         options = self._options | ({} if may_search else {"preprocess_conflicts": 0})

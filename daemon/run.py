@@ -27,6 +27,7 @@ from .tally import Tally
 class Owner(Protocol):
     def on_base(self, base: Base) -> None: ...
     def on_refuted(self) -> None: ...
+    def on_proof_activity(self, activity: str) -> None: ...
     def note(self, text: str) -> None: ...
     def end(self, outcome: Outcome) -> None: ...
 
@@ -48,6 +49,7 @@ class Run:
         self.base = start and start.base
         self.tally = Tally(record.stats)
         self.has_started = self.is_searching = self.is_stopped = False
+        self.prover_does = ""
         options = job_options(record.request, most := most_cores(record, pool))
         self._strategy = Strategy(record.id, options, most, start and start.search)
         self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
@@ -219,6 +221,9 @@ class Run:
         for name, amount in effort.counts.items():
             self.tally.sums[name] += amount
         self.recorder.note_effort(core, effort)
+        if isinstance(self._orders.get(core), tasks.Prove) and effort.activity != self.prover_does:
+            self.prover_does = effort.activity
+            self._owner.on_proof_activity(effort.activity)
         self.is_searching |= bool(self.base) and effort.counts["conflicts"] > 0
         if self._budget:
             self._budget.note(core, int(effort.counts["conflicts"]))

@@ -48,6 +48,7 @@ class Submit(Message):
     proof: str | None = None
     proof_format: str = "drat"
     certify: bool = False
+    umask: int = 0o077
 
 
 class Data(Message):

@@ -20,6 +20,7 @@ RANGES = {
     "conflict_limit": (0, 10**18),
     "seed": (0, MAX_SEED),
     "priority": (-1000, 1000),
+    "umask": (0, 0o777),
     "job": (1, 2**63 - 1),
     "older_than": (0, MAX_SECONDS),
 }

@@ -11,6 +11,9 @@ from .options import Value
 from .wire import Message
 
 INPUT_FILE = "input"
+PIPED_FILE = "piped"  # There once a proof has begun to go down a pipe, which cannot start anew.
+
+BLOCKED, PIPING = "blocked", "piping"  # A prover's activities that the daemon acts on.
 
 
 def dialect() -> str:
@@ -71,6 +74,7 @@ class Prove(Message):
     format: str
     checks: bool
     is_lasting: bool  # Whether it must outlast a power cut.
+    umask: int
 
 
 Order = Read | Search | Prove

@@ -63,6 +63,9 @@ class Cluster:
             numbers = Base(self.folder, is_simplified=True).clauses()
             self.log.append((None, SimplifiedBase(clauses_in(numbers.tobytes()))))
 
+    def on_proof_activity(self, activity):
+        pass
+
     def on_refuted(self):
         self.log.append((None, "refuted"))
 

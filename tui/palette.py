@@ -29,10 +29,10 @@ HEAT = tuple(Style(color=color) for color in (_VIOLET, _BLUE, _CYAN, _GREEN, _YE
 
 _BY_COLOR = {
     _GREEN: ("running", "solving", "searching", "walking"),
-    _BLUE: ("UNSAT", "refuted", "covered", "proving", "checking"),
+    _BLUE: ("UNSAT", "refuted", "covered", "proving", "checking", "piping"),
     _CYAN: ("reading", "loading", "simplifying"),
     _VIOLET: ("splitting",),
-    _YELLOW: ("paused", "stopped", "UNKNOWN", "compiling"),
+    _YELLOW: ("paused", "stopped", "UNKNOWN", "compiling", "blocked"),
     _RED: ("failed",),
     _GREY: ("cancelled", "moot", "idle", "starting", "stopping"),
 }

@@ -82,6 +82,8 @@ class ProofReader:
         token = rest.split()[0]
         if re.fullmatch(rb"[-+]?[1-9]\d*", token):
             return f"{quote(token)} is beyond the largest variable of a proof, {LARGEST}"
+        if token == b"-":
+            return "a literal has only its sign. Was the file cut off?"
         if token == b"d":
             return f"expected a literal or 0, found 'd'. {_NOT_LRAT}"
         if token == b"p":

@@ -49,6 +49,8 @@ def explain(text: bytes, starts_line: bool, starts_file: bool) -> str:
         return (
             f"variable {quote(token.lstrip(b'+-'))} is past satd's limit of 100 million variables"
         )
+    if starts_line and token == b"d":
+        return "expected a literal or 0, found 'd'. Is this a DRAT proof, and not its formula?"
     if starts_file and b"\0" in text:
         return _NOT_CNF.format("binary data")
     return f"expected a literal or 0, found {quote(token)}"

@@ -1,5 +1,6 @@
 """Proofs as a user meets them: the commands, the files, and what goes wrong with those."""
 
+import fcntl
 import gzip
 import lzma
 import os
@@ -56,6 +57,7 @@ def test_certify_needs_no_file_and_shows_in_every_report(served):
     report = served.report("--certify", EASY)
     assert (report["answer"], report["certified"], report["proof"]) == ("UNSAT", True, None)
     assert "certified" in served("status", report["job"]).stdout
+    assert "The proof was checked" in served("report", report["job"]).stdout
     assert not served.report(EASY)["certified"]
     assert not served.report("--certify", QUEENS)["certified"]
 
@@ -72,6 +74,8 @@ def test_with_a_model_no_older_proof_is_left(served, proof):
         (["--proof", "f"], "it is the formula"),
         (["--proof", "other"], "it holds a formula"),
         (["--proof", "bare.cnf"], "it holds a formula"),
+        (["--proof", "bare.dimacs"], "it holds a formula"),
+        (["--detach", "--proof", "/dev/stderr"], "a detached job cannot write to /dev/stderr"),
         (["--proof", "."], "it is a directory"),
         (["--proof", "no/p"], "does not exist"),
         (["--proof", "-"], "stdout is for the answer"),
@@ -82,6 +86,7 @@ def test_with_a_model_no_older_proof_is_left(served, proof):
 )
 def test_a_wrong_path_is_one_line_and_harms_no_file(served, tmp_path, words, cause):
     files = {"f": "1 0\n-1 0\n", "other": "c a note\np cnf 1 1\n1 0\n", "bare.cnf": "2 0\n"}
+    files["bare.dimacs"] = "3 0\n"
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     result = served("submit", "f", *words, cwd=tmp_path)
@@ -95,6 +100,53 @@ def test_verify_overwrites_neither_of_its_inputs(served, proof, flag):
     before, result = proof.read_bytes(), served("verify", EASY, proof, flag, proof)
     assert (result.returncode, "it is being read" in result.stderr) == (1, True)
     assert proof.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--core", "other"], "it holds a formula"),
+        (["--core", "/dev/stdout"], "stdout is for the answer"),
+        (["--core", "-"], "stdout is for the answer"),
+        (["--lrat", "x", "--core", "./x"], "need two paths"),
+        (["--lrat", ""], "path is empty"),
+        (["--lrat", "no/x"], "does not exist"),
+        (["--lrat", "/dev/full"], "No space left"),
+    ],
+)
+def test_a_wrong_output_of_verify_is_no_verdict_and_harms_no_file(satctl, tmp_path, words, cause):
+    (folder := tmp_path / "files").mkdir()
+    files = {"f": "1 0\n-1 0\n", "p": "0\n", "other": "p cnf 1 1\n1 0\n"}
+    for name, text in files.items():
+        (folder / name).write_text(text)
+    result = satctl("verify", "f", "p", *words, cwd=folder)
+    assert (result.returncode, result.stdout, cause in result.stderr) == (1, "", True)
+    assert {path.name: path.read_text() for path in folder.iterdir()} == files
+
+
+def test_verify_replaces_its_own_core_and_leaves_none_for_a_wrong_proof(served, proof, tmp_path):
+    served.client.solve(EASY, proof=proof)
+    for _ in range(2):
+        assert served("verify", EASY, proof, "--core", core := tmp_path / "c.cnf").returncode == 0
+    assert served("verify", QUEENS, proof, "--core", core).returncode == 1
+    assert core.read_text() == ""
+    assert "Is this a DRAT proof" in served("verify", proof, EASY).stderr
+
+
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o077, 0o600)])
+def test_a_new_proof_has_the_clients_umask_and_its_own_name(served, tmp_path, umask, mode):
+    result = served("submit", EASY, "--proof", proof := tmp_path / "é.lrat", umask=umask)
+    assert proof.stat().st_mode & 0o777 == mode
+    assert f"c the proof is in {proof}\n" in result.stdout
+    assert "will hold DRAT" in result.stderr
+
+
+def test_a_job_does_not_empty_a_proof_that_another_is_writing(served, proof):
+    with proof.open("w") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        print("1 0", file=file, flush=True)
+        assert served.client.solve(QUEENS, proof=proof).answer == "SAT"
+    assert proof.read_text() == "1 0\n"
 
 
 def test_the_python_client_refuses_a_wrong_format(served, proof):
@@ -138,6 +190,47 @@ def test_a_job_that_waits_for_its_reader_can_be_paused_and_outlasts_the_daemon(s
     assert_refutes(LONGER, proof.read_text())
     info = client.wait(job)
     assert (info.answer, info.stats["conflicts"]) == ("UNSAT", conflicts)
+
+
+def test_a_limit_says_that_only_the_proof_is_missing(served, proof):
+    os.mkfifo(proof)
+    result = served("submit", EASY, "--proof", proof, "--time-limit", "1.5")
+    assert (result.returncode, "the search is over" in result.stdout) == (0, True)
+    assert "waits for a reader" in result.stderr
+
+
+def begin_to_pipe(client, proof):
+    """Returns a job, its pipe, and the first byte of a proof that is too long for the pipe."""
+    os.mkfifo(proof)
+    job = client.submit(LONGER, proof=proof, options={"preprocess": "off"})
+    pipe = proof.open("rb", buffering=0)
+    return job, pipe, pipe.read(1)
+
+
+def test_a_job_keeps_its_core_while_its_proof_goes_down_a_pipe(satctl, proof):
+    job, pipe, first = begin_to_pipe(client := satctl.start(1), proof)
+    with pipe:
+        urgent = client.submit(QUEENS, priority=5)
+        with pytest.raises(TimeoutError):
+            client.wait(urgent, timeout=0.5)
+        assert_refutes(LONGER, (first + pipe.readall()).decode())
+    assert (client.wait(job).answer, client.wait(urgent).answer) == ("UNSAT", "SAT")
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_a_proof_cut_off_in_a_pipe_is_sent_again_only_on_demand(satctl, proof, is_killed):
+    job, pipe, _ = begin_to_pipe(client := satctl.start(1), proof)
+    with pipe:
+        if is_killed:
+            satctl.kill_daemon()
+        else:
+            client.pause(job)
+            client.resume(job)
+        info = client.wait(job, timeout=60)
+    assert (info.state, "the pipe has only a part" in info.reason) == ("failed", True)
+    client.resume(job)
+    assert_refutes(LONGER, proof.read_text())
+    assert client.wait(job).answer == "UNSAT"
 
 
 def test_a_full_device_fails_the_job_and_resume_writes_the_proof_without_a_search(served, proof):

@@ -181,6 +181,7 @@ def test_a_proof_may_be_untidy(text):
         ("1 0\n-2", "f:2: the last step has no closing 0"),
         ("d 1 2 0\n\n-1 0\n2 0\n0\n", "f:4: this lemma is neither RUP nor RAT: 2 0"),
         ("1 0\n2 x 0\n", "f:2: expected a literal of a DRAT proof, found 'x'"),
+        ("1 0\n2 -", "f:2: a literal has only its sign. Was the file cut off?"),
         ("1 -0\n", "found '-0'"),
         ("2147483648 0\n", "beyond the largest variable"),
         ("4 d 1 2 0\n", "If this is LRAT"),
