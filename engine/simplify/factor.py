@@ -13,7 +13,17 @@ from ..native import Struct, hot, kernel, routine
 from .agenda import take_best
 from .apply import next_step, reward
 from .around import gather, set_marks, side_end, side_start
-from .edits import CLAUSE, begin, put, put_others, write_pair, write_removal
+from .edits import (
+    CLAUSE,
+    HEAD_WORDS,
+    Edit,
+    begin,
+    edit_at,
+    put,
+    put_others,
+    write_pair,
+    write_removal,
+)
 from .grid import MOST_CELLS, Grid, find_grid, has_column, has_row, odd_literal, rarest_literal
 from .state import Dense, Entry
 
@@ -38,10 +48,15 @@ def _invent(state: State, dense: Dense, factoring: Factoring) -> int:
 
 
 @hot
-def _replace_row(state: State, dense: Dense, factoring: Factoring, new: int, entry: Entry) -> None:
+def _write_row(dense: Dense, new: int, entry: Entry) -> None:
     edit = begin(dense, CLAUSE, entry.tag)
     put(dense, edit, negate(new))
     put_others(dense, edit, entry, NO_LITERAL)
+
+
+@hot
+def _remove_row(state: State, dense: Dense, factoring: Factoring, edit: Edit, entry: Entry) -> None:
+    """`edit` adds the row's new clause, which gets the tags of its cells."""
     write_removal(dense, entry.pivot, entry.watch)
     rarest = rarest_literal(dense, entry)
     listed = state.watches.lists[rarest]
@@ -59,16 +74,25 @@ def _replace_row(state: State, dense: Dense, factoring: Factoring, new: int, ent
 
 @routine
 def _replace_grid(state: State, dense: Dense, factoring: Factoring) -> None:
-    """The new variable comes first in each clause, since a checker tries RAT on that one."""
+    """The new variable comes first in each clause, since a checker tries RAT on that one.
+
+    No cell goes before all rows are added: a row may recur under another tag, with the same cells.
+    """
     grid, new = factoring.grid, _invent(state, dense, factoring)
     write_pair(dense, CLAUSE, 0, new, grid.pivot)
     for index in range(1, grid.count + 1):
         if has_column(grid, grid.columns[index].literal):
             write_pair(dense, CLAUSE, 0, new, grid.columns[index].literal)
-    factoring.removals, first = 0, side_start(dense.around, grid.pivot)
-    for index in range(first, side_end(dense.around, grid.pivot)):
+    first, end = side_start(dense.around, grid.pivot), side_end(dense.around, grid.pivot)
+    factoring.removals, position = 0, dense.edits.size
+    for index in range(first, end):
         if has_row(grid, index - first):
-            _replace_row(state, dense, factoring, new, dense.around.entries[index])
+            _write_row(dense, new, dense.around.entries[index])
+    for index in range(first, end):
+        if has_row(grid, index - first):
+            edit = edit_at(dense.edits.words, position)
+            _remove_row(state, dense, factoring, edit, dense.around.entries[index])
+            position += HEAD_WORDS + edit.size
     reward(dense, _TICKS_PER_CLAUSE * grid.gain)
 
 

@@ -9,6 +9,7 @@ import pytest
 from satd.engine.cdcl import Answer
 from satd.engine.dimacs import Parser
 from satd.engine.formula import read_formula
+from satd.engine.proof.log import ALWAYS
 from satd.engine.simplify import SimplifyingCdcl, extend
 from satd.engine.simplify.state import LONGEST, Tally
 from satd.protocol.records import clauses_in
@@ -235,6 +236,32 @@ def test_an_invented_variable_passes_the_tags_of_its_grid_on():
     tags = {min(map(abs, clause)): tag for clause, tag in stored_clauses(solver.state)}
     assert len(tags) == 6
     assert {variable: tag for variable, tag in tags.items() if tag} in ({3: 2}, {6: 2})
+
+
+@pytest.mark.parametrize("technique", ["factor", "subsume", "eliminate", None])
+def test_each_step_of_a_proof_holds_where_clauses_recur_under_other_tags(technique):
+    """The selectors are true, but no checker sees that before the last two lemmas."""
+    rng, seen, (a, b, upper, lower) = Random(1), Counter(), range(901, 905)
+    frame = [[upper, -lower], *([lower, x, y] for x in (a, -a) for y in (b, -b))]
+    guards = ([], [-upper], [-lower])
+    while seen["proofs"] < 40:
+        if is_satisfiable(clauses := any_formula(rng)):
+            continue
+        tagged = [(clause, 0) for clause in clauses]
+        tagged += [(clause, rng.randint(0, 2)) for clause in clauses if rng.random() < 0.3]
+        recording = Recording(given := frame + [clause + guards[tag] for clause, tag in tagged])
+        alone = NOTHING | {f"{technique}_effort": 100} if technique else {}
+        solver = SimplifyingCdcl(hurried_options(rng) | alone, 0, recording.ledger)
+        solver.proof.set_selectors([ALWAYS, upper, lower])
+        for clause, tag in rng.sample(tagged, len(tagged)):
+            solver.add_clauses([*clause, 0], tag)
+        solver.simplify_next(10**5)
+        assert finish(solver, rng) is Answer.UNSAT
+        solver.proof.pin([lower, a])
+        solver.proof.pin([lower])
+        assert_refutes(given, recording.finish())
+        seen.update(proofs=1, simplified=bool(+tally_of(solver)))
+    assert seen["simplified"] >= 10
 
 
 def test_the_course_of_a_search_does_not_depend_on_the_slices():
