@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..native import Array, Struct, hot, i32, i64, kernel, u8
+from ..native import Array, Struct, hot, i32, i64, kernel, prefetch, u8
 from .ledger import Frame, MappedLedger
 from .log import ADD, BEQUEATH, DELETE, PIN, is_kind
 
@@ -22,6 +22,7 @@ SLICE_WORDS = 1 << 20
 ROUND_CLAUSES = 1 << 21  # With more of them, each round looks at a part, which saves memory.
 _MOST_ROUNDS = 8
 _SPARE_SLOTS = 256
+_BATCH = 64
 _FOR_GOOD = 2**31 - 1
 _NO_STEP = -1
 _MIXER = 0x2545F4914F6CDD1D
@@ -44,6 +45,14 @@ class _Life(Struct):
     simplified: _Claim
 
 
+class _Step(Struct):
+    key: i64
+    start: i64
+    end: i64
+    number: i64
+    check: i32
+
+
 class _Survey(Struct):
     words: Array[i32]
     is_input: bool
@@ -54,6 +63,8 @@ class _Survey(Struct):
     simplified_heirs: _Claim
     round: int
     rounds: int
+    batch: Array[_Step]
+    batched: int
     lives: Array[_Life]
     count: int
     table: Array[i32]  # A power of two of slots, each an index in `lives` plus 1.
@@ -69,8 +80,13 @@ class Lifetimes(NamedTuple):
 
 
 @hot
+def _home_of(survey: _Survey, key: int) -> int:
+    return key >> 20 & (len(survey.table) - 1)
+
+
+@hot
 def _slot_of(survey: _Survey, key: int, check: int) -> int:
-    slot = key >> 20 & (len(survey.table) - 1)
+    slot = _home_of(survey, key)
     while survey.table[slot]:
         life = survey.lives[survey.table[slot] - 1]
         if life.key == key and life.check == check:
@@ -99,36 +115,57 @@ def _note_claim(survey: _Survey, life: _Life, kind: int) -> None:
 
 
 @hot
-def _note_step(survey: _Survey, start: int, end: int, key: int, check: int) -> None:
-    kind, slot = survey.words[end], _slot_of(survey, key, check)
+def _note_step(survey: _Survey, step: _Step) -> None:
+    kind, slot = survey.words[step.end], _slot_of(survey, step.key, step.check)
     if survey.table[slot] == 0:
         if kind == DELETE:
             return
-        survey.lives[survey.count].key, survey.lives[survey.count].check = key, check
+        survey.lives[survey.count].key, survey.lives[survey.count].check = step.key, step.check
         survey.count += 1
         survey.table[slot] = survey.count
         if not survey.is_input:
-            survey.is_kept[survey.step] = True
+            survey.is_kept[step.number] = True
     life = survey.lives[survey.table[slot] - 1]
-    life.place, life.size = ~start if survey.is_input else start, end - start
-    life.deletion = survey.step if kind == DELETE else _NO_STEP
-    survey.longest = max(survey.longest, end - start)
+    life.place, life.size = ~step.start if survey.is_input else step.start, step.end - step.start
+    life.deletion = step.number if kind == DELETE else _NO_STEP
+    survey.longest = max(survey.longest, life.size)
     _note_claim(survey, life, kind)
 
 
-@kernel
-def _survey(survey: _Survey, start: int, stop: int) -> int:
-    """Note the steps from `start` on that begin before `stop`. Returns where the next begins."""
-    while start < stop:
+@hot
+def _read_batch(survey: _Survey, start: int, stop: int) -> int:
+    """Hash the round's next steps, and fetch their slots. Returns where the next step begins."""
+    survey.batched = 0
+    while start < stop and survey.batched < _BATCH:
         end, key, check = start, 0, 0
         while not is_kind(survey.words[end]):
             mixed = survey.words[end] * _MIXER
             mixed = (mixed ^ mixed >> 29) * _MIXER
             key, check, end = key + (mixed ^ mixed >> 32), check ^ mixed >> 32, end + 1
+        step = survey.batch[survey.batched]
+        step.key, step.check, step.start, step.end = key, check, start, end
+        step.number = survey.step
         if (key & 0xFFFF) % survey.rounds == survey.round:
-            _note_step(survey, start, end, key, check)
+            prefetch(survey.table, _home_of(survey, key))
+            survey.batched += 1
         survey.step += not survey.is_input
         start = end + 1
+    return start
+
+
+@kernel
+def _survey(survey: _Survey, start: int, stop: int) -> int:
+    """Note the steps from `start` on that begin before `stop`. Returns where the next begins.
+
+    It works in batches, so that the cache misses of many steps overlap.
+    """
+    while start < stop:
+        start = _read_batch(survey, start, stop)
+        for index in range(survey.batched):
+            entry = survey.table[_home_of(survey, survey.batch[index].key)]
+            prefetch(survey.lives, max(entry - 1, 0))
+        for index in range(survey.batched):
+            _note_step(survey, survey.batch[index])
     return start
 
 
@@ -141,6 +178,7 @@ class _Surveyor:
         clauses = sum(frame.additions for frame in frames) + int(np.count_nonzero(given == ADD))
         survey.rounds = min(1 + clauses // ROUND_CLAUSES, _MOST_ROUNDS)
         self._slots = 2 << (clauses // survey.rounds + _SPARE_SLOTS).bit_length()
+        survey.batch.allocate(_BATCH)
         survey.is_kept.allocate(len(ledger.words))
         for is_simplified, heirs in ((False, survey.raw_heirs), (True, survey.simplified_heirs)):
             lasts = self._last_frames.values()
