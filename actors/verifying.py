@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -79,11 +79,10 @@ def _follow(stages: Iterable[Stage], line: StatusLine | None) -> None:
 
 def _clear_outputs(given: Verify) -> None:
     starts = ((given.lrat, None), (given.core, _CORE_START))
-    for output in filter(None, (given.lrat, given.core)):
-        for source in map(_path_of, (given.file, given.answer)):
-            if os.path.exists(output) and os.path.samefile(output, source):
-                raise OutputError(Path(output), "it is being read")
     outputs = {Path(path): start for path, start in starts if path}
+    for path, source in product(outputs, map(_path_of, (given.file, given.answer))):
+        if os.path.exists(path) and os.path.samefile(path, source):
+            raise OutputError(path, "it is being read")
     for path, start in outputs.items():
         spare_formula(path, own_start=start)
     for path in outputs:
