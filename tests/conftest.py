@@ -91,7 +91,16 @@ class Satctl:
         wait_until(lambda: newest() >= wanted)
 
     def wait_for_conflicts(self, job, conflicts=1):
-        wait_until(lambda: self.client.status(job).stats["conflicts"] >= conflicts)
+        """Until it has made so many more on its base. Those before that are in no checkpoint."""
+
+        def made():
+            return self.client.status(job).stats["conflicts"]
+
+        events = self.client.events(job)
+        wait_until(lambda: next(events).phase == "searching")
+        events.close()
+        wanted = made() + conflicts
+        wait_until(lambda: made() >= wanted)
 
     def wait_for_jobs(self, running, queued=0):
         wanted = f"{running} running, {queued} queued"

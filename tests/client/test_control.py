@@ -53,7 +53,7 @@ def test_a_job_goes_through_pause_resume_priority_cancel_and_remove(served):
     assert served("priority", job, -5).stdout == f"job {job} has priority -5\n"
     assert served.client.status(job).stats == paused
     assert served("resume", job).returncode == 0
-    served.wait_for_conflicts(job, paused["conflicts"] + 1)
+    served.wait_for_conflicts(job)
     cancelled = served("cancel", 10**9, job)
     assert (cancelled.returncode, cancelled.stdout) == (1, f"job {job} is cancelled\n")
     assert served("wait", job).stderr == f"satctl: job {job} was cancelled\n"

@@ -18,20 +18,22 @@ from tests.conftest import EASY, HARD, QUEENS, no_room, unpack_home, wait_until
 @pytest.mark.parametrize("how", ["stop", "pause", "limit", "timer"])
 def test_a_checkpoint_outlives_the_daemon(satctl, how):
     client = satctl.start(2, checkpoint_seconds=0.2 if how == "timer" else 1000)
-    job = client.submit(HARD, time_limit=1 if how == "limit" else None)
-    satctl.wait_for_conflicts(job, 5000)
-    if how == "pause":
-        client.pause(job)
-    elif how == "limit":
+    job = client.submit(HARD, conflict_limit=20_000 if how == "limit" else None)
+    if how == "limit":
         client.wait(job)
         client.prune(10**6)  # It waits for the files of jobs that have ended.
+    else:
+        satctl.wait_for_conflicts(job, 5000)
+        wait_until(lambda: client.status(job).stats["imported"] > 200)
+    if how == "pause":
+        client.pause(job)
     elif how == "timer":
         satctl.wait_for_checkpoints(2)
     satctl("daemon", "stop") if how == "stop" else satctl.kill_daemon()
     assert how == "timer" or client.status(job).stats["conflicts"] >= 5000
     if how in ("pause", "limit"):
         assert client.status(job).state == ("paused" if how == "pause" else "done")
-        client.resume(job, time_limit=100)
+        client.resume(job, conflict_limit=10**9)
     wait_until(lambda: client.status(job).stats["kept"] > 100)
 
 
@@ -43,7 +45,7 @@ def test_ids_and_answers_outlive_the_daemon_and_wait_does_too(satctl):
     assert client.result(solved.job).model == solved.model
     assert client.submit(HARD, time_limit=2) == 3
     waiting = satctl.spawn("wait", 3)
-    satctl.wait_for_conflicts(3, 5000)
+    satctl.wait_for_conflicts(3)
     satctl.kill_daemon()
     assert (waiting.communicate()[0].splitlines()[-1], waiting.returncode) == ("s UNKNOWN", 0)
 
@@ -150,7 +152,7 @@ def test_on_a_full_disk_a_job_runs_on_and_its_end_is_stored_later(satctl):
     with no_room(satctl.family()):
         wait_until(lambda: client.status(job).warnings)
         assert "checkpoint could not be written" in " ".join(client.status(job).warnings)
-        satctl.wait_for_conflicts(job, client.status(job).stats["conflicts"] + 1)
+        satctl.wait_for_conflicts(job)
         with pytest.raises(ClientError, match="job store"):
             client.cancel(job)
         assert client.wait(job).state == "cancelled"

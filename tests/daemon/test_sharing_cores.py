@@ -124,7 +124,7 @@ def test_a_hung_actor_is_replaced_and_its_node_runs_again(satctl, is_searching):
     notice = next(event.text for event in client.events(job) if event.kind == "notice")
     assert notice == "an actor hung, and was killed; its work starts again"
     assert have_ended([hung])
-    satctl.wait_for_conflicts(job, client.status(job).stats["conflicts"] + 1)
+    satctl.wait_for_conflicts(job)
     assert client.status(job).stats["restored"] == is_searching
 
 

@@ -33,7 +33,7 @@ def test_a_look_brings_only_what_changed_and_nothing_comes_unasked(satctl):
         first = look(link, job)
         assert {report.job for report in of_kind(jobs.Report, first)} == {1, 2, 3}
         client.remove(1)
-        satctl.wait_for_conflicts(job, client.status(job).stats["conflicts"] + 1)
+        satctl.wait_for_conflicts(job)
         assert not select.select([link.socket], [], [], 0.2)[0]
         second = look(link, job)
         assert [report.job for report in of_kind(jobs.Report, second)] == [3]
@@ -62,11 +62,11 @@ def test_a_story_goes_on_over_a_limit_a_pause_and_a_restart(satctl):
     job = client.solve(HARD, conflict_limit=20_000, **TREE).job
     before = fetch_story(home, job)
     client.resume(job, conflict_limit=10**9)
-    satctl.wait_for_conflicts(job, 40_000)
+    satctl.wait_for_conflicts(job, 20_000)
     client.pause(job)
     satctl("daemon", "stop")
     client.set_priority(job, 1), client.resume(job)
-    satctl.wait_for_conflicts(job, client.status(job).stats["conflicts"] + 20_000)
+    satctl.wait_for_conflicts(job, 20_000)
     info = client.cancel(job)
     after = fetch_story(home, job)
     assert len(after.nodes) == info.stats["nodes"] > len(before.nodes)
