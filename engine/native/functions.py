@@ -71,11 +71,11 @@ class Kernel(Routine):
         return compile_kernel(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        self.load()
+        if self._entry is None:
+            self.load()
         assert self._entry is not None
         result, error = _C_TYPES[self.returns](), ctypes.c_void_p()
-        values = [a.address if isinstance(a, Struct) else a for a in arguments]
-        if self._entry(ctypes.byref(result), ctypes.byref(error), *values) > 0:
+        if self._entry(ctypes.byref(result), ctypes.byref(error), *arguments) > 0:
             raise IndexError(f"{self.name} went out of an array's bounds")
         return None if self.returns is None else result.value
 

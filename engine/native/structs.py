@@ -5,7 +5,10 @@ It reaches a kernel as one pointer, so passing it to a helper costs nothing. Wha
 in memory, a number is an `int` of 64 bits or a `float` once it is read.
 """
 
-from collections.abc import Iterator
+import ctypes
+import struct
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, ClassVar, Generic, TypeVar, get_args, get_origin
 
 import numpy as np
@@ -23,6 +26,7 @@ T = TypeVar("T")
 
 _PLAIN = {int: np.int64, float: np.float64, bool: np.bool_}
 _ARRAY_SLOT = np.dtype([("address", np.int64), ("length", np.int64)], align=True)
+_fill_slot = struct.Struct("qq").pack_into
 
 
 def is_array(annotation: Any) -> bool:
@@ -45,16 +49,16 @@ def dtype_of(annotation: Any) -> np.dtype:
 class Array(Generic[T]):
     """An array field. Kernels index it; Python sizes it, and reads it through `numpy`."""
 
-    def __init__(self, slot: NDArray[Any], element: np.dtype) -> None:
-        self._slot = slot
-        self.numpy: NDArray[Any] = np.zeros(0, element)
+    def __init__(self, empty: NDArray[Any], memory: bytearray, start: int) -> None:
+        self._memory, self._start = memory, start
+        self.numpy = empty
 
     def point_at(self, data: NDArray[Any]) -> None:
         """Use `data` without a copy, and keep it alive."""
         if data.dtype != self.numpy.dtype or not data.flags.c_contiguous:
             raise TypeError(f"expected a contiguous array of {self.numpy.dtype}")
         self.numpy = data
-        self._slot[()] = (data.ctypes.data, len(data))
+        _fill_slot(self._memory, self._start, data.ctypes.data, len(data))
 
     def allocate(self, length: int) -> None:
         """Replace the contents by zeros. Pages that are never written cost no memory."""
@@ -62,7 +66,7 @@ class Array(Generic[T]):
 
     def grow(self, length: int, keep: int | None = None) -> None:
         """Hold at least `length` elements, keeping the first `keep` (by default, all)."""
-        if length > len(self):
+        if length > len(self.numpy):
             kept = self.numpy[:keep]
             self.allocate(length)
             self.numpy[: len(kept)] = kept
@@ -78,16 +82,18 @@ class Array(Generic[T]):
 
 
 class _Number:
-    """Python's access to a number field."""
+    """Python's access to a number field. A value that does not fit it raises `struct.error`."""
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, kind: np.dtype, offset: int) -> None:
+        layout, self._offset = struct.Struct(kind.char), offset
+        self._read, self._pack = layout.unpack_from, layout.pack
 
-    def __get__(self, struct: "Struct", owner: type) -> Any:
-        return struct._memory[self._name].item()
+    def __get__(self, owner: "Struct", _: type) -> Any:
+        return self._read(owner._memory, owner._start + self._offset)[0]
 
-    def __set__(self, struct: "Struct", value: Any) -> None:
-        struct._memory[self._name] = value
+    def __set__(self, owner: "Struct", value: Any) -> None:
+        start, packed = owner._start + self._offset, self._pack(value)
+        owner._memory[start : start + len(packed)] = packed
 
 
 class Struct:
@@ -96,22 +102,26 @@ class Struct:
     dtype: ClassVar[np.dtype]
     fields: ClassVar[dict[str, Any]]
     is_overlay: ClassVar[bool] = False  # Whether its memory is also read as an array of words.
+    _parts: ClassVar[list[tuple[str, int, Callable[[bytearray, int], Any]]]]
 
     def __init_subclass__(cls) -> None:
-        cls.fields = dict(cls.__annotations__)
+        cls.fields, cls._parts = dict(cls.__annotations__), []
         cls.dtype = np.dtype([(k, dtype_of(v)) for k, v in cls.fields.items()], align=True)
+        layout: Any = cls.dtype.fields
         for name, annotation in cls.fields.items():
-            if not is_array(annotation) and not is_struct(annotation):
-                setattr(cls, name, _Number(name))
-
-    def __init__(self, memory: NDArray[Any] | None = None) -> None:
-        self._memory: Any = np.zeros((), self.dtype) if memory is None else memory
-        self.address: int = self._memory.ctypes.data
-        vars(self).update(self._parts())
-
-    def _parts(self) -> Iterator[tuple[str, Any]]:
-        for name, annotation in self.fields.items():
+            kind, offset = layout[name]
             if is_array(annotation):
-                yield name, Array(self._memory[name], dtype_of(get_args(annotation)[0]))
+                empty = np.zeros(0, dtype_of(get_args(annotation)[0]))
+                cls._parts.append((name, offset, partial(Array, empty)))
             elif is_struct(annotation):
-                yield name, annotation(self._memory[name])
+                cls._parts.append((name, offset, annotation))
+            else:
+                setattr(cls, name, _Number(kind, offset))
+
+    def __init__(self, memory: bytearray | None = None, start: int = 0) -> None:
+        """A struct within another lies in that one's `memory`."""
+        self._memory = memory = bytearray(self.dtype.itemsize) if memory is None else memory
+        self._start = start
+        self._as_parameter_ = ctypes.byref(ctypes.c_char.from_buffer(memory, start))  # For ctypes.
+        for name, offset, make in self._parts:
+            setattr(self, name, make(memory, start + offset))
