@@ -4,6 +4,7 @@ import io
 import tempfile
 from pathlib import Path
 
+import cdclkit_native
 import dratify
 import numpy as np
 
@@ -11,6 +12,8 @@ from satd.engine.checker import Checker
 from satd.engine.dimacs import InputError
 from satd.engine.proof import Ledger, merged_proof, start_ledger
 from tests import formulas, naive_lrat
+
+dratify.register_native(cdclkit_native)
 
 
 def numbers_of(clauses):
@@ -59,7 +62,8 @@ def as_binary(steps):
 
 
 def dratify_accepts(clauses, text):
-    return dratify.check_proof(dratify.parse_dimacs(formulas.dimacs(clauses)), text).ok
+    formula = dratify.parse_dimacs(formulas.dimacs(clauses))
+    return dratify.check_proof(formula, text, engine="native").ok
 
 
 def checked(clauses, proof, every_step=False):
