@@ -24,10 +24,25 @@ QUEENS, EASY, HARD = (ROOT / f"examples/{n}.cnf" for n in ("queens8", "pigeons6"
 
 needs_corpus = pytest.mark.skipif(not (SHARED / "corpus").is_dir(), reason="no corpus here")
 
+# Otherwise each of the hundreds of processes that tests start would compile satd's sources anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 
 def pytest_addoption(parser):
+    help_text = "which of its seeds each property test takes"
+    parser.addoption("--seeds", choices=("0", "1", "all"), default="0", help=help_text)
     parser.addoption("--kills", type=int, default=20, help="SIGKILLs in the fault test")
     parser.addoption("--fault-seed", type=int, default=1, help="the fault test's seed")
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_left_out(item):
+        seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+        return seed is not None and config.getoption("seeds") not in ("all", str(seed))
+
+    config.hook.pytest_deselected(items=list(filter(is_left_out, items)))
+    items[:] = [item for item in items if not is_left_out(item)]
+    items.sort(key=lambda item: not item.get_closest_marker("long"))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -76,12 +76,12 @@ def assert_sound(clauses, checker, is_binary=False):
     assert text.decode() == formulas.dimacs(core)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_proofs_hold_in_either_form_however_they_are_cut_into_pieces(seed, monkeypatch):
-    if seed:
+@pytest.mark.parametrize("is_sliced", [False, True])
+def test_proofs_hold_in_either_form_however_they_are_cut_into_pieces(is_sliced, monkeypatch):
+    if is_sliced:
         for name in ("_SLICE_TICKS", "_SLICE_CLAUSES", "_HINT_WORDS"):
             monkeypatch.setattr(checker_module, name, 7)
-    rng, seen = Random(seed), Counter()
+    rng, seen = Random(is_sliced), Counter()
     for case, (clauses, steps) in zip(range(60), refutations(rng), strict=False):
         data = as_binary(steps) if case % 2 else as_text(steps).encode()
         first, size = data.find(b"\0") + 1, rng.choice((1, 7, 1000))

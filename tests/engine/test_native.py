@@ -49,13 +49,14 @@ WHOLE_RUNS = (
 )
 
 
+@pytest.mark.long
 def test_the_engine_stays_within_bounds():
+    """With another seed than the unchecked run, so that it adds cases too."""
     names = ("cdcl", "checker", "dimacs", "ledger", "lookahead", "sharing", "simplify", "walk")
     tests = [f"tests/engine/test_{name}.py" for name in names]
-    tests += [f"tests/search/{name}[0]" for name in WHOLE_RUNS]
+    tests += [f"tests/search/{name}" for name in WHOLE_RUNS]
     command = [sys.executable, "-m", "pytest", "-x", "-n0", "-p", "no:cacheprovider", *tests]
-    later_seeds = " or ".join(f"[{seed}]" for seed in range(2, 10))
-    command += ["-k", f"not ({later_seeds} or real_formulas)"]
+    command += ["--seeds=1", "-k", "not real_formulas"]
     env = os.environ | {"SATD_CHECK_BOUNDS": "1"}
     result = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout

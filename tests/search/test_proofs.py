@@ -39,10 +39,10 @@ def judge(clauses, report, form):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_checkers_accept_the_proofs_of_deep_trees(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(lifetimes, "ROUND_CLAUSES", (1 << 21, 300, 1)[seed])
     monkeypatch.setattr(merge, "_SMALL_LEDGER", 1000)
     rng, seen = Random(seed), Counter()
-    for _ in range(40):
+    for case in range(40):
+        monkeypatch.setattr(lifetimes, "ROUND_CLAUSES", (1 << 21, 300, 1)[case % 3])
         clauses, cluster = unsatisfiable(searched_formula, rng), Cluster(rng.randint(2, 8), rng)
         options = tree_options(rng) | {"lookahead_ticks": rng.choice((0, 3000, 20_000))}
         form = rng.choice(("drat", "binary"))
