@@ -24,6 +24,12 @@ def of_kind(kind, news):
     return [message for message in news if isinstance(message, kind)]
 
 
+def first_moment(story):
+    """Of core 0. The rest of its first span changes if a long run merges that with the next."""
+    start, *_ = story.lanes[0].spans[0]
+    return start
+
+
 def test_a_look_brings_only_what_changed_and_nothing_comes_unasked(satctl):
     client = satctl.start(1)
     client.solve(QUEENS), client.solve(QUEENS)
@@ -71,7 +77,7 @@ def test_a_story_goes_on_over_a_limit_a_pause_and_a_restart(satctl):
     after = fetch_story(home, job)
     assert len(after.nodes) == info.stats["nodes"] > len(before.nodes)
     assert after.nodes[1].outline == before.nodes[1].outline != []
-    assert after.lanes[0].spans[0] == before.lanes[0].spans[0]
+    assert first_moment(after) == first_moment(before)
     assert after.lanes[0].spans[-1][1] == pytest.approx(info.stats["wall_s"], abs=0.2)
     assert (times := after.curve("refuted").times) == sorted(times)
 
@@ -96,7 +102,7 @@ def test_a_home_of_format_2_has_its_chronicles(satctl):
     assert limited.latest("conflicts") > 0 and limited.flow_grid()[0][1] > 0
     satctl.client.resume(2, conflict_limit=10**9)
     assert satctl.client.wait(2).answer == "UNSAT"
-    assert fetch_story(home, 2).lanes[0].spans[0] == limited.lanes[0].spans[0]
+    assert first_moment(fetch_story(home, 2)) == first_moment(limited)
 
 
 def test_jobs_from_before_chronicles_have_reports_and_go_on_to_get_one(satctl):
