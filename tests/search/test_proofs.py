@@ -42,7 +42,7 @@ def test_the_checkers_accept_the_proofs_of_deep_trees(seed, tmp_path, monkeypatc
     monkeypatch.setattr(merge, "_SMALL_LEDGER", 1000)
     rng, seen = Random(seed), Counter()
     for case in range(40):
-        monkeypatch.setattr(lifetimes, "ROUND_CLAUSES", (1 << 21, 300, 1)[case % 3])
+        monkeypatch.setattr(lifetimes, "ROUND_CLAUSES", (1 << 21, 1 << 21, 300, 300, 1)[case % 5])
         clauses, cluster = unsatisfiable(searched_formula, rng), Cluster(rng.randint(2, 8), rng)
         options = tree_options(rng) | {"lookahead_ticks": rng.choice((0, 3000, 20_000))}
         form = rng.choice(("drat", "binary"))
