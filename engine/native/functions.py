@@ -71,8 +71,7 @@ class Kernel(Routine):
         return compile_kernel(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._entry is None:
-            self.load()
+        self.load()
         assert self._entry is not None
         result, error = _C_TYPES[self.returns](), ctypes.c_void_p()
         if self._entry(ctypes.byref(result), ctypes.byref(error), *arguments) > 0:
