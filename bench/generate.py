@@ -1,8 +1,14 @@
-"""Formulas that need no download: `solve/` to be solved, and `read/` in sizes ten times apart."""
+"""Formulas that need no download.
 
+`solve/` is to be solved, `cube/` is for cube and conquer, and `read/` has sizes ten times apart.
+"""
+
+from collections.abc import Iterator
 from itertools import combinations, product
 from pathlib import Path
 from random import Random
+
+from .waerden import palindromic, plain
 
 Clauses = list[list[int]]
 
@@ -79,6 +85,11 @@ _FORMULAS = {
     "solve/factoring-composite": (factoring, 1_000_003 * 999_983, 20),
     "solve/factoring-prime": (factoring, 2**35 - 31, 19),
     "solve/commuting-7": (commuting, 7),
+    "cube/plain-3-12-135": (plain, 3, 12, 135),
+    "cube/plain-5-5-178": (plain, 5, 5, 178),
+    "cube/palindromic-3-20-389": (palindromic, 3, 20, 389),
+    "cube/palindromic-3-21-405": (palindromic, 3, 21, 405),
+    "cube/palindromic-4-10-329": (palindromic, 4, 10, 329),
     "read/circuit-1x": (commuting, 100),
     "read/circuit-10x": (commuting, 316),
     "read/random-1x": (random_3sat, 100_000, 0),
@@ -86,11 +97,15 @@ _FORMULAS = {
 }
 
 
+def lines_of(clauses: Clauses) -> Iterator[str]:
+    variables = max((abs(literal) for clause in clauses for literal in clause), default=0)
+    yield f"p cnf {variables} {len(clauses)}\n"
+    yield from (f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
+
+
 def write(path: Path, clauses: Clauses) -> None:
-    variables = max(abs(literal) for clause in clauses for literal in clause)
     with path.open("w") as file:
-        file.write(f"p cnf {variables} {len(clauses)}\n")
-        file.writelines(f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
+        file.writelines(lines_of(clauses))
 
 
 def write_all(folder: Path) -> None:
