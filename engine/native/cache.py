@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 from ...protocol import limits, records
@@ -26,13 +27,18 @@ def sources() -> list[Path]:
     return [*sorted(Path(__file__).parents[1].rglob("*.py")), *shared]
 
 
-def _fingerprint() -> str:
-    from importlib.metadata import version
+def _numba_version_file() -> Path:
+    """To import numba, or even importlib.metadata, takes longer than to load the kernels."""
+    spec = find_spec("numba")
+    assert spec and spec.origin
+    return Path(spec.origin).with_name("_version.py")
 
+
+def _fingerprint() -> str:
     from .machine import processor
 
-    digest = hashlib.sha256(repr((version("numba"), processor(), CHECK_BOUNDS)).encode())
-    for source in sources():
+    digest = hashlib.sha256(repr((processor(), CHECK_BOUNDS)).encode())
+    for source in (_numba_version_file(), *sources()):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:24]
 
