@@ -7,14 +7,25 @@ from collections.abc import Callable
 from ..protocol import tasks
 from ..protocol.text import cause_of
 from ..protocol.wire import Message
+from .conquering import conquer
+from .enumerating import enumerate_models
 from .meter import Meter
 from .pipe import Pipe
 from .preprocessing import preprocess
 from .proving import prove
+from .querying import answer_queries
 from .reading import read
-from .solving import Baggage, solve
+from .solving import solve
 from .splitting import split
+from .stint import Baggage
 from .work import Work
+
+_SEARCHES = {
+    tasks.NODE: solve,
+    tasks.CUBES: conquer,
+    tasks.QUERIES: answer_queries,
+    tasks.MODELS: enumerate_models,
+}
 
 
 class Actor:
@@ -25,7 +36,7 @@ class Actor:
         self._advice: deque[tasks.Advice] = deque()
         self._meter, self._baggage = Meter(), Baggage()
         self._is_spent = False  # It has said so, and has no conflicts left.
-        self._is_held_up = False  # By that, in its present task.
+        self._is_held_up = False  # By that, or for want of advice, in its present task.
 
     @property
     def is_working(self) -> bool:
@@ -43,12 +54,16 @@ class Actor:
             self._report(self._run_slice(self._work))
 
     def _report(self, message: Message | None) -> None:
-        self._is_held_up = isinstance(message, tasks.Spent)
+        self._is_held_up = isinstance(message, tasks.Spent | tasks.Waiting)
         if isinstance(message, tasks.Failed):
             self._baggage = Baggage()  # Its clauses may be missing from the ledger.
         if isinstance(message, tasks.Result):
             self._pipe.send(self._meter.take(), message)
             self._begin(None)
+        elif isinstance(message, tasks.News):
+            self._pipe.send(self._meter.take(), message)
+        elif isinstance(message, tasks.Waiting):
+            self._pipe.send(self._meter.take())
         elif isinstance(message, tasks.Spent):
             if not self._is_spent:
                 self._pipe.send(self._meter.take(), message)
@@ -74,7 +89,7 @@ class Actor:
         elif order.parts:
             work = split(order, meter, baggage)
         else:
-            work = solve(order, meter, baggage, self._advice)
+            work = _SEARCHES[order.kind](order, meter, baggage, self._advice)
         self._begin(work, order.task, order.nodes[-1])
 
     def _leave_search(self, *last_words: Message) -> None:

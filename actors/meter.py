@@ -45,6 +45,10 @@ class Meter:
     def _reading(self) -> dict[str, int]:
         return {name: getattr(self._counters, name, 0) for name in _READ}
 
+    def move_to(self, node: int) -> None:
+        """Within one task. All effort that is not yet reported counts for this node."""
+        self._node = node
+
     def begin(self, node: int | None) -> None:
         """The effort from now on is for this node."""
         self._node, self._wall, self._is_new = node, time.monotonic(), node is not None

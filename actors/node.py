@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..engine.base import Base
 from ..engine.cdcl import Answer, Cdcl
@@ -29,13 +30,16 @@ class Node:
 
     def __init__(self, order: Search, solver: Cdcl, tagging: str) -> None:
         self.solver, self._order = solver, order
-        self._base = base = Base(Path(order.folder), order.is_simplified)
+        self.base = base = Base(Path(order.folder), order.is_simplified)
         self.depth = depth = len(order.nodes) - 1
         if solver.proof and order.selectors:
             solver.proof.set_selectors(order.selectors)
             solver.proof.set_names(base.proof_numbers)
         solver.add_clauses(base.clauses(), depth if tagging == "none" else 0)
+        if len(base.asked):
+            solver.freeze(base.in_own_numbering(base.asked))
         self.variables = solver.variables
+        self.assumptions: list[int] = base.in_own_numbering(base.assumed).tolist()
         # In a proof, the selector already is a variable that implies the constraints.
         guard = order.selectors[-1] if order.selectors else self.variables + 1
         for level, constraints in enumerate(order.constraints):
@@ -44,8 +48,9 @@ class Node:
                 solver.add_clauses(np.insert(numbers, np.flatnonzero(numbers == 0), -guard))
             else:
                 solver.add_clauses(numbers, level if tagging == "position" else depth)
-        if tagging == "assumption" and depth:
-            solver.assume([guard])
+        self._guards = [guard] if tagging == "assumption" and depth else []
+        if self._guards or self.assumptions:
+            solver.assume(self._guards + self.assumptions)
 
     def outline(self, constraints: list[list[int]]) -> list[int]:
         """The first few, in the input's numbering, with a 0 after each."""
@@ -53,27 +58,37 @@ class Node:
         for clause in constraints:
             if len(numbers) + len(clause) >= _OUTLINE_NUMBERS:
                 break
-            numbers += [*self._base.in_input_numbering(clause), 0]
+            numbers += [*self.base.in_input_numbering(clause), 0]
         return numbers
 
+    def true_variables(self) -> NDArray[np.integer]:
+        """After SAT, in the input's numbering."""
+        return self.base.true_variables(self.solver.model()[: self.variables])
+
+    def assumed_among(self, literals: list[int]) -> list[int]:
+        """In the input's numbering."""
+        return self.base.in_input_numbering(list(set(literals).intersection(self.assumptions)))
+
     def result(self, answer: Answer) -> Satisfied | Unsatisfiable:
-        order = self._order
+        order, solver = self._order, self.solver
         if answer is Answer.SAT:
-            model = self.solver.model()[: self.variables]
-            return Satisfied(order.task, self._base.checked_model(model))
+            return Satisfied(order.task, self.base.checked(self.true_variables()))
+        depth = min(solver.refutation_tag, self.depth)
         if answer is Answer.UNSAT:
-            return Unsatisfiable(order.task, order.nodes[self.solver.refutation_tag])
-        if self.solver.proof and order.selectors:
-            self.solver.proof.pin([-order.selectors[-1]])
-        return Unsatisfiable(order.task, order.nodes[-1])
+            return Unsatisfiable(order.task, order.nodes[depth])
+        core = solver.core()
+        depth = self.depth if set(core).intersection(self._guards) else depth
+        if solver.proof and order.selectors:
+            solver.proof.pin([-x for x in dict.fromkeys([*core, order.selectors[depth]]) if x])
+        return Unsatisfiable(order.task, order.nodes[depth], self.assumed_among(core))
 
 
 @contextmanager
-def opened(order: Search, tagging: str) -> Iterator[Node]:
+def opened(order: Search, tagging: str = "position", simplifies: bool = True) -> Iterator[Node]:
     path = Path(order.folder, LEDGER_FILE)
     with closing(Ledger(path, order.is_simplified)) if order.selectors else nullcontext() as proof:
         if order.parts:
             solver = Cdcl(order.options | _FOR_SPLITTING, order.seed, proof)
         else:
-            solver = SimplifyingCdcl(order.options, order.seed, proof)
+            solver = (SimplifyingCdcl if simplifies else Cdcl)(order.options, order.seed, proof)
         yield Node(order, solver, tagging)

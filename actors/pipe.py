@@ -6,11 +6,12 @@ import select
 from ..protocol.wire import Decoder, Message, encode
 
 _STDIN, _STDOUT = 0, 1
+_LONGEST_ORDER = 1 << 32  # One for a proof grows with the cubes.
 
 
 class Pipe:
     def __init__(self) -> None:
-        self._decoder = Decoder()
+        self._decoder = Decoder(limit=_LONGEST_ORDER)
         os.set_blocking(_STDIN, True)
         os.set_blocking(_STDOUT, True)
 

@@ -13,7 +13,7 @@ from ..engine.simplify import SimplifyingCdcl
 from ..protocol.tasks import Preprocessed, Search
 from .meter import Meter
 from .node import opened
-from .solving import Baggage
+from .stint import Baggage
 from .work import Work
 
 _SEARCH_SHARE = 0.1  # Of `preprocess_ticks`.
@@ -21,7 +21,7 @@ _SEARCH_SHARE = 0.1  # Of `preprocess_ticks`.
 
 def preprocess(order: Search, meter: Meter, baggage: Baggage) -> Work:
     baggage.pack(order)
-    with opened(order, tagging="position") as node:
+    with opened(order) as node:
         solver = node.solver
         assert isinstance(solver, SimplifyingCdcl)
         meter.follow(solver.state.counters, lambda: (solver.activity, {}))

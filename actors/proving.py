@@ -4,21 +4,27 @@ import time
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryFile
+
+import numpy as np
 
 from ..engine.base import Base
 from ..engine.checker import Checker
 from ..engine.dimacs import InputError
-from ..engine.proof import merged_proof
+from ..engine.proof import PIN, Ledger, merged_proof
+from ..protocol.cubes import closing_clauses
 from ..protocol.jobs import BINARY_FORMATS, LRAT_FORMATS
 from ..protocol.ledger import LEDGER_FILE
+from ..protocol.records import flatten
 from ..protocol.tasks import BLOCKED, PIPED_FILE, PIPING, Failed, Prove, Proved
 from .meter import Meter
 from .output import Output, OutputError, spare_formula
 from .work import Work
 
 _PIECE = 1 << 20
+_CLAUSES_PER_SLICE = 10_000
 
 
 def prove(order: Prove, meter: Meter) -> Work:
@@ -48,10 +54,21 @@ class _Proving:
         if self._order.path and (self._folder / PIPED_FILE).exists():
             cause = "the job was interrupted, so the pipe has only a part of the proof"
             raise OutputError(Path(self._order.path), cause)
+        yield from self._close_cubes()
         if self._order.checks:
             yield from self._check_and_write()
         else:
             yield from self._write(self._merged(self._is_binary))
+
+    def _close_cubes(self) -> Iterator[None]:
+        """Lead from the clauses that refute them up to the empty one. Merging drops repeats."""
+        order, clauses = self._order, closing_clauses(self._order.cover)
+        with closing(Ledger(self._folder / LEDGER_FILE, order.is_simplified)) as ledger:
+            while batch := list(islice(clauses, _CLAUSES_PER_SLICE)):
+                numbers = np.frombuffer(flatten(batch), np.int32)
+                names = Base(self._folder, order.is_simplified).proof_numbers
+                ledger.append(np.where(numbers, names[np.abs(numbers)] * np.sign(numbers), PIN))
+                yield
 
     def _merged(self, is_binary: bool) -> Iterator[bytes]:
         return merged_proof(self._folder / LEDGER_FILE, self._formula, is_binary)

@@ -2,19 +2,48 @@
 
 from pathlib import Path
 
-from ..engine.base import base_files, write_base
+from ..engine import base
 from ..engine.dimacs import InputError, Parser
 from ..engine.proof import start_ledger
 from ..protocol.ledger import LEDGER_FILE
 from ..protocol.tasks import INPUT_FILE, BaseReady, Failed, Read
+from ..protocol.text import count
 from .output import OutputError, empty, spare_formula
 from .work import Work
 
 
+def _refuse_with_queries(order: Read) -> None:
+    for is_asked, what in (
+        (order.logs_proof, "no proof can be made of"),
+        (order.assume is not None, "--assume does not go with"),
+        (order.counts_models, "--models does not go with"),
+    ):
+        if is_asked:
+            raise InputError(f"{what} iCNF, which is a series of queries")
+
+
+def _write_questions(order: Read, folder: Path, parser: Parser) -> int:
+    """Returns how many variables a model names."""
+    variables = parser.variables
+    for flag, literals in (("--assume", order.assume), ("--project", order.project)):
+        if (largest := max(map(abs, literals or ()), default=0)) > parser.variables:
+            known = count(parser.variables, "variable")
+            parser.warn(f"{flag} names variable {largest}, but the file has {known}")
+            variables = max(variables, largest)
+    if order.assume:
+        base.write_assumed(folder, order.assume)
+    if order.counts_models:
+        base.write_counted(folder, order.project, variables)
+    return variables
+
+
 def read(order: Read) -> Work:
-    folder, parser = Path(order.folder), Parser(order.strict)
+    folder, parser = Path(order.folder), Parser(order.strict, order.takes_queries)
     try:
-        yield from write_base(folder / INPUT_FILE, folder, parser)
+        yield from base.write_input(folder / INPUT_FILE, folder, parser)
+        if parser.queries:
+            _refuse_with_queries(order)
+        variables = _write_questions(order, folder, parser)
         if order.proof:
             spare_formula(Path(order.proof), known=folder / INPUT_FILE)
             empty(Path(order.proof))
@@ -24,6 +53,8 @@ def read(order: Read) -> Work:
         yield Failed(order.task, str(error), "input")
     else:
         if order.logs_proof:
-            start_ledger(folder / LEDGER_FILE, parser.variables)
+            start_ledger(folder / LEDGER_FILE, variables)
         warnings = [f"{order.name}: {warning}" for warning in parser.warnings]
-        yield BaseReady(order.task, parser.variables, warnings, base_files(folder))
+        yield BaseReady(
+            order.task, variables, warnings, base.write_raw(folder), len(parser.queries)
+        )

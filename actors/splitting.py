@@ -10,18 +10,22 @@ from ..protocol.records import flatten
 from ..protocol.tasks import Children, Search
 from .meter import Meter
 from .node import opened
-from .solving import Baggage
+from .stint import Baggage
 from .work import Work
 
 _NAP = 0.02
 
 
-def split(order: Search, meter: Meter, baggage: Baggage) -> Work:
-    """Its time counts as splitting, the loading too."""
-    baggage.pack(order)
+def await_kernels() -> Work:
     while not warm.has_later_kernels():
         time.sleep(_NAP)
         yield None
+
+
+def split(order: Search, meter: Meter, baggage: Baggage) -> Work:
+    """Its time counts as splitting, the loading too."""
+    baggage.pack(order)
+    yield from await_kernels()
     start = time.process_time()
     for message in _split(order, meter):
         meter.add("split_s", time.process_time() - start)
@@ -30,12 +34,12 @@ def split(order: Search, meter: Meter, baggage: Baggage) -> Work:
 
 
 def _split(order: Search, meter: Meter) -> Work:
-    with opened(order, tagging="position") as node:
+    with opened(order) as node:
         solver, proof = node.solver, None
         meter.follow(solver.state.counters, lambda: ("splitting", {}))
         if solver.proof and order.selectors:
             proof = SplitProof(solver.proof, order.selectors)
-        splitter = Splitter(solver, order.options, node.depth, proof)
+        splitter = Splitter(solver, order.options, node.depth, proof, node.assumptions)
         answer = yield from splitter.split(order.parts)
         meter.add("refuted_cubes", splitter.refuted_cubes)
         if answer is not Answer.UNKNOWN:
@@ -48,4 +52,5 @@ def _split(order: Search, meter: Meter) -> Work:
             [child.has_pure_literals for child in splitter.children],
             [child.selector for child in splitter.children],
             [node.outline(child.constraints) for child in splitter.children],
+            node.assumed_among(splitter.core),
         )

@@ -1,4 +1,4 @@
-"""The `satctl` commands that compute without a daemon: `warm` and `verify`."""
+"""The `satctl` commands that compute without a daemon: `warm`, `verify` and `cubes`."""
 
 import json
 import signal
@@ -7,6 +7,7 @@ import sys
 from ..engine import warm
 from ..engine.native import cache
 from ..protocol.text import COMPILING, printable, tell
+from .cubing import Cubes, write_cubes
 from .verifying import Verify, verify
 
 
@@ -24,4 +25,6 @@ def warm_up() -> int:
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
     command, *arguments = sys.argv[1:]
+    if command == "cubes":
+        sys.exit(write_cubes(Cubes(**json.loads(*arguments))))
     sys.exit(verify(Verify(**json.loads(*arguments))) if command == "verify" else warm_up())

@@ -37,6 +37,7 @@ class Verify:
     core: str | None = None
     every_step: bool = False
     quiet: bool = False
+    assume: list[int] | None = None
 
 
 def _path_of(argument: str) -> str:
@@ -143,6 +144,7 @@ def verify(given: Verify) -> int:
             numbers = read_formula(_path_of(given.file), parser)
             for warning in parser.warnings:
                 tell(f"{WARNING}{given.file}: {warning}")
+            numbers = parser.with_units(numbers, given.assume or [])
             culprit = given.answer
             lines = _check(given, numbers, parser, line)
         finally:

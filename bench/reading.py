@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
-from satd.engine.base import Base, write_base
+from satd.engine.base import Base, write_input, write_raw
 from satd.engine.cdcl import Cdcl
 from satd.engine.dimacs import Parser
 from satd.engine.warm import warm
@@ -25,8 +25,9 @@ def _load(plain: Path) -> list[float]:
     """What an actor does: seconds to the base formula, seconds to a loaded solver, and memory."""
     warm()
     idle, start = resident_mb("VmRSS"), time.perf_counter()
-    for _ in write_base(plain, plain.parent, Parser()):
+    for _ in write_input(plain, plain.parent, Parser()):
         pass
+    write_raw(plain.parent)
     parsed = time.perf_counter() - start
     solver = Cdcl()
     solver.add_clauses(Base(plain.parent).clauses())

@@ -8,11 +8,11 @@ if TYPE_CHECKING:
     from .api import Client
     from .async_api import AsyncClient
     from .link import ClientError
-    from .results import Event, JobInfo
+    from .results import Event, JobInfo, Query
 
-__all__ = ["AsyncClient", "Client", "ClientError", "Event", "JobInfo"]
+__all__ = ["AsyncClient", "Client", "ClientError", "Event", "JobInfo", "Query"]
 
-_MODULES = dict(zip(__all__, ("async_api", "api", "link", "results", "results"), strict=True))
+_MODULES = dict(zip(__all__, ("async_api", "api", "link", *["results"] * 3), strict=True))
 
 
 def __getattr__(name: str) -> object:

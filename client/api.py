@@ -2,20 +2,28 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Unpack
 
 from ..protocol import jobs
 from ..protocol.machine import Home
 from ..protocol.wire import Message
-from .calls import ask, expect, follow, list_jobs, replies
+from .answers import InOrder
+from .calls import Replies, ask, expect, fetch, follow, list_jobs, replies, report_among
 from .link import Link, reach
-from .requests import Formula, Limits, M, Settings, checked, opened, resume_request
-from .results import Event, JobInfo, ended_in_time, event_of, info_of
+from .requests import Formula, Limits, Settings, checked, opened, resume_request
+from .results import Event, JobInfo, ended_in_time, events_of, info_of
 
 
 def _events(messages: Iterator[Message], job: int | None) -> Iterator[Event]:
-    return (event for message in messages if (event := event_of(message, job)))
+    order = InOrder()
+    return (event for message in messages for event in events_of(message, job, order))
+
+
+def _outcome(messages: Replies) -> JobInfo:
+    answers: list[jobs.Answers] = []
+    with closing(messages):
+        return info_of(report_among(messages, answers.append), answers)
 
 
 def _until_closed(link: Link) -> Iterator[Message]:
@@ -41,17 +49,17 @@ class Client:
 
     def solve(self, formula: Formula, **settings: Unpack[Settings]) -> JobInfo:
         """Submit a path or clauses, and wait. An exception or this process's end cancels it."""
-        return info_of(self._submit(formula, False, settings, jobs.Report))
+        return _outcome(self._submit(formula, False, settings))
 
     def submit(self, formula: Formula, **settings: Unpack[Settings]) -> int:
         """Returns the job's id once the job is on disk. The job outlives this process."""
-        return self._submit(formula, True, settings, jobs.Accepted).job
+        with closing(self._submit(formula, True, settings)) as messages:
+            return next(each for each in messages if isinstance(each, jobs.Accepted)).job
 
     def wait(self, job: int, timeout: float | None = None) -> JobInfo:
         """Until the job has ended. After a TimeoutError the job goes on."""
         with suppress(TimeoutError):
-            (report,) = (m for m in self._follow(job, timeout) if isinstance(m, jobs.Report))
-            return info_of(report)
+            return _outcome(self._follow(job, timeout))
         return ended_in_time(self.result(job), timeout)
 
     def events(self, job: int | None = None) -> Iterator[Event]:
@@ -65,8 +73,9 @@ class Client:
         return self._ask(jobs.AskJob(job))
 
     def result(self, job: int) -> JobInfo:
-        """As `status`, with the model."""
-        return self._ask(jobs.AskJob(job, model=True))
+        """As `status`, with the models."""
+        answers: list[jobs.Answers] = []
+        return info_of(fetch(self._home, checked(jobs.AskJob(job)).job, answers.append), answers)
 
     def jobs(self) -> list[JobInfo]:
         return list(map(info_of, list_jobs(self._home)))
@@ -94,12 +103,12 @@ class Client:
     def _ask(self, request: Message) -> JobInfo:
         return info_of(ask(self._home, checked(request)))
 
-    def _follow(self, job: int, timeout: float | None = None) -> Iterator[Message]:
+    def _follow(self, job: int, timeout: float | None = None) -> Replies:
         return follow(self._home, checked(jobs.Follow(job)).job, timeout)
 
-    def _submit(self, formula: Formula, detach: bool, settings: Settings, last: type[M]) -> M:
+    def _submit(self, formula: Formula, detach: bool, settings: Settings) -> Replies:
         with (
             opened(formula, detach, settings) as messages,
             reach(self._home, settings.get("cores") or 1) as link,
         ):
-            return next(reply for reply in replies(link, messages) if isinstance(reply, last))
+            yield from replies(link, messages)

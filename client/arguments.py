@@ -52,12 +52,34 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     help_text = "another seed takes another course (default: 0)"
     add("--seed", type=values.whole("seed"), default=0, metavar="N", help=help_text)
-    help_text = "tree splits the formula, portfolio varies the search (default: auto)"
+    help_text = "tree or cube splits the formula, portfolio varies the search (default: auto)"
     add("--mode", choices=OPTIONS["mode"].choices, metavar="MODE", help=help_text)
+    _add_settings(parser)
+
+
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     help_text = f"a paper's settings: {', '.join(PRESETS)}"
     add("--preset", choices=list(PRESETS), metavar="NAME", help=help_text)
     help_text = "change one of `satctl options`; may be repeated"
     add("--set", type=values.setting, action="append", metavar="NAME=VALUE", help=help_text)
+
+
+def _add_questions(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    help_text = 'take these as true, as in "1 -3"; UNSAT then names those to blame'
+    add(
+        "--assume",
+        type=values.numbers("assume"),
+        action="extend",
+        metavar="LITERALS",
+        help=help_text,
+    )
+    add("--models", type=values.models, metavar="N|all", help="print up to so many models")
+    help_text = 'tell models apart by these alone, as in "2 4"'
+    add(
+        "--project", type=values.numbers("project"), action="extend", metavar="VARS", help=help_text
+    )
 
 
 def _add_proof(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +92,7 @@ def _add_proof(parser: argparse.ArgumentParser) -> None:
 
 def _submit(parser: argparse.ArgumentParser) -> None:
     parser.epilog, add = _EXIT_CODES, parser.add_argument
-    add("files", metavar="FILE", nargs="+", help="DIMACS CNF, plain or packed; - is stdin")
+    add("files", metavar="FILE", nargs="+", help="DIMACS CNF or iCNF, plain or packed; - is stdin")
     add("--detach", action="store_true", help="print a job id for each file, and do not wait")
     add("--watch", action="store_true", help="open `satctl top` on the new job")
     add("--label", type=values.label, default="", metavar="TEXT", help="a note for `satctl list`")
@@ -80,6 +102,7 @@ def _submit(parser: argparse.ArgumentParser) -> None:
     add("--cores", type=values.whole("cores"), metavar="N", help=help_text)
     _add_limits(parser, "")
     _add_search(parser)
+    _add_questions(parser)
     _add_proof(parser)
     add("--strict", action="store_true", help="refuse a missing header or wrong counts")
     _add_output(parser)
@@ -161,11 +184,27 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     parser.epilog, add = "Exits 0 only if the model or the proof holds.", parser.add_argument
     add("file", metavar="FILE", help="the formula")
     add("answer", metavar="ANSWER", help="a solver's output, or a DRAT proof; - is stdin")
+    help_text = "take these literals as further unit clauses"
+    add(
+        "--assume",
+        type=values.numbers("assume"),
+        action="extend",
+        metavar="LITERALS",
+        help=help_text,
+    )
     add("--lrat", metavar="PATH", help="write the trimmed proof there, as LRAT")
     add("--binary", action="store_true", help="write that in binary")
     add("--core", metavar="PATH", help="write the clauses that the proof needs there, as CNF")
     add("--every-step", action="store_true", help="check even the lemmas that are not needed")
     add("--quiet", action="store_true", help="print no progress and no statistics")
+
+
+def _cubes(parser: argparse.ArgumentParser) -> None:
+    parser.epilog, add = "`satctl options` has the cutoffs, under Cubes.", parser.add_argument
+    add("file", metavar="FILE", help="DIMACS CNF, plain or packed; - is stdin")
+    _add_settings(parser)
+    add("--strict", action="store_true", help="refuse a missing header or wrong counts")
+    add("--quiet", action="store_true", help="print no progress")
 
 
 def _completion(parser: argparse.ArgumentParser) -> None:
@@ -187,6 +226,7 @@ _COMMANDS = (
     ("remove", "delete jobs that have ended, with their answers", _jobs),
     ("prune", "delete the jobs that ended long ago", _prune),
     ("verify", "check a model or a DRAT proof against a formula", _verify),
+    ("cubes", "split a formula into cubes, and print it as iCNF", _cubes),
     ("options", "list the options and presets of submit", None),
     ("daemon", "start, run, stop or ask after the daemon", _daemon),
     ("warm", "compile every kernel now", None),
@@ -216,6 +256,10 @@ def _clash(given: argparse.Namespace) -> str | None:
             return "--proof is for one file"
         if given.proof_format and given.proof is None:
             return "--proof-format needs --proof"
+        if given.project is not None and given.models is None:
+            return "--project needs --models"
+        if given.models is not None and (given.proof is not None or given.certify):
+            return "--models goes with neither --proof nor --certify"
     if given.command == "verify":
         if given.every_step and (given.lrat or given.core):
             return "--every-step trims nothing, so it has no --lrat and no --core"
@@ -226,9 +270,20 @@ def _clash(given: argparse.Namespace) -> str | None:
     return None
 
 
+def _with_literals_joined(words: list[str]) -> list[str]:
+    """argparse would take the value of `--assume -1,2` for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--assume"] and word[:1] == "-" and word[1:2].isdecimal():
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def parse(words: list[str]) -> argparse.Namespace:
     parser = build(words[0] if words else None)
-    given = parser.parse_args(words)
+    given = parser.parse_args(_with_literals_joined(words))
     if not given.command and not given.version:
         parser.print_help(sys.stderr)
         sys.exit(1)

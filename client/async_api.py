@@ -10,10 +10,11 @@ from ..protocol import jobs
 from ..protocol.limits import MAX_SECONDS
 from ..protocol.machine import Home
 from ..protocol.wire import Message, encode
+from .answers import InOrder
 from .calls import Following, expect
 from .link import READ_SIZE, GoneError, Link, reach
 from .requests import Formula, Limits, M, Settings, checked, opened, resume_request
-from .results import Event, JobInfo, ended_in_time, event_of, info_of
+from .results import Event, JobInfo, ended_in_time, events_of, info_of
 
 Replies = AsyncGenerator[Message, None]
 
@@ -58,6 +59,14 @@ async def _first(kind: type[M], replies: Replies) -> M:
         return reply
 
 
+async def _outcome(replies: Replies) -> JobInfo:
+    answers: list[jobs.Answers] = []
+    async with aclosing(replies):
+        while not isinstance(reply := await anext(replies), jobs.Report):
+            answers += [reply] if isinstance(reply, jobs.Answers) else []
+    return info_of(reply, answers)
+
+
 class AsyncClient:
     """Cancelling `solve` cancels its job. Cancelling `wait` does not."""
 
@@ -74,31 +83,33 @@ class AsyncClient:
 
     async def solve(self, formula: Formula, **settings: Unpack[Settings]) -> JobInfo:
         async with self._long_calls:
-            return info_of(await self._submit(formula, False, settings, jobs.Report))
+            return await _outcome(self._submit(formula, False, settings))
 
     async def submit(self, formula: Formula, **settings: Unpack[Settings]) -> int:
         async with self._short_calls:
-            return (await self._submit(formula, True, settings, jobs.Accepted)).job
+            return (await _first(jobs.Accepted, self._submit(formula, True, settings))).job
 
     async def wait(self, job: int, timeout: float | None = None) -> JobInfo:
         with suppress(TimeoutError):
             async with asyncio.timeout(timeout and min(timeout, MAX_SECONDS)), self._long_calls:
-                return info_of(await _first(jobs.Report, self._follow(job)))
+                return await _outcome(self._follow(job))
         return ended_in_time(await self.result(job), timeout)
 
     async def events(self, job: int | None = None) -> AsyncIterator[Event]:
         """With no job, the changes from the first iteration on."""
         messages = self._say(jobs.Watch()) if job is None else self._follow(job)
+        order = InOrder()
         async with aclosing(messages):
             async for message in messages:
-                if event := event_of(message, job):
+                for event in events_of(message, job, order):
                     yield event
 
     async def status(self, job: int) -> JobInfo:
         return await self._ask(jobs.AskJob(job))
 
     async def result(self, job: int) -> JobInfo:
-        return await self._ask(jobs.AskJob(job, model=True))
+        async with self._short_calls:
+            return await _outcome(self._say(jobs.AskJob(job, model=True)))
 
     async def jobs(self) -> list[JobInfo]:
         found = []
@@ -141,15 +152,18 @@ class AsyncClient:
             try:
                 async with aclosing(_replies(following.link, iter([request]))) as replies:
                     while not following.is_over:
-                        yield following.note(await anext(replies))
+                        if following.is_news(message := await anext(replies)):
+                            yield message
             except GoneError as error:
                 following.note_loss(error)
 
-    async def _submit(self, formula: Formula, detach: bool, settings: Settings, last: type[M]) -> M:
+    async def _submit(self, formula: Formula, detach: bool, settings: Settings) -> Replies:
         def linking() -> Link:
             return reach(self._home, settings.get("cores") or 1)
 
         with ExitStack() as stack:
             source = opened(formula, detach, settings)
             messages = await asyncio.to_thread(stack.enter_context, source)
-            return await _first(last, _replies(linking, messages, may_block=True))
+            async with aclosing(_replies(linking, messages, may_block=True)) as replies:
+                async for reply in replies:
+                    yield reply

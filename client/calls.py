@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from io import FileIO
 
 from ..protocol import jobs, limits
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     M = TypeVar("M", bound=Message)
+
+Replies = Generator[Message, None, None]
 
 CHUNK = 1 << 18
 _MOST_LOSSES = 5  # Of a daemon that sends nothing in between.
@@ -66,6 +68,21 @@ def ask(home: Home, request: Message, kind: "type[M]" = jobs.Report) -> "M":
         return expect(kind, next(replies(link, [request])))
 
 
+def report_among(messages: Iterable[Message], take: Callable[[jobs.Answers], None]) -> jobs.Report:
+    for message in messages:
+        if isinstance(message, jobs.Report):
+            return message
+        if isinstance(message, jobs.Answers):
+            take(message)
+    raise AssertionError("a job's news end with its report")
+
+
+def fetch(home: Home, job: int, take: Callable[[jobs.Answers], None]) -> jobs.Report:
+    """With its model, and after its many answers so far."""
+    with reach(home) as link:
+        return report_among(replies(link, [jobs.AskJob(job, model=True)]), take)
+
+
 def list_jobs(home: Home) -> Iterator[jobs.Report]:
     with reach(home) as link:
         for message in replies(link, [jobs.AskJobs()]):
@@ -80,6 +97,7 @@ class Following:
     def __init__(self, home: Home) -> None:
         self._home = home
         self._losses = 0
+        self._seen = self._repeats = 0  # Of Answers, which each link gets from the first on.
         self.is_over = False
 
     def link(self) -> Link:
@@ -91,17 +109,21 @@ class Following:
             time.sleep(0.05)
         return reach(self._home)
 
-    def note(self, message: Message) -> Message:
+    def is_news(self, message: Message) -> bool:
         self._losses, self.is_over = 0, isinstance(message, jobs.Report)
-        return message
+        if isinstance(message, jobs.Answers) and self._repeats:
+            self._repeats -= 1
+            return False
+        self._seen += isinstance(message, jobs.Answers)
+        return True
 
     def note_loss(self, error: GoneError) -> None:
-        self._losses += 1
+        self._losses, self._repeats = self._losses + 1, self._seen
         if self._losses >= _MOST_LOSSES:
             raise error
 
 
-def follow(home: Home, job: int, timeout: float | None = None) -> Iterator[Message]:
+def follow(home: Home, job: int, timeout: float | None = None) -> Replies:
     """All news of a job, with its Report at the end. It outlasts the death of the daemon."""
     deadline = time.monotonic() + min(timeout or 0, limits.MAX_SECONDS)
     following = Following(home)
@@ -112,6 +134,7 @@ def follow(home: Home, job: int, timeout: float | None = None) -> Iterator[Messa
                 while not following.is_over:
                     if timeout is not None:
                         link.socket.settimeout(max(deadline - time.monotonic(), 0.05))
-                    yield following.note(link.receive())
+                    if following.is_news(message := link.receive()):
+                        yield message
         except GoneError as error:
             following.note_loss(error)

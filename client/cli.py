@@ -8,10 +8,10 @@ from argparse import Namespace
 from ..protocol.jobs import Submit
 from ..protocol.machine import Home, python_module, version
 from ..protocol.options import GROUPS
-from ..protocol.presets import PRESETS
+from ..protocol.presets import CUBE_MODE, PRESETS, Settings
 from ..protocol.text import WARNING, tell
 from .arguments import parse
-from .output import ERROR, INTERRUPTED
+from .output import ERROR, INTERRUPTED, printer_for
 from .program import run_program
 from .progress import Display
 from .submit import detach, name_of, submit
@@ -27,7 +27,7 @@ def _become(module: str, *arguments: str) -> int:
 def _submit(given: Namespace) -> int:
     settings = {name: value for name, value in vars(given).items() if name in _SUBMIT_FIELDS}
     options = dict(given.set or ()) | ({"mode": given.mode} if given.mode else {})
-    request = Submit(name_of(given.files[0]), options=options, **settings)
+    request = Submit(name_of(given.files[0]), options=options, takes_queries=True, **settings)
     request.proof_format = given.proof_format or Submit.proof_format
     if given.proof is not None:
         from .proofs import ask_for_proof
@@ -42,7 +42,7 @@ def _submit(given: Namespace) -> int:
         need_terminal("--watch")
         display = WatchedDisplay(given.quiet)
     if not given.detach:
-        return submit(given.files[0], request, display, given.json, given.quiet)
+        return submit(given.files[0], request, display, printer_for(given.json, given.quiet))
     accepted = detach(given.files, request, given.json, given.quiet)
     if len(accepted) < len(given.files):
         return ERROR
@@ -59,6 +59,13 @@ def _verify(given: Namespace) -> int:
             check_output(what, path, given.file)
     flags = {name: value for name, value in vars(given).items() if name not in _COMMON_FIELDS}
     return _become("actors.tools", "verify", json.dumps(flags))
+
+
+def _cubes(given: Namespace) -> int:
+    import json
+
+    flags = {name: getattr(given, name) for name in ("file", "preset", "strict", "quiet")}
+    return _become("actors.tools", "cubes", json.dumps(flags | {"options": dict(given.set or ())}))
 
 
 def _top(job: int | None) -> int:
@@ -82,6 +89,10 @@ def _daemon(given: Namespace) -> int:
 def _options() -> int:
     from textwrap import fill
 
+    def spelt(values: Settings) -> str:
+        settings = " ".join(f"{option}={value}" for option, value in values.items())
+        return fill(settings, 80, initial_indent="    ", subsequent_indent="    ")
+
     print("Change an option with `satctl submit --set NAME=VALUE`.")
     for title, options in GROUPS.items():
         print(f"\n{title}\n")
@@ -89,9 +100,8 @@ def _options() -> int:
             print(f"{name}={option.default}  ({option.range})\n    {option.meaning}")
     print("\nPresets, for `--preset NAME`. `--set` and `--mode` go on top of them.\n")
     for name, (meaning, values) in PRESETS.items():
-        settings = " ".join(f"{option}={value}" for option, value in values.items())
-        print(f"{name}: {meaning}")
-        print(fill(settings, 80, initial_indent="    ", subsequent_indent="    "))
+        print(f"{name}: {meaning}\n{spelt(values)}")
+    print(f"\nUnder `--mode cube` these defaults differ:\n{spelt(CUBE_MODE)}")
     return 0
 
 
@@ -109,6 +119,8 @@ def _run(given: Namespace) -> int:
             return _options()
         case "verify":
             return _verify(given)
+        case "cubes":
+            return _cubes(given)
         case "warm":
             return _become("actors.tools", "warm")
         case "completion":

@@ -10,10 +10,11 @@ from ..protocol.text import WARNING, count, tell
 from ..protocol.units import show_size
 from ..protocol.wire import Message
 from . import listing
-from .calls import ask, follow, list_jobs
+from .calls import ask, fetch, follow, list_jobs
 from .link import ClientError, connect
-from .output import ERROR, conclude, print_json
+from .output import ERROR, Printer, conclude, printer_for
 from .progress import Display
+from .submit import print_json
 
 
 def _list(home: Home, given: Namespace) -> int:
@@ -31,24 +32,26 @@ def _list(home: Home, given: Namespace) -> int:
 
 
 def _status(home: Home, given: Namespace) -> int:
-    report = ask(home, jobs.AskJob(given.job, model=given.json))
-    (print_json if given.json else listing.print_status)(report)
+    if given.json:
+        print_json(home, given.job)
+    else:
+        listing.print_status(ask(home, jobs.AskJob(given.job)))
     return 0
 
 
 def _result(home: Home, given: Namespace) -> int:
-    report = ask(home, jobs.AskJob(given.job, model=True))
+    report, printer = ask(home, jobs.AskJob(given.job)), printer_for(given.json, given.quiet)
     for warning in report.warnings or ():
         tell(WARNING + warning)
     if report.state in jobs.ENDED:
-        return conclude(report, given.json, given.quiet)
+        return conclude(fetch(home, given.job, printer.take), printer)
     tell(f"job {given.job} is {report.state}. `satctl wait {given.job}` waits for its answer.")
     if given.json:
-        print_json(report)
+        print_json(home, given.job)
     return ERROR
 
 
-def _await(home: Home, job: int, display: Display) -> jobs.Report:
+def _await(home: Home, job: int, display: Display, printer: Printer | None = None) -> jobs.Report:
     try:
         for message in follow(home, job):
             match message:
@@ -56,6 +59,8 @@ def _await(home: Home, job: int, display: Display) -> jobs.Report:
                     display.notice(message.text)
                 case jobs.Progress():
                     display.update(message)
+                case jobs.Answers() if printer:
+                    display.print(message, printer)
                 case jobs.Report():
                     return message
     finally:
@@ -66,7 +71,8 @@ def _await(home: Home, job: int, display: Display) -> jobs.Report:
 def _wait(home: Home, given: Namespace) -> int:
     display = Display(given.quiet)
     if len(given.jobs) == 1:
-        return conclude(_await(home, given.jobs[0], display), given.json, given.quiet)
+        printer = printer_for(given.json, given.quiet)
+        return conclude(_await(home, given.jobs[0], display, printer), printer)
     for job in given.jobs:  # So that a wrong id shows now, and not after days.
         ask(home, jobs.AskJob(job))
     reports = []

@@ -11,7 +11,7 @@ from ..protocol.jobs import Progress
 from ..protocol.machine import Home, version
 from .dropin_flags import USAGE, Flags
 from .link import ClientError, Link, connect
-from .output import conclude
+from .output import conclude, printer_for
 from .program import run_program
 from .progress import Display
 from .submit import Submission, name_of
@@ -78,7 +78,7 @@ def _solve(flags: Flags) -> int:
     if quiet and report.answer == "UNKNOWN":
         text.tell(report.reason or "")
         report.reason = None
-    return conclude(report, as_json=False, quiet=quiet)
+    return conclude(report, printer_for(as_json=False, quiet=quiet))
 
 
 def _run() -> int:

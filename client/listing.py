@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 
 from ..protocol.jobs import FAILED, Report
-from ..protocol.text import count, printable
-from ..protocol.units import show_size, show_span
+from ..protocol.text import count, many_done, printable
+from ..protocol.units import show_estimate, show_size, show_span
 from .output import json_fields
 
 _BRIEF = ("ID", "STATE", "ANSWER", "TIME", "LABEL", "FILE")
@@ -79,12 +79,14 @@ def print_csv(reports: Iterable[Report]) -> None:
 
 
 def _effort(report: Report) -> list[tuple[str, object]]:
-    stats = report.stats
+    stats, left = report.stats, report.stats["seconds_left"]
     tree = f"{count(stats['nodes'], 'node')}, {stats['refuted']:.1%} refuted"
     return [
         ("time", f"{show_span(stats['wall_s'])}, with {show_span(stats['cpu_s'])} of CPU"),
         ("conflicts", f"{stats['conflicts']:,}"),
         ("tree", stats["splits"] and tree),
+        ("done", "".join(many_done(stats))),
+        ("time left", report.cores and left and show_estimate(left)),
         ("memory", stats["peak_memory"] and f"{show_size(stats['peak_memory'])} at most"),
         ("lost", stats["lost_actors"] and count(stats["lost_actors"], "actor")),
     ]

@@ -1,35 +1,27 @@
-"""A job's report on stdout: the competition's `c`, `s` and `v` lines, or JSON."""
+"""A job's answers on stdout: the competition's `c`, `s` and `v` lines, or JSON."""
 
 import os
 import sys
 from collections.abc import Iterator
 
-from ..protocol.jobs import Report
-from ..protocol.text import count, printable, tell
+from ..protocol.jobs import Answers, Report
+from ..protocol.text import count, many_done, printable, tell
+from .answers import InOrder, Reply, literal_blocks
 
 ERROR = 1
 INTERRUPTED = 130
 _EXIT_CODES = {"SAT": 10, "UNSAT": 20, "UNKNOWN": 0}
 _COLUMNS = 80
-_BLOCK = 1 << 16  # Variables formatted at a time.
 _NOT_IN_JSON = ("model", "variables")
 _STATUS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE"}
 
 
-def literal_blocks(model: bytes, variables: int) -> Iterator[list[int]]:
-    for start in range(0, variables, _BLOCK):
-        packed = int.from_bytes(model[start // 8 : (start + _BLOCK) // 8], "little")
-        names = range(start + 1, min(start + _BLOCK, variables) + 1)
-        bits = f"{packed:0{len(names)}b}"[::-1]
-        yield [name if bit == "1" else -name for name, bit in zip(names, bits, strict=False)]
-
-
-def _text_blocks(model: bytes, variables: int, separator: str) -> Iterator[str]:
+def _text_blocks(model: bytes, variables: "int | list[int]", separator: str) -> Iterator[str]:
     for literals in literal_blocks(model, variables):
         yield separator.join(["%d"] * len(literals)) % tuple(literals)
 
 
-def value_lines(model: bytes, variables: int) -> Iterator[str]:
+def value_lines(model: bytes, variables: "int | list[int]") -> Iterator[str]:
     """Pieces of text that make up the `v` lines."""
     width = _COLUMNS - len("v ")
     rest = ""
@@ -54,50 +46,130 @@ def _summary(report: Report) -> str:
         parts.append(count(stats["nodes"], "node"))
     if stats["splits"] and report.answer == "UNKNOWN":
         parts.append(f"{stats['refuted']:.1%} refuted")
-    return ", ".join(parts)
-
-
-def print_lines(report: Report, quiet: bool) -> None:
-    if not quiet and report.state == "done":
-        print(f"c {_summary(report)}")
-        if report.model is not None:
-            print("c the model was checked against the input")
-        if report.certified:
-            print("c the proof was checked against the input")
-        if report.proof:
-            place = "written" if report.proof.startswith("/proc/") else f"in {report.proof}"
-            print(f"c the proof is {printable(place)}")
-        if report.resumable:
-            print(f"c `satctl resume {report.job}` with a further limit carries the job on")
-    if report.reason:
-        print(f"c {ascii(report.reason)[1:-1]}")
-    print(f"s {_STATUS.get(report.answer or '', 'UNKNOWN')}")
-    if report.model is not None:
-        sys.stdout.writelines(value_lines(report.model, report.variables))
+    return ", ".join(parts + many_done(stats))
 
 
 def json_fields(report: Report) -> dict[str, object]:
-    """All but the models."""
+    """All but the models and the queries."""
     fields = {name: value for name, value in vars(report).items() if name not in _NOT_IN_JSON}
-    return fields | {"warnings": report.warnings or [], "core": None}
+    is_refuted = report.answer == "UNSAT" and not report.stats["queries"]
+    core = (report.core or []) if is_refuted else None
+    return fields | {"warnings": report.warnings or [], "core": core}
 
 
-def print_json(report: Report) -> None:
-    import json
+class Printer:
+    """Prints one job: its many answers as they come, if it has any, and then its end."""
 
-    fields = json_fields(report) | {"models": None}
-    # The model can be far too long to hold as a list.
-    sys.stdout.write(json.dumps(fields).removesuffix("}") + ', "model": ')
-    if report.model is None:
-        print("null}")
-        return
-    sys.stdout.write("[")
-    for index, block in enumerate(_text_blocks(report.model, report.variables, ", ")):
-        sys.stdout.write(f", {block}" if index else block)
-    print("]}")
+    def __init__(self) -> None:
+        self._order = InOrder()
+        self._has_queries = False
+
+    def take(self, answers: Answers) -> None:
+        from ..protocol.signals import HeldInterrupt
+
+        self._has_queries = bool(answers.queries)
+        with HeldInterrupt():  # So that each answer is printed whole.
+            for reply in self._order.take(answers):
+                self._print(reply)
+            sys.stdout.flush()
+
+    def end(self, report: Report, has_failed: bool = False) -> None:
+        self._has_queries |= bool(report.stats["queries"])
+        for reply in () if has_failed else self._order.rest(report.stats["queries"]):
+            self._print(reply)
+        self._print_end(report, has_failed)
+
+    def _print(self, reply: Reply) -> None:
+        raise NotImplementedError
+
+    def _print_end(self, report: Report, has_failed: bool) -> None:
+        raise NotImplementedError
 
 
-def conclude(report: Report, as_json: bool, quiet: bool, otherwise: int = ERROR) -> int:
+class _Lines(Printer):
+    def __init__(self, quiet: bool) -> None:
+        super().__init__()
+        self._quiet = quiet
+
+    def _print(self, reply: Reply) -> None:
+        if self._has_queries or self._order.count == 1:
+            print(f"s {_STATUS.get(reply.answer, 'UNKNOWN')}")
+        self._print_evidence(reply)
+
+    def _print_evidence(self, reply: Reply) -> None:
+        if reply.model is not None:
+            sys.stdout.writelines(value_lines(reply.model, reply.variables))
+        if reply.core is not None:
+            print("c core", *reply.core, 0)
+
+    def _print_end(self, report: Report, has_failed: bool) -> None:
+        if not has_failed:
+            self._print_comments(report)
+        if not has_failed and not self._order.count:
+            print(f"s {_STATUS.get(report.answer or '', 'UNKNOWN')}")
+            self._print_evidence(Reply(report.model, report.variables, report.core))
+        if report.complete is not None and (self._order.count or not has_failed):
+            print(f"c models {self._order.count} {'complete' if report.complete else 'incomplete'}")
+
+    def _print_comments(self, report: Report) -> None:
+        if not self._quiet and report.state == "done":
+            print(f"c {_summary(report)}")
+            if report.model is not None or report.stats["models"]:
+                which = "each" if self._order.count else "the"
+                print(f"c {which} model was checked against the input")
+            if report.certified:
+                print("c the proof was checked against the input")
+            if report.proof:
+                place = "written" if report.proof.startswith("/proc/") else f"in {report.proof}"
+                print(f"c the proof is {printable(place)}")
+            if report.resumable:
+                print(f"c `satctl resume {report.job}` with a further limit carries the job on")
+        if report.reason:
+            print(f"c {ascii(report.reason)[1:-1]}")
+
+
+class _Json(Printer):
+    """Written in pieces, since the models can be far too long to hold as lists."""
+
+    _first: Reply | None = None
+
+    def _print(self, reply: Reply) -> None:
+        write, field = sys.stdout.write, "queries" if self._has_queries else "models"
+        write(", " if self._first else f'{{"{field}": [')
+        self._first = self._first or reply
+        if self._has_queries:
+            core = "null" if reply.core is None else reply.core
+            write(f'{{"answer": "{reply.answer}", "core": {core}, "model": ')
+        self._print_model(reply)
+        write("}" * self._has_queries)
+
+    def _print_model(self, reply: Reply) -> None:
+        if reply.model is None:
+            sys.stdout.write("null")
+            return
+        sys.stdout.write("[")
+        for index, block in enumerate(_text_blocks(reply.model, reply.variables, ", ")):
+            sys.stdout.write(f", {block}" if index else block)
+        sys.stdout.write("]")
+
+    def _print_end(self, report: Report, has_failed: bool) -> None:
+        import json
+
+        fields = json_fields(report) | {"models": None if report.complete is None else []}
+        fields["queries"], model = None, Reply(report.model, report.variables)
+        if self._first:
+            del fields["queries" if self._has_queries else "models"]
+            model = model if self._has_queries else self._first
+        sys.stdout.write(("], " if self._first else "{") + json.dumps(fields)[1:-1] + ', "model": ')
+        self._print_model(model)
+        print("}")
+
+
+def printer_for(as_json: bool, quiet: bool = False) -> Printer:
+    return _Json() if as_json else _Lines(quiet)
+
+
+def conclude(report: Report, printer: Printer, otherwise: int = ERROR) -> int:
     """Print a job's end. Returns the exit code, which is `otherwise` if there is no answer."""
     code = _EXIT_CODES.get(report.answer or "", otherwise)
     if code == ERROR:
@@ -105,10 +177,7 @@ def conclude(report: Report, as_json: bool, quiet: bool, otherwise: int = ERROR)
         if report.resumable:
             tell(f"`satctl resume {report.job}` tries the job again, from its last checkpoint")
     try:
-        if as_json:
-            print_json(report)
-        elif code != ERROR:
-            print_lines(report, quiet)
+        printer.end(report, has_failed=code == ERROR)
         sys.stdout.flush()
     except BrokenPipeError:  # As after `| head`: the answer stands.
         abandon_stdout()

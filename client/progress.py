@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
-from ..protocol.jobs import Progress, Report
+from ..protocol.jobs import Answers, Progress, Report
 from ..protocol.status_line import StatusLine
-from ..protocol.text import WARNING, count, tell
+from ..protocol.text import WARNING, count, many_done, tell
+from ..protocol.units import show_estimate
+from .output import Printer
 
 
 def describe(progress: Progress, waited: float) -> str:
@@ -14,11 +16,14 @@ def describe(progress: Progress, waited: float) -> str:
     if progress.phase != "searching":
         return f"{progress.phase}: {stats['wall_s']:.1f} s"
     rate = stats["conflicts"] / max(stats["wall_s"], 0.001)
-    tree = f", {count(stats['nodes'], 'node')}, {stats['refuted']:.1%} refuted"
-    return (
-        f"searching on {count(progress.cores, 'core')}: {stats['wall_s']:.1f} s, "
-        f"{count(stats['conflicts'], 'conflict')} ({rate:,.0f}/s){tree if stats['splits'] else ''}"
-    )
+    parts = [f"{stats['wall_s']:.1f} s", f"{count(stats['conflicts'], 'conflict')} ({rate:,.0f}/s)"]
+    if stats["splits"]:
+        parts += [count(stats["nodes"], "node"), f"{stats['refuted']:.1%} refuted"]
+    if many := many_done(stats):
+        parts[1:] = many
+    if stats["seconds_left"]:
+        parts.append(f"{show_estimate(stats['seconds_left'])} left")
+    return f"searching on {count(progress.cores, 'core')}: {', '.join(parts)}"
 
 
 class Display:
@@ -33,6 +38,10 @@ class Display:
     def end(self, report: Report, is_interrupted: bool, conclude: Callable[[], int]) -> int:
         """`conclude` prints the report, and gives the exit code."""
         return conclude()
+
+    def print(self, answers: Answers, printer: Printer) -> None:
+        self.clear()
+        printer.take(answers)
 
     def notice(self, text: str) -> None:
         if text in self._warnings:  # A daemon that was restarted repeats them.

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
-from typing import Any, TypedDict, TypeVar
+from typing import Any, Literal, TypedDict, TypeVar
 
 from ..protocol import jobs, limits
 from ..protocol.options import Value, resolve
@@ -37,6 +37,9 @@ class Settings(Limits, total=False):
     proof: str | os.PathLike[str] | None
     proof_format: str
     certify: bool
+    assume: Iterable[int] | None
+    models: int | Literal["all"] | None
+    project: Iterable[int] | None
 
 
 def _plain(value: Any) -> Any:
@@ -66,6 +69,20 @@ def resume_request(job: int, more: Limits) -> jobs.Resume:
     return checked(jobs.Resume(job, **given))
 
 
+def _questions(given: dict[str, Any]) -> dict[str, Any]:
+    """As the daemon takes them."""
+    changes: dict[str, Any] = {}
+    for name in ("assume", "project"):
+        try:
+            if given.get(name) is not None:
+                changes[name] = list(map(operator.index, given[name]))
+        except TypeError:
+            raise TypeError(f"{name} is not a list of integers: {given[name]!r:.60}") from None
+    if given.get("models") == jobs.ALL_MODELS:
+        raise ValueError('models must be "all", or from 1 on')
+    return changes | ({"models": jobs.ALL_MODELS} if given.get("models") == "all" else {})
+
+
 def _submit_request(path: str | None, detach: bool, settings: Settings) -> jobs.Submit:
     _check_names(settings, Settings)
     given: dict[str, Any] = dict(settings)
@@ -75,7 +92,8 @@ def _submit_request(path: str | None, detach: bool, settings: Settings) -> jobs.
     preset_settings(given.get("preset"))
     options = {option: resolved[option] for option in options}
     name, proof = "clauses" if path is None else path, given.pop("proof", None)
-    request = jobs.Submit(name, options=options, detach=detach, **given)
+    given |= _questions(given)
+    request = jobs.Submit(name, options=options, detach=detach, takes_queries=True, **given)
     if proof is not None:
         ask_for_proof(request, os.fsdecode(proof), path)
     return checked(request)

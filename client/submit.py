@@ -7,9 +7,9 @@ from contextlib import AbstractContextManager
 from ..protocol import jobs
 from ..protocol.machine import Home
 from ..protocol.text import tell
-from .calls import ask, chunks_of, open_input, replies, submission
+from .calls import chunks_of, fetch, open_input, replies, submission
 from .link import ClientError, GoneError, Link, reach
-from .output import ERROR, INTERRUPTED, conclude, print_json
+from .output import ERROR, INTERRUPTED, Printer, conclude, printer_for
 from .progress import Display
 
 _STDIN = 0
@@ -22,7 +22,10 @@ def name_of(path: str) -> str:
 class Submission:
     """Unless the job is detached, closing its link cancels it, however that happens."""
 
-    def __init__(self, request: jobs.Submit, display: Display) -> None:
+    def __init__(
+        self, request: jobs.Submit, display: Display, printer: Printer | None = None
+    ) -> None:
+        self._printer, self._has_printed = printer, False
         self._request = request
         self._display = display
         self.job: int | None = None
@@ -43,6 +46,8 @@ class Submission:
         except ClientError as error:
             return self.own_report(jobs.FAILED, str(error))
         except OSError as error:
+            if self._has_printed:
+                raise
             return self.own_report(jobs.FAILED, f"{self._request.name}: {error.strerror}")
         finally:
             self._display.clear()
@@ -52,6 +57,7 @@ class Submission:
         report = jobs.Report(self.job, state, self._stats, reason=reason)
         report.name, report.label = self._request.name, self._request.label
         report.priority = self._request.priority
+        report.complete = None if self._request.models is None else False
         return report
 
     def _take(self, message: object) -> jobs.Report | None:
@@ -65,18 +71,21 @@ class Submission:
             case jobs.Progress():
                 self._stats = message.stats
                 self._display.update(message)
+            case jobs.Answers() if self._printer:
+                self._has_printed = True
+                self._display.print(message, self._printer)
             case jobs.Report():
                 return message
         return None
 
 
-def submit(path: str, request: jobs.Submit, display: Display, as_json: bool, quiet: bool) -> int:
-    sending, code = Submission(request, display), ERROR
+def submit(path: str, request: jobs.Submit, display: Display, printer: Printer) -> int:
+    sending, code = Submission(request, display, printer), ERROR
     try:
         report = sending.run(path, lambda: reach(Home(), request.cores or 1))
     except KeyboardInterrupt:
         report, code = sending.own_report(jobs.CANCELLED, "interrupted"), INTERRUPTED
-    return display.end(report, code == INTERRUPTED, lambda: conclude(report, as_json, quiet, code))
+    return display.end(report, code == INTERRUPTED, lambda: conclude(report, printer, code))
 
 
 def _check_readable(paths: list[str]) -> None:
@@ -89,6 +98,11 @@ def _check_readable(paths: list[str]) -> None:
                 open_input(path).close()
         except OSError as error:
             raise ClientError(f"{path}: {error.strerror}. Nothing was submitted.") from None
+
+
+def print_json(home: Home, job: int) -> None:
+    printer = printer_for(as_json=True)
+    printer.end(fetch(home, job, printer.take))
 
 
 def detach(paths: list[str], request: jobs.Submit, as_json: bool, quiet: bool) -> list[int]:
@@ -105,7 +119,7 @@ def detach(paths: list[str], request: jobs.Submit, as_json: bool, quiet: bool) -
             break
         accepted.append(report.job)
         if as_json:
-            print_json(ask(home, jobs.AskJob(report.job, model=True)))
+            print_json(home, report.job)
         else:
             print(report.job, flush=True)
     return accepted

@@ -2,8 +2,10 @@
 
 from argparse import ArgumentTypeError
 from collections.abc import Callable
+from contextlib import suppress
 
 from ..protocol import limits, units
+from ..protocol.jobs import ALL_MODELS
 from ..protocol.options import OptionError, Value, resolve
 
 
@@ -48,6 +50,33 @@ def label(text: str) -> str:
     if len(text) > limits.LENGTHS["label"]:
         raise ArgumentTypeError(f"expected at most {limits.LENGTHS['label']} characters")
     return text
+
+
+def numbers(field: str) -> Callable[[str], list[int]]:
+    """Apart by blanks or commas, and perhaps with a closing 0."""
+
+    def convert(text: str) -> list[int]:
+        try:
+            found = list(map(int, text.replace(",", " ").split()))
+        except ValueError:
+            raise ArgumentTypeError(f"expected whole numbers, not {text!r:.60}") from None
+        found = found[:-1] if found[-1:] == [0] else found
+        try:
+            limits.check_list(field, found)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+        return found
+
+    return convert
+
+
+def models(text: str) -> int:
+    if text == "all":
+        return ALL_MODELS
+    with suppress(ArgumentTypeError):
+        if wanted := whole("models")(text):
+            return wanted
+    raise ArgumentTypeError(f"expected 'all' or a whole number from 1 on, not '{text}'")
 
 
 def setting(text: str) -> tuple[str, Value]:

@@ -6,13 +6,14 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from ..protocol import jobs
 from ..protocol.machine import Home, python_module
 from ..protocol.text import tell
 from .calls import replies
 from .link import ClientError, connect
-from .output import INTERRUPTED
+from .output import INTERRUPTED, Printer
 from .progress import Display
 
 _STDERR = 2
@@ -27,6 +28,10 @@ def need_terminal(command: str) -> None:
 def _keyboard() -> int:
     """Stdin may have been the formula, and stdout may be the answer's file."""
     return os.dup(0 if os.isatty(0) else _STDERR)
+
+
+def _is_for_a_file() -> bool:
+    return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
 
 
 def _command(job: int | None, holder: int = 0) -> list[str]:
@@ -50,7 +55,7 @@ class WatchedDisplay(Display):
     def __init__(self, quiet: bool) -> None:
         super().__init__(quiet)
         self._screen: subprocess.Popen[bytes] | None = None
-        self._held: list[str] = []
+        self._held: list[Callable[[], None]] = []
 
     def begin(self, job: int) -> None:
         command = _command(job, os.getpid())
@@ -58,9 +63,15 @@ class WatchedDisplay(Display):
 
     def notice(self, text: str) -> None:
         if self._screen:
-            self._held.append(text)
+            self._held.append(partial(super().notice, text))
         else:
             super().notice(text)
+
+    def print(self, answers: jobs.Answers, printer: Printer) -> None:
+        if self._screen and not _is_for_a_file():
+            self._held.append(partial(super().print, answers, printer))
+        else:
+            super().print(answers, printer)
 
     def update(self, progress: jobs.Progress) -> None:
         if self._screen and (code := self._screen.poll()) is not None:
@@ -73,9 +84,8 @@ class WatchedDisplay(Display):
 
     def end(self, report: jobs.Report, is_interrupted: bool, conclude: Callable[[], int]) -> int:
         """The screen stays until the user has seen enough, but a file gets the answer at once."""
-        is_for_a_file = stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
         try:
-            code = conclude() if report.answer and is_for_a_file else None
+            code = conclude() if report.answer and _is_for_a_file() else None
             if self._screen and not is_interrupted:
                 with suppress(KeyboardInterrupt):
                     self._screen.wait()
@@ -87,6 +97,6 @@ class WatchedDisplay(Display):
         return conclude() if code is None else code
 
     def _after_screen(self) -> None:
-        self._screen = None
-        for text in self._held:
-            self.notice(text)
+        self._screen, held, self._held = None, self._held, []
+        for show in held:
+            show()

@@ -16,12 +16,14 @@ from typing import Any
 import msgpack
 
 from ..protocol.ledger import LEDGER_FILE, Head
-from ..protocol.tasks import INPUT_FILE, PIPED_FILE
+from ..protocol.tasks import ANSWERS_FILE, INPUT_FILE, PIPED_FILE
 from . import ledger
 from .files import Checksum, checksum_of, sync
 from .search.saved import SavedSearch
 
-FORMAT = 3  # In format 1, no base is simplified. Before 3, no job has a ledger.
+# In format 1, no base is simplified. Before 3, no job has a ledger, and before 4 none has cubes,
+# queries or assumptions.
+FORMAT = 4
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"
@@ -38,6 +40,7 @@ class Base:
     warnings: list[str]
     files: list[str]
     is_simplified: bool = False
+    queries: int = 0
 
 
 @dataclass(frozen=True)
@@ -140,7 +143,7 @@ class Checkpoints:
         return Checkpoint(Base(**fields["base"]), SavedSearch(**fields["search"])), mark
 
     def _delete_spare(self) -> None:
-        needed = {INPUT_FILE, PIPED_FILE} | ({LEDGER_FILE} if self._kept else set())
+        needed = {INPUT_FILE, PIPED_FILE, ANSWERS_FILE} | ({LEDGER_FILE} if self._kept else set())
         for number, files in self._kept.items():
             needed.update((f"checkpoint-{number}", *files))
         for name in self._spare - needed:

@@ -8,10 +8,11 @@ from collections.abc import Callable
 from ..protocol import jobs, text, views
 from ..protocol.options import OptionError
 from ..protocol.wire import Message, ProtocolError, UnknownError
+from .answers import AnswerFile
 from .channel import Channel
 from .job import Job
 from .orders import job_options
-from .record import Outcome
+from .record import Outcome, Record
 from .registry import RefusedError, Registry
 from .upload import spool_input
 from .viewer import Viewer
@@ -75,7 +76,7 @@ class Connection:
             case views.AskStory():
                 await Viewer(registry, self.channel).tell_story(request.job)
             case jobs.AskJob():
-                send(registry.report(request.job, request.model))
+                await self._tell_of(registry.report(request.job, request.model), request.model)
             case jobs.AskJobs():
                 for page in registry.reports():
                     send(*page)
@@ -129,24 +130,43 @@ class Connection:
         report = self._registry.report(number, with_model=True)
         self.channel.send(*(jobs.Notice(text.WARNING + each) for each in report.warnings or ()))
         if not (job := self._registry.live.get(number)):
-            self.channel.send(report)
+            await self._tell_of(report, with_answers=True)
             return
         if report.state == jobs.PAUSED:
             self.channel.send(jobs.Notice(f"job {number} is paused until `satctl resume {number}`"))
         await self._follow(job)
 
+    def _answers_of(self, record: Record) -> AnswerFile | None:
+        return AnswerFile(self._registry.spool.root / record.folder) if record.folder else None
+
+    async def _send_answers(self, file: AnswerFile | None, report: jobs.Report | None) -> None:
+        """Those that are new. Of a job that has its answer, none may be missing."""
+        for answers in file.read_on() if file else ():
+            self.channel.send(answers)
+            await self.channel.drain()
+        if report and report.answer and report.stats["answered"] > (file.count if file else 0):
+            raise RefusedError(f"the answers of job {report.job} are damaged. Submit it again.")
+
+    async def _tell_of(self, report: jobs.Report, with_answers: bool) -> None:
+        if with_answers and report.job and report.stats["answered"]:
+            await self._send_answers(self._answers_of(self._registry.record(report.job)), report)
+        self.channel.send(report)
+
     async def _follow(self, job: Job) -> None:
-        """Send progress and then the report, unless the client hangs up first."""
+        """Send progress, answers and then the report, unless the client hangs up first."""
         channel, pool, closed = self.channel, self._registry.pool, self._registry.closed
         hung_up = asyncio.create_task(channel.wait_for_hangup())
         job.followers.add(channel.offer)
         pause, knows_of_compiling = _PROGRESS_EVERY, False
+        answers = self._answers_of(job.record)
         try:
             while not hung_up.done():
                 ends = (job.final, hung_up, closed)
                 await asyncio.wait(ends, timeout=pause, return_when=asyncio.FIRST_COMPLETED)
                 if job.final.done():
+                    await self._send_answers(answers, job.final.result())
                     return channel.send(job.final.result())
+                await self._send_answers(answers, None)
                 if closed.done():
                     raise RefusedError(_farewell(job))
                 if pool.trouble:

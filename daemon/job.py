@@ -6,10 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ..protocol.jobs import FAILED, PAUSED, QUEUED, Notice, Progress, Report, Stats
+from ..protocol.jobs import FAILED, PAUSED, QUEUED, Answers, Notice, Progress, Report, Stats
 from ..protocol.tasks import BLOCKED, PIPING
 from ..protocol.text import WARNING, cause_of
 from ..protocol.wire import Message
+from .answers import AnswerFile
 from .checkpoint import Base, Checkpoint, Checkpoints, DamageError
 from .config import Config
 from .guard import Guard
@@ -52,6 +53,7 @@ class Job:
         self._unwritten: Checkpoint | None = None  # The next run starts from it all the same.
         self._folder = services.spool.root / record.folder
         self._checkpoints = Checkpoints(self._folder, record.input_checksum)
+        self._answers = AnswerFile(self._folder)
         self._stretch: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
         self._ending: asyncio.Task[None] | None = None
         self._news = asyncio.Event()
@@ -201,7 +203,7 @@ class Job:
         self._stop(save=record.resumable)
         if self.run and self.run.has_started:
             record.chronicle = self.run.recorder.pack()
-        self._ending = asyncio.create_task(self._settle())
+        self._ending = asyncio.create_task(self._settle(keeps_files=bool(outcome.evidence)))
         self._services.on_change(self)
 
     async def rested(self) -> None:
@@ -247,9 +249,11 @@ class Job:
 
     async def _run_stretch(self) -> None:
         try:
-            start = await self._restore()
+            start, answers = await self._restore(), []
+            if not self._is_new:
+                answers = await asyncio.to_thread(AnswerFile(self._folder).recover)
             if self.record.state == QUEUED:
-                await self._supervise(start)
+                await self._supervise(start, answers)
         except OSError as error:
             reason = f"the job cannot go on: {cause_of(error)}"
             self.end(Outcome(FAILED, reason=reason, resumable=not isinstance(error, DamageError)))
@@ -274,15 +278,15 @@ class Job:
             self.on_base(start.base)
         return start
 
-    async def _supervise(self, start: Checkpoint | None) -> None:
-        self.run = run = Run(self.record, self._folder, self._services.pool, self, start)
+    async def _supervise(self, start: Checkpoint | None, answers: list[Answers]) -> None:
+        self.run = run = Run(self.record, self._folder, self._services.pool, self, start, answers)
         self._is_new = self._is_checkpoint_due = False
         self._saved_at = self._seconds()
         self._guard.measure_anew()
         self._services.on_change(self)
         while not run.is_over:
             await self._await_news()
-            if self._is_checkpoint_due and not run.is_saving and not run.is_stopped:
+            if self._is_checkpoint_due and not run.snapshots.awaited and not run.is_stopped:
                 self._is_checkpoint_due = False
                 await self._write_checkpoint(run)
         if run.has_started and (self.record.resumable or not self.record.has_ended):
@@ -293,13 +297,14 @@ class Job:
                 self._services.spool.measure(self._folder.name)
 
     async def _write_checkpoint(self, run: Run) -> None:
-        self.record.stats, cause = run.stats(), run.take_save_error()
+        self.record.stats, cause = run.stats(), run.snapshots.take_error()
         self.record.chronicle = run.recorder.pack()
         try:
             if checkpoint := run.checkpoint():
                 self._unwritten = checkpoint
                 await asyncio.to_thread(self._checkpoints.write, checkpoint)
                 self._unwritten = None
+            await self._sync_answers()
         except OSError as error:
             cause = cause_of(error)
         self.checkpoint_error = cause and f"a checkpoint could not be written: {cause}"
@@ -309,12 +314,18 @@ class Job:
         self._services.spool.measure(self._folder.name)
         await self.store()
 
+    async def _sync_answers(self) -> None:
+        if self.record.stats["answered"]:
+            await asyncio.to_thread(self._answers.sync)
+
     async def _store_end(self) -> bool:
         if self.record.resumable:
             await self.rested()
+        with suppress(OSError):  # If they are lost, a reader is told.
+            await self._sync_answers()
         return await self.store(synced=self.record.request.detach or self.record.resumable)
 
-    async def _settle(self) -> None:
+    async def _settle(self, keeps_files: bool) -> None:
         """Its files go only once its answer is stored: until then a crash runs it again."""
         record, spool = self.record, self._services.spool
         storing = asyncio.create_task(self._store_end())
@@ -326,4 +337,8 @@ class Job:
             await spool.discard(self._folder.name)
         elif not record.folder:
             spool.unneeded[record.id] = self._folder.name
+        elif is_stored and not (record.resumable or keeps_files):
+            with suppress(OSError):
+                await asyncio.to_thread(self._answers.keep_alone)
+            spool.measure(self._folder.name)
         self.settled.set_result(None)

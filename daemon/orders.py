@@ -4,10 +4,10 @@ from itertools import count
 from pathlib import Path
 
 from ..protocol import tasks
-from ..protocol.jobs import Submit, checks_proof
+from ..protocol.jobs import Submit, checks_proof, logs_proof
 from ..protocol.limits import MAX_SEED
 from ..protocol.options import resolve
-from ..protocol.presets import Settings, preset_settings
+from ..protocol.presets import CUBE_MODE, Settings, preset_settings
 from .search.events import Solve, Split
 from .search.tree import Node, PartitionTree
 from .search.variety import variant
@@ -20,8 +20,16 @@ _task_ids = count(1)
 
 def job_options(request: Submit, cores: int) -> Settings:
     """Raises OptionError."""
-    options = resolve(preset_settings(request.preset) | (request.options or {}))
-    return options if cores > 1 else options | {"sharing": "off"}
+    given = preset_settings(request.preset) | (request.options or {})
+    is_cubed = given.get("mode") == "cube"
+    options = resolve(CUBE_MODE | given if is_cubed else given)
+    if cores == 1 or (is_cubed and options["conquer"] == "fresh"):
+        options["sharing"] = "off"
+    if request.assume:
+        options["pure_literals"] = "off"
+    if request.conflict_limit is not None and options["schedule"] == "multijob":
+        options["schedule"] = "multijob+"  # A core that idles would sit on its share of the limit.
+    return options
 
 
 class Orders:
@@ -29,20 +37,32 @@ class Orders:
         self._job, self._request, self._options, self._folder = job, request, options, str(folder)
         self._searches = count()
         self.is_simplified = False  # The base.
-        self.logs_proof = bool(request.proof or request.certify)
+        self.logs_proof = logs_proof(request)
+        self.kind = tasks.NODE
 
     def read(self) -> tasks.Read:
         request = self._request
         about = (request.name, request.strict, self.logs_proof, request.proof)
-        return tasks.Read(next(_task_ids), self._folder, *about)
+        order = tasks.Read(next(_task_ids), self._folder, *about, request.takes_queries)
+        order.assume, order.counts_models = request.assume, request.models is not None
+        order.project = None if request.project is None else sorted(set(request.project))
+        return order
 
-    def prove(self) -> tasks.Prove:
+    def prove(self, cover: bytes) -> tasks.Prove:
         request = self._request
         about = (request.proof, request.proof_format, checks_proof(request), request.detach)
-        return tasks.Prove(next(_task_ids), self._folder, *about, request.umask)
+        order = tasks.Prove(next(_task_ids), self._folder, *about, request.umask)
+        order.cover, order.is_simplified = cover, self.is_simplified
+        return order
+
+    @property
+    def wants_one_model(self) -> bool:
+        """So that any solver's first one answers the job."""
+        return self.kind in (tasks.NODE, tasks.CUBES)
 
     def preprocess(self, core: int, may_search: bool) -> tasks.Search:
         options = self._options | ({} if may_search else {"preprocess_conflicts": 0})
+        options |= {} if self.wants_one_model else {"preprocess_conflicts": 0, "lucky": "off"}
         order = self._order(core, _ROOT, options, turn=0)
         order.preprocesses = True
         return order
@@ -60,6 +80,7 @@ class Orders:
             return self._order(core, node, self._options, turn, command.parts)
         order = self._order(core, node, self._varied(command), turn)
         order.rank, order.snapshot = command.rank, command.snapshot
+        order.kind, order.is_projected = self.kind, self._request.project is not None
         return order
 
     def _order(

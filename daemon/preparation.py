@@ -29,6 +29,7 @@ class Preparation:
             return
         if not getattr(running.get(leader), "preprocesses", False):
             yield leader, self._writer.preprocess(leader, self._may_search)
-        for rank, core in enumerate(others if self._may_search else (), start=1):
+        may_search = self._may_search and self._writer.wants_one_model
+        for rank, core in enumerate(others if may_search else (), start=1):
             if core not in running:
                 yield core, self._writer.search_raw(core, rank)

@@ -2,10 +2,12 @@
 
 import time
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from ..protocol.jobs import (
     DONE,
     ENDED,
+    FAILED,
     QUEUED,
     RUNNING,
     Report,
@@ -14,6 +16,7 @@ from ..protocol.jobs import (
     checks_proof,
     empty_stats,
 )
+from ..protocol.tasks import Failed
 from .files import Checksum
 
 
@@ -27,11 +30,21 @@ class Outcome:
     model: bytes | None = None
     resumable: bool = False
     evidence: dict[str, object] | None = None
+    core: list[int] | None = None
+    is_complete: bool = False  # All its models are found.
 
 
 def unknown(reason: str) -> Outcome:
     """The end of a job that met a limit."""
     return Outcome(DONE, "UNKNOWN", reason, resumable=True)
+
+
+def failure(failed: Failed, spool: Path) -> Outcome:
+    """The end of a job whose task has failed, by no fault of satd's."""
+    if failed.fault == "memory":
+        return unknown(failed.reason)
+    place = f"cannot use the spool {spool}: " if failed.fault == "disk" else ""
+    return Outcome(FAILED, reason=place + failed.reason, resumable=failed.fault != "input")
 
 
 @dataclass
@@ -53,6 +66,8 @@ class Record:
     variables: int = 0
     model: bytes | None = None
     chronicle: bytes | None = None  # As of its last checkpoint, or its end.
+    core: list[int] | None = None
+    is_complete: bool = False
 
     @property
     def has_ended(self) -> bool:
@@ -62,7 +77,11 @@ class Record:
         self.state, self.answer, self.reason = outcome.state, outcome.answer, outcome.reason
         self.model, self.stats, self.ended = outcome.model, stats, time.time()
         self.resumable = outcome.resumable and self.request.keep_files
-        if not self.resumable and not (outcome.evidence and self.request.keep_files):
+        self.core, self.is_complete = outcome.core, outcome.is_complete
+        if self.answer == "UNKNOWN" and stats["models"]:
+            self.answer = "SAT"
+        keeps_evidence = outcome.evidence and self.request.keep_files
+        if not (self.resumable or keeps_evidence or stats["answered"]):
             self.folder = None
 
     def report(self, with_model: bool, cores: int = 0) -> Report:
@@ -85,4 +104,6 @@ class Record:
             self.resumable,
             self.request.proof if is_refuted else None,
             is_refuted and checks_proof(self.request),
+            self.core,
+            None if self.request.models is None else self.is_complete,
         )

@@ -2,25 +2,28 @@
 actors say into events. It starts from the input or a checkpoint, and never waits.
 """
 
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
 from ..protocol import tasks
-from ..protocol.jobs import DONE, FAILED, Stats
-from ..protocol.text import count
+from ..protocol.jobs import DONE, FAILED, Answers, Stats
+from ..protocol.text import cause_of, count
 from ..protocol.wire import Message
+from .answers import MOST_BYTES, AnswerFile
 from .budgets import ConflictBudget
 from .checkpoint import Base, Checkpoint
 from .chronicle import Recorder
 from .orders import Orders, job_options
 from .pool import Pool
 from .preparation import Preparation
-from .record import Outcome, Record, unknown
+from .record import Outcome, Record, failure, unknown
 from .search import events
-from .search.strategy import Strategy
+from .search.choice import strategy_for
 from .search.tree import Part
+from .snapshots import Snapshots, delete
 from .tally import Tally
 
 
@@ -40,7 +43,13 @@ class Run:
     """It is over only when every actor has left, so that no two runs write to one folder."""
 
     def __init__(
-        self, record: Record, folder: Path, pool: Pool, owner: Owner, start: Checkpoint | None
+        self,
+        record: Record,
+        folder: Path,
+        pool: Pool,
+        owner: Owner,
+        start: Checkpoint | None,
+        answers: Sequence[Answers] = (),
     ) -> None:
         self._request, self._folder, self._pool, self._owner = record.request, folder, pool, owner
         self._record = record
@@ -51,16 +60,16 @@ class Run:
         self.has_started = self.is_searching = self.is_stopped = False
         self.prover_does = ""
         options = job_options(record.request, most := most_cores(record, pool))
-        self._strategy = Strategy(record.id, options, most, start and start.search)
+        self._choose = partial(strategy_for, record.id, record.request, options, most, answers)
+        self._strategy = self._choose(self.base.queries if self.base else 0, start and start.search)
         self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
         self._writer = Orders(record.id, record.request, options, folder)
+        self._writer.kind = self._strategy.kind
         self._writer.is_simplified = bool(self.base and self.base.is_simplified)
         self._preprocesses = options["preprocess"] == "on"
         self._preparation = Preparation(self._writer, record.request.conflict_limit is None)
         self._orders: dict[int, tasks.Order] = {}  # By core; only those that count.
-        self._saving: set[int] = set()
-        self._save_error: str | None = None
-        self._loose_snapshots: set[str] = set()  # Those in no checkpoint yet.
+        self.snapshots = Snapshots(folder)
         self._budget = None
         if (limit := record.request.conflict_limit) is not None:
             self._budget = ConflictBudget(limit - record.stats["conflicts"])
@@ -68,10 +77,6 @@ class Run:
     @property
     def is_over(self) -> bool:
         return self.is_stopped and not self.leaving
-
-    @property
-    def is_saving(self) -> bool:
-        return bool(self._saving)
 
     @property
     def is_proving(self) -> bool:
@@ -113,22 +118,17 @@ class Run:
         for core in self.cores:
             self._ask_to_save(core)
 
-    def take_save_error(self) -> str | None:
-        """Why some solver has failed to write its snapshot, since the last call."""
-        error, self._save_error = self._save_error, None
-        return error
-
     def checkpoint(self) -> Checkpoint | None:
         """The search as it stands, with the snapshots so far, if there is one to carry on."""
         if not self.base or not (self._strategy.tree.open or self.is_proving):
             return None
-        self._drop_outdated_snapshots()
-        self._loose_snapshots.clear()
+        self.snapshots.keep_only(self._strategy.saved_solvers())
+        self.snapshots.hand_over()
         return Checkpoint(self.base, self._strategy.save())
 
     def on_gone(self, core: int) -> None:
         """Its actor has come to rest, or died."""
-        self._saving.discard(core)
+        self.snapshots.awaited.discard(core)
         self.leaving.discard(core)
         if core in self.cores:
             self._withdraw(core)
@@ -147,16 +147,24 @@ class Run:
             case tasks.Satisfied() if not self._record.has_ended:
                 self.recorder.note_model(core)
                 self._owner.end(Outcome(DONE, "SAT", model=message.model))
+            case tasks.Unsatisfiable() if (
+                self._record.has_ended and not self._writer.wants_one_model
+            ):
+                pass  # It would count answers that can no longer be stored.
             case tasks.Unsatisfiable():
-                self._tell(events.Refuted(message.node))
+                self._tell(events.Refuted(message.node, tuple(message.core or ())))
             case tasks.Failed(fault="satd"):
                 order = self._orders.get(core)
                 evidence = {"request": vars(self._request), "order": order and vars(order)}
                 self._owner.end(Outcome(FAILED, reason=message.reason, evidence=evidence))
             case tasks.Proved():
-                self._owner.end(Outcome(DONE, "UNSAT"))
+                self._owner.end(self._refutation())
+            case tasks.Found() if not self._record.has_ended:  # A late refutation rests on them.
+                self._tell(events.Heard(core, message))
             case _ if core in self.leaving:
                 pass
+            case tasks.Conquered() | tasks.Divided() | tasks.Answered():
+                self._tell(events.Heard(core, message))
             case tasks.Exported():
                 self._tell(events.ClausesArrived(core, message.records))
             case tasks.Intake():
@@ -181,7 +189,7 @@ class Run:
         """Give the orders that come before the search, or after it."""
         if self.is_proving:
             if self.cores and self.cores[0] not in self._orders:
-                self._order(self.cores[0], self._writer.prove())
+                self._order(self.cores[0], self._writer.prove(self._strategy.cover()))
             return
         for core, order in list(self._preparation.orders(self.cores, self._orders)):
             self._order(core, order)
@@ -209,12 +217,12 @@ class Run:
             self._ask_to_save(core)
         self._withdraw(core)
         self.leaving.add(core)
-        self._pool.give_back(core, patiently=core in self._saving and save)
+        self._pool.give_back(core, patiently=core in self.snapshots.awaited and save)
 
     def _ask_to_save(self, core: int) -> None:
         order = self._orders.get(core)
         if self.base and isinstance(order, tasks.Search) and not order.parts:
-            self._saving.add(core)
+            self.snapshots.awaited.add(core)
             self._pool.send(core, tasks.Save())
 
     def _note_effort(self, core: int, effort: tasks.Effort) -> None:
@@ -238,22 +246,10 @@ class Run:
             self._owner.end(unknown(reason))
 
     def _note_snapshot(self, core: int, saved: tasks.Saved) -> None:
-        self._saving.discard(core)
-        self._save_error = saved.error or self._save_error
+        self.snapshots.note(core, saved)
         if saved.file:
             self._tell(events.SolverSaved(saved.node, saved.rank, saved.file))
-            self._loose_snapshots.add(saved.file)
-            self._drop_outdated_snapshots()
-
-    def _drop_outdated_snapshots(self) -> None:
-        useful = {file for _, _, file in self._strategy.saved_solvers()}
-        for file in self._loose_snapshots - useful:
-            self._delete(file)
-        self._loose_snapshots &= useful
-
-    def _delete(self, file: str) -> None:
-        with suppress(OSError):
-            (self._folder / file).unlink()
+            self.snapshots.keep_only(self._strategy.saved_solvers())
 
     def _order(self, core: int, order: tasks.Order) -> None:
         self._orders[core] = order
@@ -263,25 +259,27 @@ class Run:
     def _on_result(self, core: int, result: tasks.Result) -> None:
         match result:
             case tasks.BaseReady():
-                self._on_read(Base(result.variables, result.warnings, result.files))
+                self._on_read(
+                    Base(result.variables, result.warnings, result.files, False, result.queries)
+                )
             case tasks.Preprocessed():
                 self._on_preprocessed(result)
             case tasks.Children():
                 columns = (result.shares, result.have_pure_literals, result.selectors)
                 parts = tuple(map(Part, result.constraints, *columns))
-                self._tell(events.SplitReady(core, parts, result.outlines))
+                self._tell(
+                    events.SplitReady(core, parts, result.outlines, tuple(result.core or ()))
+                )
             case tasks.Stopped():
                 self._tell(events.LimitReached(core))
-            case tasks.Failed(fault="memory"):
-                self._owner.end(unknown(result.reason))
-            case tasks.Failed(fault="disk"):
-                reason = f"cannot use the spool {self._folder.parent}: {result.reason}"
-                self._owner.end(Outcome(FAILED, reason=reason, resumable=True))
             case tasks.Failed():
-                resumable = result.fault == "output"
-                self._owner.end(Outcome(FAILED, reason=result.reason, resumable=resumable))
+                self._owner.end(failure(result, self._folder.parent))
 
     def _on_read(self, raw: Base) -> None:
+        if raw.queries:
+            self._strategy = self._choose(raw.queries, None)
+            self.recorder.follow(self._strategy)
+            self._writer.kind = self._strategy.kind
         if not self._preprocesses:
             self._start_from(raw)
             return
@@ -306,9 +304,14 @@ class Run:
         for command in commands:
             match command:
                 case events.Discard(node):
-                    self._delete(tasks.legacy_file(node))
+                    delete(self._folder / tasks.legacy_file(node))
                 case events.AnswerUnsat():
                     self._on_refuted()
+                case events.Publish() if not self._record.has_ended:
+                    self._publish(command)
+                case events.Finish(answer, is_complete):
+                    ending = self._refutation() if answer == "UNSAT" else Outcome(DONE, answer)
+                    self._owner.end(replace(ending, is_complete=is_complete))
                 case _ if self.is_stopped:
                     pass
                 case events.Advise(core, advice):
@@ -316,9 +319,26 @@ class Run:
                 case events.Solve() | events.Split():
                     self._order(command.core, self._writer.search(command))
 
+    def _publish(self, fresh: events.Publish) -> None:
+        project = None if self._request.project is None else sorted(set(self._request.project))
+        parts = (fresh.models, project, fresh.queries or None, fresh.cores or None)
+        try:
+            size = AnswerFile(self._folder).append(Answers(self._record.variables, *parts))
+        except OSError as error:
+            self._owner.end(failure(tasks.Failed(0, cause_of(error), "disk"), self._folder.parent))
+            return
+        if size >= MOST_BYTES:
+            self._owner.end(Outcome(DONE, "UNKNOWN", "its answers reached satd's limit of 1 GiB"))
+
+    def _refutation(self) -> Outcome:
+        """Its core keeps the order of the assumptions."""
+        given, needed = self._request.assume, self._strategy.core
+        core = None if given is None else [x for x in dict.fromkeys(given) if x in needed]
+        return Outcome(DONE, "UNSAT", core=core)
+
     def _on_refuted(self) -> None:
         if not self.is_proving:
-            self._owner.end(Outcome(DONE, "UNSAT"))
+            self._owner.end(self._refutation())
             return
         self.base = self.base or self._preparation.raw
         self._orders.clear()

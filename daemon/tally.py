@@ -5,7 +5,11 @@ from itertools import zip_longest
 
 from ..protocol.jobs import FRACTIONS, Stats
 
-_STANDING = ("nodes", "height", "refuted", "flow_limit")  # These are not sums over the runs.
+# These are not sums over the runs.
+_STANDING = (
+    *("nodes", "height", "refuted", "flow_limit", "seconds_left"),
+    *("queries", "answered", "models"),
+)
 
 
 class Tally:

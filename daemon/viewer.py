@@ -8,7 +8,7 @@ from ..protocol import jobs, limits, views
 from ..protocol.wire import Message, ProtocolError
 from .channel import Channel
 from .chronicle import Chronicle
-from .chronicle.forecast import seconds_left
+from .chronicle.forecast import around_estimate, seconds_left
 from .orders import job_options
 from .record import Record
 from .registry import RefusedError, Registry
@@ -113,7 +113,10 @@ class Viewer:
         self._unsent |= dict.fromkeys(changed or ())
         for number in (numbers := list(islice(self._unsent, most))):
             del self._unsent[number]
-        forecast = seconds_left(figures.times, figures.series.get("refuted", ()))
+        if "open_cubes" in figures.series:
+            forecast = around_estimate(figures.series.get("seconds_left", ()))
+        else:
+            forecast = seconds_left(figures.times, figures.series.get("refuted", ()))
         return [
             views.Story(
                 *(record.id, changed is None, self._settings(record)),

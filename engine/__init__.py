@@ -1,1 +1,17 @@
-"""Everything that computes. No asyncio and no processes."""
+"""Everything that computes. `Solver` is public: docs/incremental.md is its manual."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .incremental import Solver
+
+__all__ = ["Solver"]
+
+
+def __getattr__(name: str) -> object:
+    """So that importing one part of the engine does not load all of it."""
+    if name != "Solver":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .incremental import Solver
+
+    return Solver

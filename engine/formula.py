@@ -8,12 +8,16 @@ import mmap
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .dimacs import Parser, text_chunks
 from .native import Array, Struct, i32, kernel, u8
 
 Numbers = NDArray[np.int32]
+
+
+class WrongModelError(Exception):
+    pass
 
 
 def read_formula(path: Path | str, parser: Parser) -> Numbers:
@@ -32,6 +36,12 @@ def map_numbers(path: Path) -> Numbers:
 
 def largest_variable(numbers: Numbers) -> int:
     return max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
+
+
+def as_units(literals: ArrayLike) -> Numbers:
+    units = np.zeros(2 * np.size(literals), np.int32)
+    units[::2] = literals
+    return units
 
 
 def pack_model(true_variables: NDArray[np.integer]) -> bytes:

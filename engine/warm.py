@@ -12,10 +12,12 @@ from .native.functions import KERNELS, Kernel
 
 _MODULES_WITH_KERNELS = (
     *("formula", "dimacs", "checker", "proof", "walk", "cdcl", "lookahead", "simplify"),
+    "incremental",
 )
 _LATER = (
-    *("checker", "proof", "walk", "lookahead", "simplify"),
+    *("checker", "proof", "walk", "lookahead", "simplify", "incremental"),
     *("cdcl.vivify", "cdcl.lucky", "cdcl.warmup", "cdcl.given"),
+    *("cdcl.assumptions", "cdcl.blocking"),
 )
 
 _compilers: list[Callable[[], bool]] = []

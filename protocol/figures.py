@@ -35,6 +35,10 @@ FIGURES = {
     "limit": Figure("conflicts until its node stops", "LIMIT", over_cores="none"),
     "flow": Figure("size limit", "FLOW", "decimal"),
     "open_nodes": Figure("open nodes", "OPEN"),
+    "open_cubes": Figure("open cubes", "CUBES"),
+    "seconds_left": Figure("seconds left, by the sample", "LEFT"),
+    "open_queries": Figure("open queries", "QUERIES"),
+    "models": Figure("models found", "MODELS"),
 }
 
 

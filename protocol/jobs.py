@@ -7,7 +7,7 @@ any satctl can stop any daemon.
 from .options import Value
 from .wire import Message
 
-VERSION = 3
+VERSION = 4
 OLDEST_VERSION = 1  # That the daemon still serves.
 
 MAX_DATA = 1 << 20
@@ -19,6 +19,8 @@ STATES = (QUEUED, RUNNING, PAUSED, *ENDED)
 
 PROOF_FORMATS = ("drat", "binary", "lrat", "binary-lrat")
 BINARY_FORMATS, LRAT_FORMATS = ("binary", "binary-lrat"), ("lrat", "binary-lrat")
+
+ALL_MODELS = 0
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -49,6 +51,10 @@ class Submit(Message):
     proof_format: str = "drat"
     certify: bool = False
     umask: int = 0o077
+    takes_queries: bool = False
+    assume: list[int] | None = None
+    models: int | None = None
+    project: list[int] | None = None
 
 
 class Data(Message):
@@ -139,6 +145,16 @@ class Progress(Message):
     stats: Stats
 
 
+class Answers(Message):
+    """Some of a job's models, or of the answers to its `queries`. Jobs store these fields."""
+
+    variables: int
+    models: list[bytes | None]
+    project: list[int] | None = None
+    queries: list[int] | None = None
+    cores: list[list[int] | None] | None = None
+
+
 class Report(Message):
     job: int | None
     state: str
@@ -157,6 +173,8 @@ class Report(Message):
     resumable: bool = False
     proof: str | None = None
     certified: bool = False
+    core: list[int] | None = None
+    complete: bool | None = None
 
 
 class EndOfList(Message):
@@ -185,6 +203,10 @@ class Rejected(Message):
     reason: str
 
 
+def logs_proof(request: Submit) -> bool:
+    return bool(request.proof or request.certify)
+
+
 def checks_proof(request: Submit) -> bool:
     """LRAT comes of a check."""
     return request.certify or (bool(request.proof) and request.proof_format in LRAT_FORMATS)
@@ -192,13 +214,14 @@ def checks_proof(request: Submit) -> bool:
 
 FRACTIONS = (
     *("wall_s", "cpu_s", "cpu_ratio", "split_s", "proof_s", "supervisor_s"),
-    *("refuted", "flow_limit"),
+    *("refuted", "flow_limit", "seconds_left"),
 )
 _COUNTS = (
     *("conflicts", "decisions", "propagations", "restarts", "ticks", "peak_memory"),
     *("nodes", "height", "splits", "refuted_cubes", "stopped_nodes", "role_changes", "inherited"),
     *("exported", "exported_units", "exported_binaries", "exported_glue", "exported_upward"),
     *("duplicates", "imported", "kept", "flow_rises", "flow_falls", "restored", "lost_actors"),
+    *("cubes", "cubes_done", "cubes_split", "cubes_by_cores", "queries", "answered", "models"),
 )
 
 

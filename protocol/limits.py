@@ -20,16 +20,38 @@ RANGES = {
     "conflict_limit": (0, 10**18),
     "seed": (0, MAX_SEED),
     "priority": (-1000, 1000),
+    "models": (0, 10**18),
     "umask": (0, 0o777),
     "job": (1, 2**63 - 1),
     "older_than": (0, MAX_SECONDS),
 }
 LENGTHS = {"name": 4096, "label": 1000, "proof": 4096}
+MAX_LISTED = 100_000  # Assumptions, and projected variables.
+
+
+def check_list(name: str, literals: list[int]) -> None:
+    if len(literals) > MAX_LISTED:
+        raise ValueError(f"{name} takes at most {MAX_LISTED:,} numbers")
+    for literal in literals:
+        if not 0 < (literal if name == "project" else abs(literal)) <= MAX_VARIABLES:
+            kind = "variable" if name == "project" else "literal"
+            raise ValueError(f"{name} holds {literal}, which is no {kind} up to 100 million")
+
+
+def _check_together(fields: dict[str, object]) -> None:
+    if fields.get("models") is None:
+        if fields.get("project") is not None:
+            raise ValueError("project needs models")
+    elif fields.get("proof") or fields.get("certify"):
+        raise ValueError("models does not go with a proof")
 
 
 def check_ranges(fields: dict[str, object]) -> None:
     """Raises ValueError."""
+    _check_together(fields)
     for name, value in fields.items():
+        if name in ("assume", "project") and isinstance(value, list):
+            check_list(name, value)
         if name in RANGES and isinstance(value, int | float):
             low, high = RANGES[name]
             if not low <= value <= high:

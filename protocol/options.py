@@ -125,7 +125,7 @@ _TREE = {
     "mode": Option(
         "auto",
         "How cores work together, as `--mode`; auto is the portfolio",
-        choices=("auto", "tree", "portfolio"),
+        choices=("auto", "tree", "portfolio", "cube"),
     ),
     "partitioning": Option(
         "iterative",
@@ -185,6 +185,52 @@ _SPLITTING = {
     "pure_literals": _switch("on", "Add a child's pure literals to its constraints"),
 }
 
+_CUBES = {
+    "cube_cutoff": Option(
+        "count",
+        "What makes a branch a cube; the next four options go with these in turn",
+        choices=("count", "dynamic", "depth", "assigned"),
+    ),
+    "cube_count": Option(500, "Cubes to make, by splitting the least assigned", (1, 1_000_000)),
+    "cube_threshold": Option(
+        1000.0, "First bound on decisions times the assigned share of variables", (1, _MANY)
+    ),
+    "cube_depth": Option(10, "Decisions in a cube", (0, 1000)),
+    "cube_assigned": Option(30, "Variables that a cube assigns", (0, _MANY)),
+    "cube_limit": Option(100_000, "Most cubes under any cutoff, before splits", (1, 1_000_000)),
+    "cube_measure": Option(
+        "auto",
+        "Count new clauses, or assigned variables; auto the first if few clauses are binary",
+        choices=("auto", "eval_cls", "eval_var"),
+    ),
+    "cube_clause_factor": Option(
+        2.0, "eval_cls weighs a clause so much less per literal", (1, 100)
+    ),
+    "cube_candidates": Option(15, "Variables to probe for each decision", (1, 4096)),
+    "cube_ticks": Option(1_000_000, "Ticks for the lookahead of one decision", (0, 10**12)),
+    "cube_reasoning": Option(
+        "failed", "Failed literals alone, or also what Splitting has on", choices=("failed", "all")
+    ),
+    "cube_order": Option(
+        "depth",
+        "Conquer from the less constrained side on, or by the fewest turns to the other",
+        choices=("depth", "discrepancy"),
+    ),
+    "cube_sample": Option(0.08, "Share of cubes that go first, to tell the time left", (0, 1)),
+    "cube_conflicts": Option(20_000, "Conflicts until a cube is split again; 0 never", (0, _MANY)),
+    "cube_parts": Option(16, "Cubes that it is then split into", (2, 1_000_000)),
+    "conquer": Option(
+        "incremental",
+        "One solver per core, or one per cube, which gets its implied literals and shares nothing",
+        choices=("incremental", "fresh"),
+    ),
+    "schedule": Option(
+        "multijob+",
+        "A cube or query goes to one core, also to those that would idle, or to all",
+        choices=("multijob", "multijob+", "multiconv"),
+    ),
+}
+
 _SHARING = {
     "sharing": _switch("on", "Whether actors exchange clauses"),
     "tagging": Option(
@@ -194,6 +240,7 @@ _SHARING = {
     ),
     "share_size": Option(0, "Share the clauses up to this size", (0, 200)),
     "share_lbd": Option(2, "Also share those up to this LBD", (0, 255)),
+    "share_below_mean": _switch("off", "Also share those shorter than the sender's mean"),
     "share_random": Option(0.0, "Also share this fraction of the others", (0, 1)),
     "share_units": _switch("off", "Share propagated top-level literals too"),
     "share_growth": _switch("off", "Share a clause a level deeper per doubling of its size"),
@@ -222,6 +269,7 @@ GROUPS = {
     "Simplifying": _SIMPLIFYING,
     "Tree": _TREE,
     "Splitting": _SPLITTING,
+    "Cubes": _CUBES,
     "Sharing": _SHARING,
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}

@@ -33,11 +33,26 @@ _MANYSAT: Settings = {
     **{"mode": "portfolio", "share_size": 0, "share_lbd": 0, "flow": "aimdTQ"},
     **{"flow_limit": 8, "flow_interval": 10_000, "flow_ticks": 0, "flow_target": 5000},
 }
+# Other defaults for cubes. A clause that is full of one cube's literals may still have a low LBD.
+# Added variables hide from lookahead the clauses that a decision shortens. A search that ends
+# within moments gains nothing from what guides a long one.
+CUBE_MODE: Settings = {
+    **{"share_lbd": 0, "flow": "fixed", "factor_effort": 0.0},
+    **{"restarts": "luby", "stable_scores": "vsids", "target_phases": "off"},
+    **{"rephase_interval": 0, "vivify_effort": 0.0, "vivify_given_effort": 0.0},
+}
+_CUBE: Settings = {
+    **CUBE_MODE,
+    **{"mode": "cube", "cube_cutoff": "dynamic", "cube_threshold": 1000.0, "cube_measure": "auto"},
+    **{"cube_clause_factor": 5.0, "cube_order": "depth", "conquer": "incremental"},
+    **{"schedule": "multijob+"},
+}
 
 PRESETS = {
     "pcasso": ("a tree split by lookahead, with roles and only-child limits (Irfan)", _PCASSO),
     "lanti": ("a tree split by VSIDS, with position-based sharing (Lanti)", _LANTI),
     "manysat": ("a portfolio with sharing under AIMD (Hamadi, Jabbour and Sais)", _MANYSAT),
+    "cube": ("cube and conquer with the dynamic cutoff (Heule and others)", _CUBE),
 }
 
 

@@ -11,15 +11,19 @@ from .options import Value
 from .wire import Message
 
 INPUT_FILE = "input"
+ANSWERS_FILE = "answers"
 PIPED_FILE = "piped"  # There once a proof has begun to go down a pipe, which cannot start anew.
 
 BLOCKED, PIPING = "blocked", "piping"  # A prover's activities that the daemon acts on.
+
+NODE, CUBES, QUERIES, MODELS = "node", "cubes", "queries", "models"  # What a Search works on.
 
 
 def dialect() -> str:
     """It changes when an upgrade changes what a daemon and its actors must agree on."""
     folder = Path(__file__).parent
-    sources = (folder / f"{name}.py" for name in ("tasks", "records", "options", "ledger", "wire"))
+    names = ("tasks", "records", "cubes", "options", "ledger", "wire")
+    sources = (folder / f"{name}.py" for name in names)
     return str(zlib.crc32(b"".join(source.read_bytes() for source in sources)))
 
 
@@ -39,6 +43,10 @@ class Read(Message):
     strict: bool
     logs_proof: bool = False
     proof: str | None = None
+    takes_queries: bool = False
+    assume: list[int] | None = None
+    counts_models: bool = False
+    project: list[int] | None = None
 
 
 class Search(Message):
@@ -47,6 +55,7 @@ class Search(Message):
     `nodes`, `constraints` and `selectors` have an item per depth, from the root down. Without
     selectors there is no proof.
     `snapshot` is the file in which an earlier solver of this node and `rank` saved its progress.
+    With another `kind`, the node is the root, and advice says what to do there.
     """
 
     task: int
@@ -63,10 +72,15 @@ class Search(Message):
     snapshot: str | None = None
     is_simplified: bool = False  # The base.
     preprocesses: bool = False
+    kind: str = NODE
+    is_projected: bool = False  # Its models.
 
 
 class Prove(Message):
-    """Make a proof of the ledger. Write it to `path`, if there is one, after any check."""
+    """Make a proof of the ledger. Write it to `path`, if there is one, after any check.
+
+    `cover` is that of the job's cubes, as in cubes.py.
+    """
 
     task: int
     folder: str
@@ -75,6 +89,8 @@ class Prove(Message):
     checks: bool
     is_lasting: bool  # Whether it must outlast a power cut.
     umask: int
+    cover: bytes = b""
+    is_simplified: bool = False
 
 
 Order = Read | Search | Prove
@@ -129,7 +145,44 @@ class Delivered(Message):
     records: bytes
 
 
-Advice = TakeRole | LimitConflicts | Bequeath | ExportUpTo | Delivered
+class Conquer(Message):
+    """Queue these cubes. Each has a limit of conflicts or 0, and lies in a node of the outline."""
+
+    items: list[int]
+    cubes: list[list[int]]
+    limits: list[int]
+    nodes: list[int]
+
+
+class Divide(Message):
+    """Before all else, cut this cube into at most so many."""
+
+    item: int
+    cube: list[int]
+    cutoff: str
+    most: int
+    threshold: float
+    node: int
+
+
+class Ask(Message):
+    """Queue the queries with these numbers, which start at 0."""
+
+    items: list[int]
+
+
+class Withdraw(Message):
+    items: list[int]
+
+
+class Block(Message):
+    """These models have been found, and are as in jobs.Answers."""
+
+    models: list[bytes]
+
+
+_Chores = Conquer | Divide | Ask | Withdraw | Block
+Advice = TakeRole | LimitConflicts | Bequeath | ExportUpTo | Delivered | _Chores
 
 # From the actor, at any time
 
@@ -153,6 +206,10 @@ class Saved(Message):
 
 class Spent(Message):
     pass
+
+
+class Waiting(Message):
+    """Its task needs advice to go on. This stays within the actor."""
 
 
 class Effort(Message):
@@ -183,6 +240,56 @@ class Intake(Message):
     good: dict[int, int]
 
 
+# News of a task that goes on. None is ever dropped.
+
+
+class Conquered(Message):
+    """Each cube has the part of it that has no model, or None if it reached its limit.
+
+    `core` has the job's assumptions that this rests on, here and below in the input's numbering.
+    """
+
+    task: int
+    items: list[int]
+    parts: list[list[int] | None]
+    seconds: list[float]
+    core: list[int]
+    ticks: int = 0
+
+
+class Divided(Message):
+    """`findings` are as in cubes.py, and `clauses` are those of refuted branches.
+
+    `names` is for people: the input's literal for each that a branch was split on.
+    """
+
+    task: int
+    item: int
+    findings: bytes
+    clauses: list[list[int]]
+    names: dict[int, int]
+    threshold: float
+    seconds: float
+    is_last: bool
+
+
+class Answered(Message):
+    """Each query has a checked model, or else a core."""
+
+    items: list[int]
+    models: list[bytes | None]
+    cores: list[list[int] | None]
+    ticks: int = 0
+
+
+class Found(Message):
+    """Checked models, as in jobs.Answers."""
+
+    models: list[bytes]
+
+
+News = Conquered | Divided | Answered | Found
+
 # Results
 
 
@@ -191,6 +298,7 @@ class BaseReady(Message):
     variables: int
     warnings: list[str]
     files: list[str]
+    queries: int = 0
 
 
 class Preprocessed(Message):
@@ -210,10 +318,11 @@ class Satisfied(Message):
 
 
 class Unsatisfiable(Message):
-    """This node, which is on the task's path, has no model."""
+    """This node, which is on the task's path, has no model under the assumptions in `core`."""
 
     task: int
     node: int
+    core: list[int] | None = None
 
 
 class Stopped(Message):
@@ -225,6 +334,7 @@ class Stopped(Message):
 class Children(Message):
     """They cover the node. Each list has an item per child; `shares` are of its search space.
 
+    They may do so only under the assumptions in `core`.
     `outlines` are for people: the first few constraints, in the input's numbering.
     """
 
@@ -234,6 +344,7 @@ class Children(Message):
     have_pure_literals: list[bool]
     selectors: list[int]
     outlines: list[list[int]]
+    core: list[int] | None = None
 
 
 class Proved(Message):

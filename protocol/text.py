@@ -26,3 +26,12 @@ def count(number: int, noun: str) -> str:
 
 def cause_of(error: BaseException) -> str:
     return getattr(error, "strerror", None) or str(error)
+
+
+def many_done(stats: dict[str, int]) -> list[str]:
+    """How far a job is with its cubes, queries or models, if it has any."""
+    if stats["queries"]:
+        return [f"{stats['answered']:,} of {stats['queries']:,} queries"]
+    if stats["cubes"]:
+        return [f"{stats['cubes_done']:,} of {count(stats['cubes'], 'cube')}"]
+    return [count(stats["models"], "model")] if stats["models"] else []

@@ -40,3 +40,7 @@ def show_span(seconds: float) -> str:
     if not hours:
         return f"{minutes}m{int(seconds % 60):02}s"
     return f"{hours}h{minutes % 60:02}m" if hours < 24 else f"{hours // 24}d{hours % 24:02}h"
+
+
+def show_estimate(seconds: float) -> str:
+    return f"about {max(round(seconds), 1)}s" if seconds < 60 else f"about {show_span(seconds)}"

@@ -5,6 +5,7 @@ from collections import deque
 from pathlib import Path
 
 from satd.actors.actor import Actor
+from satd.daemon.answers import AnswerFile
 from satd.daemon.checkpoint import Checkpoints
 from satd.daemon.files import checksum_of
 from satd.daemon.record import Outcome, Record
@@ -89,11 +90,12 @@ class Cluster:
         self._checkpoints = Checkpoints(self.folder, self.record.input_checksum)
         if start := self._checkpoints.restore()[0]:
             self.on_base(start.base)
-        self.job = Run(self.record, self.folder, self, self, start)
+        answers = AnswerFile(self.folder).recover()
+        self.job = Run(self.record, self.folder, self, self, start, answers)
 
     def write_checkpoint(self):
         self.record.stats, self.record.chronicle = self.job.stats(), self.job.recorder.pack()
-        assert not self.job.take_save_error()
+        assert not self.job.snapshots.take_error()
         if checkpoint := self.job.checkpoint():
             self._checkpoints.write(checkpoint)
 
@@ -101,7 +103,7 @@ class Cluster:
         """One of the things that may happen to a job."""
         rng.choice(
             (
-                lambda: setattr(self, "share", rng.randint(2, self.cores)),
+                lambda: setattr(self, "share", rng.randint(min(2, self.cores), self.cores)),
                 lambda: self.kill(rng.randrange(self.cores)),
                 lambda: self.job.stop(save=True),
                 *(self.job.save, self.job.save, self.write_checkpoint, self.crash),
@@ -114,10 +116,11 @@ class Cluster:
     def run(self, folder, clauses, options, preset=None, proof=None, watch=None, **limits):
         """Gives the job's report. `watch` is called after each step, and may end the run.
 
-        `proof` is a format.
+        `clauses` may be a file's text. `proof` is a format.
         """
         self.folder = Path(tempfile.mkdtemp(dir=folder))
-        (source := self.folder / tasks.INPUT_FILE).write_text(formulas.dimacs(clauses))
+        text = clauses if isinstance(clauses, str) else formulas.dimacs(clauses)
+        (source := self.folder / tasks.INPUT_FILE).write_text(text)
         seed = self._rng.randrange(1000)
         request = Submit("f", seed=seed, options=options, preset=preset, **limits)
         if proof:

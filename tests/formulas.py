@@ -61,8 +61,14 @@ def variables_of(clauses):
     return max(map(abs, flatten(clauses)), default=0)
 
 
-def dimacs(clauses):
-    lines = [f"p cnf {variables_of(clauses)} {len(clauses)}"]
+def all_models(clauses, variables):
+    """By brute force, in order."""
+    every = product(*((-variable, variable) for variable in range(1, variables + 1)))
+    return [model for model in every if satisfies(model, clauses)]
+
+
+def dimacs(clauses, variables=0):
+    lines = [f"p cnf {variables or variables_of(clauses)} {len(clauses)}"]
     return "\n".join(lines + [" ".join(map(str, (*clause, 0))) for clause in clauses]) + "\n"
 
 

@@ -6,6 +6,7 @@ import re
 
 import pytest
 
+from satd.engine import Solver
 from tests import formulas
 from tests.conftest import SHARED, needs_corpus
 
@@ -56,3 +57,34 @@ def test_the_answer_is_the_known_one_on_1_2_and_8_actors(served, name, expected)
 def test_the_hard_input_stops_at_its_time_limit(served, cores):
     report = served.report(SHARED / "inputs/hard_php14.cnf", "--cores", cores, "--time-limit", 1)
     assert (report["answer"], report["reason"]) == ("UNKNOWN", "the time limit of 1 s was reached")
+
+
+@pytest.mark.parametrize(
+    ("name", "answers"), [("prime49", ["UNSAT", "UNSAT", "SAT"]), ("two1", ["UNSAT", "UNSAT"])]
+)
+def test_each_query_has_the_known_answer(served, name, answers):
+    for cores in (1, 8):
+        info = served.client.solve(SHARED / f"corpus/odd/{name}.icnf", cores=cores)
+        assert [query.answer for query in info.queries] == answers
+
+
+@pytest.mark.parametrize(("name", "count"), [("enum_exact", 5), ("empty_formula", 1)])
+def test_the_count_of_models_is_the_known_one(served, name, count):
+    info = served.client.solve(path := SHARED / f"inputs/{name}.cnf", models=6)
+    assert (len(set(map(tuple, info.models))), info.complete) == (count, True)
+    assert sorted(Solver(bootstrap_with=clauses_of(path)).enum_models()) == sorted(info.models)
+
+
+@pytest.mark.parametrize(
+    ("name", "calls"),
+    [
+        ("core_no_assumptions", [([], []), ([3], [])]),
+        ("assume_eliminated", [([], None), ([1, -3], [-3, 1]), ([2], None)]),
+    ],
+)
+def test_the_cores_are_the_known_ones(served, name, calls):
+    solver = Solver(bootstrap_with=clauses_of(path := SHARED / f"inputs/{name}.cnf"))
+    for assumed, core in calls:
+        assert solver.solve(assumed) == (core is None)
+        for found in (solver.get_core(), served.client.solve(path, assume=assumed).core):
+            assert (found and sorted(found)) == core

@@ -40,8 +40,8 @@ def test_a_package_imports_only_what_it_may(package):
 
 def test_the_engine_and_the_strategies_have_no_loop_and_no_processes():
     assert not imports_of("engine") & {"asyncio", "subprocess", "multiprocessing"}
-    allowed = {"daemon", "protocol", "collections", "dataclasses", "itertools", "typing"}
-    assert imports_of("daemon/search") <= allowed
+    pure = {"abc", "array", "collections", "dataclasses", "heapq", "itertools", "random", "typing"}
+    assert imports_of("daemon/search") <= {"daemon", "protocol", *pure}
 
 
 def test_the_checker_shares_only_the_file_formats_and_the_compiler_with_the_solver():

@@ -75,13 +75,16 @@ def standing(report: jobs.Report) -> str:
 
 def method(story: JobStory) -> str:
     settings = story.head.settings
-    mode = "portfolio" if settings["mode"] == "auto" else settings["mode"]
-    return f"{mode}, preset {settings['preset']}" if "preset" in settings else str(mode)
+    return story.method + (f", preset {settings['preset']}" if "preset" in settings else "")
 
 
 def time_left(story: JobStory) -> str:
+    has_cubes = story.is_tree and story.head.settings["mode"] == "cube"
     if forecast := story.head.forecast:
-        return f"{roughly(forecast[0])} to {roughly(forecast[1])}, if this pace holds"
+        ground = "by a sample of cubes" if has_cubes else "if this pace holds"
+        return f"{roughly(forecast[0])} to {roughly(forecast[1])}, {ground}"
+    if has_cubes:
+        return "unknown until a sample of cubes is done"
     if story.is_tree:
         return "unknown: refutations have no steady pace"
     return "unknown: only a tree has a measure of progress"

@@ -33,8 +33,16 @@ class JobStory:
         self.shape = 0  # It changes when a node comes, or changes its state.
 
     @property
+    def method(self) -> str:
+        """The mode counts only for a job that has one answer."""
+        if self.report.stats["queries"] or self.report.complete is not None:
+            return "series of queries" if self.report.stats["queries"] else "search for models"
+        mode = str(self.head.settings["mode"])
+        return {"auto": "portfolio", "cube": "tree of cubes"}.get(mode, mode)
+
+    @property
     def is_tree(self) -> bool:
-        return self.head.settings["mode"] == "tree"
+        return self.method.startswith("tree")
 
     def take(self, message: Message) -> None:
         match message:

@@ -1,4 +1,4 @@
-"""The time left, where the refuted share gives ground for an estimate.
+"""The time left, where a sample of cubes or the refuted share gives ground for an estimate.
 
 The share measures space, not time, and in most runs it jumps a few times or stands still. Only one
 that has risen in many steps, and at a steady pace all along, says anything about the rest.
@@ -7,12 +7,19 @@ that has risen in many steps, and at a steady pace all along, says anything abou
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
+from math import isnan
 
 _PARTS = 3  # Of the time so far, which must agree on the pace.
 _LEAST_STEPS = 4  # In each part.
 _LEAST_SHARE = 0.1
 _MOST_SPREAD = 2.0
 _SOONER, _LATER = 1.5, 3.0  # Margins. The pace mostly slows, since easy parts are refuted first.
+
+
+def around_estimate(estimates: Sequence[float]) -> list[float]:
+    """The least and the most, by the latest of a sample's estimates, or nothing."""
+    is_known = estimates and not isnan(estimates[-1])
+    return [estimates[-1] / _SOONER, estimates[-1] * _SOONER] if is_known else []
 
 
 def seconds_left(times: Sequence[float], refuted: Sequence[float]) -> list[float]:

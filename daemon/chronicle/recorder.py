@@ -22,12 +22,15 @@ class Recorder:
         self, stored: bytes | None, strategy: Strategy, tally: Tally, tell: Callable[[str], None]
     ) -> None:
         self.chronicle = Chronicle.unpack(stored)
-        self._strategy, self._tree, self._tally, self._tell = strategy, strategy.tree, tally, tell
-        self._book = self.chronicle.book
-        self._book.align(self._tree, tally.seconds)
+        self._tally, self._tell, self._book = tally, tell, self.chronicle.book
+        self.follow(strategy)
         self._gauges: dict[int, Gauge] = {}
         self._solved: dict[int, int] = {}  # By core: the node of its last report.
         self._next_sample = 0.0
+
+    def follow(self, strategy: Strategy) -> None:
+        self._strategy, self._tree, strategy.watcher = strategy, strategy.tree, self.note_event
+        self._book.align(self._tree, self._tally.seconds)
 
     def pack(self) -> bytes:
         return self.chronicle.pack(self._tally.seconds)
@@ -60,6 +63,8 @@ class Recorder:
 
     def note_effort(self, core: int, effort: tasks.Effort) -> None:
         if gauge := self._gauges.get(core):
+            if self._strategy.kind == tasks.CUBES and effort.node is not None:
+                gauge.node = effort.node  # It moves from cube to cube with no new order.
             gauge.note(effort)
         if effort.node is not None:
             self._solved[core] = effort.node
@@ -69,7 +74,7 @@ class Recorder:
         """The model may be late, but the report just before it names its node."""
         self._book.mark(self._solved.get(core, 0), views.SATISFIED)
 
-    def note_event(self, event: events.Event) -> None:
+    def note_event(self, event: events.Event | events.Change) -> None:
         """Once the strategy has handled it, and before any core has its next order."""
         match event:
             case events.Refuted(number):
@@ -80,6 +85,8 @@ class Recorder:
                     self._tree.open[node.id], event.outlines, self._tally.seconds
                 )
                 self._report(node, f"is split into {count(len(event.parts), 'part')}")
+            case events.Grew(number, outlines):
+                self._book.add_children(self._tree.open[number], outlines, self._tally.seconds)
             case events.LimitReached(core) if node := self._open_node_of(core):
                 self._book.mark(node.id, views.STOPPED)
                 self._report(node, "reached its limit, and is left to its children")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...protocol.tasks import Advice
+from ...protocol.tasks import Advice, News
 from .tree import Node, Part
 
 
@@ -20,7 +20,10 @@ class CoreLost:
 
 @dataclass(frozen=True)
 class Refuted:
+    """Under the assumptions in `core`."""
+
     node: int
+    core: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class SplitReady:
     core: int
     parts: tuple[Part, ...]
     outlines: list[list[int]] = field(default_factory=list)  # For people.
+    assumed: tuple[int, ...] = ()  # What their covering rests on.
 
 
 @dataclass(frozen=True)
@@ -59,8 +63,25 @@ class SolverSaved:
     file: str
 
 
-TreeEvent = CoreGranted | CoreLost | Refuted | SplitReady | LimitReached
-Event = TreeEvent | ClausesArrived | IntakeCounted | SolverSaved
+@dataclass(frozen=True)
+class Heard:
+    core: int
+    news: News
+
+
+_OfTree = CoreGranted | CoreLost | Refuted | SplitReady | LimitReached
+Event = _OfTree | ClausesArrived | IntakeCounted | SolverSaved | Heard
+
+
+@dataclass(frozen=True)
+class Grew:
+    """The strategy itself has given this node its children."""
+
+    node: int
+    outlines: list[list[int]]
+
+
+Change = Grew | Refuted
 
 
 @dataclass(frozen=True)
@@ -98,4 +119,21 @@ class AnswerUnsat:
     pass
 
 
-Command = Solve | Split | Advise | Discard | AnswerUnsat
+@dataclass(frozen=True)
+class Publish:
+    """The fields of jobs.Answers. For models, the last two are empty."""
+
+    models: list[bytes | None]
+    cores: list[list[int] | None]
+    queries: list[int]
+
+
+@dataclass(frozen=True)
+class Finish:
+    """After the last of many answers. `is_complete` says whether there are no more models."""
+
+    answer: str
+    is_complete: bool = False
+
+
+Command = Solve | Split | Advise | Discard | AnswerUnsat | Publish | Finish

@@ -1,6 +1,6 @@
 """What a checkpoint keeps of a search. Its fields are a stored format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .tree import Part, PartitionTree
@@ -19,6 +19,8 @@ class SavedSearch:
     open: list[dict[str, Any]]  # Parents first. With none, only the proof is left to make.
     clauses: bytes  # The best of the pools, as records.
     solvers: list[tuple[int, int, str]]  # The node, rank and file of each snapshot.
+    core: list[int] = field(default_factory=list)  # The assumptions that all of this rests on.
+    cubes: dict[str, Any] | None = None  # With them, the nodes are only their outline.
 
 
 def open_nodes(tree: PartitionTree) -> list[dict[str, Any]]:

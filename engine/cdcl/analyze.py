@@ -1,7 +1,8 @@
 """Conflict analysis: learn the first-UIP clause, jump back, and assert it.
 
 The learnt clause's tag is the largest of all that was resolved, top-level units included.
-Leaves every mark cleared.
+Its LBD leaves out the levels of assumptions, which would make all clauses look equally bad
+(Audemard, Lagniez and Simon, 2013). Leaves every mark cleared.
 """
 
 from ..literals import NO_LITERAL, negate, variable_of
@@ -43,7 +44,7 @@ def _take(state: State, literal: int) -> None:
     add_to_draft(state, literal)
     level = state.trail.levels[assignment.level]
     if level.members == 0:
-        state.draft.lbd += 1
+        state.draft.lbd += assignment.level > state.assumptions.count
         level.earliest = assignment.position
     elif assignment.position < level.earliest:
         level.earliest = assignment.position
@@ -55,10 +56,10 @@ def _count_levels(state: State, clause: int, most: int) -> int:
     """The literal that it implies counts as a level of its own, as it did when it was learnt."""
     state.analysis.stamp += 1
     stamp, count = state.analysis.stamp, 1
-    state.trail.levels[0].stamp = stamp
     for position in range(start_of(clause), end_of(state, clause)):
-        level = state.trail.levels[level_of(state, state.arena.words[position])]
-        count += level.stamp != stamp
+        number = level_of(state, state.arena.words[position])
+        level = state.trail.levels[number]
+        count += (level.stamp != stamp) & (number > state.assumptions.count)
         level.stamp = stamp
         if count == most:
             break

@@ -23,6 +23,8 @@ def next_variable(state: State) -> int:
 @hot
 def _phase_of(state: State, variable: int) -> int:
     phases = state.phases
+    if phases.has_forced and phases.forced[variable] != UNSET:
+        return phases.forced[variable]
     if phases.use_target and phases.target[variable] != UNSET:
         return phases.target[variable]
     return phases.saved[variable]
@@ -47,8 +49,8 @@ def _decide_assumption(state: State, literal: int) -> int:
 @routine
 def decide(state: State) -> int:
     """Open a level. Returns OK, SATISFIED or ASSUMPTIONS_FAILED."""
-    if state.trail.level < len(state.assumptions):
-        return _decide_assumption(state, state.assumptions[state.trail.level])
+    if state.trail.level < state.assumptions.count:
+        return _decide_assumption(state, state.assumptions.literals[state.trail.level])
     if state.trail.size == state.variables:
         return SATISFIED
     variable = next_variable(state)

@@ -73,7 +73,9 @@ def export_draft(state: State, limited: bool) -> None:
 def offer_draft(state: State) -> None:
     """Export a new clause if it passes the filter, or may pass some receiver's limit."""
     draft, rule = state.draft, state.sharing.filter
-    if draft.size <= rule.size or draft.lbd <= rule.lbd or _is_drawn(rule):
+    rule.size_sum += draft.size
+    is_short = rule.below_mean and draft.size * state.counters.conflicts < rule.size_sum
+    if is_short or draft.size <= rule.size or draft.lbd <= rule.lbd or _is_drawn(rule):
         export_draft(state, False)
     elif draft.size <= rule.flow_size:
         export_draft(state, True)

@@ -19,6 +19,7 @@ from .trail import unit_tag
 # How many numbers ahead memory is asked for: first a clause's two watch lists, then their places
 # in the pool. Without this a formula that outgrows the caches loads at a fraction of the speed.
 _FAR, _NEAR = 96, 48
+READ_AHEAD = _FAR + WATCHED + 1
 
 _DRAFTED = 2  # The value of a literal while it is in the draft.
 _FULL_TALLY = 255

@@ -20,7 +20,7 @@ def traits(state: State) -> list[Array[Any]]:
     return [
         *(state.names, state.assignments, state.order.activity),
         *(history.resting, history.last_conflict),
-        *(phases.original, phases.saved, phases.target, phases.best),
+        *(phases.original, phases.saved, phases.target, phases.best, phases.forced),
     ]
 
 
@@ -31,6 +31,7 @@ def add_variables(state: State, count: int) -> None:
     for per_literal in (state.values, state.watches.lists):
         per_literal.grow(2 * slots)
     analysis.stamps.grow(2 * slots, keep=0)
+    state.assumptions.literals.grow(2 * slots, keep=state.assumptions.count)
     for kept in (*traits(state), trail.literals, order.heap, order.place, state.queue.links):
         kept.grow(slots)
     for scratch in (

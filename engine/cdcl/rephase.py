@@ -25,7 +25,7 @@ class Luck(Step):
 
     def run(self, runner: Runner) -> Sliced[None]:
         state, self.due = runner.state, NEVER
-        if len(state.assumptions) or not warm.has_later_kernels():
+        if state.assumptions.count or not warm.has_later_kernels():
             return
         for is_negative, step in ((True, 1), (False, 1), (True, -1), (False, -1)):
             attempt = Try()
@@ -77,7 +77,7 @@ class Rephasing(Step):
         ticks = int(self._options["walk_effort"] * self._watch.lap(state))
         if ticks < state.arena.learnt_from + state.watches.used or not warm.has_later_kernels():
             return
-        if not len(state.assumptions):
+        if not state.assumptions.count:
             runner.with_room(partial(warm_phases, state))
         walker = Walker(given_clauses(state), phases.saved.numpy, self._seed ^ self._count)
         offset = counters.ticks

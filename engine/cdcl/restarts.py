@@ -88,7 +88,7 @@ def _precedence(state: State, variable: int) -> float:
 @hot
 def _reusable_levels(state: State) -> int:
     """How many levels a restart would only decide again."""
-    trail, level = state.trail, len(state.assumptions)
+    trail, level = state.trail, state.assumptions.count
     if trail.size == state.variables:
         return trail.level
     threshold = _precedence(state, next_variable(state))

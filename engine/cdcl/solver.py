@@ -1,7 +1,6 @@
 """The CDCL solver as Python sees it: add clauses, run a slice, read the answer."""
 
 from collections import deque
-from collections.abc import Iterable
 from enum import Enum
 from random import Random
 
@@ -10,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...protocol.options import Value, resolve
 from ..formula import largest_variable
-from ..literals import dimacs_number
+from ..literals import FIRST_INVENTED, dimacs_number
 from ..proof import Ledger
 from . import memory
+from .assumptions import Question, pose
 from .bandit import Bandit
 from .clauses import FIRST_CLAUSE
 from .history import FIRST_WEIGHT
@@ -58,6 +58,7 @@ class Cdcl:
         self._inbox: deque[Parcel] = deque()
         self._chore: Sliced[None] | None = None  # A step that has paused.
         self._chore_activity = ""
+        self._question = Question()
         self._cleaning, bandit = Cleaning(settings), Bandit(settings)
         self.steps: list[Step] = [Luck(settings), self._cleaning]
         self.steps += [Alternation(state, settings, bandit), Rephasing(settings, seed), bandit]
@@ -71,8 +72,11 @@ class Cdcl:
             return
         if literals[-1] != 0:
             raise ValueError("the last clause has no closing 0")
+        self._queue(self.admit(literals), tag)
+
+    def _queue(self, inner: NDArray[np.int32], tag: int) -> None:
         batch = Batch()
-        batch.numbers.point_at(self.admit(literals))
+        batch.numbers.point_at(inner)
         batch.tag = tag
         if len(self.state.watches.pool) == 0:
             tallies = Tallies()
@@ -98,10 +102,25 @@ class Cdcl:
         if clean_interval:
             self._cleaning.set_interval(clean_interval)
 
-    def assume(self, literals: Iterable[int]) -> None:
-        """Replace the assumptions under which `run` answers."""
-        inner = self.admit(np.array(list(dict.fromkeys(literals)), np.int32))
-        self.state.assumptions.point_at(2 * np.abs(inner) + (inner < 0))
+    def assume(self, literals: ArrayLike) -> None:
+        """Replace the assumptions under which `run` answers. Clauses that wait come in first."""
+        numbers, question = np.array(literals, np.int32), self._question
+        question.numbers.point_at(numbers)
+        if self._chore or self._inbox or not pose(self.state, question, len(numbers)):
+            self.admit(numbers)
+            pose(self.state, question, len(numbers))
+
+    def force_phases(self, literals: NDArray[np.int32]) -> None:
+        inner, phases = self.admit(literals), self.state.phases
+        phases.forced.numpy[np.abs(inner)], phases.has_forced = np.sign(inner), True
+
+    def freeze(self, variables: ArrayLike) -> None:
+        """Have these variables for good."""
+        self.admit(np.array(variables, np.int32))
+
+    def restart_cleaning(self) -> None:
+        """Clean as often as at the start, since older clauses may be of little use from now on."""
+        self._cleaning.start_over()
 
     def run(self, ticks: int = NEVER, conflicts: int = NEVER) -> Answer:
         """Work until there is an answer, or for about so many more ticks or conflicts."""
@@ -156,8 +175,8 @@ class Cdcl:
 
     @property
     def refutation_tag(self) -> int:
-        """After UNSAT, the clauses with tags up to this one are unsatisfiable."""
-        return self.state.refutation_tag
+        """After either kind of UNSAT, that rests on the clauses with tags up to this one."""
+        return self.state.refutation_tag if self.state.refuted else self.state.draft.tag
 
     def admit(self, literals: NDArray[np.int32]) -> NDArray[np.int32]:
         """Go to the top level, and give these literals as they are numbered inside.
@@ -171,14 +190,27 @@ class Cdcl:
             self._name_up_to(largest)
         return variables_named(self.state, literals) if self.state.is_renumbered else literals
 
+    def horizon(self, tick_limit: int, conflict_limit: int) -> tuple[int, int]:
+        """These limits, or the counts at which a step is due if those come first."""
+        state = self.state
+        steps = [step for step in self.steps if step.is_active(state)]
+        return (
+            min(tick_limit, *(state.counters.chore_ticks + step.due_ticks for step in steps)),
+            min(conflict_limit, *(step.due for step in steps)),
+        )
+
     def _name_up_to(self, largest: int) -> None:
-        state, phases, count = self.state, self.state.phases, largest - self.variables
-        first, first_name = state.variables + 1, self.variables + 1
-        memory.add_variables(state, count)
-        state.named.grow(largest + 1)
-        state.named.numpy[first_name:] = np.arange(first, first + count, dtype=np.int32)
-        state.names.numpy[first:] = np.arange(first_name, largest + 1, dtype=np.int32)
-        first_phases = _first_phases(self.options["phase"], count, self._seed)
+        names = np.arange(self.variables + 1, largest + 1, dtype=np.int32)
+        self.state.named.grow(largest + 1)
+        self._add_variables(names)
+
+    def _add_variables(self, names: NDArray[np.int32]) -> None:
+        state, phases, first = self.state, self.state.phases, self.state.variables + 1
+        memory.add_variables(state, len(names))
+        state.names.numpy[first:] = names
+        are_named = np.flatnonzero(names < FIRST_INVENTED)
+        state.named.numpy[names[are_named]] = first + are_named
+        first_phases = _first_phases(self.options["phase"], len(names), self._seed)
         phases.original.numpy[first:] = phases.saved.numpy[first:] = first_phases
         if first == 1 and self._seed:
             _shuffle_first_decisions(state, self._seed)
@@ -195,14 +227,10 @@ class Cdcl:
         if self._inbox and (state.trail.level == 0 or len(self._inbox) > self._patience):
             return self._import(tick_limit)
         state.sharing.awaits_restart = bool(self._inbox)
-        steps = [step for step in self.steps if step.is_active(state)]
-        if due := [step for step in steps if step.is_due(state)]:
-            return self._start(due[0], tick_limit)
-        return search(
-            state,
-            min(tick_limit, *(state.counters.chore_ticks + step.due_ticks for step in steps)),
-            min(conflict_limit, *(step.due for step in steps)),
-        )
+        for step in self.steps:
+            if step.is_due(state) and step.is_active(state):
+                return self._start(step, tick_limit)
+        return search(state, *self.horizon(tick_limit, conflict_limit))
 
     def _start(self, step: Step, tick_limit: int) -> int:
         state = self.state

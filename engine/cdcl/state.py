@@ -121,9 +121,18 @@ class Phases(Struct):
     saved: Array[i8]
     target: Array[i8]
     best: Array[i8]
+    forced: Array[i8]  # What the caller wants whenever a variable is decided, or UNSET.
+    has_forced: bool
     target_size: int
     best_size: int
     use_target: bool
+
+
+class Assumptions(Struct):
+    """Distinct literals. The i-th is decided at level i + 1."""
+
+    literals: Array[i32]
+    count: int
 
 
 class Draft(Struct):
@@ -215,6 +224,8 @@ class Filter(Struct):
 
     size: int
     lbd: int
+    below_mean: bool
+    size_sum: int  # Of the clauses so far.
     chance: float
     random: int
     flow_size: int
@@ -277,7 +288,7 @@ class State(Struct):
     restarts: Restarts
     candidates: Candidates
     occurrences: Array[i32]  # Per literal, among the candidates for vivifying.
-    assumptions: Array[i32]  # Distinct literals; the i-th is decided at level i + 1.
+    assumptions: Assumptions
     sharing: Sharing
     counters: Counters
     proof: ProofLog

@@ -28,6 +28,10 @@ class Cleaning(Step):
         self._interval = interval
         self.due = self._conflicts + int(interval * math.sqrt(max(self._count, 1)))
 
+    def start_over(self) -> None:
+        self._count = 0
+        self.set_interval(self._interval)
+
     def run(self, runner: Runner) -> Sliced[None]:
         options, state = self._options, runner.state
         self._count += 1

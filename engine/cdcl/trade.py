@@ -34,6 +34,7 @@ class Trade:
         rule = self._sharing.filter
         rule.size, rule.lbd = options["share_size"], options["share_lbd"]
         rule.chance, rule.random = options["share_random"], seed
+        rule.below_mean = options["share_below_mean"] == "on"
         rule.units = options["share_units"] == "on"
         rule.grows = options["share_growth"] == "on"
         rule.may_rise = options["only_child"] == "portfolio"

@@ -1,4 +1,4 @@
-"""The rules of DIMACS CNF around the scanner: the header, the ending, and the counts."""
+"""The rules of DIMACS CNF and iCNF around the scanner: header, ending, counts and queries."""
 
 import re
 import sys
@@ -17,16 +17,21 @@ _LOOKAHEAD = 256
 
 _REST_OF_LINE = re.compile(rb"[^\r\n]{0,%d}" % _LOOKAHEAD)
 _HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
+_QUERIES_HEADER = re.compile(rb"p\s+inccnf(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
 
 
 class Parser:
     """Takes text in pieces, cut anywhere, and gives literals with a 0 after each clause.
 
     Nothing that it gave may be used until `finish` has returned. Both raise InputError.
+    If it `takes_queries`, it gives one as it does a clause, and `queries` has where each starts.
     """
 
-    def __init__(self, strict: bool = False) -> None:
+    def __init__(self, strict: bool = False, takes_queries: bool = False) -> None:
         self.warnings: list[str] = []
+        self.queries: list[int] = []
+        self._takes_queries, self._is_incremental = takes_queries, False
+        self._query_line = self._before_query = 0  # Of the latest: its line, and the 0s before it.
         self._strict = strict
         self._scanner = Scanner()
         self._scanner.line = 1
@@ -51,17 +56,36 @@ class Parser:
 
     def finish(self) -> NDArray[np.int32]:
         numbers = self._scan(self._held + b"\n", len(self._held))
+        if self._is_in_query:
+            raise InputError("the last query has no closing 0. Was it cut off?", self._query_line)
         if self._scanner.clause_size:
             cause = "the last clause has no closing 0. Was the file cut off?"
             raise InputError(cause, self._scanner.number_line)
-        if self._header_line:
+        if self._is_incremental:
+            self._check_queries()
+        elif self._header_line:
             self._check_zeros()
             self._check_counts()
         elif self.clauses:
-            self._warn("there is no 'p cnf' header")
+            self.warn("there is no 'p cnf' header")
         else:
             raise InputError("the file is empty: it has no header and no clauses")
         return numbers
+
+    def with_units(self, numbers: NDArray[np.int32], literals: list[int]) -> NDArray[np.int32]:
+        """After `finish`: as if the file went on with a clause for each of these literals."""
+        text = b"".join(b"%d 0\n" % literal for literal in literals)
+        self._scanner.ended = self._scanner.in_comment = False
+        return np.concatenate((numbers, self._scan(text, len(text)))) if text else numbers
+
+    def warn(self, text: str) -> None:
+        if self._strict:
+            raise InputError(f"{text} (refused by --strict)", self._header_line or None)
+        self.warnings.append(text)
+
+    @property
+    def _is_in_query(self) -> bool:
+        return bool(self.queries) and self.clauses == self._before_query
 
     def _scan(self, text: bytes, stop: int) -> NDArray[np.int32]:
         scanner = self._scanner
@@ -84,6 +108,8 @@ class Parser:
         starts_file = not scanner.number_line and not self._header_line
         if scanner.ended:
             cause = f"only a 0 may follow the '%' that ends a formula, found {quote(text)}"
+        elif self._is_incremental and text.split()[0] in (b"a", b"A"):
+            return self._take_query()
         elif starts_line and text.split()[0] == b"%":
             scanner.ended = True
             return 1
@@ -95,16 +121,19 @@ class Parser:
 
     def _take_header(self, text: bytes) -> int:
         scanner = self._scanner
-        header = _HEADER.match(text)
+        is_incremental = self._takes_queries and b"inccnf" in text.lower().split()[1:2]
+        header = (_QUERIES_HEADER if is_incremental else _HEADER).match(text)
         if not header or header.end() == _LOOKAHEAD:
-            expected = f"expected 'p cnf VARIABLES CLAUSES', found {quote(text)}"
-            raise InputError(foreign.name_dialect(text) or expected, scanner.line)
+            form = "'p inccnf' alone" if is_incremental else "'p cnf VARIABLES CLAUSES'"
+            dialect = None if is_incremental else foreign.name_dialect(text)
+            raise InputError(dialect or f"expected {form}, found {quote(text)}", scanner.line)
         if self._header_line:
             cause = f"a second header; the first is on line {self._header_line}"
             raise InputError(cause, scanner.line)
         if scanner.number_line:
             raise InputError("the header must come before the clauses", scanner.line)
-        variables, clauses = int(header[1]), int(header[2])
+        self._is_incremental = is_incremental
+        variables, clauses = (0, sys.maxsize) if is_incremental else map(int, header.group(1, 2))
         if variables > limits.MAX_VARIABLES:
             cause = f"the header declares {variables} variables; satd's limit is 100 million"
             raise InputError(cause, scanner.line)
@@ -112,6 +141,22 @@ class Parser:
         self._header_line = scanner.line
         scanner.declared_clauses = min(clauses, sys.maxsize)
         return header.end()
+
+    def _take_query(self) -> int:
+        scanner = self._scanner
+        if self._is_in_query:
+            raise InputError("this query has no closing 0", self._query_line)
+        if scanner.clause_size:
+            raise InputError("the clause before a query has no closing 0", scanner.number_line)
+        self.queries.append(scanner.literals + scanner.clauses)
+        self._query_line, self._before_query = scanner.line, scanner.clauses
+        return len(b"a")
+
+    def _check_queries(self) -> None:
+        if not self.queries:
+            self.warn("there is no query, so the file counts as plain CNF")
+        elif ignored := self.clauses - self._before_query - 1:
+            self.warn(f"no query follows the last {count(ignored, 'clause')}")
 
     def _check_zeros(self) -> None:
         """A missing 0 joins two clauses and a stray 0 is an empty one: either changes answers."""
@@ -132,12 +177,7 @@ class Parser:
     def _check_counts(self) -> None:
         if self.clauses != self._declared_clauses:
             declared = count(self._declared_clauses, "clause")
-            self._warn(f"the header declares {declared}, but the file has {self.clauses:,}")
+            self.warn(f"the header declares {declared}, but the file has {self.clauses:,}")
         if self.variables > self._declared_variables:
             declared = count(self._declared_variables, "variable")
-            self._warn(f"the header declares {declared}, but variable {self.variables} occurs")
-
-    def _warn(self, text: str) -> None:
-        if self._strict:
-            raise InputError(f"{text} (refused by --strict)", self._header_line or None)
-        self.warnings.append(text)
+            self.warn(f"the header declares {declared}, but variable {self.variables} occurs")

@@ -1,5 +1,7 @@
-"""Splitting a node into children, with lookahead or VSIDS to choose the variables."""
+"""Splitting a node into children or many cubes, with lookahead or VSIDS to choose the variables."""
 
+from .choosers import SolvedError
+from .cuber import Cuber
 from .split import Child, Splitter
 
-__all__ = ["Child", "Splitter"]
+__all__ = ["Child", "Cuber", "SolvedError", "Splitter"]

@@ -20,7 +20,7 @@ from .state import Lookahead
 
 NO_CHOICE = 0
 
-_MEASURES = {"assigned": (1.0, 0.0), "binaries": (0.0, 1.0), "mixed": (0.3, 0.7)}
+_MEASURES = {"assigned": (1.0, [0.0]), "binaries": (0.0, [1.0]), "mixed": (0.3, [0.7])}
 _MOST_FACTS = 4096
 _SHORTLIST = 4096  # Outlives its decision where preselecting again costs too much.
 _TRIGGER_DECAY = 0.95
@@ -33,23 +33,24 @@ class SolvedError(Exception):
         self.answer = answer
 
 
+def search(solver: Cdcl, conflicts: int) -> Sliced[None]:
+    """With no conflicts, this only loads the clauses that wait."""
+    counters = solver.state.counters
+    backtrack_to_top(solver.state)
+    limit = counters.conflicts + conflicts
+    while True:
+        answer = solver.run(solver.options["slice_ticks"], limit - counters.conflicts)
+        if answer is not Answer.UNKNOWN:
+            raise SolvedError(answer)
+        if counters.conflicts >= limit and not solver.is_busy:
+            return
+        yield
+
+
 class Chooser(ABC):
     def __init__(self, solver: Cdcl, options: Options) -> None:
         self._solver, self._state, self._options = solver, solver.state, options
         self.look = Lookahead()
-
-    def search(self, conflicts: int) -> Sliced[None]:
-        """With no conflicts, this only loads the clauses that wait."""
-        solver, counters = self._solver, self._state.counters
-        backtrack_to_top(self._state)
-        limit = counters.conflicts + conflicts
-        while True:
-            answer = solver.run(self._options["slice_ticks"], limit - counters.conflicts)
-            if answer is not Answer.UNKNOWN:
-                raise SolvedError(answer)
-            if counters.conflicts >= limit and not solver.is_busy:
-                return
-            yield
 
     def enter(self, cube: list[int]) -> bool:
         """Put the cube on the trail. False if propagation refutes it."""
@@ -64,7 +65,7 @@ class Chooser(ABC):
 
     def _free_among(self, variables: NDArray[np.intp], tabu: set[int]) -> NDArray[np.intp]:
         is_free = self._state.values.numpy[2 * variables] == UNSET
-        return variables[is_free & ~np.isin(variables, list(tabu))]
+        return variables[is_free & ~np.isin(variables, list(tabu)) if tabu else is_free]
 
     def _all_free(self, tabu: set[int]) -> NDArray[np.intp]:
         return self._free_among(np.arange(1, self._state.variables + 1), tabu)
@@ -91,7 +92,7 @@ class ByActivity(Chooser):
         state = self._state
         if self._searched_tag != self.look.tag:
             self._searched_tag = self.look.tag
-            yield from self.search(self._options["split_conflicts"])
+            yield from search(self._solver, self._options["split_conflicts"])
         if not self.enter(cube) or len(free := self._all_free(tabu)) == 0:
             return NO_CHOICE
         variable = int(free[state.order.activity.numpy[free].argmax()])
@@ -107,7 +108,9 @@ class ByLookahead(Chooser):
         self._shortlist: NDArray[np.intp] = np.zeros(0, np.intp)
         self._decisions = 0
         look, rules = self.look, self.look.rules
-        rules.assigned_weight, rules.binary_weight = _MEASURES[options["lookahead_measure"]]
+        rules.assigned_weight, weights = self._measure()
+        rules.clause_weights.point_at(np.array([0, 0, *weights], np.float64))
+        self._reads_clauses = any(weights) or options["double_lookahead"] == "on"
         rules.necessary = options["necessary_assignments"] == "on"
         rules.equivalences = options["equivalences"] == "on"
         rules.resolvents = options["resolvents"] == "on"
@@ -133,7 +136,7 @@ class ByLookahead(Chooser):
             free = free if len(free) else self._all_free(tabu)
             return -int(free[0]) if len(free) else NO_CHOICE
         true, false = look.differences.numpy[2 * probed], look.differences.numpy[2 * probed + 1]
-        best = combine(true, false).argmax()
+        best = self._best(true, false)
         return int(probed[best] if true[best] < false[best] else -probed[best])
 
     def probe(self, candidates: NDArray[np.intp]) -> Sliced[bool]:
@@ -144,13 +147,20 @@ class ByLookahead(Chooser):
         double.trigger *= _TRIGGER_DECAY
         double.width = self._width(double.failures, double.runs)
         while look.next < len(candidates) and state.counters.ticks < look.end:
-            if not len(look.occurrences.start) and (look.rules.binary_weight or double.enabled):
+            if not len(look.occurrences.start) and self._reads_clauses:
                 list_occurrences(state, look.occurrences)
             pause = min(look.end, state.counters.ticks + self._options["slice_ticks"])
             if not self._holds(self._solver.with_room(partial(look_ahead, state, look, pause))):
                 return False
             yield
         return True
+
+    def _measure(self) -> tuple[float, list[float]]:
+        """The weight of an assigned variable, and those of new clauses by their size from 2 on."""
+        return _MEASURES[self._options["lookahead_measure"]]
+
+    def _best(self, true: NDArray[np.float64], false: NDArray[np.float64]) -> int:
+        return int(combine(true, false).argmax())
 
     def _width(self, failures: int, tries: int) -> int:
         """Where literals fail often, it pays to try more of them."""

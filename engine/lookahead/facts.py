@@ -1,6 +1,14 @@
 """Decisions, and the clauses that lookahead derives under them."""
 
-from ..cdcl.clauses import add_derived, add_to_draft, has_room, log_draft, start_draft
+from ..cdcl.clauses import (
+    add_derived,
+    add_to_draft,
+    delete_watched,
+    end_of,
+    has_room,
+    log_draft,
+    start_draft,
+)
 from ..cdcl.propagate import propagate
 from ..cdcl.state import CONFLICT, FALSE, NEED_ROOM, OK, TRUE, UNSET, State
 from ..cdcl.trail import assign, assume, backtrack, decision_at
@@ -129,3 +137,14 @@ def catch_up(state: State, look: Lookahead) -> int:
 @kernel
 def enter(state: State, look: Lookahead) -> int:
     return catch_up(state, look)
+
+
+@kernel
+def forget_since(state: State, mark: int) -> None:
+    """Go to the top level, and drop the long clauses from this word of the arena on."""
+    backtrack(state, 0)
+    arena, clause = state.arena, mark
+    while clause < arena.size:
+        delete_watched(state, clause)
+        clause = end_of(state, clause)
+    arena.size = arena.learnt_from = mark

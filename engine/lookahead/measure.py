@@ -1,4 +1,4 @@
-"""How much a probe reduces the formula: the variables it assigns, and the new binary clauses."""
+"""How much a probe reduces the formula: the variables it assigns, and the clauses it shortens."""
 
 from ..cdcl.clauses import FIRST_CLAUSE, end_of, start_of
 from ..cdcl.state import FALSE, TRUE, UNSET, State
@@ -8,6 +8,7 @@ from .double import tally
 from .state import Lookahead, Occurrences
 
 _BINARY = 2
+_NOT_NEW = 0
 
 
 @kernel
@@ -36,18 +37,18 @@ def list_occurrences(state: State, occurrences: Occurrences) -> None:
 
 
 @hot
-def _became_binary(state: State, clause: int, falsified_at: int) -> bool:
+def _new_size(state: State, clause: int, falsified_at: int, longest: int) -> int:
     """Only the literal that was falsified last counts a clause, so none counts twice."""
     free = 0
     for position in range(start_of(clause), end_of(state, clause)):
         literal = state.arena.words[position]
         value = state.values[literal]
         free += value == UNSET
-        if value == TRUE or free > _BINARY:
-            return False
+        if value == TRUE or free > longest:
+            return _NOT_NEW
         if value == FALSE and state.assignments[variable_of(literal)].position > falsified_at:
-            return False
-    return free == _BINARY
+            return _NOT_NEW
+    return free
 
 
 @hot
@@ -57,16 +58,22 @@ def first_of_probe(state: State) -> int:
 
 
 @routine
-def count_new_binaries(state: State, look: Lookahead) -> int:
-    occurrences, count = look.occurrences, 0
+def measure(state: State, look: Lookahead, probed: int) -> int:
+    """Set the probe's difference. Returns how many binary clauses it makes."""
+    occurrences, weights, count = look.occurrences, look.rules.clause_weights, 0
+    difference = look.rules.assigned_weight * (state.trail.size - first_of_probe(state))
+    look.differences[probed] = difference
     if len(occurrences.start) == 0:
         return 0
     for position in range(first_of_probe(state), state.trail.size):
         falsified = negate(state.trail.literals[position])
         for index in range(occurrences.start[falsified], occurrences.start[falsified + 1]):
             state.counters.ticks += 1
-            if _became_binary(state, occurrences.clauses[index], position):
+            size = _new_size(state, occurrences.clauses[index], position, len(weights) - 1)
+            difference += weights[size]
+            if size == _BINARY:
                 count += 1
                 if look.double.enabled:
                     tally(state, look.double, occurrences.clauses[index])
+    look.differences[probed] = difference
     return count

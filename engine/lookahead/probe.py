@@ -14,7 +14,7 @@ from ..literals import NO_LITERAL, negate, positive
 from ..native import hot, kernel, routine
 from .double import clear_tallies, look_twice
 from .facts import catch_up, note
-from .measure import count_new_binaries, first_of_probe
+from .measure import first_of_probe, measure
 from .state import EQUIVALENCE, FAILED, NECESSARY, RESOLVENT, Lookahead
 
 _MOST_RESOLVENTS = 64  # Per variable. More would slow the later probes down.
@@ -37,9 +37,8 @@ def _reason_about(state: State, look: Lookahead, probed: int, implied: int) -> N
 @routine
 def _study(state: State, look: Lookahead, probed: int) -> int:
     """Measure a probe that propagated without a conflict, and note the facts that it shows."""
-    rules, double, first = look.rules, look.double, first_of_probe(state)
-    assigned, binaries = state.trail.size - first, count_new_binaries(state, look)
-    look.differences[probed] = rules.assigned_weight * assigned + rules.binary_weight * binaries
+    double, first = look.double, first_of_probe(state)
+    assigned, binaries = state.trail.size - first, measure(state, look, probed)
     for position in range(first + 1, state.trail.size):
         _reason_about(state, look, probed, state.trail.literals[position])
     state.counters.ticks += assigned

@@ -6,13 +6,14 @@ overlap, whatever the cubes are. While the solver holds what remains after i cub
 have tags up to the node's depth + i.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..cdcl import Answer, Cdcl
 from ..cdcl.runner import Sliced
 from ..cdcl.schedule import Options
 from ..proof import SplitProof
-from .choosers import NO_CHOICE, ByActivity, ByLookahead, SolvedError
+from .choosers import NO_CHOICE, ByActivity, ByLookahead, SolvedError, search
 
 Clause = list[int]
 
@@ -39,10 +40,15 @@ def _negated(cube: list[int]) -> Clause:
 
 
 class Splitter:
-    """`solver` has been given the node's clauses, with tags up to `depth`."""
+    """`solver` has been given the node's clauses, with tags up to `depth`, and the assumptions."""
 
     def __init__(
-        self, solver: Cdcl, options: Options, depth: int, proof: SplitProof | None = None
+        self,
+        solver: Cdcl,
+        options: Options,
+        depth: int,
+        proof: SplitProof | None = None,
+        assumptions: Sequence[int] = (),
     ) -> None:
         self._solver, self._options, self._depth, self._proof = solver, options, depth, proof
         kind = ByLookahead if options["split_by"] == "lookahead" else ByActivity
@@ -52,12 +58,14 @@ class Splitter:
         self._end = self._decision_ticks = 0
         self.children: list[Child] = []
         self.refuted_cubes = 0
+        self._assumptions = assumptions
+        self.core: list[int] = []  # Only under these assumptions do the children cover the node.
 
     def split(self, parts: int) -> Sliced[Answer]:
         """Make up to `parts` children. An answer other than UNKNOWN is the whole node's."""
         options = self._options
         try:
-            yield from self._chooser.search(conflicts=0)
+            yield from search(self._solver, conflicts=0)
             self._end = self._solver.state.counters.ticks + options["lookahead_ticks"]
             if options["splitting"] == "simple":
                 self._decision_ticks = options["lookahead_ticks"] // (parts - 1)
@@ -70,6 +78,7 @@ class Splitter:
             if solved.answer is Answer.SAT or self._solver.refutation_tag <= self._depth:
                 return solved.answer
             self.refuted_cubes += 1
+            self.core = [] if solved.answer is Answer.UNSAT else self._solver.core()
         if self._proof:
             self._proof.close()
         if options["sort_children"] == "on":
@@ -108,8 +117,9 @@ class Splitter:
         return min(self._decision_ticks, self._end - self._solver.state.counters.ticks)
 
     def _extend(self, cube: list[int], tabu: set[int]) -> Sliced[int]:
-        literal = yield from self._chooser.choose(cube, tabu, self._ticks())
-        self._lemmas += [(list(cube), lemma) for lemma in self._chooser.take_lemmas()]
+        under = [*self._assumptions, *cube]
+        literal = yield from self._chooser.choose(under, tabu, self._ticks())
+        self._lemmas += [(under, lemma) for lemma in self._chooser.take_lemmas()]
         return literal
 
     def _cut_off(self, cube: list[int], share: float) -> Sliced[bool]:
@@ -122,7 +132,7 @@ class Splitter:
         if cube:
             self._chooser.look.tag += 1
             self._solver.add_clauses([*_negated(cube), 0], self._chooser.look.tag)
-            yield from self._chooser.search(conflicts=0)
+            yield from search(self._solver, conflicts=0)
         return True
 
     def _make_child(self, cube: list[int], share: float) -> Child:

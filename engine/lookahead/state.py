@@ -54,7 +54,7 @@ class Double(Struct):
 
 class Rules(Struct):
     assigned_weight: float
-    binary_weight: float
+    clause_weights: Array[f64]  # Of a new clause, by its size. Longer ones do not count.
     necessary: bool
     equivalences: bool
     resolvents: bool

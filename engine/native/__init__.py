@@ -1,11 +1,12 @@
 """Python source that runs as machine code: C-like structs, and functions that numba compiles."""
 
-from .functions import hot, kernel, overlay, prefetch, routine
+from .functions import bound, hot, kernel, overlay, prefetch, routine
 from .structs import Array, Struct, f32, f64, i8, i16, i32, i64, u8
 
 __all__ = [
     "Array",
     "Struct",
+    "bound",
     "f32",
     "f64",
     "hot",

@@ -7,6 +7,7 @@ called by compiled code alone; `@hot` is always inlined. Compiled code allocates
 import ctypes
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 from . import cache
@@ -52,18 +53,18 @@ class Kernel(Routine):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, inline=False)
         self.name = f"{function.__module__}.{function.__name__}"
-        self._entry: Callable[..., int] | None = None
+        self.entry: Callable[..., int] | None = None
         KERNELS.append(self)
 
     def load(self, wait: bool = True) -> None:
         """Without `wait`, do nothing if another process is compiling this kernel."""
-        if self._entry is None and (code := cache.fetch(self.name, self._compile, wait)):
+        if self.entry is None and (code := cache.fetch(self.name, self._compile, wait)):
             from .machine import link
 
             types = [ctypes.c_void_p if is_struct(p) else _C_TYPES[p] for p in self.parameters]
             # numba's convention: a status comes back; the result and the error go out by pointer.
             entry = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *types)
-            self._entry = entry(link(code))
+            self.entry = entry(link(code))
 
     def _compile(self) -> bytes:
         from .compiler import compile_kernel
@@ -72,11 +73,33 @@ class Kernel(Routine):
 
     def __call__(self, *arguments: Any) -> Any:
         self.load()
-        assert self._entry is not None
+        assert self.entry is not None
         result, error = _C_TYPES[self.returns](), ctypes.c_void_p()
-        if self._entry(ctypes.byref(result), ctypes.byref(error), *arguments) > 0:
-            raise IndexError(f"{self.name} went out of an array's bounds")
+        if self.entry(ctypes.byref(result), ctypes.byref(error), *arguments) > 0:
+            raise self.out_of_bounds()
         return None if self.returns is None else result.value
+
+    def out_of_bounds(self) -> IndexError:
+        return IndexError(f"{self.name} went out of an array's bounds")
+
+
+def bound(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+    """A cheaper call of a kernel. Each number is given as a c_int64, whose value may change."""
+    kernel = cast(Kernel, function)
+    kernel.load()
+    assert kernel.entry is not None
+    result, error = _C_TYPES[kernel.returns](), ctypes.c_void_p()
+    given = [getattr(argument, "_as_parameter_", argument) for argument in arguments]
+    address = ctypes.cast(cast(Any, kernel.entry), ctypes.c_void_p).value or 0
+    unchecked = ctypes.CFUNCTYPE(ctypes.c_int32)(address)
+    entry = partial(unchecked, ctypes.byref(result), ctypes.byref(error), *given)
+
+    def call() -> Any:
+        if entry() > 0:
+            raise kernel.out_of_bounds()
+        return result.value
+
+    return call
 
 
 def kernel(function: F) -> F:

@@ -26,10 +26,10 @@ class SplitProof:
         The constraints must follow from the cube and the remainder so far by unit propagation.
         """
         before = self._selectors[-1]
-        child = self._define([before, *cube])
+        child = self.define([before, *cube])
         for clause in constraints:
             self._writer.pin([*clause, -child])
-        remainder = self._define([before, -child])
+        remainder = self.define([before, -child])
         self._writer.pin([*(-literal for literal in cube), -remainder])
         self._selectors.append(remainder)
         self._writer.set_selectors(self._selectors)
@@ -40,7 +40,7 @@ class SplitProof:
         """Log that the children cover their parent. The last remainder must be refuted."""
         self._writer.pin(self._children + ([] if self._parent == ALWAYS else [-self._parent]))
 
-    def _define(self, conjuncts: list[int]) -> int:
+    def define(self, conjuncts: list[int]) -> int:
         """The new variable comes first in each step, since a checker tries RAT on that one."""
         name, literals = self._writer.fresh_variable(), [x for x in conjuncts if x != ALWAYS]
         self._writer.pin([name, *(-literal for literal in literals)])

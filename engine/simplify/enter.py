@@ -64,7 +64,7 @@ def enter(state: State, dense: Dense) -> None:
     """For a solver on a settled top level."""
     make_room_for_variables(state, dense)
     notes = dense.notes.numpy
-    notes["is_frozen"][state.assumptions.numpy >> 1] = True
+    notes["is_frozen"][state.assumptions.literals.numpy[: state.assumptions.count] >> 1] = True
     dense.fates.allocate(len(notes))
     for per_literal in (dense.counts, dense.marks):
         per_literal.allocate(2 * len(notes))

@@ -130,7 +130,8 @@ def _move_variables(state: State, dense: Dense, kept: NDArray[np.intp], layout: 
     for per_variable in (*memory.traits(state), dense.notes):
         per_variable.point_at(per_variable.numpy[kept])
     state.values.point_at(state.values.numpy.reshape(-1, 2)[kept].ravel())
-    for listed in (state.trail.literals.numpy[: state.trail.size], state.assumptions.numpy):
+    assumed = state.assumptions.literals.numpy[: state.assumptions.count]
+    for listed in (state.trail.literals.numpy[: state.trail.size], assumed):
         listed[:] = literals[listed]
     state.variables = len(kept) - 1
     state.phases.target_size = state.phases.best_size = 0  # They counted variables that are gone.

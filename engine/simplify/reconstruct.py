@@ -41,13 +41,14 @@ def push_clauses(state: State, dense: Dense, literal: int) -> None:
     around = dense.around
     for index in range(around.count):
         entry = around.entries[index]
-        if entry.pivot == literal:
-            _push(dense, name_of(state, literal))
+        if entry.pivot == literal or dense.keeps_all:
+            _push(dense, name_of(state, entry.pivot))
             for position in range(entry.start, entry.start + entry.size):
                 _push(dense, name_of(state, around.literals[position]))
             _push(dense, 0)
-    _push(dense, name_of(state, negate(literal)))
-    _push(dense, 0)
+    if not dense.keeps_all:
+        _push(dense, name_of(state, negate(literal)))
+        _push(dense, 0)
 
 
 class _Extension(Struct):
@@ -72,6 +73,11 @@ def close_gap(numbers: NDArray[np.int32], variables: int) -> NDArray[np.int32]:
     """Number the invented variables on from the last of the others."""
     gap = np.int32(FIRST_INVENTED - variables - 1)
     return np.where(np.abs(numbers) >= FIRST_INVENTED, numbers - gap * np.sign(numbers), numbers)
+
+
+def open_gap(numbers: NDArray[np.int32], variables: int) -> NDArray[np.int32]:
+    """Undo `close_gap`, for variables."""
+    return np.where(numbers > variables, numbers + (FIRST_INVENTED - variables - 1), numbers)
 
 
 def extend(

@@ -1,23 +1,25 @@
 """A CDCL solver that simplifies its clauses now and then."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...protocol.options import Value
 from .. import warm
 from ..cdcl import Answer, Cdcl
 from ..cdcl.given import given_clauses
+from ..cdcl.numbering import ELIMINATED
 from ..cdcl.runner import Runner, Sliced
 from ..cdcl.schedule import NEVER, Options, Step, Stopwatch, search_ticks
 from ..cdcl.search import search
 from ..cdcl.state import TRUE, UNSET
+from ..formula import as_units
 from ..proof import Ledger
 from .enter import make_room_for_variables
 from .reconstruct import close_gap, extend
+from .restore import take_back
 from .round import Simplifier
 
 
@@ -55,9 +57,9 @@ class Simplifying(Step):
 
 
 class SimplifyingCdcl(Cdcl):
-    """Once a variable is eliminated, no new clause or assumption may name it.
+    """No new clause or assumption may name an eliminated variable, unless it `keep_eliminated`.
 
-    Assumed variables are frozen: they are never eliminated.
+    A frozen variable is never eliminated. Those that are assumed or brought back get frozen.
     """
 
     def __init__(
@@ -73,8 +75,26 @@ class SimplifyingCdcl(Cdcl):
         tally = self.simplifier.dense.tally
         return tally.eliminated + tally.substituted - tally.factored
 
-    def freeze(self, variables: Iterable[int]) -> None:
-        inner = self.admit(np.array(list(variables), np.int32))
+    def keep_eliminated(self) -> None:
+        """Before any simplifying, in a solver with neither tags nor a proof."""
+        self.simplifier.dense.keeps_all = True
+
+    def admit(self, literals: NDArray[np.int32]) -> NDArray[np.int32]:
+        if self.simplifier.dense.keeps_all and len(gone := self._restore(np.abs(literals))):
+            self.freeze(gone)
+        return super().admit(literals)
+
+    def make_available(self, first: int, last: int) -> None:
+        """Have all variables from `first` on, and at least up to `last`, without freezing them."""
+        self._restore(np.arange(first, max(last, self.variables) + 1, dtype=np.int32))
+        super().admit(np.array([last], np.int32))
+
+    def force_phases(self, literals: NDArray[np.int32]) -> None:
+        self.freeze(literals)
+        super().force_phases(literals)
+
+    def freeze(self, variables: ArrayLike) -> None:
+        inner = self.admit(np.array(variables, np.int32))
         make_room_for_variables(self.state, self.simplifier.dense)
         self.simplifier.dense.notes.numpy["is_frozen"][np.abs(inner)] = True
 
@@ -99,14 +119,30 @@ class SimplifyingCdcl(Cdcl):
         return extend(close_gap(true, self.variables), self._stack(), self.variables)
 
     def extract(self) -> Simplified:
-        """For a solver that has just ended a round, and settled."""
+        """For a solver that has just ended a round, and settled. Frozen units stay as clauses."""
         state = self.state
         origins = close_gap(state.names.numpy, self.variables)
         signs = state.values.numpy[::2]
-        units = np.zeros((np.count_nonzero(signs), 2), np.int32)
-        units[:, 0] = (origins * signs)[signs != UNSET]
-        stack = np.concatenate((self._stack(), units.ravel()))
-        return Simplified(given_clauses(state), origins, stack)
+        stack = np.concatenate((self._stack(), as_units((origins * signs)[signs != UNSET])))
+        make_room_for_variables(state, self.simplifier.dense)
+        fixed = np.flatnonzero(self.simplifier.dense.notes.numpy["is_frozen"] & (signs != UNSET))
+        numbers = np.concatenate((given_clauses(state), as_units(fixed * signs[fixed])))
+        return Simplified(numbers, origins, stack)
+
+    def _restore(self, variables: NDArray[np.int32]) -> NDArray[np.int32]:
+        """Bring back those that are eliminated, and return them."""
+        state = self.state
+        super().admit(variables[:0])  # A round under way may eliminate more.
+        known = variables[(variables > 0) & (variables <= self.variables)]
+        if not len(gone := known[state.named.numpy[known] == ELIMINATED]):
+            return gone
+        clauses, needed = take_back(self.simplifier.dense.stack, gone, self.variables)
+        self._add_variables(np.setdiff1d(needed, state.names.numpy))
+        by_name = np.argsort(state.names.numpy, kind="stable").astype(np.int32)
+        places = np.searchsorted(state.names.numpy, np.abs(clauses), sorter=by_name)
+        if len(clauses):
+            self._queue(by_name[places] * np.sign(clauses), tag=0)
+        return gone
 
     def _stack(self) -> NDArray[np.int32]:
         stack = self.simplifier.dense.stack

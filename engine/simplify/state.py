@@ -93,6 +93,7 @@ class Dense(Struct):
     marks: Array[i32]  # Per literal; 0 between uses.
     edits: Tape
     stack: Tape  # See reconstruct.py.
+    keeps_all: bool  # Whether that gets all clauses of an eliminated variable, for restore.py.
     draining: int  # The variable whose clauses are being rewritten, if any.
     drained_units: int  # A position on the trail.
     cursor: int  # How far a pass over the formula has come.

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from satd.actors.reading import read
-from satd.engine.base import Base, WrongModelError
+from satd.engine.base import Base
+from satd.engine.formula import WrongModelError
 from satd.protocol import tasks
 
 
@@ -20,6 +21,8 @@ def test_the_base_follows_what_the_file_holds(tmp_path):
 
 def test_a_wrong_model_does_not_pass(tmp_path):
     prepare(tmp_path, "p cnf 2 2\n1 2 0\n-1 0\n")
-    assert Base(tmp_path).checked_model(np.array([False, True])) == b"\x02"
+    assert Base(tmp_path).checked(np.array([2])) == b"\x02"
     with pytest.raises(WrongModelError, match="clause 2"):
-        Base(tmp_path).checked_model(np.array([True, True]))
+        Base(tmp_path).checked(np.array([1, 2]))
+    with pytest.raises(WrongModelError, match="an assumption or its query"):
+        Base(tmp_path).checked(np.array([2]), np.array([-2, 0], np.int32))

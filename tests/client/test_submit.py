@@ -57,6 +57,8 @@ def test_json_has_the_documented_fields(served):
         "reason": None,
         "model": [1],
         "models": None,
+        "complete": None,
+        "queries": None,
         "core": None,
         "name": "stdin",
         "label": "",

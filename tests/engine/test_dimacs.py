@@ -130,6 +130,42 @@ def test_a_bad_file_is_refused_with_its_line_and_cause(data, line, words):
     assert words in refusal.value.cause
 
 
+def read_queries(data, size):
+    parser = Parser(takes_queries=True)
+    arrays = [parser.feed(data[start : start + size]) for start in range(0, len(data), size)]
+    numbers = [n for array in (*arrays, parser.finish()) for n in array.tolist()]
+    return numbers, parser.queries, parser.warnings
+
+
+@pytest.mark.parametrize("size", [1, 3, 1000])
+@pytest.mark.parametrize(
+    ("data", "queries", "warnings"),
+    [
+        (b"p inccnf\n1 2 0\na -1 0\na 0\n", [3, 5], []),
+        (b"c x\r\nP INCCNF\r\n1 2 0 A\t-1\r\nc a 7 0\r\n0 a 0", [3, 5], []),
+        (b"p inccnf\n1 2 0\na -1 0\n0\n", [3], ["no query follows the last 1 clause"]),
+        (b"p inccnf\n1 2 0 -1 0 0", [], ["there is no query, so the file counts as plain CNF"]),
+    ],
+)
+def test_queries_are_found_among_the_clauses(data, size, queries, warnings):
+    assert read_queries(data, size) == ([1, 2, 0, -1, 0, 0], queries, warnings)
+
+
+@pytest.mark.parametrize(
+    ("data", "line", "words"),
+    [
+        (b"p inccnf 3 1\n", 1, "'p inccnf' alone"),
+        (b"p inccnf\n1 2\na 1 0\n", 2, "the clause before a query"),
+        (b"p inccnf\na 1\na 2 0\n", 2, "this query has no closing 0"),
+        (b"p inccnf\n1 0\na\n", 3, "the last query"),
+    ],
+)
+def test_bad_queries_are_refused(data, line, words):
+    with pytest.raises(InputError, match=words) as refusal:
+        read_queries(data, 1000)
+    assert refusal.value.line == line
+
+
 @pytest.mark.parametrize(("limit", "words"), [("MAX_BYTES", "16 GiB"), ("MAX_LITERALS", "billion")])
 def test_reading_stops_at_a_limit(monkeypatch, limit, words):
     monkeypatch.setattr(limits, limit, 1000)

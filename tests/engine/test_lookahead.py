@@ -10,7 +10,7 @@ import pytest
 from satd.engine.cdcl import Answer, Cdcl
 from satd.engine.cdcl.schedule import NEVER
 from satd.engine.lookahead import Splitter
-from satd.engine.lookahead.choosers import ByLookahead
+from satd.engine.lookahead.choosers import ByLookahead, search
 from satd.engine.lookahead.preselect import Preselection
 from satd.engine.lookahead.split import cube_size
 from satd.protocol.options import resolve
@@ -49,7 +49,7 @@ def probed(clauses, variables, rule=None, cube=(), **options):
     """A chooser that has probed these variables with at most one rule, and the clauses it added."""
     options = resolve({name: "on" if name == rule else "off" for name in RULES} | options)
     chooser = ByLookahead(solver := loaded(clauses), options)
-    finish(chooser.search(conflicts=0))
+    finish(search(solver, conflicts=0))
     chooser.enter(list(cube))
     chooser.look.end = NEVER
     assert finish(chooser.probe(np.array(variables)))

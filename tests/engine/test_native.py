@@ -44,7 +44,8 @@ def test_checked_mode_catches_both_ends(tmp_path):
 
 
 WHOLE_RUNS = (
-    "test_soundness.py::test_answers_agree_with_the_oracle_in_every_mode",
+    "test_soundness.py::test_answers_agree_with_the_oracle_in_trees_and_portfolios",
+    "test_questions.py::test_cubes_have_proofs",
     "test_proofs.py::test_the_checkers_accept_the_proofs_of_deep_trees",
 )
 
@@ -52,7 +53,8 @@ WHOLE_RUNS = (
 @pytest.mark.long
 def test_the_engine_stays_within_bounds():
     """With another seed than the unchecked run, so that it adds cases too."""
-    names = ("cdcl", "checker", "dimacs", "ledger", "lookahead", "sharing", "simplify", "walk")
+    names = ("cdcl", "checker", "cuber", "dimacs", "incremental", "ledger", "lookahead")
+    names += ("sharing", "simplify", "walk")
     tests = [f"tests/engine/test_{name}.py" for name in names]
     tests += [f"tests/search/{name}" for name in WHOLE_RUNS]
     command = [sys.executable, "-m", "pytest", "-x", "-n0", "-p", "no:cacheprovider", *tests]

@@ -35,8 +35,8 @@ def learnt_at(folder, base, path, decision, tagging):
     ) as node:
         trade = Trade(node.solver.state, nodes, 0, node.variables)
         trade.start_exporting(options, len(path) if tagging in ("position", "none") else 0, 0)
-        guards = node.solver.state.assumptions.numpy >> 1
-        node.solver.assume([*guards.tolist(), decision])
+        guards = node._guards
+        node.solver.assume([*guards, decision])
         node.solver.run(conflicts=1)
         assert node.solver.state.counters.conflicts == 1
         return list(claims_in(trade.take_exports()))

@@ -133,7 +133,7 @@ def test_each_preset_answers_and_reports_what_it_shared(served, hard, preset):
     stats = report["stats"]
     assert (report["answer"], stats["refuted"]) == ("UNSAT", 1)
     assert stats["exported"] == sum(stats["exported_by_level"]) > 0
-    assert (stats["splits"] > 0) == (stats["split_s"] > 0) == (preset != "manysat")
+    assert (stats["splits"] + stats["cubes"] > 0) == (stats["split_s"] > 0) == (preset != "manysat")
 
 
 def test_clauses_flow_even_if_an_aimd_step_is_due_after_every_slice(tmp_path):
@@ -143,7 +143,7 @@ def test_clauses_flow_even_if_an_aimd_step_is_due_after_every_slice(tmp_path):
     assert len(cluster.sent(tasks.Exported)) > len(cluster.sent(tasks.Intake)) / 2 > 5
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", ["pcasso", "lanti", "manysat"])
 def test_a_preset_keeps_the_restarts_and_the_cleaning_of_its_paper(preset):
     solver = Cdcl(preset_settings(preset))
     solver.add_clauses(formulas.flatten(formulas.pigeons(10, 9)))

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from satd.actors.solving import Baggage
+from satd.actors.stint import Baggage
 from satd.engine import warm
 from satd.engine.cdcl import analyze, minimize, units
 from satd.engine.cdcl.search import search
@@ -174,20 +174,21 @@ def test_that_check_fails_when_tagging_is_broken(module, tmp_path, monkeypatch):
         broken.setattr(cache, "fetch", lambda name, compile_it, wait: compile_it())
         for memo in ("_translate", "_callable"):
             broken.setattr(compiler, memo, compiler.cache(getattr(compiler, memo).__wrapped__))
-        monkeypatch.setattr(search, "_entry", None)
+        monkeypatch.setattr(search, "entry", None)
         search.load()
     with pytest.raises(AssertionError, match="too low a tag"):
         check_runs(SEEDS[0], tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_answers_agree_with_the_oracle_in_every_mode(seed, tmp_path):
+def test_answers_agree_with_the_oracle_in_trees_and_portfolios(seed, tmp_path):
     rng, seen = Random(seed), Counter()
     for _ in range(150):
         spread = rng.choice((1, 1, 1000))
         clauses = [[spread * literal for literal in clause] for clause in formulas.any_formula(rng)]
         options = tree_options(rng) | formulas.splitting_options(rng)
-        options |= formulas.any_choices(rng, "mode", "tagging", "keep_clauses")
+        options |= formulas.any_choices(rng, "tagging", "keep_clauses")
+        options["mode"] = rng.choice(("auto", "tree", "portfolio"))
         report = Cluster(rng.choice((1, 2, 3, 8)), rng).run(tmp_path, clauses, options)
         check_answer(clauses, report)
         seen[report.answer, report.stats["splits"] > 0] += 1

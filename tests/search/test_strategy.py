@@ -4,8 +4,8 @@ import pytest
 
 from satd.daemon.search import events
 from satd.daemon.search.flow import FlowControl
+from satd.daemon.search.partition import TreeSearch
 from satd.daemon.search.pools import ClausePool
-from satd.daemon.search.strategy import Strategy
 from satd.daemon.search.tree import Part
 from satd.protocol import records, tasks
 from satd.protocol.options import resolve
@@ -16,7 +16,9 @@ class Run:
     """Keeps each core's task as ("solve" or "split", node), and the latest advice."""
 
     def __init__(self, cores, saved=None, **options):
-        self.strategy = Strategy(1, resolve({"mode": "tree", "fanout": 2} | options), cores, saved)
+        self.strategy = TreeSearch(
+            1, resolve({"mode": "tree", "fanout": 2} | options), cores, saved
+        )
         self.tasks = {}
         for core in range(cores):
             self.tell(events.CoreGranted(core))

@@ -1,11 +1,13 @@
 """Keys against a real daemon."""
 
 import os
+import re
 import shutil
 import signal
 import sqlite3
 from contextlib import closing
 
+from bench import waerden
 from satd.tui.panes.jobs import JobsPane
 from satd.tui.panes.tree import TreePane
 from tests.conftest import EASY, HARD, QUEENS, wait_until
@@ -92,6 +94,16 @@ async def test_a_live_search_fills_every_pane(satctl):
         await user.until(lambda: story.latest("imported") > 0 < story.latest("exported"))
         await user.press("3", "down")
         await user.sees("Node 1 ", "level 1", "more conflicts")
+
+
+@in_a_loop
+async def test_cubes_show_their_count_their_tree_and_the_time_left(satctl):
+    options = {"cube_count": 1000, "cube_sample": 0.01}
+    job = satctl.start(2).submit(waerden.plain(3, 13, 160), mode="cube", options=options)
+    async with watching(satctl, job, LARGE) as user:
+        await user.sees("as a tree of cubes", "open cubes", "Tree: 63 nodes")
+        await user.until(lambda: re.search(r"time left +\d", user.text))
+    assert re.search(r"of 1,000 cubes\ntime left +about \d", satctl("status", job).stdout)
 
 
 @in_a_loop

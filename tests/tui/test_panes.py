@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from satd.daemon.chronicle import Recorder
-from satd.daemon.search.strategy import Strategy
+from satd.daemon.search.partition import TreeSearch
 from satd.daemon.tally import Tally
 from satd.protocol import jobs, tasks, views
 from satd.protocol.options import resolve
@@ -103,7 +103,7 @@ async def test_the_mouse_picks_views_and_jobs():
 
 @in_a_loop
 async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_views():
-    strategy, tally = Strategy(1, resolve({}), 1), Tally(jobs.empty_stats())
+    strategy, tally = TreeSearch(1, resolve({}), 1), Tally(jobs.empty_stats())
     strategy.figures = lambda: {"cubes_left": 777}
     recorder = Recorder(None, strategy, tally, print)
     recorder.note_order(0, tasks.Search(1, 1, 0, "", [0], [b""], {}, 0))

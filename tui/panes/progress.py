@@ -4,7 +4,7 @@ from rich.segment import Segment
 
 from ...protocol import jobs
 from ...protocol.figures import figure_named
-from ...protocol.text import count, printable
+from ...protocol.text import count, many_done, printable
 from .. import phrases
 from ..charts import bar, plot
 from ..lines import Line, labelled, left, right
@@ -21,7 +21,7 @@ _WIDEST_BAR = 60
 def _refuted(story: JobStory, width: int) -> Line:
     stats, label = story.report.stats, left("refuted", _LABEL, MUTED)
     if not story.is_tree:
-        return [label, Segment("not measured: a portfolio does not split", MUTED)]
+        return [label, Segment(f"not measured: a {story.method} does not split", MUTED)]
     figure = f" {percent(stats['refuted'])} of the space"
     room = min(width - _LABEL - len(" 99.9% of the space"), _WIDEST_BAR)
     return [label, *bar(stats["refuted"], room, style_of("refuted")), Segment(figure, PLAIN)]
@@ -38,6 +38,7 @@ def _work(story: JobStory) -> str:
     allowed = f" of {short(int(limit))}" if limit is not None else ""
     parts = [f"{short(stats['conflicts'])}{allowed} conflicts"]
     parts += [f"{short(stats['exported'])} clauses shared"] * bool(stats["exported"])
+    parts += many_done(stats)
     return ", ".join(parts + [count(stats["nodes"], "node")] * bool(stats["splits"]))
 
 

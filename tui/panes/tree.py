@@ -76,7 +76,8 @@ class TreePane(Rows):
         if not story or not story.nodes:
             return "Tree", ""
         if not story.is_tree:
-            return "Tree", "a portfolio has only a root; --mode tree splits it"
+            advice = "; --mode tree splits it" * (story.method == "portfolio")
+            return "Tree", f"a {story.method} has only a root{advice}"
         nodes = count(story.report.stats["nodes"], "node")
         return f"Tree: {nodes}", "←→ fold and unfold" if self.has_focus else ""
 

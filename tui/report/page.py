@@ -12,7 +12,7 @@ from ...client.link import reach
 from ...protocol import jobs, views
 from ...protocol.figures import figure_named
 from ...protocol.machine import Home, version
-from ...protocol.text import printable
+from ...protocol.text import many_done, printable
 from ...protocol.units import show_size, show_span
 from .. import numbers, phrases
 from ..files import write_whole
@@ -55,7 +55,7 @@ def _tree_rows(story: JobStory) -> Iterator[TreeRow]:
 
 
 def _facts(story: JobStory) -> dict[str, str]:
-    stats, has_tree = story.report.stats, story.report.stats["splits"] > 0
+    stats, has_tree = story.report.stats, story.report.stats["nodes"] > 1
     facts = {
         "time": show_span(stats["wall_s"]),
         "CPU time": show_span(stats["cpu_s"]),
@@ -64,6 +64,7 @@ def _facts(story: JobStory) -> dict[str, str]:
         "nodes": has_tree and f"{stats['nodes']:,}",
         "refuted": has_tree and numbers.percent(stats["refuted"]),
         "variables": f"{story.report.variables:,}",
+        "done": "".join(many_done(stats)),
         "peak memory": stats["peak_memory"] and show_size(stats["peak_memory"]),
     }
     return {name: text for name, text in facts.items() if text and stats["nodes"]}

@@ -1,0 +1,258 @@
+"""The strategy: some cores divide branches, and all conquer the cubes that come of it.
+
+Cubes are assumptions, so whatever a core learns holds for the whole formula, and has one pool.
+"""
+
+from array import array
+from collections import deque
+from dataclasses import replace
+
+from ....protocol import records, tasks
+from ....protocol.cubes import CUBE, REFUTED, Branch, most_cubes
+from ....protocol.jobs import Stats, Submit, logs_proof
+from ....protocol.options import Value
+from .. import events
+from ..desks import Desks
+from ..events import Advise, Command
+from ..saved import SavedSearch
+from ..strategy import AtTheRoot
+from . import saved as stored
+from .cores import Cores
+from .outline import Outline
+from .sample import Lot
+from .stock import Item, Stock
+
+_MOST_CORES = 10_000
+_MOST_KEPT_CLAUSES = 100_000  # Of refuted branches, for cores that come later.
+
+
+class CubeSearch(AtTheRoot):
+    kind = tasks.CUBES
+
+    def __init__(
+        self, job: int, options: dict[str, Value], saved: SavedSearch | None, request: Submit
+    ) -> None:
+        super().__init__(job, options, saved)
+        self._keeps_cover, self._is_fresh = logs_proof(request), options["conquer"] == "fresh"
+        self._stock, self._cores = Stock(options, request.seed), Cores()
+        self._desks = Desks(options, self._next, self._advice)
+        self._to_divide: deque[int] = deque()
+        self._divisions: dict[int, list[Branch]] = {}  # By item: the cuber's, by their numbers.
+        self._clauses: deque[bytes] = deque(maxlen=_MOST_KEPT_CLAUSES)
+        self._root, self._threshold = Branch(), float(options["cube_threshold"])
+        self._refuted, lots = 0.0, set[Branch]()
+        if saved and saved.cubes:
+            self._root, lots = stored.unpack(saved.cubes["tree"])
+            self._threshold = saved.cubes["threshold"]
+            for core in records.clauses_in(saved.cubes["cores"]):
+                self._cores.add(core)
+        self._outline = Outline(self.tree, self._root, lambda change: self.watcher(change))
+        self._take_stock(lots)
+
+    def cover(self) -> bytes:
+        return self._root.cover
+
+    def save(self) -> SavedSearch:
+        tree, cores = stored.pack(self._root, self._stock.lots), records.flatten(self._cores)
+        cubes = {"tree": tree, "cores": cores, "threshold": self._threshold}
+        return replace(super().save(), cubes=cubes)
+
+    def stats(self) -> Stats:
+        own = {"refuted": min(self._refuted, 1.0), "seconds_left": self._seconds_left() or 0.0}
+        return super().stats() | self._stock.counts | own
+
+    def figures(self) -> dict[str, float]:
+        figures = {"refuted": self._refuted, "open_cubes": len(self._stock.items)}
+        return figures | ({"seconds_left": left} if (left := self._seconds_left()) else {})
+
+    def least_needed(self) -> int:
+        return max(self._ranks, key=lambda core: (core not in self._desks.occupied, core))
+
+    def _seconds_left(self) -> float | None:
+        if self._stock.undivided or not (left := self._stock.sample.seconds_left()):
+            return None
+        return left / (1 if self._options["schedule"] == "multiconv" else len(self._ranks) or 1)
+
+    def _take_stock(self, lots: set[Branch]) -> None:
+        stack: list[tuple[Branch, Lot | None]] = [(self._root, None)]
+        while stack:
+            branch, lot = stack.pop()
+            if branch.is_closed:
+                self._refuted += 0.5**branch.depth
+            elif branch.children:
+                lot = self._stock.start_lot(branch) if branch in lots else lot
+                stack += ((child, lot) for child in reversed(branch.children))
+            elif branch in lots:
+                self._stock.add(branch, None, is_cube=True)
+            else:
+                self._adopt(branch, lot)
+        self._stock.counts["cubes"] -= len(lots)  # An earlier run has counted them.
+
+    def _adopt(self, leaf: Branch, lot: Lot | None) -> None:
+        """One that no cuber has come to. The other leaves of a division by count are as good."""
+        is_cube = bool(lot) or (self._options["cube_cutoff"] == "count" and leaf.depth > 0)
+        item = self._stock.add(leaf, lot, is_cube)
+        self._to_divide += [item.number] * (not is_cube)
+
+    def _react(self, event: events.Event) -> list[Command]:
+        commands: list[Command] = []
+        match event:
+            case events.CoreGranted(core):
+                self._desks.join(core)
+                commands = self._join(core, is_varied=False) + self._hand_on(self._clauses, core)
+            case events.CoreLost(core):
+                self._lose(core)
+            case events.Heard(core, tasks.Conquered() as news):
+                self._take_results(core, news)
+            case events.Heard(core, tasks.Divided() as news) if news.item in self._divisions:
+                commands = self._take_findings(core, news)
+            case events.Refuted():
+                self._close(self._root)
+        if self.tree.open:
+            commands += self._start_divisions() + self._desks.deal()
+        return commands if self.tree.open else [events.AnswerUnsat()]
+
+    def _lose(self, core: int) -> None:
+        self._leave(core)
+        divided = self._desks.occupied.get(core)
+        for number in self._desks.leave(core):
+            self._stock.put_back(number)
+        if divided is not None:
+            item, branches = self._stock.items[divided], self._divisions[divided]
+            self._retire(item)
+            for branch in branches:
+                if not (branch.children or branch.is_closed or branch in self._stock.at):
+                    self._adopt(branch, item.lot)
+
+    # Conquering
+
+    def _next(self) -> int | None:
+        """The count cutoff makes its cubes in a moment, so all but the sample can wait for it."""
+        only_sample = self._options["cube_cutoff"] == "count" and self._stock.undivided > 0
+        while item := self._stock.take(only_sample):
+            if not self._cores.refute(item.branch.path()):
+                return item.number
+            self._close(item.branch)
+        return None
+
+    def _advice(self, numbers: list[int]) -> tasks.Conquer:
+        items, limit = [self._stock.items[n] for n in numbers], int(self._options["cube_conflicts"])
+        return tasks.Conquer(
+            numbers,
+            [item.branch.path() if self._is_fresh else item.branch.cube() for item in items],
+            [limit if item.is_cube and not item.is_final else 0 for item in items],
+            [self._outline.node_of(item.branch) for item in items],
+        )
+
+    def _take_results(self, core: int, news: tasks.Conquered) -> None:
+        self._desks.note_effort(len(news.items), news.ticks)
+        self.core.update(news.core)
+        known = self._cores.count
+        for number, part, seconds in zip(news.items, news.parts, news.seconds, strict=True):
+            if not (item := self._stock.items.get(number)):
+                continue
+            if item.lot:
+                item.lot.seconds += seconds
+            if part is not None:
+                self._refute(item, part, core)
+            elif item.is_cube:
+                item.is_cube = False
+                self._desks.drop(number, core)
+                self._to_divide.append(number)
+                self._stock.counts["cubes_split"] += 1
+        if self._cores.count > known:
+            self._apply_cores()
+
+    def _refute(self, item: Item, part: list[int], finisher: int) -> None:
+        branch, literals = item.branch, set(part)
+        while branch.parent and branch.literal not in literals:
+            branch = branch.parent
+        self._retire(item, finisher if self._desks.occupied.get(finisher) != item.number else None)
+        self._close(branch)
+        if len(part) < branch.depth:
+            self._cores.add(part)
+
+    def _apply_cores(self) -> None:
+        """To the cubes that are out. The others meet them on their way out, or before they go."""
+        is_full = self._cores.count >= _MOST_CORES
+        for number in list(self._stock.items) if is_full else self._desks.dealt():
+            if (item := self._stock.items.get(number)) and self._cores.refute(item.branch.path()):
+                self._close(item.branch)
+        if is_full:
+            self._cores = Cores()
+
+    def _close(self, branch: Branch) -> None:
+        top, stock = branch.highest_with(), self._stock
+        self._outline.close(branch, top)
+        for each in top.preorder():
+            self._refuted += 0 if each.is_closed or each.children else 0.5**each.depth
+            stock.close(each)
+            if item := stock.at.get(each):
+                stock.counts["cubes_by_cores"] += item.is_cube
+                self._retire(item)
+        top.close(self._keeps_cover)
+
+    def _retire(self, item: Item, finisher: int | None = None) -> None:
+        self._stock.remove(item)
+        self._desks.drop(item.number, finisher)
+        self._divisions.pop(item.number, None)
+
+    # Dividing
+
+    def _start_divisions(self) -> list[Command]:
+        commands = self._desks.take_withdrawals()
+        free = [core for core in self._ranks if core not in self._desks.occupied]
+        while free and self._to_divide:
+            if item := self._stock.items.get(self._to_divide.popleft()):
+                self._desks.occupied[core := free.pop(0)] = item.number
+                self._divisions[item.number] = [item.branch]
+                commands.append(Advise(core, self._division_of(item)))
+        return commands
+
+    def _division_of(self, item: Item) -> tasks.Divide:
+        options, cutoff = self._options, "count" if item.lot else str(self._options["cube_cutoff"])
+        most = (
+            int(options["cube_parts"]) if item.lot else most_cubes(options, len(self._stock.lots))
+        )
+        node = self._outline.node_of(item.branch)
+        return tasks.Divide(item.number, item.branch.path(), cutoff, most, self._threshold, node)
+
+    def _take_findings(self, core: int, news: tasks.Divided) -> list[Command]:
+        item, branches = self._stock.items[news.item], self._divisions[news.item]
+        if item.lot:
+            item.lot.seconds += news.seconds
+        else:
+            self._threshold = news.threshold
+        if news.is_last:
+            self._retire(item)
+        words = array("i", news.findings)
+        for number, word in zip(words[::2], words[1::2], strict=True):
+            self._take_finding(branches, branches[number], word, item, news)
+        clauses = [records.run_of(clause, self.tree.root.id).records() for clause in news.clauses]
+        self._clauses += clauses
+        return self._hand_on(clauses, *self._ranks)
+
+    def _take_finding(
+        self, branches: list[Branch], branch: Branch, word: int, item: Item, news: tasks.Divided
+    ) -> None:
+        if branch.is_closed:  # A core has refuted it meanwhile.
+            branches += [branch, branch] * (word not in (CUBE, REFUTED))
+        elif word == CUBE:
+            if (is_whole := branch is item.branch) and item.number in self._divisions:
+                self._retire(item)
+            self._stock.add(branch, item.lot, is_cube=True).is_final = is_whole and bool(item.lot)
+        elif word == REFUTED:
+            self._stock.counts["refuted_cubes"] += 1
+            top = branch
+            while top.parent and top.is_implied and top is not item.branch:
+                top = top.parent
+            if top is not item.branch:
+                top.sibling.is_implied = True
+            self._close(branch)
+        else:
+            branches += branch.split(word)
+            self._outline.split(branch, news.names[word])
+
+    def _hand_on(self, clauses: deque[bytes] | list[bytes], *cores: int) -> list[Command]:
+        delivered = tasks.Delivered(self._job, b"".join(clauses))
+        return [Advise(core, delivered) for core in cores if clauses and not self._is_fresh]

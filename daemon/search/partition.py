@@ -1,0 +1,105 @@
+"""The search of a partition tree, and of the portfolio, whose tree is just its root."""
+
+from dataclasses import replace
+
+from ...protocol.jobs import Stats
+from ...protocol.options import WIDEST_SPLIT, Value
+from . import events
+from .events import Command, Solve, Split
+from .placement import Placement
+from .saved import SavedSearch
+from .strategy import Strategy
+from .tree import Node
+
+
+def _fanout(options: dict[str, Value], cores: int) -> int:
+    if options["mode"] != "tree":
+        return 0
+    fanout = int(options["fanout"])
+    return fanout if fanout > 1 else min(max(2, cores), WIDEST_SPLIT)
+
+
+class TreeSearch(Strategy):
+    """`cores` is the most that the job may get."""
+
+    def __init__(
+        self, job: int, options: dict[str, Value], cores: int, saved: SavedSearch | None = None
+    ) -> None:
+        super().__init__(job, options, saved)
+        self._placement = Placement(self.tree, options, _fanout(options, cores))
+        self._splits = self._stopped = 0
+        self._snapshots: dict[tuple[int, int], str] = {}  # By node and rank.
+        if saved:
+            self._snapshots = {(node, rank): file for node, rank, file in saved.solvers}
+            for node in self.tree.open.values():
+                self._check_for_only_child(node)
+
+    def least_needed(self) -> int:
+        return self._placement.least_needed()
+
+    def saved_solvers(self) -> list[tuple[int, int, str]]:
+        self._snapshots = {k: file for k, file in self._snapshots.items() if k[0] in self.tree.open}
+        return [(*key, file) for key, file in self._snapshots.items()]
+
+    def stats(self) -> Stats:
+        return super().stats() | {"splits": self._splits, "stopped_nodes": self._stopped}
+
+    def figures(self) -> dict[str, float]:
+        if self._options["mode"] != "tree":
+            return {}
+        return {"refuted": self.tree.refuted_share(), "open_nodes": len(self.tree.open)}
+
+    def _react(self, event: events.Event) -> list[Command]:
+        if isinstance(event, events.SolverSaved):
+            self._snapshots[event.node, event.rank] = event.file
+            return []
+        commands: list[Command] = [events.Discard(node.id) for node in self._change(event)]
+        if not self.tree.open:
+            return [events.AnswerUnsat()]
+        for command in self._placement.arrange():
+            if isinstance(command, Solve):
+                snapshot = self._snapshots.get((command.node.id, command.rank))
+                commands += self._start(replace(command, snapshot=snapshot))
+                continue
+            commands.append(command)
+            if isinstance(command, Split):
+                self._export_sizes.pop(command.core, None)
+        return commands
+
+    def _change(self, event: events.Event) -> list[Node]:
+        """Returns the nodes that it closes."""
+        posts = self._placement.posts
+        match event:
+            case events.CoreGranted(core):
+                posts[core] = None
+            case events.CoreLost(core):
+                del posts[core]
+            case events.Refuted(node) if node in self.tree.open:
+                return self._refute(self.tree.open[node])
+            case events.SplitReady(core, parts):
+                self.core.update(event.assumed)
+                self.tree.add_children(node := self._end_task(core), parts)
+                self._splits += 1
+                self._check_for_only_child(node)
+            case events.LimitReached(core):
+                node = self._end_task(core)
+                self._stopped += not node.is_stopped
+                node.is_stopped = True
+        return []
+
+    def _end_task(self, core: int) -> Node:
+        post, self._placement.posts[core] = self._placement.posts[core], None
+        assert post
+        return post.command.node
+
+    def _refute(self, node: Node) -> list[Node]:
+        closed = self.tree.refute(node)
+        for gone in closed:
+            self._exchange.close(gone)
+        if parent := closed[0].parent:
+            self._check_for_only_child(parent)
+        return closed
+
+    def _check_for_only_child(self, parent: Node) -> None:
+        if self._options["only_child"] == "portfolio" and len(parent.children) == 1:
+            self._exchange.let_rise(parent.children[0])

@@ -1,0 +1,163 @@
+"""`satd.engine.Solver`. docs/incremental.md is its manual."""
+
+import operator
+from array import array
+from collections.abc import Iterable, Iterator
+from typing import cast
+
+import numpy as np
+
+from ...protocol.limits import check_ranges
+from ...protocol.options import Value
+from ..cdcl.schedule import NEVER
+from ..cdcl.state import OK, SATISFIED
+from .arguments import flatten, literals_of
+from .session import Session
+
+Formula = Iterable[Iterable[int]] | np.ndarray
+
+_STATS = ("restarts", "conflicts", "decisions", "propagations")
+
+
+class _Deleted:
+    def __getattr__(self, name: str) -> None:
+        raise RuntimeError("this solver was deleted")
+
+
+def _budget(given: int) -> int:
+    return min(given, NEVER) if operator.index(given) > 0 else NEVER
+
+
+class Solver:
+    """An incremental SAT solver in this process, with the method names of PySAT.
+
+    `options` are those of `satctl options`, under Solver and Simplifying.
+    """
+
+    def __init__(
+        self,
+        *,
+        bootstrap_with: Formula | None = None,
+        options: dict[str, Value] | None = None,
+        seed: int = 0,
+    ) -> None:
+        check_ranges({"seed": (seed := operator.index(seed))})
+        self._session = Session(options or {}, seed)
+        self._status = OK
+        self._clauses = 0
+        self._conflicts = self._propagations = NEVER
+        if bootstrap_with is not None:
+            self.append_formula(bootstrap_with)
+
+    def __enter__(self) -> "Solver":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.delete()
+
+    def delete(self) -> None:
+        """Free its memory. It takes no more calls."""
+        self._session = cast(Session, _Deleted())
+
+    def add_clause(self, clause: Iterable[int]) -> None:
+        session, (literals, largest) = self._session, literals_of(clause, "the clause")
+        literals.append(0)
+        if largest > session.largest:
+            session.largest = largest
+        session.pending += literals
+        self._clauses += 1
+
+    def append_formula(self, formula: Formula) -> None:
+        """Clauses as lists, as an array's rows, or in a flat array with a 0 after each.
+
+        If one is faulty, none is added.
+        """
+        session, (numbers, largest) = self._session, flatten(formula)
+        session.largest = max(session.largest, largest)
+        session.pending += numbers
+        self._clauses += len(numbers) - int(np.count_nonzero(np.frombuffer(numbers, np.int32)))
+
+    def solve(self, assumptions: Iterable[int] = ()) -> bool | None:
+        """Whether some model makes all assumptions true. None only after `interrupt`."""
+        session, self._status = self._session, OK
+        try:
+            literals = array("i", assumptions if type(assumptions) is list else list(assumptions))
+        except (TypeError, OverflowError):
+            literals_of(assumptions, "the assumptions")
+            raise
+        status = session.try_briefly(literals)
+        if status == OK:
+            status = session.solve(literals_of(literals, "the assumptions")[0])
+        self._status = status
+        return None if status == OK else status == SATISFIED
+
+    def solve_limited(
+        self, assumptions: Iterable[int] = (), expect_interrupt: bool = False
+    ) -> bool | None:
+        """As `solve`, and also None if a budget runs out. It can always be interrupted."""
+        if self._conflicts == self._propagations == NEVER:
+            return self.solve(assumptions)
+        self._status = OK
+        literals, _ = literals_of(assumptions, "the assumptions")
+        self._status = self._session.solve(literals, self._conflicts, self._propagations)
+        return self.get_status()
+
+    def conf_budget(self, budget: int = -1) -> None:
+        """Conflicts for each later `solve_limited`. With 0 or less there is no limit."""
+        self._conflicts = _budget(budget)
+
+    def prop_budget(self, budget: int = -1) -> None:
+        """As `conf_budget`, for about so many propagations."""
+        self._propagations = _budget(budget)
+
+    def interrupt(self) -> None:
+        """From any thread: stop the search that is running, or else the next one."""
+        self._session.is_interrupted = True
+
+    def clear_interrupt(self) -> None:
+        self._session.is_interrupted = False
+
+    def get_status(self) -> bool | None:
+        """The answer of the last search."""
+        return None if self._status == OK else self._status == SATISFIED
+
+    def get_model(self) -> list[int] | None:
+        """If the last answer was True, a literal for each variable."""
+        return self._session.model() if self._status == SATISFIED else None
+
+    def get_core(self) -> list[int] | None:
+        """If the last answer was False, assumptions that cannot all hold: perhaps none at all."""
+        if self._status in (OK, SATISFIED):
+            return None
+        return self._session.failed_assumptions(self._status)
+
+    def enum_models(self, assumptions: Iterable[int] = ()) -> Iterator[list[int]]:
+        """Each model once. As in PySAT, a clause then excludes it from all later calls."""
+        literals, largest = literals_of(assumptions, "the assumptions")
+        self._session.largest = max(self._session.largest, largest)
+        return self._models(literals)
+
+    def set_phases(self, literals: Iterable[int] = ()) -> None:
+        """Try these values first, from now on. It changes which model is found, and no answer."""
+        phases, _ = literals_of(literals, "the phases")
+        self._status = OK
+        self._session.force_phases(phases)
+
+    def nof_vars(self) -> int:
+        return self._session.variables
+
+    def nof_clauses(self) -> int:
+        """As they were added."""
+        return self._clauses
+
+    def accum_stats(self) -> dict[str, int]:
+        return {name: getattr(self._session.core.state.counters, name) for name in _STATS}
+
+    def _models(self, assumptions: "array[int]") -> Iterator[list[int]]:
+        variables, blocker = self.nof_vars(), self._session.blocker()
+        while self.solve(assumptions):
+            model = self._session.model()
+            self.add_clause(blocker.clause()[:-1].tolist())
+            yield model
+            if self.nof_vars() != variables:
+                variables, blocker = self.nof_vars(), self._session.blocker()

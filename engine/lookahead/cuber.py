@@ -1,0 +1,147 @@
+"""Cuts a formula into many cubes (Heule, Kullmann, Wieringa and Biere, 2011).
+
+A refuted branch becomes a clause. Two refuted siblings become their parent's, and a decision whose
+sibling is refuted leaves all clauses and cubes below it. That is all that self-subsumption can do
+to the clauses of a tree.
+"""
+
+from array import array
+
+from ...protocol.cubes import CUBE, REFUTED, Branch
+from ..cdcl import Cdcl
+from ..cdcl.runner import Sliced
+from ..cdcl.schedule import Options
+from .choosers import NO_CHOICE, search
+from .cutoffs import CUTOFFS, Cutoff, Waiting
+from .facts import forget_since
+from .judge import Judge
+
+
+def _negated(cube: list[int]) -> list[int]:
+    return [-literal for literal in cube]
+
+
+class Cuber:
+    """`solver` has been given the formula. The generators may raise SolvedError.
+
+    Under `assumptions` it refutes no branch, since it could not say which of them that needs.
+    """
+
+    def __init__(self, solver: Cdcl, options: Options, assumptions: list[int]) -> None:
+        self._solver, self._options, self._assumptions = solver, options, assumptions
+        self._judge: Judge | None = None
+        self._above: list[int] = []
+        self._marks: list[tuple[Branch, int]] = []  # The arena's size after each ancestor.
+        self._count = 0
+        self._cutoff: Cutoff | None = None
+        self._findings = array("i")
+        self._clauses: list[list[int]] = []
+        self.root = Branch()
+
+    @property
+    def threshold(self) -> float:
+        return self._cutoff.threshold if self._cutoff else self._options["cube_threshold"]
+
+    def take_findings(self) -> bytes:
+        findings, self._findings = self._findings.tobytes(), array("i")
+        return findings
+
+    def take_clauses(self) -> list[list[int]]:
+        """Those of the branches that were refuted since the last call."""
+        clauses, self._clauses = self._clauses, []
+        return clauses
+
+    def divide(self, cube: list[int], cutoff: str, most: int, threshold: float) -> Sliced[None]:
+        """Grow a tree of up to `most` cubes, from a `root` that stands for `cube`."""
+        solver, state = self._solver, self._solver.state
+        if not self._judge:
+            yield from search(solver, conflicts=0)
+            self._judge = Judge(solver, self._options)
+        else:
+            forget_since(state, self._marks[0][1])
+            self._judge.take_lemmas()  # The last division may have been broken off.
+        self._findings, self._clauses = array("i"), []
+        self.root, self._above, self._count = Branch(), cube, 1
+        self._marks = [(self.root, state.arena.size)]
+        free = state.variables - state.trail.settled
+        self._cutoff = rule = CUTOFFS[cutoff](self._options, most, free, threshold)
+        rule.add(Waiting(0, 0, self.root))
+        while True:
+            for surplus in rule.surplus():
+                self._findings.extend((surplus.number, CUBE))
+            if not (waiting := rule.take()):
+                return
+            yield from self._visit(waiting, self._judge, rule)
+            yield
+
+    def _visit(self, waiting: Waiting, judge: Judge, rule: Cutoff) -> Sliced[None]:
+        _, number, branch = waiting
+        self._forget_all_but(branch)
+        cube, decisions = self._whole(branch), len(self._above) + len(branch.cube())
+        is_open = judge.enter(cube)
+        if rule.cuts_at_once(decisions, self._assigned()) and is_open:
+            self._findings.extend((number, CUBE))
+            return
+        literal = yield from judge.choose(cube, set(), self._options["cube_ticks"])
+        implied = [lemma[0] for lemma in judge.take_lemmas() if len(lemma) == 1]
+        if literal == NO_CHOICE and not judge.enter(cube):
+            rule.note_refutation()
+            self._refute(number, branch)
+            return
+        is_cut = literal == NO_CHOICE or rule.cuts(decisions, self._assigned())
+        if self._options["conquer"] == "fresh" and not self._assumptions:
+            number, branch = self._spell_out(number, branch, implied)
+        if is_cut:
+            self._findings.extend((number, CUBE))
+            return
+        self._marks.append((branch, self._solver.state.arena.size))
+        children = self._split(number, branch, literal)
+        rule.add(*(Waiting(self._assigned_in(child, judge), n, child) for n, child in children))
+
+    def _whole(self, branch: Branch) -> list[int]:
+        return self._assumptions + self._above + branch.path()
+
+    def _assigned(self) -> int:
+        trail = self._solver.state.trail
+        return trail.size - trail.settled
+
+    def _assigned_in(self, branch: Branch, judge: Judge) -> int:
+        """One that propagation refutes counts as 0, so that it is visited."""
+        return self._assigned() if judge.enter(self._whole(branch)) else 0
+
+    def _forget_all_but(self, branch: Branch) -> None:
+        """Of what lookahead has derived, keep only what it did in the branch's ancestors."""
+        ancestors = {self.root, *branch.lineage()}
+        while self._marks[-1][0] not in ancestors:
+            self._marks.pop()
+        forget_since(self._solver.state, self._marks[-1][1])
+
+    def _split(self, number: int, branch: Branch, literal: int) -> list[tuple[int, Branch]]:
+        self._findings.extend((number, literal))
+        self._count += 2
+        return list(enumerate(branch.split(literal), self._count - 2))
+
+    def _spell_out(self, number: int, branch: Branch, implied: list[int]) -> tuple[int, Branch]:
+        """Put the literals that probing has shown on the path, for a solver that starts anew."""
+        for literal in implied:
+            (number, branch), failed = self._split(number, branch, literal)
+            self._refute(*failed)
+        return number, branch
+
+    def _refute(self, number: int, branch: Branch) -> None:
+        if self._assumptions:
+            self._findings.extend((number, CUBE))
+            return
+        self._findings.extend((number, REFUTED))
+        self._pin(self._above + branch.path())
+        (top := branch.highest_with()).close()
+        for closed in reversed(branch.lineage()[top.depth :]):
+            self._pin(self._above + closed.path()[:-1])
+        if top.parent:
+            top.sibling.is_implied = True
+            self._clauses.append(_negated(self._above) + top.shortened_clause())
+            self._pin(_negated(self._clauses[-1]))
+
+    def _pin(self, cube: list[int]) -> None:
+        if self._solver.proof:
+            self._solver.proof.pin(_negated(cube))
