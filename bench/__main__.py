@@ -8,20 +8,29 @@ from satd.client import ClientError
 
 from . import (
     crowd,
+    forecasting,
     generate,
     latency,
     memory,
     proving,
+    querying,
     reaction,
     reading,
     resuming,
     screenshot,
     scrolling,
     solving,
+    waerden,
     watching,
     worth,
 )
 from .peers import PEERS, BenchError
+
+
+def _length(text: str) -> int:
+    if not text.isdecimal() or int(text) < 2:
+        raise argparse.ArgumentTypeError(f"expected a whole number of 2 or more, not {text!r}")
+    return int(text)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -65,6 +74,15 @@ def _parser() -> argparse.ArgumentParser:
     prove.add_argument("--seeds", type=int, default=1)
     prove.add_argument("--limit", type=float, default=60, help="seconds to refute each file")
 
+    foretell = commands.add_parser("forecast", help="the time that cube mode foretells, and takes")
+    foretell.add_argument("files", type=Path, nargs="+", help="unsatisfiable, and not too easy")
+    foretell.add_argument("--cores", type=int, default=2)
+    foretell.add_argument("--seeds", type=int, default=3)
+
+    ask = commands.add_parser("queries", help="satd.engine.Solver against python-sat's CaDiCaL")
+    ask.add_argument("--queries", type=int, default=10_000)
+    ask.add_argument("--rounds", type=int, default=5)
+
     commands.add_parser("latency", help="a tiny formula against `python -c pass`")
 
     resume = commands.add_parser("resume", help="the conflicts that a stop half-way costs")
@@ -99,6 +117,12 @@ def _parser() -> argparse.ArgumentParser:
 
     make = commands.add_parser("generate", help="write formulas that need no download")
     make.add_argument("folder", type=Path)
+
+    colour = commands.add_parser("waerden", help="write a van der Waerden formula to stdout")
+    colour.add_argument("j", type=_length, help="no progression this long has the first colour")
+    colour.add_argument("k", type=_length, help="and none this long the second")
+    colour.add_argument("n", type=_length, help="the numbers to colour")
+    colour.add_argument("--palindromic", action="store_true")
     return parser
 
 
@@ -119,6 +143,10 @@ def main() -> int:
                 worth.compare(given.files, given.only, given.seeds, given.limit * 10**6)
             case "proofs":
                 proving.compare(given.files, given.cores, given.seeds, given.limit)
+            case "forecast":
+                forecasting.compare(given.files, given.cores, given.seeds)
+            case "queries":
+                querying.compare(given.queries, given.rounds)
             case "latency":
                 latency.compare()
             case "resume":
@@ -135,6 +163,9 @@ def main() -> int:
                 screenshot.take(given.out)
             case "generate":
                 generate.write_all(given.folder)
+            case "waerden":
+                make = waerden.palindromic if given.palindromic else waerden.plain
+                sys.stdout.writelines(generate.lines_of(make(given.j, given.k, given.n)))
     except (BenchError, ClientError, OSError) as error:
         print(f"bench: {error}", file=sys.stderr)
         return 1
