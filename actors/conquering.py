@@ -150,7 +150,7 @@ class _Conquering(Desk):
     def _divide(self, task: tasks.Divide) -> Item:
         yield from await_kernels()
         node, cuber = self._cuber()
-        slices = cuber.divide(task.cube, task.cutoff, task.most, task.threshold)
+        slices = cuber.divide(task.cube, task.cutoff, task.most, task.count, task.threshold)
         self._is_cubing, is_last = True, False
         self._meter.move_to(task.node)
         while not is_last:
@@ -164,7 +164,7 @@ class _Conquering(Desk):
             findings = cuber.take_findings()
             literals = list(set(array("i", findings)[1::2]) - {CUBE, REFUTED})
             names = dict(zip(literals, node.base.in_input_numbering(literals), strict=True))
-            about = (cuber.threshold, time.monotonic() - start, is_last)
+            about = (cuber.cutoff, cuber.threshold, time.monotonic() - start, is_last)
             yield tasks.Divided(
                 self._order.task, task.item, findings, cuber.take_clauses(), names, *about
             )

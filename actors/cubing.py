@@ -13,7 +13,7 @@ from ..engine.cdcl.schedule import Options
 from ..engine.dimacs import InputError, Parser
 from ..engine.lookahead import Cuber, SolvedError
 from ..engine.simplify import SimplifyingCdcl
-from ..protocol.cubes import CUBE, Branch, most_cubes
+from ..protocol.cubes import CUBE, Branch
 from ..protocol.options import resolve
 from ..protocol.presets import Settings, preset_settings
 from ..protocol.status_line import StatusLine
@@ -59,8 +59,9 @@ def _tree_of(formula: base.Base, options: Options, line: StatusLine | None) -> B
     solver, cubes, due = Cdcl(options), 0, _REDRAW_EVERY
     solver.add_clauses(formula.clauses())
     cuber = Cuber(solver, options, [])
+    bounds = (options["cube_limit"], options["cube_count"], cuber.threshold)
     try:
-        for _ in cuber.divide([], options["cube_cutoff"], most_cubes(options), cuber.threshold):
+        for _ in cuber.divide([], cuber.cutoff, *bounds):
             cubes += memoryview(cuber.take_findings()).cast("i").tolist().count(CUBE)
             if line and line.seconds >= due:
                 due = line.seconds + _REDRAW_EVERY

@@ -11,8 +11,6 @@ needs it, to go from the clauses that refute the leaves to one that refutes the 
 from array import array
 from collections.abc import Iterator
 
-from .options import Value
-
 CUBE, REFUTED = 2**31 - 1, -(2**31)
 
 Place = tuple[int, bytes]
@@ -94,12 +92,6 @@ class Branch:
             )
         for each in below:
             each.is_closed, each.children = True, ()
-
-
-def most_cubes(options: dict[str, Value], made: int = 0) -> int:
-    """For a first division, after others have `made` so many."""
-    most = int(options["cube_limit"]) - made
-    return min(most, int(options["cube_count"])) if options["cube_cutoff"] == "count" else most
 
 
 def closing_clauses(cover: bytes) -> Iterator[list[int]]:

@@ -188,8 +188,9 @@ _SPLITTING = {
 _CUBES = {
     "cube_cutoff": Option(
         "count",
-        "What makes a branch a cube; the next four options go with these in turn",
-        choices=("count", "dynamic", "depth", "assigned"),
+        "What makes a cube, by the next four options; auto is count if few clauses are binary, "
+        "else dynamic",
+        choices=("count", "dynamic", "depth", "assigned", "auto"),
     ),
     "cube_count": Option(500, "Cubes to make, by splitting the least assigned", (1, 1_000_000)),
     "cube_threshold": Option(

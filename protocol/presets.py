@@ -43,7 +43,7 @@ CUBE_MODE: Settings = {
 }
 _CUBE: Settings = {
     **CUBE_MODE,
-    **{"mode": "cube", "cube_cutoff": "dynamic", "cube_threshold": 1000.0, "cube_measure": "auto"},
+    **{"mode": "cube", "cube_cutoff": "auto", "cube_threshold": 1000.0, "cube_measure": "auto"},
     **{"cube_clause_factor": 5.0, "cube_order": "depth", "conquer": "incremental"},
     **{"schedule": "multijob+"},
 }
@@ -52,7 +52,10 @@ PRESETS = {
     "pcasso": ("a tree split by lookahead, with roles and only-child limits (Irfan)", _PCASSO),
     "lanti": ("a tree split by VSIDS, with position-based sharing (Lanti)", _LANTI),
     "manysat": ("a portfolio with sharing under AIMD (Hamadi, Jabbour and Sais)", _MANYSAT),
-    "cube": ("cube and conquer with the dynamic cutoff (Heule and others)", _CUBE),
+    "cube": (
+        "cube and conquer, with the dynamic cutoff for applications (Heule and others)",
+        _CUBE,
+    ),
 }
 
 

@@ -155,12 +155,13 @@ class Conquer(Message):
 
 
 class Divide(Message):
-    """Before all else, cut this cube into at most so many."""
+    """Before all else, cut this cube into at most so many. Under the count cutoff, into `count`."""
 
     item: int
     cube: list[int]
     cutoff: str
     most: int
+    count: int
     threshold: float
     node: int
 
@@ -260,7 +261,8 @@ class Conquered(Message):
 class Divided(Message):
     """`findings` are as in cubes.py, and `clauses` are those of refuted branches.
 
-    `names` is for people: the input's literal for each that a branch was split on.
+    `names` is for people: the input's literal for each that a branch was split on. `cutoff` is
+    the one that was used, so never auto.
     """
 
     task: int
@@ -268,6 +270,7 @@ class Divided(Message):
     findings: bytes
     clauses: list[list[int]]
     names: dict[int, int]
+    cutoff: str
     threshold: float
     seconds: float
     is_last: bool

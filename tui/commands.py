@@ -85,6 +85,8 @@ class Commands:
     async def save_model(self, job: int, file: str) -> str:
         def save(path: str) -> str:
             report = ask(self._home, jobs.AskJob(job, model=True))
+            if report.stats["models"]:
+                raise ValueError(f"job {job} has many answers: `satctl result {job}` prints them")
             if report.model is None:
                 raise ValueError(f"job {job} has no model")
             lines = value_lines(report.model, report.variables)

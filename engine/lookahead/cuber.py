@@ -33,14 +33,15 @@ class Cuber:
         self._above: list[int] = []
         self._marks: list[tuple[Branch, int]] = []  # The arena's size after each ancestor.
         self._count = 0
-        self._cutoff: Cutoff | None = None
+        self._rule: Cutoff | None = None
         self._findings = array("i")
         self._clauses: list[list[int]] = []
         self.root = Branch()
+        self.cutoff: str = options["cube_cutoff"]  # As the latest division has resolved it.
 
     @property
     def threshold(self) -> float:
-        return self._cutoff.threshold if self._cutoff else self._options["cube_threshold"]
+        return self._rule.threshold if self._rule else self._options["cube_threshold"]
 
     def take_findings(self) -> bytes:
         findings, self._findings = self._findings.tobytes(), array("i")
@@ -51,8 +52,13 @@ class Cuber:
         clauses, self._clauses = self._clauses, []
         return clauses
 
-    def divide(self, cube: list[int], cutoff: str, most: int, threshold: float) -> Sliced[None]:
-        """Grow a tree of up to `most` cubes, from a `root` that stands for `cube`."""
+    def divide(
+        self, cube: list[int], cutoff: str, most: int, count: int, threshold: float
+    ) -> Sliced[None]:
+        """Grow a tree of up to `most` cubes, from a `root` that stands for `cube`.
+
+        `count` and `threshold` are for the count cutoff and the dynamic one.
+        """
         solver, state = self._solver, self._solver.state
         if not self._judge:
             yield from search(solver, conflicts=0)
@@ -64,7 +70,10 @@ class Cuber:
         self.root, self._above, self._count = Branch(), cube, 1
         self._marks = [(self.root, state.arena.size)]
         free = state.variables - state.trail.settled
-        self._cutoff = rule = CUTOFFS[cutoff](self._options, most, free, threshold)
+        if cutoff == "auto":
+            cutoff = "count" if self._judge.has_few_binaries else "dynamic"
+        self.cutoff, most = cutoff, min(most, count) if cutoff == "count" else most
+        self._rule = rule = CUTOFFS[cutoff](self._options, most, free, threshold)
         rule.add(Waiting(0, 0, self.root))
         while True:
             for surplus in rule.surplus():

@@ -29,11 +29,12 @@ class Judge(ByLookahead):
         own |= {"preselect_rounds": 1}
         if options["cube_reasoning"] == "failed":
             own |= dict.fromkeys(_REASONING, "off")
+        self.has_few_binaries = _has_few_binaries(solver.state)
         super().__init__(solver, options | own)
 
     def _measure(self) -> tuple[float, list[float]]:
         measure, factor = self._options["cube_measure"], self._options["cube_clause_factor"]
-        if measure == "eval_var" or (measure == "auto" and not _has_few_binaries(self._state)):
+        if measure == "eval_var" or (measure == "auto" and not self.has_few_binaries):
             return 1.0, [0.0]
         return 0.0, [factor**-extra for extra in range(_LONGEST_WEIGHED)]
 

@@ -152,6 +152,15 @@ def test_models_outlast_a_crash_a_torn_file_and_a_full_disk(satctl):
     assert len(set(map(tuple, failed.models))) == len(failed.models)
 
 
+def test_damaged_answers_never_pass_for_all_of_them(satctl):
+    job = satctl.start(1).solve(QUEENS, models="all").job
+    path = satctl.job_folders()[0] / ANSWERS_FILE
+    path.write_bytes(path.read_bytes()[:-1] + b"?")
+    result = satctl("result", job)
+    assert (result.returncode, "are damaged" in result.stderr) == (1, True)
+    assert "complete" not in result.stdout
+
+
 @pytest.mark.parametrize("flags", [[], ["--preset", "cube"], ["--set", "conquer=fresh"]])
 @pytest.mark.parametrize(("last", "code"), [(34, 10), (35, 20)])
 def test_the_cubes_of_a_formula_have_its_answer(served, flags, last, code):

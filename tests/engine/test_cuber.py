@@ -41,7 +41,7 @@ def measured(clauses, literal, **options):
 def divided(clauses, most=1000, assumptions=(), **options):
     settings = resolve(options | {"lucky": "off"})
     cuber = Cuber(loaded(clauses, **settings), settings, list(assumptions))
-    finish(cuber.divide([], settings["cube_cutoff"], most, cuber.threshold))
+    finish(cuber.divide([], settings["cube_cutoff"], most, most, cuber.threshold))
     return cuber
 
 
@@ -188,3 +188,11 @@ def test_a_palindromic_formula_has_the_symmetric_models_of_the_plain_one():
             assert formulas.satisfies(model[:7], folded) == formulas.satisfies(model, plain)
             count += formulas.satisfies(model, plain)
         assert count
+
+
+def test_the_auto_cutoff_is_dynamic_where_many_clauses_are_binary():
+    few, many = waerden.plain(4, 4, 35), formulas.pigeons(5, 4)
+    assert [divided(each, cube_cutoff="auto").cutoff for each in (few, many)] == [
+        "count",
+        "dynamic",
+    ]

@@ -48,7 +48,9 @@ class Play:
     def find(self, core, findings, is_last=True, clauses=()):
         words = array("i", [word for pair in findings for word in pair]).tobytes()
         names = {word: word for _, word in findings}
-        news = tasks.Divided(0, self.divisions[core].item, words, clauses, names, 7.0, 0.0, is_last)
+        task = self.divisions[core]
+        cutoff = task.cutoff.replace("auto", "dynamic")
+        news = tasks.Divided(0, task.item, words, clauses, names, cutoff, 7.0, 0.0, is_last)
         return self.tell(events.Heard(core, news))
 
     def conquer(self, core, part=...):
@@ -121,6 +123,11 @@ def test_another_core_takes_over_what_a_lost_one_held_and_had_yet_to_divide():
     play.tell(events.CoreLost(0))
     assert (play.divisions[1].cube, play.divisions[1].threshold) == ([-1], 7.0)
     assert play.find(1, [(0, CUBE)]).finish(1) == [[1], [-1]]
+
+
+def test_the_first_cuber_settles_the_auto_cutoff_for_good():
+    play = Play(1, cube_cutoff="auto").find(0, [(0, 1), (1, CUBE)], is_last=False)
+    assert Play(1, play.strategy.save(), cube_cutoff="auto").divisions[0].cutoff == "dynamic"
 
 
 def test_a_saved_search_keeps_its_cubes_its_cores_and_its_outline():

@@ -8,7 +8,7 @@ from collections import deque
 from dataclasses import replace
 
 from ....protocol import records, tasks
-from ....protocol.cubes import CUBE, REFUTED, Branch, most_cubes
+from ....protocol.cubes import CUBE, REFUTED, Branch
 from ....protocol.jobs import Stats, Submit, logs_proof
 from ....protocol.options import Value
 from .. import events
@@ -40,10 +40,11 @@ class CubeSearch(AtTheRoot):
         self._divisions: dict[int, list[Branch]] = {}  # By item: the cuber's, by their numbers.
         self._clauses: deque[bytes] = deque(maxlen=_MOST_KEPT_CLAUSES)
         self._root, self._threshold = Branch(), float(options["cube_threshold"])
+        self._cutoff = str(options["cube_cutoff"])
         self._refuted, lots = 0.0, set[Branch]()
         if saved and saved.cubes:
             self._root, lots = stored.unpack(saved.cubes["tree"])
-            self._threshold = saved.cubes["threshold"]
+            self._cutoff, self._threshold = saved.cubes["cutoff"], saved.cubes["threshold"]
             for core in records.clauses_in(saved.cubes["cores"]):
                 self._cores.add(core)
         self._outline = Outline(self.tree, self._root, lambda change: self.watcher(change))
@@ -54,7 +55,7 @@ class CubeSearch(AtTheRoot):
 
     def save(self) -> SavedSearch:
         tree, cores = stored.pack(self._root, self._stock.lots), records.flatten(self._cores)
-        cubes = {"tree": tree, "cores": cores, "threshold": self._threshold}
+        cubes = {"tree": tree, "cores": cores, "cutoff": self._cutoff, "threshold": self._threshold}
         return replace(super().save(), cubes=cubes)
 
     def stats(self) -> Stats:
@@ -90,7 +91,7 @@ class CubeSearch(AtTheRoot):
 
     def _adopt(self, leaf: Branch, lot: Lot | None) -> None:
         """One that no cuber has come to. The other leaves of a division by count are as good."""
-        is_cube = bool(lot) or (self._options["cube_cutoff"] == "count" and leaf.depth > 0)
+        is_cube = bool(lot) or (self._cutoff == "count" and leaf.depth > 0)
         item = self._stock.add(leaf, lot, is_cube)
         self._to_divide += [item.number] * (not is_cube)
 
@@ -128,7 +129,7 @@ class CubeSearch(AtTheRoot):
 
     def _next(self) -> int | None:
         """The count cutoff makes its cubes in a moment, so all but the sample can wait for it."""
-        only_sample = self._options["cube_cutoff"] == "count" and self._stock.undivided > 0
+        only_sample = self._cutoff == "count" and self._stock.undivided > 0
         while item := self._stock.take(only_sample):
             if not self._cores.refute(item.branch.path()):
                 return item.number
@@ -210,19 +211,20 @@ class CubeSearch(AtTheRoot):
         return commands
 
     def _division_of(self, item: Item) -> tasks.Divide:
-        options, cutoff = self._options, "count" if item.lot else str(self._options["cube_cutoff"])
-        most = (
-            int(options["cube_parts"]) if item.lot else most_cubes(options, len(self._stock.lots))
-        )
-        node = self._outline.node_of(item.branch)
-        return tasks.Divide(item.number, item.branch.path(), cutoff, most, self._threshold, node)
+        options, node = self._options, self._outline.node_of(item.branch)
+        if item.lot:
+            rule = "count", int(options["cube_parts"]), int(options["cube_parts"])
+        else:
+            most = int(options["cube_limit"]) - len(self._stock.lots)
+            rule = self._cutoff, most, int(options["cube_count"])
+        return tasks.Divide(item.number, item.branch.path(), *rule, self._threshold, node)
 
     def _take_findings(self, core: int, news: tasks.Divided) -> list[Command]:
         item, branches = self._stock.items[news.item], self._divisions[news.item]
         if item.lot:
             item.lot.seconds += news.seconds
         else:
-            self._threshold = news.threshold
+            self._cutoff, self._threshold = news.cutoff, news.threshold
         if news.is_last:
             self._retire(item)
         words = array("i", news.findings)
