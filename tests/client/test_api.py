@@ -153,8 +153,9 @@ def test_asyncio_gathers_more_calls_than_the_process_has_descriptors(served):
 
 
 def test_the_examples_in_the_manual_run(served):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
-    assert len(blocks) >= 2
+    pages = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("python", "incremental"))
+    blocks = re.findall(r"```python\n(.*?)```", pages, re.DOTALL)
+    assert len(blocks) >= 3
     for block in blocks:
         command = [sys.executable, "-W", "error", "-c", block]
         result = subprocess.run(command, env=served.env, cwd=ROOT, capture_output=True, text=True)
