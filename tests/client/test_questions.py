@@ -161,8 +161,10 @@ def test_damaged_answers_never_pass_for_all_of_them(satctl):
     assert "complete" not in result.stdout
 
 
-@pytest.mark.parametrize("flags", [[], ["--preset", "cube"], ["--set", "conquer=fresh"]])
-@pytest.mark.parametrize(("last", "code"), [(34, 10), (35, 20)])
+@pytest.mark.parametrize(
+    ("flags", "last", "code"),
+    [([], 35, 20), (["--set=cube_cutoff=dynamic"], 34, 10), (["--set=conquer=fresh"], 34, 10)],
+)
 def test_the_cubes_of_a_formula_have_its_answer(served, flags, last, code):
     clauses = waerden.plain(4, 4, last)
     cubes = served("cubes", "-", "--set=cube_count=9", *flags, input=formulas.dimacs(clauses))

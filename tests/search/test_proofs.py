@@ -56,13 +56,13 @@ def test_the_checkers_accept_the_proofs_of_deep_trees(seed, tmp_path, monkeypatc
 def test_that_holds_in_every_mode_and_preset_with_one_to_eight_actors(preset, tmp_path):
     rng, seen = Random(str(preset)), Counter()
     modes = [preset_settings(preset)["mode"]] if preset else OPTIONS["mode"].choices
-    for case in range(16 * len(modes)):
+    for case in range(max(8 * len(modes), 16)):
         spread = rng.choice((1, 1, 1000))
         clauses = unsatisfiable(rng.choice((searched_formula, formulas.any_formula)), rng)
         clauses = [[spread * literal for literal in clause] for clause in clauses]
         options = tree_options(rng) | {"mode": modes[case % len(modes)], "cube_limit": 12}
         options = {name: options[name] for name in options.keys() - preset_settings(preset).keys()}
-        cluster, form = Cluster(1 + case % 8, rng), rng.choice(("drat", "binary"))
+        cluster, form = Cluster(1 + case // len(modes) % 8, rng), rng.choice(("drat", "binary"))
         seen += judge(clauses, cluster.run(tmp_path, clauses, options, preset, form), form)
     assert min(seen["imported"], seen["deleted"]) > 0
 

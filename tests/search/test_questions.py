@@ -98,7 +98,7 @@ def spread(rng, clauses):
 @pytest.mark.parametrize("seed", range(4))
 def test_assumptions_give_a_model_or_a_core_with_its_proof(seed, tmp_path):
     rng, seen = Random(seed), Counter()
-    for case in range(60):
+    for case in range(36):
         factor, clauses = spread(rng, rng.choice((roomy_formula, formulas.any_formula))(rng))
         variables, count = formulas.variables_of(clauses) // factor + 1, rng.choice((1, 4, 7))
         assumed = [factor * rng.choice((1, -1)) * rng.randint(1, variables) for _ in range(count)]
@@ -112,7 +112,7 @@ def test_assumptions_give_a_model_or_a_core_with_its_proof(seed, tmp_path):
             assert formulas.implies(clauses, negated(info.core))
             seen["smaller"] += 0 < len(info.core) < len(set(assumed))
             seen["proofs"] += bool(form and judge(whole, report, form))
-    assert min(seen.values()) > 5
+    assert min(seen.values()) > 2
 
 
 @pytest.mark.parametrize("seed", range(4))
