@@ -7,13 +7,13 @@ from collections.abc import Callable
 from ..protocol import tasks
 from ..protocol.text import cause_of
 from ..protocol.wire import Message
-from .conquering import conquer
+from .conquering import Conquering
 from .enumerating import enumerate_models
 from .meter import Meter
 from .pipe import Pipe
 from .preprocessing import preprocess
 from .proving import prove
-from .querying import answer_queries
+from .querying import Querying
 from .reading import read
 from .solving import solve
 from .splitting import split
@@ -22,8 +22,8 @@ from .work import Work
 
 _SEARCHES = {
     tasks.NODE: solve,
-    tasks.CUBES: conquer,
-    tasks.QUERIES: answer_queries,
+    tasks.CUBES: Conquering.serve,
+    tasks.QUERIES: Querying.serve,
     tasks.MODELS: enumerate_models,
 }
 

@@ -2,9 +2,7 @@
 
 import time
 from array import array
-from collections import deque
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack
 from copy import copy
 
 from ..engine.cdcl import Answer
@@ -14,40 +12,28 @@ from ..engine.lookahead import Cuber, SolvedError
 from ..engine.proof import SplitProof
 from ..engine.proof.log import ALWAYS
 from ..protocol import tasks
-from ..protocol.cubes import CUBE, REFUTED
+from ..protocol.cubes import CUBE, REFUTED, negated
 from ..protocol.wire import Message
 from .desk import SLICES_PER_REPORT, Desk, Item
-from .meter import Meter, Standing
+from .meter import Standing
 from .node import Node, opened
 from .splitting import await_kernels
-from .stint import CALL_TICKS, Baggage, Stint
-from .work import Work
+from .stint import CALL_TICKS, Stint
 
 _NO_SEARCH = {"lucky": "off"}
 
 
-def conquer(
-    order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]
-) -> Work:
-    baggage.pack(order)
-    with ExitStack() as solvers:
-        yield from _Conquering(order, meter, baggage, solvers).work(advice)
-
-
-class _Conquering(Desk):
+class Conquering(Desk):
     """It eliminates no variable in the solver that it keeps, since any may be in a later cube."""
 
-    def __init__(
-        self, order: tasks.Search, meter: Meter, baggage: Baggage, solvers: ExitStack
-    ) -> None:
-        super().__init__(order, baggage)
-        self._meter, self._solvers = meter, solvers
+    def _set_up(self) -> None:
+        order, meter = self._order, self._meter
         self._options: Options = order.options
-        self._node = solvers.enter_context(opened(order, simplifies=False))
-        self._stint = self._running = Stint(order, self._node, meter, baggage)
+        self._node = self._solvers.enter_context(opened(order, simplifies=False))
+        self._stint = self._running = Stint(order, self._node, meter, self._baggage)
         self._lookahead: tuple[Node, Cuber] | None = None
         self._is_cubing = False
-        self._results = tasks.Conquered(order.task, [], [], [], [])
+        self._results = tasks.Conquered([], [], [], [])
         meter.follow(self._node.solver.state.counters, self._standing)
 
     def follow(self, advice: tasks.Advice) -> None:
@@ -63,7 +49,7 @@ class _Conquering(Desk):
 
     def take_results(self, ticks: int) -> Message:
         self._results.ticks = ticks
-        results, self._results = self._results, tasks.Conquered(self._order.task, [], [], [], [])
+        results, self._results = self._results, tasks.Conquered([], [], [], [])
         return results
 
     def _standing(self) -> Standing:
@@ -134,7 +120,7 @@ class _Conquering(Desk):
     def _note_refutation(self, node: Node, core: list[int], cube: list[int]) -> list[int]:
         """Returns the part of the cube that is in the core."""
         if node.solver.proof:
-            node.solver.proof.pin([-literal for literal in core])
+            node.solver.proof.pin(negated(core))
         if node.assumptions:
             self._results.core = list({*self._results.core, *node.assumed_among(core)})
         return list(filter(set(core).__contains__, cube))
@@ -165,9 +151,7 @@ class _Conquering(Desk):
             literals = list(set(array("i", findings)[1::2]) - {CUBE, REFUTED})
             names = dict(zip(literals, node.base.in_input_numbering(literals), strict=True))
             about = (cuber.cutoff, cuber.threshold, time.monotonic() - start, is_last)
-            yield tasks.Divided(
-                self._order.task, task.item, findings, cuber.take_clauses(), names, *about
-            )
+            yield tasks.Divided(task.item, findings, cuber.take_clauses(), names, *about)
 
     def _divide_some(self, slices: Iterator[None], node: Node) -> bool:
         """Returns whether the slices have ended."""

@@ -4,6 +4,7 @@ import sys
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,10 +18,10 @@ from ..protocol.cubes import CUBE, Branch
 from ..protocol.options import resolve
 from ..protocol.presets import Settings, preset_settings
 from ..protocol.status_line import StatusLine
-from ..protocol.text import WARNING, cause_of, count, tell
+from ..protocol.text import cause_of, count, tell
+from .console import follow, path_of, tell_warnings
 
 _NUMBERS_PER_PIECE = 1 << 16
-_REDRAW_EVERY = 0.2
 # The cubes are over the input's variables, so simplifying may add none.
 _FIXED: Settings = {"lucky": "off", "factor_effort": 0}
 
@@ -38,10 +39,8 @@ class Cubes:
 
 def _base_of(given: Cubes, folder: Path, options: Options) -> base.Base:
     parser = Parser(given.strict)
-    source = Path("/dev/stdin" if given.file == "-" else given.file)
-    deque(base.write_input(source, folder, parser), maxlen=0)
-    for warning in parser.warnings:
-        tell(f"{WARNING}{given.file}: {warning}")
+    deque(base.write_input(Path(path_of(given.file)), folder, parser), maxlen=0)
+    tell_warnings(given.file, parser)
     base.write_raw(folder)
     if options["preprocess"] == "off":
         return base.Base(folder)
@@ -54,18 +53,23 @@ def _base_of(given: Cubes, folder: Path, options: Options) -> base.Base:
     return base.Base(folder, is_simplified=True)
 
 
+def _new_cubes(cuber: Cuber) -> int:
+    return memoryview(cuber.take_findings()).cast("i").tolist().count(CUBE)
+
+
+def _describe(cubes: int, seconds: float) -> str:
+    return f"cubing: {seconds:.1f} s, {count(cubes, 'cube')}"
+
+
 def _tree_of(formula: base.Base, options: Options, line: StatusLine | None) -> Branch:
     """A formula that lookahead alone refutes is left whole, as the empty cube."""
-    solver, cubes, due = Cdcl(options), 0, _REDRAW_EVERY
+    solver = Cdcl(options)
     solver.add_clauses(formula.clauses())
     cuber = Cuber(solver, options, [])
     bounds = (options["cube_limit"], options["cube_count"], cuber.threshold)
+    slices = cuber.divide([], cuber.cutoff, *bounds)
     try:
-        for _ in cuber.divide([], cuber.cutoff, *bounds):
-            cubes += memoryview(cuber.take_findings()).cast("i").tolist().count(CUBE)
-            if line and line.seconds >= due:
-                due = line.seconds + _REDRAW_EVERY
-                line.show(f"cubing: {line.seconds:.1f} s, {count(cubes, 'cube')}")
+        follow(accumulate(_new_cubes(cuber) for _ in slices), _describe, line)
     except SolvedError:
         return Branch()
     return Branch() if cuber.root.is_closed else cuber.root

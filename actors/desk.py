@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
+from contextlib import ExitStack
 
 from ..protocol import tasks
 from ..protocol.wire import Message
+from .meter import Meter
 from .stint import CALL_TICKS, Baggage
 from .work import Work
 
@@ -17,12 +19,27 @@ Item = Iterator[Message | None]  # It yields at the end of each slice, until it 
 class Desk(ABC):
     """Results go out in batches, but before the queue runs dry."""
 
-    def __init__(self, order: tasks.Search, baggage: Baggage) -> None:
-        self._order, self._baggage = order, baggage
+    def __init__(
+        self, order: tasks.Search, meter: Meter, baggage: Baggage, solvers: ExitStack
+    ) -> None:
+        self._order, self._meter, self._baggage, self._solvers = order, meter, baggage, solvers
         self._slice_ticks = int(order.options["slice_ticks"])
         self._queue: deque[tuple[int, Item]] = deque()
         self._unreported, self._is_urgent = 0, False
         self._reported_at = baggage.worked
+        self._set_up()
+
+    @classmethod
+    def serve(
+        cls, order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]
+    ) -> Work:
+        baggage.pack(order)
+        with ExitStack() as solvers:
+            yield from cls(order, meter, baggage, solvers)._work(advice)
+
+    @abstractmethod
+    def _set_up(self) -> None:
+        """Open the first solver. Those in `_solvers` are closed when the task ends."""
 
     @abstractmethod
     def follow(self, advice: tasks.Advice) -> None:
@@ -39,7 +56,7 @@ class Desk(ABC):
         self._is_urgent |= is_urgent
         self._baggage.worked += CALL_TICKS
 
-    def work(self, advice: deque[tasks.Advice]) -> Work:
+    def _work(self, advice: deque[tasks.Advice]) -> Work:
         while True:
             while advice:
                 self._obey(advice.popleft())

@@ -63,11 +63,12 @@ class _Proving:
     def _close_cubes(self) -> Iterator[None]:
         """Lead from the clauses that refute them up to the empty one. Merging drops repeats."""
         order, clauses = self._order, closing_clauses(self._order.cover)
+        base = Base(self._folder, order.is_simplified)
         with closing(Ledger(self._folder / LEDGER_FILE, order.is_simplified)) as ledger:
             while batch := list(islice(clauses, _CLAUSES_PER_SLICE)):
                 numbers = np.frombuffer(flatten(batch), np.int32)
-                names = Base(self._folder, order.is_simplified).proof_numbers
-                ledger.append(np.where(numbers, names[np.abs(numbers)] * np.sign(numbers), PIN))
+                named = base.proof_numbers[np.abs(numbers)] * np.sign(numbers)
+                ledger.append(np.where(numbers, named, PIN))
                 yield
 
     def _merged(self, is_binary: bool) -> Iterator[bytes]:

@@ -1,38 +1,21 @@
 """The task of answering the queries of an iCNF file."""
 
-from collections import deque
-from contextlib import ExitStack
-
 from ..engine.cdcl import Answer
 from ..engine.formula import as_units
 from ..protocol import tasks
 from ..protocol.records import WORD
 from ..protocol.wire import Message
 from .desk import Desk, Item
-from .meter import Meter
 from .node import opened
-from .stint import OWN_TAG, Baggage, Stint
-from .work import Work
+from .stint import OWN_TAG, Stint
 
 _MOST_BYTES = 1 << 20  # Of answers, after which they go out at once.
 
 
-def answer_queries(
-    order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]
-) -> Work:
-    baggage.pack(order)
-    with ExitStack() as solvers:
-        yield from _Querying(order, meter, baggage, solvers).work(advice)
-
-
-class _Querying(Desk):
+class Querying(Desk):
     """What rests on a clause after the first query is not shared: others may not be there yet."""
 
-    def __init__(
-        self, order: tasks.Search, meter: Meter, baggage: Baggage, solvers: ExitStack
-    ) -> None:
-        super().__init__(order, baggage)
-        self._meter, self._solvers = meter, solvers
+    def _set_up(self) -> None:
         self._results, self._bytes = tasks.Answered([], [], []), 0
         self._start_over()
         self._script = self._node.base.script()

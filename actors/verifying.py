@@ -17,12 +17,12 @@ from ..engine.dimacs.answer import read_model
 from ..engine.dimacs.source import byte_chunks, decoded
 from ..engine.formula import Numbers, first_unsatisfied, pack_model, read_formula
 from ..protocol.status_line import StatusLine
-from ..protocol.text import WARNING, cause_of, count, tell
+from ..protocol.text import cause_of, count, tell
+from .console import follow, path_of, tell_warnings
 from .output import Output, OutputError, empty, spare_formula
 
 _COMMENTS = re.compile(rb"(?:\s+|c[^\r\n]*)*+")
 _PROOF_START = re.compile(rb"[-+\dp]|d\s")
-_REDRAW_EVERY = 0.2
 _CORE_START = b"c an unsatisfiable core, from satctl verify\n"  # Such a formula may be replaced.
 
 
@@ -38,10 +38,6 @@ class Verify:
     every_step: bool = False
     quiet: bool = False
     assume: list[int] | None = None
-
-
-def _path_of(argument: str) -> str:
-    return "/dev/stdin" if argument == "-" else argument
 
 
 def _show_clause(numbers: Numbers, index: int) -> str:
@@ -64,24 +60,18 @@ def _check_model(numbers: Numbers, parser: Parser, text: bytes) -> list[str]:
     return [f"the model satisfies {count(parser.clauses, 'clause')}"]
 
 
-def _describe(stage: Stage) -> str:
+def _describe(stage: Stage, seconds: float) -> str:
     if stage.total:
-        return f"{stage.name} the proof: {stage.done / stage.total:.0%} of {stage.total:,} steps"
-    return f"{stage.name}: {count(stage.done, 'step')}"
-
-
-def _follow(stages: Iterable[Stage], line: StatusLine | None) -> None:
-    due = _REDRAW_EVERY
-    for stage in stages:
-        if line and line.seconds >= due:
-            due = line.seconds + _REDRAW_EVERY
-            line.show(f"{_describe(stage)}, {line.seconds:.1f} s")
+        text = f"{stage.name} the proof: {stage.done / stage.total:.0%} of {stage.total:,} steps"
+    else:
+        text = f"{stage.name}: {count(stage.done, 'step')}"
+    return f"{text}, {seconds:.1f} s"
 
 
 def _clear_outputs(given: Verify) -> None:
     starts = ((given.lrat, None), (given.core, _CORE_START))
     outputs = {Path(path): start for path, start in starts if path}
-    for path, source in product(outputs, map(_path_of, (given.file, given.answer))):
+    for path, source in product(outputs, map(path_of, (given.file, given.answer))):
         if os.path.exists(path) and os.path.samefile(path, source):
             raise OutputError(path, "it is being read")
     for path, start in outputs.items():
@@ -96,7 +86,7 @@ def _check_proof(
     _clear_outputs(given)
     with TemporaryFile() if given.lrat else nullcontext() as scratch:
         checker = Checker(numbers, scratch, given.every_step)
-        _follow(checker.check(pieces), None if given.quiet else line)
+        follow(checker.check(pieces), _describe, None if given.quiet else line)
         if given.lrat:
             Output(Path(given.lrat)).write_at_once(checker.lrat_pieces(given.binary))
     if given.core:
@@ -127,7 +117,7 @@ def _tell_apart(chunks: Iterator[bytes]) -> tuple[bool, Iterator[bytes]]:
 
 def _check(given: Verify, numbers: Numbers, parser: Parser, line: StatusLine) -> list[str]:
     """Returns what to say of an answer that holds. Raises InputError for any other."""
-    with open(_path_of(given.answer), "rb") as file:
+    with open(path_of(given.answer), "rb") as file:
         is_proof, pieces = _tell_apart(byte_chunks(file, is_limited=False))
         if is_proof:
             return _check_proof(given, numbers, parser, pieces, line)
@@ -141,9 +131,8 @@ def verify(given: Verify) -> int:
     parser, culprit, line = Parser(), given.file, StatusLine()
     try:
         try:
-            numbers = read_formula(_path_of(given.file), parser)
-            for warning in parser.warnings:
-                tell(f"{WARNING}{given.file}: {warning}")
+            numbers = read_formula(path_of(given.file), parser)
+            tell_warnings(given.file, parser)
             numbers = parser.with_units(numbers, given.assume or [])
             culprit = given.answer
             lines = _check(given, numbers, parser, line)

@@ -65,21 +65,17 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
     add("--set", type=values.setting, action="append", metavar="NAME=VALUE", help=help_text)
 
 
+def _add_numbers(parser: argparse.ArgumentParser, name: str, metavar: str, text: str) -> None:
+    convert = values.numbers(name)
+    parser.add_argument(f"--{name}", type=convert, action="extend", metavar=metavar, help=text)
+
+
 def _add_questions(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
     help_text = 'take these as true, as in "1 -3"; UNSAT then names those to blame'
-    add(
-        "--assume",
-        type=values.numbers("assume"),
-        action="extend",
-        metavar="LITERALS",
-        help=help_text,
-    )
-    add("--models", type=values.models, metavar="N|all", help="print up to so many models")
-    help_text = 'tell models apart by these alone, as in "2 4"'
-    add(
-        "--project", type=values.numbers("project"), action="extend", metavar="VARS", help=help_text
-    )
+    _add_numbers(parser, "assume", "LITERALS", help_text)
+    help_text = "print up to so many models"
+    parser.add_argument("--models", type=values.models, metavar="N|all", help=help_text)
+    _add_numbers(parser, "project", "VARS", 'tell models apart by these alone, as in "2 4"')
 
 
 def _add_proof(parser: argparse.ArgumentParser) -> None:
@@ -184,14 +180,7 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     parser.epilog, add = "Exits 0 only if the model or the proof holds.", parser.add_argument
     add("file", metavar="FILE", help="the formula")
     add("answer", metavar="ANSWER", help="a solver's output, or a DRAT proof; - is stdin")
-    help_text = "take these literals as further unit clauses"
-    add(
-        "--assume",
-        type=values.numbers("assume"),
-        action="extend",
-        metavar="LITERALS",
-        help=help_text,
-    )
+    _add_numbers(parser, "assume", "LITERALS", "take these literals as further unit clauses")
     add("--lrat", metavar="PATH", help="write the trimmed proof there, as LRAT")
     add("--binary", action="store_true", help="write that in binary")
     add("--core", metavar="PATH", help="write the clauses that the proof needs there, as CNF")

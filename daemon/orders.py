@@ -39,13 +39,14 @@ class Orders:
         self.is_simplified = False  # The base.
         self.logs_proof = logs_proof(request)
         self.kind = tasks.NODE
+        self.project = None if request.project is None else sorted(set(request.project))
 
     def read(self) -> tasks.Read:
         request = self._request
         about = (request.name, request.strict, self.logs_proof, request.proof)
         order = tasks.Read(next(_task_ids), self._folder, *about, request.takes_queries)
         order.assume, order.counts_models = request.assume, request.models is not None
-        order.project = None if request.project is None else sorted(set(request.project))
+        order.project = self.project
         return order
 
     def prove(self, cover: bytes) -> tasks.Prove:

@@ -320,8 +320,7 @@ class Run:
                     self._order(command.core, self._writer.search(command))
 
     def _publish(self, fresh: events.Publish) -> None:
-        project = None if self._request.project is None else sorted(set(self._request.project))
-        parts = (fresh.models, project, fresh.queries or None, fresh.cores or None)
+        parts = (fresh.models, self._writer.project, fresh.queries or None, fresh.cores or None)
         try:
             size = AnswerFile(self._folder).append(Answers(self._record.variables, *parts))
         except OSError as error:

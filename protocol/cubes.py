@@ -9,13 +9,18 @@ needs it, to go from the clauses that refute the leaves to one that refutes the 
 """
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 CUBE, REFUTED = 2**31 - 1, -(2**31)
 
 Place = tuple[int, bytes]
 
 _LEAF = array("i", [0]).tobytes()
+
+
+def negated(literals: Iterable[int]) -> list[int]:
+    """The clause that refutes a cube, or the other way round."""
+    return [-literal for literal in literals]
 
 
 class Branch:
@@ -62,7 +67,7 @@ class Branch:
     def shortened_clause(self) -> list[int]:
         """That of a refuted branch."""
         assert self.parent
-        return [-literal for literal in (*self.parent.cube(), self.literal)]
+        return negated([*self.parent.cube(), self.literal])
 
     def place(self, order: object) -> Place:
         """In that `cube_order`. A discrepancy is a turn to the second, more constrained side."""

@@ -250,7 +250,6 @@ class Conquered(Message):
     `core` has the job's assumptions that this rests on, here and below in the input's numbering.
     """
 
-    task: int
     items: list[int]
     parts: list[list[int] | None]
     seconds: list[float]
@@ -265,7 +264,6 @@ class Divided(Message):
     the one that was used, so never auto.
     """
 
-    task: int
     item: int
     findings: bytes
     clauses: list[list[int]]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...protocol.limits import MAX_VARIABLES
+from ..formula import largest_variable
 
 _TOO_LARGE = "{} has a variable past the limit of 100 million"
 _ZERO = "{} holds 0, which is no literal"
@@ -32,7 +33,7 @@ def _flatten_array(formula: np.ndarray) -> tuple["array[int]", int]:
     if formula.dtype.kind not in "iu" or formula.ndim not in (1, 2):
         kind = f"{formula.ndim} dimensions of {formula.dtype}"
         raise TypeError(f"an array of clauses has integers in 1 or 2 dimensions, not {kind}")
-    largest = max(int(formula.max(initial=0)), -int(formula.min(initial=0)))
+    largest = largest_variable(formula)
     if largest > MAX_VARIABLES:
         raise ValueError(_TOO_LARGE.format("the array"))
     if formula.ndim == 2:

@@ -7,7 +7,7 @@ to the clauses of a tree.
 
 from array import array
 
-from ...protocol.cubes import CUBE, REFUTED, Branch
+from ...protocol.cubes import CUBE, REFUTED, Branch, negated
 from ..cdcl import Cdcl
 from ..cdcl.runner import Sliced
 from ..cdcl.schedule import Options
@@ -15,10 +15,6 @@ from .choosers import NO_CHOICE, search
 from .cutoffs import CUTOFFS, Cutoff, Waiting
 from .facts import forget_since
 from .judge import Judge
-
-
-def _negated(cube: list[int]) -> list[int]:
-    return [-literal for literal in cube]
 
 
 class Cuber:
@@ -148,9 +144,9 @@ class Cuber:
             self._pin(self._above + closed.path()[:-1])
         if top.parent:
             top.sibling.is_implied = True
-            self._clauses.append(_negated(self._above) + top.shortened_clause())
-            self._pin(_negated(self._clauses[-1]))
+            self._clauses.append(negated(self._above) + top.shortened_clause())
+            self._pin(negated(self._clauses[-1]))
 
     def _pin(self, cube: list[int]) -> None:
         if self._solver.proof:
-            self._solver.proof.pin(_negated(cube))
+            self._solver.proof.pin(negated(cube))

@@ -9,6 +9,7 @@ have tags up to the node's depth + i.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...protocol.cubes import negated
 from ..cdcl import Answer, Cdcl
 from ..cdcl.runner import Sliced
 from ..cdcl.schedule import Options
@@ -33,10 +34,6 @@ class Child:
 def cube_size(parts_left: int) -> int:
     """The size x that brings a cube's share, 2^-x, nearest to an equal one."""
     return min(range(parts_left.bit_length() + 1), key=lambda x: abs(2**-x - 1 / parts_left))
-
-
-def _negated(cube: list[int]) -> Clause:
-    return [-literal for literal in cube]
 
 
 class Splitter:
@@ -126,18 +123,18 @@ class Splitter:
         """Make a child of the cube and exclude it from the rest. False if it is refuted."""
         if not self._chooser.enter(cube):
             self.refuted_cubes += 1
-            self._lemmas.append(([], _negated(cube)))
+            self._lemmas.append(([], negated(cube)))
             return False
         self.children.append(self._make_child(cube, share))
         if cube:
             self._chooser.look.tag += 1
-            self._solver.add_clauses([*_negated(cube), 0], self._chooser.look.tag)
+            self._solver.add_clauses([*negated(cube), 0], self._chooser.look.tag)
             yield from search(self._solver, conflicts=0)
         return True
 
     def _make_child(self, cube: list[int], share: float) -> Child:
         decided = set(cube)
-        constraints = [[literal] for literal in cube] + [_negated(c.cube) for c in self.children]
+        constraints = [[literal] for literal in cube] + [negated(c.cube) for c in self.children]
         lemmas = [lemma for under, lemma in self._lemmas if decided.issuperset(under)]
         constraints += sorted(lemmas, key=len)[:_MOST_EXTRAS]
         pure = self._chooser.pure_literals(self._decision_ticks)[:_MOST_EXTRAS]

@@ -50,13 +50,13 @@ class Play:
         names = {word: word for _, word in findings}
         task = self.divisions[core]
         cutoff = task.cutoff.replace("auto", "dynamic")
-        news = tasks.Divided(0, task.item, words, clauses, names, cutoff, 7.0, 0.0, is_last)
+        news = tasks.Divided(task.item, words, clauses, names, cutoff, 7.0, 0.0, is_last)
         return self.tell(events.Heard(core, news))
 
     def conquer(self, core, part=...):
         """Its first cube, which it returns."""
         cube = self.queues[core].pop(item := next(iter(self.queues[core])))
-        news = tasks.Conquered(0, [item], [cube if part is ... else part], [1.0], [], 10**9)
+        news = tasks.Conquered([item], [cube if part is ... else part], [1.0], [], 10**9)
         self.tell(events.Heard(core, news))
         return cube
 
