@@ -18,6 +18,7 @@ from .reading import read
 from .solving import solve
 from .splitting import split
 from .stint import Baggage
+from .walking import cut, walk
 from .work import Work
 
 _SEARCHES = {
@@ -25,6 +26,8 @@ _SEARCHES = {
     tasks.CUBES: Conquering.serve,
     tasks.QUERIES: Querying.serve,
     tasks.MODELS: enumerate_models,
+    tasks.WALK: walk,
+    tasks.CUT: cut,
 }
 
 

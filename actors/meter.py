@@ -6,10 +6,13 @@ from collections.abc import Callable
 
 from ..engine.cdcl.schedule import NEVER
 from ..engine.cdcl.state import Counters
+from ..engine.walk.state import Walk
 from ..protocol.tasks import Effort
 
-_COUNTED = ("conflicts", "decisions", "propagations", "restarts", "ticks", "imported", "kept")
-_RATED = ("conflicts", "imported", "exported")
+_COUNTED = (
+    *("conflicts", "decisions", "propagations", "restarts", "ticks", "imported", "kept", "flips"),
+)
+_RATED = ("conflicts", "imported", "exported", "flips")
 _READ = {*_COUNTED, *_RATED, "lbd_sum"}
 _REPORT_EVERY = 0.2
 
@@ -22,7 +25,7 @@ def _unknown() -> Standing:
 
 class Meter:
     def __init__(self) -> None:
-        self._counters: Counters | None = None
+        self._counters: Counters | Walk | None = None
         self._unreported: Counter[str] = Counter()  # Plus what `_counters` holds.
         self._added: dict[str, int | float] = {}
         self._cpu, self._wall = time.process_time(), time.monotonic()
@@ -40,7 +43,7 @@ class Meter:
         self._ceiling = self._conflicts() + conflicts
 
     def _conflicts(self) -> int:
-        return self._counters.conflicts if self._counters else 0
+        return getattr(self._counters, "conflicts", 0)
 
     def _reading(self) -> dict[str, int]:
         return {name: getattr(self._counters, name, 0) for name in _READ}
@@ -55,7 +58,7 @@ class Meter:
         self.follow(None)
 
     def follow(
-        self, counters: Counters | None, standing: Callable[[], Standing] = _unknown
+        self, counters: Counters | Walk | None, standing: Callable[[], Standing] = _unknown
     ) -> None:
         """Switch to the counters of a new solver."""
         self._unreported.update(self._reading())
@@ -81,7 +84,8 @@ class Meter:
         if news["conflicts"]:
             self._lbd = {"lbd": news["lbd_sum"] / news["conflicts"]}
         counts = {name: news[name] for name in _COUNTED} | self._added | {"cpu_s": cpu - self._cpu}
-        amounts: dict[str, float] = {name: news[name] for name in _RATED if self._counters}
+        rated = (name for name in _RATED if hasattr(self._counters, name))
+        amounts: dict[str, float] = {name: news[name] for name in rated}
         activity, levels = self._standing()
         effort = Effort(
             counts, wall - self._wall, self._node, activity, amounts, levels | self._lbd

@@ -1,7 +1,7 @@
 """The task of solving a node, while it trades clauses and follows the daemon's advice."""
 
-import os
 from collections import deque
+from functools import partial
 from pathlib import Path
 
 from ..engine.cdcl import Answer, snapshot
@@ -10,7 +10,7 @@ from ..engine.cdcl.schedule import NEVER, Options
 from ..protocol import tasks
 from .meter import Meter, Standing
 from .node import Node, opened
-from .stint import Baggage, Stint
+from .stint import Baggage, Stint, write_snapshot
 from .work import Work
 
 
@@ -67,13 +67,8 @@ class _Solving:
         """Before its first conflict a solver may hold less than the snapshot it started from."""
         if not self._counters.conflicts:
             return tasks.Saved()
-        path = Path(self._order.folder, f"solver-{os.urandom(8).hex()}")
-        try:
-            snapshot.save(self._solver, self._stint.trade, self._node.variables, path)
-        except (OSError, MemoryError) as error:
-            path.unlink(missing_ok=True)
-            return tasks.Saved(error=getattr(error, "strerror", None) or "out of memory")
-        return tasks.Saved(path.name, self._order.nodes[-1], self._order.rank)
+        save = partial(snapshot.save, self._solver, self._stint.trade, self._node.variables)
+        return write_snapshot(self._order, self._order.nodes[-1], save)
 
     def _follow(self, advice: tasks.Advice) -> None:
         match advice:

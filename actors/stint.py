@@ -1,7 +1,11 @@
 """What every task of search does around its solver: keep to the conflict limit, and trade."""
 
+import os
 from collections import Counter
 from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
 
 from ..engine.cdcl import Answer, Trade
 from ..engine.cdcl.schedule import NEVER, Options
@@ -13,6 +17,16 @@ OWN_TAG = 1  # Of clauses that a task at the root has for itself, and never shar
 CALL_TICKS = 10_000  # What Python spends on a cube, a query or a model.
 _NO_NODE = -1  # That of OWN_TAG.
 _NO_GROWTH = {"share_growth": "off"}  # It would move clauses there.
+
+
+def write_snapshot(order: tasks.Search, node: int, save: Callable[[Path], None]) -> tasks.Saved:
+    path = Path(order.folder, f"solver-{os.urandom(8).hex()}")
+    try:
+        save(path)
+    except (OSError, MemoryError) as error:
+        path.unlink(missing_ok=True)
+        return tasks.Saved(error=getattr(error, "strerror", None) or "out of memory")
+    return tasks.Saved(path.name, node, order.rank)
 
 
 class Baggage:
@@ -91,6 +105,10 @@ class Stint:
                 self._solver.receive(advice.records)
             case tasks.ExportUpTo():
                 self.trade.set_flow_size(advice.size)
+            case tasks.Phases():
+                bits = np.unpackbits(np.frombuffer(advice.bits, np.uint8))
+                self._solver.hints.suggest(bits[: self._node.variables + 1].astype(np.bool_))
+                self._meter.add("hints")
 
     def pause(self) -> tasks.Spent | tasks.Exported | tasks.Intake | None:
         """What to yield after a slice."""

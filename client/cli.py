@@ -8,7 +8,7 @@ from argparse import Namespace
 from ..protocol.jobs import Submit
 from ..protocol.machine import Home, python_module, version
 from ..protocol.options import GROUPS
-from ..protocol.presets import CUBE_MODE, PRESETS, Settings
+from ..protocol.presets import MODE_DEFAULTS, PRESETS, Settings
 from ..protocol.text import WARNING, tell
 from .arguments import parse
 from .output import ERROR, INTERRUPTED, printer_for
@@ -101,7 +101,8 @@ def _options() -> int:
     print("\nPresets, for `--preset NAME`. `--set` and `--mode` go on top of them.\n")
     for name, (meaning, values) in PRESETS.items():
         print(f"{name}: {meaning}\n{spelt(values)}")
-    print(f"\nUnder `--mode cube` these defaults differ:\n{spelt(CUBE_MODE)}")
+    for mode, values in MODE_DEFAULTS.items():
+        print(f"\nUnder `--mode {mode}` these defaults differ:\n{spelt(values)}")
     return 0
 
 

@@ -80,10 +80,13 @@ def print_csv(reports: Iterable[Report]) -> None:
 
 def _effort(report: Report) -> list[tuple[str, object]]:
     stats, left = report.stats, report.stats["seconds_left"]
+    fewest = report.answer not in ("SAT", "UNSAT") and stats["fewest_unsatisfied"]
     tree = f"{count(stats['nodes'], 'node')}, {stats['refuted']:.1%} refuted"
     return [
         ("time", f"{show_span(stats['wall_s'])}, with {show_span(stats['cpu_s'])} of CPU"),
-        ("conflicts", f"{stats['conflicts']:,}"),
+        ("conflicts", (stats["conflicts"] or not stats["flips"]) and f"{stats['conflicts']:,}"),
+        ("flips", stats["flips"] and f"{stats['flips']:,}"),
+        ("best", fewest and f"{count(fewest, 'clause')} unsatisfied"),
         ("tree", stats["splits"] and tree),
         ("done", "".join(many_done(stats))),
         ("time left", report.cores and left and show_estimate(left)),

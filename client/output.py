@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 
 from ..protocol.jobs import Answers, Report
-from ..protocol.text import count, many_done, printable, tell
+from ..protocol.text import count, many_done, printable, tell, work_done
 from .answers import InOrder, Reply, literal_blocks
 
 ERROR = 1
@@ -39,7 +39,7 @@ def value_lines(model: bytes, variables: "int | list[int]") -> Iterator[str]:
 def _summary(report: Report) -> str:
     stats = report.stats
     parts = [f"{stats['wall_s']:.2f} s", f"{stats['cpu_s']:.2f} s of CPU"]
-    parts.append(count(stats["conflicts"], "conflict"))
+    parts += work_done(stats, report.answer not in ("SAT", "UNSAT"))
     if stats["exported"]:
         parts.append(f"{stats['exported']:,} shared")
     if stats["splits"]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..protocol.jobs import Answers, Progress, Report
 from ..protocol.status_line import StatusLine
-from ..protocol.text import WARNING, count, many_done, tell
+from ..protocol.text import WARNING, count, many_done, tell, work_done
 from ..protocol.units import show_estimate
 from .output import Printer
 
@@ -15,8 +15,9 @@ def describe(progress: Progress, waited: float) -> str:
         return f"waiting for a core: {waited:.0f} s"
     if progress.phase != "searching":
         return f"{progress.phase}: {stats['wall_s']:.1f} s"
-    rate = stats["conflicts"] / max(stats["wall_s"], 0.001)
-    parts = [f"{stats['wall_s']:.1f} s", f"{count(stats['conflicts'], 'conflict')} ({rate:,.0f}/s)"]
+    pace, *more = work_done(stats, is_open=True)
+    rate = (stats["conflicts"] or stats["flips"]) / max(stats["wall_s"], 0.001)
+    parts = [f"{stats['wall_s']:.1f} s", f"{pace} ({rate:,.0f}/s)", *more]
     if stats["splits"]:
         parts += [count(stats["nodes"], "node"), f"{stats['refuted']:.1%} refuted"]
     if many := many_done(stats):

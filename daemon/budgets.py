@@ -23,6 +23,9 @@ class ConflictBudget:
     def is_spent(self) -> bool:
         return self._left <= 0 and bool(self._waiting)
 
+    def has(self, core: int) -> bool:
+        return core in self._held
+
     def join(self, core: int, cores: int) -> int:
         """Returns its first allowance, which may be 0."""
         free = self._left - sum(max(held, 0) for held in self._held.values())

@@ -21,9 +21,9 @@ from . import ledger
 from .files import Checksum, checksum_of, sync
 from .search.saved import SavedSearch
 
-# In format 1, no base is simplified. Before 3, no job has a ledger, and before 4 none has cubes,
-# queries or assumptions.
-FORMAT = 4
+# In format 1, no base is simplified. Before 3, no job has a ledger, before 4 none has cubes,
+# queries or assumptions, and before 5 none has walkers.
+FORMAT = 5
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"

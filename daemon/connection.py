@@ -11,7 +11,7 @@ from ..protocol.wire import Message, ProtocolError, UnknownError
 from .answers import AnswerFile
 from .channel import Channel
 from .job import Job
-from .orders import job_options
+from .orders import check_options
 from .record import Outcome, Record
 from .registry import RefusedError, Registry
 from .upload import spool_input
@@ -106,7 +106,7 @@ class Connection:
     async def _submit(self, request: jobs.Submit) -> None:
         registry, cores = self._registry, self._registry.pool.cores
         is_awaited = not request.detach
-        job_options(request, cores)  # So that a bad option is refused before the upload.
+        check_options(request)  # So that a bad option is refused before the upload.
         if (request.cores or 0) > cores:
             advice = f"For {request.cores}, run `satctl daemon stop` and submit again."
             has = f"the daemon has only {text.count(cores, 'core')}"

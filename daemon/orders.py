@@ -1,14 +1,15 @@
 """Writes out the orders of one job: each task's path, options and seed."""
 
+from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
 from ..protocol import tasks
 from ..protocol.jobs import Submit, checks_proof, logs_proof
 from ..protocol.limits import MAX_SEED
-from ..protocol.options import resolve
-from ..protocol.presets import CUBE_MODE, Settings, preset_settings
-from .search.events import Solve, Split
+from ..protocol.options import OptionError, resolve
+from ..protocol.presets import MODE_DEFAULTS, Settings, preset_settings
+from .search.events import Solve, Split, Walk
 from .search.tree import Node, PartitionTree
 from .search.variety import variant
 
@@ -21,15 +22,30 @@ _task_ids = count(1)
 def job_options(request: Submit, cores: int) -> Settings:
     """Raises OptionError."""
     given = preset_settings(request.preset) | (request.options or {})
-    is_cubed = given.get("mode") == "cube"
-    options = resolve(CUBE_MODE | given if is_cubed else given)
-    if cores == 1 or (is_cubed and options["conquer"] == "fresh"):
+    options = resolve(MODE_DEFAULTS.get(str(given.get("mode")), {}) | given)
+    if cores == 1 or (options["mode"] == "cube" and options["conquer"] == "fresh"):
         options["sharing"] = "off"
     if request.assume:
         options["pure_literals"] = "off"
     if request.conflict_limit is not None and options["schedule"] == "multijob":
         options["schedule"] = "multijob+"  # A core that idles would sit on its share of the limit.
     return options
+
+
+def check_conflict_limit(request: Submit) -> None:
+    """Raises OptionError if this job would never reach one."""
+    if job_options(request, 1)["mode"] == "walk":
+        raise OptionError("a walk makes no conflicts, so it takes only a limit on its time")
+
+
+def check_options(request: Submit) -> None:
+    """Raises OptionError for a job that could not run as it asks."""
+    options = job_options(request, 1)
+    if request.conflict_limit is not None:
+        check_conflict_limit(request)
+    if options["walk_halves"] == "graph" and not find_spec("pymetis"):
+        advice = "Install satd with its extra `partition`, or use walk_halves=index."
+        raise OptionError(f"walk_halves=graph needs pymetis. {advice}")
 
 
 class Orders:
@@ -72,6 +88,11 @@ class Orders:
         options = self._varied(Solve(core, _ROOT, rank)) | {"sharing": "off"}
         order = self._order(core, _ROOT, options, turn=-rank)
         order.rank = rank
+        return order
+
+    def walk(self, command: Walk) -> tasks.Search:
+        order = self._order(command.core, _ROOT, self._options, next(self._searches))
+        order.rank, order.snapshot, order.kind = command.rank, command.snapshot, command.kind
         return order
 
     def search(self, command: Solve | Split) -> tasks.Search:

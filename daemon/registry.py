@@ -15,6 +15,7 @@ from .config import Config
 from .files import Checksum
 from .job import Job, Services
 from .journal import Journal, Standing
+from .orders import check_conflict_limit
 from .record import Outcome, Record
 from .spool import Spool
 from .store import Store, StoreError
@@ -50,6 +51,8 @@ def _extend_limits(record: Record, more: jobs.Resume) -> None:
     elif conflict_limit is not None and conflicts >= conflict_limit:
         advice = "Give it more: --conflict-limit"
         raise RefusedError(f"job {record.id} has used up its conflicts. {advice}")
+    if more.conflict_limit is not None:
+        check_conflict_limit(request)
     request.time_limit, request.conflict_limit = time_limit, conflict_limit
     request.memory_limit = more.memory_limit or request.memory_limit
 

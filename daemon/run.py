@@ -163,7 +163,7 @@ class Run:
                 self._tell(events.Heard(core, message))
             case _ if core in self.leaving:
                 pass
-            case tasks.Conquered() | tasks.Divided() | tasks.Answered():
+            case _ if isinstance(message, tasks.News):
                 self._tell(events.Heard(core, message))
             case tasks.Exported():
                 self._tell(events.ClausesArrived(core, message.records))
@@ -179,8 +179,6 @@ class Run:
 
     def _put_to_work(self, core: int) -> None:
         if self.phase == "searching":
-            if self._budget:
-                self._pool.send(core, tasks.Allow(self._budget.join(core, len(self.cores))))
             self._tell(events.CoreGranted(core))
         else:
             self._prepare()
@@ -221,18 +219,17 @@ class Run:
 
     def _ask_to_save(self, core: int) -> None:
         order = self._orders.get(core)
-        if self.base and isinstance(order, tasks.Search) and not order.parts:
+        if self.base and isinstance(order, tasks.Search) and order.saves():
             self.snapshots.awaited.add(core)
             self._pool.send(core, tasks.Save())
 
     def _note_effort(self, core: int, effort: tasks.Effort) -> None:
-        for name, amount in effort.counts.items():
-            self.tally.sums[name] += amount
+        self.tally.note(effort)
         self.recorder.note_effort(core, effort)
         if isinstance(self._orders.get(core), tasks.Prove) and effort.activity != self.prover_does:
             self.prover_does = effort.activity
             self._owner.on_proof_activity(effort.activity)
-        self.is_searching |= bool(self.base) and effort.counts["conflicts"] > 0
+        self.is_searching |= bool(self.base) and any(map(effort.counts.get, ("conflicts", "flips")))
         if self._budget:
             self._budget.note(core, int(effort.counts["conflicts"]))
 
@@ -309,15 +306,19 @@ class Run:
                     self._on_refuted()
                 case events.Publish() if not self._record.has_ended:
                     self._publish(command)
-                case events.Finish(answer, is_complete):
+                case events.Finish(answer, is_complete, reason):
                     ending = self._refutation() if answer == "UNSAT" else Outcome(DONE, answer)
-                    self._owner.end(replace(ending, is_complete=is_complete))
+                    self._owner.end(replace(ending, is_complete=is_complete, reason=reason))
                 case _ if self.is_stopped:
                     pass
                 case events.Advise(core, advice):
                     self._pool.send(core, advice)
-                case events.Solve() | events.Split():
-                    self._order(command.core, self._writer.search(command))
+                case events.Walk(core):
+                    self._order(core, self._writer.walk(command))
+                case events.Solve(core) | events.Split(core):
+                    if (budget := self._budget) and not budget.has(core):
+                        self._pool.send(core, tasks.Allow(budget.join(core, len(self.cores))))
+                    self._order(core, self._writer.search(command))
 
     def _publish(self, fresh: events.Publish) -> None:
         parts = (fresh.models, self._writer.project, fresh.queries or None, fresh.cores or None)

@@ -4,6 +4,7 @@ import time
 from itertools import zip_longest
 
 from ..protocol.jobs import FRACTIONS, Stats
+from ..protocol.tasks import Effort
 
 # These are not sums over the runs.
 _STANDING = (
@@ -27,6 +28,13 @@ class Tally:
             self.sums["wall_s"] += now[0] - self._since[0]
             self.sums["supervisor_s"] += now[1] - self._since[1]
         self._since = now if is_running else None
+
+    def note(self, effort: Effort) -> None:
+        sums, fewest = self.sums, effort.levels.get("unsatisfied")
+        for name, amount in effort.counts.items():
+            sums[name] += amount
+        if fewest is not None:
+            sums["fewest_unsatisfied"] = min(fewest, sums["fewest_unsatisfied"] or fewest)
 
     def stats(self, of_search: Stats) -> Stats:
         self.set_clock(self._since is not None)

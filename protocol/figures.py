@@ -25,6 +25,9 @@ class Figure(NamedTuple):
 FIGURES = {
     "refuted": Figure("refuted share", "REFUTED", "share"),
     "conflicts": Figure("conflicts per second", "CONF/S"),
+    "unsatisfied": Figure("fewest unsatisfied clauses", "BROKEN", over_cores="least"),
+    "half_unsatisfied": Figure("fewest unsatisfied in a half", "HALF", over_cores="least"),
+    "flips": Figure("flips per second", "FLIP/S"),
     "variables": Figure("variables left", "VARS", over_cores="least"),
     "node_variables": Figure("variables left in its node", "VARS", over_cores="none"),
     "lbd": Figure("mean LBD", "LBD", "decimal", "mean"),

@@ -222,6 +222,7 @@ _COUNTS = (
     *("exported", "exported_units", "exported_binaries", "exported_glue", "exported_upward"),
     *("duplicates", "imported", "kept", "flow_rises", "flow_falls", "restored", "lost_actors"),
     *("cubes", "cubes_done", "cubes_split", "cubes_by_cores", "queries", "answered", "models"),
+    *("flips", "fewest_unsatisfied", "hints"),
 )
 
 

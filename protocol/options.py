@@ -125,7 +125,7 @@ _TREE = {
     "mode": Option(
         "auto",
         "How cores work together, as `--mode`; auto is the portfolio",
-        choices=("auto", "tree", "portfolio", "cube"),
+        choices=("auto", "tree", "portfolio", "cube", "walk"),
     ),
     "partitioning": Option(
         "iterative",
@@ -232,6 +232,43 @@ _CUBES = {
     ),
 }
 
+
+def _by_length(meaning: str, short: str, long: str, *others: str) -> Option:
+    text = f"{meaning}; auto is {short} for three literals, and {long} for more"
+    return Option("auto", text, choices=("auto", short, long, *others))
+
+
+_WALKING = {
+    "walkers": Option(0, "Cores that walk beside CDCL, which keeps at least one", (0, 1024)),
+    "walk_start": _by_length("The first assignment", "random", "biased", "biased-random"),
+    "walk_pick": Option(
+        "average",
+        "Which variable of a broken clause is flipped; the last three are swpSAT's",
+        choices=("probsat", "walksat", "walk", "average", "random-flip"),
+    ),
+    "walk_annealing": _by_length("What lowers alpha in those three", "off", "local", "global"),
+    "walk_alpha": Option(0.0, "Their alpha, or tau under annealing; 0 by length", (0, 1000)),
+    "walk_weights": _by_length("How weights fall with breaks", "polynomial", "exponential"),
+    "walk_base": Option(0.0, "Their exponent or base; 0 by length", (0, 20)),
+    "walk_epsilon": Option(0.9, "What polynomial weights add to the breaks", (0.01, 100)),
+    "walk_noise": Option(0.0, "How often walksat flips at random; 0 by length", (0, 1)),
+    "walk_length": Option(
+        "clause",
+        "Whether settings follow each clause's length, or the formula's mean",
+        choices=("clause", "mean"),
+    ),
+    "walk_breaks": Option(
+        "auto",
+        "Count breaks on demand, or keep them; auto counts on large formulas of short clauses",
+        choices=("auto", "counted", "kept"),
+    ),
+    "walk_halves": Option(
+        "index",
+        "FineInit: first solve two halves of the variables, cut by index or by METIS",
+        choices=("off", "index", "graph"),
+    ),
+}
+
 _SHARING = {
     "sharing": _switch("on", "Whether actors exchange clauses"),
     "tagging": Option(
@@ -271,6 +308,7 @@ GROUPS = {
     "Tree": _TREE,
     "Splitting": _SPLITTING,
     "Cubes": _CUBES,
+    "Walking": _WALKING,
     "Sharing": _SHARING,
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}

@@ -36,17 +36,25 @@ _MANYSAT: Settings = {
 # Other defaults for cubes. A clause that is full of one cube's literals may still have a low LBD.
 # Added variables hide from lookahead the clauses that a decision shortens. A search that ends
 # within moments gains nothing from what guides a long one.
-CUBE_MODE: Settings = {
+_CUBE_MODE: Settings = {
     **{"share_lbd": 0, "flow": "fixed", "factor_effort": 0.0},
     **{"restarts": "luby", "stable_scores": "vsids", "target_phases": "off"},
     **{"rephase_interval": 0, "vivify_effort": 0.0, "vivify_given_effort": 0.0},
 }
 _CUBE: Settings = {
-    **CUBE_MODE,
+    **_CUBE_MODE,
     **{"mode": "cube", "cube_cutoff": "auto", "cube_threshold": 1000.0, "cube_measure": "auto"},
     **{"cube_clause_factor": 5.0, "cube_order": "depth", "conquer": "incremental"},
     **{"schedule": "multijob+"},
 }
+_SWPSAT: Settings = {
+    **{"mode": "walk", "walk_start": "auto", "walk_pick": "average", "walk_annealing": "auto"},
+    **{"walk_halves": "index"},
+}
+_PLAIN_WALK: Settings = {"mode": "walk", "walk_start": "random", "walk_halves": "off"}
+
+# Simplifying takes longer than many a walk, and eliminating variables hinders it.
+MODE_DEFAULTS: dict[Value, Settings] = {"cube": _CUBE_MODE, "walk": {"preprocess": "off"}}
 
 PRESETS = {
     "pcasso": ("a tree split by lookahead, with roles and only-child limits (Irfan)", _PCASSO),
@@ -55,6 +63,15 @@ PRESETS = {
     "cube": (
         "cube and conquer, with the dynamic cutoff for applications (Heule and others)",
         _CUBE,
+    ),
+    "swpsat": ("local search that prefers rarely flipped variables, after FineInit (Li)", _SWPSAT),
+    "probsat": (
+        "local search by weights of break counts (Balint and Schoening)",
+        _PLAIN_WALK | {"walk_pick": "probsat"},
+    ),
+    "walksat": (
+        "local search, greedy or at random (Selman, Kautz and Cohen)",
+        _PLAIN_WALK | {"walk_pick": "walksat"},
     ),
 }
 

@@ -17,6 +17,8 @@ PIPED_FILE = "piped"  # There once a proof has begun to go down a pipe, which ca
 BLOCKED, PIPING = "blocked", "piping"  # A prover's activities that the daemon acts on.
 
 NODE, CUBES, QUERIES, MODELS = "node", "cubes", "queries", "models"  # What a Search works on.
+WALK, CUT = "walk", "cut"  # Or it walks, or cuts the variables in halves for those that do.
+WALKER_NODE = -1  # That of a walker's snapshot.
 
 
 def dialect() -> str:
@@ -74,6 +76,10 @@ class Search(Message):
     preprocesses: bool = False
     kind: str = NODE
     is_projected: bool = False  # Its models.
+
+    def saves(self) -> bool:
+        """Whether to ask it for a snapshot. One that cuts would not answer for long."""
+        return not self.parts and self.kind != CUT
 
 
 class Prove(Message):
@@ -182,8 +188,32 @@ class Block(Message):
     models: list[bytes]
 
 
+# These come as news from one actor, and go to others as advice. Bits are per variable from 0 on.
+
+
+class CutFound(Message):
+    """The variables of the second half."""
+
+    bits: bytes
+
+
+class HalfSolved(Message):
+    """For the variables of this half alone. `flips` has a 32-bit count for each, or is empty."""
+
+    half: int
+    bits: bytes
+    flips: bytes
+
+
+class Phases(Message):
+    """A walker's best assignment."""
+
+    bits: bytes
+
+
 _Chores = Conquer | Divide | Ask | Withdraw | Block
-Advice = TakeRole | LimitConflicts | Bequeath | ExportUpTo | Delivered | _Chores
+_OfWalks = CutFound | HalfSolved | Phases
+Advice = TakeRole | LimitConflicts | Bequeath | ExportUpTo | Delivered | _Chores | _OfWalks
 
 # From the actor, at any time
 
@@ -289,7 +319,11 @@ class Found(Message):
     models: list[bytes]
 
 
-News = Conquered | Divided | Answered | Found
+class Stuck(Message):
+    """What a walker must keep fixed leaves a clause empty."""
+
+
+News = Conquered | Divided | Answered | Found | Stuck | _OfWalks
 
 # Results
 

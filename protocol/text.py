@@ -28,6 +28,14 @@ def cause_of(error: BaseException) -> str:
     return getattr(error, "strerror", None) or str(error)
 
 
+def work_done(stats: dict[str, int], is_open: bool) -> list[str]:
+    """A job's conflicts and flips, and while it `is_open`, how near its walkers have come."""
+    flips, fewest = stats["flips"], stats["fewest_unsatisfied"]
+    parts = [count(stats["conflicts"], "conflict")] * bool(stats["conflicts"] or not flips)
+    parts += [count(flips, "flip")] * bool(flips)
+    return parts + [f"{count(fewest, 'clause')} unsatisfied at best"] * bool(is_open and fewest)
+
+
 def many_done(stats: dict[str, int]) -> list[str]:
     """How far a job is with its cubes, queries or models, if it has any."""
     if stats["queries"]:

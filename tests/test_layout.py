@@ -11,7 +11,7 @@ from tests.conftest import ROOT
 
 MAY_IMPORT = {
     "protocol": {"msgpack"},
-    "engine": {"protocol", "numpy", "numba", "llvmlite", "backports", "compression"},
+    "engine": {"protocol", "numpy", "numba", "llvmlite", "backports", "compression", "pymetis"},
     "actors": {"protocol", "engine", "numpy"},
     "daemon": {"protocol", "uvloop", "msgpack"},
     "client": {"protocol", "shtab"},

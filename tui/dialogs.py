@@ -118,6 +118,8 @@ _HELP = {
     "Cores": {
         "ROLE": "root, middle or leaf; a helper is a node's second solver",
         "CONF/S": "conflicts per second, now and lately",
+        "FLIP/S": "a walker's flips per second",
+        "BROKEN": "the fewest clauses that it has left unsatisfied",
         "LBD": "mean LBD of its new clauses; lower ones are better",
         "LEARNT": "learnt clauses that it holds",
         "IN/S OUT/S": "clauses per second from other cores, and offered to them",

@@ -31,7 +31,7 @@ _BY_COLOR = {
     _GREEN: ("running", "solving", "searching", "walking"),
     _BLUE: ("UNSAT", "refuted", "covered", "proving", "checking", "piping"),
     _CYAN: ("reading", "loading", "simplifying"),
-    _VIOLET: ("splitting",),
+    _VIOLET: ("splitting", "cutting"),
     _YELLOW: ("paused", "stopped", "UNKNOWN", "compiling", "blocked"),
     _RED: ("failed",),
     _GREY: ("cancelled", "moot", "idle", "starting", "stopping"),

@@ -85,6 +85,8 @@ def time_left(story: JobStory) -> str:
         return f"{roughly(forecast[0])} to {roughly(forecast[1])}, {ground}"
     if has_cubes:
         return "unknown until a sample of cubes is done"
+    if story.method == "walk":
+        return "unknown: a walk ends only with a model, or at a limit"
     if story.is_tree:
         return "unknown: refutations have no steady pace"
     return "unknown: only a tree has a measure of progress"
@@ -111,6 +113,8 @@ def effort(node: NodeView) -> str:
 
 def why_no_flow(story: JobStory) -> str:
     settings = story.head.settings
+    if story.method == "walk":
+        return "A walk learns no clauses, and so shares none."
     if settings["sharing"] == "off":
         return "This job shares no clauses: it may use one core, or has sharing=off."
     if settings["flow"] == "off":

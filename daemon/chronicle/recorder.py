@@ -50,6 +50,10 @@ class Recorder:
             activity, node, role = "proving", None, "prover"
         elif order.preprocesses:
             activity, node, role = "simplifying", order.nodes[-1], "simplifier"
+        elif order.kind == tasks.WALK:
+            activity, node, role = "walking", order.nodes[-1], "walker"
+        elif order.kind == tasks.CUT:
+            activity, node, role = "cutting", order.nodes[-1], "walker"
         elif order.parts:
             activity, node, role = "splitting", order.nodes[-1], "splitter"
         else:

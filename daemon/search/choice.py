@@ -10,6 +10,7 @@ from .partition import TreeSearch
 from .queries import QuerySeries
 from .saved import SavedSearch
 from .strategy import Strategy
+from .walk import WalkSearch
 
 
 def strategy_for(
@@ -28,4 +29,6 @@ def strategy_for(
         return Enumeration(job, options, saved, request.models, answers)
     if options["mode"] == "cube":
         return CubeSearch(job, options, saved, request)
+    if options["mode"] == "walk":
+        return WalkSearch(job, options, saved)
     return TreeSearch(job, options, cores, saved)

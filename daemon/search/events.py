@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...protocol.tasks import Advice, News
+from ...protocol.tasks import WALK, Advice, News
 from .tree import Node, Part
 
 
@@ -102,6 +102,16 @@ class Split:
 
 
 @dataclass(frozen=True)
+class Walk:
+    """Or with the kind CUT, find the halves for all walkers."""
+
+    core: int
+    rank: int
+    snapshot: str | None = None
+    kind: str = WALK
+
+
+@dataclass(frozen=True)
 class Advise:
     core: int
     advice: Advice
@@ -130,10 +140,14 @@ class Publish:
 
 @dataclass(frozen=True)
 class Finish:
-    """After the last of many answers. `is_complete` says whether there are no more models."""
+    """After the last of many answers, or with a `reason` for none.
+
+    `is_complete` says whether there are no more models.
+    """
 
     answer: str
     is_complete: bool = False
+    reason: str | None = None
 
 
-Command = Solve | Split | Advise | Discard | AnswerUnsat | Publish | Finish
+Command = Solve | Split | Walk | Advise | Discard | AnswerUnsat | Publish | Finish

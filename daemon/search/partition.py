@@ -16,7 +16,7 @@ def _fanout(options: dict[str, Value], cores: int) -> int:
     if options["mode"] != "tree":
         return 0
     fanout = int(options["fanout"])
-    return fanout if fanout > 1 else min(max(2, cores), WIDEST_SPLIT)
+    return fanout if fanout > 1 else min(max(2, cores - int(options["walkers"])), WIDEST_SPLIT)
 
 
 class TreeSearch(Strategy):
@@ -34,12 +34,12 @@ class TreeSearch(Strategy):
             for node in self.tree.open.values():
                 self._check_for_only_child(node)
 
-    def least_needed(self) -> int:
+    def _least_needed_solver(self) -> int:
         return self._placement.least_needed()
 
     def saved_solvers(self) -> list[tuple[int, int, str]]:
         self._snapshots = {k: file for k, file in self._snapshots.items() if k[0] in self.tree.open}
-        return [(*key, file) for key, file in self._snapshots.items()]
+        return super().saved_solvers() + [(*key, file) for key, file in self._snapshots.items()]
 
     def stats(self) -> Stats:
         return super().stats() | {"splits": self._splits, "stopped_nodes": self._stopped}

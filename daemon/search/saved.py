@@ -21,6 +21,7 @@ class SavedSearch:
     solvers: list[tuple[int, int, str]]  # The node, rank and file of each snapshot.
     core: list[int] = field(default_factory=list)  # The assumptions that all of this rests on.
     cubes: dict[str, Any] | None = None  # With them, the nodes are only their outline.
+    walk: dict[str, Any] | None = None  # The cut, and the fields of each HalfSolved.
 
 
 def open_nodes(tree: PartitionTree) -> list[dict[str, Any]]:

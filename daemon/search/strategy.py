@@ -1,16 +1,17 @@
-"""What all strategies have: a tree of nodes, and the clauses between the cores."""
+"""What all strategies have: a tree of nodes, the clauses between the cores, and walkers."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from ...protocol.jobs import Stats
 from ...protocol.options import Value
-from ...protocol.tasks import NODE, Delivered, ExportUpTo
+from ...protocol.tasks import CUBES, NODE, WALKER_NODE, Delivered, ExportUpTo, Phases, Stuck
 from . import events
 from .events import Advise, Command, Solve
 from .exchange import Exchange
 from .saved import SavedSearch, grow_tree, open_nodes
 from .tree import PartitionTree
+from .walkers import Walkers
 
 
 class Strategy(ABC):
@@ -26,6 +27,8 @@ class Strategy(ABC):
         self.watcher: Callable[[events.Change], None] = lambda _: None
         self._exchange = Exchange(self.tree, options)
         self._export_sizes: dict[int, int] = {}  # By solving core, as it was last told.
+        self._solvers: set[int] = set()  # The cores that do not walk.
+        self._walkers = Walkers(int(options["walkers"]) * (self.kind in (NODE, CUBES)), saved)
         if saved:
             self._exchange.refill(saved.clauses)
 
@@ -33,28 +36,72 @@ class Strategy(ABC):
         if not self.tree.open:
             return []
         match event:
+            case events.SolverSaved(node, rank, file) if node == WALKER_NODE:
+                self._walkers.note_snapshot(rank, file)
+                return []
+        commands = self._share_out(event)
+        return self._pass_on(event) if commands is None else commands
+
+    def _share_out(self, event: events.Event) -> list[Command] | None:
+        """Between walkers and the others. Only those can refute, so they always have a core."""
+        walkers = self._walkers
+        match event:
+            case events.CoreGranted(core) if self._solvers and len(walkers.ranks) < walkers.wanted:
+                self._exchange.move(core, self.tree.root)
+                return [walkers.join(core), *self._units_for(core)]
+            case events.CoreLost(core) if core in walkers.ranks:
+                self._stop_walker(core)
+                return []
+            case events.CoreLost(core) if walkers.ranks and self._solvers == {core}:
+                return self._pass_on(event) + self._call_back(walkers.last())
+            case events.Heard(core, Stuck()):
+                walkers.wanted = 0
+                return self._call_back(core) if core in walkers.ranks else []
+            case events.Heard(_, Phases() as phases):
+                return [Advise(core, phases) for core in self._export_sizes]
+        return None
+
+    def _stop_walker(self, core: int) -> None:
+        del self._walkers.ranks[core]
+        self._exchange.move(core, None)
+
+    def _call_back(self, core: int) -> list[Command]:
+        self._stop_walker(core)
+        return self._pass_on(events.CoreGranted(core))
+
+    def _units_for(self, *cores: int) -> list[Command]:
+        news = ((core, self._exchange.catch_up(core)) for core in cores)
+        return [Advise(core, Delivered(self._job, units)) for core, units in news if units]
+
+    def _pass_on(self, event: events.Event) -> list[Command]:
+        match event:
             case events.ClausesArrived(core, records):
                 self._exchange.publish(core, records)
-                return self._deliver(core)
+                return self._deliver(core) + self._units_for(*self._walkers.ranks)
             case events.IntakeCounted(core, received, good):
                 self._exchange.flow.adapt(core, received, good)
                 return []
             case events.CoreGranted(core):
+                self._solvers.add(core)
                 self._exchange.flow.join(core)
             case events.CoreLost(core):
+                self._solvers.discard(core)
                 self._export_sizes.pop(core, None)
                 self._exchange.move(core, None)
             case events.Refuted(node, core) if node in self.tree.open:
                 self.core.update(core)
         return self._react(event)
 
-    @abstractmethod
     def least_needed(self) -> int:
         """The core to give up first."""
+        return self._walkers.last() if self._walkers.ranks else self._least_needed_solver()
+
+    def _least_needed_solver(self) -> int:
+        return max(self._solvers)
 
     def saved_solvers(self) -> list[tuple[int, int, str]]:
         """The node, rank and file of each snapshot that is still of use."""
-        return []
+        return self._walkers.snapshots()
 
     def cover(self) -> bytes:
         """Once it is over: that of its cubes, if it has any."""
@@ -88,8 +135,7 @@ class Strategy(ABC):
         self._exchange.move(core, solve.node)
         self._export_sizes[core] = 0
         commands: list[Command] = [solve]
-        if solve.snapshot and (units := self._exchange.catch_up(core)):
-            commands.append(Advise(core, Delivered(self._job, units)))
+        commands += self._units_for(core) if solve.snapshot else []
         return commands + self._deliver(core)
 
     def _deliver(self, core: int) -> list[Command]:
@@ -111,7 +157,7 @@ class AtTheRoot(Strategy):
         super().__init__(job, options, saved)
         self._ranks: dict[int, int] = {}
 
-    def least_needed(self) -> int:
+    def _least_needed_solver(self) -> int:
         return max(self._ranks, key=self._ranks.__getitem__)
 
     def _join(self, core: int, is_varied: bool = True) -> list[Command]:

@@ -4,6 +4,7 @@ import math
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import warm
 from ..walk import Walker
@@ -11,10 +12,15 @@ from .given import given_clauses
 from .lucky import Try, try_luck
 from .runner import Runner, Sliced
 from .schedule import NEVER, Marks, Options, Step, Stopwatch
-from .state import OK, UNSET, State
+from .state import FALSE, OK, TRUE, UNSET, State
 from .warmup import warm_phases
 
 _LUCK_TICKS_PER_WORD = 4
+# The options for walkers leave the walk of a rephasing alone.
+_BRIEF_WALK = {
+    **{"walk_pick": "probsat", "walk_weights": "exponential", "walk_base": 0.0},
+    **{"walk_length": "mean", "walk_breaks": "counted"},
+}
 
 
 class Luck(Step):
@@ -38,6 +44,25 @@ class Luck(Step):
 
     def go_to(self, state: State, marks: Marks) -> None:
         self.due = NEVER
+
+
+class Hints(Step):
+    """Takes the phases that a walker beside the solver suggests."""
+
+    def __init__(self) -> None:
+        self._are_true = np.zeros(0, np.bool_)
+
+    def suggest(self, are_true: NDArray[np.bool_]) -> None:
+        """By the names of the variables."""
+        self._are_true, self.due = are_true, 0
+
+    def run(self, runner: Runner) -> Sliced[None]:
+        state, phases, self.due = runner.state, runner.state.phases, NEVER
+        are_named = state.names.numpy < len(self._are_true)
+        values = np.where(self._are_true[state.names.numpy[are_named]], TRUE, FALSE)
+        phases.saved.numpy[are_named] = phases.target.numpy[are_named] = values
+        phases.target_size = 0
+        yield from runner.rest()
 
 
 class Rephasing(Step):
@@ -79,14 +104,16 @@ class Rephasing(Step):
             return
         if not state.assumptions.count:
             runner.with_room(partial(warm_phases, state))
-        walker = Walker(given_clauses(state), phases.saved.numpy, self._seed ^ self._count)
+        options, seed = self._options | _BRIEF_WALK, self._seed ^ self._count
+        walker = Walker(given_clauses(state), state.variables, options, seed)
+        walker.assign(phases.saved.numpy)
         offset = counters.ticks
-        while walker.state.ticks < ticks and not walker.is_satisfied:
-            walker.run(min(ticks, state.pause - offset) - walker.state.ticks)
+        while walker.is_loading or (walker.state.ticks < ticks and not walker.is_satisfied):
+            walker.run(max(min(ticks, state.pause - offset) - walker.state.ticks, 1))
             counters.ticks = offset + walker.state.ticks
             yield from runner.rest()
         phases.saved.numpy[:] = walker.best()
-        counters.flips += walker.state.flips
+        counters.rephasing_flips += walker.state.flips
 
     def marks(self, state: State) -> Marks:
         left = self.due - state.counters.conflicts if self._count else self._interval

@@ -14,10 +14,10 @@ so are the scores of CHB, which forget within a few assignments.
 
 import json
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 
+from ..archive import read_archive, write_archive
 from .legacy import activities, set_order, stamps
 from .numbering import by_name
 from .schedule import Marks
@@ -65,27 +65,21 @@ def _phases(state: State, variables: int) -> dict[str, np.ndarray]:
 
 def save(solver: Cdcl, trade: Trade, variables: int, path: Path) -> None:
     """It leaves the course of the search as it was. Raises OSError."""
-    with path.open("wb") as file:
-        np.savez(
-            file,
-            allow_pickle=False,
-            clauses=np.frombuffer(trade.pack(), np.int32),
-            activity=activities(solver.state, variables),
-            stamps=stamps(solver.state, variables),
-            marks=np.frombuffer(json.dumps(_marks(solver)).encode(), np.uint8),
-            **_phases(solver.state, variables),
-        )
+    write_archive(
+        path,
+        clauses=np.frombuffer(trade.pack(), np.int32),
+        activity=activities(solver.state, variables),
+        stamps=stamps(solver.state, variables),
+        marks=np.frombuffer(json.dumps(_marks(solver)).encode(), np.uint8),
+        **_phases(solver.state, variables),
+    )
 
 
 def restore(solver: Cdcl, path: Path) -> bool:
     """For a solver that has not searched yet. False if the file is missing or damaged."""
-    try:
-        with path.open("rb") as file, np.load(file) as archive:
-            saved = {name: archive[name] for name in ("clauses", "activity", "marks", *_PHASES)}
-            stamp = archive["stamps" if "stamps" in archive else "activity"]
-    except (OSError, BadZipFile, EOFError, KeyError, ValueError):
+    if not (saved := read_archive(path, "clauses", "activity", "marks", *_PHASES)):
         return False
-    set_order(solver.state, saved["activity"], stamp)
+    set_order(solver.state, saved["activity"], saved.get("stamps", saved["activity"]))
     for name in _PHASES:
         getattr(solver.state.phases, name).numpy[1 : len(saved[name]) + 1] = saved[name]
     _go_to(solver, json.loads(saved["marks"].tobytes()))

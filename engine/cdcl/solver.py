@@ -22,7 +22,7 @@ from .modes import Alternation
 from .numbering import by_name, variables_named
 from .order import fill_heap
 from .queue import arrange
-from .rephase import Luck, Rephasing
+from .rephase import Hints, Luck, Rephasing
 from .runner import Runner, Sliced
 from .schedule import NEVER, Options, Step, search_ticks
 from .search import search
@@ -62,6 +62,8 @@ class Cdcl:
         self._cleaning, bandit = Cleaning(settings), Bandit(settings)
         self.steps: list[Step] = [Luck(settings), self._cleaning]
         self.steps += [Alternation(state, settings, bandit), Rephasing(settings, seed), bandit]
+        self.hints = Hints()
+        self.steps.append(self.hints)
         memory.add_variables(state, 0)
         self.retune(settings["glucose_window"], settings["glucose_factor"])
 

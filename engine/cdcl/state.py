@@ -261,7 +261,7 @@ class Counters(Struct):
     shrunk: int
     chronological: int
     eagerly_subsumed: int
-    flips: int
+    rephasing_flips: int
     imported: int
     exported: int
     kept: int

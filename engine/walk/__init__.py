@@ -1,5 +1,6 @@
 """Local search."""
 
+from .fineinit import FineInit
 from .walker import Walker
 
-__all__ = ["Walker"]
+__all__ = ["FineInit", "Walker"]

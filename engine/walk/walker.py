@@ -1,47 +1,129 @@
 """A walk over one formula, as Python sees it."""
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterator
+from functools import partial
+from random import Random
 
-from .flip import flip_until, prepare
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import clauses, rules
+from .broken import TICKETS
+from .flip import flip_until
+from .load import count_true_literals
 from .state import Walk
 
-# The bases of probSAT's weights that suit uniform formulas, by the length of their clauses.
-_LENGTHS, _BASES = (2, 3, 4, 5, 6, 7), (2.0, 2.5, 2.85, 3.7, 5.1, 5.4)
-_MOST_BREAKS = 256
+_CACHED_CLAUSES = 15_000  # More outgrow the near caches of a processor.
+_SEED_BITS = 63
 
 
 class Walker:
-    """`numbers` are DIMACS literals with a 0 after each clause. No clause is empty or names a
-    variable twice. `start` holds 1 or -1 for each variable, with index 0 unused.
+    """`numbers` are DIMACS literals with a 0 after each clause.
+
+    An assignment holds 1 or -1 for each variable, with index 0 unused. The methods that change the
+    formula or the assignment make the next `run` load anew, and forget the best assignment.
     """
 
-    def __init__(self, numbers: NDArray[np.int32], start: NDArray[np.int8], seed: int) -> None:
+    def __init__(
+        self, numbers: NDArray[np.int32], variables: int, options: rules.Options, seed: int
+    ) -> None:
         self.state = walk = Walk()
-        literals = int(np.count_nonzero(numbers))
-        clauses, formula = len(numbers) - literals, walk.formula
-        formula.numbers.point_at(numbers)
-        formula.starts.allocate(clauses + 1)
-        formula.firsts.allocate(2 * len(start) + 1)
-        formula.clauses.allocate(literals)
-        for per_clause in (walk.true_counts, walk.broken, walk.places):
-            per_clause.allocate(clauses)
-        for per_variable in (walk.sums, walk.best.flips):
-            per_variable.allocate(len(start))
-        walk.values.point_at(start.copy())
-        walk.best.values.point_at(start.copy())
-        base = float(np.interp(literals / max(clauses, 1), _LENGTHS, _BASES))
-        walk.weights.point_at(base ** -np.arange(_MOST_BREAKS, dtype=np.float64))
-        walk.random = seed
-        prepare(walk)
+        self._numbers, self._options, self._seed = numbers, options, seed
+        walk.random = Random(seed).getrandbits(_SEED_BITS)
+        for per_variable in (walk.values, walk.history.flips, walk.best.flips):
+            per_variable.allocate(variables + 1)
+        self.fixed = np.zeros(variables + 1, np.int8)  # 0 for a variable that may flip.
+        self.is_stuck = False  # The fixed variables leave some clause empty.
+        self.loading_ticks = 0  # Of the last loading.
+        self._inside: NDArray[np.bool_] | None = None
+        self._loading: Iterator[int] | None = self._load()
+
+    @property
+    def is_loading(self) -> bool:
+        return self._loading is not None
 
     @property
     def is_satisfied(self) -> bool:
-        return self.state.broken_count == 0
+        return not (self.is_loading or self.is_stuck or self.state.broken.count)
 
-    def run(self, ticks: int) -> None:
-        flip_until(self.state, self.state.ticks + ticks)
+    @property
+    def fewest(self) -> int:
+        """The clauses that the best assignment breaks."""
+        return self.state.best.broken
 
     def best(self) -> NDArray[np.int8]:
-        """The assignment that broke the fewest clauses."""
         return self.state.best.values.numpy
+
+    def assign(self, values: ArrayLike, variables: slice | NDArray[np.bool_] = slice(None)) -> None:
+        """The others keep their values, or get their first ones."""
+        self.state.values.numpy[variables] = values
+        self._loading = self._load()
+
+    def fix(self, literals: NDArray[np.int32]) -> None:
+        """Make them true for good."""
+        variables, values = np.abs(literals), np.sign(literals)
+        before = self.fixed[variables]
+        self.fixed[variables] = values
+        self.is_stuck |= bool(np.any((before == -values) | (self.fixed[variables] != values)))
+        if not before.all():
+            self._loading = self._load()
+
+    def confine(self, inside: NDArray[np.bool_] | None) -> None:
+        """Walk only on the clauses that lie within these variables, or again on all."""
+        self._inside, self._loading = inside, self._load()
+
+    def run(self, ticks: int) -> None:
+        """For about so many, or until it is satisfied or stuck. A call loads or flips."""
+        walk = self.state
+        limit = walk.ticks + ticks
+        if not (self._loading or self.is_stuck):
+            flip_until(walk, limit)
+        while self._loading and walk.ticks < limit:
+            if (spent := next(self._loading, None)) is None:
+                self._loading = None
+            else:
+                walk.ticks += spent
+
+    def _load(self) -> Iterator[int]:
+        """The first values rest on the whole formula, even if the walk is on a part."""
+        walk, before = self.state, self.state.ticks
+        values, load = walk.values.numpy, partial(clauses.load, walk.formula, self._numbers)
+        lacks_values = not values[1:].all()
+        is_possible = yield from load(self.fixed, None if lacks_values else self._inside)
+        if lacks_values:
+            first = rules.first_values(self._options, *self._shape(), self._seed)
+            np.copyto(values, first, where=values == 0)
+            if self._inside is not None:
+                is_possible &= yield from load(self.fixed, self._inside)
+        self.is_stuck |= not is_possible
+        np.copyto(values, self.fixed, where=self.fixed != 0)
+        self._make_room()
+        yield from clauses.in_parts(walk.formula, partial(count_true_literals, walk))
+        walk.best.values.point_at(values.copy())
+        walk.best.broken, walk.best.count = walk.broken.count, 0
+        self.loading_ticks = walk.ticks - before
+
+    def _shape(self) -> tuple[float, NDArray[np.int32]]:
+        """The mean length of a clause, and the occurrences of each literal."""
+        formula = self.state.formula
+        return len(formula.occurrences) / max(formula.clauses, 1), np.diff(formula.firsts.numpy)
+
+    def _make_room(self) -> None:
+        walk, (mean_length, counts) = self.state, self._shape()
+        formula, picker, history, most = walk.formula, walk.picker, walk.history, int(counts.max())
+        rules.set_rules(picker, self._options, mean_length, most)
+        is_large = formula.clauses > _CACHED_CLAUSES
+        keeps = rules.keeps_breaks(self._options, mean_length, formula.longest, is_large)
+        walk.keeps_breaks = keeps
+        walk.true_counts.allocate(0 if keeps else formula.clauses)
+        walk.tallies.allocate(formula.clauses if keeps else 0)
+        walk.breaks.allocate(len(walk.values) if keeps else 0)
+        walk.touched.allocate(most)
+        walk.broken.clauses.allocate(formula.clauses)
+        walk.broken.places.allocate(formula.clauses)
+        walk.broken.count = 0
+        walk.tickets.allocate(TICKETS if is_large else 0)
+        for per_literal in (picker.breaks, picker.sums, picker.greedy):
+            per_literal.allocate(formula.longest)
+        occur = (counts[::2] + counts[1::2]) > 0
+        history.variables, history.total = int(occur.sum()), int(history.flips.numpy[occur].sum())

@@ -13,7 +13,7 @@ from tests import formulas
 from tests.formulas import any_formula, flatten, hurried_options, implies, is_satisfiable
 from tests.proofs import Recording, assert_refutes, dratify_accepts
 
-TECHNIQUES = ("shrunk", "chronological", "eagerly_subsumed", "flips")
+TECHNIQUES = ("shrunk", "chronological", "eagerly_subsumed", "rephasing_flips")
 
 
 def finish(solver, rng):

@@ -46,6 +46,7 @@ def test_checked_mode_catches_both_ends(tmp_path):
 WHOLE_RUNS = (
     "test_soundness.py::test_answers_agree_with_the_oracle_in_trees_and_portfolios",
     "test_questions.py::test_cubes_have_proofs",
+    "test_walking.py::test_a_walk_finds_a_model_of_every_satisfiable_formula_and_refutes_none",
     "test_proofs.py::test_the_checkers_accept_the_proofs_of_deep_trees",
 )
 

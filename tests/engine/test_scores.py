@@ -94,4 +94,5 @@ def test_only_the_defaults_give_a_core_chb():
         return {(options | variant(options, 0, rank))["stable_scores"] for rank in range(9)}
 
     assert scores({}) == {"bandit", "chb"}
-    assert [scores(settings) for _, settings in PRESETS.values()] == [{"vsids"}] * len(PRESETS)
+    of_cdcl = [settings for _, settings in PRESETS.values() if settings["mode"] != "walk"]
+    assert list(map(scores, of_cdcl)) == [{"vsids"}] * 4

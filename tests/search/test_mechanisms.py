@@ -8,9 +8,10 @@ import pytest
 from satd.actors import solving
 from satd.engine.cdcl import Cdcl
 from satd.protocol import tasks
-from satd.protocol.presets import PRESETS, preset_settings
+from satd.protocol.presets import preset_settings
 from tests import formulas
 from tests.cluster import Cluster
+from tests.search.test_proofs import REFUTING_PRESETS
 from tests.search.test_soundness import packed
 
 SMALL_TREE = {"fanout": 2, "slice_ticks": 3000, "lookahead_ticks": 3000, "pure_literals": "off"}
@@ -127,7 +128,7 @@ def test_limits_rise_when_starved_and_fall_when_flooded(served, hard, mode, flow
     assert flooded["flow_falls"] > flooded["flow_rises"] == 0
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", REFUTING_PRESETS)
 def test_each_preset_answers_and_reports_what_it_shared(served, hard, preset):
     report = served.report(hard, "--preset", preset, "--cores=4", "--set=share_ticks=0")
     stats = report["stats"]

@@ -52,10 +52,14 @@ def test_the_checkers_accept_the_proofs_of_deep_trees(seed, tmp_path, monkeypatc
     assert min(seen["imported"], seen["kept"], seen["deleted"], seen["by_rat"]) > 500
 
 
-@pytest.mark.parametrize("preset", [None, *PRESETS])
+REFUTING_MODES = [mode for mode in OPTIONS["mode"].choices if mode != "walk"]
+REFUTING_PRESETS = [name for name in PRESETS if preset_settings(name)["mode"] in REFUTING_MODES]
+
+
+@pytest.mark.parametrize("preset", [None, *REFUTING_PRESETS])
 def test_that_holds_in_every_mode_and_preset_with_one_to_eight_actors(preset, tmp_path):
     rng, seen = Random(str(preset)), Counter()
-    modes = [preset_settings(preset)["mode"]] if preset else OPTIONS["mode"].choices
+    modes = [preset_settings(preset)["mode"]] if preset else REFUTING_MODES
     for case in range(max(8 * len(modes), 16)):
         spread = rng.choice((1, 1, 1000))
         clauses = unsatisfiable(rng.choice((searched_formula, formulas.any_formula)), rng)

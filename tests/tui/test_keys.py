@@ -107,6 +107,15 @@ async def test_cubes_show_their_count_their_tree_and_the_time_left(satctl):
 
 
 @in_a_loop
+async def test_a_walk_shows_its_flips_and_its_fewest_unsatisfied_clauses(satctl):
+    job = satctl.start(2).submit(HARD, mode="walk")
+    async with watching(satctl, job, LARGE) as user:
+        await user.sees("as a walk", "1 clause unsatisfied", "FLIP/S", "BROKEN", "walker")
+        await user.press("5")
+        await user.sees("Fewest unsatisfied clauses", "flips per second")
+
+
+@in_a_loop
 async def test_it_waits_for_a_daemon_and_finds_the_next_one(satctl):
     async with watching(satctl) as user:
         await user.sees("No daemon is running")

@@ -109,7 +109,7 @@ async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_vie
     recorder.note_order(0, tasks.Search(1, 1, 0, "", [0], [b""], {}, 0))
     for second in (1, 2):
         tally.sums["wall_s"] = second
-        figures = {"flips": 3e6}, {"unsatisfied": 42}
+        figures = {"hops": 3e6}, {"misses": 42}
         recorder.note_effort(0, tasks.Effort({"cpu_s": 0.5}, 0.5, 0, "walking", *figures))
         recorder.sample({})
     settings = {"mode": "walk", "sharing": "off"}
@@ -117,14 +117,14 @@ async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_vie
     nodes = recorder.chronicle.book.nodes.values()
     news = [report(1, jobs.RUNNING, "f", cores=1), recorder.view_of(0, 1), story, *nodes]
     async with showing(news, SMALL) as user:
-        assert user.line_with("DOING").split()[-3:-1] == ["FLIPS", "UNSATISFIED"]
-        assert user.line_with("walking").split()[-3:-1] == ["6.0M", "42"]
+        assert user.line_with("DOING").split()[-3:-1] == ["HOPS", "MISSES"]
+        assert user.line_with("walking").split()[-4:-1:2] == ["6.0M", "42"]
         await user.press("2")
-        assert "Core 0: flips" in user.text
+        assert "Core 0: hops" in user.text
         await user.press("5", "end")
-        assert "777" in user.line_with("cubes left") and "Unsatisfied" in user.text
+        assert "777" in user.line_with("cubes left") and "Misses" in user.text
         page = "".join(render(user.app.model.story))
-    assert all(f"<figcaption>{t}<" in page for t in ("Flips", "Unsatisfied", "Cubes left"))
+    assert all(f"<figcaption>{t}<" in page for t in ("Hops", "Misses", "Cubes left"))
 
 
 def test_the_chosen_job_follows_the_work_until_the_user_picks_one():

@@ -2,7 +2,7 @@
 
 from rich.segment import Segment
 
-from ...protocol.figures import FIGURES, figure_named, in_showing_order
+from ...protocol.figures import figure_named, in_showing_order
 from ...protocol.views import Core, unpacked
 from ..charts import plot, sparkline
 from ..lines import Line, left, right, width_of
@@ -12,15 +12,14 @@ from ..palette import ACCENT, BOLD, FAINT, MUTED, PLAIN, WARNING, style_of
 from ..story import Curve
 from .base import Pane, Rows
 
-_PACE = "conflicts"
-_NOT_SHOWN = (_PACE, "variables")  # The first has its own place, and the second is the job's.
+_USUAL_PACE = "conflicts"
 _ONLY_IF_ROOMY = ("node_variables",)
 _ROLE, _ACTIVITY = 8, 11
 _LEAST_TREND, _MOST_TREND = 4, 100
 _ROOMY = 110
 _TILE, _WIDEST_TILE = 9, 26
-_SYMBOLS = {"searching": "●", "walking": "●", "splitting": "◆", "idle": "·"}
-_LEGEND = "● searching  ◆ splitting  · idle  ○ other; and conflicts per second"
+_SYMBOLS = {"searching": "●", "walking": "●", "splitting": "◆", "cutting": "◆", "idle": "·"}
+_LEGEND = "● searching  ◆ splitting  · idle  ○ other; and "
 
 
 class CoresPane(Rows):
@@ -35,7 +34,11 @@ class CoresPane(Rows):
     def prepare(self, width: int) -> int:
         self._cores = cores = list(self.model.cores.values())
         self._trends = [unpacked(core.trend) for core in cores]
-        self._top = max((max(trend, default=0) for trend in self._trends), default=0)
+        self._tops: dict[str, float] = {}  # By pace.
+        for core, trend in zip(cores, self._trends, strict=True):
+            self._tops[core.pace] = max((self._tops.get(core.pace, 0), *trend))
+        paces = sorted(filter(None, self._tops))
+        self._pace = paces[0] if paces and _USUAL_PACE not in paces else _USUAL_PACE
         self._number = len(str(len(cores) - 1))
         self._per_line = 1
         self._plan_columns(width)
@@ -47,7 +50,7 @@ class CoresPane(Rows):
 
     def captions(self) -> tuple[str, str]:
         busy = sum(core.job is not None for core in self._cores)
-        hint = _LEGEND if self._per_line > 1 else ""
+        hint = _LEGEND + figure_named(self._pace).title if self._per_line > 1 else ""
         return f"Cores: {busy} of {len(self._cores)} at work", hint
 
     def on_cursor_moved(self) -> None:
@@ -57,7 +60,8 @@ class CoresPane(Rows):
         reported = {name for core in self._cores for name in core.figures}
         if reported <= {"memory"}:  # So that the columns stay put while the cores rest.
             reported = {"node_variables", "lbd", "learnts", "imported", "exported", "memory"}
-        hidden = _NOT_SHOWN + _ONLY_IF_ROOMY * (width < _ROOMY)
+        # The pace has its own place, and the variables are the job's.
+        hidden = (self._pace, "variables") + _ONLY_IF_ROOMY * (width < _ROOMY)
         names = in_showing_order(reported)
         self._gap = gap = 3 if width >= _ROOMY else 1
         self._widths = {
@@ -79,7 +83,7 @@ class CoresPane(Rows):
         line = [
             *self._lead("CORE" if self._gap > 1 else "#", "JOB", "NODE", "ROLE"),
             left("DOING", _ACTIVITY - 1),
-            right(f"{FIGURES[_PACE].heading} ", 7),
+            right(f"{figure_named(self._pace).heading} ", 7),
             left("", self._trend),
             *(right(figure_named(name).heading, size) for name, size in self._widths.items()),
         ]
@@ -90,14 +94,14 @@ class CoresPane(Rows):
             places = range(len(self._cores))[index * self._per_line :][: self._per_line]
             return [part for place in places for part in self._tile(place, width // self._per_line)]
         core, trend = self._cores[index], self._trends[index]
-        style = style_of(core.activity)
+        style, pace = style_of(core.activity), core.figures.get(self._pace)
         line = [
             *self._lead(
                 core.core, core.job or "", "" if core.node is None else core.node, core.role
             ),
             left(core.activity, _ACTIVITY, style),
-            right(f"{short(core.figures[_PACE])} " if _PACE in core.figures else "", 6, BOLD),
-            Segment(sparkline(trend, self._trend, self._top), style_of("searching")),
+            right("" if pace is None else f"{short(pace)} ", 6, BOLD),
+            Segment(sparkline(trend, self._trend, self._tops[core.pace]), style_of("searching")),
         ]
         return line + [self._figure(core, name, size) for name, size in self._widths.items()]
 
@@ -115,7 +119,7 @@ class CoresPane(Rows):
                 right(core.core, self._number, MUTED),
                 Segment(_SYMBOLS.get(core.activity, "○").center(3 if room > 0 else 1), style),
                 left(short(trend[-1]) if trend else "", 5),
-                Segment(sparkline(trend, room - 1, self._top), style),
+                Segment(sparkline(trend, room - 1, self._tops[core.pace]), style),
             ],
             width,
             PLAIN,
@@ -130,7 +134,8 @@ class PacePlot(Pane):
     def captions(self) -> tuple[str, str]:
         if not (core := self._cores.core):
             return "", ""
-        return f"Core {core.core}: {figure_named(core.pace or _PACE).title}", "↑↓ picks the core"
+        title = figure_named(core.pace or _USUAL_PACE).title
+        return f"Core {core.core}: {title}", "↑↓ picks the core"
 
     def draw(self, width: int, height: int) -> list[Line]:
         if not (core := self._cores.core) or not core.trend:

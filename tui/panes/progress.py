@@ -36,7 +36,8 @@ def _time(story: JobStory) -> str:
 def _work(story: JobStory) -> str:
     stats, limit = story.report.stats, story.head.settings.get("conflict_limit")
     allowed = f" of {short(int(limit))}" if limit is not None else ""
-    parts = [f"{short(stats['conflicts'])}{allowed} conflicts"]
+    parts = [f"{short(stats['conflicts'])}{allowed} conflicts"] * (story.method != "walk")
+    parts += [f"{short(stats['flips'])} flips"] * bool(stats["flips"] or not parts)
     parts += [f"{short(stats['exported'])} clauses shared"] * bool(stats["exported"])
     parts += many_done(stats)
     return ", ".join(parts + [count(stats["nodes"], "node")] * bool(stats["splits"]))
@@ -69,7 +70,9 @@ class ProgressPane(Pane):
 
         add("time", _time(story))
         if is_open := report.answer not in ("SAT", "UNSAT"):
-            lines.append(_refuted(story, width))
+            lines += [] if story.method == "walk" else [_refuted(story, width)]
+        if is_open and (fewest := report.stats["fewest_unsatisfied"]):
+            add("best", f"{count(fewest, 'clause')} unsatisfied")
         if report.state not in jobs.ENDED:
             add("time left", phrases.time_left(story), bool(story.head.forecast))
         if is_open and "variables" in story.head.series:

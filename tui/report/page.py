@@ -60,6 +60,7 @@ def _facts(story: JobStory) -> dict[str, str]:
         "time": show_span(stats["wall_s"]),
         "CPU time": show_span(stats["cpu_s"]),
         "conflicts": f"{stats['conflicts']:,}",
+        "flips": stats["flips"] and f"{stats['flips']:,}",
         "clauses shared": f"{stats['exported']:,}",
         "nodes": has_tree and f"{stats['nodes']:,}",
         "refuted": has_tree and numbers.percent(stats["refuted"]),

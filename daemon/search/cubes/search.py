@@ -66,7 +66,7 @@ class CubeSearch(AtTheRoot):
         figures = {"refuted": self._refuted, "open_cubes": len(self._stock.items)}
         return figures | ({"seconds_left": left} if (left := self._seconds_left()) else {})
 
-    def least_needed(self) -> int:
+    def _least_needed_solver(self) -> int:
         return max(self._ranks, key=lambda core: (core not in self._desks.occupied, core))
 
     def _seconds_left(self) -> float | None:

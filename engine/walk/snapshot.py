@@ -1,0 +1,32 @@
+"""A walk's progress in a file, from which another walk on the same base carries on.
+
+The file is part of a checkpoint, so later versions of satd must read it. It is a numpy archive:
+
+- values: 1 or -1 per variable, with index 0 unused
+- flips: how often each was flipped
+- solved: the halves whose solution it has had
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..archive import read_archive, write_archive
+from .fineinit import FineInit
+from .walker import Walker
+
+
+def save(walker: Walker, halves: FineInit, path: Path) -> None:
+    """Raises OSError."""
+    walk, solved = walker.state, np.array(sorted(halves.solved), np.int8)
+    write_archive(path, values=walk.values.numpy, flips=walk.history.flips.numpy, solved=solved)
+
+
+def restore(walker: Walker, halves: FineInit, path: Path) -> bool:
+    """For a walker that has not run yet. False if the file is missing or damaged."""
+    if not (saved := read_archive(path, "values", "flips", "solved")):
+        return False
+    walker.assign(saved["values"])
+    walker.state.history.flips.numpy[:] = saved["flips"]
+    halves.solved.update(saved["solved"].tolist())
+    return True
