@@ -21,6 +21,7 @@ from . import (
     scrolling,
     solving,
     waerden,
+    walk_commands,
     watching,
     worth,
 )
@@ -123,6 +124,8 @@ def _parser() -> argparse.ArgumentParser:
     colour.add_argument("k", type=_length, help="and none this long the second")
     colour.add_argument("n", type=_length, help="the numbers to colour")
     colour.add_argument("--palindromic", action="store_true")
+
+    walk_commands.add_to(commands)
     return parser
 
 
@@ -166,6 +169,8 @@ def main() -> int:
             case "waerden":
                 make = waerden.palindromic if given.palindromic else waerden.plain
                 sys.stdout.writelines(generate.lines_of(make(given.j, given.k, given.n)))
+            case _:
+                given.run(given)
     except (BenchError, ClientError, OSError) as error:
         print(f"bench: {error}", file=sys.stderr)
         return 1

@@ -4,23 +4,23 @@ import re
 import subprocess
 from pathlib import Path
 
-from satd.client import Client
+from satd.client import Client, JobInfo
 from satd.protocol.text import printable
 
 from .peers import PEERS, BenchError
 from .product import actor_pids, daemon_pid, resident_mb, unpacked, warm_daemon
 
 
-def _own(plain: Path, limit: int) -> tuple[float, float]:
+def own_memory(plain: Path, limit: int, mode: str = "auto") -> tuple[float, float, JobInfo]:
     """What the daemon and its actor hold when idle, and how far their peaks lie above that."""
     with warm_daemon(1) as env:
         daemon = daemon_pid(env["SATD_HOME"])
         pids = [daemon, *actor_pids(daemon)]
         idle = sum(resident_mb("VmRSS", pid) for pid in pids)
-        info = Client(env["SATD_HOME"]).solve(plain, time_limit=limit)
+        info = Client(env["SATD_HOME"]).solve(plain, time_limit=limit, mode=mode)
         if info.state != "done" or actor_pids(daemon) != pids[1:]:
             raise BenchError(f"satd did not get through: {info.reason}")
-        return idle, sum(resident_mb("VmHWM", pid) for pid in pids) - idle
+        return idle, sum(resident_mb("VmHWM", pid) for pid in pids) - idle, info
 
 
 def _kissat(plain: Path, limit: int) -> float:
@@ -36,6 +36,6 @@ def compare(files: list[Path], limit: int) -> None:
     print("| --- " * 5 + "|")
     for path in files:
         with unpacked(path) as plain:
-            peer, (idle, own) = _kissat(plain, limit), _own(plain, limit)
+            peer, (idle, own, _) = _kissat(plain, limit), own_memory(plain, limit)
         cells = f"{peer:.0f} | {idle:.0f} | {own:.0f} | {own / peer:.2f}"
         print(f"| {printable(path.name)} | {cells} |", flush=True)
