@@ -1,5 +1,6 @@
 """swpSAT against probSAT and WalkSAT, and FineInit against one walker and the portfolio."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,12 +9,16 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
+import numpy as np
+
 from satd.client import Client
+from satd.engine.walk.halves import cut_by_graph
 
 from . import baseline, runs
 from .peers import BenchError
 from .product import warm_daemon
 from .uniform import Block, Model, Shape, combine, shuffled, uniform, write
+from .worth import mean_ratio
 
 # A formula is drawn again unless the baseline solves it within the greater of these.
 _MOST_VISITS, _MOST_FLIPS_PER_VARIABLE = 1_500_000_000, 1000  # A flip visits each of its clauses.
@@ -31,15 +36,20 @@ class Family(NamedTuple):
 
 _THREE, _FIVE, _SEVEN = Shape(3, 15_000, 4.1), Shape(5, 8000, 18), Shape(7, 1500, 64)
 _FAMILIES = {
-    "uniform": {
+    "3-SAT": {
         "3-SAT, large": Family((Shape(3, 30_000, 4.12),)),
         "3-SAT, tight": Family((Shape(3, 3000, 4.23),)),
+    },
+    "5-SAT": {
         "5-SAT, large": Family((Shape(5, 20_000, 18),)),
         "5-SAT, tight": Family((Shape(5, 220, 20.8),)),
+    },
+    "7-SAT": {
         "7-SAT, large": Family((Shape(7, 4000, 65),)),
         "7-SAT, tight": Family((Shape(7, 90, 85),)),
     },
     "COMBINE": {
+        "3-3, large and loose": Family((Shape(3, 100_000, 3.95),) * 2, joint=0.001),
         "3-3, small joint": Family((_THREE, _THREE)),
         "3-3, big joint": Family((_THREE, _THREE), joint=0.01),
         "3-3, shuffled": Family((_THREE, _THREE), is_shuffled=True),
@@ -50,7 +60,7 @@ _FAMILIES = {
     },
 }
 
-_PARTITIONED = "FineInit, METIS"
+_PARTITIONED, _PARTITIONING = "FineInit, METIS", "Partitioning"
 # The preset, the cores, and the halves.
 _SOLVERS = {
     "WalkSAT": ("walksat", 1, "off"),
@@ -61,6 +71,11 @@ _SOLVERS = {
     "FineInit": ("swpsat", 2, "index"),
     _PARTITIONED: ("swpsat", 2, "graph"),
 }
+# Each is a solver, and the one that it should beat.
+_PAIRS = (
+    *(("swpSAT", "probSAT"), ("Portfolio", "swpSAT"), ("FineInit", "swpSAT")),
+    *(("FineInit", "Portfolio"), (_PARTITIONED, "Portfolio")),
+)
 
 
 def _satisfiable(
@@ -95,6 +110,15 @@ def _measure(client: Client, path: Path, solver: str, seed: int, limit: float) -
     return runs.Run(path.stem, solver, seed, limit, info.answer, *figures)
 
 
+def _partition(path: Path, blocks: list[Block], limit: float) -> runs.Run:
+    """By itself, since in a job the other walker may find a model before the cut is made."""
+    numbers = np.concatenate([np.pad(block, ((0, 0), (0, 1))).ravel() for block in blocks])
+    start = time.perf_counter()
+    cut_by_graph(numbers, int(np.abs(numbers).max()), 0)
+    seconds = round(time.perf_counter() - start, 3)
+    return runs.Run(path.stem, _PARTITIONING, 0, limit, "UNKNOWN", seconds, 0)
+
+
 def row(name: str, found: list[runs.Run]) -> str:
     """Each solver's mean PAR-2, with its unsolved runs, and then the mean time to partition."""
     by_solver = defaultdict(list)
@@ -104,8 +128,22 @@ def row(name: str, found: list[runs.Run]) -> str:
     for own in map(by_solver.__getitem__, _SOLVERS):
         unsolved = sum(not run.is_solved for run in own)
         cells.append(f"{mean(run.par2 for run in own):.2f}" + f" ({unsolved})" * bool(unsolved))
-    cells.append(f"{mean(run.split_s for run in by_solver[_PARTITIONED]):.2f}")
+    cells.append(f"{mean(run.wall_s for run in by_solver[_PARTITIONING]):.2f}")
     return f"| {' | '.join(cells)} |"
+
+
+def speed_up(solver: str, rival: str, found: list[runs.Run]) -> str:
+    """The geometric mean over the formulas of the rival's mean PAR-2 over the solver's."""
+
+    def score(name: str, file: str) -> float:
+        return mean(run.par2 for run in found if (run.solver, run.file) == (name, file))
+
+    files = sorted({run.file for run in found})
+    return mean_ratio([math.log(score(rival, file) / score(solver, file)) for file in files])
+
+
+def _print_heading(*titles: str) -> None:
+    print(f"\n| {' | '.join(titles)} |\n" + "|---" * len(titles) + "|")
 
 
 def compare(formulas: int, seeds: int, limit: float, out: Path) -> None:
@@ -117,23 +155,29 @@ def compare(formulas: int, seeds: int, limit: float, out: Path) -> None:
 
     def runs_on(name: str, family: Family, number: int) -> Iterator[runs.Run]:
         path = peer.folder / f"{name} {number}.cnf"
-        for key in ((path.stem, solver, s, limit) for s in range(seeds) for solver in _SOLVERS):
-            if key not in known:
-                if not path.exists():
-                    write(path, formula_of(family, peer, number))
-                known[key] = _measure(client, path, *key[1:])
+        turns = [(solver, seed) for seed in range(seeds) for solver in _SOLVERS]
+        blocks = []
+        for solver, seed in (*turns, (_PARTITIONING, 0)):
+            if (key := (path.stem, solver, seed, limit)) not in known:
+                if not blocks:
+                    write(path, blocks := formula_of(family, peer, number))
+                if solver == _PARTITIONING:
+                    known[key] = _partition(path, blocks, limit)
+                else:
+                    known[key] = _measure(client, path, solver, seed, limit)
                 runs.append(out / "walks.csv", known[key])
             yield known[key]
 
-    print(
-        f"| Family | {' | '.join(_SOLVERS)} | Partitioning |\n" + "|---" * (len(_SOLVERS) + 2) + "|"
-    )
+    by_kind: dict[str, list[runs.Run]] = {kind: [] for kind in _FAMILIES}
+    _print_heading("Family", *_SOLVERS, _PARTITIONING)
     with baseline.compiled() as peer, warm_daemon(2) as env:
         client = Client(env["SATD_HOME"])
         for kind, families in _FAMILIES.items():
-            of_kind = []
             for name, family in families.items():
                 found = [run for n in range(formulas) for run in runs_on(name, family, n)]
                 print(row(name, found), flush=True)
-                of_kind += found
-            print(row(f"**All {kind}**", of_kind), flush=True)
+                by_kind[kind] += found
+    _print_heading("Speed-up", *by_kind)
+    for solver, rival in _PAIRS:
+        cells = (speed_up(solver, rival, found) for found in by_kind.values())
+        print(f"| {solver} over {rival} | {' | '.join(cells)} |")

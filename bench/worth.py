@@ -78,7 +78,7 @@ def _score(home: str, options: Settings, limit: int, run: Run) -> Score:
     return Score(path, ticks, info.answer) if ticks <= limit else Score(path, 2 * limit, None)
 
 
-def _mean_ratio(logs: list[float]) -> str:
+def mean_ratio(logs: list[float]) -> str:
     if not logs:
         return "-"
     error = stdev(logs) / math.sqrt(len(logs)) if len(logs) > 1 else 0
@@ -94,7 +94,7 @@ def row(name: str, scores: list[Score], defaults: list[Score], answers: dict[Pat
     cells = [name, str(sum(score.answer is not None for score in scores)), f"{par2:.2f}"]
     by_file = {path: fmean(of_seeds) for path, of_seeds in logs.items()}
     for answer in ("UNSAT", "SAT"):
-        cells.append(_mean_ratio([by_file[path] for path in logs if answers.get(path) == answer]))
+        cells.append(mean_ratio([by_file[path] for path in logs if answers.get(path) == answer]))
     worst = max(by_file, key=by_file.__getitem__)
     loss = math.exp(by_file[worst])
     cells.append(f"{printable(worst.name)} ({loss:.1f})" if round(loss, 1) > 1 else "-")

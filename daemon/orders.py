@@ -25,6 +25,8 @@ def job_options(request: Submit, cores: int) -> Settings:
     options = resolve(MODE_DEFAULTS.get(str(given.get("mode")), {}) | given)
     if cores == 1 or (options["mode"] == "cube" and options["conquer"] == "fresh"):
         options["sharing"] = "off"
+    if options["walk_halves"] == "parallel":
+        options["walk_halves"] = "off" if cores == 1 else "index"
     if request.assume:
         options["pure_literals"] = "off"
     if request.conflict_limit is not None and options["schedule"] == "multijob":

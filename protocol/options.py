@@ -263,9 +263,9 @@ _WALKING = {
         choices=("auto", "counted", "kept"),
     ),
     "walk_halves": Option(
-        "index",
-        "FineInit: first solve two halves of the variables, cut by index or by METIS",
-        choices=("off", "index", "graph"),
+        "off",
+        "FineInit's halves: by index, or by METIS; parallel is index, but off on one core",
+        choices=("off", "index", "graph", "parallel"),
     ),
 }
 

@@ -49,7 +49,7 @@ _CUBE: Settings = {
 }
 _SWPSAT: Settings = {
     **{"mode": "walk", "walk_start": "auto", "walk_pick": "average", "walk_annealing": "auto"},
-    **{"walk_halves": "index"},
+    **{"walk_halves": "parallel"},
 }
 _PLAIN_WALK: Settings = {"mode": "walk", "walk_start": "random", "walk_halves": "off"}
 

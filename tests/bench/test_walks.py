@@ -50,6 +50,13 @@ def test_the_baseline_finds_models_and_keeps_to_its_limit():
 
 
 def test_a_row_counts_an_unsolved_run_twice_and_shows_partitioning_apart():
-    found = [Run("f", solver, 0, 10, "SAT", 2, 0, 2, 0.5) for solver in walking._SOLVERS]
+    found = [Run("f", solver, 0, 10, "SAT", 2, 0) for solver in walking._SOLVERS]
     found.append(Run("f", "WalkSAT", 1, 10, "UNKNOWN", 10, 0))
+    found.append(Run("f", "Partitioning", 0, 10, "UNKNOWN", 0.5, 0))
     assert walking.row("x", found) == "| x | 11.00 (1) |" + " 2.00 |" * 6 + " 0.50 |"
+
+
+def test_a_speed_up_weighs_each_formula_the_same():
+    times = {("f", "a"): (1, 3), ("f", "b"): (8, 8), ("g", "a"): (0.1, 0.1), ("g", "b"): (0.1, 0.1)}
+    found = [Run(*key, 0, 10, "SAT", each, 0) for key, both in times.items() for each in both]
+    assert walking.speed_up("a", "b", found) == "2.00 ± 69%"

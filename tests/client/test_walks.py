@@ -21,7 +21,7 @@ def test_each_preset_satisfies_a_formula_beyond_cdcl(served, preset):
 
 
 def test_a_walk_that_finds_nothing_says_how_near_it_came_and_can_go_on(served):
-    job = served.client.submit(EASY, mode="walk", cores=2, options={"walk_halves": "off"})
+    job = served.client.submit(EASY, mode="walk", cores=2)
     wait_until(lambda: served.client.status(job).stats["fewest_unsatisfied"] == 1)
     assert re.search(r"\nflips +[\d,]+\nbest +1 clause unsatisfied", served("status", job).stdout)
     served.client.pause(job)
@@ -37,6 +37,11 @@ def test_a_walk_that_finds_nothing_says_how_near_it_came_and_can_go_on(served):
 def test_a_walk_refuses_a_conflict_limit(served):
     result = served("submit", EASY, "--preset=probsat", "--conflict-limit=5")
     assert (result.returncode, "makes no conflicts" in result.stderr) == (1, True)
+
+
+@pytest.mark.parametrize(("cores", "halves"), [(1, "off"), (2, "index")])
+def test_swpsat_solves_halves_first_only_on_several_cores(cores, halves):
+    assert orders.job_options(Submit("f", preset="swpsat"), cores)["walk_halves"] == halves
 
 
 def test_the_partitioner_is_asked_for_before_the_upload(monkeypatch):
