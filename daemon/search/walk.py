@@ -12,7 +12,7 @@ from .events import Advise, AnswerUnsat, Command, Finish, Walk
 from .saved import SavedSearch
 from .strategy import Strategy
 
-_STUCK = "its unit clauses leave a clause that no walk can satisfy. Another mode will refute it"
+_STUCK = "its units or assumptions contradict a clause. A walk cannot refute, but other modes can"
 
 
 class WalkSearch(Strategy):
