@@ -29,7 +29,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def pytest_addoption(parser):
-    help_text = "which of its seeds each property test takes"
+    help_text = "which of its seeds each property test takes; all is the full run"
     parser.addoption("--seeds", choices=("0", "1", "all"), default="0", help=help_text)
     parser.addoption("--kills", type=int, default=20, help="SIGKILLs in the fault test")
     parser.addoption("--fault-seed", type=int, default=1, help="the fault test's seed")
@@ -37,12 +37,20 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     def is_left_out(item):
+        if item.get_closest_marker("full") and config.getoption("seeds") != "all":
+            return True
         seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
         return seed is not None and config.getoption("seeds") not in ("all", str(seed))
 
     config.hook.pytest_deselected(items=list(filter(is_left_out, items)))
     items[:] = [item for item in items if not is_left_out(item)]
     items.sort(key=lambda item: not item.get_closest_marker("long"))
+
+
+@pytest.fixture
+def depth(request):
+    """A factor on the cases of a slow test, and on what it must meet in them."""
+    return 2 if request.config.getoption("seeds") == "all" else 1
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -31,12 +31,12 @@ def test_unsat_exits_20_and_a_packed_file_is_told_by_content(served, tmp_path):
 
 
 @pytest.mark.parametrize("cores", [1, 2, 8])
-def test_answers_agree_with_the_oracle(served, cores):
+def test_answers_agree_with_the_oracle(served, cores, depth):
     rng, heights = Random(cores), []
     hurried = formulas.HURRIED | {"clean_interval": 50}
     hurried |= {"mode": "tree", "lookahead_ticks": 20_000, "share_delay": 5}
     settings = [word for name, value in hurried.items() for word in ("--set", f"{name}={value}")]
-    for case in range(12):
+    for case in range(6 * depth):
         clauses = formulas.three_sat(rng, 140)
         text = formulas.dimacs(clauses)
         report = served.report("-", "--cores", cores, "--seed", case, *settings, input=text)

@@ -38,18 +38,18 @@ def judge(clauses, report, form):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_checkers_accept_the_proofs_of_deep_trees(seed, tmp_path, monkeypatch):
+def test_the_checkers_accept_the_proofs_of_deep_trees(seed, depth, tmp_path, monkeypatch):
     monkeypatch.setattr(merge, "_SMALL_LEDGER", 1000)
     rng, seen = Random(seed), Counter()
-    for case in range(40):
+    for case in range(20 * depth):
         monkeypatch.setattr(lifetimes, "ROUND_CLAUSES", (1 << 21, 1 << 21, 300, 300, 1)[case % 5])
         clauses, cluster = unsatisfiable(searched_formula, rng), Cluster(rng.randint(2, 8), rng)
         options = tree_options(rng) | {"lookahead_ticks": rng.choice((0, 3000, 20_000))}
         form = rng.choice(("drat", "binary"))
         seen += judge(clauses, cluster.run(tmp_path, clauses, options, proof=form), form)
         seen["by_the_tree"] += all(result.node for _, result in cluster.sent(tasks.Unsatisfiable))
-    assert min(seen["deep"], seen["by_the_tree"]) >= 10
-    assert min(seen["imported"], seen["kept"], seen["deleted"], seen["by_rat"]) > 500
+    assert min(seen["deep"], seen["by_the_tree"]) >= 5 * depth
+    assert min(seen["imported"], seen["kept"], seen["deleted"], seen["by_rat"]) > 250 * depth
 
 
 REFUTING_MODES = [mode for mode in OPTIONS["mode"].choices if mode != "walk"]
@@ -57,10 +57,10 @@ REFUTING_PRESETS = [name for name in PRESETS if preset_settings(name)["mode"] in
 
 
 @pytest.mark.parametrize("preset", [None, *REFUTING_PRESETS])
-def test_that_holds_in_every_mode_and_preset_with_one_to_eight_actors(preset, tmp_path):
+def test_that_holds_in_every_mode_and_preset_with_one_to_eight_actors(preset, depth, tmp_path):
     rng, seen = Random(str(preset)), Counter()
     modes = [preset_settings(preset)["mode"]] if preset else REFUTING_MODES
-    for case in range(max(8 * len(modes), 16)):
+    for case in range(max(8 * len(modes), 8 * depth)):
         spread = rng.choice((1, 1, 1000))
         clauses = unsatisfiable(rng.choice((searched_formula, formulas.any_formula)), rng)
         clauses = [[spread * literal for literal in clause] for clause in clauses]
@@ -72,9 +72,9 @@ def test_that_holds_in_every_mode_and_preset_with_one_to_eight_actors(preset, tm
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_proof_outlasts_dead_actors_checkpoints_and_crashes(seed, tmp_path):
+def test_a_proof_outlasts_dead_actors_checkpoints_and_crashes(seed, depth, tmp_path):
     rng, seen = Random(seed), Counter()
-    for _ in range(25):
+    for _ in range(13 * depth):
         clauses, cluster = unsatisfiable(searched_formula, rng), Cluster(rng.randint(2, 6), rng)
         acts, form = [], rng.choice(PROOF_FORMATS)
 
@@ -85,7 +85,7 @@ def test_a_proof_outlasts_dead_actors_checkpoints_and_crashes(seed, tmp_path):
 
         options = tree_options(rng) | {"mode": rng.choice(("tree", "tree", "portfolio"))}
         seen += judge(clauses, cluster.run(tmp_path, clauses, options, None, form, meddle), form)
-    assert min(seen["deep"], seen["while proving"], seen["restored"]) >= 8
+    assert min(seen["deep"], seen["while proving"], seen["restored"]) >= 4 * depth
 
 
 @pytest.mark.parametrize("form", PROOF_FORMATS)
@@ -97,16 +97,16 @@ def test_a_trivial_refutation_has_a_proof(clauses, form, tmp_path):
     assert judge(clauses, report, form)["proofs"] == 1
 
 
-def test_a_satisfiable_formula_gets_a_model_and_no_proof(tmp_path):
+def test_a_satisfiable_formula_gets_a_model_and_no_proof(depth, tmp_path):
     rng, seen = Random(1), Counter()
-    for _ in range(60):
+    for _ in range(30 * depth):
         clauses, cluster = formulas.any_formula(rng), Cluster(rng.randint(1, 4), rng)
         report = cluster.run(tmp_path, clauses, tree_options(rng), proof="drat", certify=True)
         is_refuted = not formulas.is_satisfiable(clauses)
         assert report.answer == ("UNSAT" if is_refuted else "SAT")
         assert Path(cluster.record.request.proof).exists() == report.certified == is_refuted
         seen[is_refuted] += 1
-    assert min(seen.values()) > 15
+    assert min(seen.values()) > 7 * depth
 
 
 def test_a_refutation_without_grounds_fails_a_job_that_certifies(tmp_path):

@@ -65,9 +65,9 @@ def check_cube_claims(clauses, log):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_cubes_give_the_right_answer_from_true_claims(seed, tmp_path):
+def test_cubes_give_the_right_answer_from_true_claims(seed, depth, tmp_path):
     rng, seen = Random(seed), Counter()
-    for _ in range(40):
+    for _ in range(20 * depth):
         clauses = rng.choice((roomy_formula, searched_formula))(rng)
         cluster, report, _ = run(rng, tmp_path, clauses, cube_options(rng))
         check_answer(clauses, report)
@@ -75,19 +75,19 @@ def test_cubes_give_the_right_answer_from_true_claims(seed, tmp_path):
             seen["claims"] += check_cube_claims(clauses, cluster.log)
         seen.update({name: report.stats[name] for name in ("cubes_split", "imported")})
         seen[report.answer] += 5
-    assert min(seen.values()) > 30
+    assert min(seen.values()) > 15 * depth
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_cubes_have_proofs(seed, tmp_path):
+def test_cubes_have_proofs(seed, depth, tmp_path):
     rng, seen = Random(seed), Counter()
-    for _ in range(30):
+    for _ in range(15 * depth):
         clauses, form = unsatisfiable(searched_formula, rng), rng.choice(PROOF_FORMATS)
         cluster, report, _ = run(rng, tmp_path, clauses, cube_options(rng), proof=form)
         judge(clauses, report, form)
         seen["closed by the tree"] += len(cluster.sent(tasks.Prove)[-1][1].cover) > records.WORD
         seen.update({name: report.stats[name] for name in ("cubes_split", "refuted_cubes")})
-    assert min(seen.values()) > 10
+    assert min(seen.values()) > 5 * depth
 
 
 def spread(rng, clauses):
@@ -96,9 +96,9 @@ def spread(rng, clauses):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_assumptions_give_a_model_or_a_core_with_its_proof(seed, tmp_path):
+def test_assumptions_give_a_model_or_a_core_with_its_proof(seed, depth, tmp_path):
     rng, seen = Random(seed), Counter()
-    for case in range(36):
+    for case in range(18 * depth):
         factor, clauses = spread(rng, rng.choice((roomy_formula, formulas.any_formula))(rng))
         variables, count = formulas.variables_of(clauses) // factor + 1, rng.choice((1, 4, 7))
         assumed = [factor * rng.choice((1, -1)) * rng.randint(1, variables) for _ in range(count)]
@@ -112,7 +112,7 @@ def test_assumptions_give_a_model_or_a_core_with_its_proof(seed, tmp_path):
             assert formulas.implies(clauses, negated(info.core))
             seen["smaller"] += 0 < len(info.core) < len(set(assumed))
             seen["proofs"] += bool(form and judge(whole, report, form))
-    assert min(seen.values()) > 2
+    assert min(seen.values()) > depth
 
 
 @pytest.mark.parametrize("seed", range(4))

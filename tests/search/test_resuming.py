@@ -45,7 +45,7 @@ class Meddler:
 
 @pytest.mark.parametrize("seed", range(3))
 def test_all_that_a_solver_gets_follows_from_its_node_and_the_answer_is_right(
-    seed, tmp_path, monkeypatch
+    seed, depth, tmp_path, monkeypatch
 ):
     rng, seen, received, receive = Random(seed), Counter(), [], Cdcl.receive
 
@@ -54,7 +54,7 @@ def test_all_that_a_solver_gets_follows_from_its_node_and_the_answer_is_right(
         receive(solver, records, **flags)
 
     monkeypatch.setattr(Cdcl, "receive", record)
-    for _ in range(40):
+    for _ in range(20 * depth):
         clauses = rng.choice((roomy_formula, searched_formula))(rng)
         cluster = Cluster(rng.randint(3, 6), rng)
         options = tree_options(rng) | {"mode": rng.choice(("tree", "tree", "tree", "portfolio"))}
@@ -64,8 +64,8 @@ def test_all_that_a_solver_gets_follows_from_its_node_and_the_answer_is_right(
         if report.state != "cancelled":
             check_answer(clauses, report)
         seen += meddler.seen + Counter({report.answer: 1})
-    assert min(seen["SAT"], seen["UNSAT"]) >= 3
-    assert min(seen[0], seen[1], seen[2], seen["restored"]) >= 50
+    assert min(seen["SAT"], seen["UNSAT"]) > depth
+    assert min(seen[0], seen[1], seen[2], seen["restored"]) >= 25 * depth
 
 
 def test_a_refuted_node_stays_refuted_and_an_open_one_keeps_its_constraints(tmp_path):

@@ -20,7 +20,7 @@ from satd.protocol.options import GROUPS, OPTIONS
 from tests import formulas
 from tests.cluster import Cluster, SimplifiedBase
 
-SEEDS, RUNS_PER_SEED = range(6), 60
+SEEDS, RUNS_PER_SEED = range(6), 30
 
 
 def tree_options(rng):
@@ -113,10 +113,10 @@ def circuit_formula(rng):
     return clauses + [[x + (150 if x > 4 else -150 if x < -4 else 0) for x in c] for c in circuits]
 
 
-def check_runs(seed, folder, monkeypatch, settings=None):
+def check_runs(seed, depth, folder, monkeypatch, settings=None):
     rng, seen, kept, unpack = Random(seed), Counter(), [], Baggage.unpack
     monkeypatch.setattr(Baggage, "unpack", lambda self: kept.append(unpack(self)) or kept[-1])
-    for _ in range(RUNS_PER_SEED):
+    for _ in range(RUNS_PER_SEED * depth):
         kept.clear()
         clauses = rng.choice(
             (roomy_formula, circuit_formula if settings else roomy_formula, searched_formula)
@@ -137,13 +137,14 @@ def check_runs(seed, folder, monkeypatch, settings=None):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_every_shared_clause_follows_from_the_node_in_its_tag(seed, tmp_path, monkeypatch):
-    seen = check_runs(seed, tmp_path, monkeypatch)
-    assert seen["deep runs"] >= 28
-    assert min(seen[key] for key in (0, 1, 2, 3, "exported_upward", "imported", "kept")) > 200
+def test_every_shared_clause_follows_from_the_node_in_its_tag(seed, depth, tmp_path, monkeypatch):
+    seen = check_runs(seed, depth, tmp_path, monkeypatch)
+    assert seen["deep runs"] >= 14 * depth
+    kinds = (0, 1, 2, 3, "exported_upward", "imported", "kept")
+    assert min(seen[kind] for kind in kinds) > 100 * depth
 
 
-def test_that_holds_with_every_technique_on(tmp_path, monkeypatch):
+def test_that_holds_with_every_technique_on(depth, tmp_path, monkeypatch):
     tallies, run = [], Simplifier.run
     monkeypatch.setattr(
         Simplifier,
@@ -153,9 +154,9 @@ def test_that_holds_with_every_technique_on(tmp_path, monkeypatch):
     switches = GROUPS["Solver"] | GROUPS["Simplifying"]
     settings = {name: "on" for name in switches if "on" in OPTIONS[name].choices}
     settings |= formulas.HURRIED | {"restarts": "alternate", "chrono_levels": 1, "eager_subsume": 4}
-    seen = check_runs(7, tmp_path, monkeypatch, settings | {"slice_ticks": 5000})
-    assert min(seen[key] for key in (0, 1, 2, "exported_upward", "imported", "kept")) > 100
-    assert seen["simplified"] > 30
+    seen = check_runs(7, depth, tmp_path, monkeypatch, settings | {"slice_ticks": 5000})
+    assert min(seen[key] for key in (0, 1, 2, "exported_upward", "imported", "kept")) > 50 * depth
+    assert seen["simplified"] > 15 * depth
     assert [n for n in Tally.fields if not any(getattr(each, n) for each in tallies)] == []
 
 
@@ -164,8 +165,12 @@ def forget_tag(state: State, tag: int) -> None:
     pass
 
 
-@pytest.mark.parametrize("module", [analyze, minimize, units], ids=lambda module: module.__name__)
-def test_that_check_fails_when_tagging_is_broken(module, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "module",
+    [analyze, *(pytest.param(module, marks=pytest.mark.full) for module in (minimize, units))],
+    ids=lambda module: module.__name__,
+)
+def test_that_check_fails_when_tagging_is_broken(module, depth, tmp_path, monkeypatch):
     from satd.engine.native import compiler
 
     warm.warm()  # So that no broken kernel reaches the cache.
@@ -177,13 +182,13 @@ def test_that_check_fails_when_tagging_is_broken(module, tmp_path, monkeypatch):
         monkeypatch.setattr(search, "entry", None)
         search.load()
     with pytest.raises(AssertionError, match="too low a tag"):
-        check_runs(SEEDS[0], tmp_path, monkeypatch)
+        check_runs(SEEDS[0], depth, tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_answers_agree_with_the_oracle_in_trees_and_portfolios(seed, tmp_path):
+def test_answers_agree_with_the_oracle_in_trees_and_portfolios(seed, depth, tmp_path):
     rng, seen = Random(seed), Counter()
-    for _ in range(150):
+    for _ in range(75 * depth):
         spread = rng.choice((1, 1, 1000))
         clauses = [[spread * literal for literal in clause] for clause in formulas.any_formula(rng)]
         options = tree_options(rng) | formulas.splitting_options(rng)

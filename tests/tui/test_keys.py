@@ -169,12 +169,12 @@ async def test_a_name_or_label_is_plain_text_in_every_view_and_dialog(satctl, tm
 
 
 @in_a_loop
-async def test_with_10000_jobs_and_nodes_it_builds_only_the_rows_in_sight(satctl, monkeypatch):
+async def test_of_thousands_of_rows_it_builds_only_those_in_sight(satctl, depth, monkeypatch):
     client = satctl.start(1)
     options = {"node_conflicts": 1, "fanout": 64, "split_by": "vsids", "split_conflicts": 0}
     client.solve(QUEENS)
     job = client.submit(HARD, mode="tree", options=options)
-    wait_until(lambda: client.status(job).stats["nodes"] >= 10_000)
+    wait_until(lambda: client.status(job).stats["nodes"] >= 2500 * depth**2)
     nodes = client.cancel(job).stats["nodes"]
     satctl("daemon", "stop")
     with closing(sqlite3.connect(satctl.home / "satd.db")) as store, store:
