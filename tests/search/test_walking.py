@@ -71,7 +71,10 @@ def test_a_walk_finds_a_model_of_every_satisfiable_formula_and_refutes_none(seed
 @pytest.mark.parametrize("halves", ["off", "index", "graph"])
 def test_a_trivial_formula_ends_a_walk_at_once(text, answer, halves, tmp_path):
     report = Cluster(2, Random(1)).run(tmp_path, text, {"mode": "walk", "walk_halves": halves})
-    assert (report.answer, "no walk" in (report.reason or "")) == (answer, answer == "UNKNOWN")
+    assert (report.answer, "A walk cannot refute" in (report.reason or "")) == (
+        answer,
+        answer == "UNKNOWN",
+    )
 
 
 def test_a_walk_may_start_from_the_simplified_formula(tmp_path):
