@@ -85,12 +85,19 @@ def test_a_story_goes_on_over_a_limit_a_pause_and_a_restart(satctl):
 def test_variables_left_count_what_holds_for_the_formula_also_once_the_root_has_stopped(satctl):
     clauses = [*formulas.pigeons(13, 12), [157], [-157, 158]]
     options = formulas.UNSIMPLIFIED | {"node_conflicts": 5000, "lookahead_ticks": 0}
-    job = satctl.start(2).solve(clauses, time_limit=1.5, mode="tree", options=options).job
+    client, home = satctl.start(2), Home(str(satctl.home))
+    job = client.submit(clauses, mode="tree", options=options)
+    wait_until(lambda: client.status(job).stats["stopped_nodes"])
+    wait_until(lambda: fetch_story(home, job).latest("variables"))
+    wait_until(lambda: fetch_story(home, job).nodes[0].state == views.STOPPED)
+    later = client.status(job).stats["wall_s"] + 1
+    wait_until(lambda: max(fetch_story(home, job).curve("variables").times, default=0) > later)
+    client.cancel(job)
     satctl("daemon", "stop")
     satctl.start(1)
-    story = fetch_story(Home(str(satctl.home)), job)
+    story = fetch_story(home, job)
     assert story.nodes[0].state == views.STOPPED and story.head.settings["sharing"] == "on"
-    assert story.curve("variables").times[-1] > 1 and story.latest("variables") == 156
+    assert story.curve("variables").times[-1] > later and story.latest("variables") == 156
 
 
 def test_a_home_of_format_2_has_its_chronicles(satctl):

@@ -40,10 +40,13 @@ class Page(HTMLParser):
 
 def test_a_report_has_every_node_each_cores_timeline_and_plots_and_loads_nothing(satctl):
     info = satctl.start(3).solve(HARD, mode="tree", options=SMALL_NODES, time_limit=1.5)
+    while info.stats["nodes"] <= 9 and info.stats["wall_s"] < 60:
+        satctl.client.resume(info.job, time_limit=1.5)
+        info = satctl.client.wait(info.job)
     satctl("daemon", "stop")
     result = satctl("report", info.job)
     page = Page(result.stdout)
-    assert result.returncode == 0 and "the time limit of 1.5 s was reached" in page.text
+    assert result.returncode == 0 and "time limit" in info.reason and info.reason in page.text
     assert page.classes["div", "node"] + page.classes["summary", "node"] == info.stats["nodes"] > 9
     assert all(text in page.text for text in ("core 0", "core 2", "searching node", "Mean LBD"))
     assert page.classes["polyline", "c3"] == 1 and page.classes["polyline", "c1"] > 5
