@@ -106,7 +106,7 @@ def test_a_satisfiable_formula_gets_a_model_and_no_proof(depth, tmp_path):
         assert report.answer == ("UNSAT" if is_refuted else "SAT")
         assert Path(cluster.record.request.proof).exists() == report.certified == is_refuted
         seen[is_refuted] += 1
-    assert min(seen.values()) > 7 * depth
+    assert min(seen.values()) > 7.5 * depth
 
 
 def test_a_refutation_without_grounds_fails_a_job_that_certifies(tmp_path):

@@ -40,6 +40,7 @@ class Page(HTMLParser):
 
 def test_a_report_has_every_node_each_cores_timeline_and_plots_and_loads_nothing(satctl):
     info = satctl.start(3).solve(HARD, mode="tree", options=SMALL_NODES, time_limit=1.5)
+    assert info.reason == "the time limit of 1.5 s was reached"
     while info.stats["nodes"] <= 9 and info.stats["wall_s"] < 60:
         satctl.client.resume(info.job, time_limit=1.5)
         info = satctl.client.wait(info.job)
