@@ -1,14 +1,17 @@
 """An actor: obey what has come through the pipe, work for a slice, and report."""
 
+import time
 import traceback
 from collections import deque
 from collections.abc import Callable
 
+from ..engine import warm
 from ..protocol import tasks
 from ..protocol.text import cause_of
 from ..protocol.wire import Message
 from .conquering import Conquering
 from .enumerating import enumerate_models
+from .epochs import Epochs
 from .meter import Meter
 from .pipe import Pipe
 from .preprocessing import preprocess
@@ -17,9 +20,11 @@ from .querying import Querying
 from .reading import read
 from .solving import solve
 from .splitting import split
-from .stint import Baggage
+from .stint import CALL_TICKS, Baggage
 from .walking import cut, walk
 from .work import Work
+
+_NAP = 0.05
 
 _SEARCHES = {
     tasks.NODE: solve,
@@ -38,11 +43,17 @@ class Actor:
         self._work: Work | None = None
         self._advice: deque[tasks.Advice] = deque()
         self._meter, self._baggage = Meter(), Baggage()
+        self._epochs = Epochs()
         self._is_spent = False  # It has said so, and has no conflicts left.
         self._is_held_up = False  # By that, or for want of advice, in its present task.
 
     @property
     def is_working(self) -> bool:
+        """Whether it can go on without a message."""
+        return self._epochs.can_go_on if self._epochs.is_on else self._has_work
+
+    @property
+    def _has_work(self) -> bool:
         return self._work is not None and not self._is_held_up
 
     def run(self) -> None:
@@ -51,10 +62,19 @@ class Actor:
             self.step()
 
     def step(self) -> None:
-        for message in self._pipe.receive(wait=not self.is_working):
+        epochs, arrived = self._epochs, self._pipe.receive(wait=not self.is_working)
+        for message in epochs.admit(arrived, self._meter.clock):
             self._obey(message)
-        if self._work:
+        meter = self._meter
+        meter.is_in_step = epochs.is_on
+        if epochs.is_on and not warm.has_later_kernels():  # It would search otherwise.
+            time.sleep(_NAP)
+            return
+        if self._work and not self._is_held_up and epochs.has_time(meter.clock):
+            meter.charge(CALL_TICKS)
             self._report(self._run_slice(self._work))
+        if epochs.is_running and not (self._has_work and epochs.has_time(meter.clock)):
+            self._pipe.send(epochs.close(meter.clock))
 
     def _report(self, message: Message | None) -> None:
         self._is_held_up = isinstance(message, tasks.Spent | tasks.Waiting)
@@ -75,12 +95,13 @@ class Actor:
             # The rest may be dropped, so that a slow daemon never holds a solver up.
             news = [message] if message else []
             is_effort_due = self._meter.is_due(rides_along=bool(news))
-            if (news or is_effort_due) and self._pipe.has_room():
+            if (news or is_effort_due) and (self._epochs.is_on or self._pipe.has_room()):
                 self._pipe.send(*news, *([self._meter.take()] if is_effort_due else []))
 
     def _begin(self, work: Work | None, task: int = 0, node: int | None = None) -> None:
         self._work, self._task, self._baggage.save = work, task, None
         self._advice.clear()
+        self._is_held_up = False
         self._meter.begin(node)
 
     def _begin_search(self, order: tasks.Search) -> None:
@@ -107,6 +128,7 @@ class Actor:
             case _ if isinstance(message, tasks.Advice):
                 if self._work:
                     self._advice.append(message)
+                    self._is_held_up = False
             case tasks.Read():
                 self._begin(read(message), message.task)
             case tasks.Search():
@@ -118,10 +140,11 @@ class Actor:
                 self._leave_search(tasks.Idle())
             case tasks.Save():
                 saved = self._baggage.save() if self._baggage.save else tasks.Saved()
-                self._pipe.send(self._meter.take(), saved)
+                # It is asked by the clock, so in lockstep it must not move a report.
+                self._pipe.send(*([] if self._epochs.is_on else [self._meter.take()]), saved)
             case tasks.Allow():
                 self._meter.allow(message.conflicts)
-                self._is_spent = False
+                self._is_spent = self._is_held_up = False
             case tasks.Ping():
                 self._pipe.send(message)
 

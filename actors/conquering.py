@@ -138,15 +138,17 @@ class Conquering(Desk):
         node, cuber = self._cuber()
         slices = cuber.divide(task.cube, task.cutoff, task.most, task.count, task.threshold)
         self._is_cubing, is_last = True, False
+        counters = node.solver.state.counters
         self._meter.move_to(task.node)
         while not is_last:
-            start, cpu = time.monotonic(), time.process_time()
+            start, cpu, ticks = time.monotonic(), time.process_time(), counters.ticks
             try:
                 is_last = self._divide_some(slices, node)
             except SolvedError as solved:
                 yield node.result(solved.answer)
                 return
             self._meter.add("split_s", time.process_time() - cpu)
+            self._meter.charge(counters.ticks - ticks + CALL_TICKS)
             findings = cuber.take_findings()
             literals = list(set(array("i", findings)[1::2]) - {CUBE, REFUTED})
             names = dict(zip(literals, node.base.in_input_numbering(literals), strict=True))

@@ -55,6 +55,7 @@ class Desk(ABC):
         self._unreported += 1
         self._is_urgent |= is_urgent
         self._baggage.worked += CALL_TICKS
+        self._meter.charge(CALL_TICKS)
 
     def _work(self, advice: deque[tasks.Advice]) -> Work:
         while True:

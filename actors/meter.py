@@ -15,12 +15,17 @@ _COUNTED = (
 _RATED = ("conflicts", "imported", "exported", "flips")
 _READ = {*_COUNTED, *_RATED, "lbd_sum"}
 _REPORT_EVERY = 0.2
+_REPORT_TICKS = 20_000_000  # The same, in lockstep.
 
 Standing = tuple[str, dict[str, float]]  # What a task is doing, and its figures of this moment.
 
 
 def _unknown() -> Standing:
     return "", {}
+
+
+def _cost(counters: Counters | Walk | None) -> int:
+    return counters.ticks if counters else 0
 
 
 class Meter:
@@ -34,6 +39,17 @@ class Meter:
         self._standing: Callable[[], Standing] = _unknown
         self._lbd: dict[str, float] = {}
         self._is_new = False  # Nothing was reported of this work yet.
+        self.is_in_step = False  # Then no real clock may decide anything.
+        self._charged = self._reported_at = 0
+
+    @property
+    def clock(self) -> int:
+        """All work so far, in ticks."""
+        return self._charged + _cost(self._counters)
+
+    def charge(self, ticks: int) -> None:
+        """For work that the solver's counters do not show."""
+        self._charged += ticks
 
     @property
     def conflicts_left(self) -> int:
@@ -62,6 +78,7 @@ class Meter:
     ) -> None:
         """Switch to the counters of a new solver."""
         self._unreported.update(self._reading())
+        self._charged = self.clock
         self._ceiling, self._counters = self.conflicts_left, counters
         self._standing, self._lbd = standing, {}
 
@@ -75,6 +92,8 @@ class Meter:
 
     def is_due(self, rides_along: bool) -> bool:
         """Waking the daemon costs more than the report, so beside another message it goes early."""
+        if self.is_in_step:
+            return self._is_new or self.clock - self._reported_at >= _REPORT_TICKS
         pause = _REPORT_EVERY / (3 if rides_along else 1)
         return self._is_new or time.process_time() - self._cpu >= pause
 
@@ -92,4 +111,5 @@ class Meter:
         )
         self._unreported = Counter({name: -value for name, value in reading.items()})
         self._added, self._cpu, self._wall, self._is_new = {}, cpu, wall, False
+        self._reported_at = self.clock
         return effort

@@ -13,6 +13,8 @@ from .node import Node, opened
 from .stint import Baggage, Stint, write_snapshot
 from .work import Work
 
+_MOST_BEQUEATHED = 2_000_000  # Variables. The legacy must fit one message.
+
 
 def solve(order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]) -> Work:
     baggage.pack(order)
@@ -33,20 +35,23 @@ class _Solving:
         self._settle_in()
         while True:
             while advice:
-                self._follow(advice.popleft())
+                if isinstance(message := advice.popleft(), tasks.Bequeath):
+                    yield from self._bequeath()
+                else:
+                    self._follow(message)
             allowed = self._limit - self._counters.conflicts
             answer = self._stint.run(self._options["slice_ticks"], allowed)
             if answer is not Answer.UNKNOWN:
                 yield self._node.result(answer)
                 return
             if self._counters.conflicts >= self._limit:
-                self._bequeath()
+                yield from self._bequeath()
                 yield tasks.Stopped(self._order.task)
                 return
             yield self._stint.pause()
 
     def _settle_in(self) -> None:
-        order, depth = self._order, self._node.depth
+        order = self._order
         self._meter.follow(self._counters, self._standing)
         self._baggage.save = self._save
         kept = self._baggage.unpack()
@@ -54,7 +59,8 @@ class _Solving:
             self._meter.add("restored")
             return
         self._solver.receive(kept, are_own=True)
-        if self._inherits_at(depth) and inherit(self._solver.state, self._legacy(order.nodes[-2])):
+        if order.legacy:
+            inherit(self._solver.state, order.legacy)
             self._meter.add("inherited")
 
     def _standing(self) -> Standing:
@@ -79,17 +85,12 @@ class _Solving:
                 self._role = advice.role
             case tasks.LimitConflicts():
                 self._limit = min(self._limit, self._counters.conflicts + advice.conflicts)
-            case tasks.Bequeath():
-                self._bequeath()
             case _:
                 self._stint.follow(advice)
 
-    def _inherits_at(self, depth: int) -> bool:
-        return 0 < self._options["inherit_level"] <= depth
-
-    def _legacy(self, node: int) -> Path:
-        return Path(self._order.folder, tasks.legacy_file(node))
-
-    def _bequeath(self) -> None:
-        if self._inherits_at(self._node.depth + 1):
-            bequeath(self._solver.state, self._node.variables, self._legacy(self._order.nodes[-1]))
+    def _bequeath(self) -> Work:
+        node = self._node
+        has_heirs = 0 < self._options["inherit_level"] <= node.depth + 1
+        if has_heirs and node.variables <= _MOST_BEQUEATHED:
+            legacy = bequeath(self._solver.state, node.variables)
+            yield tasks.Bequeathed(self._order.nodes[-1], legacy)

@@ -52,6 +52,8 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     help_text = "another seed takes another course (default: 0)"
     add("--seed", type=values.whole("seed"), default=0, metavar="N", help=help_text)
+    help_text = "take the same course whenever file, options, seed and --cores are the same"
+    add("--deterministic", action="store_true", help=help_text)
     help_text = "portfolio, tree or cube for CDCL, or walk for local search (default: auto)"
     add("--mode", choices=OPTIONS["mode"].choices, metavar="MODE", help=help_text)
     _add_settings(parser)

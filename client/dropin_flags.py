@@ -26,6 +26,7 @@ unsatisfiable, a proof goes to PROOF: binary DRAT by default.
   --seed=N         another seed takes another course
   --sat, --unsat   search as for a formula that has a model, or has none
   --cores=N        the most cores to use (default: all)
+  --deterministic  take the same course for the same file, flags and cores
   --strict         refuse a missing header or wrong counts
   --no-binary      write the proof as text; also as --binary=false
   --lrat           write it as LRAT, with the formula's variables alone
@@ -48,6 +49,7 @@ _SWITCHES = {
     **{"-q": "quiet", "--quiet": "quiet", "-n": "hides_model", "--no-witness": "hides_model"},
     **{"-h": "help", "--help": "help", "--version": "version", "--strict": "strict"},
     **{"--binary": "text", "--no-binary": "text", "--lrat": "lrat", "--certify": "certify"},
+    "--deterministic": "deterministic",
 }
 _RESTARTS = {"--sat": "luby", "--unsat": "focused"}
 _NO_FRESH_VARIABLES: dict[str, Value] = {"mode": "portfolio", "factor_effort": 0}  # For Lean.
@@ -71,6 +73,7 @@ class Flags:
         self.file = self._files[0] if self._files else "-"
         self.request.strict = "strict" in self.switches
         self.request.certify = "certify" in self.switches
+        self.request.deterministic = "deterministic" in self.switches
         if len(self._files) == 2:
             self._ask_for_proof(self._files[1])
 

@@ -30,6 +30,7 @@ class Settings(Limits, total=False):
     priority: int
     label: str
     seed: int
+    deterministic: bool
     mode: str | None
     preset: str | None
     options: dict[str, Value] | None

@@ -107,7 +107,9 @@ class Connection:
         registry, cores = self._registry, self._registry.pool.cores
         is_awaited = not request.detach
         check_options(request)  # So that a bad option is refused before the upload.
-        if (request.cores or 0) > cores:
+        if request.deterministic:
+            request.cores = request.cores or cores
+        elif (request.cores or 0) > cores:
             advice = f"For {request.cores}, run `satctl daemon stop` and submit again."
             has = f"the daemon has only {text.count(cores, 'core')}"
             self.channel.send(jobs.Notice(f"{has}. {advice}"))

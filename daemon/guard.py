@@ -36,19 +36,20 @@ class Guard:
         """Whenever its clock has started or stopped."""
         if self._timer:
             self._timer.cancel()
-        if (limit := self._request.time_limit) is None or not run.cores:
+        if (limit := self._request.time_limit) is None or not run.width:
             return
         if (left := limit - run.tally.seconds) <= 0:
             self._give_up(run, f"the time limit of {limit:.10g} s was reached")
         else:
             self._timer = asyncio.get_running_loop().call_later(left + 0.001, self.watch_time, run)
 
-    def note_memory(self, run: Run, sizes: list[int]) -> None:
+    def note_memory(self, run: Run, sizes: list[int], needs_all: bool) -> None:
         run.tally.sums["peak_memory"] = max(run.tally.sums["peak_memory"], sum(sizes))
         self._memory.note(sizes, run.is_searching)
-        if self._memory.is_spent:
-            limit = show_size(self._request.memory_limit or 0)
-            self._give_up(run, f"the memory limit of {limit} was reached, on a single actor")
+        limit = self._request.memory_limit or 0
+        if self._memory.is_spent or (needs_all and 0 < limit < sum(sizes)):
+            who = "a single actor" if self._memory.is_spent else "actors that must all stay"
+            self._give_up(run, f"the memory limit of {show_size(limit)} was reached, on {who}")
 
     def _give_up(self, run: Run, reason: str) -> None:
         rest = "; the search is over, but not yet its proof" if run.is_proving else ""

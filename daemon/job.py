@@ -17,6 +17,7 @@ from .guard import Guard
 from .journal import Journal
 from .pool import Death, Pool
 from .record import Outcome, Record
+from .repeatable import RepeatableRun
 from .run import Run, most_cores
 from .scheduler import Claim, turn_of
 from .spool import Spool
@@ -27,6 +28,7 @@ log = logging.getLogger(__name__)
 _REPORT_PATIENCE = 0.2  # How long the report of a limit waits for the disk.
 _RESUME_POLL = 0.1
 _MOST_LOST_STARTS = 2  # Only the search can be saved, so after these the rest keeps a core.
+_OUT_OF_STEP = "the job was interrupted, so the rest of its run is not deterministic"
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,28 @@ class Job:
         self._saved_at = 0.0  # In seconds of running.
         self._is_checkpoint_due = self._is_read = False
         self._lost_starts = 0
+        self._is_repeatable = record.request.deterministic and not record.stats["busy_ticks"]
         self._guard = Guard(record.request, most_cores(record, services.pool), self.end)
 
     # How it stands
 
     @property
     def cores(self) -> int:
-        return len(self.run.cores) if self.run else 0
+        return self.run.width if self.run else 0
+
+    @property
+    def seats(self) -> int:
+        """How many actors it needs all at once, if it goes in lockstep, or will."""
+        is_in_step = self._stepping if self.run else self._is_repeatable
+        return self.record.request.cores or 1 if is_in_step and self.record.state == QUEUED else 0
+
+    @property
+    def _stepping(self) -> RepeatableRun | None:
+        return self.run if isinstance(self.run, RepeatableRun) and self.run.keeps_step else None
+
+    def lacks(self, share: int) -> bool:
+        """Whether it would take another core."""
+        return bool(self.run and self.can_grow and len(self.run.actors) < (self.seats or share))
 
     @property
     def can_grow(self) -> bool:
@@ -88,7 +105,7 @@ class Job:
         is_pinned = self._cannot_save and (is_piping or self._lost_starts >= _MOST_LOST_STARTS)
         needs_one = is_pinned or not self._is_read or (self.run and self.run.is_proving)
         return Claim(
-            1 if needs_one else self._guard.cores,
+            self.seats or (1 if needs_one else self._guard.cores),
             request.priority,
             turn_of(self._seconds(), size),
             is_awaited=not request.detach,
@@ -101,7 +118,7 @@ class Job:
         return report
 
     def progress(self) -> Progress:
-        if self.run and self.run.cores:
+        if self.run and self.run.width:
             phase = self.run.phase
         else:
             phase = "paused" if self.record.state == PAUSED else "waiting"
@@ -120,6 +137,11 @@ class Job:
         self._services.on_change(self)
 
     def shrink_to(self, cores: int) -> None:
+        if run := self._stepping:
+            if run.set_share(cores):
+                self._guard.watch_time(run)
+                self._services.on_change(self)
+            return
         if not self.run or self.run.is_stopped or 0 < cores >= self.cores:
             return
         if cores == 0:
@@ -130,11 +152,11 @@ class Job:
         self._services.on_change(self)
 
     def tick(self) -> None:
-        if not (run := self.run) or not run.cores:
+        if not (run := self.run) or not run.width:
             return
-        memory = {core: self._services.pool.memory_of(core) for core in run.cores}
+        memory = {seat: self._services.pool.memory_of(core) for core, seat in run.actors.items()}
         run.recorder.sample(memory)
-        self._guard.note_memory(run, list(memory.values()))
+        self._guard.note_memory(run, list(memory.values()), needs_all=bool(self._stepping))
         unsaved = self._seconds() - self._saved_at
         if run.base and unsaved >= self._services.config.checkpoint_seconds:
             self._saved_at, self._is_checkpoint_due = self._seconds(), True
@@ -150,7 +172,7 @@ class Job:
 
     def on_gone(self, core: int, death: Death | None) -> None:
         assert self.run
-        was_at_work = core in self.run.cores
+        was_at_work = core in self.run.actors
         self.run.on_gone(core)
         if death and was_at_work and not self.record.has_ended:
             self._guard.note_death(self.run, core, death)
@@ -278,8 +300,18 @@ class Job:
             self.on_base(start.base)
         return start
 
+    def _new_run(self, start: Checkpoint | None, answers: list[Answers]) -> Run:
+        """No checkpoint holds all of a solver's state, so lockstep begins only at the input."""
+        record, pool = self.record, self._services.pool
+        self._is_repeatable &= not (start or answers or record.stats["busy_ticks"])
+        if self._is_repeatable:
+            return RepeatableRun(record, self._folder, pool, self)
+        if record.request.deterministic:
+            self.warn(_OUT_OF_STEP)
+        return Run(record, self._folder, pool, self, start, answers)
+
     async def _supervise(self, start: Checkpoint | None, answers: list[Answers]) -> None:
-        self.run = run = Run(self.record, self._folder, self._services.pool, self, start, answers)
+        self.run = run = self._new_run(start, answers)
         self._is_new = self._is_checkpoint_due = False
         self._saved_at = self._seconds()
         self._guard.measure_anew()

@@ -9,14 +9,13 @@ from ..protocol.jobs import Submit, checks_proof, logs_proof
 from ..protocol.limits import MAX_SEED
 from ..protocol.options import OptionError, resolve
 from ..protocol.presets import MODE_DEFAULTS, Settings, preset_settings
+from .checkpoint import Base
 from .search.events import Solve, Split, Walk
 from .search.tree import Node, PartitionTree
 from .search.variety import variant
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
 _ROOT = PartitionTree().open[0]
-
-_task_ids = count(1)
 
 
 def job_options(request: Submit, cores: int) -> Settings:
@@ -45,6 +44,10 @@ def check_options(request: Submit) -> None:
     options = job_options(request, 1)
     if request.conflict_limit is not None:
         check_conflict_limit(request)
+    is_guarded = options["mode"] == "tree" and options["tagging"] == "assumption"
+    if request.deterministic and is_guarded and logs_proof(request):
+        # Its guards are then variables of the proof, whose numbers go to whoever asks first.
+        raise OptionError("with a proof, a tree under tagging=assumption cannot be deterministic")
     if options["walk_halves"] == "graph" and not find_spec("pymetis"):
         advice = "Install satd with its extra `partition`, or use walk_halves=index."
         raise OptionError(f"walk_halves=graph needs pymetis. {advice}")
@@ -53,8 +56,8 @@ def check_options(request: Submit) -> None:
 class Orders:
     def __init__(self, job: int, request: Submit, options: Settings, folder: Path) -> None:
         self._job, self._request, self._options, self._folder = job, request, options, str(folder)
-        self._searches = count()
-        self.is_simplified = False  # The base.
+        self._searches, self._tasks = count(), count(1)
+        self.base: Base | None = None
         self.logs_proof = logs_proof(request)
         self.kind = tasks.NODE
         self.project = None if request.project is None else sorted(set(request.project))
@@ -62,7 +65,7 @@ class Orders:
     def read(self) -> tasks.Read:
         request = self._request
         about = (request.name, request.strict, self.logs_proof, request.proof)
-        order = tasks.Read(next(_task_ids), self._folder, *about, request.takes_queries)
+        order = tasks.Read(next(self._tasks), self._folder, *about, request.takes_queries)
         order.assume, order.counts_models = request.assume, request.models is not None
         order.project = self.project
         return order
@@ -70,9 +73,13 @@ class Orders:
     def prove(self, cover: bytes) -> tasks.Prove:
         request = self._request
         about = (request.proof, request.proof_format, checks_proof(request), request.detach)
-        order = tasks.Prove(next(_task_ids), self._folder, *about, request.umask)
-        order.cover, order.is_simplified = cover, self.is_simplified
+        order = tasks.Prove(next(self._tasks), self._folder, *about, request.umask)
+        order.cover, order.is_simplified = cover, self._is_simplified
         return order
+
+    @property
+    def _is_simplified(self) -> bool:
+        return bool(self.base and self.base.is_simplified)
 
     @property
     def wants_one_model(self) -> bool:
@@ -105,6 +112,7 @@ class Orders:
         order = self._order(core, node, self._varied(command), turn)
         order.rank, order.snapshot = command.rank, command.snapshot
         order.kind, order.is_projected = self.kind, self._request.project is not None
+        order.legacy = node.parent.legacy if node.parent else b""
         return order
 
     def _order(
@@ -112,10 +120,9 @@ class Orders:
     ) -> tasks.Search:
         path, seed = node.path, (self._request.seed + _SEED_STRIDE * turn) & MAX_SEED
         nodes, constraints = [each.id for each in path], [each.part.constraints for each in path]
-        order = tasks.Search(
-            next(_task_ids), self._job, core, self._folder, nodes, constraints, options, seed, parts
-        )
-        order.is_simplified = self.is_simplified
+        task = next(self._tasks), self._job, core, self._folder
+        order = tasks.Search(*task, nodes, constraints, options, seed, parts)
+        order.is_simplified, order.files = self._is_simplified, self.base and self.base.files
         if self.logs_proof:
             order.selectors = [each.part.selector for each in path]
         return order

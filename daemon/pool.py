@@ -7,8 +7,10 @@ import signal
 from asyncio.subprocess import PIPE, Process
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 from typing import Protocol
 
+from ..protocol.limits import MAX_CORES
 from ..protocol.machine import python_module
 from ..protocol.tasks import Compiling, Idle, Ping, Rest, dialect
 from ..protocol.wire import Decoder, Message, encode
@@ -19,6 +21,7 @@ log = logging.getLogger(__name__)
 
 _FIRST_RETRY, _LONGEST_RETRY = 0.1, 10.0
 _MOST_KILLS_AT_START = 8  # Fewer may well have a cause that passes.
+_LINGER = 10.0  # How long spare actors stay that are no longer needed.
 
 
 @dataclass(frozen=True)
@@ -45,11 +48,11 @@ class Actor:
         self.last_words = ""
         self.death: Death | None = None  # If the daemon is the cause.
 
-    def send(self, message: Message) -> None:
+    def send(self, *messages: Message) -> None:
         # Clauses go only to an actor that asked, so little piles up. The reader notices a death.
         with suppress(RuntimeError, ConnectionError):
             assert self.process.stdin
-            self.process.stdin.write(encode(message))
+            self.process.stdin.write(b"".join(map(encode, messages)))
 
     def kill(self, death: Death | None = None) -> None:
         self.idle, self.death = False, self.death or death
@@ -76,11 +79,18 @@ class Pool:
         self._all_are_needed = asyncio.Event()
         if not config.starts_lazily:
             self._all_are_needed.set()
-        self._keepers = [asyncio.create_task(self._keep(core)) for core in range(cores)]
+        self._keepers = {core: asyncio.create_task(self._keep(core)) for core in range(cores)}
+        self._spares = 0
+        self._thinning: asyncio.TimerHandle | None = None
+
+    @property
+    def numbers(self) -> list[int]:
+        """Of its cores, with the spare ones."""
+        return list(self._keepers)
 
     @property
     def ready(self) -> int:
-        return sum(actor.started for actor in self._actors.values())
+        return sum(actor.started for core, actor in self._actors.items() if core < self.cores)
 
     @property
     def compiling(self) -> bool:
@@ -93,14 +103,23 @@ class Pool:
 
     def take(self) -> int | None:
         """An idle core, if there is one. The listener hears when it is gone."""
-        for core, actor in self._actors.items():
-            if actor.idle:
+        for core in self._keepers:
+            if (actor := self._actors.get(core)) and actor.idle:
                 actor.idle = False
                 return core
         return None
 
-    def send(self, core: int, order: Message) -> None:
-        self._actors[core].send(order)
+    def set_spares(self, spares: int) -> None:
+        """Keep so many actors beyond its cores."""
+        self._spares = spares
+        while len(self._keepers) < min(self.cores + spares, MAX_CORES):
+            core = next(number for number in count() if number not in self._keepers)
+            self._keepers[core] = asyncio.create_task(self._keep(core))
+        if len(self._keepers) > self.cores + spares and not self._thinning:
+            self._thinning = asyncio.get_running_loop().call_later(_LINGER, self._thin_out)
+
+    def send(self, core: int, *messages: Message) -> None:
+        self._actors[core].send(*messages)
 
     def give_back(self, core: int, patiently: bool) -> None:
         """The core is idle again once its actor has stopped."""
@@ -132,9 +151,24 @@ class Pool:
                 actor.send(Ping())
 
     async def close(self) -> None:
-        for keeper in self._keepers:
+        if self._thinning:
+            self._thinning.cancel()
+        for keeper in (keepers := list(self._keepers.values())):
             keeper.cancel()
-        await asyncio.gather(*self._keepers, return_exceptions=True)
+        await asyncio.gather(*keepers, return_exceptions=True)
+
+    def _thin_out(self) -> None:
+        self._thinning = None
+        idle = [core for core, actor in self._actors.items() if actor.idle and core >= self.cores]
+        for core in idle[: max(len(self._keepers) - self.cores - self._spares, 0)]:
+            self._actors[core].idle = False
+            self._keepers[core].add_done_callback(lambda _, core=core: self._forget(core))
+            self._keepers[core].cancel()
+        self.set_spares(self._spares)
+
+    def _forget(self, core: int) -> None:
+        del self._keepers[core]
+        self._listener.on_pool_change()
 
     async def _keep(self, core: int) -> None:
         if core:

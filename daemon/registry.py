@@ -92,7 +92,7 @@ class Registry:
         )
 
     def cores(self) -> list[Core]:
-        return list(map(self._supervisor.view_of, range(self.pool.cores)))
+        return list(map(self._supervisor.view_of, sorted(self.pool.numbers)))
 
     def record(self, number: int) -> Record:
         return job.record if (job := self.live.get(number)) else self._stored(number, whole=True)

@@ -11,19 +11,19 @@ from typing import Protocol
 from ..protocol import tasks
 from ..protocol.jobs import DONE, FAILED, Answers, Stats
 from ..protocol.text import cause_of, count
+from ..protocol.views import Core
 from ..protocol.wire import Message
 from .answers import MOST_BYTES, AnswerFile
 from .budgets import ConflictBudget
 from .checkpoint import Base, Checkpoint
 from .chronicle import Recorder
 from .orders import Orders, job_options
-from .pool import Pool
 from .preparation import Preparation
 from .record import Outcome, Record, failure, unknown
 from .search import events
 from .search.choice import strategy_for
 from .search.tree import Part
-from .snapshots import Snapshots, delete
+from .snapshots import Snapshots
 from .tally import Tally
 
 
@@ -35,8 +35,16 @@ class Owner(Protocol):
     def end(self, outcome: Outcome) -> None: ...
 
 
-def most_cores(record: Record, pool: Pool) -> int:
-    return min(record.request.cores or pool.cores, pool.cores)
+class Cores(Protocol):
+    @property
+    def cores(self) -> int: ...
+    def send(self, core: int, *messages: Message) -> None: ...
+    def give_back(self, core: int, patiently: bool) -> None: ...
+
+
+def most_cores(record: Record, pool: Cores) -> int:
+    wanted = record.request.cores or pool.cores
+    return wanted if record.request.deterministic else min(wanted, pool.cores)
 
 
 class Run:
@@ -46,7 +54,7 @@ class Run:
         self,
         record: Record,
         folder: Path,
-        pool: Pool,
+        pool: Cores,
         owner: Owner,
         start: Checkpoint | None,
         answers: Sequence[Answers] = (),
@@ -59,13 +67,13 @@ class Run:
         self.tally = Tally(record.stats)
         self.has_started = self.is_searching = self.is_stopped = False
         self.prover_does = ""
-        options = job_options(record.request, most := most_cores(record, pool))
+        self.options = options = job_options(record.request, most := most_cores(record, pool))
         self._choose = partial(strategy_for, record.id, record.request, options, most, answers)
         self._strategy = self._choose(self.base.queries if self.base else 0, start and start.search)
         self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
         self._writer = Orders(record.id, record.request, options, folder)
         self._writer.kind = self._strategy.kind
-        self._writer.is_simplified = bool(self.base and self.base.is_simplified)
+        self._writer.base = self.base
         self._preprocesses = options["preprocess"] == "on"
         self._preparation = Preparation(self._writer, record.request.conflict_limit is None)
         self._orders: dict[int, tasks.Order] = {}  # By core; only those that count.
@@ -73,6 +81,16 @@ class Run:
         self._budget = None
         if (limit := record.request.conflict_limit) is not None:
             self._budget = ConflictBudget(limit - record.stats["conflicts"])
+
+    @property
+    def actors(self) -> dict[int, int]:
+        """By each core that it holds, the strategy's number for that."""
+        return {core: core for core in self.cores}
+
+    @property
+    def width(self) -> int:
+        """How many cores are at work."""
+        return len(self.cores)
 
     @property
     def is_over(self) -> bool:
@@ -93,6 +111,11 @@ class Run:
 
     def stats(self) -> Stats:
         return self.tally.stats(self._strategy.stats())
+
+    def view_of(self, core: int) -> Core | None:
+        if view := self.recorder.view_of(self._number_of(core), self._record.id):
+            view.core = core
+        return view
 
     def grant(self, core: int) -> None:
         self.has_started = True
@@ -122,7 +145,7 @@ class Run:
         """The search as it stands, with the snapshots so far, if there is one to carry on."""
         if not self.base or not (self._strategy.tree.open or self.is_proving):
             return None
-        self.snapshots.keep_only(self._strategy.saved_solvers())
+        self.snapshots.keep_only(self._saved_solvers())
         self.snapshots.hand_over()
         return Checkpoint(self.base, self._strategy.save())
 
@@ -177,6 +200,21 @@ class Run:
                     del self._orders[core]
                     self._on_result(core, message)
 
+    def _number_of(self, core: int) -> int:
+        return core
+
+    def _send(self, core: int, message: Message) -> None:
+        self._pool.send(core, message)
+
+    def _give_back(self, core: int, patiently: bool) -> None:
+        self._pool.give_back(core, patiently)
+
+    def _saved_solvers(self) -> list[tuple[int, int, str]]:
+        return self._strategy.saved_solvers()
+
+    def _adopt_snapshot(self, node: int, rank: int, file: str) -> None:
+        self._tell(events.SolverSaved(node, rank, file))
+
     def _put_to_work(self, core: int) -> None:
         if self.phase == "searching":
             self._tell(events.CoreGranted(core))
@@ -193,7 +231,7 @@ class Run:
             self._order(core, order)
 
     def _start_from(self, base: Base) -> None:
-        self.base, self._writer.is_simplified = base, base.is_simplified
+        self.base = self._writer.base = base
         self._owner.on_base(base)
         for core in self.cores:
             self._put_to_work(core)
@@ -215,13 +253,13 @@ class Run:
             self._ask_to_save(core)
         self._withdraw(core)
         self.leaving.add(core)
-        self._pool.give_back(core, patiently=core in self.snapshots.awaited and save)
+        self._give_back(core, patiently=core in self.snapshots.awaited and save)
 
     def _ask_to_save(self, core: int) -> None:
         order = self._orders.get(core)
         if self.base and isinstance(order, tasks.Search) and order.saves():
             self.snapshots.awaited.add(core)
-            self._pool.send(core, tasks.Save())
+            self._send(core, tasks.Save())
 
     def _note_effort(self, core: int, effort: tasks.Effort) -> None:
         self.tally.note(effort)
@@ -237,7 +275,7 @@ class Run:
         if self.is_stopped or self.is_proving:
             return
         for core, conflicts in budget.deal():
-            self._pool.send(core, tasks.Allow(conflicts))
+            self._send(core, tasks.Allow(conflicts))
         if budget.is_spent:
             reason = f"the conflict limit of {self._request.conflict_limit} was reached"
             self._owner.end(unknown(reason))
@@ -245,13 +283,13 @@ class Run:
     def _note_snapshot(self, core: int, saved: tasks.Saved) -> None:
         self.snapshots.note(core, saved)
         if saved.file:
-            self._tell(events.SolverSaved(saved.node, saved.rank, saved.file))
-            self.snapshots.keep_only(self._strategy.saved_solvers())
+            self._adopt_snapshot(saved.node, saved.rank, saved.file)
+            self.snapshots.keep_only(self._saved_solvers())
 
     def _order(self, core: int, order: tasks.Order) -> None:
         self._orders[core] = order
         self.recorder.note_order(core, order)
-        self._pool.send(core, order)
+        self._send(core, order)
 
     def _on_result(self, core: int, result: tasks.Result) -> None:
         match result:
@@ -280,7 +318,7 @@ class Run:
         if not self._preprocesses:
             self._start_from(raw)
             return
-        self._preparation.raw = raw
+        self._preparation.raw = self._writer.base = raw
         self._owner.on_base(raw)
         self._prepare()
 
@@ -300,8 +338,6 @@ class Run:
         self.recorder.note_event(event)
         for command in commands:
             match command:
-                case events.Discard(node):
-                    delete(self._folder / tasks.legacy_file(node))
                 case events.AnswerUnsat():
                     self._on_refuted()
                 case events.Publish() if not self._record.has_ended:
@@ -312,12 +348,12 @@ class Run:
                 case _ if self.is_stopped:
                     pass
                 case events.Advise(core, advice):
-                    self._pool.send(core, advice)
+                    self._send(core, advice)
                 case events.Walk(core):
                     self._order(core, self._writer.walk(command))
                 case events.Solve(core) | events.Split(core):
                     if (budget := self._budget) and not budget.has(core):
-                        self._pool.send(core, tasks.Allow(budget.join(core, len(self.cores))))
+                        self._send(core, tasks.Allow(budget.join(core, len(self.cores))))
                     self._order(core, self._writer.search(command))
 
     def _publish(self, fresh: events.Publish) -> None:

@@ -30,6 +30,7 @@ _MIGRATIONS = (
     "ALTER TABLE jobs ADD COLUMN chronicle BLOB;",
     "-- A request may ask for a proof, which an older satd would leave out.\n",
     "-- A job may have assumptions, and a folder that outlasts it with its many answers.\n",
+    "-- A request may ask for a deterministic run.\n",
 )
 FORMAT = len(_MIGRATIONS)
 

@@ -6,6 +6,7 @@ import time
 from ..protocol.views import Core
 from ..protocol.wire import Message
 from .config import Config
+from .holders import Holders, Want
 from .job import Job
 from .pool import Death, Pool
 from .scheduler import Scheduler
@@ -21,6 +22,7 @@ class Supervisor:
         self.pool = Pool(cores, config, self)
         self._loop = asyncio.get_running_loop()
         self._scheduler = Scheduler(cores)
+        self._holders = Holders()
         self._jobs: dict[int, Job] = {}  # Those that want cores.
         self._seated: dict[Job, float] = {}  # Those not at rest, and when each may next grow.
         self._owners: dict[int, Job] = {}  # By core, until its actor has left.
@@ -33,13 +35,17 @@ class Supervisor:
             self._jobs[number] = job
         else:
             self._jobs.pop(number, None)
-        self._scheduler.place(number, claim)
+        self._holders.place(
+            number, Want(job.seats, claim.priority) if claim and job.seats else None
+        )
+        is_waiting = job.seats and number not in self._holders.seats
+        self._scheduler.place(number, None if is_waiting else claim)
         self.on_pool_change()
 
     def view_of(self, core: int) -> Core:
         job = self._owners.get(core)
         number = job.record.id if job else None
-        if job and job.run and (view := job.run.recorder.view_of(core, job.record.id)):
+        if job and job.run and (view := job.run.view_of(core)):
             return view
         memory = self.pool.memory_of(core)
         return Core(core, self.pool.activity_of(core), {"memory": memory} if memory else {}, number)
@@ -62,8 +68,11 @@ class Supervisor:
             job.on_gone(core, death)
 
     def _arrange(self) -> None:
-        self._is_arranging = False
+        self._is_arranging, pool = False, self.pool
+        for number in self._holders.admit(room=pool.cores + pool.cores):
+            self._scheduler.place(number, self._jobs[number].claim())
         shares, now = {} if self._is_draining else self._scheduler.shares(), time.monotonic()
+        pool.set_spares(self._holders.spares(shares, pool.cores, pool.cores))
         for job, grows_at in list(self._seated.items()):
             share = shares.get(job.record.id, 0)
             if job.is_at_rest and (grows_at <= now or not share):
@@ -81,7 +90,7 @@ class Supervisor:
 
     def _grow(self, job: Job, share: int) -> None:
         """By one core for each turn of the loop, so an easy job ends before it has woken all."""
-        if job.can_grow and job.cores < share and (core := self.pool.take()) is not None:
+        if job.lacks(share) and (core := self.pool.take()) is not None:
             self._owners[core] = job
             job.grant(core)
 

@@ -135,5 +135,6 @@ class Viewer:
         return (
             {name: options[name] for name in _SHOWN_OPTIONS}
             | {name: value for name, value in fields.items() if value is not None}
+            | ({"deterministic": "on"} if request.deterministic else {})
             | (request.options or {})
         )

@@ -7,7 +7,7 @@ any satctl can stop any daemon.
 from .options import Value
 from .wire import Message
 
-VERSION = 4
+VERSION = 5
 OLDEST_VERSION = 1  # That the daemon still serves.
 
 MAX_DATA = 1 << 20
@@ -55,6 +55,7 @@ class Submit(Message):
     assume: list[int] | None = None
     models: int | None = None
     project: list[int] | None = None
+    deterministic: bool = False
 
 
 class Data(Message):
@@ -222,7 +223,7 @@ _COUNTS = (
     *("exported", "exported_units", "exported_binaries", "exported_glue", "exported_upward"),
     *("duplicates", "imported", "kept", "flow_rises", "flow_falls", "restored", "lost_actors"),
     *("cubes", "cubes_done", "cubes_split", "cubes_by_cores", "queries", "answered", "models"),
-    *("flips", "fewest_unsatisfied", "hints"),
+    *("flips", "fewest_unsatisfied", "hints", "elapsed_ticks", "busy_ticks"),
 )
 
 

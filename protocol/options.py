@@ -302,6 +302,13 @@ _SHARING = {
     "flow_decrease": Option(0.125, "Above the target, it loses this share", (0, 1)),
 }
 
+_LOCKSTEP = {
+    "epoch_ticks": Option(
+        2_000_000, "Ticks in an epoch of `--deterministic`", (1000, 1_000_000_000)
+    ),
+    "epoch_delay": Option(4, "Epochs until the reply to an actor's message arrives", (1, 1000)),
+}
+
 GROUPS = {
     "Solver": _SOLVER,
     "Simplifying": _SIMPLIFYING,
@@ -310,6 +317,7 @@ GROUPS = {
     "Cubes": _CUBES,
     "Walking": _WALKING,
     "Sharing": _SHARING,
+    "Lockstep": _LOCKSTEP,
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}
 

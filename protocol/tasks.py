@@ -29,10 +29,6 @@ def dialect() -> str:
     return str(zlib.crc32(b"".join(source.read_bytes() for source in sources)))
 
 
-def legacy_file(node: int) -> str:
-    return f"legacy-{node}"
-
-
 # Orders. `task` comes back in the result, so that a late one can be told apart.
 
 
@@ -76,6 +72,8 @@ class Search(Message):
     preprocesses: bool = False
     kind: str = NODE
     is_projected: bool = False  # Its models.
+    legacy: bytes = b""  # From the parent's solver.
+    files: list[str] | None = None  # Of the base.
 
     def saves(self) -> bool:
         """Whether to ask it for a snapshot. One that cuts would not answer for long."""
@@ -123,6 +121,29 @@ class Ping(Message):
     """Send it back."""
 
 
+# Lockstep
+
+
+class KeepStep(Message):
+    """From now on work in epochs of so many ticks, and obey messages only between them."""
+
+    ticks: int
+
+
+class NextEpoch(Message):
+    """Obey what came before this, and then work for an epoch."""
+
+
+class BreakStep(Message):
+    """Obey all that has come, and work freely."""
+
+
+class EpochEnd(Message):
+    """From the actor, which was at work for so many `ticks` of it."""
+
+    ticks: int
+
+
 # Advice on the node that it solves, which may have ended meanwhile
 
 
@@ -137,7 +158,7 @@ class LimitConflicts(Message):
 
 
 class Bequeath(Message):
-    """Leave activities and phases for the node's children."""
+    """Send activities and phases for the node's children."""
 
 
 class ExportUpTo(Message):
@@ -323,7 +344,12 @@ class Stuck(Message):
     """What a walker must keep fixed leaves a clause empty."""
 
 
-News = Conquered | Divided | Answered | Found | Stuck | _OfWalks
+class Bequeathed(Message):
+    node: int
+    legacy: bytes
+
+
+News = Bequeathed | Conquered | Divided | Answered | Found | Stuck | _OfWalks
 
 # Results
 

@@ -118,13 +118,6 @@ class Advise:
 
 
 @dataclass(frozen=True)
-class Discard:
-    """Nothing needs this node's files any more."""
-
-    node: int
-
-
-@dataclass(frozen=True)
 class AnswerUnsat:
     pass
 
@@ -150,4 +143,4 @@ class Finish:
     reason: str | None = None
 
 
-Command = Solve | Split | Walk | Advise | Discard | AnswerUnsat | Publish | Finish
+Command = Solve | Split | Walk | Advise | AnswerUnsat | Publish | Finish

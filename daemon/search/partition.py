@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...protocol.jobs import Stats
 from ...protocol.options import WIDEST_SPLIT, Value
+from ...protocol.tasks import Bequeathed
 from . import events
 from .events import Command, Solve, Split
 from .placement import Placement
@@ -50,12 +51,18 @@ class TreeSearch(Strategy):
         return {"refuted": self.tree.refuted_share(), "open_nodes": len(self.tree.open)}
 
     def _react(self, event: events.Event) -> list[Command]:
-        if isinstance(event, events.SolverSaved):
-            self._snapshots[event.node, event.rank] = event.file
-            return []
-        commands: list[Command] = [events.Discard(node.id) for node in self._change(event)]
+        match event:
+            case events.SolverSaved(node, rank, file):
+                self._snapshots[node, rank] = file
+                return []
+            case events.Heard(_, Bequeathed() as news):
+                if parent := self.tree.open.get(news.node):
+                    parent.legacy = news.legacy
+                return []
+        self._change(event)
         if not self.tree.open:
             return [events.AnswerUnsat()]
+        commands: list[Command] = []
         for command in self._placement.arrange():
             if isinstance(command, Solve):
                 snapshot = self._snapshots.get((command.node.id, command.rank))
@@ -66,8 +73,7 @@ class TreeSearch(Strategy):
                 self._export_sizes.pop(command.core, None)
         return commands
 
-    def _change(self, event: events.Event) -> list[Node]:
-        """Returns the nodes that it closes."""
+    def _change(self, event: events.Event) -> None:
         posts = self._placement.posts
         match event:
             case events.CoreGranted(core):
@@ -75,7 +81,7 @@ class TreeSearch(Strategy):
             case events.CoreLost(core):
                 del posts[core]
             case events.Refuted(node) if node in self.tree.open:
-                return self._refute(self.tree.open[node])
+                self._refute(self.tree.open[node])
             case events.SplitReady(core, parts):
                 self.core.update(event.assumed)
                 self.tree.add_children(node := self._end_task(core), parts)
@@ -85,20 +91,18 @@ class TreeSearch(Strategy):
                 node = self._end_task(core)
                 self._stopped += not node.is_stopped
                 node.is_stopped = True
-        return []
 
     def _end_task(self, core: int) -> Node:
         post, self._placement.posts[core] = self._placement.posts[core], None
         assert post
         return post.command.node
 
-    def _refute(self, node: Node) -> list[Node]:
+    def _refute(self, node: Node) -> None:
         closed = self.tree.refute(node)
         for gone in closed:
             self._exchange.close(gone)
         if parent := closed[0].parent:
             self._check_for_only_child(parent)
-        return closed
 
     def _check_for_only_child(self, parent: Node) -> None:
         if self._options["only_child"] == "portfolio" and len(parent.children) == 1:

@@ -1,7 +1,4 @@
-"""The order of decisions and the saved phases, handed from a node to its children in a file."""
-
-import os
-from pathlib import Path
+"""The order of decisions and the saved phases, handed from a node to its children."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,26 +32,16 @@ def set_order(state: State, activity: NDArray[np.floating], stamp: NDArray[np.nu
     arrange(state.queue, everything)
 
 
-def bequeath(state: State, variables: int, path: Path) -> None:
-    """A reader sees the whole file or none of it."""
+def bequeath(state: State, variables: int) -> bytes:
     traits = np.empty(variables, _TRAITS)
     traits["activity"] = activities(state, variables)
     traits["stamp"] = stamps(state, variables)
     traits["phase"] = by_name(state, state.phases.saved.numpy, variables, FALSE)
-    unfinished = path.with_name(f"{path.name}.{os.getpid()}")
-    try:
-        unfinished.write_bytes(traits.tobytes())
-        unfinished.replace(path)
-    except OSError:  # The children can do without.
-        unfinished.unlink(missing_ok=True)
+    return traits.tobytes()
 
 
-def inherit(state: State, path: Path) -> bool:
-    """For a solver that has not searched yet. False if the parent has left nothing."""
-    try:
-        traits = np.frombuffer(path.read_bytes(), _TRAITS)
-    except FileNotFoundError:
-        return False
+def inherit(state: State, legacy: bytes) -> None:
+    """For a solver that has not searched yet."""
+    traits = np.frombuffer(legacy, _TRAITS)
     set_order(state, traits["activity"], traits["stamp"])
     state.phases.saved.numpy[1 : len(traits) + 1] = traits["phase"]
-    return True
