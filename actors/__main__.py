@@ -4,21 +4,24 @@ import signal
 import sys
 from contextlib import suppress
 
-from ..protocol.tasks import Compiling, dialect
+from ..protocol.tasks import RELAYED, Compiling, dialect
 from .actor import Actor
 from .compiling import prepare_kernels
+from .ledgers import relay_through
 from .pipe import Pipe
 from .process import die_with_parent, map_large_blocks, return_memory
 
 if __name__ == "__main__":
     die_with_parent()
     map_large_blocks()
-    if sys.argv[1:] != [dialect()]:
+    if sys.argv[1:2] != [dialect()]:
         sys.exit("satd was upgraded while its daemon ran. Run `satctl daemon stop`")
     # At a shutdown every process gets it, and the daemon still needs this one for a checkpoint.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     sys.stdout = sys.stderr  # The real stdout is the daemon's pipe.
     with suppress(EOFError, ConnectionError):
         pipe = Pipe()
+        if RELAYED in sys.argv[2:]:
+            relay_through(pipe)
         prepare_kernels(lambda: pipe.send(Compiling()))
         Actor(pipe, return_memory).run()

@@ -25,7 +25,8 @@ def _unknown() -> Standing:
 
 
 def _cost(counters: Counters | Walk | None) -> int:
-    return counters.ticks if counters else 0
+    """A tick of loading or simplifying takes about a third longer than one of search."""
+    return counters.ticks + getattr(counters, "chore_ticks", 0) // 3 if counters else 0
 
 
 class Meter:

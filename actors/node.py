@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from ..engine.base import Base
 from ..engine.cdcl import Answer, Cdcl
-from ..engine.proof import Ledger
 from ..engine.simplify import SimplifyingCdcl
-from ..protocol.ledger import LEDGER_FILE
 from ..protocol.tasks import Satisfied, Search, Unsatisfiable
+from .ledgers import ledger_for
 
 _OUTLINE_NUMBERS = 48
 _FOR_SPLITTING = {"lucky": "off", "queue": "off"}  # Splitting by VSIDS needs its activities.
@@ -85,8 +84,7 @@ class Node:
 
 @contextmanager
 def opened(order: Search, tagging: str = "position", simplifies: bool = True) -> Iterator[Node]:
-    path = Path(order.folder, LEDGER_FILE)
-    with closing(Ledger(path, order.is_simplified)) if order.selectors else nullcontext() as proof:
+    with closing(ledger_for(order)) if order.selectors else nullcontext() as proof:
         if order.parts:
             solver = Cdcl(order.options | _FOR_SPLITTING, order.seed, proof)
         else:

@@ -20,7 +20,7 @@ _NO_GROWTH = {"share_growth": "off"}  # It would move clauses there.
 
 
 def write_snapshot(order: tasks.Search, node: int, save: Callable[[Path], None]) -> tasks.Saved:
-    path = Path(order.folder, f"solver-{os.urandom(8).hex()}")
+    path = Path(order.folder, tasks.SNAPSHOT_PREFIX + os.urandom(8).hex())
     try:
         save(path)
     except (OSError, MemoryError) as error:

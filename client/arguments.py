@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from os.path import realpath
+from os.path import abspath, realpath
 
 from ..protocol.jobs import PROOF_FORMATS, STATES
 from ..protocol.options import OPTIONS
@@ -168,12 +168,24 @@ def _prune(parser: argparse.ArgumentParser) -> None:
     add("--older-than", type=values.seconds, default="30d", metavar="TIME", help=help_text)
 
 
+def _add_cluster(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    help_text = "also run actors on the workers of this Dask scheduler, such as tls://head:8786"
+    add("--cluster", metavar="ADDRESS", help=help_text)
+    add("--tls-ca-file", type=abspath, metavar="FILE", help="the cluster's certificate authority")
+    add("--tls-cert", type=abspath, metavar="FILE", help="the daemon's certificate")
+    add("--tls-key", type=abspath, metavar="FILE", help="its private key")
+    help_text = "allow a cluster beyond loopback without TLS"
+    add("--insecure", action="store_true", default=None, help=help_text)
+
+
 def _daemon(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
     help_text = "how many actors (default: as in the config file, or one per core)"
     for name, meaning in (("start", "in the background"), ("run", "in the foreground")):
         action = actions.add_parser(name, help=f"start it {meaning}")
         action.add_argument("--cores", type=values.whole("cores"), metavar="N", help=help_text)
+        _add_cluster(action)
     actions.add_parser("stop", help="checkpoint all jobs and stop it")
     actions.add_parser("status", help="say what it is doing; exits 1 if it is not running")
 
@@ -238,6 +250,12 @@ def build(only: str | None = None) -> Parser:
     return parser
 
 
+def cluster_flags(given: argparse.Namespace) -> dict[str, str | bool]:
+    """Under their names in the config file."""
+    names = ("cluster", "tls_ca_file", "tls_cert", "tls_key", "insecure")
+    return {name: value for name in names if (value := getattr(given, name, None)) is not None}
+
+
 def _clash(given: argparse.Namespace) -> str | None:
     """Of flags that do not go together."""
     if given.command == "submit":
@@ -251,6 +269,8 @@ def _clash(given: argparse.Namespace) -> str | None:
             return "--project needs --models"
         if given.models is not None and (given.proof is not None or given.certify):
             return "--models goes with neither --proof nor --certify"
+    if given.command == "daemon" and cluster_flags(given) and given.cluster is None:
+        return "--insecure and the --tls flags need --cluster"
     if given.command == "verify":
         if given.every_step and (given.lrat or given.core):
             return "--every-step trims nothing, so it has no --lrat and no --core"

@@ -10,7 +10,7 @@ from ..protocol.machine import Home, python_module, version
 from ..protocol.options import GROUPS
 from ..protocol.presets import MODE_DEFAULTS, PRESETS, Settings
 from ..protocol.text import WARNING, tell
-from .arguments import parse
+from .arguments import cluster_flags, parse
 from .output import ERROR, INTERRUPTED, printer_for
 from .program import run_program
 from .progress import Display
@@ -75,15 +75,18 @@ def _top(job: int | None) -> int:
 
 
 def _daemon(given: Namespace) -> int:
+    import json
+
     from . import lifecycle
 
     if given.action == "stop":
         return lifecycle.stop(Home())
     if given.action == "status":
         return lifecycle.show_status(Home())
+    flags = json.dumps(cluster_flags(given))
     if given.action == "run":
-        return _become("daemon", "foreground", str(given.cores or 0), "1")
-    return lifecycle.start(Home(), given.cores)
+        return _become("daemon", "foreground", str(given.cores or 0), "1", flags)
+    return lifecycle.start(Home(), given.cores, given.cluster, flags)
 
 
 def _options() -> int:

@@ -38,7 +38,7 @@ def _last_words(process: subprocess.Popen[bytes]) -> str:
     return errors.decode(errors="replace").strip().rpartition("\n")[2]
 
 
-def launch(home: Home, cores: int, at_least: int) -> Link:
+def launch(home: Home, cores: int, at_least: int, flags: str = "{}") -> Link:
     """With `cores` 0 the daemon chooses. Of the clients that come at once, only one starts it."""
     cause = ""
     try:
@@ -48,7 +48,7 @@ def launch(home: Home, cores: int, at_least: int) -> Link:
             for _ in range(_ATTEMPTS):  # One that ends without a word was killed.
                 if (link := connect(home)) or cause:
                     break
-                given = ("background", cores, at_least)
+                given = ("background", cores, at_least, flags)
                 cause = _last_words(_spawn(home, *given, stdin=subprocess.DEVNULL))
             else:
                 link = connect(home)

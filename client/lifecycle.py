@@ -5,8 +5,9 @@ import time
 from contextlib import suppress
 
 from ..protocol.jobs import AskStatus, Notice, Shutdown, Status
+from ..protocol.limits import MAX_CORES
 from ..protocol.machine import Home
-from ..protocol.text import COMPILING, count, printable, tell
+from ..protocol.text import COMPILING, WARNING, count, printable, tell
 from ..protocol.units import show_size
 from .calls import expect
 from .link import ClientError, connect
@@ -23,31 +24,63 @@ def _ask(home: Home) -> tuple[int, Status] | None:
         return link.welcome.pid, expect(Status, link.receive())
 
 
-def start(home: Home, cores: int | None) -> int:
-    """Returns once every actor is ready. With `cores`, another count of cores is an error."""
-    from .launch import launch
+def _check_same(status: Status, cores: int | None, cluster: str | None) -> None:
+    if cores and status.cores != cores:
+        running = count(status.cores, "core")
+    elif cluster and cluster not in (status.cluster, str(status.cluster).partition("://")[2]):
+        running = f"the cluster {status.cluster}" if status.cluster else "no cluster"
+    else:
+        return
+    raise ClientError(
+        f"a daemon is already running with {running}. Run `satctl daemon stop` first."
+    )
 
-    was_running = _ask(home) is not None
-    if not was_running:
-        launch(home, cores or 0, 1).close()
+
+def _is_ready(status: Status) -> bool:
+    has_all = status.connected and status.remote_ready >= min(
+        status.remote_cores, MAX_CORES - status.cores
+    )
+    is_unreachable = not status.connected and status.cluster_trouble
+    return status.ready == status.cores and bool(not status.cluster or has_all or is_unreachable)
+
+
+def _await_actors(home: Home, cores: int | None, cluster: str | None) -> tuple[int, Status]:
     told = False
-    while True:
-        if not (answer := _ask(home)):
-            raise ClientError(f"the daemon went away. See {home.log}")
-        pid, status = answer
+    while answer := _ask(home):
+        _, status = answer
         if status.trouble:
             raise ClientError(f"{status.trouble}. See {home.log}")
-        if cores and status.cores != cores:
-            running = f"a daemon is already running with {count(status.cores, 'core')}"
-            raise ClientError(f"{running}. Run `satctl daemon stop` first.")
-        if status.ready == status.cores:
-            break
+        _check_same(status, cores, cluster)
+        if _is_ready(status):
+            return answer
         if status.compiling and not told:
             tell(COMPILING)
             told = True
         time.sleep(10 * _POLL)
+    raise ClientError(f"the daemon went away. See {home.log}")
+
+
+def _remote(status: Status) -> str:
+    return f"{count(status.remote_cores, 'core')} on {count(status.workers, 'worker')}"
+
+
+def start(home: Home, cores: int | None, cluster: str | None, flags: str) -> int:
+    """Returns once every actor is ready. A running daemon must have these `cores` and `cluster`."""
+    from .launch import launch
+
+    was_running = _ask(home) is not None
+    if not was_running:
+        launch(home, cores or 0, 1, flags).close()
+    pid, status = _await_actors(home, cores, cluster if was_running else None)
+    if cluster and not status.connected:
+        if not was_running:
+            _shut_down(home)
+        raise ClientError(f"{status.cluster}: {status.cluster_trouble}")
+    if status.cluster_trouble:
+        tell(f"{WARNING}{status.cluster}: {status.cluster_trouble}")
     verb = "is already running" if was_running else "started"
-    print(f"the daemon {verb}: pid {pid}, {count(status.cores, 'core')}")
+    more = f" here and {_remote(status)}" if status.connected else ""
+    print(f"the daemon {verb}: pid {pid}, {count(status.cores, 'core')}{more}")
     return 0
 
 
@@ -62,11 +95,10 @@ def _is_alive(pid: int) -> bool:
         return False
 
 
-def stop(home: Home) -> int:
+def _shut_down(home: Home) -> bool:
     """Returns once the daemon has written its checkpoints, and it and its actors have ended."""
     if not (link := connect(home, of_any_version=True)):
-        print("the daemon is not running")
-        return 0
+        return False
     with link:
         link.send(Shutdown())
         pid, deadline = link.welcome.pid, time.monotonic() + _PATIENCE
@@ -78,7 +110,11 @@ def stop(home: Home) -> int:
             if time.monotonic() > deadline:
                 raise ClientError(f"the daemon (pid {pid}) did not stop. See {home.log}")
             time.sleep(_POLL)
-    print("the daemon stopped")
+    return True
+
+
+def stop(home: Home) -> int:
+    print("the daemon stopped" if _shut_down(home) else "the daemon is not running")
     return 0
 
 
@@ -88,6 +124,10 @@ def show_status(home: Home) -> int:
         note = status.trouble or ("compiling" if status.compiling else f"{status.ready} ready")
         print(f"the daemon is running: satd {status.version}, pid {pid}")
         print(f"cores  {status.cores} ({printable(note)})")
+        if status.cluster:
+            reached = f"{_remote(status)} ({status.remote_ready} ready)" if status.connected else ""
+            notes = "; ".join(filter(None, (reached, status.cluster_trouble))) or "connecting"
+            print(printable(f"remote {status.cluster}: {notes}"))
         print(f"jobs   {status.running} running, {status.queued} queued, {status.paused} paused")
         print(f"spool  {show_size(status.spool)} of {show_size(status.quota)}")
         print(f"home   {printable(home.folder)}")

@@ -1,21 +1,24 @@
-"""`python -m satd.daemon MODE CORES AT_LEAST` runs the daemon. It is private to satd's commands.
+"""`python -m satd.daemon MODE CORES AT_LEAST [FLAGS]` runs the daemon. It is private to satd.
 
 MODE is `foreground`, `background`, or `private` for one client whose socket is stdin. With CORES 0
-the config file or the machine decides. What keeps it from starting is the last line on stderr.
+the config file or the machine decides. FLAGS is JSON that overrides that file. What keeps the
+daemon from starting is the last line on stderr.
 """
 
+import json
 import logging
 import os
 import socket
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import uvloop
 
 from ..protocol.machine import Home, usable_cores
 from ..protocol.text import cause_of, printable, tell
-from .config import Config, ConfigError, load_config
+from .config import Config, ConfigError, load_config, with_cluster_checked
 from .logs import start_logging
 from .server import AlreadyRunningError, serve, serve_privately, take_lock
 
@@ -42,19 +45,20 @@ def _serve(home: Home, cores: int, config: Config, in_background: bool) -> None:
         raise
 
 
-def _read_config(home: Home, is_private: bool) -> Config:
+def _read_config(home: Home, is_private: bool, flags: str) -> Config:
     if is_private and not os.access(home.config, os.R_OK):
         return Config()
-    return load_config(Path(home.config))
+    config = replace(load_config(Path(home.config)), **json.loads(flags))
+    return replace(config, cluster=None) if is_private else with_cluster_checked(config)
 
 
-def main(mode: str, chosen_cores: int, at_least: int) -> int:
+def main(mode: str, chosen_cores: int, at_least: int, flags: str = "{}") -> int:
     if mode == "background" and os.fork():  # So that it is no child of a client that lives on.
         os._exit(0)
     os.umask(0o077)
     home = Home()
     try:
-        config = _read_config(home, mode == "private")
+        config = _read_config(home, mode == "private", flags)
         cores = chosen_cores or max(config.cores or usable_cores(), at_least)
         if mode == "private":
             logging.disable()
@@ -75,4 +79,4 @@ def main(mode: str, chosen_cores: int, at_least: int) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3])))
+    sys.exit(main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), *sys.argv[4:]))

@@ -3,15 +3,18 @@
 import codecs
 import tomllib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from ..protocol.address import is_safe, normalised
 from ..protocol.limits import MAX_CORES, MAX_SECONDS
 from ..protocol.units import parse_size
 
 _LARGEST_FILE = 1 << 20
+_TLS_FILES = ("tls_ca_file", "tls_cert", "tls_key")
 
 
 class ConfigError(Exception):
@@ -29,6 +32,11 @@ class Config:
     keep_days: float = 0
     log_size: int = 10 << 20
     log_backups: int = 3
+    cluster: str | None = None
+    tls_ca_file: str | None = None
+    tls_cert: str | None = None
+    tls_key: str | None = None
+    insecure: bool = False
     starts_lazily: bool = False  # No setting of the file: one actor, until a job needs more.
 
 
@@ -46,6 +54,27 @@ def _size(value: Any) -> int:
     return parse_size(str(value))
 
 
+def _of_type(kind: type, wanted: str) -> Callable[[Any], Any]:
+    def convert(value: Any) -> Any:
+        if type(value) is not kind:
+            raise ValueError(f"expected {wanted}, not {value!r}")
+        return value
+
+    return convert
+
+
+def _address(value: Any) -> str:
+    normalised(_of_type(str, "an address in quotes")(value), has_keys=False)
+    return value
+
+
+def _file(value: Any) -> str:
+    path = Path(_of_type(str, "a path in quotes")(value)).expanduser()
+    if not path.is_absolute() or "\0" in value:
+        raise ValueError(f"expected an absolute path, not {value!r}")
+    return str(path)
+
+
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "cores": _number(int, 1, MAX_CORES),
     "checkpoint_seconds": _number(float, 0.1, MAX_SECONDS),
@@ -54,6 +83,9 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "keep_days": _number(float, 0, 10_000),
     "log_size": _size,
     "log_backups": _number(int, 1, 100),
+    "cluster": _address,
+    **dict.fromkeys(_TLS_FILES, _file),
+    "insecure": _of_type(bool, "true or false"),
 }
 
 
@@ -99,3 +131,24 @@ def load_config(path: Path) -> Config:
         except ValueError as error:
             raise ConfigError(f"{_place(path, text, name)}: {name}: {error}") from None
     return Config(**values)
+
+
+def with_cluster_checked(config: Config) -> Config:
+    """Its address gets a scheme. Nothing is contacted."""
+    files = list(filter(None, (getattr(config, name) for name in _TLS_FILES)))
+    if config.cluster is None:
+        return config
+    try:
+        address = normalised(config.cluster, has_keys=bool(files))
+    except ValueError as error:
+        raise ConfigError(f"--cluster: {error}") from None
+    if not (is_safe(address) or config.insecure):
+        advice = "Use tls:// with --tls-ca-file, --tls-cert and --tls-key, or add --insecure."
+        raise ConfigError(f"{address} is beyond loopback, so it needs TLS. {advice}")
+    if files and not address.startswith("tls:"):
+        raise ConfigError(f"{address} would not use the TLS files. Start it with tls://")
+    if not find_spec("distributed"):
+        raise ConfigError("a cluster needs Dask. Install satd with its extra `cluster`.")
+    for file in files:
+        Path(file).open("rb").close()
+    return replace(config, cluster=address)

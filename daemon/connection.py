@@ -109,7 +109,7 @@ class Connection:
         check_options(request)  # So that a bad option is refused before the upload.
         if request.deterministic:
             request.cores = request.cores or cores
-        elif (request.cores or 0) > cores:
+        elif (request.cores or 0) > registry.pool.most:
             advice = f"For {request.cores}, run `satctl daemon stop` and submit again."
             has = f"the daemon has only {text.count(cores, 'core')}"
             self.channel.send(jobs.Notice(f"{has}. {advice}"))
@@ -125,7 +125,7 @@ class Connection:
                 await self._follow(job)
         finally:
             if not request.detach:  # A daemon that stops detaches the job, and pauses it.
-                reason = registry.pool.trouble or "its client went away"
+                reason = registry.pool.own.trouble or "its client went away"
                 job.end(Outcome(jobs.CANCELLED, reason=reason))
 
     async def _join(self, number: int) -> None:
@@ -156,7 +156,7 @@ class Connection:
 
     async def _follow(self, job: Job) -> None:
         """Send progress, answers and then the report, unless the client hangs up first."""
-        channel, pool, closed = self.channel, self._registry.pool, self._registry.closed
+        channel, pool, closed = self.channel, self._registry.pool.own, self._registry.closed
         hung_up = asyncio.create_task(channel.wait_for_hangup())
         job.followers.add(channel.offer)
         pause, knows_of_compiling = _PROGRESS_EVERY, False

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ..protocol.jobs import FAILED, Submit
 from ..protocol.units import show_size
 from .budgets import ActorBudget, MemoryBudget
-from .pool import Death
+from .children import Death
 from .record import Outcome, unknown
 from .run import Run
 
@@ -57,7 +57,8 @@ class Guard:
 
     def note_death(self, run: Run, core: int, death: Death) -> None:
         run.tally.sums["lost_actors"] += 1
-        self._actors.note_loss(core, death.is_crash, run.tally.seconds)
+        if not death.is_departure:
+            self._actors.note_loss(core, death.is_crash, run.tally.seconds)
         if self._actors.is_spent:
             reason = f"this job lost {run.tally.sums['lost_actors']} actors; the last {death.cause}"
             self._end(Outcome(FAILED, reason=reason, resumable=True))

@@ -12,10 +12,11 @@ from ..protocol.text import WARNING, cause_of
 from ..protocol.wire import Message
 from .answers import AnswerFile
 from .checkpoint import Base, Checkpoint, Checkpoints, DamageError
+from .children import Death
 from .config import Config
+from .fleet import Fleet
 from .guard import Guard
 from .journal import Journal
-from .pool import Death, Pool
 from .record import Outcome, Record
 from .repeatable import RepeatableRun
 from .run import Run, most_cores
@@ -34,7 +35,7 @@ _OUT_OF_STEP = "the job was interrupted, so the rest of its run is not determini
 @dataclass(frozen=True)
 class Services:
     config: Config
-    pool: Pool
+    pool: Fleet
     store: Store
     spool: Spool
     journal: Journal
@@ -136,9 +137,10 @@ class Job:
         self._guard.note_grant(self.run, core)
         self._services.on_change(self)
 
-    def shrink_to(self, cores: int) -> None:
-        if run := self._stepping:
-            if run.set_share(cores):
+    def shrink_to(self, cores: int, for_good: bool) -> None:
+        if (run := self._stepping) and not for_good:
+            remote = sum(map(self._services.pool.is_remote, run.actors))  # They have no spares.
+            if run.set_share(max(cores, remote)):
                 self._guard.watch_time(run)
                 self._services.on_change(self)
             return
@@ -149,6 +151,11 @@ class Job:
             self._stop(save=True)
         while self.cores > cores:
             self.run.shed()
+        self._services.on_change(self)
+
+    def give_up(self, core: int) -> None:
+        assert self.run
+        self.run.shed(core)
         self._services.on_change(self)
 
     def tick(self) -> None:

@@ -2,18 +2,17 @@
 
 import asyncio
 import logging
-import os
-import signal
-from asyncio.subprocess import PIPE, Process
-from contextlib import suppress
-from dataclasses import dataclass
-from itertools import count
+from asyncio.subprocess import Process
+from collections.abc import Awaitable, Callable
+from functools import partial
+from heapq import heappop, heappush
 from typing import Protocol
 
 from ..protocol.limits import MAX_CORES
 from ..protocol.machine import python_module
-from ..protocol.tasks import Compiling, Idle, Ping, Rest, dialect
-from ..protocol.wire import Decoder, Message, encode
+from ..protocol.tasks import RELAYED, Compiling, Idle, Ping, Rest, dialect
+from ..protocol.wire import Message
+from .children import Child, Death
 from .config import Config
 from .vitals import Vitals, resident_bytes
 
@@ -24,12 +23,17 @@ _MOST_KILLS_AT_START = 8  # Fewer may well have a cause that passes.
 _LINGER = 10.0  # How long spare actors stay that are no longer needed.
 
 
-@dataclass(frozen=True)
-class Death:
-    """`cause` goes on from "an actor". A crash is no kill and no hang."""
+class Numbers:
+    """Those for cores that come and go, from `first` on."""
 
-    cause: str
-    is_crash: bool
+    def __init__(self, first: int) -> None:
+        self._free = list(range(first, MAX_CORES))  # A heap.
+
+    def take(self) -> int | None:
+        return heappop(self._free) if self._free else None
+
+    def give_back(self, number: int) -> None:
+        heappush(self._free, number)
 
 
 class Listener(Protocol):
@@ -38,42 +42,40 @@ class Listener(Protocol):
     def on_gone(self, core: int, death: Death | None) -> None: ...
 
 
-class Actor:
+class Actor(Child):
     """One core's process. It goes from starting to idle, and then between idle and taken."""
 
-    def __init__(self, process: Process, patience: float) -> None:
-        self.process = process
-        self.vitals = Vitals(process.pid, patience)
+    def __init__(self, process: Process, name: str) -> None:
+        super().__init__(process, name)
+        self.vitals = Vitals(process.pid)
         self.compiling = self.started = self.idle = False
-        self.last_words = ""
-        self.death: Death | None = None  # If the daemon is the cause.
-
-    def send(self, *messages: Message) -> None:
-        # Clauses go only to an actor that asked, so little piles up. The reader notices a death.
-        with suppress(RuntimeError, ConnectionError):
-            assert self.process.stdin
-            self.process.stdin.write(b"".join(map(encode, messages)))
 
     def kill(self, death: Death | None = None) -> None:
-        self.idle, self.death = False, self.death or death
-        with suppress(ProcessLookupError):
-            self.process.kill()
+        self.idle = False
+        super().kill(death)
 
-    def describe_exit(self, code: int) -> Death:
-        if code == -signal.SIGKILL:
-            return self.death or Death("was killed by signal 9, perhaps for lack of memory", False)
-        if code < 0:
-            cause = f"was ended by signal {-code} ({signal.strsignal(-code)})"
-        else:
-            cause = f"exited with status {code}"
-        return Death(f"{cause}: {self.last_words}" if self.last_words else cause, True)
+    def _note_life(self) -> None:
+        self.vitals.hear()
+
+    def _note_end(self) -> None:
+        self.idle = False
 
 
 class Pool:
-    def __init__(self, cores: int, config: Config, listener: Listener) -> None:
+    """With `relays`, it works for a daemon elsewhere, and awaits that after reading from a core."""
+
+    def __init__(
+        self,
+        cores: int,
+        config: Config,
+        listener: Listener,
+        numbers: Numbers | None = None,
+        relays: Callable[[int], Awaitable[None]] | None = None,
+    ) -> None:
         self.cores = cores
         self._patience, self._listener = config.hang_seconds, listener
-        self._command = [*python_module("actors"), dialect()]
+        self._numbers, self._relays = numbers or Numbers(cores), relays
+        self._command = [*python_module("actors"), dialect(), *([RELAYED] if relays else [])]
         self._actors: dict[int, Actor] = {}
         self._failure: str | None = None
         self._all_are_needed = asyncio.Event()
@@ -102,7 +104,6 @@ class Pool:
         return self._failure if self._failure and not self.ready else None
 
     def take(self) -> int | None:
-        """An idle core, if there is one. The listener hears when it is gone."""
         for core in self._keepers:
             if (actor := self._actors.get(core)) and actor.idle:
                 actor.idle = False
@@ -112,14 +113,19 @@ class Pool:
     def set_spares(self, spares: int) -> None:
         """Keep so many actors beyond its cores."""
         self._spares = spares
-        while len(self._keepers) < min(self.cores + spares, MAX_CORES):
-            core = next(number for number in count() if number not in self._keepers)
+        while len(self._keepers) < self.cores + spares and (core := self._numbers.take()):
             self._keepers[core] = asyncio.create_task(self._keep(core))
         if len(self._keepers) > self.cores + spares and not self._thinning:
             self._thinning = asyncio.get_running_loop().call_later(_LINGER, self._thin_out)
 
     def send(self, core: int, *messages: Message) -> None:
         self._actors[core].send(*messages)
+
+    def write(self, core: int, data: bytes) -> None:
+        self._actors[core].write(data)
+
+    def occupy(self, core: int) -> None:
+        self._actors[core].idle = False
 
     def give_back(self, core: int, patiently: bool) -> None:
         """The core is idle again once its actor has stopped."""
@@ -143,7 +149,7 @@ class Pool:
             if actor.idle or actor.compiling:
                 continue
             actor.vitals.tick(seconds)
-            if actor.vitals.is_hung:
+            if actor.vitals.is_hung(self._patience):
                 actor.kill(Death("hung, and was killed", False))
             elif actor.vitals.is_late:
                 actor.kill(Death("was slow to stop, and was killed", False))
@@ -168,6 +174,7 @@ class Pool:
 
     def _forget(self, core: int) -> None:
         del self._keepers[core]
+        self._numbers.give_back(core)
         self._listener.on_pool_change()
 
     async def _keep(self, core: int) -> None:
@@ -189,45 +196,13 @@ class Pool:
 
     async def _run_actor(self, core: int) -> tuple[bool, Death]:
         """Returns whether it ever was ready, and how it ended."""
-        process = await asyncio.create_subprocess_exec(
-            *self._command,
-            stdin=PIPE,
-            stdout=PIPE,
-            stderr=PIPE,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the daemon alone.
-        )
-        self._actors[core] = actor = Actor(process, self._patience)
-        logging_errors = asyncio.create_task(self._log_errors(core, actor))
+        self._actors[core] = actor = await Actor.start(self._command, f"core {core}")
+        room = self._relays and partial(self._relays, core)
         try:
-            assert process.stdout
-            decoder = Decoder()
-            while data := await process.stdout.read(1 << 20):
-                actor.vitals.hear()
-                for message in decoder.feed(data):
-                    self._receive(core, actor, message)
-            actor.idle = False
-            await process.wait()
-        except Exception as error:
-            log.exception("core %d: a message could not be handled", core)
-            actor.kill(Death(f"sent a message that could not be handled ({error!r})", True))
+            death = await actor.listen(partial(self._receive, core, actor), room)
         finally:
-            actor.kill()
-            code = await process.wait()
-            await logging_errors
-            assert process.stdin
-            process.stdin.close()
             del self._actors[core]
-        return actor.started, actor.describe_exit(code)
-
-    async def _log_errors(self, core: int, actor: Actor) -> None:
-        errors = actor.process.stderr
-        assert errors
-        while not errors.at_eof():
-            with suppress(ValueError):  # A line beyond the reader's limit is dropped.
-                if line := (await errors.readline()).decode(errors="replace").rstrip():
-                    log.warning("core %d: %s", core, line)
-                    actor.last_words = line.strip()[:200]
+        return actor.started, death
 
     def _receive(self, core: int, actor: Actor, message: Message) -> None:
         match message:

@@ -83,16 +83,23 @@ class Registry:
         log.info("%d unfinished jobs", len(unfinished))
 
     def status(self) -> jobs.Status:
-        pool, spool = self.pool, self.spool
+        pool, cluster, spool = self.pool.own, self.pool.cluster, self.spool
         states = Counter(standing.state for standing in self._announced.values())
-        return jobs.Status(
+        status = jobs.Status(
             *(version(), pool.cores, pool.ready, pool.compiling),
             *(states[RUNNING], states[QUEUED], states[PAUSED]),
             *(spool.used, spool.quota, pool.trouble),
         )
+        if cluster:
+            state = cluster.state
+            status.cluster, status.connected = self._config.cluster, state.is_connected
+            status.workers, status.remote_cores = state.workers, state.cores
+            status.remote_ready, status.cluster_trouble = len(cluster.actors), state.trouble
+            status.compiling |= state.is_compiling
+        return status
 
     def cores(self) -> list[Core]:
-        return list(map(self._supervisor.view_of, sorted(self.pool.numbers)))
+        return list(map(self._supervisor.view_of, self.pool.numbers))
 
     def record(self, number: int) -> Record:
         return job.record if (job := self.live.get(number)) else self._stored(number, whole=True)

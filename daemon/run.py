@@ -38,13 +38,16 @@ class Owner(Protocol):
 class Cores(Protocol):
     @property
     def cores(self) -> int: ...
+    @property
+    def most(self) -> int: ...
+    def is_remote(self, core: int) -> bool: ...
     def send(self, core: int, *messages: Message) -> None: ...
     def give_back(self, core: int, patiently: bool) -> None: ...
 
 
 def most_cores(record: Record, pool: Cores) -> int:
-    wanted = record.request.cores or pool.cores
-    return wanted if record.request.deterministic else min(wanted, pool.cores)
+    wanted = record.request.cores or pool.most
+    return wanted if record.request.deterministic else min(wanted, pool.most)
 
 
 class Run:
@@ -67,7 +70,9 @@ class Run:
         self.tally = Tally(record.stats)
         self.has_started = self.is_searching = self.is_stopped = False
         self.prover_does = ""
-        self.options = options = job_options(record.request, most := most_cores(record, pool))
+        most = most_cores(record, pool)
+        most = most if record.request.cores else min(most, max(pool.cores, 2))
+        self.options = options = job_options(record.request, most)
         self._choose = partial(strategy_for, record.id, record.request, options, most, answers)
         self._strategy = self._choose(self.base.queries if self.base else 0, start and start.search)
         self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
@@ -91,6 +96,11 @@ class Run:
     def width(self) -> int:
         """How many cores are at work."""
         return len(self.cores)
+
+    @property
+    def needs_own_core(self) -> bool:
+        """Only an actor on the daemon's machine can read, simplify and prove."""
+        return self.phase != "searching" and all(map(self._pool.is_remote, self.actors))
 
     @property
     def is_over(self) -> bool:
@@ -123,9 +133,10 @@ class Run:
         self.tally.set_clock(True)
         self._put_to_work(core)
 
-    def shed(self) -> None:
+    def shed(self, core: int | None = None) -> None:
         """Give up a core. What its solver has learnt is saved, for when a core comes back."""
-        core = self._strategy.least_needed() if self.phase == "searching" else self.cores[-1]
+        if core is None:
+            core = self._strategy.least_needed() if self.phase == "searching" else self.cores[-1]
         self._release(core, save=True)
         self._go_on_without(core)
 
@@ -223,6 +234,10 @@ class Run:
 
     def _prepare(self) -> None:
         """Give the orders that come before the search, or after it."""
+        own = [number for core, number in self.actors.items() if not self._pool.is_remote(core)]
+        self.cores.sort(key=lambda core: [core] != own[:1])
+        for core in [] if own else list(self.cores):
+            self._release(core, save=False)
         if self.is_proving:
             if self.cores and self.cores[0] not in self._orders:
                 self._order(self.cores[0], self._writer.prove(self._strategy.cover()))

@@ -35,13 +35,16 @@ class Claim:
 
 class Scheduler:
     def __init__(self, cores: int) -> None:
-        self._cores = cores
-        self._few = max(cores // _FEW, 1)
+        self.resize(cores)
         self._arrivals = count()
         self._claims: dict[int, Claim] = {}
         self._keys: dict[int, Key] = {}
         self._queue: list[Key] = []  # Sorted, as is the next.
         self._on_trial: list[Key] = []
+
+    def resize(self, cores: int) -> None:
+        self._cores = cores
+        self._few = max(cores // _FEW, 1)
 
     def place(self, job: int, claim: Claim | None) -> None:
         """At a new turn a job goes behind its equals; None removes it."""

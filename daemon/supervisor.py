@@ -3,12 +3,13 @@
 import asyncio
 import time
 
-from ..protocol.views import Core
+from ..protocol.views import Core, Figures
 from ..protocol.wire import Message
+from .children import Death
 from .config import Config
+from .fleet import Fleet
 from .holders import Holders, Want
 from .job import Job
-from .pool import Death, Pool
 from .scheduler import Scheduler
 
 _TICK = 0.1
@@ -19,7 +20,7 @@ _REGROW_AFTER = 0.25
 
 class Supervisor:
     def __init__(self, cores: int, config: Config) -> None:
-        self.pool = Pool(cores, config, self)
+        self.pool = Fleet(cores, config, self)
         self._loop = asyncio.get_running_loop()
         self._scheduler = Scheduler(cores)
         self._holders = Holders()
@@ -45,10 +46,11 @@ class Supervisor:
     def view_of(self, core: int) -> Core:
         job = self._owners.get(core)
         number = job.record.id if job else None
-        if job and job.run and (view := job.run.view_of(core)):
-            return view
-        memory = self.pool.memory_of(core)
-        return Core(core, self.pool.activity_of(core), {"memory": memory} if memory else {}, number)
+        if not (view := job and job.run and job.run.view_of(core)):
+            figures: Figures = {"memory": size} if (size := self.pool.memory_of(core)) else {}
+            view = Core(core, self.pool.activity_of(core), figures, number)
+        view.host = self.pool.host_of(core)
+        return view
 
     def drain(self) -> None:
         """From now on no job gets a core."""
@@ -69,34 +71,58 @@ class Supervisor:
 
     def _arrange(self) -> None:
         self._is_arranging, pool = False, self.pool
-        for number in self._holders.admit(room=pool.cores + pool.cores):
+        for number in self._holders.admit(room=pool.cores + pool.own.cores):
             self._scheduler.place(number, self._jobs[number].claim())
+        self._scheduler.resize(pool.cores)
         shares, now = {} if self._is_draining else self._scheduler.shares(), time.monotonic()
-        pool.set_spares(self._holders.spares(shares, pool.cores, pool.cores))
+        pool.own.set_spares(self._holders.spares(shares, pool.cores, pool.own.cores))
         for job, grows_at in list(self._seated.items()):
             share = shares.get(job.record.id, 0)
             if job.is_at_rest and (grows_at <= now or not share):
                 del self._seated[job]
             elif job.cores > share:
                 self._seated[job] = now + _REGROW_AFTER
-            job.shrink_to(share)
+            job.shrink_to(share, for_good=self._is_draining)
+        growing = []
         for number, share in shares.items():
             if (job := self._jobs.get(number)) and self._seated.setdefault(job, now) <= now:
                 job.prepare()
-                self._grow(job, share)
+                growing += [job] * job.lacks(share)
+        self._grow(growing)
         if (self._jobs or self._seated) and not self._is_ticking:
             self._is_ticking = True
             self._loop.call_later(_TICK, self._tick)
 
-    def _grow(self, job: Job, share: int) -> None:
+    def _grow(self, jobs: list[Job]) -> None:
         """By one core for each turn of the loop, so an easy job ends before it has woken all."""
-        if job.lacks(share) and (core := self.pool.take()) is not None:
+        has_remote = self.pool.cores > self.pool.own.cores
+        needy = [job for job in jobs if has_remote and job.run and job.run.needs_own_core]
+        starved = [job for job in needy if not self._grant(job, may_be_remote=False)]
+        for job in jobs:
+            if job not in needy:
+                self._grant(job, may_be_own=not starved)
+        if starved:
+            self._free_own_core()
+
+    def _grant(self, job: Job, may_be_own: bool = True, may_be_remote: bool = True) -> bool:
+        if (core := self.pool.take(may_be_own, may_be_remote)) is not None:
             self._owners[core] = job
             job.grant(core)
+        return core is not None
+
+    def _free_own_core(self) -> None:
+        """Unless one is on its way. The job that gives it up gets a remote one instead."""
+        owners = [(core, job) for core in self.pool.own.numbers if (job := self._owners.get(core))]
+        if not all(job.run and core in job.run.actors for core, job in owners):
+            return
+        for core, job in reversed(owners):
+            if job.run and job.run.phase == "searching" and job.can_grow and not job.seats:
+                job.give_up(core)
+                return
 
     def _tick(self) -> None:
         self._is_ticking = False
         self.on_pool_change()
-        self.pool.tick(_TICK)
+        self.pool.own.tick(_TICK)
         for job in self._seated:
             job.tick()

@@ -37,8 +37,8 @@ def _waits_for_a_disk(pid: int) -> bool:
 class Vitals:
     """Time is counted in the daemon's ticks, so a machine that slept has no hung actors."""
 
-    def __init__(self, pid: int, patience: float) -> None:
-        self._pid, self._patience = pid, patience
+    def __init__(self, pid: int) -> None:
+        self._pid = pid
         self.is_hurried = False  # It was told to rest, and has nothing to save.
         self.hear()
 
@@ -66,6 +66,5 @@ class Vitals:
     def is_late(self) -> bool:
         return self.is_hurried and (self._cpu or 0) - (self._first_cpu or 0) >= _HURRIED_CPU
 
-    @property
-    def is_hung(self) -> bool:
-        return self._stillness > self._patience or self._silence > _SPINNING_FACTOR * self._patience
+    def is_hung(self, patience: float) -> bool:
+        return self._stillness > patience or self._silence > _SPINNING_FACTOR * patience

@@ -198,6 +198,12 @@ class Status(Message):
     spool: int
     quota: int
     trouble: str | None = None
+    cluster: str | None = None
+    connected: bool = False
+    workers: int = 0
+    remote_cores: int = 0
+    remote_ready: int = 0
+    cluster_trouble: str | None = None
 
 
 class Rejected(Message):

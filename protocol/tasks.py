@@ -14,6 +14,10 @@ INPUT_FILE = "input"
 ANSWERS_FILE = "answers"
 PIPED_FILE = "piped"  # There once a proof has begun to go down a pipe, which cannot start anew.
 
+SNAPSHOT_PREFIX = "solver-"
+
+RELAYED = "relayed"  # The last argument of a remote actor's program.
+
 BLOCKED, PIPING = "blocked", "piping"  # A prover's activities that the daemon acts on.
 
 NODE, CUBES, QUERIES, MODELS = "node", "cubes", "queries", "models"  # What a Search works on.
@@ -24,9 +28,13 @@ WALKER_NODE = -1  # That of a walker's snapshot.
 def dialect() -> str:
     """It changes when an upgrade changes what a daemon and its actors must agree on."""
     folder = Path(__file__).parent
-    names = ("tasks", "records", "cubes", "options", "ledger", "wire")
+    names = ("tasks", "records", "cubes", "options", "ledger", "relay", "wire")
     sources = (folder / f"{name}.py" for name in names)
     return str(zlib.crc32(b"".join(source.read_bytes() for source in sources)))
+
+
+def is_snapshot(name: str) -> bool:
+    return name.startswith(SNAPSHOT_PREFIX) and name.removeprefix(SNAPSHOT_PREFIX).isalnum()
 
 
 # Orders. `task` comes back in the result, so that a late one can be told apart.

@@ -73,6 +73,7 @@ class Core(Message):
     pace: str = ""
     times: bytes = b""
     trend: bytes = b""
+    host: str = ""  # Of a remote one.
 
 
 # The story of one job

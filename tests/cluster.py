@@ -45,15 +45,19 @@ class Cluster:
     """It stands in for the daemon's Pool and Job. `log` has every message, with its core."""
 
     def __init__(self, cores, rng, make_actor=Actor):
-        self.cores, self._rng, self._make_actor = cores, rng, make_actor
+        self.cores = self.most = cores
+        self._rng, self._make_actor = rng, make_actor
         self.links = [Link(make_actor) for _ in range(cores)]
         self.log = []
         self.share = cores  # The job shrinks and grows to this.
         self.outcome = None
 
-    def send(self, core, message):
-        self.log.append((core, message))
-        self.links[core].down.append(message)
+    def is_remote(self, core):
+        return False
+
+    def send(self, core, *messages):
+        self.log += ((core, message) for message in messages)
+        self.links[core].down += messages
 
     def give_back(self, core, patiently):
         self.send(core, tasks.Rest())
@@ -121,13 +125,13 @@ class Cluster:
         self.folder = Path(tempfile.mkdtemp(dir=folder))
         text = clauses if isinstance(clauses, str) else formulas.dimacs(clauses)
         (source := self.folder / tasks.INPUT_FILE).write_text(text)
-        seed = self._rng.randrange(1000)
-        request = Submit("f", seed=seed, options=options, preset=preset, **limits)
+        limits = {"seed": self._rng.randrange(1000)} | limits
+        request = Submit("f", options=options, preset=preset, **limits)
         if proof:
             request.proof, request.proof_format = f"{self.folder}.proof", proof
         self.record = record = Record(1, request, 0.0, self.folder.name, checksum_of(source))
         self._checkpoints = Checkpoints(self.folder, record.input_checksum)
-        self.job = Run(record, self.folder, self, self, None)
+        self.job = self._first_run()
         self.log.append((None, "start"))
         for _ in range(200_000):
             self._arrange()
@@ -139,6 +143,9 @@ class Cluster:
                 record.end(self.outcome, self.job.stats())
                 return record.report(with_model=True)
         raise AssertionError("the run did not end")
+
+    def _first_run(self):
+        return Run(self.record, self.folder, self, self, None)
 
     def _replace(self, core):
         del self.links[core].actor  # That closes its files.

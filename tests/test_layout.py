@@ -14,6 +14,7 @@ MAY_IMPORT = {
     "engine": {"protocol", "numpy", "numba", "llvmlite", "backports", "compression", "pymetis"},
     "actors": {"protocol", "engine", "numpy"},
     "daemon": {"protocol", "uvloop", "msgpack"},
+    "remote": {"protocol", "engine", "daemon", "numpy", "distributed"},
     "client": {"protocol", "shtab"},
     "tui": {"protocol", "client", "textual", "rich", "jinja2"},
 }

@@ -60,16 +60,15 @@ def test_nodes_below_level_one_start_with_their_parents_traits(tmp_path, monkeyp
         activity = state.order.activity.numpy / state.order.increment
         return np.concatenate([activity, state.phases.saved.numpy])
 
-    def spy_on_parent(state, variables, path):
-        left[path] = traits(state)
-        bequeath(state, variables, path)
+    def spy_on_parent(state, variables):
+        left[legacy := bequeath(state, variables)] = traits(state)
+        return legacy
 
-    def spy_on_child(state, path):
-        if found := inherit(state, path):
-            assert np.allclose(traits(state), left[path])
-            assert state.order.activity[state.order.heap[1]] == state.order.activity.numpy.max()
-            taken.append((len(state.sharing.path) - 1, state.order.activity.numpy.any()))
-        return found
+    def spy_on_child(state, legacy):
+        inherit(state, legacy)
+        assert np.allclose(traits(state), left[legacy])
+        assert state.order.activity[state.order.heap[1]] == state.order.activity.numpy.max()
+        taken.append((len(state.sharing.path) - 1, state.order.activity.numpy.any()))
 
     monkeypatch.setattr(solving, "bequeath", spy_on_parent)
     monkeypatch.setattr(solving, "inherit", spy_on_child)

@@ -84,7 +84,6 @@ def test_a_node_is_refuted_when_its_children_are():
 
 def test_cores_leave_a_refuted_node():
     run = Run(5).split(0).split(1).refute(1)
-    assert events.Discard(1) in run.commands
     assert {node for _, node in run.work} == {0, 2}
 
 

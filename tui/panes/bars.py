@@ -52,7 +52,10 @@ class TopBar(Pane):
         if self.model.link != CONNECTED or not (status := self.model.status):
             return Segment("" if self.model.link == CONNECTING else "no daemon ", WARNING)
         counts = f"{status.running} running, {status.queued} queued, {status.paused} paused"
-        return Segment(f"{count(status.cores, 'core')} · {counts} ", MUTED)
+        cores = count(status.cores + status.remote_ready, "core")
+        if status.cluster and not status.connected:
+            return Segment(f"no cluster · {cores} · {counts} ", WARNING)
+        return Segment(f"{cores} · {counts} ", MUTED)
 
     def on_click(self, event: events.Click) -> None:
         end = len(_NAME)

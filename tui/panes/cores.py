@@ -1,8 +1,11 @@
 """A row for each core, with a column for each figure that some core reports."""
 
+from itertools import islice
+
 from rich.segment import Segment
 
 from ...protocol.figures import figure_named, in_showing_order
+from ...protocol.text import printable
 from ...protocol.views import Core, unpacked
 from ..charts import plot, sparkline
 from ..lines import Line, left, right, width_of
@@ -14,9 +17,10 @@ from .base import Pane, Rows
 
 _USUAL_PACE = "conflicts"
 _ONLY_IF_ROOMY = ("node_variables",)
-_ROLE, _ACTIVITY = 8, 11
+_ROLE, _ACTIVITY, _HOST = 8, 11, 12
 _LEAST_TREND, _MOST_TREND = 4, 100
 _ROOMY = 110
+_HERE = "here"
 _TILE, _WIDEST_TILE = 9, 26
 _SYMBOLS = {"searching": "●", "walking": "●", "splitting": "◆", "cutting": "◆", "idle": "·"}
 _LEGEND = "● searching  ◆ splitting  · idle  ○ other; and "
@@ -29,7 +33,7 @@ class CoresPane(Rows):
 
     @property
     def core(self) -> Core | None:
-        return self.model.cores.get(self.cursor)
+        return next(islice(self.model.cores.values(), self.cursor, None), None)
 
     def prepare(self, width: int) -> int:
         self._cores = cores = list(self.model.cores.values())
@@ -39,7 +43,7 @@ class CoresPane(Rows):
             self._tops[core.pace] = max((self._tops.get(core.pace, 0), *trend))
         paces = sorted(filter(None, self._tops))
         self._pace = paces[0] if paces and _USUAL_PACE not in paces else _USUAL_PACE
-        self._number = len(str(len(cores) - 1))
+        self._number = len(str(max(self.model.cores, default=0)))
         self._per_line = 1
         self._plan_columns(width)
         if self.most_lines and len(cores) > self.most_lines:
@@ -51,7 +55,9 @@ class CoresPane(Rows):
     def captions(self) -> tuple[str, str]:
         busy = sum(core.job is not None for core in self._cores)
         hint = _LEGEND + figure_named(self._pace).title if self._per_line > 1 else ""
-        return f"Cores: {busy} of {len(self._cores)} at work", hint
+        remote = sum(bool(core.host) for core in self._cores)
+        more = f", {remote} remote" if remote else ""
+        return f"Cores: {busy} of {len(self._cores)} at work{more}", hint
 
     def on_cursor_moved(self) -> None:
         self.post_message(self.Moved())
@@ -69,19 +75,21 @@ class CoresPane(Rows):
         }
         self._job = gap + max(3, *(len(str(core.job or "")) for core in self._cores), 0)
         self._node = gap + max(4, *(len(str(core.node or "")) for core in self._cores), 0)
+        self._host = min(max((len(core.host) for core in self._cores), default=0), _HOST)
         self._trend = 0
         rest = width - width_of(self.heading(width))
         self._trend = min(rest, _MOST_TREND) if rest >= _LEAST_TREND else 0
 
-    def _lead(self, core: object, job: object, node: object, role: str) -> Line:
+    def _lead(self, core: object, job: object, node: object, role: str, host: str) -> Line:
         gap = Segment(" " * self._gap, PLAIN)
         number = 4 if self._gap > 1 else self._number
         cells = (right(core, number), right(job, self._job), right(node, self._node))
-        return [*cells, gap, left(role, _ROLE), gap]
+        place = [left(printable(host), max(self._host, len(_HERE))), gap] if self._host else []
+        return [*cells, gap, *place, left(role, _ROLE), gap]
 
     def heading(self, width: int) -> Line:
         line = [
-            *self._lead("CORE" if self._gap > 1 else "#", "JOB", "NODE", "ROLE"),
+            *self._lead("CORE" if self._gap > 1 else "#", "JOB", "NODE", "ROLE", "HOST"),
             left("DOING", _ACTIVITY - 1),
             right(f"{figure_named(self._pace).heading} ", 7),
             left("", self._trend),
@@ -94,11 +102,10 @@ class CoresPane(Rows):
             places = range(len(self._cores))[index * self._per_line :][: self._per_line]
             return [part for place in places for part in self._tile(place, width // self._per_line)]
         core, trend = self._cores[index], self._trends[index]
+        node = "" if core.node is None else core.node
         style, pace = style_of(core.activity), core.figures.get(self._pace)
         line = [
-            *self._lead(
-                core.core, core.job or "", "" if core.node is None else core.node, core.role
-            ),
+            *self._lead(core.core, core.job or "", node, core.role, core.host or _HERE),
             left(core.activity, _ACTIVITY, style),
             right("" if pace is None else f"{short(pace)} ", 6, BOLD),
             Segment(sparkline(trend, self._trend, self._tops[core.pace]), style_of("searching")),
@@ -135,7 +142,8 @@ class PacePlot(Pane):
         if not (core := self._cores.core):
             return "", ""
         title = figure_named(core.pace or _USUAL_PACE).title
-        return f"Core {core.core}: {title}", "↑↓ picks the core"
+        place = f" on {printable(core.host)}" if core.host else ""
+        return f"Core {core.core}{place}: {title}", "↑↓ picks the core"
 
     def draw(self, width: int, height: int) -> list[Line]:
         if not (core := self._cores.core) or not core.trend:

@@ -1,0 +1,43 @@
+"""A solver's way to its job's ledger: the file itself, or on another machine, the actor's pipe."""
+
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..engine.proof import Ledger
+from ..protocol import relay
+from ..protocol.ledger import LEDGER_FILE
+from ..protocol.tasks import Search
+from .pipe import Pipe
+
+_pipes: list[Pipe] = []
+_solvers = count()
+
+
+class _RelayedLedger(Ledger):
+    """Its steps go ahead of all that rests on them, since they share one pipe."""
+
+    def __init__(self, pipe: Pipe, is_simplified: bool) -> None:
+        self._pipe, self._head = pipe, (next(_solvers), is_simplified)
+
+    def close(self) -> None:
+        self._pipe.send(relay.Steps(*self._head, b""))
+
+    def reserve(self, count: int) -> range:
+        first = self._pipe.ask(relay.Reserve(count), relay.Reserved).first
+        return range(first, first + count)
+
+    def append(self, words: NDArray[np.int32]) -> None:
+        self._pipe.send(relay.Steps(*self._head, words.astype(np.int32, copy=False).tobytes()))
+
+
+def relay_through(pipe: Pipe) -> None:
+    _pipes.append(pipe)
+
+
+def ledger_for(order: Search) -> Ledger:
+    if _pipes:
+        return _RelayedLedger(_pipes[0], order.is_simplified)
+    return Ledger(Path(order.folder, LEDGER_FILE), order.is_simplified)

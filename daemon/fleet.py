@@ -1,0 +1,59 @@
+"""All cores of a daemon: its own, and those of its cluster."""
+
+from ..protocol.limits import MAX_CORES
+from ..protocol.wire import Message
+from .cluster import Cluster
+from .config import Config
+from .pool import Listener, Numbers, Pool
+
+
+class Fleet:
+    def __init__(self, cores: int, config: Config, listener: Listener) -> None:
+        numbers = Numbers(cores)
+        self.own = Pool(cores, config, listener, numbers)
+        self.cluster = Cluster(config, numbers, listener) if config.cluster else None
+        self._remote = self.cluster.actors if self.cluster else {}
+
+    @property
+    def cores(self) -> int:
+        return self.own.cores + len(self._remote)
+
+    @property
+    def most(self) -> int:
+        """How many it may come to have."""
+        return MAX_CORES if self.cluster else self.cores
+
+    @property
+    def numbers(self) -> list[int]:
+        return sorted((*self.own.numbers, *self._remote))
+
+    def is_remote(self, core: int) -> bool:
+        return core in self._remote
+
+    def host_of(self, core: int) -> str:
+        return self._remote[core].host if core in self._remote else ""
+
+    def take(self, may_be_own: bool, may_be_remote: bool) -> int | None:
+        """An idle core, if there is one. The listener hears when it is gone."""
+        core = self.own.take() if may_be_own else None
+        return self.cluster.take() if core is None and may_be_remote and self.cluster else core
+
+    def send(self, core: int, *messages: Message) -> None:
+        self._place_of(core).send(core, *messages)
+
+    def give_back(self, core: int, patiently: bool) -> None:
+        self._place_of(core).give_back(core, patiently)
+
+    def memory_of(self, core: int) -> int:
+        return self._place_of(core).memory_of(core)
+
+    def activity_of(self, core: int) -> str:
+        return self._place_of(core).activity_of(core)
+
+    async def close(self) -> None:
+        if self.cluster:
+            await self.cluster.close()
+        await self.own.close()
+
+    def _place_of(self, core: int) -> Pool | Cluster:
+        return self.cluster if self.cluster and core in self._remote else self.own

@@ -1,0 +1,147 @@
+"""Jobs on a real cluster."""
+
+import os
+import signal
+
+import pytest
+
+from satd.client.link import connect
+from satd.protocol import jobs, views
+from satd.protocol.machine import Home
+from tests import formulas, proofs
+from tests.conftest import HARD, QUEENS, have_ended, wait_until
+
+LASTING = formulas.pigeons(10, 9)
+
+
+def cores_in_view(satctl):
+    with connect(Home(str(satctl.home))) as link:
+        link.send(views.Look())
+        news = []
+        while not isinstance(message := link.receive(), jobs.EndOfList):
+            news.append(message)
+    return [each for each in news if isinstance(each, views.Core)]
+
+
+def searching(satctl):
+    """The numbers of the remote cores that make conflicts."""
+    cores = cores_in_view(satctl)
+    return [core.core for core in cores if core.host and core.figures.get("conflicts")]
+
+
+def written(tmp_path, clauses):
+    (path := tmp_path / "formula.cnf").write_text(formulas.dimacs(clauses))
+    return path
+
+
+def start(satctl, dask, **config):
+    satctl.start(1, cluster=dask.address, **config)
+    return satctl.client
+
+
+@pytest.mark.long
+def test_a_proof_holds_after_one_worker_is_killed_and_another_is_added(satctl, dask, tmp_path):
+    client = start(satctl, dask := dask(2))
+    path, proof = written(tmp_path, LASTING), tmp_path / "proof"
+    options = {"factor_effort": 0, "lookahead_ticks": 100_000}
+    job = client.submit(path, mode="tree", proof=proof, options=options)
+    wait_until(lambda: len(searching(satctl)) == 2)
+    held = [satctl.family()[1], *dask.actor_pids()]
+    for pid in held:  # So that the job lasts through it all.
+        os.kill(pid, signal.SIGSTOP)
+    dask.kill_worker()
+    dask.cluster.scale(3)
+    wait_until(lambda: client.status(job).stats["lost_actors"] and len(searching(satctl)) >= 2)
+    for pid in held:
+        if not have_ended([pid]):
+            os.kill(pid, signal.SIGCONT)
+    assert client.wait(job).answer == "UNSAT"
+    assert satctl("verify", path, proof).returncode == 0
+
+
+@pytest.mark.parametrize("mode", ["portfolio", "tree", "cube"])
+def test_remote_actors_add_to_a_proof_and_take_the_course_of_local_ones(
+    mode, joined, served, tmp_path
+):
+    satctl, _ = joined
+    path, proof = written(tmp_path, clauses := formulas.pigeons(8, 7)), tmp_path / "proof"
+    flags = (path, "--deterministic", "--cores=3", f"--mode={mode}", "--proof", proof)
+    flags += ("--set=preprocess_conflicts=10", "--set=slice_ticks=20000", "--set=share_ticks=0")
+    flags += ("--set=epoch_ticks=40000", "--set=lookahead_ticks=20000", "--set=cube_count=30")
+    remote = satctl.report(*flags)["stats"]
+    assert proofs.dratify_accepts(clauses, proof.read_text())
+    local = served.report(*flags)["stats"]
+    assert remote["busy_ticks"] > 1.5 * remote["elapsed_ticks"]
+    for name in ("conflicts", "nodes", "exported", "elapsed_ticks"):
+        assert remote[name] == local[name]
+
+
+def test_remote_solvers_are_in_a_checkpoint_and_each_file_comes_once(joined):
+    satctl, dask = joined
+    client = satctl.client
+    job = client.submit(HARD)
+    satctl.wait_for_conflicts(job, 20_000)
+    wait_until(lambda: len(searching(satctl)) == 2)
+    (depot,) = dask.depots()
+    wait_until(lambda: len(list(depot.glob("actor-*/*/simplified"))) == 2)
+    assert len({path.stat().st_ino for path in depot.glob("actor-*/*/simplified")}) == 1
+    assert all(core.figures["memory"] for core in cores_in_view(satctl))
+    client.pause(job)
+    assert len(list(satctl.home.glob("satd-spool/*/solver-*"))) == 3
+    client.resume(job)
+    wait_until(lambda: client.status(job).stats["restored"] == 3)
+    client.cancel(job)
+    wait_until(lambda: not list(depot.iterdir()))
+
+
+def test_a_new_job_gets_the_daemons_own_core_to_read_on(joined, tmp_path):
+    satctl, _ = joined
+    client = satctl.client
+    job = client.submit(HARD, cores=1)
+    satctl.wait_for_conflicts(job)
+    assert not searching(satctl)
+    assert satctl("submit", QUEENS).returncode == 10
+    wait_until(lambda: searching(satctl))
+    client.cancel(job)
+
+
+def test_a_lost_scheduler_leaves_the_job_running_and_a_new_one_is_joined(satctl, dask):
+    client = start(satctl, first := dask(1))
+    job = client.submit(HARD)
+    wait_until(lambda: searching(satctl))
+    actors, port = first.actor_pids(), int(first.address.rpartition(":")[2])
+    first.cluster.sync(first.cluster.scheduler.close)
+    wait_until(lambda: "the scheduler" in satctl("daemon", "status").stdout)
+    wait_until(lambda: have_ended(actors))
+    satctl.wait_for_conflicts(job, 1000)
+    assert client.status(job).cores == 1
+    dask(1, scheduler_port=port)
+    wait_until(lambda: searching(satctl))
+
+
+def test_no_actor_outlives_a_daemon_that_is_frozen_or_killed_and_a_frozen_worker_is_left(
+    satctl, dask
+):
+    client = start(satctl, dask := dask(1), hang_seconds=2)
+    job, (daemon, *children) = client.submit(HARD), satctl.family()
+    wait_until(lambda: searching(satctl))
+    os.kill(worker := dask.worker_pids()[0], signal.SIGSTOP)
+    try:
+        wait_until(lambda: client.status(job).cores == 1)
+    finally:
+        os.kill(worker, signal.SIGCONT)
+    for frozen in ([daemon], [daemon, *children]):
+        wait_until(lambda: searching(satctl))
+        actors, frozen = dask.actor_pids(), satctl.family()[: len(frozen)]
+        try:
+            for pid in frozen:
+                os.kill(pid, signal.SIGSTOP)
+            wait_until(lambda actors=actors: have_ended(actors))
+        finally:
+            for pid in frozen:
+                os.kill(pid, signal.SIGCONT)
+        wait_until(lambda: not searching(satctl))
+    wait_until(lambda: searching(satctl))
+    actors = dask.actor_pids()
+    satctl.kill_daemon()
+    wait_until(lambda: have_ended(actors) and not dask.depots())
