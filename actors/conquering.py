@@ -15,7 +15,7 @@ from ..protocol import tasks
 from ..protocol.cubes import CUBE, REFUTED, negated
 from ..protocol.wire import Message
 from .desk import SLICES_PER_REPORT, Desk, Item
-from .meter import Standing
+from .meter import Standing, cost_of
 from .node import Node, opened
 from .splitting import await_kernels
 from .stint import CALL_TICKS, Stint
@@ -141,14 +141,14 @@ class Conquering(Desk):
         counters = node.solver.state.counters
         self._meter.move_to(task.node)
         while not is_last:
-            start, cpu, ticks = time.monotonic(), time.process_time(), counters.ticks
+            start, cpu, ticks = time.monotonic(), time.process_time(), cost_of(counters)
             try:
                 is_last = self._divide_some(slices, node)
             except SolvedError as solved:
                 yield node.result(solved.answer)
                 return
             self._meter.add("split_s", time.process_time() - cpu)
-            self._meter.charge(counters.ticks - ticks + CALL_TICKS)
+            self._meter.charge(cost_of(counters) - ticks)
             findings = cuber.take_findings()
             literals = list(set(array("i", findings)[1::2]) - {CUBE, REFUTED})
             names = dict(zip(literals, node.base.in_input_numbering(literals), strict=True))
@@ -159,4 +159,8 @@ class Conquering(Desk):
         """Returns whether the slices have ended."""
         counters = node.solver.state.counters
         end = counters.ticks + SLICES_PER_REPORT * self._slice_ticks
-        return not any(counters.ticks + n * CALL_TICKS >= end for n, _ in enumerate(slices, 1))
+        for calls, _ in enumerate(slices, 1):
+            self._meter.charge(CALL_TICKS)
+            if counters.ticks + calls * CALL_TICKS >= end:
+                return False
+        return True

@@ -14,6 +14,7 @@ _COUNTED = (
 )
 _RATED = ("conflicts", "imported", "exported", "flips")
 _READ = {*_COUNTED, *_RATED, "lbd_sum"}
+_PER_PROPAGATION = 2
 _REPORT_EVERY = 0.2
 _REPORT_TICKS = 20_000_000  # The same, in lockstep.
 
@@ -24,9 +25,11 @@ def _unknown() -> Standing:
     return "", {}
 
 
-def _cost(counters: Counters | Walk | None) -> int:
-    """A tick of loading or simplifying takes about a third longer than one of search."""
-    return counters.ticks + getattr(counters, "chore_ticks", 0) // 3 if counters else 0
+def cost_of(counters: Counters | Walk | None) -> int:
+    """Its ticks, weighted so that they take about the same time in all kinds of work."""
+    if not isinstance(counters, Counters):
+        return counters.ticks if counters else 0
+    return counters.ticks + counters.chore_ticks // 2 + _PER_PROPAGATION * counters.propagations
 
 
 class Meter:
@@ -46,7 +49,7 @@ class Meter:
     @property
     def clock(self) -> int:
         """All work so far, in ticks."""
-        return self._charged + _cost(self._counters)
+        return self._charged + cost_of(self._counters)
 
     def charge(self, ticks: int) -> None:
         """For work that the solver's counters do not show."""

@@ -17,6 +17,7 @@ from . import (
     reaction,
     reading,
     resuming,
+    scale_commands,
     screenshot,
     scrolling,
     solving,
@@ -126,6 +127,7 @@ def _parser() -> argparse.ArgumentParser:
     colour.add_argument("--palindromic", action="store_true")
 
     walk_commands.add_to(commands)
+    scale_commands.add_to(commands)
     return parser
 
 

@@ -181,10 +181,12 @@ def _add_cluster(parser: argparse.ArgumentParser) -> None:
 
 def _daemon(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
-    help_text = "how many actors (default: as in the config file, or one per core)"
+    help_text = (
+        "how many actors, or 0 for a cluster alone (default: as configured, or one per core)"
+    )
     for name, meaning in (("start", "in the background"), ("run", "in the foreground")):
         action = actions.add_parser(name, help=f"start it {meaning}")
-        action.add_argument("--cores", type=values.whole("cores"), metavar="N", help=help_text)
+        action.add_argument("--cores", type=values.own_cores, metavar="N", help=help_text)
         _add_cluster(action)
     actions.add_parser("stop", help="checkpoint all jobs and stop it")
     actions.add_parser("status", help="say what it is doing; exits 1 if it is not running")

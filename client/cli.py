@@ -83,9 +83,10 @@ def _daemon(given: Namespace) -> int:
         return lifecycle.stop(Home())
     if given.action == "status":
         return lifecycle.show_status(Home())
-    flags = json.dumps(cluster_flags(given))
+    cores = {} if given.cores is None else {"cores": given.cores}
+    flags = json.dumps(cluster_flags(given) | cores)
     if given.action == "run":
-        return _become("daemon", "foreground", str(given.cores or 0), "1", flags)
+        return _become("daemon", "foreground", "1", flags)
     return lifecycle.start(Home(), given.cores, given.cluster, flags)
 
 

@@ -38,8 +38,8 @@ def _last_words(process: subprocess.Popen[bytes]) -> str:
     return errors.decode(errors="replace").strip().rpartition("\n")[2]
 
 
-def launch(home: Home, cores: int, at_least: int, flags: str = "{}") -> Link:
-    """With `cores` 0 the daemon chooses. Of the clients that come at once, only one starts it."""
+def launch(home: Home, at_least: int, flags: str = "{}") -> Link:
+    """`flags` is JSON. Of the clients that come at once, only one starts it."""
     cause = ""
     try:
         home.prepare()
@@ -48,7 +48,7 @@ def launch(home: Home, cores: int, at_least: int, flags: str = "{}") -> Link:
             for _ in range(_ATTEMPTS):  # One that ends without a word was killed.
                 if (link := connect(home)) or cause:
                     break
-                given = ("background", cores, at_least, flags)
+                given = ("background", at_least, flags)
                 cause = _last_words(_spawn(home, *given, stdin=subprocess.DEVNULL))
             else:
                 link = connect(home)
@@ -65,7 +65,8 @@ def private_daemon(cores: int) -> Iterator[Link]:
     ours, theirs = socket.socketpair()
     with ours:
         with theirs:
-            process = _spawn(Home(), "private", cores, 1, stdin=theirs.fileno())
+            flags = f'{{"cores": {cores}}}' if cores else "{}"
+            process = _spawn(Home(), "private", 1, flags, stdin=theirs.fileno())
         try:
             yield Link(ours)
         except GoneError:

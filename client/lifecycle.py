@@ -25,7 +25,7 @@ def _ask(home: Home) -> tuple[int, Status] | None:
 
 
 def _check_same(status: Status, cores: int | None, cluster: str | None) -> None:
-    if cores and status.cores != cores:
+    if cores is not None and status.cores != max(cores, 1):
         running = count(status.cores, "core")
     elif cluster and cluster not in (status.cluster, str(status.cluster).partition("://")[2]):
         running = f"the cluster {status.cluster}" if status.cluster else "no cluster"
@@ -70,7 +70,7 @@ def start(home: Home, cores: int | None, cluster: str | None, flags: str) -> int
 
     was_running = _ask(home) is not None
     if not was_running:
-        launch(home, cores or 0, 1, flags).close()
+        launch(home, 1, flags).close()
     pid, status = _await_actors(home, cores, cluster if was_running else None)
     if cluster and not status.connected:
         if not was_running:

@@ -119,4 +119,4 @@ def reach(home: Home, at_least: int = 1) -> Link:
         return link
     from .launch import launch
 
-    return launch(home, 0, at_least)
+    return launch(home, at_least)

@@ -87,3 +87,7 @@ def setting(text: str) -> tuple[str, Value]:
         return name, resolve({name: value})[name]
     except OptionError as error:
         raise ArgumentTypeError(str(error).removesuffix(".")) from None
+
+
+def own_cores(text: str) -> int:
+    return 0 if text == "0" else whole("cores")(text)

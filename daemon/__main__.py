@@ -1,7 +1,7 @@
-"""`python -m satd.daemon MODE CORES AT_LEAST [FLAGS]` runs the daemon. It is private to satd.
+"""`python -m satd.daemon MODE AT_LEAST FLAGS` runs the daemon. It is private to satd.
 
-MODE is `foreground`, `background`, or `private` for one client whose socket is stdin. With CORES 0
-the config file or the machine decides. FLAGS is JSON that overrides that file. What keeps the
+MODE is `foreground`, `background`, or `private` for one client whose socket is stdin. FLAGS is JSON
+that overrides the config file. AT_LEAST is the cores that the first job asks for. What keeps the
 daemon from starting is the last line on stderr.
 """
 
@@ -46,20 +46,20 @@ def _serve(home: Home, cores: int, config: Config, in_background: bool) -> None:
 
 
 def _read_config(home: Home, is_private: bool, flags: str) -> Config:
-    if is_private and not os.access(home.config, os.R_OK):
-        return Config()
-    config = replace(load_config(Path(home.config)), **json.loads(flags))
+    has_file = not is_private or os.access(home.config, os.R_OK)
+    config = replace(load_config(Path(home.config)) if has_file else Config(), **json.loads(flags))
     return replace(config, cluster=None) if is_private else with_cluster_checked(config)
 
 
-def main(mode: str, chosen_cores: int, at_least: int, flags: str = "{}") -> int:
+def main(mode: str, at_least: int, flags: str) -> int:
     if mode == "background" and os.fork():  # So that it is no child of a client that lives on.
         os._exit(0)
     os.umask(0o077)
     home = Home()
     try:
         config = _read_config(home, mode == "private", flags)
-        cores = chosen_cores or max(config.cores or usable_cores(), at_least)
+        wanted = 1 if config.cores == 0 and config.cluster else config.cores or usable_cores()
+        cores = wanted if config.cluster else max(wanted, at_least)
         if mode == "private":
             logging.disable()
             uvloop.run(serve_privately(socket.socket(fileno=os.dup(0)), cores, config))
@@ -79,4 +79,4 @@ def main(mode: str, chosen_cores: int, at_least: int, flags: str = "{}") -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), *sys.argv[4:]))
+    sys.exit(main(sys.argv[1], int(sys.argv[2]), sys.argv[3]))

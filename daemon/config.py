@@ -76,7 +76,7 @@ def _file(value: Any) -> str:
 
 
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {
-    "cores": _number(int, 1, MAX_CORES),
+    "cores": _number(int, 0, MAX_CORES),
     "checkpoint_seconds": _number(float, 0.1, MAX_SECONDS),
     "hang_seconds": _number(float, 0.5, MAX_SECONDS),
     "spool_quota": _size,
@@ -137,6 +137,8 @@ def with_cluster_checked(config: Config) -> Config:
     """Its address gets a scheme. Nothing is contacted."""
     files = list(filter(None, (getattr(config, name) for name in _TLS_FILES)))
     if config.cluster is None:
+        if config.cores == 0:
+            raise ConfigError("0 cores go only with a cluster")
         return config
     try:
         address = normalised(config.cluster, has_keys=bool(files))

@@ -1,4 +1,8 @@
-"""All cores of a daemon: its own, and those of its cluster."""
+"""All cores of a daemon: its own, and those of its cluster.
+
+Under `cores = 0` it has one actor of its own all the same. That reads, simplifies and proves, and
+searches only while there is no remote one.
+"""
 
 from ..protocol.limits import MAX_CORES
 from ..protocol.wire import Message
@@ -13,10 +17,19 @@ class Fleet:
         self.own = Pool(cores, config, listener, numbers)
         self.cluster = Cluster(config, numbers, listener) if config.cluster else None
         self._remote = self.cluster.actors if self.cluster else {}
+        self._prefers_remote = config.cores == 0
+
+    @property
+    def has_remote(self) -> bool:
+        return bool(self._remote)
+
+    @property
+    def searches_here(self) -> bool:
+        return not (self._prefers_remote and self._remote)
 
     @property
     def cores(self) -> int:
-        return self.own.cores + len(self._remote)
+        return self.own.cores * self.searches_here + len(self._remote)
 
     @property
     def most(self) -> int:

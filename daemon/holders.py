@@ -35,10 +35,13 @@ class Holders:
             admitted.append(job)
         return admitted
 
-    def spares(self, shares: dict[int, int], cores: int, own_cores: int) -> int:
-        """All spares run on the daemon's own machine, which has `own_cores` of the `cores`."""
+    def spares(self, shares: dict[int, int], cores: int, own_cores: int, has_remote: bool) -> int:
+        """All spares run on the daemon's own machine, beside its `own_cores`.
+
+        One actor there must stay free to read, even if other jobs can search on remote ones.
+        """
         if not self.seats:
             return 0
         resting = sum(max(seats - shares.get(job, 0), 0) for job, seats in self.seats.items())
         most = max(sum(self.seats.values()) - cores, 0) + own_cores
-        return min(resting, most) if cores == own_cores else max(min(resting, most), 1)
+        return max(min(resting, most), int(has_remote))

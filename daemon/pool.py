@@ -75,7 +75,7 @@ class Pool:
         self.cores = cores
         self._patience, self._listener = config.hang_seconds, listener
         self._numbers, self._relays = numbers or Numbers(cores), relays
-        self._command = [*python_module("actors"), dialect(), *([RELAYED] if relays else [])]
+        self.command = [*python_module("actors"), dialect(), *([RELAYED] if relays else [])]
         self._actors: dict[int, Actor] = {}
         self._failure: str | None = None
         self._all_are_needed = asyncio.Event()
@@ -196,7 +196,7 @@ class Pool:
 
     async def _run_actor(self, core: int) -> tuple[bool, Death]:
         """Returns whether it ever was ready, and how it ended."""
-        self._actors[core] = actor = await Actor.start(self._command, f"core {core}")
+        self._actors[core] = actor = await Actor.start(self.command, f"core {core}")
         room = self._relays and partial(self._relays, core)
         try:
             death = await actor.listen(partial(self._receive, core, actor), room)

@@ -28,7 +28,8 @@ class RepeatableRun(Run):
         self._seat_of: dict[int, int] = {}  # By core, until its actor has left.
         self._share = 0
         self._saved: dict[tuple[int, int], str] = {}  # By node and rank.
-        pace = int(self.options["epoch_ticks"]), int(self.options["epoch_delay"])
+        self.epoch_ticks = int(self.options["epoch_ticks"])
+        pace = self.epoch_ticks, int(self.options["epoch_delay"])
         self._lockstep = Lockstep(self.seats, *pace, self._transmit, self._deliver)
 
     @property

@@ -75,7 +75,9 @@ class Supervisor:
             self._scheduler.place(number, self._jobs[number].claim())
         self._scheduler.resize(pool.cores)
         shares, now = {} if self._is_draining else self._scheduler.shares(), time.monotonic()
-        pool.own.set_spares(self._holders.spares(shares, pool.cores, pool.own.cores))
+        pool.own.set_spares(
+            self._holders.spares(shares, pool.cores, pool.own.cores, pool.has_remote)
+        )
         for job, grows_at in list(self._seated.items()):
             share = shares.get(job.record.id, 0)
             if job.is_at_rest and (grows_at <= now or not share):
@@ -95,13 +97,13 @@ class Supervisor:
 
     def _grow(self, jobs: list[Job]) -> None:
         """By one core for each turn of the loop, so an easy job ends before it has woken all."""
-        has_remote = self.pool.cores > self.pool.own.cores
-        needy = [job for job in jobs if has_remote and job.run and job.run.needs_own_core]
+        pool = self.pool
+        needy = [job for job in jobs if pool.has_remote and job.run and job.run.needs_own_core]
         starved = [job for job in needy if not self._grant(job, may_be_remote=False)]
         for job in jobs:
             if job not in needy:
-                self._grant(job, may_be_own=not starved)
-        if starved:
+                self._grant(job, may_be_own=pool.searches_here and not starved)
+        if starved or not pool.searches_here:
             self._free_own_core()
 
     def _grant(self, job: Job, may_be_own: bool = True, may_be_remote: bool = True) -> bool:

@@ -37,6 +37,7 @@ FIGURES = {
     "memory": Figure("memory", "MEM", "bytes"),
     "limit": Figure("conflicts until its node stops", "LIMIT", over_cores="none"),
     "flow": Figure("size limit", "FLOW", "decimal"),
+    "common_limit": Figure("size limit of all pairs", "FLOW", "decimal"),
     "open_nodes": Figure("open nodes", "OPEN"),
     "open_cubes": Figure("open cubes", "CUBES"),
     "seconds_left": Figure("seconds left, by the sample", "LEFT"),

@@ -220,6 +220,7 @@ _CUBES = {
     "cube_sample": Option(0.08, "Share of cubes that go first, to tell the time left", (0, 1)),
     "cube_conflicts": Option(20_000, "Conflicts until a cube is split again; 0 never", (0, _MANY)),
     "cube_parts": Option(16, "Cubes that it is then split into", (2, 1_000_000)),
+    "cube_tail": _switch("on", "Under multijob+, a core with no cube left splits a running one"),
     "conquer": Option(
         "incremental",
         "One solver per core, or one per cube, which gets its implied literals and shares nothing",
@@ -300,13 +301,17 @@ _SHARING = {
     "flow_target": Option(2500, "Clauses that it should receive in that time", (0, _MANY)),
     "flow_increase": Option(8.0, "Below the target, a limit e grows by this over e", (0, 1000)),
     "flow_decrease": Option(0.125, "Above the target, it loses this share", (0, 1)),
+    "pair_cores": Option(8, "Most cores with a limit per pair; more get digests", (1, 1024)),
+    "digest_bytes": Option(
+        16_000, "Bytes of digests that a core should get in one exchange", (100, 1_000_000)
+    ),
 }
 
 _LOCKSTEP = {
     "epoch_ticks": Option(
-        2_000_000, "Ticks in an epoch of `--deterministic`", (1000, 1_000_000_000)
+        4_000_000, "Ticks in an epoch of `--deterministic`", (1000, 1_000_000_000)
     ),
-    "epoch_delay": Option(4, "Epochs until the reply to an actor's message arrives", (1, 1000)),
+    "epoch_delay": Option(3, "Epochs until the reply to an actor's message arrives", (1, 1000)),
 }
 
 GROUPS = {

@@ -40,12 +40,13 @@ _CUBE_MODE: Settings = {
     **{"share_lbd": 0, "flow": "fixed", "factor_effort": 0.0},
     **{"restarts": "luby", "stable_scores": "vsids", "target_phases": "off"},
     **{"rephase_interval": 0, "vivify_effort": 0.0, "vivify_given_effort": 0.0},
+    **{"epoch_ticks": 1_000_000, "epoch_delay": 2},
 }
 _CUBE: Settings = {
     **_CUBE_MODE,
     **{"mode": "cube", "cube_cutoff": "auto", "cube_threshold": 1000.0, "cube_measure": "auto"},
     **{"cube_clause_factor": 5.0, "cube_order": "depth", "conquer": "incremental"},
-    **{"schedule": "multijob+"},
+    **{"schedule": "multijob+", "cube_tail": "off"},
 }
 _SWPSAT: Settings = {
     **{"mode": "walk", "walk_start": "auto", "walk_pick": "average", "walk_annealing": "auto"},
@@ -53,8 +54,13 @@ _SWPSAT: Settings = {
 }
 _PLAIN_WALK: Settings = {"mode": "walk", "walk_start": "random", "walk_halves": "off"}
 
-# Simplifying takes longer than many a walk, and eliminating variables hinders it.
-MODE_DEFAULTS: dict[Value, Settings] = {"cube": _CUBE_MODE, "walk": {"preprocess": "off"}}
+# Simplifying takes longer than many a walk, and eliminating variables hinders it. In lockstep, a core
+# idles from the end of its cube or node until the daemon's reply, so those modes have short epochs.
+MODE_DEFAULTS: dict[Value, Settings] = {
+    "tree": {"epoch_ticks": 2_000_000},
+    "cube": _CUBE_MODE,
+    "walk": {"preprocess": "off"},
+}
 
 PRESETS = {
     "pcasso": ("a tree split by lookahead, with roles and only-child limits (Irfan)", _PCASSO),

@@ -173,6 +173,7 @@ class ExportUpTo(Message):
     """Some receiver's limit lets clauses of this size in."""
 
     size: int
+    counts_intake: bool = True
 
 
 class Delivered(Message):

@@ -119,4 +119,6 @@ def why_no_flow(story: JobStory) -> str:
         return "This job shares no clauses: it may use one core, or has sharing=off."
     if settings["flow"] == "off":
         return "This job shares clauses with no limit per pair of cores (flow=off)."
+    if limit := story.latest("common_limit"):
+        return f"This job has more cores than pair_cores, so all pairs have one limit: {limit:.1f}."
     return "This job has not searched on two cores at once."

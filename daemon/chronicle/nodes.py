@@ -72,7 +72,7 @@ class NodeBook:
         self._close(highest := self.nodes[number], views.REFUTED, now)
         while highest.parent is not None and highest.parent not in tree.open:
             self._close(highest := self.nodes[highest.parent], views.COVERED, now)
-        for below in self._open - tree.open.keys():
+        for below in self._open.intersection(node.id for node in tree.last_closed):
             self._close(self.nodes[below], views.MOOT, now)
         if len(self.nodes) - len(self._open) > MOST_CLOSED:
             self._hide_deepest()

@@ -28,7 +28,7 @@ def strategy_for(
     if request.models is not None:
         return Enumeration(job, options, saved, request.models, answers)
     if options["mode"] == "cube":
-        return CubeSearch(job, options, saved, request)
+        return CubeSearch(job, options, saved, request, cores)
     if options["mode"] == "walk":
         return WalkSearch(job, options, saved)
     return TreeSearch(job, options, cores, saved)

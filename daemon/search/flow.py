@@ -1,9 +1,14 @@
-"""A size limit for each ordered pair of actors, under AIMD (Hamadi, Jabbour and Sais, 2009)."""
+"""A size limit for each ordered pair of actors, under AIMD (Hamadi, Jabbour and Sais, 2009).
+
+Those grow with the square of the cores. So beyond `pair_cores`, all pairs have one limit, which
+follows how much the digests hold.
+"""
 
 from ...protocol.options import Value
 from ...protocol.records import LONGEST
 
 _LOWEST = 1.0  # Units always flow, and the increase b / e stays bounded.
+_GAIN = 0.1  # The most that the common limit moves, as a share, while each core has one delivery.
 
 
 class FlowControl:
@@ -15,23 +20,31 @@ class FlowControl:
         self._decrease = float(options["flow_decrease"])
         self.limits: dict[int, dict[int, float]] = {}  # By receiver, and then by sender.
         self.rises = self.falls = 0
+        self._pair_cores = int(options["pair_cores"])
+        self._volume = int(options["digest_bytes"])
+        self.common: float | None = None
 
-    def join(self, core: int) -> None:
-        if core not in self.limits:
+    def join(self, core: int, cores: int) -> None:
+        """`cores` is how many there are with it."""
+        if cores > self._pair_cores and self.common is None:
+            self.common, self.limits = self._first, {}
+        if self.common is None and core not in self.limits:
             for row in self.limits.values():
                 row[core] = self._first
             self.limits[core] = dict.fromkeys(self.limits, self._first)
 
     def widest_from(self, sender: int) -> int:
+        if self.common is not None:
+            return int(self.common)
         return int(max((row.get(sender, 0) for row in self.limits.values()), default=0))
 
     def mean(self) -> float:
         limits = [limit for row in self.limits.values() for limit in row.values()]
-        return sum(limits) / len(limits) if limits else 0.0
+        return sum(limits) / len(limits) if limits else self.common or 0.0
 
     def adapt(self, receiver: int, received: dict[int, int], good: dict[int, int]) -> None:
         """One step for all limits into a receiver, by what it got in one interval."""
-        if self._policy not in ("aimdT", "aimdTQ"):
+        if self._policy not in ("aimdT", "aimdTQ") or self.common is not None:
             return
         total, row = sum(received.values()), self.limits[receiver]
         for sender, limit in row.items():
@@ -39,6 +52,13 @@ class FlowControl:
             row[sender] = min(max(self._next_limit(limit, total, quality), _LOWEST), LONGEST)
             self.rises += row[sender] > limit
             self.falls += row[sender] < limit
+
+    def note_delivery(self, size: int, cores: int) -> None:
+        """Of digests, in bytes. A fixed limit may fall too, or the daemon would drown."""
+        if self.common:
+            surplus = min(size / self._volume - 1, 1)
+            highest = self._first if self._policy == "fixed" else LONGEST
+            self.common = min(max(self.common * (1 - _GAIN * surplus / cores), _LOWEST), highest)
 
     def _next_limit(self, limit: float, total: int, quality: float) -> float:
         up, down = (quality, 1 - quality) if self._policy == "aimdTQ" else (1, 1)

@@ -35,7 +35,7 @@ class Enumeration(AtTheRoot):
         return super().stats() | {"models": len(self._models), "answered": len(self._models)}
 
     def figures(self) -> dict[str, float]:
-        return {"models": len(self._models)}
+        return super().figures() | {"models": len(self._models)}
 
     @property
     def _has_enough(self) -> bool:

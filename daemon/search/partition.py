@@ -47,8 +47,9 @@ class TreeSearch(Strategy):
 
     def figures(self) -> dict[str, float]:
         if self._options["mode"] != "tree":
-            return {}
-        return {"refuted": self.tree.refuted_share(), "open_nodes": len(self.tree.open)}
+            return super().figures()
+        own = {"refuted": self.tree.refuted_share(), "open_nodes": len(self.tree.open)}
+        return super().figures() | own
 
     def _react(self, event: events.Event) -> list[Command]:
         match event:
@@ -74,34 +75,32 @@ class TreeSearch(Strategy):
         return commands
 
     def _change(self, event: events.Event) -> None:
-        posts = self._placement.posts
+        placement = self._placement
         match event:
             case events.CoreGranted(core):
-                posts[core] = None
+                placement.join(core)
             case events.CoreLost(core):
-                del posts[core]
+                placement.leave(core)
             case events.Refuted(node) if node in self.tree.open:
                 self._refute(self.tree.open[node])
             case events.SplitReady(core, parts):
                 self.core.update(event.assumed)
-                self.tree.add_children(node := self._end_task(core), parts)
+                self.tree.add_children(node := placement.end_task(core), parts)
+                placement.touch(*node.children)
                 self._splits += 1
                 self._check_for_only_child(node)
             case events.LimitReached(core):
-                node = self._end_task(core)
+                node = placement.end_task(core)
                 self._stopped += not node.is_stopped
                 node.is_stopped = True
-
-    def _end_task(self, core: int) -> Node:
-        post, self._placement.posts[core] = self._placement.posts[core], None
-        assert post
-        return post.command.node
 
     def _refute(self, node: Node) -> None:
         closed = self.tree.refute(node)
         for gone in closed:
             self._exchange.close(gone)
+        self._placement.touch(*closed)
         if parent := closed[0].parent:
+            self._placement.touch(parent)
             self._check_for_only_child(parent)
 
     def _check_for_only_child(self, parent: Node) -> None:

@@ -4,20 +4,23 @@ Parents keep running beside their children. A spare core takes the first node in
 order that lacks a solver, or else splits a leaf. While the splits under way will feed all spare
 cores, these help with the nodes being split, so no core ever waits. A portfolio is the case
 where nothing is split, and every core but one helps with the root.
+
+It looks only at the nodes that it is told of, so an event costs the same on any number of cores.
 """
 
-from collections import deque
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 
 from ...protocol.options import Value
 from ...protocol.tasks import Bequeath, LimitConflicts, TakeRole
 from .events import Advise, Command, Solve, Split
-from .tree import MAX_DEPTH, Node, PartitionTree
+from .tree import MAX_DEPTH, Node, NodeQueue, PartitionTree
+
+_MOST_COMPARED = 8
 
 
 @dataclass
-class Post:
+class _Post:
     """A core's task, and the advice that it has had."""
 
     command: Solve | Split
@@ -30,36 +33,51 @@ class Placement:
 
     def __init__(self, tree: PartitionTree, options: dict[str, Value], fanout: int) -> None:
         self._tree, self._options, self._fanout = tree, options, fanout
-        self.posts: dict[int, Post | None] = {}  # By core; None until `arrange` gives it one.
+        self._posts: dict[int, _Post] = {}  # By core.
+        self._solvers: dict[Node, dict[int, int]] = {}  # The cores of a node, by their ranks.
+        self._splitters: dict[Node, int] = {}
+        self._free: dict[int, None] = {}
+        self._helpers: dict[int, None] = {}  # The cores whose nodes can do without them.
+        self._changed: dict[Node, None] = dict.fromkeys(tree.open.values())
+        self._vacant = NodeQueue(self._is_vacant)
+        self._leaves = NodeQueue(self._needs_split)
+
+    def join(self, core: int) -> None:
+        self._free[core] = None
+
+    def leave(self, core: int) -> None:
+        if core in self._posts:
+            self.end_task(core)
+        del self._free[core]
+
+    def end_task(self, core: int) -> Node:
+        self.touch(node := self._vacate(core))
+        self._free[core] = None
+        return node
+
+    def touch(self, *nodes: Node) -> None:
+        """They are new or closed, or their children or their state have changed."""
+        self._changed |= dict.fromkeys(nodes)
 
     def arrange(self) -> list[Command]:
         """Give every core a task, after the tree or the cores have changed."""
-        for core, post in self.posts.items():
-            if post and self._is_pointless(post.command):
-                self.posts[core] = None
-        spare = deque(core for core, post in self.posts.items() if post is None)
-        spare.extend(self._helpers())
-        commands = self._fill_vacancies(spare) + self._split_ahead(spare)
-        commands += [self._help(core) for core in spare if self.posts[core] is None]
-        for core, post in self.posts.items():
-            if post and isinstance(post.command, Solve):
-                commands += self._advise(core, post)
+        changed, self._changed = self._changed, {}
+        for node in changed:
+            self._review(node)
+        commands = self._fill_vacancies() + self._split_ahead()
+        commands += [self._help(core) for core in list(self._free)]
+        advised = [command.core for command in commands if isinstance(command, Solve)]
+        advised += (core for node in changed for core in self._solvers.get(node, {}).values())
+        for core in advised:
+            commands += self._advise(core, self._posts[core])
         return commands
 
     def least_needed(self) -> int:
         """The core to give up first: a helper, or else the one that is deepest in the tree."""
-        if helpers := self._helpers():
-            return max(helpers, key=self._rank)
-        depths = {core: post.command.node.depth if post else 0 for core, post in self.posts.items()}
-        solvers = {core for cores in self._tasks(Solve).values() for core in cores}
-        return max(depths, key=lambda core: (depths[core], core not in solvers))
-
-    def _tasks(self, kind: type[Solve] | type[Split]) -> dict[Node, list[int]]:
-        cores: dict[Node, list[int]] = {}
-        for core, post in self.posts.items():
-            if post and isinstance(post.command, kind):
-                cores.setdefault(post.command.node, []).append(core)
-        return cores
+        if self._helpers:
+            return max(self._helpers, key=self._rank)
+        tasks = {core: post.command for core, post in self._posts.items()}
+        return max(tasks, key=lambda c: (tasks[c].node.depth, isinstance(tasks[c], Split)))
 
     def _wants_solver(self, node: Node) -> bool:
         runs_parents = self._options["partitioning"] == "iterative"
@@ -68,58 +86,89 @@ class Placement:
     def _can_split(self, node: Node) -> bool:
         return self._fanout > 0 and not node.children and node.depth < MAX_DEPTH
 
-    def _is_pointless(self, command: Solve | Split) -> bool:
-        node = command.node
-        is_left_to_children = bool(node.children) and not self._wants_solver(node)
-        return is_left_to_children or node.id not in self._tree.open
+    def _needs_split(self, node: Node) -> bool:
+        return node.id in self._tree.open and self._can_split(node) and node not in self._splitters
+
+    def _is_vacant(self, node: Node) -> bool:
+        if self._wants_solver(node):
+            return node.id in self._tree.open and node not in self._solvers
+        return node.is_stopped and self._needs_split(node)
 
     def _rank(self, core: int) -> int:
-        post = self.posts[core]
-        return post.command.rank if post and isinstance(post.command, Solve) else 0
+        command = self._posts[core].command
+        return command.rank if isinstance(command, Solve) else 0
 
-    def _helpers(self) -> list[int]:
-        """The cores whose nodes can do without them."""
-        helpers = []
-        for node, cores in self._tasks(Solve).items():
-            helpers += sorted(cores, key=self._rank)[1 if self._wants_solver(node) else 0 :]
-        return helpers
+    def _review(self, node: Node) -> None:
+        is_wanted, is_open = self._wants_solver(node), node.id in self._tree.open
+        solvers = [core for _, core in sorted(self._solvers.get(node, {}).items())]
+        if not is_open or (node.children and not is_wanted):
+            for core in [*solvers, *([self._splitters[node]] if node in self._splitters else [])]:
+                self._vacate(core)
+                self._free[core] = None
+        elif solvers and is_wanted:
+            self._helpers.pop(solvers[0], None)
+        else:
+            self._helpers |= dict.fromkeys(solvers)
+        self._vacant.offer(node)
+        self._leaves.offer(node)
+
+    def _vacate(self, core: int) -> Node:
+        command = self._posts.pop(core).command
+        self._helpers.pop(core, None)
+        if isinstance(command, Split):
+            del self._splitters[command.node]
+        else:
+            del (ranks := self._solvers[command.node])[command.rank]
+            if not ranks:
+                del self._solvers[command.node]
+        return command.node
+
+    @property
+    def _spare(self) -> int:
+        return len(self._free) + len(self._helpers)
+
+    def _take_spare(self) -> int:
+        if self._free:
+            return next(iter(self._free))
+        self._vacate(core := next(iter(self._helpers)))
+        return core
 
     def _post(self, command: Solve | Split) -> Solve | Split:
-        self.posts[command.core] = Post(command)
+        core, node = command.core, command.node
+        self._free.pop(core, None)
+        self._posts[core] = _Post(command)
+        if isinstance(command, Split):
+            self._splitters[node] = core
+        else:
+            self._solvers.setdefault(node, {})[command.rank] = core
         return command
 
-    def _fill_vacancies(self, spare: deque[int]) -> list[Command]:
+    def _fill_vacancies(self) -> list[Command]:
         commands: list[Command] = []
-        solved, being_split = self._tasks(Solve), self._tasks(Split)
-        for node in self._tree.root.breadth_first():
-            if not spare:
-                break
-            if self._wants_solver(node) and node not in solved:
-                commands.append(self._post(Solve(spare.popleft(), node)))
-            elif node.is_stopped and self._can_split(node) and node not in being_split:
-                commands.append(self._post(Split(spare.popleft(), node, self._fanout)))
+        while self._spare and (node := self._vacant.take()):
+            core = self._take_spare()
+            task = Split(core, node, self._fanout) if node.is_stopped else Solve(core, node)
+            commands.append(self._post(task))
         return commands
 
-    def _split_ahead(self, spare: deque[int]) -> list[Command]:
+    def _split_ahead(self) -> list[Command]:
+        """Each splitter takes one child itself."""
         commands: list[Command] = []
-        being_split = self._tasks(Split)
-        fed = len(being_split) * (self._fanout - 1)  # Each splitter takes one child itself.
-        for node in self._tree.root.breadth_first():
-            if len(spare) <= fed:
+        while self._spare > len(self._splitters) * (self._fanout - 1):
+            if not (node := self._leaves.take()):
                 break
-            if self._can_split(node) and node not in being_split:
-                fed += self._fanout - 1
-                commands.append(self._post(Split(spare.popleft(), node, self._fanout)))
-                if solvers := self._tasks(Solve).get(node):
-                    commands.append(Advise(min(solvers, key=self._rank), Bequeath()))
+            commands.append(self._post(Split(self._take_spare(), node, self._fanout)))
+            if ranks := self._solvers.get(node):
+                commands.append(Advise(ranks[min(ranks)], Bequeath()))
         return commands
 
     def _help(self, core: int) -> Command:
         """On a node that is being split, so that what it learns holds for the children."""
-        solved, nodes = self._tasks(Solve), self._tree.open.values()
-        leaves = list(self._tasks(Split)) or [node for node in nodes if not node.children]
-        node = min(leaves, key=lambda leaf: len(solved.get(leaf, ())))
-        taken = {self._rank(other) for other in solved.get(node, ())}
+        leaves = (node for node in self._tree.open.values() if not node.children)
+        choices = islice(reversed(self._splitters) if self._splitters else leaves, _MOST_COMPARED)
+        node = min(choices, key=lambda leaf: len(self._solvers.get(leaf, ())))
+        taken = self._solvers.get(node, {})
+        self._helpers[core] = None
         return self._post(Solve(core, node, next(r for r in count() if r not in taken)))
 
     def _limit(self, node: Node) -> int:
@@ -133,7 +182,7 @@ class Placement:
             limits.append(node.depth * int(options["only_child_conflicts"]))
         return min(limits, default=0)
 
-    def _advise(self, core: int, post: Post) -> list[Command]:
+    def _advise(self, core: int, post: _Post) -> list[Command]:
         node, commands = post.command.node, []
         if self._options["roles"] == "on" and node.role != post.role:
             post.role = node.role

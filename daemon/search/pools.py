@@ -9,7 +9,7 @@ from ...protocol.records import Run
 
 class ClausePool:
     def __init__(self, capacity: int) -> None:
-        self._capacity = capacity
+        self.capacity = capacity
         self._runs: deque[Run] = deque()
         self._bodies: set[bytes] = set()
         self._added = 0  # In runs, as is the next.
@@ -26,7 +26,7 @@ class ClausePool:
             known.update(bodies)
             self._runs.append(run)
             self._added += 1
-        while len(known) > self._capacity:
+        while len(known) > self.capacity:
             known.difference_update(self._runs.popleft().bodies)
         return len(bodies)
 

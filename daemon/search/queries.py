@@ -39,7 +39,7 @@ class QuerySeries(AtTheRoot):
         return super().stats() | counts | {"models": self._satisfiable}
 
     def figures(self) -> dict[str, float]:
-        return {"open_queries": len(self._open)}
+        return super().figures() | {"open_queries": len(self._open)}
 
     def _next(self) -> int | None:
         while self._waiting:

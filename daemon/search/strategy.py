@@ -26,7 +26,7 @@ class Strategy(ABC):
         # It is told at once of changes to the tree that no event names.
         self.watcher: Callable[[events.Change], None] = lambda _: None
         self._exchange = Exchange(self.tree, options)
-        self._export_sizes: dict[int, int] = {}  # By solving core, as it was last told.
+        self._export_sizes: dict[int, ExportUpTo] = {}  # By solving core, as it was last told.
         self._solvers: set[int] = set()  # The cores that do not walk.
         self._walkers = Walkers(int(options["walkers"]) * (self.kind in (NODE, CUBES)), saved)
         if saved:
@@ -83,7 +83,7 @@ class Strategy(ABC):
                 return []
             case events.CoreGranted(core):
                 self._solvers.add(core)
-                self._exchange.flow.join(core)
+                self._exchange.flow.join(core, len(self._solvers))
             case events.CoreLost(core):
                 self._solvers.discard(core)
                 self._export_sizes.pop(core, None)
@@ -119,7 +119,8 @@ class Strategy(ABC):
 
     def figures(self) -> dict[str, float]:
         """Those of the whole job, under the names of protocol/figures.py."""
-        return {}
+        common = self._exchange.flow.common
+        return {"common_limit": common} if common else {}
 
     def flow_limits(self) -> dict[int, dict[int, float]]:
         """By receiver and then by sender, if there are any."""
@@ -133,7 +134,7 @@ class Strategy(ABC):
     def _start(self, solve: Solve) -> list[Command]:
         core = solve.core
         self._exchange.move(core, solve.node)
-        self._export_sizes[core] = 0
+        self._export_sizes[core] = ExportUpTo(0)
         commands: list[Command] = [solve]
         commands += self._units_for(core) if solve.snapshot else []
         return commands + self._deliver(core)
@@ -142,9 +143,11 @@ class Strategy(ABC):
         commands: list[Command] = []
         if core not in self._export_sizes or self._options["sharing"] == "off":
             return commands
-        if (size := self._exchange.flow.widest_from(core)) != self._export_sizes[core]:
-            self._export_sizes[core] = size
-            commands.append(Advise(core, ExportUpTo(size)))
+        flow = self._exchange.flow
+        advice = ExportUpTo(flow.widest_from(core), counts_intake=flow.common is None)
+        if advice != self._export_sizes[core]:
+            self._export_sizes[core] = advice
+            commands.append(Advise(core, advice))
         if records := self._exchange.collect(core):
             commands.append(Advise(core, Delivered(self._job, records)))
         return commands

@@ -5,10 +5,12 @@ refuted when it is refuted itself or when all of them are.
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from heapq import heappop, heappush
 
 MAX_DEPTH = 1000  # A clause's tag is a depth, and has 15 bits.
+_FIRST_TIDYING = 64
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,39 @@ class Node:
             queue.extend(node.children)
 
 
+class NodeQueue:
+    """Gives the nodes that still `qualify`, in breadth-first order."""
+
+    def __init__(self, qualifies: Callable[[Node], bool]) -> None:
+        self._qualifies = qualifies
+        self._heap: list[tuple[int, list[int], Node]] = []
+        self._members: set[Node] = set()
+        self._tidy_at = _FIRST_TIDYING
+
+    def offer(self, node: Node) -> None:
+        if node not in self._members and self._qualifies(node):
+            self._members.add(node)
+            heappush(self._heap, (node.depth, [step.id for step in node.path], node))
+        if len(self._heap) >= self._tidy_at:
+            self._heap = sorted(entry for entry in self._heap if self._qualifies(entry[-1]))
+            self._members = {node for *_, node in self._heap}
+            self._tidy_at = 2 * len(self._heap) + _FIRST_TIDYING
+
+    def take(self) -> Node | None:
+        while self._heap:
+            self._members.remove(node := heappop(self._heap)[-1])
+            if self._qualifies(node):
+                return node
+        return None
+
+
 class PartitionTree:
     def __init__(self) -> None:
         self.root = Node(0)
         self.open = {0: self.root}  # Ids are never reused.
         self.nodes = 1
         self.height = 0
+        self.last_closed: list[Node] = []
 
     def add_children(self, node: Node, parts: Iterable[Part]) -> None:
         for part in parts:
@@ -77,7 +106,8 @@ class PartitionTree:
             node = node.parent
         if node.parent:
             node.parent.children.remove(node)
-        return [self.open.pop(gone.id) for gone in node.breadth_first()]
+        self.last_closed = [self.open.pop(gone.id) for gone in node.breadth_first()]
+        return self.last_closed
 
     def refuted_share(self) -> float:
         """The share of the root's search space that lies in no open leaf."""

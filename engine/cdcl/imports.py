@@ -122,6 +122,8 @@ def _add(state: State, parcel: Parcel, tag: int) -> None:
 def import_parcel(state: State, parcel: Parcel, tick_limit: int) -> int:
     """Add the records whose node is on the path, and whose variables the solver still has.
 
+    A digest also holds what this actor has exported itself.
+
     Returns OK, REFUTED or NEED_ROOM.
     """
     while parcel.position < parcel.size and state.counters.ticks < tick_limit:
@@ -130,7 +132,8 @@ def import_parcel(state: State, parcel: Parcel, tick_limit: int) -> int:
         record = record_at(parcel.words, parcel.position)
         state.counters.ticks += WATCHED + record.size
         tag = _tag_of(state, record.node)
-        if tag != _OFF_PATH and _has_all_variables(state, parcel):
+        is_echo = record.sender == state.sharing.sender and not parcel.is_own
+        if tag != _OFF_PATH and not is_echo and _has_all_variables(state, parcel):
             state.safe_tag = max(state.safe_tag, tag)
             _count(state, parcel)
             if _draft_record(state, parcel, tag):

@@ -21,8 +21,8 @@ EIGHT = [*SPLITS, *((number, CUBE) for number in range(7, 15))]
 
 class Play:
     def __init__(self, cores, saved=None, **options):
-        options = resolve({"mode": "cube", "cube_cutoff": "depth", "cube_sample": 0} | options)
-        self.strategy = CubeSearch(1, options, saved, Submit("f"))
+        plain = {"mode": "cube", "cube_cutoff": "depth", "cube_sample": 0, "cube_tail": "off"}
+        self.strategy = CubeSearch(1, resolve(plain | options), saved, Submit("f"), cores)
         self.queues, self.divisions, self.clauses, self.is_over = {}, {}, [], False
         for core in range(cores):
             self.queues[core] = {}
@@ -98,9 +98,9 @@ def test_the_schedules(schedule, held):
 
 def test_a_core_refutes_every_cube_that_contains_it():
     play = Play(2).find(0, EIGHT)
-    assert play.cubes(1) == [[1, -2, 3], [1, -2, -3]]
-    play.conquer(0, part=[3])
-    assert [cube[-1] for cube in play.finish()] == [-3] * 4
+    assert play.cubes(0) == [[1, -2, 3], [1, -2, -3]]
+    play.conquer(1, part=[3])
+    assert [cube[-1] for cube in play.finish(1)] == [-3] * 4
     assert play.strategy.stats()["cubes_by_cores"] == 3
 
 
@@ -110,6 +110,27 @@ def test_a_cube_that_runs_long_is_split_again_and_its_parts_go_first():
     assert (play.divisions[0].most, play.divisions[0].cutoff) == (5, "count")
     cubes = play.find(0, [(0, 9), (1, CUBE), (2, CUBE)]).finish()
     assert (cubes[1:3], len(cubes)) == ([[1, 2, 3, 9], [1, 2, 3, -9]], 9)
+
+
+def test_a_core_with_no_cube_splits_a_running_one_whose_solver_works_on_meanwhile():
+    play = Play(2, cube_tail="on").find(0, [(0, 1), (1, CUBE), (2, CUBE)])
+    idle = next(core for core in range(2) if play.cubes(core) == [[1]])
+    play.conquer(idle)
+    assert play.divisions[idle].cube == [-1] and play.cubes(1 - idle) == [[-1]]
+    play.find(idle, [(0, 2), (1, CUBE), (2, CUBE)])
+    assert sorted(map(play.cubes, range(2))) == [[[-1, -2]], [[-1, 2]]]
+    play.conquer(0)
+    assert not play.is_over
+    play.conquer(1)
+    assert play.is_over
+
+
+def test_many_cores_share_the_cubing():
+    play = Play(8, cube_cutoff="count", cube_count=80)
+    assert play.divisions[0].count == 8
+    play.find(0, EIGHT)
+    assert len({tuple(task.cube) for task in play.divisions.values()}) == 8
+    assert {(len(task.cube), task.count) for task in play.divisions.values()} == {(3, 10)}
 
 
 def test_a_refuted_branch_becomes_a_clause_and_shortens_the_cubes():

@@ -108,7 +108,7 @@ def test_jobs_hold_actors_by_priority_and_only_so_many():
     for job, want in enumerate((Want(9, 0), Want(2, 0), Want(2, 1), Want(2, 0))):
         holders.place(job, want)
         assert holders.admit(room=4) == ([0] if job == 0 else [])
-    assert holders.spares({0: 2}, cores=2, own_cores=2) == 7
+    assert holders.spares({0: 2}, 2, 2, has_remote=False) == 7
     holders.place(0, None)
     assert holders.admit(room=4) == [2, 1]
-    assert [holders.spares({2: n, 1: n}, cores=2, own_cores=2) for n in (0, 1)] == [4, 2]
+    assert [holders.spares({2: n, 1: n}, 2, 2, has_remote=False) for n in (0, 1)] == [4, 2]

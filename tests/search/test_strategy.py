@@ -163,7 +163,7 @@ def test_each_pair_has_its_own_limit():
 )
 def test_one_aimd_step_is_that_of_the_paper(flow, received, limit):
     control = FlowControl(resolve({"flow": flow, "flow_limit": 8, "flow_target": 5000}))
-    control.join(0), control.join(1)
+    control.join(0, 1), control.join(1, 2)
     control.adapt(0, {1: received}, good={1: (received + 1) // 4 - 1})
     assert control.limits == {0: {1: limit}, 1: {0: 8}}
 

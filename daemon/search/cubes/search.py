@@ -18,19 +18,26 @@ from ..saved import SavedSearch
 from ..strategy import AtTheRoot
 from . import saved as stored
 from .cores import Cores
+from .lemmas import Lemmas
 from .outline import Outline
 from .sample import Lot
 from .stock import Item, Stock
 
 _MOST_CORES = 10_000
-_MOST_KEPT_CLAUSES = 100_000  # Of refuted branches, for cores that come later.
+_CORES_PER_CUBER = 4  # One cuber keeps up with so many.
+_FEWEST_PER_PIECE = 8
 
 
 class CubeSearch(AtTheRoot):
     kind = tasks.CUBES
 
     def __init__(
-        self, job: int, options: dict[str, Value], saved: SavedSearch | None, request: Submit
+        self,
+        job: int,
+        options: dict[str, Value],
+        saved: SavedSearch | None,
+        request: Submit,
+        cores: int = 1,
     ) -> None:
         super().__init__(job, options, saved)
         self._keeps_cover, self._is_fresh = logs_proof(request), options["conquer"] == "fresh"
@@ -38,7 +45,8 @@ class CubeSearch(AtTheRoot):
         self._desks = Desks(options, self._next, self._advice)
         self._to_divide: deque[int] = deque()
         self._divisions: dict[int, list[Branch]] = {}  # By item: the cuber's, by their numbers.
-        self._clauses: deque[bytes] = deque(maxlen=_MOST_KEPT_CLAUSES)
+        self._lemmas = Lemmas()
+        self._unapplied = 0  # Reports with new cores.
         self._root, self._threshold = Branch(), float(options["cube_threshold"])
         self._cutoff = str(options["cube_cutoff"])
         self._refuted, lots = 0.0, set[Branch]()
@@ -49,6 +57,7 @@ class CubeSearch(AtTheRoot):
                 self._cores.add(core)
         self._outline = Outline(self.tree, self._root, lambda change: self.watcher(change))
         self._take_stock(lots)
+        self._share_out_cubing(cores)
 
     def cover(self) -> bytes:
         return self._root.cover
@@ -63,7 +72,8 @@ class CubeSearch(AtTheRoot):
         return super().stats() | self._stock.counts | own
 
     def figures(self) -> dict[str, float]:
-        figures = {"refuted": self._refuted, "open_cubes": len(self._stock.items)}
+        figures = super().figures() | {"refuted": self._refuted}
+        figures["open_cubes"] = len(self._stock.items)
         return figures | ({"seconds_left": left} if (left := self._seconds_left()) else {})
 
     def _least_needed_solver(self) -> int:
@@ -89,6 +99,13 @@ class CubeSearch(AtTheRoot):
                 self._adopt(branch, lot)
         self._stock.counts["cubes"] -= len(lots)  # An earlier run has counted them.
 
+    def _share_out_cubing(self, cores: int) -> None:
+        """For many cores, the first cuber only cuts the formula into a piece for each."""
+        pieces = min(cores, int(self._options["cube_count"]) // _FEWEST_PER_PIECE)
+        item = self._stock.at.get(self._root)
+        if item and not item.is_cube and self._cutoff == "count" and pieces > _CORES_PER_CUBER:
+            item.parts, item.is_coarse = pieces, True
+
     def _adopt(self, leaf: Branch, lot: Lot | None) -> None:
         """One that no cuber has come to. The other leaves of a division by count are as good."""
         is_cube = bool(lot) or (self._cutoff == "count" and leaf.depth > 0)
@@ -100,21 +117,23 @@ class CubeSearch(AtTheRoot):
         match event:
             case events.CoreGranted(core):
                 self._desks.join(core)
-                commands = self._join(core, is_varied=False) + self._hand_on(self._clauses, core)
+                commands = self._join(core, is_varied=False)
             case events.CoreLost(core):
                 self._lose(core)
             case events.Heard(core, tasks.Conquered() as news):
                 self._take_results(core, news)
             case events.Heard(core, tasks.Divided() as news) if news.item in self._divisions:
-                commands = self._take_findings(core, news)
+                self._take_findings(news)
             case events.Refuted():
                 self._close(self._root)
         if self.tree.open:
-            commands += self._start_divisions() + self._desks.deal()
+            dealt = self._start_divisions() + self._desks.supply()
+            commands += self._with_lemmas(dealt + self._divide_running() + self._desks.send_help())
         return commands if self.tree.open else [events.AnswerUnsat()]
 
     def _lose(self, core: int) -> None:
         self._leave(core)
+        self._lemmas.forget(core)
         divided = self._desks.occupied.get(core)
         for number in self._desks.leave(core):
             self._stock.put_back(number)
@@ -161,7 +180,9 @@ class CubeSearch(AtTheRoot):
                 self._desks.drop(number, core)
                 self._to_divide.append(number)
                 self._stock.counts["cubes_split"] += 1
-        if self._cores.count > known:
+        self._unapplied += self._cores.count > known
+        if 2 * self._unapplied >= len(self._ranks):  # It takes a look at each core's cubes.
+            self._unapplied = 0
             self._apply_cores()
 
     def _refute(self, item: Item, part: list[int], finisher: int) -> None:
@@ -202,12 +223,26 @@ class CubeSearch(AtTheRoot):
 
     def _start_divisions(self) -> list[Command]:
         commands = self._desks.take_withdrawals()
-        free = [core for core in self._ranks if core not in self._desks.occupied]
-        while free and self._to_divide:
+        while self._to_divide and (core := self._desks.free_core()) is not None:
             if item := self._stock.items.get(self._to_divide.popleft()):
-                self._desks.occupied[core := free.pop(0)] = item.number
+                self._desks.occupy(core, item.number)
+                commands += self._desks.take_withdrawals()
                 self._divisions[item.number] = [item.branch]
                 commands.append(Advise(core, self._division_of(item)))
+        return commands
+
+    def _divide_running(self) -> list[Command]:
+        """Cores that have run out cut up the cubes of others, who work on until that is done."""
+        commands, options = [], self._options
+        is_on = options["cube_tail"] == "on" and options["schedule"] == "multijob+"
+        while is_on and not self._stock.undivided:
+            running = map(self._stock.items.__getitem__, self._desks.running_while_some_lack())
+            if not (item := next((x for x in running if x.is_cube and not x.is_final), None)):
+                break
+            item.is_cube = False
+            self._to_divide.append(item.number)
+            self._stock.counts["cubes_split"] += 1
+            commands += self._start_divisions()
         return commands
 
     def _division_of(self, item: Item) -> tasks.Divide:
@@ -216,10 +251,10 @@ class CubeSearch(AtTheRoot):
             rule = "count", int(options["cube_parts"]), int(options["cube_parts"])
         else:
             most = int(options["cube_limit"]) - len(self._stock.lots)
-            rule = self._cutoff, most, int(options["cube_count"])
+            rule = self._cutoff, most, item.parts or int(options["cube_count"])
         return tasks.Divide(item.number, item.branch.path(), *rule, self._threshold, node)
 
-    def _take_findings(self, core: int, news: tasks.Divided) -> list[Command]:
+    def _take_findings(self, news: tasks.Divided) -> None:
         item, branches = self._stock.items[news.item], self._divisions[news.item]
         if item.lot:
             item.lot.seconds += news.seconds
@@ -230,9 +265,8 @@ class CubeSearch(AtTheRoot):
         words = array("i", news.findings)
         for number, word in zip(words[::2], words[1::2], strict=True):
             self._take_finding(branches, branches[number], word, item, news)
-        clauses = [records.run_of(clause, self.tree.root.id).records() for clause in news.clauses]
-        self._clauses += clauses
-        return self._hand_on(clauses, *self._ranks)
+        for clause in [] if self._is_fresh else news.clauses:
+            self._lemmas.add(records.run_of(clause, self.tree.root.id).records())
 
     def _take_finding(
         self, branches: list[Branch], branch: Branch, word: int, item: Item, news: tasks.Divided
@@ -242,7 +276,12 @@ class CubeSearch(AtTheRoot):
         elif word == CUBE:
             if (is_whole := branch is item.branch) and item.number in self._divisions:
                 self._retire(item)
-            self._stock.add(branch, item.lot, is_cube=True).is_final = is_whole and bool(item.lot)
+            added = self._stock.add(branch, item.lot, is_cube=is_whole or not item.is_coarse)
+            added.is_final = is_whole and bool(item.lot)
+            if not added.is_cube:
+                cubes = min(int(self._options["cube_count"]), int(self._options["cube_limit"]))
+                added.parts = max(cubes // item.parts, 1)
+                self._to_divide.append(added.number)
         elif word == REFUTED:
             self._stock.counts["refuted_cubes"] += 1
             top = branch
@@ -255,6 +294,11 @@ class CubeSearch(AtTheRoot):
             branches += branch.split(word)
             self._outline.split(branch, news.names[word])
 
-    def _hand_on(self, clauses: deque[bytes] | list[bytes], *cores: int) -> list[Command]:
-        delivered = tasks.Delivered(self._job, b"".join(clauses))
-        return [Advise(core, delivered) for core in cores if clauses and not self._is_fresh]
+    def _with_lemmas(self, commands: list[Command]) -> list[Command]:
+        """A cube leaves out what they imply, so they go ahead of it."""
+        ahead: list[Command] = []
+        for command in commands:
+            is_for_cubes = isinstance(command, Advise) and isinstance(command.advice, tasks.Conquer)
+            if is_for_cubes and (lemmas := self._lemmas.unread(command.core)):
+                ahead.append(Advise(command.core, tasks.Delivered(self._job, lemmas)))
+        return ahead + commands

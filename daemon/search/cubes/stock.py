@@ -21,6 +21,8 @@ class Item:
     lot: Lot | None  # None above the first cubes.
     is_cube: bool
     is_final: bool = False  # Dividing it has failed.
+    parts: int = 0  # Above the first cubes: to divide it into, if not `cube_count`.
+    is_coarse: bool = False  # Those parts are yet to be divided into the first cubes.
 
 
 class Stock:
