@@ -79,7 +79,7 @@ class Stint:
         path = order.nodes if is_in_tree else [*order.nodes, _NO_NODE]
         self.trade = baggage.trade = Trade(node.solver.state, path, order.core, node.variables)
         self._traded_conflicts = self._traded_ticks = 0
-        self._sent_intake, self._counts_intake = False, True
+        self._sent_intake, self._flow = False, tasks.ExportUpTo(0)
         if order.options["sharing"] == "on":
             only_root = order.options["tagging"] in ("assumption", "flag")
             options = order.options | ({} if is_in_tree else _NO_GROWTH)
@@ -105,7 +105,7 @@ class Stint:
                 self._solver.receive(advice.records)
             case tasks.ExportUpTo():
                 self.trade.set_flow_size(advice.size)
-                self._counts_intake = advice.counts_intake
+                self._flow = advice
             case tasks.Phases():
                 bits = np.unpackbits(np.frombuffer(advice.bits, np.uint8))
                 self._solver.hints.suggest(bits[: self._node.variables + 1].astype(np.bool_))
@@ -131,10 +131,10 @@ class Stint:
 
     def _news(self) -> tasks.Exported | tasks.Intake | None:
         options, conflicts, ticks = self._options, self._counters.conflicts, self._counters.ticks
-        is_adaptive = options["flow"] in ("aimdT", "aimdTQ") and self._counts_intake
+        is_adaptive = options["flow"] in ("aimdT", "aimdTQ") and self._flow.counts_intake
         is_due = (
             conflicts - self._traded_conflicts >= options["share_delay"]
-            and ticks - self._traded_ticks >= options["share_ticks"]
+            and ticks - self._traded_ticks >= options["share_ticks"] * self._flow.stretch
         )
         is_step_due = (
             self._baggage.conflicts >= options["flow_interval"]

@@ -14,6 +14,7 @@ from .checkpoint import Checkpoint
 from .lockstep import Lockstep
 from .record import Record
 from .run import Cores, Owner, Run
+from .search.flow import stretch_for
 
 _OF_PROVING = ("cpu_s", "proof_s")
 
@@ -28,7 +29,7 @@ class RepeatableRun(Run):
         self._seat_of: dict[int, int] = {}  # By core, until its actor has left.
         self._share = 0
         self._saved: dict[tuple[int, int], str] = {}  # By node and rank.
-        self.epoch_ticks = int(self.options["epoch_ticks"])
+        self.epoch_ticks = int(self.options["epoch_ticks"]) * stretch_for(self.seats)
         pace = self.epoch_ticks, int(self.options["epoch_delay"])
         self._lockstep = Lockstep(self.seats, *pace, self._transmit, self._deliver)
 

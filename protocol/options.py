@@ -309,7 +309,7 @@ _SHARING = {
 
 _LOCKSTEP = {
     "epoch_ticks": Option(
-        4_000_000, "Ticks in an epoch of `--deterministic`", (1000, 1_000_000_000)
+        4_000_000, "Ticks in an epoch of `--deterministic`, per 32 cores", (1000, 1_000_000_000)
     ),
     "epoch_delay": Option(3, "Epochs until the reply to an actor's message arrives", (1, 1000)),
 }

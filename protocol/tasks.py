@@ -170,10 +170,11 @@ class Bequeath(Message):
 
 
 class ExportUpTo(Message):
-    """Some receiver's limit lets clauses of this size in."""
+    """Some receiver's limit lets clauses of this size in. Exchanges are `stretch` times as rare."""
 
     size: int
     counts_intake: bool = True
+    stretch: int = 1
 
 
 class Delivered(Message):

@@ -18,18 +18,18 @@ def _worth(run: Run) -> tuple[bool, int]:
 
 
 class Digests:
-    """Each has up to about `size` bytes. A new one is made for a reader that has had all."""
+    """A new one is made for a reader that has had all so far."""
 
-    def __init__(self, pool: ClausePool, size: int) -> None:
-        self._pool, self._size = pool, size
+    def __init__(self, pool: ClausePool) -> None:
+        self._pool = pool
         self._kept: deque[bytes] = deque()
         self._bytes = self._made = 0
         self._read: dict[int, int] = {}  # By core.
 
-    def unread(self, core: int, room: int) -> list[bytes]:
-        """The oldest that it has not had yet, until they fill `room` bytes."""
+    def unread(self, core: int, room: int, size: int) -> list[bytes]:
+        """The oldest that it has not had yet, up to `room` bytes. A new one has about `size`."""
         if self._read.get(core, 0) == self._made:
-            self._pack()
+            self._pack(size)
         waiting, taken = min(self._made - self._read.get(core, 0), len(self._kept)), []
         for digest in reversed(list(islice(reversed(self._kept), waiting))):
             if room <= 0:
@@ -45,8 +45,8 @@ class Digests:
     def rewind(self, core: int) -> None:
         self._read.pop(core, None)
 
-    def _pack(self) -> None:
-        room, parts = self._size, []
+    def _pack(self, room: int) -> None:
+        parts = []
         for run in sorted(self._pool.unread(_PACKER, self._pool.capacity), key=_worth):
             if room <= 0 and run.size > 1:
                 break

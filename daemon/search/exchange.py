@@ -26,7 +26,6 @@ class Exchange:
         self.flow = FlowControl(options)
         self._pools: dict[int, ClausePool] = {}
         self._digests: dict[int, Digests] = {}
-        self._digest_size = 2 * int(options["digest_bytes"])
         self._risen: dict[int, int] = {}  # Nodes whose clauses hold for their parent, and its id.
         self._paths: dict[int, list[int]] = {}  # By core: of the node that it last solved.
         # By depth, whether that is above the sender, size up to 3, and whether it is glue.
@@ -134,11 +133,12 @@ class Exchange:
 
     def _collect_digests(self, core: int) -> bytes:
         """They hold its own clauses too, which it skips."""
-        room, taken = max(_MOST_DIGESTED, 2 * self._digest_size), []
+        size = 2 * self.flow.volume
+        room, taken = max(_MOST_DIGESTED, 2 * size), []
         for node in filter(self._pools.__contains__, reversed(self._paths[core])):
             if node not in self._digests:
-                self._digests[node] = Digests(self._pools[node], self._digest_size)
-            taken += (fresh := self._digests[node].unread(core, room))
+                self._digests[node] = Digests(self._pools[node])
+            taken += (fresh := self._digests[node].unread(core, room, size))
             room -= sum(map(len, fresh))
         self.flow.note_delivery(len(delivery := b"".join(taken)), len(self._paths))
         return delivery

@@ -8,7 +8,13 @@ from ...protocol.options import Value
 from ...protocol.records import LONGEST
 
 _LOWEST = 1.0  # Units always flow, and the increase b / e stays bounded.
+_CORES_AT_FULL_PACE = 32
 _GAIN = 0.1  # The most that the common limit moves, as a share, while each core has one delivery.
+
+
+def stretch_for(cores: int) -> int:
+    """So many times as rare are an actor's messages, so that all together stay about as many."""
+    return max(cores // _CORES_AT_FULL_PACE, 1)
 
 
 class FlowControl:
@@ -23,9 +29,16 @@ class FlowControl:
         self._pair_cores = int(options["pair_cores"])
         self._volume = int(options["digest_bytes"])
         self.common: float | None = None
+        self.stretch = 1
+
+    @property
+    def volume(self) -> int:
+        """The bytes of digests that a core should get in one exchange."""
+        return self._volume * self.stretch
 
     def join(self, core: int, cores: int) -> None:
         """`cores` is how many there are with it."""
+        self.stretch = stretch_for(cores)
         if cores > self._pair_cores and self.common is None:
             self.common, self.limits = self._first, {}
         if self.common is None and core not in self.limits:
@@ -56,7 +69,7 @@ class FlowControl:
     def note_delivery(self, size: int, cores: int) -> None:
         """Of digests, in bytes. A fixed limit may fall too, or the daemon would drown."""
         if self.common:
-            surplus = min(size / self._volume - 1, 1)
+            surplus = min(size / self.volume - 1, 1)
             highest = self._first if self._policy == "fixed" else LONGEST
             self.common = min(max(self.common * (1 - _GAIN * surplus / cores), _LOWEST), highest)
 

@@ -144,7 +144,7 @@ class Strategy(ABC):
         if core not in self._export_sizes or self._options["sharing"] == "off":
             return commands
         flow = self._exchange.flow
-        advice = ExportUpTo(flow.widest_from(core), counts_intake=flow.common is None)
+        advice = ExportUpTo(flow.widest_from(core), flow.common is None, flow.stretch)
         if advice != self._export_sizes[core]:
             self._export_sizes[core] = advice
             commands.append(Advise(core, advice))
