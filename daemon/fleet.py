@@ -48,8 +48,10 @@ class Fleet:
 
     def take(self, may_be_own: bool, may_be_remote: bool) -> int | None:
         """An idle core, if there is one. The listener hears when it is gone."""
-        core = self.own.take() if may_be_own else None
-        return self.cluster.take() if core is None and may_be_remote and self.cluster else core
+        core = self.own.take(may_be_spare=False) if may_be_own else None
+        if core is None and may_be_remote and self.cluster:
+            core = self.cluster.take()
+        return self.own.take() if core is None and may_be_own else core
 
     def send(self, core: int, *messages: Message) -> None:
         self._place_of(core).send(core, *messages)

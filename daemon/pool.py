@@ -103,9 +103,17 @@ class Pool:
         """Why no actor can start, if that is so."""
         return self._failure if self._failure and not self.ready else None
 
-    def take(self) -> int | None:
-        for core in self._keepers:
+    @property
+    def room(self) -> int:
+        """How many more actors may work. Spare ones that only linger do not add to it."""
+        at_work = sum(actor.started and not actor.idle for actor in self._actors.values())
+        return self.cores + self._spares - at_work
+
+    def take(self, may_be_spare: bool = True) -> int | None:
+        for core in self._keepers if may_be_spare else range(self.cores):
             if (actor := self._actors.get(core)) and actor.idle:
+                if self.room <= 0:
+                    break
                 actor.idle = False
                 return core
         return None

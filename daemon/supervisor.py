@@ -103,7 +103,7 @@ class Supervisor:
         for job in jobs:
             if job not in needy:
                 self._grant(job, may_be_own=pool.searches_here and not starved)
-        if starved or not pool.searches_here:
+        if starved or not pool.searches_here or (pool.has_remote and pool.own.room < 0):
             self._free_own_core()
 
     def _grant(self, job: Job, may_be_own: bool = True, may_be_remote: bool = True) -> bool:

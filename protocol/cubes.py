@@ -71,8 +71,11 @@ class Branch:
 
     def place(self, order: object) -> Place:
         """In that `cube_order`. A discrepancy is a turn to the second, more constrained side."""
-        turns = bytes(branch.is_second for branch in self.lineage())
-        return sum(turns) if order == "discrepancy" else 0, turns
+        turns, branch = bytearray(), self
+        while parent := branch.parent:
+            turns.append(parent.children[1] is branch)
+            branch = parent
+        return turns.count(1) if order == "discrepancy" else 0, bytes(turns[::-1])
 
     def preorder(self) -> "Iterator[Branch]":
         stack: list[Branch] = [self]

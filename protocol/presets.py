@@ -54,8 +54,8 @@ _SWPSAT: Settings = {
 }
 _PLAIN_WALK: Settings = {"mode": "walk", "walk_start": "random", "walk_halves": "off"}
 
-# Simplifying takes longer than many a walk, and eliminating variables hinders it. In lockstep, a core
-# idles from the end of its cube or node until the daemon's reply, so those modes have short epochs.
+# Simplifying takes longer than many a walk, and eliminating variables hinders it. In lockstep, a
+# core idles from the end of a cube or node until the daemon's reply: those modes have short epochs.
 MODE_DEFAULTS: dict[Value, Settings] = {
     "tree": {"epoch_ticks": 2_000_000},
     "cube": _CUBE_MODE,

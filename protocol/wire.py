@@ -73,16 +73,21 @@ def _fits(value: Any, annotation: Any) -> bool:
             return False
         if isinstance(value, dict):
             key_type, item_type = annotation.__args__
-            return all(_fits(k, key_type) and _fits(v, item_type) for k, v in value.items())
-        item_type = annotation.__args__[0]
-        return all(type(item) is item_type or _fits(item, item_type) for item in value)
+            return _all_fit(value.keys(), key_type) and _all_fit(value.values(), item_type)
+        return _all_fit(value, annotation.__args__[0])
     return annotation is float and type(value) is int
+
+
+def _all_fit(values: Any, annotation: Any) -> bool:
+    exact = annotation.__args__ if isinstance(annotation, UnionType) else (annotation,)
+    others = set(map(type, values)).difference(exact)
+    return not others or all(_fits(value, annotation) for value in values)
 
 
 def wrong_field(message: Message) -> str | None:
     """The first whose value does not fit its annotation."""
     for name, annotation in type(message).__annotations__.items():
-        if not _fits(getattr(message, name), annotation):
+        if type(value := getattr(message, name)) is not annotation and not _fits(value, annotation):
             return name
     return None
 

@@ -1,3 +1,5 @@
+from operator import attrgetter, methodcaller
+
 import pytest
 
 from satd.daemon.budgets import ActorBudget, MemoryBudget
@@ -39,19 +41,20 @@ def test_a_job_fails_the_sooner_the_more_its_losses_look_like_its_fault(
 def ticks_until(vitals, sign):
     for ticks in range(1, 1000):
         vitals.tick(0.1)
-        if getattr(vitals, sign):
+        if sign(vitals):
             return ticks
     return None
 
 
 def test_a_silent_actor_that_computes_gets_more_time_than_one_that_does_not(monkeypatch):
+    is_hung, is_late = methodcaller("is_hung", patience=1), attrgetter("is_late")
     monkeypatch.setattr("satd.daemon.vitals.cpu_seconds", lambda pid: 1.0)
-    assert ticks_until(Vitals(0, patience=1), "is_hung") < 20
+    assert ticks_until(Vitals(0), is_hung) < 20
     clock = iter(range(10_000))
     monkeypatch.setattr("satd.daemon.vitals.cpu_seconds", lambda pid: next(clock) / 10)
-    assert 299 <= ticks_until(Vitals(0, patience=1), "is_hung") <= 301
-    vitals = Vitals(0, patience=1)
-    assert ticks_until(vitals, "is_late") is None
+    assert 299 <= ticks_until(Vitals(0), is_hung) <= 301
+    vitals = Vitals(0)
+    assert ticks_until(vitals, is_late) is None
     vitals.hear()
     vitals.is_hurried = True
-    assert ticks_until(vitals, "is_late") <= 4
+    assert ticks_until(vitals, is_late) <= 4

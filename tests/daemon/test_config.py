@@ -22,7 +22,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline)
     [
         ("\ncore = 2", ":2: core: there is no such setting. Did you mean cores?"),
         ("[daemon]\ncores = 2", ":1: daemon: there is no such setting"),
-        ("cores = 0", ":1: cores: expected a whole number from 1"),
+        ("cores = -1", ":1: cores: expected a whole number from 0"),
         ("cores = true", "expected a whole number"),
         ("keep_days = nan", "expected a number"),
         ('spool_quota = "much"', "expected a size"),

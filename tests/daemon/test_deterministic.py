@@ -21,19 +21,22 @@ def course(info):
 
 @pytest.mark.long
 def test_ten_runs_on_four_actors_agree_whatever_else_the_daemon_does(satctl, served):
-    rng = Random(3)
-    clauses = [formulas.random_literals(rng, 200, 3) for _ in range(840)]
     settings = {"mode": "tree", "cores": 4, "deterministic": True, "options": BRISK}
+    for rng in map(Random, range(9, 60)):  # For a model that takes some splitting and sharing.
+        clauses = [formulas.random_literals(rng, 200, 3) for _ in range(840)]
+        first = served.client.solve(clauses, **settings)
+        if first.model and first.stats["nodes"] > 1 and first.stats["imported"]:
+            break
     client = satctl.start(2, checkpoint_seconds=0.1)
-    runs = [each.solve(clauses, **settings) for each in (served.client, client) * 2]
+    runs = [first, *(each.solve(clauses, **settings) for each in (client, served.client, client))]
     rival = client.submit(HARD)
     runs += [client.solve(clauses, **settings) for _ in range(2)]
     client.cancel(rival)
     with ThreadPoolExecutor(4) as pool:
         runs += pool.map(lambda _: client.solve(clauses, **settings), range(4))
     assert len(set(map(course, runs))) == 1 and not any(run.warnings for run in runs)
-    assert runs[0].stats["nodes"] > 1 and runs[0].stats["imported"]
-    assert course(client.solve(clauses, seed=1, **settings)) != course(runs[0])
+    assert first.stats["nodes"] > 1 and first.stats["imported"]
+    assert course(client.solve(clauses, seed=1, **settings)) != course(first)
 
 
 def test_a_job_keeps_its_actors_and_its_clock_stands_while_others_have_its_cores(satctl):

@@ -46,7 +46,8 @@ class Stock:
         self.undivided += not lot
         if lot and is_cube:
             rank = _BEGUN if not is_first else _DRAWN if lot.is_drawn else _LATER
-            heappush(self._ready, (rank, branch.place(self._order), item.number))
+            place = lot.place if is_first else branch.place(self._order)
+            heappush(self._ready, (rank, place, item.number))
         return item
 
     def start_lot(self, branch: Branch) -> Lot:
