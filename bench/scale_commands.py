@@ -26,7 +26,7 @@ def add_to(commands: Any) -> None:
     scale.add_argument("--modes", nargs="+", choices=scaling.MODES, default=list(scaling.MODES))
     scale.add_argument("--actors", nargs="+", type=_CORES, default=[1, 2, 4, 8, 16, 32])
     help_text = "stop a run at so many times the work of one actor"
-    scale.add_argument("--most-work", type=float, default=16, help=help_text)
+    scale.add_argument("--most-work", type=float, default=8, help=help_text)
     scale.add_argument("--set", type=values.setting, action="append", default=[])
     help_text = "runs found here are not repeated"
     scale.add_argument("--out", type=Path, default=Path("bench-scaling.jsonl"), help=help_text)

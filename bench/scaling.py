@@ -77,9 +77,10 @@ def _load(record: Path) -> Points:
 
 
 def _speed_up(points: Points, file: str, mode: str, actors: int) -> float:
-    """A run that was stopped counts as twice its ticks."""
+    """A run that was stopped counts as twice its ticks, and never as a gain."""
     point = points[_key(file, mode, actors)]
-    return points[_key(file, "tree", 1)].elapsed / max(point.elapsed, 1) / (2 - point.is_solved)
+    ratio = points[_key(file, "tree", 1)].elapsed / max(point.elapsed, 1)
+    return ratio if point.is_solved else min(ratio / 2, 1)
 
 
 def _row(*cells: object) -> str:
