@@ -10,13 +10,13 @@ from ..protocol.jobs import FAILED, PAUSED, QUEUED, Answers, Notice, Progress, R
 from ..protocol.tasks import BLOCKED, PIPING
 from ..protocol.text import WARNING, cause_of
 from ..protocol.wire import Message
-from .answers import AnswerFile
-from .checkpoint import Base, Checkpoint, Checkpoints, DamageError
+from .checkpoint import Base, Checkpoint, DamageError
 from .children import Death
 from .config import Config
 from .fleet import Fleet
 from .guard import Guard
 from .journal import Journal
+from .keeper import Keeper
 from .record import Outcome, Record
 from .repeatable import RepeatableRun
 from .run import Run, most_cores
@@ -46,17 +46,14 @@ class Job:
     """With `is_new`, its folder holds just the input, which this daemon wrote."""
 
     def __init__(self, record: Record, services: Services, is_new: bool = False) -> None:
-        assert record.folder
         self.record, self._services, self._is_new = record, services, is_new
         self.followers: set[Callable[[Message], object]] = set()
         self.final: asyncio.Future[Report] = asyncio.get_running_loop().create_future()
         self.settled: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self.run: Run | None = None
         self.checkpoint_error: str | None = None  # Why its latest progress is not on disk.
-        self._unwritten: Checkpoint | None = None  # The next run starts from it all the same.
-        self._folder = services.spool.root / record.folder
-        self._checkpoints = Checkpoints(self._folder, record.input_checksum)
-        self._answers = AnswerFile(self._folder)
+        self._keeper = Keeper(record, services.spool)
+        self._folder = self._keeper.folder
         self._stretch: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
         self._ending: asyncio.Task[None] | None = None
         self._news = asyncio.Event()
@@ -195,7 +192,7 @@ class Job:
         self._is_read, self.record.variables = True, base.variables
         for warning in base.warnings:
             self.warn(warning)
-        self._services.spool.measure(self._folder.name)
+        self._keeper.measure()
         self._services.on_change(self)
 
     def on_refuted(self) -> None:
@@ -280,7 +277,7 @@ class Job:
         try:
             start, answers = await self._restore(), []
             if not self._is_new:
-                answers = await asyncio.to_thread(AnswerFile(self._folder).recover)
+                answers = await self._keeper.recover_answers()
             if self.record.state == QUEUED:
                 await self._supervise(start, answers)
         except OSError as error:
@@ -296,9 +293,9 @@ class Job:
         self._services.on_change(self)
 
     async def _restore(self) -> Checkpoint | None:
-        if self._is_new or self._unwritten:
-            return self._unwritten
-        start, was_damaged = await asyncio.to_thread(self._checkpoints.restore)
+        if self._is_new or self._keeper.unwritten:
+            return self._keeper.unwritten
+        start, was_damaged = await self._keeper.restore()
         if was_damaged:
             where = "the one before" if start else "its input"
             self.warn(f"a checkpoint was damaged, so the job went on from {where}")
@@ -330,54 +327,29 @@ class Job:
                 await self._write_checkpoint(run)
         if run.has_started and (self.record.resumable or not self.record.has_ended):
             await self._write_checkpoint(run)
-            if not self._unwritten or self.record.has_ended:
-                with suppress(OSError):
-                    await asyncio.to_thread(self._checkpoints.tidy)
-                self._services.spool.measure(self._folder.name)
+            await self._keeper.tidy()
 
     async def _write_checkpoint(self, run: Run) -> None:
-        self.record.stats, cause = run.stats(), run.snapshots.take_error()
-        self.record.chronicle = run.recorder.pack()
-        try:
-            if checkpoint := run.checkpoint():
-                self._unwritten = checkpoint
-                await asyncio.to_thread(self._checkpoints.write, checkpoint)
-                self._unwritten = None
-            await self._sync_answers()
-        except OSError as error:
-            cause = cause_of(error)
+        self.record.stats, self.record.chronicle = run.stats(), run.recorder.pack()
+        cause = await self._keeper.write_checkpoint(run)
         self.checkpoint_error = cause and f"a checkpoint could not be written: {cause}"
         if self.checkpoint_error:
             log.error("job %d: %s", self.record.id, self.checkpoint_error)
             self.warn(self.checkpoint_error)
-        self._services.spool.measure(self._folder.name)
         await self.store()
-
-    async def _sync_answers(self) -> None:
-        if self.record.stats["answered"]:
-            await asyncio.to_thread(self._answers.sync)
 
     async def _store_end(self) -> bool:
         if self.record.resumable:
             await self.rested()
         with suppress(OSError):  # If they are lost, a reader is told.
-            await self._sync_answers()
+            await self._keeper.sync_answers()
         return await self.store(synced=self.record.request.detach or self.record.resumable)
 
     async def _settle(self, keeps_files: bool) -> None:
-        """Its files go only once its answer is stored: until then a crash runs it again."""
-        record, spool = self.record, self._services.spool
         storing = asyncio.create_task(self._store_end())
-        await asyncio.wait([storing], timeout=_REPORT_PATIENCE if record.resumable else None)
+        await asyncio.wait([storing], timeout=_REPORT_PATIENCE if self.record.resumable else None)
         self.final.set_result(self.report(with_model=True))
         is_stored = await storing
         await self.rested()
-        if is_stored and not record.folder:
-            await spool.discard(self._folder.name)
-        elif not record.folder:
-            spool.unneeded[record.id] = self._folder.name
-        elif is_stored and not (record.resumable or keeps_files):
-            with suppress(OSError):
-                await asyncio.to_thread(self._answers.keep_alone)
-            spool.measure(self._folder.name)
+        await self._keeper.clear(is_stored, keeps_files)
         self.settled.set_result(None)

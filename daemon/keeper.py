@@ -1,0 +1,70 @@
+"""What a job keeps in its folder from one run to the next. The disk's work goes to threads."""
+
+import asyncio
+from contextlib import suppress
+from pathlib import Path
+
+from ..protocol.jobs import Answers
+from ..protocol.text import cause_of
+from .answers import AnswerFile
+from .checkpoint import Checkpoint, Checkpoints
+from .record import Record
+from .run import Run
+from .spool import Spool
+
+
+class Keeper:
+    def __init__(self, record: Record, spool: Spool) -> None:
+        assert record.folder
+        self._record, self._spool = record, spool
+        self.folder: Path = spool.root / record.folder
+        self.unwritten: Checkpoint | None = None  # The next run starts from it all the same.
+        self._checkpoints = Checkpoints(self.folder, record.input_checksum)
+        self._answers = AnswerFile(self.folder)
+
+    def measure(self) -> None:
+        self._spool.measure(self.folder.name)
+
+    async def restore(self) -> tuple[Checkpoint | None, bool]:
+        """The latest that is whole, and whether a later one was damaged."""
+        return await asyncio.to_thread(self._checkpoints.restore)
+
+    async def recover_answers(self) -> list[Answers]:
+        return await asyncio.to_thread(AnswerFile(self.folder).recover)
+
+    async def write_checkpoint(self, run: Run) -> str | None:
+        """Returns why it failed, if it did."""
+        cause = run.snapshots.take_error()
+        try:
+            if checkpoint := run.checkpoint():
+                self.unwritten = checkpoint
+                await asyncio.to_thread(self._checkpoints.write, checkpoint)
+                self.unwritten = None
+            await self.sync_answers()
+        except OSError as error:
+            cause = cause_of(error)
+        self.measure()
+        return cause
+
+    async def sync_answers(self) -> None:
+        if self._record.stats["answered"]:
+            await asyncio.to_thread(self._answers.sync)
+
+    async def tidy(self) -> None:
+        """Once a run is over."""
+        if not self.unwritten or self._record.has_ended:
+            with suppress(OSError):
+                await asyncio.to_thread(self._checkpoints.tidy)
+            self.measure()
+
+    async def clear(self, is_stored: bool, keeps_files: bool) -> None:
+        """Files go only once the job's end is stored: until then a crash runs it again."""
+        record = self._record
+        if is_stored and not record.folder:
+            await self._spool.discard(self.folder.name)
+        elif not record.folder:
+            self._spool.unneeded[record.id] = self.folder.name
+        elif is_stored and not (record.resumable or keeps_files):
+            with suppress(OSError):
+                await asyncio.to_thread(self._answers.keep_alone)
+            self.measure()
