@@ -66,8 +66,9 @@ def _measure(
     info = _await(client, job, cap)
     if info.state == "failed" or (info.warnings and "deterministic" in info.warnings[-1]):
         raise BenchError(f"{file}: {info.reason or info.warnings[-1]}")
-    figures = (info.stats[name] for name in ("elapsed_ticks", "busy_ticks", "cpu_s"))
-    return Point(*key, info.state == "done", *figures, round(time.perf_counter() - start, 3))
+    stats, seconds = info.stats, round(time.perf_counter() - start, 3)
+    ticks = stats["elapsed_ticks"], stats["busy_ticks"]
+    return Point(*key, info.state == "done", *ticks, stats["cpu_s"], seconds)
 
 
 def _load(record: Path) -> Points:

@@ -2,6 +2,7 @@ import os
 import signal
 
 import pytest
+from dask import config
 from distributed import LocalCluster
 
 from tests.conftest import Satctl, children_of
@@ -48,8 +49,9 @@ def dask(tmp_path):
         return started[-1]
 
     yield start
-    for each in started:
-        each.cluster.close()
+    with config.set({"distributed.comm.timeouts.connect": "1s"}):  # A scheduler may be gone.
+        for each in started:
+            each.cluster.close()
 
 
 @pytest.fixture(scope="module")

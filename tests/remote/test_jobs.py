@@ -9,9 +9,9 @@ from satd.client.link import connect
 from satd.protocol import jobs, views
 from satd.protocol.machine import Home
 from tests import formulas, proofs
-from tests.conftest import HARD, QUEENS, have_ended, wait_until
+from tests.conftest import EASY, HARD, QUEENS, have_ended, wait_until
 
-LASTING = formulas.pigeons(10, 9)
+LASTING = formulas.pigeons(9, 8)
 
 
 def cores_in_view(satctl):
@@ -44,6 +44,7 @@ def test_a_proof_holds_after_one_worker_is_killed_and_another_is_added(satctl, d
     client = start(satctl, dask := dask(2))
     path, proof = written(tmp_path, LASTING), tmp_path / "proof"
     options = {"factor_effort": 0, "lookahead_ticks": 100_000}
+    options["slice_ticks"] = 100  # So it takes long, and yet its proof is short.
     job = client.submit(path, mode="tree", proof=proof, options=options)
     wait_until(lambda: len(searching(satctl)) == 2)
     held = [satctl.family()[1], *dask.actor_pids()]
@@ -103,6 +104,29 @@ def test_a_new_job_gets_the_daemons_own_core_to_read_on(joined, tmp_path):
     assert satctl("submit", QUEENS).returncode == 10
     wait_until(lambda: searching(satctl))
     client.cancel(job)
+
+
+def test_the_spare_actor_of_a_deterministic_job_does_not_stand_in_for_a_remote_one(joined):
+    satctl, _ = joined
+    client = satctl.client
+    job = client.submit(HARD, deterministic=True)
+    wait_until(lambda: [core.activity for core in cores_in_view(satctl)].count("idle") == 1)
+    wait_until(lambda: len(searching(satctl)) == 2)
+    client.cancel(job)
+    job = client.submit(HARD)
+    wait_until(lambda: [core.job for core in cores_in_view(satctl) if core.host] == [job, job])
+    client.cancel(job)
+
+
+def test_with_0_cores_the_daemons_machine_searches_only_while_no_other_does(satctl, dask):
+    assert "only with a cluster" in satctl("daemon", "start", "--cores=0").stderr
+    satctl("daemon", "start", "--cores=0", "--cluster", (dask := dask(1)).address)
+    assert satctl("submit", "--certify", EASY).returncode == 20
+    job = satctl.client.submit(HARD)
+    wait_until(lambda: [core.job for core in cores_in_view(satctl)] == [None, job])
+    dask.cluster.scale(0)
+    wait_until(lambda: [core.job for core in cores_in_view(satctl)] == [job])
+    satctl.wait_for_conflicts(job, 1000)
 
 
 def test_a_lost_scheduler_leaves_the_job_running_and_a_new_one_is_joined(satctl, dask):

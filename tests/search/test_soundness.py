@@ -44,6 +44,8 @@ def tree_options(rng):
         "pool_size": rng.choice((5, 1000)),
         "flow_interval": 5,
         "flow_target": 3,
+        "pair_cores": rng.choice((2, 2, 8, 8, 8)),
+        "digest_bytes": 500,
     }
 
 

@@ -167,3 +167,13 @@ def test_a_plot_fits_its_place_whatever_the_values(figure):
         lines = plot(figure, [(curve, PLAIN)], width, height, from_zero=rng.random() < 0.5)
         assert len(lines) == height and max(map(width_of, lines)) == width
         assert any("\u2800" < c <= "\u28ff" for line in lines for part in line for c in part.text)
+
+
+@in_a_loop
+async def test_cores_have_a_column_for_their_host_only_in_a_cluster_and_its_name_stays_text():
+    async with showing(scene(2), LARGE) as user:
+        assert "HOST" not in user.text
+        user.app.model.apply([views.Core(2, "idle", {}, host="[b]x\x1b")])
+        await user.press("2", "1")
+        assert "HOST" in user.text and "1 remote" in user.text and "[b]x" in user.text
+        assert "\x1b" not in user.text
