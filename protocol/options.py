@@ -162,9 +162,9 @@ _SPLITTING = {
         0, "Children per split; below 2, as many as the job has cores", (0, WIDEST_SPLIT)
     ),
     "splitting": Option(
-        "tabu",
-        "A binary tree, scattering, or scattering with no variable in two cubes",
-        choices=("simple", "scatter", "tabu"),
+        "auto",
+        "A binary tree, scattering, or that with no variable twice; auto is tabu up to 8 children",
+        choices=("auto", "simple", "scatter", "tabu"),
     ),
     "split_by": Option("lookahead", "What chooses the variables", choices=("lookahead", "vsids")),
     "sort_children": _switch("on", "Run the children with the fewest propagated literals first"),

@@ -195,7 +195,8 @@ def any_choices(rng, *names):
 def splitting_options(rng):
     switches = ("necessary_assignments", "equivalences", "resolvents", "double_lookahead")
     return {
-        **any_choices(rng, "splitting", "lookahead_measure", "sort_children", "pure_literals"),
+        "splitting": rng.choice(("simple", "scatter", "tabu")),
+        **any_choices(rng, "lookahead_measure", "sort_children", "pure_literals"),
         **{name: rng.choice(("on", "on", "off")) for name in switches},
         "split_by": rng.choice(("lookahead", "lookahead", "vsids")),
         "split_conflicts": rng.choice((0, 1, 4)),

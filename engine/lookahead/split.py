@@ -19,6 +19,7 @@ from .choosers import NO_CHOICE, ByActivity, ByLookahead, SolvedError, search
 Clause = list[int]
 
 _MOST_EXTRAS = 1000  # Lemmas and pure literals per child, which keeps orders small.
+_MOST_SCATTERED = 8  # More children than these need less work in all as the leaves of a tree.
 
 
 @dataclass
@@ -60,17 +61,17 @@ class Splitter:
 
     def split(self, parts: int) -> Sliced[Answer]:
         """Make up to `parts` children. An answer other than UNKNOWN is the whole node's."""
-        options = self._options
+        options, way = self._options, self._options["splitting"]
         try:
             yield from search(self._solver, conflicts=0)
             self._end = self._solver.state.counters.ticks + options["lookahead_ticks"]
-            if options["splitting"] == "simple":
+            if way == "simple" or (way == "auto" and parts > _MOST_SCATTERED):
                 self._decision_ticks = options["lookahead_ticks"] // (parts - 1)
                 yield from self._halve([], parts, share=1.0)
             else:
                 decisions = sum(map(cube_size, range(2, parts + 1)))
                 self._decision_ticks = options["lookahead_ticks"] // decisions
-                yield from self._scatter(parts, is_tabu=options["splitting"] == "tabu")
+                yield from self._scatter(parts, is_tabu=way != "scatter")
         except SolvedError as solved:
             if solved.answer is Answer.SAT or self._solver.refutation_tag <= self._depth:
                 return solved.answer

@@ -151,6 +151,14 @@ def test_example_4_5_simple_splitting_is_a_binary_tree():
         assert child.share == 1 / 4
 
 
+@pytest.mark.parametrize(("parts", "same", "other"), [(8, "tabu", "simple"), (9, "simple", "tabu")])
+def test_by_default_only_a_wide_split_is_a_binary_tree(parts, same, other):
+    def cubes(**options):
+        return [child.cube for child in children_of(formulas.pigeons(9, 8), parts, **options)[1]]
+
+    assert cubes() == cubes(splitting=same) != cubes(splitting=other)
+
+
 def test_example_5_3_the_child_with_the_fewest_propagated_literals_comes_first():
     clauses = formulas.three_sat(Random(3), 150)
     unsorted, in_order = (children_of(clauses, 6, sort_children=s)[1] for s in ("off", "on"))
