@@ -35,8 +35,8 @@ def add_to(commands: Any) -> None:
     supervise = commands.add_parser("supervise", help="the daemon's work for many actors")
     supervise.add_argument("file", type=Path, help="too hard to end in that time")
     supervise.add_argument("--modes", nargs="+", choices=scaling.MODES, default=list(scaling.MODES))
-    supervise.add_argument("--actors", nargs="+", type=_CORES, default=[16, 64, 256])
-    supervise.add_argument("--ticks", type=int, default=75, help="millions for each actor")
+    supervise.add_argument("--actors", nargs="+", type=_CORES, default=[16, 256])
+    supervise.add_argument("--ticks", type=int, default=160, help="millions for each actor")
     supervise.add_argument("--rounds", type=int, default=3, help="of playing back")
     supervise.set_defaults(run=_supervise)
 
