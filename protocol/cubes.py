@@ -71,7 +71,7 @@ class Branch:
 
     def place(self, order: object) -> Place:
         """In that `cube_order`. A discrepancy is a turn to the second, more constrained side."""
-        turns, branch = bytearray(), self
+        turns, branch = bytearray(), self  # Not by `lineage`: the daemon does this for each cube.
         while parent := branch.parent:
             turns.append(parent.children[1] is branch)
             branch = parent
