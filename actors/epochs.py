@@ -1,5 +1,6 @@
 """An actor's side of lockstep. daemon/lockstep.py has the scheme."""
 
+import time
 from collections import deque
 from collections.abc import Iterator
 
@@ -16,6 +17,7 @@ class Epochs:
         self._allowed = 0  # Epochs whose messages have all come.
         self._length = 0
         self._end = 0  # Of the running epoch, or else the last, on the meter's clock.
+        self._cpu = 0.0  # This process's time when the last one ended.
 
     @property
     def can_go_on(self) -> bool:
@@ -27,6 +29,7 @@ class Epochs:
             match message:
                 case tasks.KeepStep():
                     self.is_on, self._length, self._end = True, message.ticks, clock
+                    self._cpu = time.process_time()
                 case tasks.BreakStep():
                     self.is_on, self.is_running, self._allowed = False, False, 0
                     while self._held:
@@ -49,4 +52,5 @@ class Epochs:
     def close(self, clock: int) -> tasks.EpochEnd:
         unused = max(self._end - clock, 0)
         self.is_running, self._end = False, self._end - unused
-        return tasks.EpochEnd(self._length - unused)
+        before, self._cpu = self._cpu, time.process_time()
+        return tasks.EpochEnd(self._length - unused, self._cpu - before)

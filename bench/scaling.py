@@ -1,9 +1,10 @@
-"""Simulated scaling: real actors in lockstep on however few cores, timed by their elapsed ticks."""
+"""Simulated scaling: real actors in lockstep on however few cores, timed as if each had one."""
 
 import json
 import time
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from math import inf
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -16,6 +17,7 @@ from .peers import BenchError
 from .product import unpacked, warm_daemon
 
 MODES = ("portfolio", "tree", "cube")
+_UNITS = ("ticks", "seconds")
 _LOOK_EVERY = 1.0
 
 
@@ -37,8 +39,13 @@ class Point:
     is_solved: bool
     elapsed: int  # In ticks, as is the next.
     busy: int
+    elapsed_s: float
     cpu_s: float
     wall_s: float
+
+    def length(self, unit: str) -> float:
+        """Simulated, and never 0."""
+        return max(self.elapsed, 1) if unit == "ticks" else max(self.elapsed_s, 0.001)
 
 
 Points = dict[tuple[str, str, int], Point]
@@ -68,19 +75,24 @@ def _measure(
         raise BenchError(f"{file}: {info.reason or info.warnings[-1]}")
     stats, seconds = info.stats, round(time.perf_counter() - start, 3)
     ticks = stats["elapsed_ticks"], stats["busy_ticks"]
-    return Point(*key, info.state == "done", *ticks, stats["cpu_s"], seconds)
+    return Point(*key, info.state == "done", *ticks, stats["elapsed_s"], stats["cpu_s"], seconds)
 
 
 def _load(record: Path) -> Points:
-    lines = record.read_text().splitlines() if record.exists() else []
-    points = (Point(**json.loads(line)) for line in lines)
-    return {(point.file, point.mode, point.actors): point for point in points}
+    points: Points = {}
+    for number, line in enumerate(record.read_bytes().splitlines() if record.exists() else [], 1):
+        try:
+            point = Point(**json.loads(line))
+        except (TypeError, ValueError):
+            raise BenchError(f"{record}, line {number}: this is no run of the study") from None
+        points[point.file, point.mode, point.actors] = point
+    return points
 
 
-def _speed_up(points: Points, file: str, mode: str, actors: int) -> float:
-    """A run that was stopped counts as twice its ticks, and never as a gain."""
-    point = points[_key(file, mode, actors)]
-    ratio = points[_key(file, "tree", 1)].elapsed / max(point.elapsed, 1)
+def _speed_up(points: Points, file: str, mode: str, actors: int, unit: str = "ticks") -> float:
+    """A run that was stopped counts as twice as long, and never as a gain."""
+    lone, point = points[_key(file, "tree", 1)], points[_key(file, mode, actors)]
+    ratio = lone.length(unit) / point.length(unit)
     return ratio if point.is_solved else min(ratio / 2, 1)
 
 
@@ -88,17 +100,17 @@ def _row(*cells: object) -> str:
     return f"| {' | '.join(map(str, cells))} |"
 
 
-def _speed_up_tables(points: Points, files: list[str], plan: Plan) -> list[str]:
+def _speed_up_tables(points: Points, files: list[str], plan: Plan, unit: str) -> list[str]:
     def mean(modes: list[str], actors: int) -> str:
-        bests = (max(_speed_up(points, file, mode, actors) for mode in modes) for file in files)
+        bests = (max(_speed_up(points, f, mode, actors, unit) for mode in modes) for f in files)
         return f"{geometric_mean(bests):.1f}"
 
     def cell(file: str, mode: str, actors: int) -> str:
         mark = "" if points[_key(file, mode, actors)].is_solved else " (stopped)"
-        return f"{_speed_up(points, file, mode, actors):.1f}{mark}"
+        return f"{_speed_up(points, file, mode, actors, unit):.1f}{mark}"
 
     rule = "|---" * (len(plan.actors) + 1) + "|"
-    lines = [_row("Simulated speed-up on actors", *plan.actors), rule]
+    lines = ["", _row(f"Simulated speed-up in {unit}, on actors", *plan.actors), rule]
     lines += (_row(mode, *(mean([mode], n) for n in plan.actors)) for mode in plan.modes)
     lines += [_row("The best for each file", *(mean(plan.modes, n) for n in plan.actors)), ""]
     lines += [_row("File and mode", *plan.actors), rule]
@@ -107,13 +119,12 @@ def _speed_up_tables(points: Points, files: list[str], plan: Plan) -> list[str]:
 
 
 def _prediction_table(points: Points, files: list[str], plan: Plan) -> list[str]:
-    """The ticks of two actors, at the speed that one had, over the time that two cores took."""
+    """The simulated seconds of two actors on one core, over the time that they took on two."""
 
     def ratio(file: str, mode: str) -> float:
-        one, two = points[_key(file, mode, 1)], points[file, mode, 2]
-        return two.elapsed * one.wall_s / max(one.elapsed, 1) / two.wall_s
+        return points[file, mode, 2].length("seconds") / points[file, mode, 2].wall_s
 
-    if not {1, 2} <= set(plan.actors) or usable_cores() < 2:
+    if 2 not in plan.actors or usable_cores() < 2:
         return []
     lines = ["", _row("Predicted over measured", *plan.modes), "|---" * (len(plan.modes) + 1) + "|"]
     lines += (_row(file, *(f"{ratio(file, mode):.2f}" for mode in plan.modes)) for file in files)
@@ -121,22 +132,33 @@ def _prediction_table(points: Points, files: list[str], plan: Plan) -> list[str]
     return [*lines, _row("Geometric mean", *(f"{mean:.2f}" for mean in means))]
 
 
+def _predicted(real: Point, in_turns: Point) -> Point:
+    """Stopped runs end at different ticks, so the seconds are scaled to the real one's."""
+    if real.is_solved and in_turns.is_solved and real.elapsed != in_turns.elapsed:
+        raise BenchError(f"{real.file}: two deterministic runs differ in {real.mode} mode")
+    return replace(real, elapsed_s=in_turns.elapsed_s * real.elapsed / in_turns.length("ticks"))
+
+
 def study(files: list[Path], plan: Plan, record: Path) -> None:
     """The runs that are in `record` are not repeated."""
     points = _load(record)
-    with warm_daemon(usable_cores()) as env:
-        client = Client(env["SATD_HOME"])
+    with warm_daemon(usable_cores()) as whole, warm_daemon(1) as narrow:
+        client, on_one_core = Client(whole["SATD_HOME"]), Client(narrow["SATD_HOME"])
         for path in files:
             lone = _key(path.name, "tree", 1)
             keys = [_key(path.name, mode, n) for mode in plan.modes for n in plan.actors]
             with unpacked(path) as plain:
                 for key in (key for key in (lone, *keys) if key not in points):
-                    cap = plan.most_work * points[lone].elapsed / key[2] if key != lone else 1e30
-                    points[key] = point = _measure(client, plain, key, plan, cap)
+                    _, mode, actors = key
+                    cap = plan.most_work * points[lone].elapsed / actors if key != lone else inf
+                    point = _measure(client, plain, key, plan, cap)
+                    if actors == 2:
+                        point = _predicted(point, _measure(on_one_core, plain, key, plan, cap))
+                    points[key] = point
                     with record.open("a") as file:
                         print(json.dumps(asdict(point)), file=file)
-                    line = f"{path.name}, {key[1]} on {key[2]}: {_speed_up(points, *key):.1f}"
+                    line = f"{path.name}, {mode} on {actors}: {_speed_up(points, *key):.1f}"
                     print(printable(line), flush=True)
     names = [path.name for path in files]
-    tables = _speed_up_tables(points, names, plan) + _prediction_table(points, names, plan)
-    print("", *map(printable, tables), sep="\n")
+    lines = [line for unit in _UNITS for line in _speed_up_tables(points, names, plan, unit)]
+    print(*map(printable, lines + _prediction_table(points, names, plan)), sep="\n")

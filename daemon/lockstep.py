@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..protocol import tasks
+from ..protocol.jobs import Stats
 from ..protocol.wire import Message
 
 _NEXT_EPOCH = tasks.NextEpoch()
@@ -22,7 +23,27 @@ class _Seat:
     sealed_epochs: int = 0
     running_epochs: int = 0  # Sent, and not yet ended.
     saying: list[Message] = field(default_factory=list)
-    said: deque[tuple[list[Message], int]] = field(default_factory=deque)  # With its busy ticks.
+    said: deque[tuple[list[Message], tasks.EpochEnd]] = field(default_factory=deque)
+
+
+class Simulation:
+    """How long the epochs would have taken, if each seat had a core of its own."""
+
+    def __init__(self, seats: int, delay: int) -> None:
+        self.elapsed_ticks = self.busy_ticks = 0
+        self._ends = [0.0] * seats  # When each ended its last epoch, in seconds.
+        self._starts = deque([0.0] * delay, maxlen=delay)  # When each of the next may begin.
+
+    def add_epoch(self, ends: list[tasks.EpochEnd]) -> None:
+        self.elapsed_ticks += max(end.ticks for end in ends)
+        self.busy_ticks += sum(end.ticks for end in ends)
+        start, pairs = self._starts[0], zip(self._ends, ends, strict=True)
+        self._ends = [max(last, start) + end.cpu_s for last, end in pairs]
+        self._starts.append(max(self._ends))
+
+    def stats(self) -> Stats:
+        ticks = {"elapsed_ticks": self.elapsed_ticks, "busy_ticks": self.busy_ticks}
+        return ticks | {"elapsed_s": round(self._starts[-1], 3)}
 
 
 class Lockstep:
@@ -42,7 +63,7 @@ class Lockstep:
         self._queue: deque[int] = deque()  # Seats that could work, and wait for their turn.
         self._behind = seats  # So many have yet to end the oldest epoch.
         self.is_broken = False
-        self.elapsed_ticks = self.busy_ticks = 0
+        self.simulation = Simulation(seats, delay)
 
     def post(self, seat: int, message: Message) -> None:
         if self.is_broken:
@@ -64,7 +85,7 @@ class Lockstep:
         if self.is_broken:
             self._deliver(number, message)
         elif isinstance(message, tasks.EpochEnd):
-            self._end_epoch(number, message.ticks)
+            self._end_epoch(number, message)
         else:
             seat.saying.append(message)
 
@@ -78,10 +99,10 @@ class Lockstep:
                 unheard += ((number, message) for message in messages)
         return unheard
 
-    def _end_epoch(self, number: int, ticks: int) -> None:
+    def _end_epoch(self, number: int, end: tasks.EpochEnd) -> None:
         seat = self._seats[number]
         self._behind -= not seat.said
-        seat.said.append((seat.saying, ticks))
+        seat.said.append((seat.saying, end))
         seat.saying = []
         seat.running_epochs -= 1
         if not seat.running_epochs:
@@ -94,8 +115,7 @@ class Lockstep:
     def _hand_on(self) -> None:
         epoch = [seat.said.popleft() for seat in self._seats]
         self._behind = sum(not seat.said for seat in self._seats)
-        self.elapsed_ticks += max(ticks for _, ticks in epoch)
-        self.busy_ticks += sum(ticks for _, ticks in epoch)
+        self.simulation.add_epoch([end for _, end in epoch])
         for number, (messages, _) in enumerate(epoch):
             for message in messages:
                 self._deliver(number, message)

@@ -47,11 +47,7 @@ class RepeatableRun(Run):
         return min(len(self.cores), self._share) if self.keeps_step else len(self.cores)
 
     def stats(self) -> Stats:
-        step = self._lockstep
-        return super().stats() | {
-            "elapsed_ticks": step.elapsed_ticks,
-            "busy_ticks": step.busy_ticks,
-        }
+        return super().stats() | self._lockstep.simulation.stats()
 
     def set_share(self, share: int) -> bool:
         """Returns whether its width has changed."""

@@ -220,7 +220,7 @@ def checks_proof(request: Submit) -> bool:
 
 
 FRACTIONS = (
-    *("wall_s", "cpu_s", "cpu_ratio", "split_s", "proof_s", "supervisor_s"),
+    *("wall_s", "cpu_s", "cpu_ratio", "split_s", "proof_s", "supervisor_s", "elapsed_s"),
     *("refuted", "flow_limit", "seconds_left"),
 )
 _COUNTS = (

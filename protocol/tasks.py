@@ -150,6 +150,7 @@ class EpochEnd(Message):
     """From the actor, which was at work for so many `ticks` of it."""
 
     ticks: int
+    cpu_s: float  # Since the last one ended, its messages included.
 
 
 # Advice on the node that it solves, which may have ended meanwhile

@@ -1,18 +1,21 @@
 import json
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
+
+import pytest
 
 from bench import scaling, supervising
+from bench.peers import BenchError
 from bench.scaling import Plan, Point
 from tests.conftest import EASY, HARD
 
 
-def test_the_study_counts_a_stopped_run_as_no_gain_and_predicts_from_one_actor(tmp_path, capsys):
+def test_the_study_counts_a_stopped_run_as_no_gain(tmp_path, capsys):
     name, record = EASY.name, tmp_path / "runs.jsonl"
     points = [
-        Point(name, "portfolio", 1, True, 1000, 1000, 10, 10),
-        Point(name, "tree", 2, True, 400, 800, 10, 5),
-        Point(name, "tree", 32, False, 250, 8000, 80, 40),
+        Point(name, "portfolio", 1, True, 1000, 1000, 10, 10, 10),
+        Point(name, "tree", 2, True, 400, 800, 5.5, 10, 6.875),
+        Point(name, "tree", 32, False, 250, 8000, 10, 80, 40),
     ]
     record.write_text("".join(json.dumps(asdict(point)) + "\n" for point in points))
     scaling.study([EASY], Plan(["tree"], [1, 2, 3, 32], 10**6, {}), record)
@@ -20,7 +23,22 @@ def test_the_study_counts_a_stopped_run_as_no_gain_and_predicts_from_one_actor(t
     measured = json.loads(record.read_text().splitlines()[len(points)])
     assert measured["is_solved"] and measured["actors"] == 3 and measured["elapsed"]
     assert re.search(r"tree \| 1\.0 \| 2\.5 \| [\d.]+ \| 1\.0 \(stopped\) \|", printed)
+    assert re.search(r"tree \| 1\.0 \| 1\.8 \| [\d.]+ \| 0\.5 \(stopped\) \|", printed)
     assert printed.endswith("| Geometric mean | 0.80 |\n")
+
+
+def test_a_prediction_takes_its_pace_from_the_run_on_one_core():
+    real = Point("a", "cube", 2, False, 600, 1200, 9, 18, 10)
+    in_turns = Point("a", "cube", 2, False, 400, 800, 4, 8, 9)
+    assert scaling._predicted(real, in_turns) == replace(real, elapsed_s=6)
+    with pytest.raises(BenchError, match="differ"):
+        scaling._predicted(replace(real, is_solved=True), replace(in_turns, is_solved=True))
+
+
+def test_a_damaged_record_is_named(tmp_path):
+    (record := tmp_path / "runs.jsonl").write_text('{"file": "a", "mo')
+    with pytest.raises(BenchError, match=r"runs\.jsonl, line 1"):
+        scaling.study([EASY], Plan(["tree"], [1], 8, {}), record)
 
 
 def test_recorded_traffic_plays_back_to_its_end(capsys):

@@ -36,6 +36,7 @@ def test_ten_runs_on_four_actors_agree_whatever_else_the_daemon_does(satctl, ser
         runs += pool.map(lambda _: client.solve(clauses, **settings), range(4))
     assert len(set(map(course, runs))) == 1 and not any(run.warnings for run in runs)
     assert first.stats["nodes"] > 1 and first.stats["imported"]
+    assert 0 < first.stats["elapsed_s"] < first.stats["wall_s"]
     assert course(client.solve(clauses, seed=1, **settings)) != course(first)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from satd.daemon.answers import AnswerFile
 from satd.daemon.holders import Holders, Want
+from satd.daemon.lockstep import Simulation
 from satd.daemon.repeatable import RepeatableRun
 from satd.protocol import tasks
 from satd.protocol.jobs import ALL_MODELS, FRACTIONS
@@ -101,6 +102,14 @@ def test_an_interrupted_run_still_ends_with_a_right_proof(seed, tmp_path):
         more = {"deterministic": True, "cores": 3, "proof": "drat", "watch": meddle}
         report = cluster.run(tmp_path, clauses, options, **more)
         judge(clauses, report, "drat")
+
+
+@pytest.mark.parametrize(("delay", "seconds"), [(1, 12), (2, 8), (3, 8)])
+def test_a_delay_lets_simulated_actors_make_up_for_each_others_slow_epochs(delay, seconds):
+    simulation = Simulation(2, delay)
+    for costs in ((3, 1), (1, 3), (3, 1), (1, 3)):
+        simulation.add_epoch([tasks.EpochEnd(10 * cost, cost) for cost in costs])
+    assert simulation.stats() == {"elapsed_ticks": 120, "busy_ticks": 160, "elapsed_s": seconds}
 
 
 def test_jobs_hold_actors_by_priority_and_only_so_many():
