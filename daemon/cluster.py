@@ -33,6 +33,7 @@ class Cluster:
         self.actors: dict[int, _Actor] = {}  # By core.
         self._cores: dict[int, int] = {}  # By the actor's number.
         self._idle: dict[int, None] = {}
+        self.returning: set[int] = set()  # Cores that were given back, and are not yet idle.
         self.state = relay.ClusterState(False)
         self._bridge: Child | None = None
         self._patience = 0.0
@@ -59,6 +60,7 @@ class Cluster:
         self._tell(*wrapped)
 
     def give_back(self, core: int, patiently: bool) -> None:
+        self.returning.add(core)
         self._tell(relay.Release(self.actors[core].number, patiently))
 
     def memory_of(self, core: int) -> int:
@@ -126,6 +128,7 @@ class Cluster:
     def _hear(self, core: int, message: Message) -> None:
         if isinstance(message, tasks.Idle):
             self._idle[core] = None
+            self.returning.discard(core)
             self._listener.on_gone(core, None)
             self._listener.on_pool_change()
         else:
@@ -143,6 +146,7 @@ class Cluster:
         log.warning("core %d: its actor %s", core, death.cause)
         self._idle.pop(core, None)
         self._listener.on_gone(core, death)
+        self.returning.discard(core)
         del self.actors[core]
         self._numbers.give_back(core)
         self._listener.on_pool_change()

@@ -51,6 +51,7 @@ class Fleet:
         core = self.own.take(may_be_spare=False) if may_be_own else None
         if core is None and may_be_remote and self.cluster:
             core = self.cluster.take()
+            may_be_own &= not self.cluster.returning  # A deterministic job would keep the spare.
         return self.own.take() if core is None and may_be_own else core
 
     def send(self, core: int, *messages: Message) -> None:

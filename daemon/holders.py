@@ -35,13 +35,17 @@ class Holders:
             admitted.append(job)
         return admitted
 
-    def spares(self, shares: dict[int, int], cores: int, own_cores: int, has_remote: bool) -> int:
+    def spares(
+        self, shares: dict[int, int], cores: int, own_cores: int, has_remote: bool, held: int = 0
+    ) -> int:
         """All spares run on the daemon's own machine, beside its `own_cores`.
 
         One actor there must stay free to read, even if other jobs can search on remote ones.
+        It cannot be among those that these jobs have `held` there.
         """
         if not self.seats:
             return 0
         resting = sum(max(seats - shares.get(job, 0), 0) for job, seats in self.seats.items())
         most = max(sum(self.seats.values()) - cores, 0) + own_cores
-        return max(min(resting, most), int(has_remote))
+        for_reading = max(held - own_cores, 0) + 1 if has_remote else 0
+        return max(min(resting, most), for_reading)

@@ -110,9 +110,10 @@ class Pool:
         return self.cores + self._spares - at_work
 
     def take(self, may_be_spare: bool = True) -> int | None:
-        for core in self._keepers if may_be_spare else range(self.cores):
+        """Any actor counts as spare once there is one at work for each core."""
+        for core in self._keepers:
             if (actor := self._actors.get(core)) and actor.idle:
-                if self.room <= 0:
+                if self.room <= (0 if may_be_spare else self._spares):
                     break
                 actor.idle = False
                 return core

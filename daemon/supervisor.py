@@ -75,8 +75,9 @@ class Supervisor:
             self._scheduler.place(number, self._jobs[number].claim())
         self._scheduler.resize(pool.cores)
         shares, now = {} if self._is_draining else self._scheduler.shares(), time.monotonic()
+        held = sum(bool(job.seats) for core in pool.own.numbers if (job := self._owners.get(core)))
         pool.own.set_spares(
-            self._holders.spares(shares, pool.cores, pool.own.cores, pool.has_remote)
+            self._holders.spares(shares, pool.cores, pool.own.cores, pool.has_remote, held)
         )
         for job, grows_at in list(self._seated.items()):
             share = shares.get(job.record.id, 0)

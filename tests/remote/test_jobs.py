@@ -118,6 +118,32 @@ def test_the_spare_actor_of_a_deterministic_job_does_not_stand_in_for_a_remote_o
     client.cancel(job)
 
 
+def test_a_deterministic_job_waits_for_a_remote_core_that_is_slow_to_stop(joined):
+    satctl, dask = joined
+    client = satctl.client
+    job = client.submit(HARD, deterministic=True)
+    wait_until(lambda: len(searching(satctl)) == 2)
+    wait_until(lambda: [core.activity for core in cores_in_view(satctl)].count("idle") == 1)
+    os.kill(slow := dask.actor_pids()[0], signal.SIGSTOP)
+    client.cancel(job)
+    job = client.submit(HARD, deterministic=True)
+    wait_until(lambda: [core.job for core in cores_in_view(satctl)].count(job) >= 2)
+    held = [core for core in cores_in_view(satctl) if core.job == job and not core.host]
+    os.kill(slow, signal.SIGCONT)
+    assert len(held) == 1
+    wait_until(lambda: [core.job for core in cores_in_view(satctl) if core.host] == [job, job])
+    client.cancel(job)
+
+
+def test_a_new_job_is_read_after_a_worker_joins_a_job_that_holds_a_spare_actor(satctl, dask):
+    client = start(satctl, dask := dask(1))
+    job = client.submit(HARD, deterministic=True, cores=3)
+    satctl.wait_for_conflicts(job)
+    dask.cluster.scale(2)
+    wait_until(lambda: sum(bool(core.host) for core in cores_in_view(satctl)) == 2)
+    assert client.wait(client.submit(QUEENS), 60).answer == "SAT"
+
+
 def test_with_0_cores_the_daemons_machine_searches_only_while_no_other_does(satctl, dask):
     assert "only with a cluster" in satctl("daemon", "start", "--cores=0").stderr
     satctl("daemon", "start", "--cores=0", "--cluster", (dask := dask(1)).address)
