@@ -9,12 +9,14 @@ from ..engine import warm
 from ..protocol import tasks
 from ..protocol.text import cause_of
 from ..protocol.wire import Message
+from .asides import Asides
 from .conquering import Conquering
 from .enumerating import enumerate_models
 from .epochs import Epochs
 from .meter import Meter
 from .pipe import Pipe
 from .preprocessing import preprocess
+from .probing import probe
 from .proving import prove
 from .querying import Querying
 from .reading import read
@@ -33,6 +35,7 @@ _SEARCHES = {
     tasks.MODELS: enumerate_models,
     tasks.WALK: walk,
     tasks.CUT: cut,
+    tasks.PROBE: probe,
 }
 
 
@@ -41,6 +44,7 @@ class Actor:
         self._pipe, self._tidy_up = pipe, tidy_up
         self._task = 0
         self._work: Work | None = None
+        self._asides: Asides | None = None
         self._advice: deque[tasks.Advice] = deque()
         self._meter, self._baggage = Meter(), Baggage()
         self._epochs = Epochs()
@@ -100,6 +104,7 @@ class Actor:
 
     def _begin(self, work: Work | None, task: int = 0, node: int | None = None) -> None:
         self._work, self._task, self._baggage.save = work, task, None
+        self._asides = None
         self._advice.clear()
         self._is_held_up = False
         self._meter.begin(node)
@@ -114,7 +119,9 @@ class Actor:
             work = split(order, meter, baggage)
         else:
             work = _SEARCHES[order.kind](order, meter, baggage, self._advice)
-        self._begin(work, order.task, order.nodes[-1])
+        asides = Asides(order, meter, _SEARCHES)
+        self._begin(asides.around(work), order.task, order.nodes[-1])
+        self._asides = asides
 
     def _leave_search(self, *last_words: Message) -> None:
         effort = self._meter.take()
@@ -125,6 +132,8 @@ class Actor:
 
     def _obey(self, message: Message) -> None:
         match message:
+            case tasks.Aside() if self._asides:
+                self._asides.follow(message)
             case _ if isinstance(message, tasks.Advice):
                 if self._work:
                     self._advice.append(message)

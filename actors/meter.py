@@ -86,6 +86,21 @@ class Meter:
         self._ceiling, self._counters = self.conflicts_left, counters
         self._standing, self._lbd = standing, {}
 
+    def absorb(self, other: "Meter") -> int:
+        """Count as its own what another has not reported. Returns that work."""
+        work, news = other._drain()
+        self._unreported.update(news)
+        self.charge(work)
+        return work
+
+    def _drain(self) -> tuple[int, dict[str, int]]:
+        """The work and the counts since the last call."""
+        reading, work = self._reading(), self.clock - self._reported_at
+        news = {name: self._unreported[name] + reading[name] for name in _READ}
+        self._unreported = Counter({name: -value for name, value in reading.items()})
+        self._reported_at = self.clock
+        return work, news
+
     def announce(self, activity: str) -> None:
         """Work without a solver. It is reported at once, since it may wait and use no CPU."""
         self.follow(None, lambda: (activity, {}))
@@ -102,8 +117,7 @@ class Meter:
         return self._is_new or time.process_time() - self._cpu >= pause
 
     def take(self) -> Effort:
-        reading, cpu, wall = self._reading(), time.process_time(), time.monotonic()
-        news = {name: self._unreported[name] + reading[name] for name in _READ}
+        (work, news), cpu, wall = self._drain(), time.process_time(), time.monotonic()
         if news["conflicts"]:
             self._lbd = {"lbd": news["lbd_sum"] / news["conflicts"]}
         counts = {name: news[name] for name in _COUNTED} | self._added | {"cpu_s": cpu - self._cpu}
@@ -111,9 +125,7 @@ class Meter:
         amounts: dict[str, float] = {name: news[name] for name in rated}
         activity, levels = self._standing()
         effort = Effort(
-            counts, wall - self._wall, self._node, activity, amounts, levels | self._lbd
+            counts, wall - self._wall, self._node, activity, amounts, levels | self._lbd, work
         )
-        self._unreported = Counter({name: -value for name, value in reading.items()})
         self._added, self._cpu, self._wall, self._is_new = {}, cpu, wall, False
-        self._reported_at = self.clock
         return effort

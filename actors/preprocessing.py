@@ -1,14 +1,15 @@
 """The task of simplifying the formula once, for all nodes. An easy one is answered on the way."""
 
+from copy import copy
 from pathlib import Path
 
 import numpy as np
 
 from ..engine import warm
-from ..engine.base import write_simplified
+from ..engine.base import Base, write_simplified
 from ..engine.cdcl import Answer
 from ..engine.cdcl.runner import Sliced
-from ..engine.formula import largest_variable
+from ..engine.formula import Numbers, largest_variable
 from ..engine.simplify import SimplifyingCdcl
 from ..protocol.tasks import Preprocessed, Search
 from .meter import Meter
@@ -17,6 +18,7 @@ from .stint import Baggage
 from .work import Work
 
 _SEARCH_SHARE = 0.1  # Of `preprocess_ticks`.
+_WITHOUT_FACTORING = {"factor_effort": 0.0, "preprocess_conflicts": 0, "lucky": "off"}
 
 
 def preprocess(order: Search, meter: Meter, baggage: Baggage) -> Work:
@@ -36,10 +38,25 @@ def preprocess(order: Search, meter: Meter, baggage: Baggage) -> Work:
             return
         simplified = solver.extract()
         numbers, names = simplified.numbers, solver.state.names.numpy
-        in_proof = solver.proof.bequeath(numbers, names) if solver.proof else None
+        is_kept = _has_factored_enough(solver, numbers, node.base)
+        in_proof = solver.proof.bequeath(numbers, names) if solver.proof and is_kept else None
+    if not is_kept:
+        again = copy(order)
+        again.options = order.options | _WITHOUT_FACTORING
+        yield from preprocess(again, meter, baggage)
+        return
     files = write_simplified(Path(order.folder), simplified, in_proof)
-    clauses = len(numbers) - int(np.count_nonzero(numbers))
-    yield Preprocessed(order.task, files, largest_variable(numbers), clauses)
+    yield Preprocessed(order.task, files, largest_variable(numbers), _clauses_in(numbers))
+
+
+def _clauses_in(numbers: Numbers) -> int:
+    return len(numbers) - int(np.count_nonzero(numbers))
+
+
+def _has_factored_enough(solver: SimplifyingCdcl, numbers: Numbers, raw: Base) -> bool:
+    if not (solver.simplifier.dense.tally.factored and (least := solver.options["factor_saving"])):
+        return True
+    return _clauses_in(numbers) <= (1 - least) * _clauses_in(raw.clauses())
 
 
 def _search_briefly(solver: SimplifyingCdcl) -> Sliced[Answer]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from ..engine import base
 from ..engine.dimacs import InputError, Parser
 from ..engine.proof import start_ledger
+from ..engine.shape import shape_of
 from ..protocol.ledger import LEDGER_FILE
 from ..protocol.tasks import INPUT_FILE, BaseReady, Failed, Read
 from ..protocol.text import count
@@ -55,6 +56,6 @@ def read(order: Read) -> Work:
         if order.logs_proof:
             start_ledger(folder / LEDGER_FILE, variables)
         warnings = [f"{order.name}: {warning}" for warning in parser.warnings]
-        yield BaseReady(
-            order.task, variables, warnings, base.write_raw(folder), len(parser.queries)
-        )
+        files = base.write_raw(folder)
+        shape = shape_of(base.Base(folder).clauses())
+        yield BaseReady(order.task, variables, warnings, files, len(parser.queries), *shape)

@@ -16,14 +16,15 @@ from typing import Any
 import msgpack
 
 from ..protocol.ledger import LEDGER_FILE, Head
+from ..protocol.shapes import STRUCTURED
 from ..protocol.tasks import ANSWERS_FILE, INPUT_FILE, PIPED_FILE
 from . import ledger
 from .files import Checksum, checksum_of, sync
 from .search.saved import SavedSearch
 
 # In format 1, no base is simplified. Before 3, no job has a ledger, before 4 none has cubes,
-# queries or assumptions, and before 5 none has walkers.
-FORMAT = 5
+# queries or assumptions, before 5 none has walkers, and before 6 no base has a shape.
+FORMAT = 6
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"
@@ -41,6 +42,8 @@ class Base:
     files: list[str]
     is_simplified: bool = False
     queries: int = 0
+    shape: str = STRUCTURED
+    clauses: int = 0
 
 
 @dataclass(frozen=True)

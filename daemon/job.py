@@ -195,6 +195,10 @@ class Job:
         self._keeper.measure()
         self._services.on_change(self)
 
+    def on_choice(self, text: str) -> None:
+        log.info("job %d: %s", self.record.id, text)
+        self.note(text)
+
     def on_refuted(self) -> None:
         self.note("is refuted, and makes its proof")
         self._services.on_change(self)

@@ -9,18 +9,29 @@ from ..protocol.jobs import Submit, checks_proof, logs_proof
 from ..protocol.limits import MAX_SEED
 from ..protocol.options import OptionError, resolve
 from ..protocol.presets import MODE_DEFAULTS, Settings, preset_settings
+from ..protocol.shapes import Shape
 from .checkpoint import Base
-from .search.events import Solve, Split, Walk
+from .search.auto import preparing
+from .search.events import SetAside, Solve, Split, Walk
 from .search.tree import Node, PartitionTree
 from .search.variety import variant
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
+_ASIDE_TURN = -1  # That of a search of the raw formula, which is over by then.
+_MODES = {tasks.CUBES: "cube", tasks.PROBE: "cube", tasks.WALK: "walk"}  # By kind of task.
 _ROOT = PartitionTree().open[0]
 
 
-def job_options(request: Submit, cores: int) -> Settings:
-    """Raises OptionError."""
-    given = preset_settings(request.preset) | (request.options or {})
+def _given(request: Submit) -> Settings:
+    return preset_settings(request.preset) | (request.options or {})
+
+
+def job_options(request: Submit, cores: int, mode: str | None = None) -> Settings:
+    """With a `mode`, those for the cores that auto gives to it. Raises OptionError."""
+    given = _given(request)
+    if given.get("mode", "auto") == "auto":
+        # A fresh solver's clauses hold only in its cube, and its core may go back to the whole.
+        given |= {"mode": mode or "auto", "conquer": "incremental"}
     options = resolve(MODE_DEFAULTS.get(str(given.get("mode")), {}) | given)
     if cores == 1 or (options["mode"] == "cube" and options["conquer"] == "fresh"):
         options["sharing"] = "off"
@@ -54,8 +65,11 @@ def check_options(request: Submit) -> None:
 
 
 class Orders:
-    def __init__(self, job: int, request: Submit, options: Settings, folder: Path) -> None:
-        self._job, self._request, self._options, self._folder = job, request, options, str(folder)
+    """`cores` is the most that the job may get."""
+
+    def __init__(self, job: int, request: Submit, cores: int, folder: Path) -> None:
+        self._job, self._request, self._cores, self._folder = job, request, cores, str(folder)
+        self.options = job_options(request, cores)
         self._searches, self._tasks = count(), count(1)
         self.base: Base | None = None
         self.logs_proof = logs_proof(request)
@@ -86,8 +100,31 @@ class Orders:
         """So that any solver's first one answers the job."""
         return self.kind in (tasks.NODE, tasks.CUBES)
 
+    @property
+    def _is_automatic(self) -> bool:
+        return self.options["mode"] == "auto" and not self.options["walkers"]
+
+    def _shaped(self) -> Settings:
+        """How the base is made for the methods that auto will run on it."""
+        if not (self._is_automatic and self.wants_one_model and self.base):
+            return {}
+        changes, given = preparing(Shape(self.base.shape, self.base.clauses)), _given(self._request)
+        return {name: value for name, value in changes.items() if name not in given}
+
+    @property
+    def simplifies(self) -> bool:
+        """Once the input is read."""
+        return (self.options | self._shaped())["preprocess"] == "on"
+
+    def _options_for(self, kind: str) -> Settings:
+        if not self._is_automatic or kind not in _MODES:
+            return self.options
+        return job_options(self._request, self._cores, _MODES[kind]) | {"walk_halves": "off"}
+
     def preprocess(self, core: int, may_search: bool) -> tasks.Search:
-        options = self._options | ({} if may_search else {"preprocess_conflicts": 0})
+        options = (
+            self.options | self._shaped() | ({} if may_search else {"preprocess_conflicts": 0})
+        )
         options |= {} if self.wants_one_model else {"preprocess_conflicts": 0, "lucky": "off"}
         order = self._order(core, _ROOT, options, turn=0)
         order.preprocesses = True
@@ -100,25 +137,34 @@ class Orders:
         return order
 
     def walk(self, command: Walk) -> tasks.Search:
-        order = self._order(command.core, _ROOT, self._options, next(self._searches))
+        options = self._options_for(command.kind)
+        order = self._order(command.core, _ROOT, options, next(self._searches))
         order.rank, order.snapshot, order.kind = command.rank, command.snapshot, command.kind
         return order
+
+    def aside(self, command: SetAside) -> tasks.Aside:
+        options = self._options_for(command.kind) | {"sharing": "off"}
+        return tasks.Aside(command.kind, command.share, options, self._seed(_ASIDE_TURN))
 
     def search(self, command: Solve | Split) -> tasks.Search:
         """The first search has the job's own seed, and each later one another."""
         core, node, turn = command.core, command.node, next(self._searches)
         if isinstance(command, Split):
-            return self._order(core, node, self._options, turn, command.parts)
+            return self._order(core, node, self.options, turn, command.parts)
         order = self._order(core, node, self._varied(command), turn)
         order.rank, order.snapshot = command.rank, command.snapshot
-        order.kind, order.is_projected = self.kind, self._request.project is not None
+        order.kind = command.kind or self.kind
+        order.is_projected = self._request.project is not None
         order.legacy = node.parent.legacy if node.parent else b""
         return order
+
+    def _seed(self, turn: int) -> int:
+        return (self._request.seed + _SEED_STRIDE * turn) & MAX_SEED
 
     def _order(
         self, core: int, node: Node, options: Settings, turn: int, parts: int = 0
     ) -> tasks.Search:
-        path, seed = node.path, (self._request.seed + _SEED_STRIDE * turn) & MAX_SEED
+        path, seed = node.path, self._seed(turn)
         nodes, constraints = [each.id for each in path], [each.part.constraints for each in path]
         task = next(self._tasks), self._job, core, self._folder
         order = tasks.Search(*task, nodes, constraints, options, seed, parts)
@@ -130,5 +176,6 @@ class Orders:
     def _varied(self, command: Solve) -> Settings:
         """What the user set holds for every solver."""
         given = self._request.options or {}
-        changes = variant(self._options, command.node.depth, command.rank)
-        return self._options | {name: changes[name] for name in changes.keys() - given}
+        options = self._options_for(command.kind or self.kind)
+        changes = variant(options, command.node.depth, command.rank)
+        return options | {name: changes[name] for name in changes.keys() - given}

@@ -10,6 +10,7 @@ from typing import Protocol
 
 from ..protocol import tasks
 from ..protocol.jobs import DONE, FAILED, Answers, Stats
+from ..protocol.shapes import Shape
 from ..protocol.text import cause_of, count
 from ..protocol.views import Core
 from ..protocol.wire import Message
@@ -17,7 +18,7 @@ from .answers import MOST_BYTES, AnswerFile
 from .budgets import ConflictBudget
 from .checkpoint import Base, Checkpoint
 from .chronicle import Recorder
-from .orders import Orders, job_options
+from .orders import Orders
 from .preparation import Preparation
 from .record import Outcome, Record, failure, unknown
 from .search import events
@@ -29,6 +30,7 @@ from .tally import Tally
 
 class Owner(Protocol):
     def on_base(self, base: Base) -> None: ...
+    def on_choice(self, text: str) -> None: ...
     def on_refuted(self) -> None: ...
     def on_proof_activity(self, activity: str) -> None: ...
     def note(self, text: str) -> None: ...
@@ -48,6 +50,11 @@ class Cores(Protocol):
 def most_cores(record: Record, pool: Cores) -> int:
     wanted = record.request.cores or pool.most
     return wanted if record.request.deterministic else min(wanted, pool.most)
+
+
+def _outline_of(base: Base | None) -> tuple[int, Shape]:
+    """What the choice of a strategy rests on."""
+    return (base.queries, Shape(base.shape, base.clauses)) if base else (0, Shape())
 
 
 class Run:
@@ -72,14 +79,13 @@ class Run:
         self.prover_does = ""
         most = most_cores(record, pool)
         most = most if record.request.cores else min(most, max(pool.cores, 2))
-        self.options = options = job_options(record.request, most)
+        self._writer = Orders(record.id, record.request, most, folder)
+        self.options = options = self._writer.options
         self._choose = partial(strategy_for, record.id, record.request, options, most, answers)
-        self._strategy = self._choose(self.base.queries if self.base else 0, start and start.search)
+        self._strategy = self._choose(*_outline_of(self.base), start and start.search)
         self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
-        self._writer = Orders(record.id, record.request, options, folder)
         self._writer.kind = self._strategy.kind
         self._writer.base = self.base
-        self._preprocesses = options["preprocess"] == "on"
         self._preparation = Preparation(self._writer, record.request.conflict_limit is None)
         self._orders: dict[int, tasks.Order] = {}  # By core; only those that count.
         self.snapshots = Snapshots(folder)
@@ -285,6 +291,9 @@ class Run:
         self.is_searching |= bool(self.base) and any(map(effort.counts.get, ("conflicts", "flips")))
         if self._budget:
             self._budget.note(core, int(effort.counts["conflicts"]))
+        if self._strategy.choice and core in self.cores:
+            walked = int(effort.counts["flips"]), effort.levels.get("unsatisfied")
+            self._tell(events.Worked(core, effort.work, *walked))
 
     def _deal_conflicts(self, budget: ConflictBudget) -> None:
         if self.is_stopped or self.is_proving:
@@ -309,9 +318,8 @@ class Run:
     def _on_result(self, core: int, result: tasks.Result) -> None:
         match result:
             case tasks.BaseReady():
-                self._on_read(
-                    Base(result.variables, result.warnings, result.files, False, result.queries)
-                )
+                about = (result.queries, result.shape, result.clauses)
+                self._on_read(Base(result.variables, result.warnings, result.files, False, *about))
             case tasks.Preprocessed():
                 self._on_preprocessed(result)
             case tasks.Children():
@@ -326,14 +334,13 @@ class Run:
                 self._owner.end(failure(result, self._folder.parent))
 
     def _on_read(self, raw: Base) -> None:
-        if raw.queries:
-            self._strategy = self._choose(raw.queries, None)
-            self.recorder.follow(self._strategy)
-            self._writer.kind = self._strategy.kind
-        if not self._preprocesses:
+        self._strategy = self._choose(*_outline_of(raw), None)
+        self.recorder.follow(self._strategy)
+        self._writer.kind, self._writer.base = self._strategy.kind, raw
+        if not self._writer.simplifies:
             self._start_from(raw)
             return
-        self._preparation.raw = self._writer.base = raw
+        self._preparation.raw = raw
         self._owner.on_base(raw)
         self._prepare()
 
@@ -351,6 +358,8 @@ class Run:
     def _tell(self, event: events.Event) -> None:
         commands = self._strategy.handle(event)
         self.recorder.note_event(event)
+        if self._strategy.choice and self.base and self.recorder.note_choice(self._strategy.choice):
+            self._owner.on_choice("auto chose a {}, since {}".format(*self._strategy.choice))
         for command in commands:
             match command:
                 case events.AnswerUnsat():
@@ -364,6 +373,8 @@ class Run:
                     pass
                 case events.Advise(core, advice):
                     self._send(core, advice)
+                case events.SetAside(core):
+                    self._send(core, self._writer.aside(command))
                 case events.Walk(core):
                     self._order(core, self._writer.walk(command))
                 case events.Solve(core) | events.Split(core):

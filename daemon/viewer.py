@@ -123,6 +123,7 @@ class Viewer:
                 [] if record.has_ended else forecast,
                 **figures.packed(),
                 has_more=bool(self._unsent),
+                choices=chronicle.choices,
             ),
             views.Flow(chronicle.flow_cores, chronicle.flow_limits, **chronicle.flows.packed()),
             *(book.nodes[number] for number in numbers),

@@ -7,7 +7,7 @@ any satctl can stop any daemon.
 from .options import Value
 from .wire import Message
 
-VERSION = 5
+VERSION = 6
 OLDEST_VERSION = 1  # That the daemon still serves.
 
 MAX_DATA = 1 << 20

@@ -118,6 +118,9 @@ _SIMPLIFYING = {
     "eliminate_bound": Option(16, "Most clauses that an elimination may add in the end", (0, 1000)),
     "gates": _switch("on", "Eliminate the output of a gate with fewer resolvents"),
     "factor_effort": _effort(0.05, "adding variables that save clauses"),
+    "factor_saving": Option(
+        0.0, "The base keeps such variables only if it has lost this share of its clauses", (0, 1)
+    ),
     "factor_size": Option(5, "Longest clauses that such a variable replaces", (2, 100)),
 }
 

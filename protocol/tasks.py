@@ -8,6 +8,7 @@ import zlib
 from pathlib import Path
 
 from .options import Value
+from .shapes import STRUCTURED
 from .wire import Message
 
 INPUT_FILE = "input"
@@ -22,6 +23,7 @@ BLOCKED, PIPING = "blocked", "piping"  # A prover's activities that the daemon a
 
 NODE, CUBES, QUERIES, MODELS = "node", "cubes", "queries", "models"  # What a Search works on.
 WALK, CUT = "walk", "cut"  # Or it walks, or cuts the variables in halves for those that do.
+PROBE = "probe"  # Or it estimates the work of cubes.
 WALKER_NODE = -1  # That of a walker's snapshot.
 
 
@@ -204,6 +206,18 @@ class Divide(Message):
     node: int
 
 
+class Aside(Message):
+    """Give this share of all work to a further search of this `kind`, on the same node.
+
+    The first such advice starts it, and a share of 0 lets it rest.
+    """
+
+    kind: str
+    share: float
+    options: dict[str, Value]
+    seed: int
+
+
 class Ask(Message):
     """Queue the queries with these numbers, which start at 0."""
 
@@ -243,7 +257,7 @@ class Phases(Message):
     bits: bytes
 
 
-_Chores = Conquer | Divide | Ask | Withdraw | Block
+_Chores = Conquer | Divide | Aside | Ask | Withdraw | Block
 _OfWalks = CutFound | HalfSolved | Phases
 Advice = TakeRole | LimitConflicts | Bequeath | ExportUpTo | Delivered | _Chores | _OfWalks
 
@@ -279,7 +293,8 @@ class Effort(Message):
     """What it did since its last Effort, `seconds` ago. `counts` add to the job's statistics.
 
     The rest is for those who watch, under the names of figures.py. `amounts` are shown per second,
-    and the first is the core's pace. `levels` and `activity` hold for this moment.
+    and the first is the core's pace. `levels` and `activity` hold for this moment. `work` is in
+    ticks that are weighted to take about the same time in all tasks.
     """
 
     counts: dict[str, int | float]
@@ -288,6 +303,7 @@ class Effort(Message):
     activity: str
     amounts: dict[str, float]
     levels: dict[str, float]
+    work: int = 0
 
 
 class Exported(Message):
@@ -360,7 +376,18 @@ class Bequeathed(Message):
     legacy: bytes
 
 
-News = Bequeathed | Conquered | Divided | Answered | Found | Stuck | _OfWalks
+class Probed(Message):
+    """The work that cubes would take in all, as far as a probe can tell yet.
+
+    `needed` is the mean share of a cube's decisions that its refutation rests on.
+    """
+
+    work: float
+    needed: float
+    is_final: bool
+
+
+News = Bequeathed | Conquered | Divided | Answered | Found | Stuck | Probed | _OfWalks
 
 # Results
 
@@ -371,6 +398,8 @@ class BaseReady(Message):
     warnings: list[str]
     files: list[str]
     queries: int = 0
+    shape: str = STRUCTURED
+    clauses: int = 0
 
 
 class Preprocessed(Message):

@@ -84,6 +84,7 @@ class Story(Message):
 
     If it `has_more`, the next Look brings further ones, so a large tree holds nothing else up.
     `forecast` is the least and most seconds left, or empty if there is no ground for one.
+    `choices` has the time, method and reason of each choice that the automatic mode has made.
     """
 
     job: int
@@ -93,6 +94,7 @@ class Story(Message):
     times: bytes
     series: dict[str, bytes]
     has_more: bool = False
+    choices: list[list[float | str]] | None = None
 
 
 class Flow(Message):

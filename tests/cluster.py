@@ -71,6 +71,9 @@ class Cluster:
     def on_proof_activity(self, activity):
         pass
 
+    def on_choice(self, text):
+        self.note(text)
+
     def on_refuted(self):
         self.log.append((None, "refuted"))
 

@@ -79,7 +79,7 @@ def method(story: JobStory) -> str:
 
 
 def time_left(story: JobStory) -> str:
-    has_cubes = story.is_tree and story.head.settings["mode"] == "cube"
+    has_cubes = story.method.startswith("tree of cubes")
     if forecast := story.head.forecast:
         ground = "by a sample of cubes" if has_cubes else "if this pace holds"
         return f"{roughly(forecast[0])} to {roughly(forecast[1])}, {ground}"

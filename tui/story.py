@@ -17,6 +17,12 @@ class Curve(NamedTuple):
     values: list[float]
 
 
+class Choice(NamedTuple):
+    time: float
+    method: str
+    reason: str
+
+
 def _curve(times: bytes, values: bytes, since: float = 0) -> Curve:
     pairs = zip(unpacked(times), unpacked(values), strict=True)
     known = [(time, value) for time, value in pairs if time >= since and not isnan(value)]
@@ -38,7 +44,15 @@ class JobStory:
         if self.report.stats["queries"] or self.report.complete is not None:
             return "series of queries" if self.report.stats["queries"] else "search for models"
         mode = str(self.head.settings["mode"])
-        return {"auto": "portfolio", "cube": "tree of cubes"}.get(mode, mode)
+        if mode == "auto":
+            return self.choices[-1].method if self.choices else "portfolio"
+        return "tree of cubes" if mode == "cube" else mode
+
+    @property
+    def choices(self) -> list[Choice]:
+        """Of the automatic mode."""
+        rows = self.head.choices or ()
+        return [Choice(float(time), str(method), str(reason)) for time, method, reason in rows]
 
     @property
     def is_tree(self) -> bool:

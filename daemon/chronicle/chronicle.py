@@ -19,6 +19,7 @@ class Chronicle:
         self.flows: History[int] = History()  # The mean limit into each receiver.
         self.flow_cores: list[int] = []
         self.flow_limits = b""  # As in views.Flow.
+        self.choices: list[list[Any]] = []  # As in views.Story.
 
     def pack(self, now: float) -> bytes:
         fields = {
@@ -27,6 +28,7 @@ class Chronicle:
             "figures": self.figures.packed(),
             "flows": self.flows.packed(),
             "grid": [self.flow_cores, self.flow_limits],
+            "choices": self.choices,
         }
         body: Any = msgpack.packb(fields)
         return zlib.compress(body, 1)
@@ -44,4 +46,5 @@ class Chronicle:
             chronicle.figures = History(**fields["figures"])
             chronicle.flows = History(**fields["flows"])
             chronicle.flow_cores, chronicle.flow_limits = fields["grid"]
+            chronicle.choices = fields.get("choices", [])
         return chronicle

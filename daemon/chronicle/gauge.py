@@ -14,6 +14,7 @@ class Gauge:
     def __init__(self) -> None:
         self.activity = ""
         self.node: int | None = None
+        self.roams = False  # From node to node, with no new order.
         self.role = ""  # Unless it is its node's.
         self.pace = ""  # Its first rate,
         self.times: deque[float] = deque(maxlen=_TREND)  # and when that was

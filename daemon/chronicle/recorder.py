@@ -58,7 +58,8 @@ class Recorder:
             activity, node, role = "splitting", order.nodes[-1], "splitter"
         else:
             activity, node, role = "searching", order.nodes[-1], "helper" if order.rank else ""
-        self._gauges.setdefault(core, Gauge()).begin(activity, node, role)
+        (gauge := self._gauges.setdefault(core, Gauge())).begin(activity, node, role)
+        gauge.roams = isinstance(order, tasks.Search) and order.kind == tasks.CUBES
         self.chronicle.timeline.begin(core, self._tally.seconds, activity, node)
 
     def note_leave(self, core: int) -> None:
@@ -67,12 +68,19 @@ class Recorder:
 
     def note_effort(self, core: int, effort: tasks.Effort) -> None:
         if gauge := self._gauges.get(core):
-            if self._strategy.kind == tasks.CUBES and effort.node is not None:
-                gauge.node = effort.node  # It moves from cube to cube with no new order.
+            if gauge.roams and effort.node is not None:
+                gauge.node = effort.node
             gauge.note(effort)
         if effort.node is not None:
             self._solved[core] = effort.node
             self._book.credit(effort.node, effort.counts["cpu_s"], effort.amounts)
+
+    def note_choice(self, choice: events.Choice) -> bool:
+        """Returns whether it is new."""
+        choices = self.chronicle.choices
+        if is_new := not choices or choices[-1][1:] != list(choice):
+            choices.append([self._tally.seconds, *choice])
+        return is_new
 
     def note_model(self, core: int) -> None:
         """The model may be late, but the report just before it names its node."""

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from ...protocol.jobs import Answers, Submit
 from ...protocol.options import Value
+from ...protocol.shapes import Shape
+from .auto import AutoSearch, AutoTree, wants_tree
 from .cubes import CubeSearch
 from .models import Enumeration
 from .partition import TreeSearch
@@ -20,6 +22,7 @@ def strategy_for(
     cores: int,
     answers: Sequence[Answers],
     queries: int,
+    shape: Shape,
     saved: SavedSearch | None,
 ) -> Strategy:
     """`cores` is the most that the job may get. `answers` are those of its earlier runs."""
@@ -31,4 +34,17 @@ def strategy_for(
         return CubeSearch(job, options, saved, request, cores)
     if options["mode"] == "walk":
         return WalkSearch(job, options, saved)
-    return TreeSearch(job, options, cores, saved)
+    if options["mode"] != "auto" or options["walkers"]:
+        return TreeSearch(job, options, cores, saved)
+    if _is_for_a_tree(options, shape, cores, saved):
+        return AutoTree(job, options, cores, saved)
+    return AutoSearch(job, options, saved, request, cores, shape)
+
+
+def _is_for_a_tree(
+    options: dict[str, Value], shape: Shape, cores: int, saved: SavedSearch | None
+) -> bool:
+    """A formula that was split goes on in the same way, since cubes' nodes are only an outline."""
+    if saved and (saved.cubes or saved.nodes > 1):
+        return not saved.cubes
+    return wants_tree(shape, cores) and options["tagging"] == "position"

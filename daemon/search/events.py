@@ -1,6 +1,7 @@
 """What a strategy hears, and what it commands. protocol/records.py has the formats of clauses."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...protocol.tasks import WALK, Advice, News
 from .tree import Node, Part
@@ -69,8 +70,18 @@ class Heard:
     news: News
 
 
+@dataclass(frozen=True)
+class Worked:
+    """`broken` is the fewest clauses that this core's walk has left unsatisfied."""
+
+    core: int
+    work: int
+    flips: int
+    broken: float | None
+
+
 _OfTree = CoreGranted | CoreLost | Refuted | SplitReady | LimitReached
-Event = _OfTree | ClausesArrived | IntakeCounted | SolverSaved | Heard
+Event = _OfTree | ClausesArrived | IntakeCounted | SolverSaved | Heard | Worked
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,13 @@ class Grew:
 Change = Grew | Refuted
 
 
+class Choice(NamedTuple):
+    """What the automatic mode runs, in words."""
+
+    method: str
+    reason: str
+
+
 @dataclass(frozen=True)
 class Solve:
     """The cores that solve one node have different ranks, and search in different ways."""
@@ -92,6 +110,7 @@ class Solve:
     node: Node
     rank: int = 0
     snapshot: str | None = None
+    kind: str | None = None  # If it is not the strategy's.
 
 
 @dataclass(frozen=True)
@@ -109,6 +128,15 @@ class Walk:
     rank: int
     snapshot: str | None = None
     kind: str = WALK
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """The core gives this share of its work to a further task."""
+
+    core: int
+    kind: str
+    share: float
 
 
 @dataclass(frozen=True)
@@ -143,4 +171,4 @@ class Finish:
     reason: str | None = None
 
 
-Command = Solve | Split | Walk | Advise | AnswerUnsat | Publish | Finish
+Command = Solve | Split | Walk | SetAside | Advise | AnswerUnsat | Publish | Finish

@@ -46,6 +46,10 @@ class FlowControl:
                 row[core] = self._first
             self.limits[core] = dict.fromkeys(self.limits, self._first)
 
+    def start_over(self, receiver: int) -> None:
+        if receiver in self.limits:
+            self.limits[receiver] = dict.fromkeys(self.limits[receiver], self._first)
+
     def widest_from(self, sender: int) -> int:
         if self.common is not None:
             return int(self.common)

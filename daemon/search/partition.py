@@ -21,13 +21,19 @@ def _fanout(options: dict[str, Value], cores: int) -> int:
 
 
 class TreeSearch(Strategy):
-    """`cores` is the most that the job may get."""
+    """`cores` is the most that the job may get. The root keeps so many as `at_root`."""
 
     def __init__(
-        self, job: int, options: dict[str, Value], cores: int, saved: SavedSearch | None = None
+        self,
+        job: int,
+        options: dict[str, Value],
+        cores: int,
+        saved: SavedSearch | None = None,
+        at_root: int = 1,
     ) -> None:
         super().__init__(job, options, saved)
-        self._placement = Placement(self.tree, options, _fanout(options, cores))
+        fanout = _fanout(options, cores - at_root + 1)
+        self._placement = Placement(self.tree, options, fanout, at_root)
         self._splits = self._stopped = 0
         self._snapshots: dict[tuple[int, int], str] = {}  # By node and rank.
         if saved:

@@ -29,10 +29,12 @@ class _Post:
 
 
 class Placement:
-    """With a `fanout` of 0, nothing is split."""
+    """With a `fanout` of 0, nothing is split. The root wants `at_root` solvers, and others one."""
 
-    def __init__(self, tree: PartitionTree, options: dict[str, Value], fanout: int) -> None:
-        self._tree, self._options, self._fanout = tree, options, fanout
+    def __init__(
+        self, tree: PartitionTree, options: dict[str, Value], fanout: int, at_root: int = 1
+    ) -> None:
+        self._tree, self._options, self._fanout, self._at_root = tree, options, fanout, at_root
         self._posts: dict[int, _Post] = {}  # By core.
         self._solvers: dict[Node, dict[int, int]] = {}  # The cores of a node, by their ranks.
         self._splitters: dict[Node, int] = {}
@@ -83,6 +85,13 @@ class Placement:
         runs_parents = self._options["partitioning"] == "iterative"
         return not node.is_stopped and (runs_parents or not node.children)
 
+    def _seats(self, node: Node) -> int:
+        return 1 if node.parent else self._at_root
+
+    def _free_rank(self, node: Node) -> int:
+        taken = self._solvers.get(node, {})
+        return next(rank for rank in count() if rank not in taken)
+
     def _can_split(self, node: Node) -> bool:
         return self._fanout > 0 and not node.children and node.depth < MAX_DEPTH
 
@@ -91,7 +100,8 @@ class Placement:
 
     def _is_vacant(self, node: Node) -> bool:
         if self._wants_solver(node):
-            return node.id in self._tree.open and node not in self._solvers
+            is_short = len(self._solvers.get(node, ())) < self._seats(node)
+            return node.id in self._tree.open and is_short
         return node.is_stopped and self._needs_split(node)
 
     def _rank(self, core: int) -> int:
@@ -106,7 +116,8 @@ class Placement:
                 self._vacate(core)
                 self._free[core] = None
         elif solvers and is_wanted:
-            self._helpers.pop(solvers[0], None)
+            for core in solvers[: self._seats(node)]:
+                self._helpers.pop(core, None)
         else:
             self._helpers |= dict.fromkeys(solvers)
         self._vacant.offer(node)
@@ -147,8 +158,11 @@ class Placement:
         commands: list[Command] = []
         while self._spare and (node := self._vacant.take()):
             core = self._take_spare()
-            task = Split(core, node, self._fanout) if node.is_stopped else Solve(core, node)
-            commands.append(self._post(task))
+            solve = Solve(core, node, self._free_rank(node))
+            commands.append(
+                self._post(Split(core, node, self._fanout) if node.is_stopped else solve)
+            )
+            self._vacant.offer(node)
         return commands
 
     def _split_ahead(self) -> list[Command]:
@@ -167,9 +181,8 @@ class Placement:
         leaves = (node for node in self._tree.open.values() if not node.children)
         choices = islice(reversed(self._splitters) if self._splitters else leaves, _MOST_COMPARED)
         node = min(choices, key=lambda leaf: len(self._solvers.get(leaf, ())))
-        taken = self._solvers.get(node, {})
         self._helpers[core] = None
-        return self._post(Solve(core, node, next(r for r in count() if r not in taken)))
+        return self._post(Solve(core, node, self._free_rank(node)))
 
     def _limit(self, node: Node) -> int:
         """In conflicts, or 0 for none. Only a node that can be left to children may stop."""

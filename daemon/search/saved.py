@@ -22,6 +22,7 @@ class SavedSearch:
     core: list[int] = field(default_factory=list)  # The assumptions that all of this rests on.
     cubes: dict[str, Any] | None = None  # With them, the nodes are only their outline.
     walk: dict[str, Any] | None = None  # The cut, and the fields of each HalfSolved.
+    auto: dict[str, Any] | None = None  # The fields of the automatic mode's Evidence.
 
 
 def open_nodes(tree: PartitionTree) -> list[dict[str, Any]]:

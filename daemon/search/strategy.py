@@ -18,6 +18,7 @@ class Strategy(ABC):
     """It is over once its tree has no open node."""
 
     kind = NODE  # Of its searches.
+    choice: events.Choice | None = None  # If it chooses its own methods.
 
     def __init__(self, job: int, options: dict[str, Value], saved: SavedSearch | None) -> None:
         self._job, self._options = job, options
@@ -47,8 +48,7 @@ class Strategy(ABC):
         walkers = self._walkers
         match event:
             case events.CoreGranted(core) if self._solvers and len(walkers.ranks) < walkers.wanted:
-                self._exchange.move(core, self.tree.root)
-                return [walkers.join(core), *self._units_for(core)]
+                return self._start_walker(core)
             case events.CoreLost(core) if core in walkers.ranks:
                 self._stop_walker(core)
                 return []
@@ -60,6 +60,10 @@ class Strategy(ABC):
             case events.Heard(_, Phases() as phases):
                 return [Advise(core, phases) for core in self._export_sizes]
         return None
+
+    def _start_walker(self, core: int) -> list[Command]:
+        self._exchange.move(core, self.tree.root)
+        return [self._walkers.join(core), *self._units_for(core)]
 
     def _stop_walker(self, core: int) -> None:
         del self._walkers.ranks[core]
@@ -81,16 +85,24 @@ class Strategy(ABC):
             case events.IntakeCounted(core, received, good):
                 self._exchange.flow.adapt(core, received, good)
                 return []
+            case events.Worked():
+                return []
             case events.CoreGranted(core):
-                self._solvers.add(core)
-                self._exchange.flow.join(core, len(self._solvers))
+                self._admit(core)
             case events.CoreLost(core):
-                self._solvers.discard(core)
-                self._export_sizes.pop(core, None)
-                self._exchange.move(core, None)
+                self._dismiss(core)
             case events.Refuted(node, core) if node in self.tree.open:
                 self.core.update(core)
         return self._react(event)
+
+    def _admit(self, core: int) -> None:
+        self._solvers.add(core)
+        self._exchange.flow.join(core, len(self._solvers))
+
+    def _dismiss(self, core: int) -> None:
+        self._solvers.discard(core)
+        self._export_sizes.pop(core, None)
+        self._exchange.move(core, None)
 
     def least_needed(self) -> int:
         """The core to give up first."""
@@ -163,9 +175,9 @@ class AtTheRoot(Strategy):
     def _least_needed_solver(self) -> int:
         return max(self._ranks, key=self._ranks.__getitem__)
 
-    def _join(self, core: int, is_varied: bool = True) -> list[Command]:
+    def _join(self, core: int, is_varied: bool = True, kind: str | None = None) -> list[Command]:
         self._ranks[core] = min(set(range(len(self._ranks) + 1)).difference(self._ranks.values()))
-        return self._start(Solve(core, self.tree.root, self._ranks[core] * is_varied))
+        return self._start(Solve(core, self.tree.root, self._ranks[core] * is_varied, None, kind))
 
     def _leave(self, core: int) -> None:
         del self._ranks[core]

@@ -69,6 +69,8 @@ class ProgressPane(Pane):
             lines.append([left(label, _LABEL, MUTED), Segment(text, PLAIN if is_known else MUTED)])
 
         add("time", _time(story))
+        if story.choices:
+            lines += labelled("chosen", f"since {story.choices[-1].reason}", width, _LABEL)
         if is_open := report.answer not in ("SAT", "UNSAT"):
             lines += [] if story.method == "walk" else [_refuted(story, width)]
         if is_open and (fewest := report.stats["fewest_unsatisfied"]):

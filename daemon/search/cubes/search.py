@@ -98,7 +98,7 @@ class CubeSearch(AtTheRoot):
         match event:
             case events.CoreGranted(core):
                 self._desks.join(core)
-                commands = self._join(core, is_varied=False)
+                commands = self._join(core, is_varied=False, kind=tasks.CUBES)
             case events.CoreLost(core):
                 self._lose(core)
             case events.Heard(core, tasks.Conquered() as news):

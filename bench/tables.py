@@ -1,0 +1,13 @@
+"""Tables of results, as the docs have them."""
+
+from collections.abc import Iterable, Sequence
+
+
+def row(cells: Iterable[object]) -> str:
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def markdown(rows: Sequence[Sequence[object]]) -> str:
+    """The first row has the headings."""
+    headings, *rest = rows
+    return "\n".join([row(headings), "|---" * len(headings) + "|", *map(row, rest)])

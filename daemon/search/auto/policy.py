@@ -1,0 +1,172 @@
+"""The rules of the automatic mode: from a formula's shape and the work so far, to a plan.
+
+Nothing foretells how long CDCL will take, but a probe foretells the cubes. So CDCL runs until it
+has done a fixed part of the cubes' work, which bounds the loss if either is the wrong choice.
+All work is in an actor's weighted ticks, summed over the cores.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ....protocol.presets import Settings
+from ....protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
+from ....protocol.tasks import CUBES, NODE, PROBE, WALK, Probed
+from ..events import Choice
+
+# The stages, whose names checkpoints store.
+WALKING, STALLED, SEARCHING = "walking", "stalled", "searching"
+CUBING, HEDGING = "cubing", "hedging"
+
+
+class _Odds(NamedTuple):
+    first_probe: int  # The work before the probe starts,
+    probing: float  # and its share of all work from then on.
+    lead: float  # Cubes start once they would take at most this times the work so far,
+    overrun: float  # and lose cores once they have taken this times as long as they should.
+
+
+_FOR_CUBES = _Odds(first_probe=0, probing=0.45, lead=12, overrun=10)
+_ODDS = {
+    STRUCTURED: _Odds(first_probe=150_000_000, probing=0.1, lead=4, overrun=4),
+    COMBINATORIAL: _FOR_CUBES,
+    RANDOM: _FOR_CUBES,
+}
+_LEAST_NEEDED = 0.8  # Where refutations need fewer of the decisions, CDCL finds better ones.
+_HOPEFUL = 2  # The probe rests while its estimate is more than this times too high.
+_MOST_PROBED = 200_000  # Clauses. Lookahead on more costs too much.
+_MOST_SIMPLIFIED = 10_000  # Random clauses. With more, that takes longer than many a walk.
+_WORTH_FACTORING = 0.3  # Counting constraints shrink by far more, and progressions by far less.
+_MOST_ASIDE, _HEDGE, _HALF = 0.85, 0.1, 0.5  # Shares of one core.
+_PATIENT_FLIPS = 5000  # Per clause, before a walk may count as stalled,
+_STALLED_AFTER = 4  # which it is at this times the flips of its last gain.
+_CORES_PER_HEDGE, _FEWEST_FOR_HEDGE = 8, 4
+MOST_IN_PORTFOLIO = 8  # Further cores gain more in a tree.
+
+_SHAPES = {
+    STRUCTURED: "the formula is shaped like an application",
+    COMBINATORIAL: "the formula looks combinatorial, and cubes are yet to be sampled",
+    RANDOM: "the formula looks random",
+}
+_STALLED = Choice("portfolio beside a walk", "the walk has stopped gaining")
+_HEDGING = Choice("tree of cubes beside a portfolio", "the cubes far outlast their estimate")
+_NO_CUBES = Choice("portfolio", "a sample of cubes needed few of their decisions")
+_STUCK = Choice("portfolio", "a walk cannot satisfy the formula's units")
+_LIMITED = Choice("portfolio", "the job has a limit on its conflicts")
+TREE = Choice("tree", f"{_SHAPES[STRUCTURED]}, and the cores are too many for a portfolio")
+
+
+def preparing(shape: Shape) -> Settings:
+    """Other defaults for making the base. Added variables mislead lookahead and walks."""
+    if shape.kind == RANDOM and shape.clauses > _MOST_SIMPLIFIED:
+        return {"preprocess": "off"}
+    return {} if shape.kind == STRUCTURED else {"factor_saving": _WORTH_FACTORING}
+
+
+def wants_tree(shape: Shape, cores: int) -> bool:
+    return shape.kind == STRUCTURED and cores > MOST_IN_PORTFOLIO
+
+
+@dataclass
+class Evidence:
+    """Its fields are a stored format."""
+
+    stage: str
+    work: int = 0
+    flips: int = 0
+    fewest: float | None = None  # The clauses that the best walk has left broken,
+    gained_at: int = 0  # and the flips until then.
+    is_stuck: bool = False  # No walk can find a model.
+    estimate: float = 0.0  # Of all the cubes' work.
+    needed: float | None = None  # As in tasks.Probed, once the probe has ended.
+    cubing_since: int = 0
+
+
+class Policy:
+    """With `counts_conflicts`, all work must be that of cores which keep to a conflict limit."""
+
+    def __init__(self, shape: Shape, evidence: Evidence | None, counts_conflicts: bool) -> None:
+        self._shape, self._odds = shape, _ODDS[shape.kind]
+        self._counts_conflicts = counts_conflicts
+        self.evidence = evidence or Evidence(WALKING if shape.kind == RANDOM else SEARCHING)
+        if counts_conflicts:
+            self._stop_walking()
+
+    @property
+    def has_cubes(self) -> bool:
+        return self.evidence.stage in (CUBING, HEDGING)
+
+    @property
+    def choice(self) -> Choice:
+        known = self.evidence
+        if known.stage == CUBING:
+            times = known.estimate / max(known.cubing_since, 1)
+            return Choice("tree of cubes", f"a sample put it at {times:.2g} times the work so far")
+        if known.stage != SEARCHING:
+            first = Choice("walk", _SHAPES[RANDOM])
+            return {WALKING: first, STALLED: _STALLED, HEDGING: _HEDGING}[known.stage]
+        if self._counts_conflicts or known.is_stuck:
+            return _STUCK if known.is_stuck else _LIMITED
+        is_refused = known.needed is not None and known.needed < _LEAST_NEEDED
+        return _NO_CUBES if is_refused else Choice("portfolio", _SHAPES[self._shape.kind])
+
+    def note_work(self, work: int, flips: int, broken: float | None) -> None:
+        known = self.evidence
+        known.work, known.flips = known.work + work, known.flips + flips
+        if broken is not None and (known.fewest is None or broken < known.fewest):
+            known.fewest, known.gained_at = broken, known.flips
+        self._move_on()
+
+    def note_probe(self, news: Probed) -> None:
+        if (known := self.evidence).needed is None:
+            known.estimate, known.needed = news.work, news.needed if news.is_final else None
+            self._move_on()
+
+    def note_stuck(self) -> None:
+        self.evidence.is_stuck = True
+        self._stop_walking()
+
+    def crews(self, cores: int) -> dict[str, int]:
+        """How many of the cores should work on each kind of task."""
+        hedges = max(cores // _CORES_PER_HEDGE, 1) if cores >= _FEWEST_FOR_HEDGE else 0
+        main, other, others = {
+            WALKING: (WALK, NODE, hedges),
+            STALLED: (NODE, WALK, cores // 2),
+            SEARCHING: (NODE, WALK, 0),
+            CUBING: (CUBES, NODE, hedges),
+            HEDGING: (CUBES, NODE, cores // 2),
+        }[self.evidence.stage]
+        return {NODE: 0, CUBES: 0, WALK: 0, main: cores - others, other: others}
+
+    def asides(self, cores: int) -> dict[str, float]:
+        """The shares of one core, for what has no core of its own."""
+        if self._counts_conflicts:
+            return {}
+        stage, crews = self.evidence.stage, self.crews(cores)
+        may_walk = self._shape.kind == COMBINATORIAL and not self.evidence.is_stuck
+        return {
+            PROBE: min(self._odds.probing * cores, _MOST_ASIDE) * self._is_worth_probing(),
+            NODE: {WALKING: _HEDGE, HEDGING: _HALF}.get(stage, 0.0) * (not crews[NODE]),
+            WALK: {SEARCHING: _HEDGE * may_walk, STALLED: _HALF}.get(stage, 0.0)
+            * (not crews[WALK]),
+        }
+
+    def _stop_walking(self) -> None:
+        if not self.has_cubes:
+            self.evidence.stage = SEARCHING
+
+    def _is_worth_probing(self) -> bool:
+        known, odds = self.evidence, self._odds
+        is_due = known.needed is None and known.work >= odds.first_probe
+        is_hopeful = known.estimate <= _HOPEFUL * odds.lead * known.work
+        return is_due and is_hopeful and self._shape.clauses <= _MOST_PROBED
+
+    def _move_on(self) -> None:
+        known, odds = self.evidence, self._odds
+        if self.has_cubes:
+            allowed = odds.overrun * max(known.estimate, known.cubing_since)
+            known.stage = HEDGING if known.work - known.cubing_since > allowed else CUBING
+        elif (known.needed or 0) >= _LEAST_NEEDED and known.estimate <= odds.lead * known.work:
+            known.stage, known.cubing_since = CUBING, known.work
+        elif known.stage == WALKING:
+            patience = max(_PATIENT_FLIPS * self._shape.clauses, _STALLED_AFTER * known.gained_at)
+            known.stage = STALLED if known.flips > patience else WALKING

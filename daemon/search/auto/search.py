@@ -1,0 +1,145 @@
+"""The strategies that carry out the automatic mode's plans."""
+
+from dataclasses import replace
+from itertools import count
+
+from ....protocol.jobs import Submit
+from ....protocol.options import Value
+from ....protocol.shapes import Shape
+from ....protocol.tasks import CUBES, NODE, WALK, Probed, Stuck
+from .. import events
+from ..cubes import CubeSearch
+from ..events import Command, Solve
+from ..partition import TreeSearch
+from ..saved import SavedSearch
+from .policy import MOST_IN_PORTFOLIO, TREE, Evidence, Policy
+
+
+class AutoTree(TreeSearch):
+    """A portfolio stays on its root."""
+
+    choice = TREE
+
+    def __init__(
+        self, job: int, options: dict[str, Value], cores: int, saved: SavedSearch | None
+    ) -> None:
+        at_root = min(MOST_IN_PORTFOLIO, max(cores // 4, 1))
+        super().__init__(job, options | {"mode": "tree"}, cores, saved, at_root)
+
+
+class AutoSearch(CubeSearch):
+    """Each core is in one crew: it solves the whole formula, conquers cubes, or walks.
+
+    All of them work on the base, so one pool serves all. The cubes rest until they have a core.
+    """
+
+    kind = NODE
+
+    def __init__(
+        self,
+        job: int,
+        options: dict[str, Value],
+        saved: SavedSearch | None,
+        request: Submit,
+        cores: int,
+        shape: Shape,
+    ) -> None:
+        super().__init__(job, options, saved, request, cores)
+        evidence = Evidence(**saved.auto) if saved and saved.auto else None
+        self._policy = Policy(shape, evidence, request.conflict_limit is not None)
+        self._whole: dict[int, int] = {}  # The rank of each core, as in the other two.
+        self._crews = {NODE: self._whole, CUBES: self._ranks, WALK: self._walkers.ranks}
+        root, solvers = self.tree.root.id, saved.solvers if saved else ()
+        self._snapshots = {rank: file for node, rank, file in solvers if node == root}
+        self._host: int | None = None  # The core with the asides,
+        self._shares: dict[str, float] = {}  # as it was told them.
+
+    def save(self) -> SavedSearch:
+        saved = replace(super().save(), auto=dict(vars(self._policy.evidence)))
+        return saved if self._policy.has_cubes else replace(saved, cubes=None)
+
+    def saved_solvers(self) -> list[tuple[int, int, str]]:
+        own = [(self.tree.root.id, *entry) for entry in self._snapshots.items() if self.tree.open]
+        return super().saved_solvers() + own
+
+    def figures(self) -> dict[str, float]:
+        figures = super().figures()
+        if not self._policy.has_cubes:
+            del figures["refuted"], figures["open_cubes"]
+        return figures
+
+    def least_needed(self) -> int:
+        kind = min(self._crews, key=self._lack(self._width - 1).__getitem__)
+        return self._last_of(kind)
+
+    def _share_out(self, event: events.Event) -> list[Command] | None:
+        policy, commands = self._policy, []
+        match event:
+            case events.CoreGranted(core):
+                lack = self._lack(self._width + 1)
+                commands = self._put_on(core, max(lack, key=lack.__getitem__))
+            case events.CoreLost(core):
+                commands = self._take_off(core)
+            case events.Worked(_, work, flips, broken):
+                policy.note_work(work, flips, broken)
+            case events.Heard(_, Probed() as news):
+                policy.note_probe(news)
+            case events.Heard(_, Stuck()):
+                policy.note_stuck()
+            case events.SolverSaved(_, rank, file):
+                self._snapshots[rank] = file
+                return []
+            case _:
+                return None
+        self.choice = policy.choice
+        commands += self._move_cores() + self._brief_host()
+        return commands if self.tree.open else [events.AnswerUnsat()]
+
+    @property
+    def _width(self) -> int:
+        return sum(map(len, self._crews.values()))
+
+    def _lack(self, cores: int) -> dict[str, int]:
+        """How many cores each crew would lack, if the job had so many."""
+        return {kind: n - len(self._crews[kind]) for kind, n in self._policy.crews(cores).items()}
+
+    def _last_of(self, kind: str) -> int:
+        crew = self._crews[kind]
+        return self._least_needed_solver() if kind == CUBES else max(crew, key=crew.__getitem__)
+
+    def _move_cores(self) -> list[Command]:
+        commands: list[Command] = []
+        while self.tree.open and any((lack := self._lack(self._width)).values()):
+            core = self._last_of(min(lack, key=lack.__getitem__))
+            commands += self._take_off(core)
+            commands += self._put_on(core, max(lack, key=lack.__getitem__))
+        return commands
+
+    def _put_on(self, core: int, kind: str) -> list[Command]:
+        if kind == WALK:
+            return self._start_walker(core)
+        self._admit(core)
+        if kind == CUBES:
+            self._exchange.flow.start_over(core)
+            return self._react(events.CoreGranted(core))
+        taken = set(self._whole.values())
+        self._whole[core] = rank = next(rank for rank in count() if rank not in taken)
+        return self._start(Solve(core, self.tree.root, rank, self._snapshots.get(rank)))
+
+    def _take_off(self, core: int) -> list[Command]:
+        if core == self._host:
+            self._host, self._shares = None, {}
+        if core in self._walkers.ranks:
+            self._stop_walker(core)
+            return []
+        self._dismiss(core)
+        return [] if self._whole.pop(core, None) is not None else self._react(events.CoreLost(core))
+
+    def _brief_host(self) -> list[Command]:
+        if self._host is None:
+            self._host = next((core for crew in self._crews.values() for core in crew), None)
+        if self._host is None:
+            return []
+        known, self._shares = self._shares, self._policy.asides(self._width)
+        changed = (item for item in self._shares.items() if item[1] != known.get(item[0], 0))
+        return [events.SetAside(self._host, kind, share) for kind, share in changed]

@@ -1,0 +1,56 @@
+"""What a quick look at a formula's clauses says about the methods that suit it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
+from .formula import Numbers
+
+_FEW_BINARIES = 0.1  # Of all clauses. Gates and at-most-one constraints make many.
+_FEW_VARIABLES = 1000  # With more, few short clauses mostly mean a simplified application.
+_FEW_TWINS = 0.05  # Parity and multiplexer gates make many.
+_COIN_SPREAD = 0.7, 1.5
+_WINDOWS, _WINDOW = 64, 16_384  # A large formula is judged by so many stretches of numbers.
+
+
+def _sample(numbers: Numbers) -> Numbers:
+    """Whole clauses, from all over the formula."""
+    if len(numbers) <= _WINDOWS * _WINDOW:
+        return numbers
+    pieces = [numbers[:0]]
+    for start in np.linspace(0, len(numbers) - _WINDOW, _WINDOWS, dtype=np.int64):
+        window = numbers[start : start + _WINDOW]
+        if len(ends := np.flatnonzero(window == 0)):
+            pieces.append(window[ends[0] + 1 : ends[-1] + 1])
+    return np.concatenate(pieces)
+
+
+def _are_tossed(literals: Numbers, groups: NDArray[np.integer]) -> bool:
+    """Whether the squared sums of the signs in each group come to about 1 per literal."""
+    spread = np.square(np.bincount(groups, np.sign(literals))).sum() / len(literals)
+    return _COIN_SPREAD[0] <= spread <= _COIN_SPREAD[1]
+
+
+def _twin_share(clauses: Numbers, ends: NDArray[np.intp]) -> float:
+    """The clauses that have the same variables as an earlier one, by a hash."""
+    mixed = np.abs(clauses).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    mixed ^= mixed >> np.uint64(29)
+    hashes = np.sort(np.diff(np.cumsum(mixed * mixed)[ends], prepend=np.uint64(0)))
+    return int(np.count_nonzero(hashes[1:] == hashes[:-1])) / len(ends)
+
+
+def shape_of(numbers: Numbers) -> Shape:
+    """Of the raw formula, whose variables have no wide gaps."""
+    clauses = _sample(numbers)
+    ends = np.flatnonzero(clauses == 0)
+    sizes = np.diff(ends, prepend=-1) - 1
+    count = round(len(ends) * len(numbers) / max(len(clauses), 1))
+    if not sizes.any() or np.count_nonzero(sizes <= 2) > _FEW_BINARIES * len(sizes):
+        return Shape(STRUCTURED, count)
+    literals = clauses[clauses != 0]
+    by_variable, by_clause = np.abs(literals), np.repeat(np.arange(len(sizes)), sizes)
+    is_tossed = _are_tossed(literals, by_variable) and _are_tossed(literals, by_clause)
+    if is_tossed and _twin_share(clauses, ends) < _FEW_TWINS:
+        return Shape(RANDOM, count)
+    is_small = np.count_nonzero(np.bincount(by_variable)) <= _FEW_VARIABLES
+    return Shape(COMBINATORIAL if is_small else STRUCTURED, count)
