@@ -12,6 +12,7 @@ from . import (
     generate,
     latency,
     memory,
+    phases,
     proving,
     querying,
     reaction,
@@ -59,6 +60,10 @@ def _parser() -> argparse.ArgumentParser:
 
     read = commands.add_parser("read", help="time and memory to load files, against Kissat")
     read.add_argument("files", type=Path, nargs="+")
+
+    where = commands.add_parser("phases", help="where the wall time of `satctl submit` goes")
+    where.add_argument("files", type=Path, nargs="+")
+    where.add_argument("--seeds", type=int, default=3)
 
     peak = commands.add_parser("memory", help="peak memory of a search on one core, against Kissat")
     peak.add_argument("files", type=Path, nargs="+")
@@ -142,6 +147,8 @@ def main() -> int:
                 return solving.compare(given.folder, plan, given.out)
             case "read":
                 reading.compare(given.files)
+            case "phases":
+                phases.compare(given.files, given.seeds)
             case "memory":
                 memory.compare(given.files, given.limit)
             case "worth":

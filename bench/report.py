@@ -9,6 +9,7 @@ from statistics import fmean, geometric_mean
 from satd.protocol.text import printable
 
 from .runs import Run
+from .tables import markdown
 
 ByFile = dict[str, list[Run]]
 
@@ -57,34 +58,39 @@ def table(runs: list[Run]) -> str:
     solvers = _grouped(runs)
     own = solvers[runs[0].solver]
     titles = ["satd's PAR-2 ratio", "satd's time ratio", "satd's propagation ratio"]
-    rows = [["Solver", f"Solved of {len(own)}", "PAR-2 (s)", *titles], ["---"] * 6]
+    rows = [["Solver", f"Solved of {len(own)}", "PAR-2 (s)", *titles]]
     for name, files in solvers.items():
         solved = sum(fmean(run.is_solved for run in seeds) for seeds in files.values())
         ratios = ["-"] * len(titles) if files is own else _comparison(own, files)
         rows.append([name, f"{round(solved, 1):g}", f"{_par2(files):.0f}", *ratios])
-    return _markdown(rows)
+    return markdown(rows)
+
+
+def by_file(runs: list[Run]) -> str:
+    """Each solver's PAR-2 seconds, as means over the seeds."""
+    solvers = _grouped(runs)
+    rows = [["File", *solvers]]
+    for name in solvers[runs[0].solver]:
+        times = (fmean(run.par2 for run in files[name]) for files in solvers.values())
+        rows.append([printable(name), *(f"{seconds:.1f}" for seconds in times)])
+    return markdown(rows)
 
 
 def overheads(runs: list[Run]) -> str:
     """For satd: sums over all runs, and in brackets the worst run of a second or more."""
     rows = [["Solver", "CPU ratio", "Supervisor, of one core", "Splitting, of the CPU time"]]
-    rows.append(["---"] * 4)
     for name in dict.fromkeys(run.solver for run in runs if run.cpu_s):
         own = [run for run in runs if run.solver == name and run.cpu_s]
         ratio = sum(run.cpu_s for run in own) / sum(run.wall_s for run in own)
         shares = [_share(own, "supervisor_s", "wall_s"), _share(own, "split_s", "cpu_s")]
         rows.append([name, f"{ratio:.2f}", *shares])
-    return _markdown(rows)
+    return markdown(rows)
 
 
 def _share(runs: list[Run], part: str, whole: str) -> str:
     total = sum(getattr(run, part) for run in runs) / sum(getattr(run, whole) for run in runs)
     worst = max((getattr(r, part) / getattr(r, whole) for r in runs if r.wall_s >= 1), default=0)
     return f"{total:.1%} ({worst:.1%})"
-
-
-def _markdown(rows: list[list[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
 def _plot(runs: list[Run], path: Path) -> None:
@@ -103,7 +109,9 @@ def _plot(runs: list[Run], path: Path) -> None:
 
 
 def write_report(runs: list[Run], out: Path) -> int:
-    (out / "table.md").write_text(text := f"{table(runs)}\n{overheads(runs)}")
+    (out / "table.md").write_text(
+        text := f"{table(runs)}\n\n{overheads(runs)}\n\n{by_file(runs)}\n"
+    )
     print(f"\n{text}")
     if find_spec("matplotlib"):
         _plot(runs, out / "cactus.png")

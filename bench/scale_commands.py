@@ -6,7 +6,7 @@ from typing import Any
 
 from satd.client import values
 
-from . import clustering, scaling, supervising
+from . import clustering, papers, scaling, supervising
 
 _CORES = values.whole("cores")
 
@@ -23,7 +23,8 @@ def _supervise(given: argparse.Namespace) -> None:
 def add_to(commands: Any) -> None:
     scale = commands.add_parser("scale", help="simulated speed-ups on more cores than there are")
     scale.add_argument("files", type=Path, nargs="+", help="unsatisfiable, and hard")
-    scale.add_argument("--modes", nargs="+", choices=scaling.MODES, default=list(scaling.MODES))
+    modes = ["auto", *scaling.MODES]
+    scale.add_argument("--modes", nargs="+", choices=modes, default=modes)
     scale.add_argument("--actors", nargs="+", type=_CORES, default=[1, 2, 4, 8, 16, 32])
     help_text = "stop a run at so many times the work of one actor"
     scale.add_argument("--most-work", type=float, default=8, help=help_text)
@@ -31,6 +32,13 @@ def add_to(commands: Any) -> None:
     help_text = "runs found here are not repeated"
     scale.add_argument("--out", type=Path, default=Path("bench-scaling.jsonl"), help=help_text)
     scale.set_defaults(run=_scale)
+
+    repeat = commands.add_parser("papers", help="each paper's main comparison, on simulated cores")
+    repeat.add_argument("files", type=Path, nargs="+", help="unsatisfiable, and not too easy")
+    repeat.add_argument("--out", type=Path, default=Path("bench-papers.jsonl"), help=help_text)
+    help_text = "stop a run at so many times the ticks of one CDCL actor"
+    repeat.add_argument("--limit", type=float, default=1.5, help=help_text)
+    repeat.set_defaults(run=lambda given: papers.study(given.files, given.limit, given.out))
 
     supervise = commands.add_parser("supervise", help="the daemon's work for many actors")
     supervise.add_argument("file", type=Path, help="too hard to end in that time")

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 
 
-def row(cells: Iterable[object]) -> str:
+def _row(cells: Iterable[object]) -> str:
     return f"| {' | '.join(map(str, cells))} |"
 
 
 def markdown(rows: Sequence[Sequence[object]]) -> str:
     """The first row has the headings."""
     headings, *rest = rows
-    return "\n".join([row(headings), "|---" * len(headings) + "|", *map(row, rest)])
+    return "\n".join([_row(headings), "|---" * len(headings) + "|", *map(_row, rest)])

@@ -26,7 +26,7 @@ def test_the_table_counts_a_timeout_twice_and_leaves_quick_files_out_of_the_time
             Run("b", "peer", 0, 10, "UNSAT", 0.1, 100),
         ]
     )
-    assert text.endswith("| peer | 1 | 20 | 0.30 | 0.25 (1 files) | 3.00 (2 files) |\n")
+    assert text.endswith("| peer | 1 | 20 | 0.30 | 0.25 (1 files) | 3.00 (2 files) |")
 
 
 def test_unsat_against_a_model_is_wrong():
@@ -63,7 +63,7 @@ def test_overheads_are_sums_with_the_worst_long_run():
             Run("a", "peer", 0, 10, "SAT", 1, 0),
         ]
     )
-    assert text.endswith("--- |\n| satd | 2.00 | 3.0% (2.0%) | 5.0% (2.0%) |\n")
+    assert text.endswith("---|\n| satd | 2.00 | 3.0% (2.0%) | 5.0% (2.0%) |")
 
 
 def test_every_switch_of_the_worth_table_changes_an_option():

@@ -4,9 +4,12 @@ from dataclasses import asdict, replace
 
 import pytest
 
-from bench import scaling, supervising
+from bench import papers, scaling, simulated, supervising
 from bench.peers import BenchError
-from bench.scaling import Plan, Point
+from bench.scaling import Plan
+from bench.simulated import Point
+from satd.daemon.orders import job_options
+from satd.protocol.jobs import Submit
 from tests.conftest import EASY, HARD
 
 
@@ -45,3 +48,25 @@ def test_recorded_traffic_plays_back_to_its_end(capsys):
     supervising.compare(HARD, ["cube"], [2], ticks=20_000_000, rounds=1)
     share = re.search(r"\| cube \| 2 \| ([\d.]+)%", capsys.readouterr().out)
     assert float(share[1]) > 0
+
+
+def test_the_papers_table_counts_a_run_past_its_limit_twice(tmp_path, capsys):
+    ticks = {papers.LONE: 1000, "plain partitioning": 1600, "aimdT": 100}
+    record, setups = tmp_path / "runs.jsonl", dict(papers.SETUPS)
+    del setups["cubes"]
+    for name, setup in setups.items():
+        point = Point(EASY.name, name, setup.actors, True, ticks.get(name, 500), 0, 0, 0, 0)
+        simulated.append(record, point)
+    papers.study([EASY], 1.5, record)
+    printed = capsys.readouterr().out
+    assert "| plain partitioning | 8 | 6.00 | 1 of 1 | 1, 0 |" in printed
+    assert "| aimdT | a fixed limit | 4 | 5.00 |" in printed
+    assert simulated.load(record)[EASY.name, "cubes", 8].is_solved
+
+
+def test_each_paper_is_compared_with_something_else():
+    def options(name):
+        actors, preset, given = papers.SETUPS[name]
+        return job_options(Submit("f", options=given, preset=preset), actors)
+
+    assert all(options(method) != options(other) for _, method, other in papers.COMPARISONS)

@@ -80,7 +80,8 @@ def test_while_kernels_are_being_compiled_a_job_does_without_them(tmp_path, monk
         monkeypatch.setattr(kernel, "load", pytest.fail)
     for clauses in (formulas.pigeons(7, 6), formulas.three_sat(Random(2), 200)[:800]):
         cluster = Cluster(2, Random(1))
-        check_answer(clauses, cluster.run(tmp_path, clauses, formulas.HURRIED))
+        options = formulas.HURRIED | {"mode": "portfolio" if len(clauses) == 800 else "auto"}
+        check_answer(clauses, cluster.run(tmp_path, clauses, options))
         assert [done.files for _, done in cluster.sent(tasks.Preprocessed)] == [[]]
 
 

@@ -27,7 +27,7 @@ class _Odds(NamedTuple):
 
 _FOR_CUBES = _Odds(first_probe=0, probing=0.45, lead=12, overrun=10)
 _ODDS = {
-    STRUCTURED: _Odds(first_probe=150_000_000, probing=0.1, lead=4, overrun=4),
+    STRUCTURED: _Odds(first_probe=150_000_000, probing=0.1, lead=2, overrun=3),
     COMBINATORIAL: _FOR_CUBES,
     RANDOM: _FOR_CUBES,
 }
