@@ -1,13 +1,16 @@
 """Formulas that need no download.
 
 `solve/` is to be solved, `cube/` is for cube and conquer, and `read/` has sizes ten times apart.
+`walk/` and `unseen/` check the automatic mode, so no rule may be tuned on them.
 """
 
 from collections.abc import Iterator
 from itertools import combinations, product
 from pathlib import Path
 from random import Random
+from typing import Any
 
+from . import uniform
 from .waerden import palindromic, plain
 
 Clauses = list[list[int]]
@@ -79,6 +82,17 @@ def commuting(bits: int) -> Clauses:
     return [*circuit.clauses, differences]
 
 
+def _uniform(length: int, variables: int, ratio: float) -> Clauses:
+    return uniform.uniform(uniform.Shape(length, variables, ratio), seed=1).tolist()
+
+
+def _by_cnfgen(arguments: str) -> Clauses:
+    from cnfgen.clitools import cnfgen
+
+    formula: Any = cnfgen(["cnfgen", *arguments.split()], mode="formula")
+    return list(map(list, formula.clauses()))
+
+
 _FORMULAS = {
     **{f"solve/random-250-{seed}": (random_3sat, 250, seed) for seed in range(3)},
     **{f"solve/colouring-130-{seed}": (colouring, 130, seed) for seed in range(3)},
@@ -90,6 +104,22 @@ _FORMULAS = {
     "cube/palindromic-3-20-389": (palindromic, 3, 20, 389),
     "cube/palindromic-3-21-405": (palindromic, 3, 21, 405),
     "cube/palindromic-4-10-329": (palindromic, 4, 10, 329),
+    "unseen/colouring-160": (colouring, 160, 7),
+    "unseen/commuting-8": (commuting, 8),
+    "unseen/factoring-prime": (factoring, 2**37 - 25, 20),
+    "unseen/clique-colouring": (_by_cnfgen, "cliquecoloring 9 6 5"),
+    "unseen/matching": (_by_cnfgen, "parity 13"),
+    "unseen/ordering": (_by_cnfgen, "op 60"),
+    "unseen/pebbling": (_by_cnfgen, "peb pyramid 30 -T xor 3"),
+    "unseen/pigeons": (_by_cnfgen, "rphp 6 12 5"),
+    "unseen/stones": (_by_cnfgen, "stone 8 pyramid 5"),
+    "unseen/tseitin": (_by_cnfgen, "tseitin first grid 8 14"),
+    "unseen/random-3sat": (_uniform, 3, 280, 4.4),
+    "unseen/random-4sat": (_uniform, 4, 90, 10.3),
+    "walk/3sat-200000": (_uniform, 3, 200_000, 4.1),
+    "walk/3sat-30000": (_uniform, 3, 30_000, 4.17),
+    "walk/5sat-50000": (_uniform, 5, 50_000, 18.5),
+    "walk/7sat-10000": (_uniform, 7, 10_000, 64),
     "read/circuit-1x": (commuting, 100),
     "read/circuit-10x": (commuting, 316),
     "read/random-1x": (random_3sat, 100_000, 0),

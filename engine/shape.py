@@ -10,6 +10,7 @@ _FEW_BINARIES = 0.1  # Of all clauses. Gates and at-most-one constraints make ma
 _FEW_VARIABLES = 1000  # With more, few short clauses mostly mean a simplified application.
 _FEW_TWINS = 0.05  # Parity and multiplexer gates make many.
 _COIN_SPREAD = 0.7, 1.5
+_ODD_MULTIPLIER = 0x1E3779B97F4A7C15
 _WINDOWS, _WINDOW = 64, 16_384  # A large formula is judged by so many stretches of numbers.
 
 
@@ -32,11 +33,15 @@ def _are_tossed(literals: Numbers, groups: NDArray[np.integer]) -> bool:
 
 
 def _twin_share(clauses: Numbers, ends: NDArray[np.intp]) -> float:
-    """The clauses that have the same variables as an earlier one, by a hash."""
-    mixed = np.abs(clauses).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    mixed ^= mixed >> np.uint64(29)
-    hashes = np.sort(np.diff(np.cumsum(mixed * mixed)[ends], prepend=np.uint64(0)))
-    return int(np.count_nonzero(hashes[1:] == hashes[:-1])) / len(ends)
+    """The clauses that have the variables of another, and are not just its negation."""
+
+    def kinds(terms: NDArray[np.int64]) -> int:
+        sums = np.sort(np.abs(np.diff(np.cumsum(terms)[ends], prepend=0)))
+        return int(np.count_nonzero(np.diff(sums)))
+
+    scrambled = np.abs(clauses).astype(np.int64) * _ODD_MULTIPLIER
+    hashes = np.square(scrambled ^ scrambled >> 29)
+    return (kinds(hashes * np.sign(clauses)) - kinds(hashes)) / len(ends)
 
 
 def shape_of(numbers: Numbers) -> Shape:
@@ -45,12 +50,12 @@ def shape_of(numbers: Numbers) -> Shape:
     ends = np.flatnonzero(clauses == 0)
     sizes = np.diff(ends, prepend=-1) - 1
     count = round(len(ends) * len(numbers) / max(len(clauses), 1))
-    if not sizes.any() or np.count_nonzero(sizes <= 2) > _FEW_BINARIES * len(sizes):
+    is_short = not sizes.any() or np.count_nonzero(sizes <= 2) > _FEW_BINARIES * len(sizes)
+    if is_short or _twin_share(clauses, ends) > _FEW_TWINS:
         return Shape(STRUCTURED, count)
     literals = clauses[clauses != 0]
     by_variable, by_clause = np.abs(literals), np.repeat(np.arange(len(sizes)), sizes)
-    is_tossed = _are_tossed(literals, by_variable) and _are_tossed(literals, by_clause)
-    if is_tossed and _twin_share(clauses, ends) < _FEW_TWINS:
+    if _are_tossed(literals, by_variable) and _are_tossed(literals, by_clause):
         return Shape(RANDOM, count)
     is_small = np.count_nonzero(np.bincount(by_variable)) <= _FEW_VARIABLES
     return Shape(COMBINATORIAL if is_small else STRUCTURED, count)

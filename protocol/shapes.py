@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 STRUCTURED = "structured"  # Any other, as circuits and most applications are.
-COMBINATORIAL = "combinatorial"  # Few short clauses, and few variables.
-RANDOM = "random"  # Few short clauses, signs like coin tosses, and no parity gates.
+COMBINATORIAL = "combinatorial"  # Few short clauses, no gates, and few variables.
+RANDOM = "random"  # Few short clauses, no gates, and signs like coin tosses.
 
 
 class Shape(NamedTuple):

@@ -35,7 +35,9 @@ def test_a_large_formula_is_judged_by_all_its_parts():
 
 @pytest.mark.parametrize("sizes", [(3, 9, 77), (4, 7, 109), (5, 5, 178)], ids=str)
 def test_progressions_are_combinatorial_also_where_their_signs_are_balanced(sizes):
-    assert shape(waerden.plain(*sizes)).kind == COMBINATORIAL
+    clauses, flips = waerden.plain(*sizes), Random(1).choices((1, -1), k=200)
+    assert shape(clauses).kind == COMBINATORIAL
+    assert shape([[x * flips[abs(x)] for x in each] for each in clauses]).kind != STRUCTURED
 
 
 def test_gates_and_many_variables_mean_an_application():
@@ -43,8 +45,8 @@ def test_gates_and_many_variables_mean_an_application():
     for clauses in (formulas.miter(rng, 200), formulas.colouring(rng, 50)):
         assert shape(clauses).kind == STRUCTURED
     signs = [(1, 1, 1), (1, -1, -1)]  # Half of a parity gate, so that they look tossed.
-    twins = [(row * sign).tolist() for row in drawn(3, 3000, 1) for sign in signs]
-    assert shape(twins).kind == STRUCTURED
+    twins = [(row * sign).tolist() for row in drawn(3, 300, 1) for sign in signs]
+    assert shape(twins).kind == shape(np.abs(drawn(3, 3000, 4)).tolist()).kind == STRUCTURED
 
 
 @pytest.mark.parametrize("clauses", [[], [[]], [[1]], [list(range(1, 2_000_000))]], ids=len)

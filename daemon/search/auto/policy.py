@@ -44,7 +44,7 @@ MOST_IN_PORTFOLIO = 8  # Further cores gain more in a tree.
 
 _SHAPES = {
     STRUCTURED: "the formula is shaped like an application",
-    COMBINATORIAL: "the formula looks combinatorial, and cubes are yet to be sampled",
+    COMBINATORIAL: "the formula looks combinatorial, but no sample speaks for cubes yet",
     RANDOM: "the formula looks random",
 }
 _STALLED = Choice("portfolio beside a walk", "the walk has stopped gaining")
