@@ -107,6 +107,7 @@ def _options() -> int:
         print(f"{name}: {meaning}\n{spelt(values)}")
     for mode, values in MODE_DEFAULTS.items():
         print(f"\nUnder `--mode {mode}` these defaults differ:\n{spelt(values)}")
+    print("\nThe cubes and walkers that auto starts have those of their modes.")
     return 0
 
 

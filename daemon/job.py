@@ -17,9 +17,10 @@ from .fleet import Fleet
 from .guard import Guard
 from .journal import Journal
 from .keeper import Keeper
+from .parties import most_cores
 from .record import Outcome, Record
 from .repeatable import RepeatableRun
-from .run import Run, most_cores
+from .run import Run
 from .scheduler import Claim, turn_of
 from .spool import Spool
 from .store import Store, StoreError

@@ -12,8 +12,9 @@ from ..protocol.jobs import Stats
 from ..protocol.wire import Message
 from .checkpoint import Checkpoint
 from .lockstep import Lockstep
+from .parties import Cores, Owner
 from .record import Record
-from .run import Cores, Owner, Run
+from .run import Run
 from .search.flow import stretch_for
 
 _OF_PROVING = ("cpu_s", "proof_s")

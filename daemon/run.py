@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Protocol
 
 from ..protocol import tasks
 from ..protocol.jobs import DONE, FAILED, Answers, Stats
 from ..protocol.shapes import Shape
-from ..protocol.text import cause_of, count
+from ..protocol.text import count
 from ..protocol.views import Core
 from ..protocol.wire import Message
-from .answers import MOST_BYTES, AnswerFile
+from . import findings
 from .budgets import ConflictBudget
 from .checkpoint import Base, Checkpoint
 from .chronicle import Recorder
 from .orders import Orders
+from .parties import Cores, Owner, most_cores
 from .preparation import Preparation
 from .record import Outcome, Record, failure, unknown
 from .search import events
@@ -26,30 +26,6 @@ from .search.choice import strategy_for
 from .search.tree import Part
 from .snapshots import Snapshots
 from .tally import Tally
-
-
-class Owner(Protocol):
-    def on_base(self, base: Base) -> None: ...
-    def on_choice(self, text: str) -> None: ...
-    def on_refuted(self) -> None: ...
-    def on_proof_activity(self, activity: str) -> None: ...
-    def note(self, text: str) -> None: ...
-    def end(self, outcome: Outcome) -> None: ...
-
-
-class Cores(Protocol):
-    @property
-    def cores(self) -> int: ...
-    @property
-    def most(self) -> int: ...
-    def is_remote(self, core: int) -> bool: ...
-    def send(self, core: int, *messages: Message) -> None: ...
-    def give_back(self, core: int, patiently: bool) -> None: ...
-
-
-def most_cores(record: Record, pool: Cores) -> int:
-    wanted = record.request.cores or pool.most
-    return wanted if record.request.deterministic else min(wanted, pool.most)
 
 
 def _outline_of(base: Base | None) -> tuple[int, Shape]:
@@ -198,7 +174,7 @@ class Run:
                 evidence = {"request": vars(self._request), "order": order and vars(order)}
                 self._owner.end(Outcome(FAILED, reason=message.reason, evidence=evidence))
             case tasks.Proved():
-                self._owner.end(self._refutation())
+                self._owner.end(findings.refutation(self._record, self._strategy.core))
             case tasks.Found() if not self._record.has_ended:  # A late refutation rests on them.
                 self._tell(events.Heard(core, message))
             case _ if core in self.leaving:
@@ -365,10 +341,11 @@ class Run:
                 case events.AnswerUnsat():
                     self._on_refuted()
                 case events.Publish() if not self._record.has_ended:
-                    self._publish(command)
-                case events.Finish(answer, is_complete, reason):
-                    ending = self._refutation() if answer == "UNSAT" else Outcome(DONE, answer)
-                    self._owner.end(replace(ending, is_complete=is_complete, reason=reason))
+                    project = self._writer.project
+                    if outcome := findings.publish(self._record, self._folder, command, project):
+                        self._owner.end(outcome)
+                case events.Finish():
+                    self._owner.end(findings.ending(self._record, command, self._strategy.core))
                 case _ if self.is_stopped:
                     pass
                 case events.Advise(core, advice):
@@ -382,25 +359,9 @@ class Run:
                         self._send(core, tasks.Allow(budget.join(core, len(self.cores))))
                     self._order(core, self._writer.search(command))
 
-    def _publish(self, fresh: events.Publish) -> None:
-        parts = (fresh.models, self._writer.project, fresh.queries or None, fresh.cores or None)
-        try:
-            size = AnswerFile(self._folder).append(Answers(self._record.variables, *parts))
-        except OSError as error:
-            self._owner.end(failure(tasks.Failed(0, cause_of(error), "disk"), self._folder.parent))
-            return
-        if size >= MOST_BYTES:
-            self._owner.end(Outcome(DONE, "UNKNOWN", "its answers reached satd's limit of 1 GiB"))
-
-    def _refutation(self) -> Outcome:
-        """Its core keeps the order of the assumptions."""
-        given, needed = self._request.assume, self._strategy.core
-        core = None if given is None else [x for x in dict.fromkeys(given) if x in needed]
-        return Outcome(DONE, "UNSAT", core=core)
-
     def _on_refuted(self) -> None:
         if not self.is_proving:
-            self._owner.end(self._refutation())
+            self._owner.end(findings.refutation(self._record, self._strategy.core))
             return
         self.base = self.base or self._preparation.raw
         self._orders.clear()

@@ -127,7 +127,7 @@ _SIMPLIFYING = {
 _TREE = {
     "mode": Option(
         "auto",
-        "How cores work together, as `--mode`; auto is the portfolio",
+        "How cores work together, as `--mode`; auto chooses by the formula and by probes",
         choices=("auto", "tree", "portfolio", "cube", "walk"),
     ),
     "partitioning": Option(
