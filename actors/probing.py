@@ -52,6 +52,7 @@ class _Probe:
             round((self._options["cube_count"] / _FIRST_PARTS) ** (1 / _LATER_CUTS)), 2
         )
         self._paths, self._total = 0, 0.0  # The paths begun, and the sum of their estimates.
+        self._cutting = 0.0  # Lookahead's part of that.
         self._needed: list[float] = []
         meter.follow(self._node.solver.state.counters)
 
@@ -65,12 +66,13 @@ class _Probe:
         except SolvedError as solved:
             if solved.answer is Answer.SAT:
                 return self._looker.result(solved.answer)
-            self._total, self._needed = 0, []
+            self._total, self._cutting, self._needed = 0, 0, []
         return self._estimate(is_final=True)
 
     def _estimate(self, is_final: bool = False) -> tasks.Probed:
         needed = fmean(self._needed) if self._needed else 1.0
-        return tasks.Probed(self._total / max(self._paths, 1), needed, is_final)
+        cutting = self._cutting / max(self._total, 1)
+        return tasks.Probed(self._total / max(self._paths, 1), needed, cutting, is_final)
 
     def _follow(self, cube: list[int], weight: float) -> _Steps[None]:
         """A cube that reaches its limit is cut again, as it would be in earnest."""
@@ -93,6 +95,7 @@ class _Probe:
             cost, spent = cost_of(counters) - spent + CALL_TICKS, cost_of(counters)
             self._meter.charge(cost)
             self._total += weight * cost
+            self._cutting += weight * cost
             yield None
         leaves = (each for each in cuber.root.preorder() if not (each.children or each.is_closed))
         return [cube + leaf.path() for leaf in leaves]

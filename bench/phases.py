@@ -3,7 +3,7 @@
 import json
 import subprocess
 import time
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 from statistics import median
 
@@ -26,7 +26,7 @@ def _phases(plain: Path, seed: int, env: dict[str, str]) -> list[float]:
     if ended.returncode not in (10, 20):
         raise BenchError(ended.stderr.strip())
     story = fetch_story(Home(env["SATD_HOME"]), json.loads(ended.stdout)["job"])
-    spent = Counter[str]()
+    spent = defaultdict[str, float](float)
     for begin, end, activity, _ in (span for lane in story.lanes for span in lane.spans):
         spent[str(activity)] += float(end or 0) - float(begin or 0)
     inside, before = story.report.stats["wall_s"], [spent[name] for name in _ACTIVITIES[:-1]]

@@ -379,11 +379,13 @@ class Bequeathed(Message):
 class Probed(Message):
     """The work that cubes would take in all, as far as a probe can tell yet.
 
-    `needed` is the mean share of a cube's decisions that its refutation rests on.
+    `needed` is the mean share of a cube's decisions that its refutation rests on, and `cutting`
+    the share of the work that is lookahead's.
     """
 
     work: float
     needed: float
+    cutting: float
     is_final: bool
 
 

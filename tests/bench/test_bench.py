@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from bench import generate, proving, report, runs, solving, worth
+from bench import generate, phases, proving, report, runs, solving, worth
 from bench.peers import BenchError
 from bench.runs import Run
 from satd.protocol.options import resolve
@@ -64,6 +64,12 @@ def test_overheads_are_sums_with_the_worst_long_run():
         ]
     )
     assert text.endswith("---|\n| satd | 2.00 | 3.0% (2.0%) | 5.0% (2.0%) |")
+
+
+def test_the_phases_of_a_job_add_up_to_its_time(capsys):
+    phases.compare([ROOT / "examples/pigeons6.cnf"], seeds=1)
+    total, *parts = map(float, capsys.readouterr().out.splitlines()[-1].split("|")[2:-1])
+    assert total == pytest.approx(sum(parts), abs=0.03) and len(parts) == 4
 
 
 def test_every_switch_of_the_worth_table_changes_an_option():

@@ -203,6 +203,17 @@ def test_a_home_of_format_1_opens_whole(satctl):
     assert satctl.client.status(limited.job).stats["restored"] > limited.stats["restored"]
 
 
+def test_a_home_with_a_plan_of_auto_opens_whole(satctl):
+    """Its checkpoint has format 6. The archive must never be made again."""
+    unpack_home(satctl, 7)
+    before = satctl.client.status(1).stats
+    satctl.client.resume(1, time_limit=10**6)
+    info = satctl.client.wait(1)
+    assert (info.answer, info.warnings) == ("UNSAT", [])
+    assert 0 < before["cubes_done"] < info.stats["cubes_done"] == before["cubes"]
+    assert "<b>tree of cubes</b>" in satctl("report", 1).stdout
+
+
 def test_a_home_with_simplified_bases_opens_whole(satctl):
     """Its store and its checkpoints have format 2. The archive must never be made again."""
     unpack_home(satctl, 3)

@@ -23,11 +23,11 @@ def hurry(monkeypatch):
     """Gives a function that draws the rules' constants, and the options of a run."""
     monkeypatch.setattr(meter, "_REPORT_EVERY", 0)
     monkeypatch.setattr(meter, "_REPORT_TICKS", 20_000)
-    monkeypatch.setattr(policy, "_LEAST_NEEDED", 0.01)
+    monkeypatch.setattr(policy, "_LEAST_NEEDED", 0)
     monkeypatch.setattr(policy, "_PATIENT_FLIPS", 0)
 
     def draw(rng):
-        odds = policy._Odds(0, 0.9, 10**6, rng.choice((0.02, 0.1, 10)))
+        odds = policy._Odds(0, 0.9, 1, 10**6, rng.choice((0.02, 0.1, 10)))
         monkeypatch.setattr(policy, "_ODDS", dict.fromkeys(policy._ODDS, odds))
         monkeypatch.setattr(policy, "_MOST_ASIDE", 0.99)
         monkeypatch.setattr(policy, "_HEDGE", 0.005)

@@ -38,8 +38,8 @@ class Job:
     def work(self, work, flips=0, broken=None):
         return self.tell(events.Worked(0, int(work), flips, broken))
 
-    def probe(self, work, needed=1.0, is_final=True):
-        return self.tell(events.Heard(0, tasks.Probed(work, needed, is_final)))
+    def probe(self, work, needed=1.0, cutting=0.1, is_final=True):
+        return self.tell(events.Heard(0, tasks.Probed(work, needed, cutting, is_final)))
 
     @property
     def crews(self):
@@ -74,9 +74,10 @@ def test_an_application_is_probed_late_and_only_while_there_is_hope():
     assert Job(STRUCTURED, 2, clauses=10**6).work(BILLION).on_the_side == []
 
 
-def test_cubes_whose_decisions_hardly_matter_never_start():
-    job = Job(COMBINATORIAL, 2).probe(1, needed=0.5).work(100 * BILLION)
-    assert job.crews == {"node": 2} and "few of their decisions" in job.strategy.choice.reason
+def test_cubes_never_start_if_their_decisions_hardly_matter_or_the_sample_met_only_easy_ones():
+    for job in (Job(COMBINATORIAL, 2).probe(1, needed=0.5), Job(STRUCTURED, 2).probe(1, cutting=1)):
+        assert job.work(100 * BILLION).crews == {"node": 2}
+        assert "would not divide" in job.strategy.choice.reason
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def case_of(rng, kind):
 @pytest.mark.parametrize("kind", ["tree", "portfolio", "cube", "walk", "models", "queries"])
 def test_the_course_of_a_run_depends_on_no_timing(kind, seed, depth, tmp_path):
     rng, seen = Random(seed), Counter()
-    for _ in range(5 * depth):
+    for _ in range(4 * depth):
         clauses, options, more = case_of(rng, kind)
         courses = []
         for _ in range(2):

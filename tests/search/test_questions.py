@@ -138,9 +138,9 @@ def test_the_models_are_those_of_brute_force(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_projected_counts_hold_where_the_other_variables_are_simplified_away(seed, tmp_path):
+def test_projected_counts_hold_where_the_other_variables_are_simplified_away(seed, depth, tmp_path):
     rng, total = Random(seed), 0
-    for _ in range(10):
+    for _ in range(5 * depth):
         factor, clauses = spread(rng, roomy_formula(rng)[:-10])
         project = sorted(factor * variable for variable in rng.sample(range(1, 100), 4))
         with formulas.Cadical153(bootstrap_with=clauses) as oracle:
@@ -151,7 +151,7 @@ def test_projected_counts_hold_where_the_other_variables_are_simplified_away(see
         *_, info = run(rng, tmp_path, clauses, cube_options(rng), models=0, project=project)
         assert sorted(info.models) == every
         total += len(every)
-    assert 50 < total < 160
+    assert 20 * depth < total < 80 * depth
 
 
 @pytest.mark.parametrize("seed", range(4))

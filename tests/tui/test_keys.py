@@ -107,6 +107,15 @@ async def test_cubes_show_their_count_their_tree_and_the_time_left(satctl):
 
 
 @in_a_loop
+async def test_auto_shows_what_it_chose_and_why(satctl):
+    job = satctl.start(2).submit(waerden.plain(3, 12, 135))
+    async with watching(satctl, job, LARGE) as user:
+        await user.sees("as a tree of cubes", "since a sample put it at")
+        await user.press("7")
+        await user.sees("auto chose a portfolio, since the formula looks combinatorial")
+
+
+@in_a_loop
 async def test_a_walk_shows_its_flips_and_its_fewest_unsatisfied_clauses(satctl):
     job = satctl.start(2).submit(HARD, mode="walk")
     async with watching(satctl, job, LARGE) as user:

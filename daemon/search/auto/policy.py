@@ -21,13 +21,14 @@ CUBING, HEDGING = "cubing", "hedging"
 class _Odds(NamedTuple):
     first_probe: int  # The work before the probe starts,
     probing: float  # and its share of all work from then on.
+    most_cutting: float  # With more of a sample's work in lookahead, it has missed the hard cubes.
     lead: float  # Cubes start once they would take at most this times the work so far,
     overrun: float  # and lose cores once they have taken this times as long as they should.
 
 
-_FOR_CUBES = _Odds(first_probe=0, probing=0.45, lead=12, overrun=10)
+_FOR_CUBES = _Odds(first_probe=0, probing=0.45, most_cutting=1, lead=12, overrun=10)
 _ODDS = {
-    STRUCTURED: _Odds(first_probe=150_000_000, probing=0.1, lead=2, overrun=3),
+    STRUCTURED: _Odds(first_probe=150_000_000, probing=0.1, most_cutting=0.25, lead=2, overrun=3),
     COMBINATORIAL: _FOR_CUBES,
     RANDOM: _FOR_CUBES,
 }
@@ -41,7 +42,6 @@ _PATIENT_FLIPS = 5000  # Per clause, before a walk may count as stalled,
 _STALLED_AFTER = 4  # which it is at this times the flips of its last gain.
 _CORES_PER_HEDGE, _FEWEST_FOR_HEDGE = 8, 4
 MOST_IN_PORTFOLIO = 8  # Further cores gain more in a tree.
-
 _SHAPES = {
     STRUCTURED: "the formula is shaped like an application",
     COMBINATORIAL: "the formula looks combinatorial, but no sample speaks for cubes yet",
@@ -49,7 +49,7 @@ _SHAPES = {
 }
 _STALLED = Choice("portfolio beside a walk", "the walk has stopped gaining")
 _HEDGING = Choice("tree of cubes beside a portfolio", "the cubes far outlast their estimate")
-_NO_CUBES = Choice("portfolio", "a sample of cubes needed few of their decisions")
+_NO_CUBES = Choice("portfolio", "a sample shows that cubes would not divide the work")
 _STUCK = Choice("portfolio", "a walk cannot satisfy the formula's units")
 _LIMITED = Choice("portfolio", "the job has a limit on its conflicts")
 TREE = Choice("tree", f"{_SHAPES[STRUCTURED]}, and the cores are too many for a portfolio")
@@ -77,7 +77,7 @@ class Evidence:
     gained_at: int = 0  # and the flips until then.
     is_stuck: bool = False  # No walk can find a model.
     estimate: float = 0.0  # Of all the cubes' work.
-    needed: float | None = None  # As in tasks.Probed, once the probe has ended.
+    is_divisible: bool | None = None  # By the probe, once it has ended.
     cubing_since: int = 0
 
 
@@ -106,8 +106,8 @@ class Policy:
             return {WALKING: first, STALLED: _STALLED, HEDGING: _HEDGING}[known.stage]
         if self._counts_conflicts or known.is_stuck:
             return _STUCK if known.is_stuck else _LIMITED
-        is_refused = known.needed is not None and known.needed < _LEAST_NEEDED
-        return _NO_CUBES if is_refused else Choice("portfolio", _SHAPES[self._shape.kind])
+        first = Choice("portfolio", _SHAPES[self._shape.kind])
+        return _NO_CUBES if known.is_divisible is False else first
 
     def note_work(self, work: int, flips: int, broken: float | None) -> None:
         known = self.evidence
@@ -117,8 +117,9 @@ class Policy:
         self._move_on()
 
     def note_probe(self, news: Probed) -> None:
-        if (known := self.evidence).needed is None:
-            known.estimate, known.needed = news.work, news.needed if news.is_final else None
+        if (known := self.evidence).is_divisible is None:
+            is_divisible = news.needed >= _LEAST_NEEDED and news.cutting <= self._odds.most_cutting
+            known.estimate, known.is_divisible = news.work, is_divisible if news.is_final else None
             self._move_on()
 
     def note_stuck(self) -> None:
@@ -156,7 +157,7 @@ class Policy:
 
     def _is_worth_probing(self) -> bool:
         known, odds = self.evidence, self._odds
-        is_due = known.needed is None and known.work >= odds.first_probe
+        is_due = known.is_divisible is None and known.work >= odds.first_probe
         is_hopeful = known.estimate <= _HOPEFUL * odds.lead * known.work
         return is_due and is_hopeful and self._shape.clauses <= _MOST_PROBED
 
@@ -165,7 +166,7 @@ class Policy:
         if self.has_cubes:
             allowed = odds.overrun * max(known.estimate, known.cubing_since)
             known.stage = HEDGING if known.work - known.cubing_since > allowed else CUBING
-        elif (known.needed or 0) >= _LEAST_NEEDED and known.estimate <= odds.lead * known.work:
+        elif known.is_divisible and known.estimate <= odds.lead * known.work:
             known.stage, known.cubing_since = CUBING, known.work
         elif known.stage == WALKING:
             patience = max(_PATIENT_FLIPS * self._shape.clauses, _STALLED_AFTER * known.gained_at)
