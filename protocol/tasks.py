@@ -30,7 +30,7 @@ WALKER_NODE = -1  # That of a walker's snapshot.
 def dialect() -> str:
     """It changes when an upgrade changes what a daemon and its actors must agree on."""
     folder = Path(__file__).parent
-    names = ("tasks", "records", "cubes", "options", "ledger", "relay", "wire")
+    names = ("tasks", "records", "cubes", "options", "ledger", "relay", "shapes", "wire")
     sources = (folder / f"{name}.py" for name in names)
     return str(zlib.crc32(b"".join(source.read_bytes() for source in sources)))
 

@@ -207,7 +207,7 @@ def test_a_home_with_a_plan_of_auto_opens_whole(satctl):
     """Its checkpoint has format 6. The archive must never be made again."""
     unpack_home(satctl, 7)
     before = satctl.client.status(1).stats
-    satctl.client.resume(1, time_limit=10**6)
+    satctl.client.resume(1)
     info = satctl.client.wait(1)
     assert (info.answer, info.warnings) == ("UNSAT", [])
     assert 0 < before["cubes_done"] < info.stats["cubes_done"] == before["cubes"]
