@@ -54,7 +54,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=values.whole("seed"), default=0, metavar="N", help=help_text)
     help_text = "take the same course whenever file, options, seed and --cores are the same"
     add("--deterministic", action="store_true", help=help_text)
-    help_text = "auto (default) chooses among portfolio, tree, cube and walk, which cannot refute"
+    help_text = "portfolio, tree, cube, walk (never refutes), or auto to choose (default)"
     add("--mode", choices=OPTIONS["mode"].choices, metavar="MODE", help=help_text)
     _add_settings(parser)
 
