@@ -55,7 +55,7 @@ def test_the_papers_table_counts_a_run_past_its_limit_twice(tmp_path, capsys):
     record, setups = tmp_path / "runs.jsonl", dict(papers.SETUPS)
     del setups["cubes"]
     for name, setup in setups.items():
-        point = Point(EASY.name, name, setup.actors, True, ticks.get(name, 500), 0, 0, 0, 0)
+        point = Point(EASY.name, name, setup.actors, True, ticks.get(name, 500) * 10**9, 0, 0, 0, 0)
         simulated.append(record, point)
     papers.study([EASY], 1.5, record)
     printed = capsys.readouterr().out
