@@ -12,6 +12,7 @@ from ..protocol.presets import MODE_DEFAULTS, Settings, preset_settings
 from ..protocol.shapes import Shape
 from .checkpoint import Base
 from .search.auto import preparing
+from .search.choice import is_automatic
 from .search.events import SetAside, Solve, Split, Walk
 from .search.tree import Node, PartitionTree
 from .search.variety import variant
@@ -70,6 +71,7 @@ class Orders:
     def __init__(self, job: int, request: Submit, cores: int, folder: Path) -> None:
         self._job, self._request, self._cores, self._folder = job, request, cores, str(folder)
         self.options = job_options(request, cores)
+        self._is_automatic = is_automatic(self.options)
         self._searches, self._tasks = count(), count(1)
         self.base: Base | None = None
         self.logs_proof = logs_proof(request)
@@ -99,10 +101,6 @@ class Orders:
     def wants_one_model(self) -> bool:
         """So that any solver's first one answers the job."""
         return self.kind in (tasks.NODE, tasks.CUBES)
-
-    @property
-    def _is_automatic(self) -> bool:
-        return self.options["mode"] == "auto" and not self.options["walkers"]
 
     def _shaped(self) -> Settings:
         """How the base is made for the methods that auto will run on it."""

@@ -15,6 +15,11 @@ from .strategy import Strategy
 from .walk import WalkSearch
 
 
+def is_automatic(options: dict[str, Value]) -> bool:
+    """With `walkers`, the user has divided the cores already."""
+    return options["mode"] == "auto" and not options["walkers"]
+
+
 def strategy_for(
     job: int,
     request: Submit,
@@ -34,7 +39,7 @@ def strategy_for(
         return CubeSearch(job, options, saved, request, cores)
     if options["mode"] == "walk":
         return WalkSearch(job, options, saved)
-    if options["mode"] != "auto" or options["walkers"]:
+    if not is_automatic(options):
         return TreeSearch(job, options, cores, saved)
     if _is_for_a_tree(options, shape, cores, saved):
         return AutoTree(job, options, cores, saved)

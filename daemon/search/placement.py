@@ -9,12 +9,13 @@ It looks only at the nodes that it is told of, so an event costs the same on any
 """
 
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import islice
 
 from ...protocol.options import Value
 from ...protocol.tasks import Bequeath, LimitConflicts, TakeRole
 from .events import Advise, Command, Solve, Split
 from .tree import MAX_DEPTH, Node, NodeQueue, PartitionTree
+from .variety import free_rank
 
 _MOST_COMPARED = 8
 
@@ -89,8 +90,7 @@ class Placement:
         return 1 if node.parent else self._at_root
 
     def _free_rank(self, node: Node) -> int:
-        taken = self._solvers.get(node, {})
-        return next(rank for rank in count() if rank not in taken)
+        return free_rank(self._solvers.get(node, {}))
 
     def _can_split(self, node: Node) -> bool:
         return self._fanout > 0 and not node.children and node.depth < MAX_DEPTH

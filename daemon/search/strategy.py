@@ -11,6 +11,7 @@ from .events import Advise, Command, Solve
 from .exchange import Exchange
 from .saved import SavedSearch, grow_tree, open_nodes
 from .tree import PartitionTree
+from .variety import free_rank
 from .walkers import Walkers
 
 
@@ -176,7 +177,7 @@ class AtTheRoot(Strategy):
         return max(self._ranks, key=self._ranks.__getitem__)
 
     def _join(self, core: int, is_varied: bool = True, kind: str | None = None) -> list[Command]:
-        self._ranks[core] = min(set(range(len(self._ranks) + 1)).difference(self._ranks.values()))
+        self._ranks[core] = free_rank(set(self._ranks.values()))
         return self._start(Solve(core, self.tree.root, self._ranks[core] * is_varied, None, kind))
 
     def _leave(self, core: int) -> None:

@@ -1,5 +1,8 @@
 """How solvers differ, besides their seeds. The first on the root has the job's own options."""
 
+from collections.abc import Container
+from itertools import count
+
 from ...protocol.presets import Settings
 
 _FOCUSED: Settings = {"restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0}
@@ -14,6 +17,10 @@ _BY_RANK: tuple[Settings, ...] = (
     {"phase": "random", "clean_interval": 2000, "vivify_effort": 0.5},
     {"restarts": "luby", "luby_decay": 0.99, "phase": "random"},
 )
+
+
+def free_rank(taken: Container[int]) -> int:
+    return next(rank for rank in count() if rank not in taken)
 
 
 def variant(options: Settings, depth: int, rank: int) -> Settings:

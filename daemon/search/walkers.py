@@ -1,10 +1,9 @@
 """The cores of a job that walk, whether all do or some beside those that search by CDCL."""
 
-from itertools import count
-
 from ...protocol import tasks
 from .events import Walk
 from .saved import SavedSearch
+from .variety import free_rank
 
 
 class Walkers:
@@ -17,7 +16,7 @@ class Walkers:
         self._snapshots = {rank: file for node, rank, file in solvers if node == tasks.WALKER_NODE}
 
     def join(self, core: int) -> Walk:
-        self.ranks[core] = next(rank for rank in count() if rank not in self.ranks.values())
+        self.ranks[core] = free_rank(set(self.ranks.values()))
         return self.order_for(core)
 
     def order_for(self, core: int) -> Walk:

@@ -1,7 +1,6 @@
 """The strategies that carry out the automatic mode's plans."""
 
 from dataclasses import replace
-from itertools import count
 
 from ....protocol.jobs import Submit
 from ....protocol.options import Value
@@ -12,6 +11,7 @@ from ..cubes import CubeSearch
 from ..events import Command, Solve
 from ..partition import TreeSearch
 from ..saved import SavedSearch
+from ..variety import free_rank
 from .policy import MOST_IN_PORTFOLIO, TREE, Evidence, Policy
 
 
@@ -122,8 +122,7 @@ class AutoSearch(CubeSearch):
         if kind == CUBES:
             self._exchange.flow.start_over(core)
             return self._react(events.CoreGranted(core))
-        taken = set(self._whole.values())
-        self._whole[core] = rank = next(rank for rank in count() if rank not in taken)
+        self._whole[core] = rank = free_rank(set(self._whole.values()))
         return self._start(Solve(core, self.tree.root, rank, self._snapshots.get(rank)))
 
     def _take_off(self, core: int) -> list[Command]:
