@@ -12,6 +12,7 @@ from satd.protocol.text import printable
 
 from .peers import BenchError
 from .product import SATCTL, own_home, unpacked, warm_daemon
+from .tables import decimals, print_headings, print_row
 
 
 @contextmanager
@@ -53,7 +54,7 @@ def _solve(client: Client, plain: Path, mode: str, seed: int) -> tuple[float, fl
 
 def compare(files: list[Path], mode: str, seeds: int) -> None:
     """Dask runs only for its own turns, so that its idle work counts against it alone."""
-    print("| File | Local (s) | Dask (s) | Time ratio | Speed ratio |\n|---|---|---|---|---|")
+    print_headings("File", "Local (s)", "Dask (s)", "Time ratio", "Speed ratio")
     ratios = []
     for path in files:
         runs: list[list[tuple[float, float]]] = [[], []]
@@ -66,7 +67,5 @@ def compare(files: list[Path], mode: str, seeds: int) -> None:
             map(geometric_mean, zip(*r, strict=True)) for r in runs
         )
         ratios.append((there / here, remote_speed / speed))
-        cells = f"{here:.1f} | {there:.1f} | {there / here:.2f} | {remote_speed / speed:.2f}"
-        print(f"| {printable(path.name)} | {cells} |", flush=True)
-    time_ratio, speed_ratio = map(geometric_mean, zip(*ratios, strict=True))
-    print(f"| Geometric mean | | | {time_ratio:.2f} | {speed_ratio:.2f} |")
+        print_row(printable(path.name), *decimals(here, there, places=1), *decimals(*ratios[-1]))
+    print_row("Geometric mean", "", "", *decimals(*map(geometric_mean, zip(*ratios, strict=True))))

@@ -12,6 +12,7 @@ from satd.daemon.vitals import resident_bytes
 
 from .peers import BenchError
 from .product import actor_pids, daemon_pid, own_home
+from .tables import print_headings, print_row
 
 _VARIABLES, _CLAUSES = 8, 40
 
@@ -36,15 +37,15 @@ def _be_a_client(home: str, seed: int, jobs: int) -> tuple[int, set[int]]:
     return right, daemons
 
 
-def _footprint(pid: int) -> str:
+def _footprint(pid: int) -> list[object]:
     sizes = [resident_bytes(pid), max(map(resident_bytes, actor_pids(pid)))]
     descriptors = len(os.listdir(f"/proc/{pid}/fd"))
-    return f"{sizes[0] / 2**20:.1f} | {descriptors} | {sizes[1] / 2**20:.1f}"
+    return [f"{sizes[0] / 2**20:.1f}", descriptors, f"{sizes[1] / 2**20:.1f}"]
 
 
 def run(clients: int, jobs: int, rounds: int) -> None:
-    print("| Jobs | Right | Daemons | Seconds | Daemon (MiB) | Descriptors | Largest actor (MiB) |")
-    print("|---|---|---|---|---|---|---|")
+    footprint = "Daemon (MiB)", "Descriptors", "Largest actor (MiB)"
+    print_headings("Jobs", "Right", "Daemons", "Seconds", *footprint)
     each, right, daemons = jobs // clients, 0, set()
     with own_home() as env, ProcessPoolExecutor(clients, get_context("spawn")) as pool:
         home = env["SATD_HOME"]
@@ -54,7 +55,6 @@ def run(clients: int, jobs: int, rounds: int) -> None:
                 right, daemons = right + count, daemons | met
             seconds, total = time.perf_counter() - start, done * each * clients
             time.sleep(0.5)
-            figures = f"{total} | {right} | {len(daemons)} | {seconds:.1f}"
-            print(f"| {figures} | {_footprint(daemon_pid(home))} |", flush=True)
+            print_row(total, right, len(daemons), f"{seconds:.1f}", *_footprint(daemon_pid(home)))
             if right != total:
                 raise BenchError("an answer was wrong")

@@ -13,6 +13,7 @@ from . import baseline
 from .memory import own_memory
 from .peers import PEERS, BenchError
 from .product import SATCTL, warm_daemon
+from .tables import decimals, print_headings, print_row
 from .uniform import Shape, uniform, write
 
 # From the nearest cache to far beyond the last, and too tight to be solved within seconds.
@@ -42,8 +43,7 @@ def _own_flips(
 
 
 def compare_flips(rounds: int, seconds: float) -> None:
-    print("| Length | Variables | C (million/s) | `probsat` | Ratio | `swpsat` |")
-    print("|---" * 6 + "|")
+    print_headings("Length", "Variables", "C (million/s)", "`probsat`", "Ratio", "`swpsat`")
     with baseline.compiled() as peer, warm_daemon(1) as env:
         client = Client(env["SATD_HOME"])
         for shape in _SHAPES:
@@ -53,8 +53,8 @@ def compare_flips(rounds: int, seconds: float) -> None:
                 made, spent, _ = peer.run(path, seed, flips)
                 _, swpsat = _own_flips(client, path, "swpsat", seed, seconds)
                 rows.append((made / spent / 1e6, own / 1e6, own * spent / made, swpsat / 1e6))
-            cells = " | ".join(f"{median(column):.2f}" for column in zip(*rows, strict=True))
-            print(f"| {shape.length} | {shape.variables:,} | {cells} |", flush=True)
+            medians = decimals(*map(median, zip(*rows, strict=True)))
+            print_row(shape.length, f"{shape.variables:,}", *medians)
 
 
 def _race(path: Path, seed: int, env: dict[str, str]) -> str:

@@ -5,9 +5,11 @@ from pathlib import Path
 
 from satd.client import Client
 from satd.protocol.jobs import ENDED
+from satd.protocol.text import printable
 
 from .peers import BenchError
 from .product import warm_daemon
+from .tables import print_headings, print_row
 
 _LOOK_EVERY = 0.02
 
@@ -27,10 +29,10 @@ def _forecast(client: Client, path: Path, cores: int, seed: int) -> tuple[float,
 
 
 def compare(files: list[Path], cores: int, seeds: int) -> None:
-    print("| File | Cubes done, at most | Estimate over truth, by seed |\n|---|---|---|")
+    print_headings("File", "Cubes done, at most", "Estimate over truth, by seed")
     with warm_daemon(cores) as env:
         client = Client(env["SATD_HOME"])
         for path in files:
             runs = [_forecast(client, path, cores, seed) for seed in range(seeds)]
             ratios = ", ".join(f"{foretold / true:.2f}" for _, foretold, true in runs)
-            print(f"| {path.name} | {max(done for done, *_ in runs):.0%} | {ratios} |", flush=True)
+            print_row(printable(path.name), f"{max(done for done, *_ in runs):.0%}", ratios)

@@ -9,6 +9,7 @@ from satd.protocol.text import printable
 
 from .peers import PEERS, BenchError
 from .product import actor_pids, daemon_pid, resident_mb, unpacked, warm_daemon
+from .tables import decimals, print_headings, print_row
 
 
 def own_memory(plain: Path, limit: int, mode: str = "auto") -> tuple[float, float, JobInfo]:
@@ -32,10 +33,8 @@ def _kissat(plain: Path, limit: int) -> float:
 
 
 def compare(files: list[Path], limit: int) -> None:
-    print("| File | Kissat (MB) | satd, idle (MB) | satd, above idle (MB) | Ratio |")
-    print("| --- " * 5 + "|")
+    print_headings("File", "Kissat (MB)", "satd, idle (MB)", "satd, above idle (MB)", "Ratio")
     for path in files:
         with unpacked(path) as plain:
             peer, (idle, own, _) = _kissat(plain, limit), own_memory(plain, limit)
-        cells = f"{peer:.0f} | {idle:.0f} | {own:.0f} | {own / peer:.2f}"
-        print(f"| {printable(path.name)} | {cells} |", flush=True)
+        print_row(printable(path.name), *decimals(peer, idle, own, places=0), f"{own / peer:.2f}")

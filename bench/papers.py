@@ -1,8 +1,7 @@
 """The main comparison of each paper on CDCL, on simulated cores. `walks` has those of Li's."""
 
-from math import inf, log, sqrt
+from math import inf
 from pathlib import Path
-from statistics import geometric_mean, stdev
 from typing import NamedTuple
 
 from satd.client import Client
@@ -13,7 +12,7 @@ from satd.protocol.text import printable
 from . import simulated
 from .product import unpacked, warm_daemon
 from .simulated import Key, Points
-from .tables import markdown
+from .tables import markdown, mean_ratio
 
 
 class Setup(NamedTuple):
@@ -77,11 +76,11 @@ def _tables(points: Points, files: list[str], limit: float) -> str:
     for paper, *names in COMPARISONS:
         method, other = (scores[name] for name in names)
         gains = [theirs / own for (_, own), (_, theirs) in zip(method, other, strict=True)]
-        error = f" ± {stdev(map(log, gains)) / sqrt(len(gains)):.0%}" if len(gains) > 1 else ""
         faster = f"{sum(gain > 1 for gain in gains)} of {len(gains)}"
         solved = ", ".join(str(sum(is_solved for is_solved, _ in runs)) for runs in (method, other))
-        mean = f"{geometric_mean(gains):.2f}{error}"
-        rows.append([paper, *names, str(SETUPS[names[0]].actors), mean, faster, solved])
+        rows.append(
+            [paper, *names, str(SETUPS[names[0]].actors), mean_ratio(gains), faster, solved]
+        )
         by_file.append([" against ".join(names), *(f"{gain:.2f}" for gain in gains)])
     return f"{markdown(rows)}\n\n{markdown(by_file)}"
 

@@ -12,6 +12,7 @@ from satd.protocol.text import printable
 
 from .peers import PEERS, BenchError
 from .product import SATCTL, unpacked, warm_daemon
+from .tables import decimals, print_headings, print_row
 
 _UNSAT = 20
 _FORMATS = ("drat", "binary")
@@ -82,14 +83,13 @@ def _means(rows: list[Row]) -> Row:
 
 
 def _print(name: str, row: Row) -> None:
-    print(f"| {printable(name)} |", *(f"{figure:.2f} |" for figure in row), flush=True)
+    print_row(printable(name), *decimals(*row))
 
 
 def compare(files: list[Path], cores: int, seeds: int, limit: float) -> None:
     """Files that are not refuted within the limit are left out."""
     kissat, means = PEERS["kissat"].locate(), []
-    columns = ("File", "Solving (s)", "Text (MB)", *_RATIOS)
-    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+    print_headings("File", "Solving (s)", "Text (MB)", *_RATIOS)
     with warm_daemon(cores) as env:
         for path in files:
             with unpacked(path) as plain:

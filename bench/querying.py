@@ -16,6 +16,7 @@ from satd.engine import Solver, warm
 from . import generate
 from .generate import Clauses
 from .peers import BenchError
+from .tables import decimals, print_headings, print_row
 
 Step = tuple[list[int], list[int] | None]  # A query's assumptions, and the clause that follows it.
 
@@ -82,8 +83,7 @@ def compare(queries: int, rounds: int) -> None:
     from pysat.solvers import Cadical153, Cadical195
 
     warm.warm()
-    print("| Formula | SAT | satd (s) | CaDiCaL 1.5.3 (s) | CaDiCaL 1.9.5 (s) | Ratio |")
-    print("|---|---|---|---|---|---|")
+    print_headings("Formula", "SAT", "satd (s)", "CaDiCaL 1.5.3 (s)", "CaDiCaL 1.9.5 (s)", "Ratio")
     for name, load in LOADS.items():
         clauses, steps = load.make(), _steps(load, queries)
         runs = [
@@ -94,6 +94,6 @@ def compare(queries: int, rounds: int) -> None:
         if any(theirs != answers for turn in runs for _, theirs in turn):
             raise BenchError(f"{name}: the solvers disagree")
         own, *peers = (median(seconds for seconds, _ in each) for each in zip(*runs, strict=True))
-        times = " | ".join(f"{seconds:.3f}" for seconds in (own, *peers))
+        times = decimals(own, *peers, places=3)
         share = sum(answers) / queries
-        print(f"| {name} | {share:.0%} | {times} | {own / min(peers):.2f} |", flush=True)
+        print_row(name, f"{share:.0%}", *times, f"{own / min(peers):.2f}")

@@ -15,6 +15,7 @@ from satd.protocol.jobs import AskStatus, Status
 from satd.protocol.machine import Home, usable_cores
 
 from .product import SATCTL, actor_pids, daemon_pid, timed, warm_daemon
+from .tables import decimals, print_headings, print_row
 
 _HARD = Path(__file__).parents[1] / "examples" / "pigeons13.cnf"
 _POLL = 0.03
@@ -81,12 +82,11 @@ def _status_under_load(actors: int) -> None:
 
 
 def compare(path: Path, until: float, moments: int, mode: str) -> None:
-    print("| Worst case | Reply (s) | Actors still (s) |\n|---|---|---|")
+    print_headings("Worst case", "Reply (s)", "Actors still (s)")
     with warm_daemon(usable_cores()) as env:
         bench = _Bench(env, path, mode)
         for act in (bench.cancel, bench.interrupt, bench.limit):
             runs = [act(until * step / moments) for step in range(moments)]
-            replied, stilled = map(max, zip(*runs, strict=True))
-            print(f"| {act.__name__} | {replied:.2f} | {stilled:.2f} |", flush=True)
+            print_row(act.__name__, *decimals(*map(max, zip(*runs, strict=True))))
     for actors in (usable_cores(), 4 * usable_cores()):
         _status_under_load(actors)

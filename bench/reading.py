@@ -17,6 +17,7 @@ from satd.protocol.text import printable
 
 from .peers import PEERS, BenchError
 from .product import resident_mb, unpacked
+from .tables import decimals, print_headings, print_row
 
 _ROUNDS = 9  # Each visits every file, so that a slow spell of the machine falls on all alike.
 
@@ -52,13 +53,14 @@ def compare(files: list[Path]) -> None:
     with ExitStack() as copies:
         plains = [copies.enter_context(unpacked(path)) for path in files]
         rounds = [[_sample(plain) for plain in plains] for _ in range(_ROUNDS)]
-    print("| File | Kissat (s) | Parsed (s) | Loaded (s) | Loaded / Kissat | Memory (MB) |")
-    print("| --- " * 6 + "|")
+    print_headings(
+        "File", "Kissat (s)", "Parsed (s)", "Loaded (s)", "Loaded / Kissat", "Memory (MB)"
+    )
     for path, *samples in zip(files, *rounds, strict=True):
         peer, parsed, loaded, memory = map(median, zip(*samples, strict=True))
         ratio = f"{loaded / peer:.2f}" if peer else "-"
-        cells = f"{peer:.2f} | {parsed:.3f} | {loaded:.3f} | {ratio} | {memory:.0f}"
-        print(f"| {printable(path.name)} | {cells} |")
+        times = decimals(peer, parsed, loaded, places=3)
+        print_row(printable(path.name), *times, ratio, f"{memory:.0f}")
 
 
 if __name__ == "__main__":

@@ -6,9 +6,11 @@ from statistics import median
 from typing import Any
 
 from satd.client import Client, JobInfo
+from satd.protocol.text import printable
 
 from .peers import BenchError
 from .product import SATCTL, warm_daemon
+from .tables import decimals, print_headings, print_row
 
 
 def _refuted(info: JobInfo) -> JobInfo:
@@ -34,10 +36,10 @@ def _ratio(env: dict[str, str], path: Path, settings: dict[str, Any]) -> tuple[i
 
 
 def compare(files: list[Path], cores: int, seeds: int, mode: str) -> None:
-    print("| File | Conflicts, unbroken | Ratio | Lowest | Highest |\n|---|---|---|---|---|")
+    print_headings("File", "Conflicts, unbroken", "Ratio", "Lowest", "Highest")
     with warm_daemon(cores) as env:
         for path in files:
             runs = [{"cores": cores, "seed": seed, "mode": mode} for seed in range(1, seeds + 1)]
             conflicts, ratios = zip(*(_ratio(env, path, run) for run in runs), strict=True)
-            figures = " | ".join(f"{pick(ratios):.2f}" for pick in (median, min, max))
-            print(f"| {path.name} | {median(conflicts):,.0f} | {figures} |", flush=True)
+            figures = decimals(median(ratios), min(ratios), max(ratios))
+            print_row(printable(path.name), f"{median(conflicts):,.0f}", *figures)

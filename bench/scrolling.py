@@ -9,6 +9,7 @@ from satd.protocol.machine import usable_cores
 
 from .peers import BenchError
 from .product import SATCTL, warm_daemon
+from .tables import print_headings, print_row
 from .terminal import Terminal
 
 _HARD = Path(__file__).parents[1] / "examples/pigeons13.cnf"
@@ -33,7 +34,7 @@ def _time_keys(screen: Terminal, title: str, effects: dict[str, str]) -> None:
     for keys, text in list(effects.items()) * (_PRESSES // len(effects)):
         time.sleep(0.31)
         times.append(_seconds_until(screen, keys, text))
-    print(f"| {title} | {1000 * median(times):.0f} | {1000 * max(times):.0f} |")
+    print_row(title, round(1000 * median(times)), round(1000 * max(times)))
 
 
 def run(size: int) -> None:
@@ -48,7 +49,7 @@ def run(size: int) -> None:
             time.sleep(0.05)
         with Terminal([SATCTL, "top"], env, (160, 50)) as screen:
             print(f"{_seconds_until(screen, '', 'Tree: '):.1f} s until the first whole screen\n")
-            print("| Key | Median (ms) | Worst (ms) |\n|---|---|---|")
+            print_headings("Key", "Median (ms)", "Worst (ms)")
             _time_keys(screen, "Another view", {"3": "Node 0", "6": "SUBMITTED"})
             _seconds_until(screen, "3", "Node 0")
             _time_keys(screen, "Another node", {_DOWN: "level 1", _UP: "level 0"})

@@ -29,6 +29,7 @@ from satd.protocol.wire import Message, encode
 
 from . import understudy
 from .peers import BenchError
+from .tables import print_headings, print_row
 
 _CONFIG = Config(hang_seconds=MAX_SECONDS, checkpoint_seconds=MAX_SECONDS)
 _UNMEASURED = 3  # One part in so many, at the start, has less traffic than the rest.
@@ -123,11 +124,11 @@ async def _replay(
 
 
 def compare(path: Path, modes: list[str], counts: list[int], ticks: int, rounds: int) -> None:
-    print("| Mode | Actors | Supervisor, of one core | Per actor |\n|---|---|---|---|")
+    print_headings("Mode", "Actors", "Supervisor, of one core", "Per actor")
     for mode in modes:
         for actors in counts:
             with tempfile.TemporaryDirectory() as name:
                 given = (path, mode, actors)
                 pace = uvloop.run(_record(*given, ticks, Path(name)))
                 share = median(uvloop.run(_replay(*given, Path(name), pace)) for _ in range(rounds))
-            print(f"| {mode} | {actors} | {share:.1%} | {share / actors:.3%} |", flush=True)
+            print_row(mode, actors, f"{share:.1%}", f"{share / actors:.3%}")

@@ -1,6 +1,5 @@
 """swpSAT against probSAT and WalkSAT, and FineInit against one walker and the portfolio."""
 
-import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,8 +16,8 @@ from satd.engine.walk.halves import cut_by_graph
 from . import baseline, runs
 from .peers import BenchError
 from .product import warm_daemon
+from .tables import mean_ratio, print_headings, print_row
 from .uniform import Block, Model, Shape, combine, shuffled, uniform, write
-from .worth import mean_ratio
 
 # A formula is drawn again unless the baseline solves it within the greater of these.
 _MOST_VISITS, _MOST_FLIPS_PER_VARIABLE = 1_500_000_000, 1000  # A flip visits each of its clauses.
@@ -119,7 +118,7 @@ def _partition(path: Path, blocks: list[Block], limit: float) -> runs.Run:
     return runs.Run(path.stem, _PARTITIONING, 0, limit, "UNKNOWN", seconds, 0)
 
 
-def row(name: str, found: list[runs.Run]) -> str:
+def row(name: str, found: list[runs.Run]) -> list[str]:
     """Each solver's mean PAR-2, with its unsolved runs, and then the mean time to partition."""
     by_solver = defaultdict(list)
     for run in found:
@@ -129,7 +128,7 @@ def row(name: str, found: list[runs.Run]) -> str:
         unsolved = sum(not run.is_solved for run in own)
         cells.append(f"{mean(run.par2 for run in own):.2f}" + f" ({unsolved})" * bool(unsolved))
     cells.append(f"{mean(run.wall_s for run in by_solver[_PARTITIONING]):.2f}")
-    return f"| {' | '.join(cells)} |"
+    return cells
 
 
 def speed_up(solver: str, rival: str, found: list[runs.Run]) -> str:
@@ -139,11 +138,7 @@ def speed_up(solver: str, rival: str, found: list[runs.Run]) -> str:
         return mean(run.par2 for run in found if (run.solver, run.file) == (name, file))
 
     files = sorted({run.file for run in found})
-    return mean_ratio([math.log(score(rival, file) / score(solver, file)) for file in files])
-
-
-def _print_heading(*titles: str) -> None:
-    print(f"\n| {' | '.join(titles)} |\n" + "|---" * len(titles) + "|")
+    return mean_ratio([score(rival, file) / score(solver, file) for file in files])
 
 
 def compare(formulas: int, seeds: int, limit: float, out: Path) -> None:
@@ -169,15 +164,16 @@ def compare(formulas: int, seeds: int, limit: float, out: Path) -> None:
             yield known[key]
 
     by_kind: dict[str, list[runs.Run]] = {kind: [] for kind in _FAMILIES}
-    _print_heading("Family", *_SOLVERS, _PARTITIONING)
+    print_headings("Family", *_SOLVERS, _PARTITIONING)
     with baseline.compiled() as peer, warm_daemon(2) as env:
         client = Client(env["SATD_HOME"])
         for kind, families in _FAMILIES.items():
             for name, family in families.items():
                 found = [run for n in range(formulas) for run in runs_on(name, family, n)]
-                print(row(name, found), flush=True)
+                print_row(*row(name, found))
                 by_kind[kind] += found
-    _print_heading("Speed-up", *by_kind)
+    print()
+    print_headings("Speed-up", *by_kind)
     for solver, rival in _PAIRS:
         cells = (speed_up(solver, rival, found) for found in by_kind.values())
-        print(f"| {solver} over {rival} | {' | '.join(cells)} |")
+        print_row(f"{solver} over {rival}", *cells)

@@ -3,10 +3,9 @@
 import signal
 import time
 from contextlib import ExitStack
-from math import exp, log, sqrt
 from pathlib import Path
 from random import Random
-from statistics import fmean, median, stdev
+from statistics import median
 from typing import Any
 
 from satd.client import Client
@@ -14,6 +13,7 @@ from satd.protocol.machine import usable_cores
 
 from .peers import BenchError
 from .product import SATCTL, warm_daemon
+from .tables import mean_ratio
 from .terminal import Terminal
 
 _CASES = ("alone", "watched", "frozen")
@@ -83,6 +83,5 @@ def compare(path: Path, seconds: float, rounds: int, pairs: int, mode: str) -> N
             ratios = [a / b for a, b in zip(runs[case], runs["alone"], strict=True)]
             spread = f"{min(ratios):.3f} to {max(ratios):.3f}"
             print(f"Actors' CPU time, {case} over alone: {median(ratios):.3f} ({spread})")
-        logs = list(map(log, _ratios_in_turns(env, path, mode, pairs)))
-    error = f"with a standard error of {stdev(logs) / sqrt(pairs):.3f}"
-    print(f"Ticks per second, watched over frozen: {exp(fmean(logs)):.3f}, {error}")
+        speeds = list(_ratios_in_turns(env, path, mode, pairs))
+    print(f"Ticks per second, watched over frozen: {mean_ratio(speeds, places=3)}")

@@ -3,12 +3,11 @@
 Ticks do not depend on the machine's load, so every core runs a job of its own.
 """
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from statistics import fmean, stdev
+from statistics import geometric_mean
 from typing import NamedTuple
 
 from satd.client import Client
@@ -18,6 +17,7 @@ from satd.protocol.text import printable
 
 from .peers import BenchError
 from .product import unpacked, warm_daemon
+from .tables import mean_ratio, print_headings, print_row
 
 SWITCHES: dict[str, Settings] = {
     "simplifying": {"preprocess": "off", "simplify_interval": 0},
@@ -78,27 +78,22 @@ def _score(home: str, options: Settings, limit: int, run: Run) -> Score:
     return Score(path, ticks, info.answer) if ticks <= limit else Score(path, 2 * limit, None)
 
 
-def mean_ratio(logs: list[float]) -> str:
-    if not logs:
-        return "-"
-    error = stdev(logs) / math.sqrt(len(logs)) if len(logs) > 1 else 0
-    return f"{math.exp(fmean(logs)):.2f} ± {error:.0%}"
-
-
-def row(name: str, scores: list[Score], defaults: list[Score], answers: dict[Path, str]) -> str:
-    logs: dict[Path, list[float]] = {}
+def row(
+    name: str, scores: list[Score], defaults: list[Score], answers: dict[Path, str]
+) -> list[str]:
+    ratios: dict[Path, list[float]] = {}
     for off, on in zip(scores, defaults, strict=True):
         ratio = max(off.ticks, _FEWEST_TICKS) / max(on.ticks, _FEWEST_TICKS)
-        logs.setdefault(off.path, []).append(math.log(ratio))
+        ratios.setdefault(off.path, []).append(ratio)
     par2 = sum(score.ticks for score in scores) / sum(score.ticks for score in defaults)
     cells = [name, str(sum(score.answer is not None for score in scores)), f"{par2:.2f}"]
-    by_file = {path: fmean(of_seeds) for path, of_seeds in logs.items()}
+    by_file = {path: geometric_mean(of_seeds) for path, of_seeds in ratios.items()}
     for answer in ("UNSAT", "SAT"):
-        cells.append(mean_ratio([by_file[path] for path in logs if answers.get(path) == answer]))
+        cells.append(mean_ratio([by_file[path] for path in ratios if answers.get(path) == answer]))
     worst = max(by_file, key=by_file.__getitem__)
-    loss = math.exp(by_file[worst])
+    loss = by_file[worst]
     cells.append(f"{printable(worst.name)} ({loss:.1f})" if round(loss, 1) > 1 else "-")
-    return f"| {' | '.join(cells)} |"
+    return cells
 
 
 def compare(files: list[Path], names: list[str], seeds: int, limit: int) -> None:
@@ -115,7 +110,8 @@ def compare(files: list[Path], names: list[str], seeds: int, limit: int) -> None
         }
         scores = {name: list(results) for name, results in pending.items()}
     answers = {s.path: s.answer for listed in scores.values() for s in listed if s.answer}
-    print(f"| Without | Solved of {len(runs)} | PAR-2 ratio | UNSAT | SAT | Greatest loss |")
-    print("|---" * 6 + "|")
+    print_headings(
+        "Without", f"Solved of {len(runs)}", "PAR-2 ratio", "UNSAT", "SAT", "Greatest loss"
+    )
     for name, listed in scores.items():
-        print(row(name, listed, scores["nothing"], answers))
+        print_row(*row(name, listed, scores["nothing"], answers))

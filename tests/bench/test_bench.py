@@ -93,7 +93,7 @@ def test_the_worth_table_parts_the_files_by_answer_and_overlooks_tiny_runs():
 
     answers = {Path("a"): "UNSAT", Path("b"): "UNSAT", Path("c"): "SAT"}
     row = worth.row("x", scores(100, 400, 20), scores(100, 100, 8), answers)
-    assert row == "| x | 2 | 2.50 | 2.00 ± 69% | 1.00 ± 0% | b (4.0) |"
+    assert row == ["x", "2", "2.50", "2.00 ± 69%", "1.00", "b (4.0)"]
 
 
 def test_the_proof_table_leaves_out_a_model_and_stops_at_a_peer_that_proves_nothing(

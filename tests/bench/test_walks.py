@@ -53,7 +53,7 @@ def test_a_row_counts_an_unsolved_run_twice_and_shows_partitioning_apart():
     found = [Run("f", solver, 0, 10, "SAT", 2, 0) for solver in walking._SOLVERS]
     found.append(Run("f", "WalkSAT", 1, 10, "UNKNOWN", 10, 0))
     found.append(Run("f", "Partitioning", 0, 10, "UNKNOWN", 0.5, 0))
-    assert walking.row("x", found) == "| x | 11.00 (1) |" + " 2.00 |" * 6 + " 0.50 |"
+    assert walking.row("x", found) == ["x", "11.00 (1)", *["2.00"] * 6, "0.50"]
 
 
 def test_a_speed_up_weighs_each_formula_the_same():
