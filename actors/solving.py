@@ -67,6 +67,8 @@ class _Solving:
         activity, levels = self._stint.standing()
         if self._limit < NEVER:
             levels["limit"] = max(self._limit - self._counters.conflicts, 0)
+        if longest := self._solver.state.phases.best_size:
+            levels["trail"] = longest / self._solver.state.variables
         return activity, levels
 
     def _save(self) -> tasks.Saved:

@@ -16,7 +16,7 @@ from typing import Any
 import msgpack
 
 from ..protocol.ledger import LEDGER_FILE, Head
-from ..protocol.shapes import STRUCTURED
+from ..protocol.shapes import STRUCTURED, Shape
 from ..protocol.tasks import ANSWERS_FILE, INPUT_FILE, PIPED_FILE
 from . import ledger
 from .files import Checksum, checksum_of, sync
@@ -44,6 +44,9 @@ class Base:
     queries: int = 0
     shape: str = STRUCTURED
     clauses: int = 0
+
+    def as_read(self) -> Shape:
+        return Shape(self.shape, self.clauses)
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,12 @@ from ..protocol.jobs import Submit, checks_proof, logs_proof
 from ..protocol.limits import MAX_SEED
 from ..protocol.options import OptionError, resolve
 from ..protocol.presets import MODE_DEFAULTS, Settings, preset_settings
-from ..protocol.shapes import Shape
 from .checkpoint import Base
 from .search.auto import preparing
 from .search.choice import is_automatic
 from .search.events import SetAside, Solve, Split, Walk
 from .search.tree import Node, PartitionTree
-from .search.variety import variant
+from .search.variety import HUNTER, variant
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
 _ASIDE_TURN = -1  # That of a search of the raw formula, which is over by then.
@@ -106,7 +105,7 @@ class Orders:
         """How the base is made for the methods that auto will run on it."""
         if not (self._is_automatic and self.wants_one_model and self.base):
             return {}
-        changes, given = preparing(Shape(self.base.shape, self.base.clauses)), _given(self._request)
+        changes, given = preparing(self.base.as_read()), _given(self._request)
         return {name: value for name, value in changes.items() if name not in given}
 
     @property
@@ -175,5 +174,5 @@ class Orders:
         """What the user set holds for every solver."""
         given = self._request.options or {}
         options = self._options_for(command.kind or self.kind)
-        changes = variant(options, command.node.depth, command.rank)
+        changes = HUNTER if command.hunts else variant(options, command.node.depth, command.rank)
         return options | {name: changes[name] for name in changes.keys() - given}

@@ -30,7 +30,7 @@ from .tally import Tally
 
 def _outline_of(base: Base | None) -> tuple[int, Shape]:
     """What the choice of a strategy rests on."""
-    return (base.queries, Shape(base.shape, base.clauses)) if base else (0, Shape())
+    return (base.queries, base.as_read()) if base else (0, Shape())
 
 
 class Run:
@@ -268,8 +268,8 @@ class Run:
         if self._budget:
             self._budget.note(core, int(effort.counts["conflicts"]))
         if self._strategy.choice and core in self.cores:
-            walked = int(effort.counts["flips"]), effort.levels.get("unsatisfied")
-            self._tell(events.Worked(core, effort.work, *walked))
+            gains = effort.levels.get("unsatisfied"), effort.levels.get("trail")
+            self._tell(events.Worked(core, effort.work, int(effort.counts["flips"]), *gains))
 
     def _deal_conflicts(self, budget: ConflictBudget) -> None:
         if self.is_stopped or self.is_proving:

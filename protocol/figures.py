@@ -15,7 +15,7 @@ class Figure(NamedTuple):
     title: str
     heading: str
     unit: Literal["count", "decimal", "bytes", "share"] = "count"
-    over_cores: Literal["sum", "mean", "least", "none"] = "sum"
+    over_cores: Literal["sum", "mean", "least", "most", "none"] = "sum"
 
     @property
     def caption(self) -> str:
@@ -36,6 +36,7 @@ FIGURES = {
     "exported": Figure("clauses out per second", "OUT/S"),
     "memory": Figure("memory", "MEM", "bytes"),
     "limit": Figure("conflicts until its node stops", "LIMIT", over_cores="none"),
+    "trail": Figure("share of variables in the longest trail", "TRAIL", "share", "most"),
     "flow": Figure("size limit", "FLOW", "decimal"),
     "common_limit": Figure("size limit of all pairs", "FLOW", "decimal"),
     "open_nodes": Figure("open nodes", "OPEN"),

@@ -1,6 +1,7 @@
 """How one core is doing, by its actor's reports."""
 
 from collections import Counter, deque
+from statistics import fmean
 
 from ...protocol.figures import figure_named
 from ...protocol.tasks import Effort
@@ -67,5 +68,5 @@ def combined(gauges: list[Gauge]) -> Figures:
         for name, value in gauge.figures.items():
             if figure_named(name).over_cores != "none":
                 columns.setdefault(name, []).append(value)
-    ways = {"sum": sum, "mean": lambda values: sum(values) / len(values), "least": min}
+    ways = {"sum": sum, "mean": fmean, "least": min, "most": max}
     return {name: ways[figure_named(name).over_cores](v) for name, v in columns.items()}

@@ -72,12 +72,15 @@ class Heard:
 
 @dataclass(frozen=True)
 class Worked:
-    """`broken` is the fewest clauses that this core's walk has left unsatisfied."""
+    """`broken` is the fewest clauses that this core's walk has left unsatisfied, and `trail` the
+    largest share of the variables that its solver has lately assigned without a conflict.
+    """
 
     core: int
     work: int
     flips: int
-    broken: float | None
+    broken: float | None = None
+    trail: float | None = None
 
 
 _OfTree = CoreGranted | CoreLost | Refuted | SplitReady | LimitReached
@@ -111,6 +114,7 @@ class Solve:
     rank: int = 0
     snapshot: str | None = None
     kind: str | None = None  # If it is not the strategy's.
+    hunts: bool = False  # It searches as suits a model, whatever its rank.
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from itertools import count
 from ...protocol.presets import Settings
 
 _FOCUSED: Settings = {"restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0}
+# It gives up on refuting, and keeps extending its longest trail.
+HUNTER: Settings = {"restarts": "luby", "stable_scores": "chb"}
 
 _BY_RANK: tuple[Settings, ...] = (
     _FOCUSED,

@@ -38,6 +38,13 @@ class Job:
     def work(self, work, flips=0, broken=None):
         return self.tell(events.Worked(0, int(work), flips, broken))
 
+    def trails(self, work, share):
+        return self.tell(events.Worked(0, int(work), 0, trail=share))
+
+    @property
+    def hunters(self):
+        return [core for core, order in self.orders.items() if getattr(order, "hunts", False)]
+
     def probe(self, work, needed=1.0, cutting=0.1, is_final=True):
         return self.tell(events.Heard(0, tasks.Probed(work, needed, cutting, is_final)))
 
@@ -109,6 +116,39 @@ def test_a_walk_that_is_stuck_and_a_limit_on_conflicts_leave_only_cdcl():
     stuck = Job(RANDOM, 2, clauses=10**6).tell(events.Heard(1, tasks.Stuck()))
     for job in (stuck, Job(RANDOM, 2, conflict_limit=5)):
         assert (job.crews, job.on_the_side) == ({"node": 2}, [])
+
+
+@pytest.mark.parametrize(("cores", "hunters"), [(1, []), (2, [1]), (5, [1]), (8, [1, 5])])
+def test_short_trails_make_hunters_and_leave_the_other_solvers_alone(cores, hunters):
+    job = Job(STRUCTURED, cores)
+    before = dict(job.orders)
+    assert job.work(BILLION).trails(BILLION / 10, 0.3).hunters == []
+    assert job.trails(BILLION / 10, 0.6).hunters == hunters
+    assert [core for core in before if job.orders[core] is not before[core]] == hunters
+    assert ("hunter" in job.strategy.choice.method) == bool(hunters)
+
+
+def test_a_hunt_ends_on_long_trails_and_holds_cubes_back():
+    job = Job(STRUCTURED, 2).trails(BILLION, 0.4)
+    assert job.trails(BILLION, 1).hunters == [1]
+    assert (job.trails(BILLION, 1).hunters, job.crews) == ([], {"node": 2})
+    job = Job(STRUCTURED, 2).trails(BILLION, 0.4).probe(BILLION)
+    assert job.work(BILLION - 1).hunters == [1]
+    assert job.work(1).crews == {"cubes": 2}
+
+
+def test_no_hunt_starts_early_on_a_large_formula_or_against_the_users_wishes():
+    assert Job(STRUCTURED, 2, clauses=10**7).trails(BILLION, 0.1).hunters == []
+    assert Job(STRUCTURED, 2, clauses=10**7).trails(5 * BILLION, 0.1).hunters == [1]
+    for wish in ({"options": {"restarts": "glucose"}}, {"conflict_limit": 5}):
+        assert Job(STRUCTURED, 2, **wish).trails(BILLION, 0.1).hunters == []
+
+
+def test_a_hunter_resumes_from_its_own_snapshot_alone():
+    job = Job(STRUCTURED, 2).tell(events.SolverSaved(0, 1, "focused")).trails(BILLION, 0.4)
+    assert job.orders[1].snapshot is None
+    resumed = Job(STRUCTURED, 2, job.tell(events.SolverSaved(0, 1, "hunter")).strategy.save())
+    assert (resumed.hunters, resumed.orders[1].snapshot) == ([1], "hunter")
 
 
 def test_on_many_cores_an_application_gets_a_tree_under_a_portfolio():

@@ -16,7 +16,7 @@ from ..story import Curve
 from .base import Pane, Rows
 
 _USUAL_PACE = "conflicts"
-_ONLY_IF_ROOMY = ("node_variables",)
+_ONLY_IF_ROOMY = ("node_variables", "trail")
 _ROLE, _ACTIVITY, _HOST = 8, 11, 12
 _LEAST_TREND, _MOST_TREND = 4, 100
 _ROOMY = 110

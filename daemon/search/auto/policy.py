@@ -11,11 +11,11 @@ from typing import NamedTuple
 from ....protocol.presets import Settings
 from ....protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
 from ....protocol.tasks import CUBES, NODE, PROBE, WALK, Probed
-from ..events import Choice
+from ..events import Choice, Worked
 
 # The stages, whose names checkpoints store.
 WALKING, STALLED, SEARCHING = "walking", "stalled", "searching"
-CUBING, HEDGING = "cubing", "hedging"
+HUNTING, CUBING, HEDGING = "hunting", "cubing", "hedging"
 
 
 class _Odds(NamedTuple):
@@ -40,6 +40,11 @@ _WORTH_FACTORING = 0.3  # Counting constraints shrink by far more, and progressi
 _MOST_ASIDE, _HEDGE, _HALF = 0.85, 0.1, 0.5  # Shares of one core.
 _PATIENT_FLIPS = 5000  # Per clause, before a walk may count as stalled,
 _STALLED_AFTER = 4  # which it is at this times the flips of its last gain.
+_HUNT_AFTER = 150_000_000  # The work of solvers that report trails,
+_HUNT_AFTER_PER_CLAUSE = 500  # or this if it is more.
+_SHORT_TRAIL, _LONG_TRAIL = 0.5, 0.75  # Shares of the variables, to start a hunt and to end it.
+_HUNT_PATIENCE = 4  # Cubes wait so many times as long for a hunt.
+_RANKS_PER_HUNTER = 4
 _CORES_PER_HEDGE, _FEWEST_FOR_HEDGE = 8, 4
 MOST_IN_PORTFOLIO = 8  # Further cores gain more in a tree.
 _SHAPES = {
@@ -47,8 +52,12 @@ _SHAPES = {
     COMBINATORIAL: "the formula looks combinatorial, but no sample speaks for cubes yet",
     RANDOM: "the formula looks random",
 }
-_STALLED = Choice("portfolio beside a walk", "the walk has stopped gaining")
-_HEDGING = Choice("tree of cubes beside a portfolio", "the cubes far outlast their estimate")
+_BY_STAGE = {
+    WALKING: Choice("walk", _SHAPES[RANDOM]),
+    STALLED: Choice("portfolio beside a walk", "the walk has stopped gaining"),
+    HUNTING: Choice("portfolio with a hunter", "no solver comes near a whole assignment"),
+    HEDGING: Choice("tree of cubes beside a portfolio", "the cubes far outlast their estimate"),
+}
 _NO_CUBES = Choice("portfolio", "a sample shows that cubes would not divide the work")
 _STUCK = Choice("portfolio", "a walk cannot satisfy the formula's units")
 _LIMITED = Choice("portfolio", "the job has a limit on its conflicts")
@@ -66,6 +75,11 @@ def wants_tree(shape: Shape, cores: int) -> bool:
     return shape.kind == STRUCTURED and cores > MOST_IN_PORTFOLIO
 
 
+def can_hunt(rank: int) -> bool:
+    """The first solver never does, so it keeps its state and both of its modes."""
+    return rank % _RANKS_PER_HUNTER == 1
+
+
 @dataclass
 class Evidence:
     """Its fields are a stored format."""
@@ -79,14 +93,19 @@ class Evidence:
     estimate: float = 0.0  # Of all the cubes' work.
     is_divisible: bool | None = None  # By the probe, once it has ended.
     cubing_since: int = 0
+    trail: float = 0.0  # The mean of the solvers' longest ones,
+    trail_work: int = 0  # over the work of those that report any.
 
 
 class Policy:
     """With `counts_conflicts`, all work must be that of cores which keep to a conflict limit."""
 
-    def __init__(self, shape: Shape, evidence: Evidence | None, counts_conflicts: bool) -> None:
-        self._shape, self._odds = shape, _ODDS[shape.kind]
-        self._counts_conflicts = counts_conflicts
+    def __init__(
+        self, shape: Shape, evidence: Evidence | None, counts_conflicts: bool, may_hunt: bool
+    ) -> None:
+        self._shape, self._counts_conflicts = shape, counts_conflicts
+        self._may_hunt = may_hunt and shape.kind == STRUCTURED and not counts_conflicts
+        self._has_core_to_hunt = False
         self.evidence = evidence or Evidence(WALKING if shape.kind == RANDOM else SEARCHING)
         if counts_conflicts:
             self._stop_walking()
@@ -96,24 +115,35 @@ class Policy:
         return self.evidence.stage in (CUBING, HEDGING)
 
     @property
+    def is_hunting(self) -> bool:
+        return self.evidence.stage == HUNTING
+
+    @property
+    def _odds(self) -> _Odds:
+        odds = _ODDS[self._shape.kind]
+        return odds._replace(lead=odds.lead / _HUNT_PATIENCE) if self.is_hunting else odds
+
+    @property
     def choice(self) -> Choice:
         known = self.evidence
         if known.stage == CUBING:
             times = known.estimate / max(known.cubing_since, 1)
             return Choice("tree of cubes", f"a sample put it at {times:.2g} times the work so far")
         if known.stage != SEARCHING:
-            first = Choice("walk", _SHAPES[RANDOM])
-            return {WALKING: first, STALLED: _STALLED, HEDGING: _HEDGING}[known.stage]
+            return _BY_STAGE[known.stage]
         if self._counts_conflicts or known.is_stuck:
             return _STUCK if known.is_stuck else _LIMITED
         first = Choice("portfolio", _SHAPES[self._shape.kind])
         return _NO_CUBES if known.is_divisible is False else first
 
-    def note_work(self, work: int, flips: int, broken: float | None) -> None:
-        known = self.evidence
-        known.work, known.flips = known.work + work, known.flips + flips
+    def note_work(self, worked: Worked, cores: int) -> None:
+        known, broken, self._has_core_to_hunt = self.evidence, worked.broken, cores > 1
+        known.work, known.flips = known.work + worked.work, known.flips + worked.flips
         if broken is not None and (known.fewest is None or broken < known.fewest):
             known.fewest, known.gained_at = broken, known.flips
+        if worked.trail is not None:
+            known.trail_work += worked.work
+            known.trail += (worked.trail - known.trail) * worked.work / max(known.trail_work, 1)
         self._move_on()
 
     def note_probe(self, news: Probed) -> None:
@@ -133,6 +163,7 @@ class Policy:
             WALKING: (WALK, NODE, hedges),
             STALLED: (NODE, WALK, cores // 2),
             SEARCHING: (NODE, WALK, 0),
+            HUNTING: (NODE, WALK, 0),
             CUBING: (CUBES, NODE, hedges),
             HEDGING: (CUBES, NODE, cores // 2),
         }[self.evidence.stage]
@@ -161,6 +192,12 @@ class Policy:
         is_hopeful = known.estimate <= _HOPEFUL * odds.lead * known.work
         return is_due and is_hopeful and self._shape.clauses <= _MOST_PROBED
 
+    def _is_worth_hunting(self) -> bool:
+        known, least = self.evidence, max(_HUNT_AFTER, _HUNT_AFTER_PER_CLAUSE * self._shape.clauses)
+        is_short = known.trail < (_LONG_TRAIL if self.is_hunting else _SHORT_TRAIL)
+        is_possible = self._may_hunt and self._has_core_to_hunt
+        return is_possible and is_short and known.trail_work >= least
+
     def _move_on(self) -> None:
         known, odds = self.evidence, self._odds
         if self.has_cubes:
@@ -171,3 +208,5 @@ class Policy:
         elif known.stage == WALKING:
             patience = max(_PATIENT_FLIPS * self._shape.clauses, _STALLED_AFTER * known.gained_at)
             known.stage = STALLED if known.flips > patience else WALKING
+        elif known.stage != STALLED:
+            known.stage = HUNTING if self._is_worth_hunting() else SEARCHING

@@ -11,8 +11,8 @@ from ..cubes import CubeSearch
 from ..events import Command, Solve
 from ..partition import TreeSearch
 from ..saved import SavedSearch
-from ..variety import free_rank
-from .policy import MOST_IN_PORTFOLIO, TREE, Evidence, Policy
+from ..variety import HUNTER, free_rank
+from .policy import MOST_IN_PORTFOLIO, TREE, Evidence, Policy, can_hunt
 
 
 class AutoTree(TreeSearch):
@@ -46,11 +46,13 @@ class AutoSearch(CubeSearch):
     ) -> None:
         super().__init__(job, options, saved, request, cores)
         evidence = Evidence(**saved.auto) if saved and saved.auto else None
-        self._policy = Policy(shape, evidence, request.conflict_limit is not None)
+        may_hunt = not HUNTER.keys() & (request.options or {})
+        self._policy = Policy(shape, evidence, request.conflict_limit is not None, may_hunt)
         self._whole: dict[int, int] = {}  # The rank of each core, as in the other two.
         self._crews = {NODE: self._whole, CUBES: self._ranks, WALK: self._walkers.ranks}
         root, solvers = self.tree.root.id, saved.solvers if saved else ()
         self._snapshots = {rank: file for node, rank, file in solvers if node == root}
+        self._is_hunting = self._policy.is_hunting
         self._host: int | None = None  # The core with the asides,
         self._shares: dict[str, float] = {}  # as it was told them.
 
@@ -80,8 +82,8 @@ class AutoSearch(CubeSearch):
                 commands = self._put_on(core, max(lack, key=lack.__getitem__))
             case events.CoreLost(core):
                 commands = self._take_off(core)
-            case events.Worked(_, work, flips, broken):
-                policy.note_work(work, flips, broken)
+            case events.Worked():
+                policy.note_work(event, self._width)
             case events.Heard(_, Probed() as news):
                 policy.note_probe(news)
             case events.Heard(_, Stuck()):
@@ -92,7 +94,7 @@ class AutoSearch(CubeSearch):
             case _:
                 return None
         self.choice = policy.choice
-        commands += self._move_cores() + self._brief_host()
+        commands += self._move_cores() + self._recast_hunters() + self._brief_host()
         return commands if self.tree.open else [events.AnswerUnsat()]
 
     @property
@@ -122,8 +124,25 @@ class AutoSearch(CubeSearch):
         if kind == CUBES:
             self._exchange.flow.start_over(core)
             return self._react(events.CoreGranted(core))
-        self._whole[core] = rank = free_rank(set(self._whole.values()))
-        return self._start(Solve(core, self.tree.root, rank, self._snapshots.get(rank)))
+        return self._solve_whole(core, free_rank(set(self._whole.values())))
+
+    def _solve_whole(self, core: int, rank: int) -> list[Command]:
+        self._whole[core], hunts = rank, self._is_hunting and can_hunt(rank)
+        return self._start(
+            Solve(core, self.tree.root, rank, self._snapshots.get(rank), None, hunts)
+        )
+
+    def _recast_hunters(self) -> list[Command]:
+        """They start afresh when a hunt begins or ends, with the short clauses of the job."""
+        if self._is_hunting == self._policy.is_hunting or not self.tree.open:
+            return []
+        self._is_hunting, commands = self._policy.is_hunting, []
+        self._snapshots = {r: file for r, file in self._snapshots.items() if not can_hunt(r)}
+        for core, rank in [entry for entry in self._whole.items() if can_hunt(entry[1])]:
+            self._take_off(core)
+            self._admit(core)
+            commands += self._solve_whole(core, rank)
+        return commands
 
     def _take_off(self, core: int) -> list[Command]:
         if core == self._host:
