@@ -103,8 +103,9 @@ def test_in_lockstep_the_choices_depend_on_no_timing(hurry, tmp_path):
     assert seen["tree of cubes"]
 
 
-def test_a_hunter_takes_over_a_core_and_the_proof_holds(hurry, tmp_path, monkeypatch):
+def test_hunters_take_over_a_core_and_the_proof_holds(hurry, tmp_path, monkeypatch):
     monkeypatch.setattr(policy, "_HUNT_AFTER", 0)
+    monkeypatch.setattr(policy, "_HUNT_LENGTH", 1)
     monkeypatch.setattr(policy, "_SHORT_TRAIL", 2)
     monkeypatch.setattr(policy, "_LONG_TRAIL", 2)
     clauses, cluster = formulas.pigeons(8, 7), Cluster(2, Random(1))
@@ -112,7 +113,7 @@ def test_a_hunter_takes_over_a_core_and_the_proof_holds(hurry, tmp_path, monkeyp
     judge(clauses, cluster.run(tmp_path, clauses, options, proof="drat"), "drat")
     assert chosen(cluster) == ["portfolio", "portfolio with a hunter"]
     orders = [order for _, order in cluster.sent(tasks.Search) if order.rank == 1]
-    assert [order.options["restarts"] for order in orders] == ["glucose", "luby"]
+    assert [order.options["restarts"] for order in orders[:3]] == ["glucose", "luby", "luby"]
 
 
 def test_a_tree_under_a_portfolio_has_a_proof(hurry, tmp_path):

@@ -137,6 +137,14 @@ def test_a_hunt_ends_on_long_trails_and_holds_cubes_back():
     assert job.work(1).crews == {"cubes": 2}
 
 
+def test_each_hunt_has_a_fresh_hunter():
+    job = Job(STRUCTURED, 2).trails(0.15 * BILLION, 0.4)
+    first, hunter = job.orders.values()
+    assert job.trails(BILLION, 0.4).orders[1] is hunter
+    assert job.trails(BILLION / 10, 0.4).orders[1] is not hunter
+    assert job.hunters == [1] and job.orders[0] is first
+
+
 def test_no_hunt_starts_early_on_a_large_formula_or_against_the_users_wishes():
     assert Job(STRUCTURED, 2, clauses=10**7).trails(BILLION, 0.1).hunters == []
     assert Job(STRUCTURED, 2, clauses=10**7).trails(5 * BILLION, 0.1).hunters == [1]

@@ -42,7 +42,8 @@ _PATIENT_FLIPS = 5000  # Per clause, before a walk may count as stalled,
 _STALLED_AFTER = 4  # which it is at this times the flips of its last gain.
 _HUNT_AFTER = 150_000_000  # The work of solvers that report trails,
 _HUNT_AFTER_PER_CLAUSE = 500  # or this if it is more.
-_SHORT_TRAIL, _LONG_TRAIL = 0.5, 0.75  # Shares of the variables, to start a hunt and to end it.
+_SHORT_TRAIL, _LONG_TRAIL = 0.58, 0.75  # Shares of the variables, to start a hunt and to end it.
+_HUNT_LENGTH = 7  # Times that work, until a fresh hunter takes over.
 _HUNT_PATIENCE = 4  # Cubes wait so many times as long for a hunt.
 _RANKS_PER_HUNTER = 4
 _CORES_PER_HEDGE, _FEWEST_FOR_HEDGE = 8, 4
@@ -105,6 +106,7 @@ class Policy:
     ) -> None:
         self._shape, self._counts_conflicts = shape, counts_conflicts
         self._may_hunt = may_hunt and shape.kind == STRUCTURED and not counts_conflicts
+        self._hunt_after = max(_HUNT_AFTER, _HUNT_AFTER_PER_CLAUSE * shape.clauses)
         self._has_core_to_hunt = False
         self.evidence = evidence or Evidence(WALKING if shape.kind == RANDOM else SEARCHING)
         if counts_conflicts:
@@ -117,6 +119,12 @@ class Policy:
     @property
     def is_hunting(self) -> bool:
         return self.evidence.stage == HUNTING
+
+    @property
+    def hunt(self) -> int | None:
+        """The number of the hunt that is under way."""
+        since = self.evidence.trail_work - self._hunt_after
+        return since // (_HUNT_LENGTH * self._hunt_after) if self.is_hunting else None
 
     @property
     def _odds(self) -> _Odds:
@@ -193,10 +201,10 @@ class Policy:
         return is_due and is_hopeful and self._shape.clauses <= _MOST_PROBED
 
     def _is_worth_hunting(self) -> bool:
-        known, least = self.evidence, max(_HUNT_AFTER, _HUNT_AFTER_PER_CLAUSE * self._shape.clauses)
+        known = self.evidence
         is_short = known.trail < (_LONG_TRAIL if self.is_hunting else _SHORT_TRAIL)
         is_possible = self._may_hunt and self._has_core_to_hunt
-        return is_possible and is_short and known.trail_work >= least
+        return is_possible and is_short and known.trail_work >= self._hunt_after
 
     def _move_on(self) -> None:
         known, odds = self.evidence, self._odds

@@ -52,7 +52,7 @@ class AutoSearch(CubeSearch):
         self._crews = {NODE: self._whole, CUBES: self._ranks, WALK: self._walkers.ranks}
         root, solvers = self.tree.root.id, saved.solvers if saved else ()
         self._snapshots = {rank: file for node, rank, file in solvers if node == root}
-        self._is_hunting = self._policy.is_hunting
+        self._hunt = self._policy.hunt
         self._host: int | None = None  # The core with the asides,
         self._shares: dict[str, float] = {}  # as it was told them.
 
@@ -127,16 +127,16 @@ class AutoSearch(CubeSearch):
         return self._solve_whole(core, free_rank(set(self._whole.values())))
 
     def _solve_whole(self, core: int, rank: int) -> list[Command]:
-        self._whole[core], hunts = rank, self._is_hunting and can_hunt(rank)
+        self._whole[core], hunts = rank, self._hunt is not None and can_hunt(rank)
         return self._start(
             Solve(core, self.tree.root, rank, self._snapshots.get(rank), None, hunts)
         )
 
     def _recast_hunters(self) -> list[Command]:
-        """They start afresh when a hunt begins or ends, with the short clauses of the job."""
-        if self._is_hunting == self._policy.is_hunting or not self.tree.open:
+        """They start afresh with each hunt and after the last, with the short clauses of the job."""
+        if self._hunt == self._policy.hunt or not self.tree.open:
             return []
-        self._is_hunting, commands = self._policy.is_hunting, []
+        self._hunt, commands = self._policy.hunt, []
         self._snapshots = {r: file for r, file in self._snapshots.items() if not can_hunt(r)}
         for core, rank in [entry for entry in self._whole.items() if can_hunt(entry[1])]:
             self._take_off(core)
