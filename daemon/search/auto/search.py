@@ -133,7 +133,7 @@ class AutoSearch(CubeSearch):
         )
 
     def _recast_hunters(self) -> list[Command]:
-        """They start afresh with each hunt and after the last, with the short clauses of the job."""
+        """They start afresh with each hunt and after the last, but with the shared clauses."""
         if self._hunt == self._policy.hunt or not self.tree.open:
             return []
         self._hunt, commands = self._policy.hunt, []
