@@ -29,10 +29,9 @@ def _ratio(env: dict[str, str], path: Path, settings: dict[str, Any]) -> tuple[i
             break
     for action in (["stop"], ["start", "--cores", str(settings["cores"])]):
         subprocess.run([SATCTL, "daemon", *action], env=env, check=True, capture_output=True)
-    stats = _refuted(client.wait(job)).stats
-    if not stats["restored"]:
+    if client.status(job).ended:
         raise BenchError(f"{path} ended before it could be stopped. Take a harder file.")
-    return unbroken, stats["conflicts"] / unbroken
+    return unbroken, _refuted(client.wait(job)).stats["conflicts"] / unbroken
 
 
 def compare(files: list[Path], cores: int, seeds: int, mode: str) -> None:

@@ -37,7 +37,7 @@ def add_to(commands: Any) -> None:
     repeat.add_argument("files", type=Path, nargs="+", help="unsatisfiable, and not too easy")
     repeat.add_argument("--out", type=Path, default=Path("bench-papers.jsonl"), help=help_text)
     help_text = "stop a run at so many times the ticks of one CDCL actor"
-    repeat.add_argument("--limit", type=float, default=1.5, help=help_text)
+    repeat.add_argument("--limit", type=float, default=8, help=help_text)
     repeat.set_defaults(run=lambda given: papers.study(given.files, given.limit, given.out))
 
     supervise = commands.add_parser("supervise", help="the daemon's work for many actors")
