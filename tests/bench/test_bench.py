@@ -80,7 +80,7 @@ def test_a_run_past_its_ticks_counts_twice_the_limit(capsys):
     files = [ROOT / "examples/queens8.cnf", ROOT / "examples/pigeons13.cnf"]
     worth.compare(files, ["lucky phases"], seeds=1, limit=10**6)
     rows = capsys.readouterr().out.splitlines()[2:]
-    assert rows[0] == "| nothing | 1 | 1.00 | - | 1.00 ± 0% | - |"
+    assert rows[0] == "| nothing | 1 | 1.00 | - | 1.00 | - |"
     assert rows[1].startswith("| lucky phases | 1 | ")
 
 

@@ -86,7 +86,7 @@ def test_remote_solvers_are_in_a_checkpoint_and_each_file_comes_once(joined):
     (depot,) = dask.depots()
     wait_until(lambda: len(list(depot.glob("actor-*/*/simplified"))) == 2)
     assert len({path.stat().st_ino for path in depot.glob("actor-*/*/simplified")}) == 1
-    assert all(core.figures["memory"] for core in cores_in_view(satctl))
+    wait_until(lambda: all(core.figures.get("memory") for core in cores_in_view(satctl)))
     client.pause(job)
     assert len(list(satctl.home.glob("satd-spool/*/solver-*"))) == 3
     client.resume(job)
