@@ -85,8 +85,12 @@ async def test_a_live_search_fills_every_pane(satctl):
         await user.sees("3 of 3 at work", "LIMIT", "Tree: 4 nodes", "Mean limit into core 1")
         story = user.app.model.story
         await user.until(lambda: len(set(story.flow_curve(1, True).values)) > 2)
+        model = user.app.model
         await user.until(
-            lambda: all(len(core.figures) == 9 for core in user.app.model.cores.values())
+            lambda: all(len(core.figures.keys() - {"trail"}) == 9 for core in model.cores.values())
+        )
+        await user.until(
+            lambda: any(0 < core.figures.get("trail", 0) <= 1 for core in model.cores.values())
         )
         for core in user.app.model.cores.values():
             assert 2 < core.figures["lbd"] < 156 and 0 < core.figures["variables"] <= 156
