@@ -6,7 +6,7 @@ from itertools import count
 from ...protocol.presets import Settings
 
 _FOCUSED: Settings = {"restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0}
-# It gives up on refuting, and keeps extending its longest trail.
+# It keeps extending its longest trail, and so refutes more slowly.
 HUNTER: Settings = {"restarts": "luby", "stable_scores": "chb"}
 
 _BY_RANK: tuple[Settings, ...] = (
