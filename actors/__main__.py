@@ -4,16 +4,18 @@ import signal
 import sys
 from contextlib import suppress
 
+from ..engine.native import cache
 from ..protocol.tasks import RELAYED, Compiling, dialect
 from .actor import Actor
 from .compiling import prepare_kernels
 from .ledgers import relay_through
 from .pipe import Pipe
-from .process import die_with_parent, map_large_blocks, return_memory
+from .process import die_with_parent, go_first_when_memory_runs_out, map_large_blocks, return_memory
 
 if __name__ == "__main__":
     die_with_parent()
     map_large_blocks()
+    go_first_when_memory_runs_out()
     if sys.argv[1:2] != [dialect()]:
         sys.exit("satd was upgraded while its daemon ran. Run `satctl daemon stop`")
     # At a shutdown every process gets it, and the daemon still needs this one for a checkpoint.
@@ -24,4 +26,6 @@ if __name__ == "__main__":
         if RELAYED in sys.argv[2:]:
             relay_through(pipe)
         prepare_kernels(lambda: pipe.send(Compiling()))
-        Actor(pipe, return_memory).run()
+        actor = Actor(pipe, return_memory)
+        cache.while_compiling = actor.compiling
+        actor.run()

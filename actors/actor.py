@@ -3,7 +3,8 @@
 import time
 import traceback
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from ..engine import warm
 from ..protocol import tasks
@@ -50,6 +51,7 @@ class Actor:
         self._epochs = Epochs()
         self._is_spent = False  # It has said so, and has no conflicts left.
         self._is_held_up = False  # By that, or for want of advice, in its present task.
+        self._awaits_kernels = False
 
     @property
     def is_working(self) -> bool:
@@ -61,9 +63,23 @@ class Actor:
         return self._work is not None and not self._is_held_up
 
     def run(self) -> None:
-        self._pipe.send(tasks.Idle())
+        self._pipe.send(tasks.Idle(warm.has_later_kernels()))
         while True:
             self.step()
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Around a wait for the compiler, which no time limit counts."""
+        self._note_compiling(True)
+        try:
+            yield
+        finally:
+            self._note_compiling(False)
+
+    def _note_compiling(self, is_waiting: bool) -> None:
+        if is_waiting != self._awaits_kernels:
+            self._awaits_kernels = is_waiting
+            self._pipe.send(tasks.Compiling(is_waiting))
 
     def step(self) -> None:
         epochs, arrived = self._epochs, self._pipe.receive(wait=not self.is_working)
@@ -72,8 +88,11 @@ class Actor:
         meter = self._meter
         meter.is_in_step = epochs.is_on
         if epochs.is_on and not warm.has_later_kernels():  # It would search otherwise.
+            self._note_compiling(True)
             time.sleep(_NAP)
             return
+        if epochs.is_on:
+            self._note_compiling(False)
         if self._work and not self._is_held_up and epochs.has_time(meter.clock):
             meter.charge(CALL_TICKS)
             self._report(self._run_slice(self._work))
@@ -81,6 +100,8 @@ class Actor:
             self._pipe.send(epochs.close(meter.clock))
 
     def _report(self, message: Message | None) -> None:
+        self._note_compiling(isinstance(message, tasks.Compiling))
+        message = None if isinstance(message, tasks.Compiling) else message
         self._is_held_up = isinstance(message, tasks.Spent | tasks.Waiting)
         if isinstance(message, tasks.Failed):
             self._baggage = Baggage()  # Its clauses may be missing from the ledger.
@@ -105,6 +126,7 @@ class Actor:
     def _begin(self, work: Work | None, task: int = 0, node: int | None = None) -> None:
         self._work, self._task, self._baggage.save = work, task, None
         self._asides = None
+        self._note_compiling(False)
         self._advice.clear()
         self._is_held_up = False
         self._meter.begin(node)
@@ -146,7 +168,7 @@ class Actor:
                 self._leave_search()
                 self._begin(prove(message, self._meter), message.task)
             case tasks.Rest():
-                self._leave_search(tasks.Idle())
+                self._leave_search(tasks.Idle(warm.has_later_kernels()))
             case tasks.Save():
                 saved = self._baggage.save() if self._baggage.save else tasks.Saved()
                 # It is asked by the clock, so in lockstep it must not move a report.
@@ -154,8 +176,11 @@ class Actor:
             case tasks.Allow():
                 self._meter.allow(message.conflicts)
                 self._is_spent = self._is_held_up = False
+            case tasks.AllowDecisions():
+                self._meter.allow_decisions(message.decisions)
+                self._is_spent = False
             case tasks.Ping():
-                self._pipe.send(message)
+                self._pipe.send(tasks.Ping(warm.has_later_kernels()))
 
     def _run_slice(self, work: Work) -> Message | None:
         try:

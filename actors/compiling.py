@@ -1,6 +1,5 @@
 """Gets an actor's kernels ready. Run as a program, it compiles the later ones."""
 
-import fcntl
 import os
 import sys
 from collections.abc import Callable
@@ -33,6 +32,5 @@ if __name__ == "__main__":
     die_with_parent()
     if os.getppid() != int(sys.argv[1]):  # The actor ended while this program was starting.
         sys.exit()
-    with (cache.folders()[-1] / "later.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # One at a time, so that the jobs keep most cores.
+    with cache.turn_to_compile("later"):  # One at a time, so that the jobs keep most cores.
         warm.warm()

@@ -21,6 +21,7 @@ from .splitting import await_kernels
 from .stint import CALL_TICKS, Stint
 
 _NO_SEARCH = {"lucky": "off"}
+_CUBE_NODE = -2  # That of a fresh solver's cube. It is on no other solver's path.
 
 
 class Conquering(Desk):
@@ -103,9 +104,9 @@ class Conquering(Desk):
     def _afresh(
         self, cube: list[int], limit: int
     ) -> Generator[Message | None, None, list[int] | None]:
-        """The cube's literals are units, and all clauses have their tag."""
+        """The cube's literals are units. All clauses have their tag, which is no shared node's."""
         order = copy(self._order)
-        order.nodes, order.constraints = [0, 0], [b"", as_units(cube).tobytes()]
+        order.nodes, order.constraints = [0, _CUBE_NODE], [b"", as_units(cube).tobytes()]
         with opened(order, tagging="none") as node:
             if proof := node.solver.proof:
                 proof.set_selectors([ALWAYS, SplitProof(proof, [ALWAYS]).define(cube)])

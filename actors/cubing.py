@@ -34,11 +34,12 @@ class Cubes:
     preset: str | None
     options: Settings
     strict: bool
+    relaxed: bool
     quiet: bool
 
 
 def _base_of(given: Cubes, folder: Path, options: Options) -> base.Base:
-    parser = Parser(given.strict)
+    parser = Parser(given.strict, relaxed=given.relaxed)
     deque(base.write_input(Path(path_of(given.file)), folder, parser), maxlen=0)
     tell_warnings(given.file, parser)
     base.write_raw(folder)

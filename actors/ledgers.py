@@ -7,13 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.proof import Ledger
+from ..engine.proof.log import ADD, LAST_KIND
 from ..protocol import relay
 from ..protocol.ledger import LEDGER_FILE
 from ..protocol.tasks import Search
 from .pipe import Pipe
 
+_PIECE_WORDS = 1 << 18
+
 _pipes: list[Pipe] = []
 _solvers = count()
+
+
+def _cuts(words: NDArray[np.int32]) -> NDArray[np.intp]:
+    """The first end of a step after each multiple of a piece's length."""
+    ends = np.flatnonzero((words == ADD) | (words <= LAST_KIND)) + 1
+    return ends[np.searchsorted(ends, np.arange(_PIECE_WORDS, len(words), _PIECE_WORDS))]
 
 
 class _RelayedLedger(Ledger):
@@ -30,7 +39,11 @@ class _RelayedLedger(Ledger):
         return range(first, first + count)
 
     def append(self, words: NDArray[np.int32]) -> None:
-        self._pipe.send(relay.Steps(*self._head, words.astype(np.int32, copy=False).tobytes()))
+        """In pieces of whole steps, so that no message is too long, or holds up the heartbeat."""
+        words = words.astype(np.int32, copy=False)
+        for piece in np.split(words, _cuts(words)) if len(words) > _PIECE_WORDS else (words,):
+            if len(piece):
+                self._pipe.send(relay.Steps(*self._head, piece.tobytes()))
 
 
 def relay_through(pipe: Pipe) -> None:

@@ -39,6 +39,7 @@ class Meter:
         self._added: dict[str, int | float] = {}
         self._cpu, self._wall = time.process_time(), time.monotonic()
         self._ceiling = NEVER  # For the conflicts in `_counters`.
+        self.decision_ceiling = NEVER  # Likewise.
         self._node: int | None = None
         self._standing: Callable[[], Standing] = _unknown
         self._lbd: dict[str, float] = {}
@@ -62,6 +63,13 @@ class Meter:
     def allow(self, conflicts: int) -> None:
         self._ceiling = self._conflicts() + conflicts
 
+    @property
+    def decisions_left(self) -> int:
+        return self.decision_ceiling - getattr(self._counters, "decisions", 0)
+
+    def allow_decisions(self, decisions: int) -> None:
+        self.decision_ceiling = getattr(self._counters, "decisions", 0) + decisions
+
     def _conflicts(self) -> int:
         return getattr(self._counters, "conflicts", 0)
 
@@ -83,6 +91,7 @@ class Meter:
         """Switch to the counters of a new solver."""
         self._unreported.update(self._reading())
         self._charged = self.clock
+        self.decision_ceiling = self.decisions_left
         self._ceiling, self._counters = self.conflicts_left, counters
         self._standing, self._lbd = standing, {}
 

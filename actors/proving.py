@@ -15,12 +15,15 @@ from ..engine.checker import Checker
 from ..engine.dimacs import InputError
 from ..engine.proof import PIN, Ledger, merged_proof
 from ..protocol.cubes import closing_clauses
+from ..protocol.disk import check_room
 from ..protocol.jobs import BINARY_FORMATS, LRAT_FORMATS
 from ..protocol.ledger import LEDGER_FILE
+from ..protocol.output_kinds import PROOF
+from ..protocol.outputs import OutputError
 from ..protocol.records import flatten
 from ..protocol.tasks import BLOCKED, PIPED_FILE, PIPING, Failed, Prove, Proved
 from .meter import Meter
-from .output import Output, OutputError, spare_formula
+from .output import Output
 from .work import Work
 
 _PIECE = 1 << 20
@@ -80,11 +83,13 @@ class _Proving:
         with TemporaryFile(dir=self._folder) as proof, TemporaryFile(dir=self._folder) as hints:
             for piece in self._merged(self._is_binary or is_lrat or not self._order.path):
                 proof.write(piece)
+                check_room(self._folder, proof.tell())
                 yield
             self._meter.announce("checking")
             proof.seek(0)
             checker = Checker(self._formula, hints if is_lrat else None)
             for _ in checker.check(iter(partial(proof.read, _PIECE), b"")):
+                check_room(self._folder, hints.tell())
                 yield
             self._meter.announce("proving")
             proof.seek(0)
@@ -92,10 +97,10 @@ class _Proving:
             yield from self._write(checker.lrat_pieces(self._is_binary) if is_lrat else plain)
 
     def _write(self, pieces: Iterator[bytes]) -> Iterator[None]:
-        if not self._order.path:
+        order, before = self._order, "proving"
+        if not order.path:
             return
-        spare_formula(path := Path(self._order.path))
-        output, before = Output(path, self._order.is_lasting, self._order.umask), "proving"
+        output = Output(Path(order.path), PROOF, order.is_lasting, order.umask, order.folder)
         with closing(output.write(pieces)) as slices:
             for _ in slices:
                 activity = BLOCKED if output.is_blocked else PIPING if output.is_pipe else "proving"

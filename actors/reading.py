@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from ..engine import base
-from ..engine.dimacs import InputError, Parser
+from ..engine.dimacs import InputError, Parser, Projection
 from ..engine.proof import start_ledger
 from ..engine.shape import shape_of
 from ..protocol.ledger import LEDGER_FILE
+from ..protocol.output_kinds import PROOF
+from ..protocol.outputs import OutputError, check_replaceable
 from ..protocol.tasks import INPUT_FILE, BaseReady, Failed, Read
 from ..protocol.text import count
-from .output import OutputError, empty, spare_formula
 from .work import Work
 
 
@@ -23,10 +24,11 @@ def _refuse_with_queries(order: Read) -> None:
             raise InputError(f"{what} iCNF, which is a series of queries")
 
 
-def _write_questions(order: Read, folder: Path, parser: Parser) -> int:
-    """Returns how many variables a model names."""
+def _write_questions(order: Read, folder: Path, parser: Parser, shown: list[int] | None) -> int:
+    """`shown` is the file's own projection. Returns how many variables a model names."""
     variables = parser.variables
-    for flag, literals in (("--assume", order.assume), ("--project", order.project)):
+    named = {"--assume": order.assume, "--project": order.project, "the projection": shown}
+    for flag, literals in named.items():
         if (largest := max(map(abs, literals or ()), default=0)) > parser.variables:
             known = count(parser.variables, "variable")
             parser.warn(f"{flag} names variable {largest}, but the file has {known}")
@@ -34,20 +36,21 @@ def _write_questions(order: Read, folder: Path, parser: Parser) -> int:
     if order.assume:
         base.write_assumed(folder, order.assume)
     if order.counts_models:
-        base.write_counted(folder, order.project, variables)
+        base.write_counted(folder, order.project if shown is None else shown, variables)
     return variables
 
 
 def read(order: Read) -> Work:
-    folder, parser = Path(order.folder), Parser(order.strict, order.takes_queries)
+    folder, projection = Path(order.folder), Projection() if order.takes_projection else None
+    parser = Parser(order.strict, order.takes_queries, order.relaxed, projection)
     try:
         yield from base.write_input(folder / INPUT_FILE, folder, parser)
         if parser.queries:
             _refuse_with_queries(order)
-        variables = _write_questions(order, folder, parser)
+        shown = projection.variables if projection else None
+        variables = _write_questions(order, folder, parser, shown)
         if order.proof:
-            spare_formula(Path(order.proof), known=folder / INPUT_FILE)
-            empty(Path(order.proof))
+            check_replaceable(order.proof, PROOF)
     except InputError as error:
         yield Failed(order.task, error.describe(order.name), "input")
     except OutputError as error:
@@ -58,4 +61,4 @@ def read(order: Read) -> Work:
         warnings = [f"{order.name}: {warning}" for warning in parser.warnings]
         files = base.write_raw(folder)
         shape = shape_of(base.Base(folder).clauses())
-        yield BaseReady(order.task, variables, warnings, files, len(parser.queries), *shape)
+        yield BaseReady(order.task, variables, warnings, files, len(parser.queries), *shape, shown)

@@ -7,7 +7,7 @@ from ..engine.cdcl import Answer
 from ..engine.lookahead import Splitter
 from ..engine.proof import SplitProof
 from ..protocol.records import flatten
-from ..protocol.tasks import Children, Search
+from ..protocol.tasks import Children, Compiling, Search
 from .meter import Meter
 from .node import opened
 from .stint import Baggage
@@ -19,7 +19,7 @@ _NAP = 0.02
 def await_kernels() -> Work:
     while not warm.has_later_kernels():
         time.sleep(_NAP)
-        yield None
+        yield Compiling()
 
 
 def split(order: Search, meter: Meter, baggage: Baggage) -> Work:

@@ -1,4 +1,4 @@
-"""What every task of search does around its solver: keep to the conflict limit, and trade."""
+"""What every task of search does around its solver: keep to the job's limits, and trade."""
 
 import os
 from collections import Counter
@@ -81,17 +81,19 @@ class Stint:
         self._traded_conflicts = self._traded_ticks = 0
         self._sent_intake, self._flow = False, tasks.ExportUpTo(0)
         if order.options["sharing"] == "on":
-            only_root = order.options["tagging"] in ("assumption", "flag")
+            only_root = order.options["tagging"] in ("assumption", "flag") or not is_in_tree
             options = order.options | ({} if is_in_tree else _NO_GROWTH)
             self.trade.start_exporting(options, 0 if only_root else node.depth, order.seed)
 
     @property
     def is_spent(self) -> bool:
-        return self._meter.conflicts_left <= 0 and not self._solver.is_loading
+        left = min(self._meter.conflicts_left, self._meter.decisions_left)
+        return left <= 0 and not self._solver.is_loading
 
     def run(self, ticks: int, conflicts: int = NEVER) -> Answer:
         counters, baggage = self._counters, self._baggage
         before, ticks_before = counters.conflicts, counters.ticks
+        self._solver.state.decision_limit = self._meter.decision_ceiling
         answer = self._solver.run(ticks, min(conflicts, self._meter.conflicts_left))
         baggage.conflicts += counters.conflicts - before
         baggage.ticks += counters.ticks - ticks_before

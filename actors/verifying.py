@@ -1,29 +1,27 @@
-"""`satctl verify`: checks a model or a DRAT proof against a formula."""
+"""`satctl verify`: checks a model, or a DRAT or LRAT proof, against a formula."""
 
-import os
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import BinaryIO
 
 import numpy as np
 
-from ..engine.checker import Checker, Stage, is_binary
+from ..engine.checker import Checker, LratChecker, Stage, kinds
 from ..engine.dimacs import InputError, Parser
 from ..engine.dimacs.answer import read_model
-from ..engine.dimacs.source import byte_chunks, decoded
+from ..engine.dimacs.source import byte_chunks
 from ..engine.formula import Numbers, first_unsatisfied, pack_model, read_formula
+from ..protocol.disk import check_room
+from ..protocol.output_kinds import CORE, CORE_START, PROOF
+from ..protocol.outputs import OutputError
 from ..protocol.status_line import StatusLine
 from ..protocol.text import cause_of, count, tell
 from .console import follow, path_of, tell_warnings
-from .output import Output, OutputError, empty, spare_formula
-
-_COMMENTS = re.compile(rb"(?:\s+|c[^\r\n]*)*+")
-_PROOF_START = re.compile(rb"[-+\dp]|d\s")
-_CORE_START = b"c an unsatisfiable core, from satctl verify\n"  # Such a formula may be replaced.
+from .output import Output
 
 
 @dataclass(frozen=True)
@@ -38,6 +36,7 @@ class Verify:
     every_step: bool = False
     quiet: bool = False
     assume: list[int] | None = None
+    relaxed: bool = False
 
 
 def _show_clause(numbers: Numbers, index: int) -> str:
@@ -47,7 +46,10 @@ def _show_clause(numbers: Numbers, index: int) -> str:
 
 
 def _check_model(numbers: Numbers, parser: Parser, text: bytes) -> list[str]:
-    literals = read_model(text)
+    literals, open_line = read_model(text)
+    if open_line and len(np.setdiff1d(np.abs(numbers), np.append(np.abs(literals), 0))):
+        cause = "the model has no closing 0, and lacks variables. Was the file cut off?"
+        raise InputError(cause, open_line)
     if len(strangers := np.abs(literals[np.abs(literals) > parser.variables])):
         known = count(parser.variables, "variable")
         raise InputError(f"the model names variable {strangers[0]}, but the formula has {known}")
@@ -68,67 +70,63 @@ def _describe(stage: Stage, seconds: float) -> str:
     return f"{text}, {seconds:.1f} s"
 
 
-def _clear_outputs(given: Verify) -> None:
-    starts = ((given.lrat, None), (given.core, _CORE_START))
-    outputs = {Path(path): start for path, start in starts if path}
-    for path, source in product(outputs, map(path_of, (given.file, given.answer))):
-        if os.path.exists(path) and os.path.samefile(path, source):
-            raise OutputError(path, "it is being read")
-    for path, start in outputs.items():
-        spare_formula(path, own_start=start)
-    for path in outputs:
-        empty(path)
+def _with_room(stages: Iterator[Stage], scratch: BinaryIO | None) -> Iterator[Stage]:
+    for stage in stages:
+        if scratch:
+            check_room(scratch.fileno(), scratch.tell())
+        yield stage
 
 
-def _check_proof(
+def _strays(deletions: int) -> list[str]:
+    return [f"ignored {count(deletions, 'deletion')} of absent clauses"] if deletions else []
+
+
+def _check_lrat(
+    given: Verify, numbers: Numbers, pieces: Iterable[bytes], line: StatusLine
+) -> list[str]:
+    checker = LratChecker(numbers)
+    follow(checker.check(pieces), _describe, None if given.quiet else line)
+    progress = checker.progress
+    lemmas = f"checked {count(progress.lemmas, 'lemma')} by their hints"
+    summary = f"{lemmas}, {progress.by_rat:,} by RAT, in {line.seconds:.2f} s"
+    return [summary, *_strays(progress.stray_deletions)]
+
+
+def _check_drat(
     given: Verify, numbers: Numbers, parser: Parser, pieces: Iterable[bytes], line: StatusLine
 ) -> list[str]:
-    _clear_outputs(given)
     with TemporaryFile() if given.lrat else nullcontext() as scratch:
         checker = Checker(numbers, scratch, given.every_step)
-        follow(checker.check(pieces), _describe, None if given.quiet else line)
+        stages = _with_room(checker.check(pieces), scratch)
+        follow(stages, _describe, None if given.quiet else line)
         if given.lrat:
-            Output(Path(given.lrat)).write_at_once(checker.lrat_pieces(given.binary))
+            Output(Path(given.lrat), PROOF).write_at_once(checker.lrat_pieces(given.binary))
     if given.core:
-        core = chain([_CORE_START], checker.core_pieces(parser.variables))
-        Output(Path(given.core)).write_at_once(core)
+        core = chain([CORE_START], checker.core_pieces(parser.variables))
+        Output(Path(given.core), CORE).write_at_once(core)
     lemmas = f"checked {checker.checked:,} of {count(checker.lemmas, 'lemma')}"
     lines = [f"{lemmas}, {checker.by_rat:,} by RAT, in {line.seconds:.2f} s"]
     if not given.every_step:
         used = np.count_nonzero(checker.core())
         lines.append(f"the core has {used:,} of {count(parser.clauses, 'clause')}")
-    if checker.stray_deletions:
-        lines.append(f"ignored {count(checker.stray_deletions, 'deletion')} of absent clauses")
-    return lines
-
-
-def _tell_apart(chunks: Iterator[bytes]) -> tuple[bool, Iterator[bytes]]:
-    """Whether a file holds a proof, and its contents. One with nothing in it has no steps."""
-    start = next(chunks)
-    if is_binary(start):
-        return True, chain([start], chunks)
-    texts, start, end = decoded(start, chunks), b"", 0
-    while end >= len(start) - 1 and (text := next(texts, None)) is not None:
-        start += text
-        comments = _COMMENTS.match(start)
-        end = comments.end() if comments else 0
-    return end == len(start) or bool(_PROOF_START.match(start, end)), chain([start], texts)
+    return lines + _strays(checker.stray_deletions)
 
 
 def _check(given: Verify, numbers: Numbers, parser: Parser, line: StatusLine) -> list[str]:
     """Returns what to say of an answer that holds. Raises InputError for any other."""
     with open(path_of(given.answer), "rb") as file:
-        is_proof, pieces = _tell_apart(byte_chunks(file, is_limited=False))
-        if is_proof:
-            return _check_proof(given, numbers, parser, pieces, line)
-        lines = _check_model(numbers, parser, b"".join(pieces))
-    if given.lrat or given.core:
-        raise InputError("this is a model, which has neither LRAT nor a core")
-    return lines
+        kind, pieces = kinds.tell_kind(byte_chunks(file, is_limited=False), parser.clauses)
+        if kind == kinds.DRAT:
+            return _check_drat(given, numbers, parser, pieces, line)
+        if output := given.lrat or given.core:
+            raise OutputError(output, f"it takes a DRAT proof, and {given.answer} holds {kind}")
+        if kind == kinds.LRAT:
+            return _check_lrat(given, numbers, pieces, line)
+        return _check_model(numbers, parser, b"".join(pieces))
 
 
 def verify(given: Verify) -> int:
-    parser, culprit, line = Parser(), given.file, StatusLine()
+    parser, culprit, line = Parser(relaxed=given.relaxed), given.file, StatusLine()
     try:
         try:
             numbers = read_formula(path_of(given.file), parser)

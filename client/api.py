@@ -107,8 +107,5 @@ class Client:
         return follow(self._home, checked(jobs.Follow(job)).job, timeout)
 
     def _submit(self, formula: Formula, detach: bool, settings: Settings) -> Replies:
-        with (
-            opened(formula, detach, settings) as messages,
-            reach(self._home, settings.get("cores") or 1) as link,
-        ):
+        with opened(formula, detach, settings) as messages, reach(self._home) as link:
             yield from replies(link, messages)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from typing import NoReturn
 
 SHELLS = ("bash", "zsh", "fish")
+_STRICT_AND_RELAXED = "--strict does not go with --relaxed"
 _EXIT_CODES = "Exits 10 if satisfiable, 20 if not, 0 if unknown, 1 on an error, 130 on Ctrl-C."
 
 
@@ -46,6 +47,17 @@ def _add_limits(parser: argparse.ArgumentParser, more: str) -> None:
 def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--quiet", action="store_true", help="print no progress and no statistics")
+
+
+def _add_relaxed(parser: argparse.ArgumentParser) -> None:
+    help_text = "read a file that has fewer clauses than its header declares"
+    parser.add_argument("--relaxed", action="store_true", help=help_text)
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    help_text = "refuse a missing header or wrong counts"
+    parser.add_argument("--strict", action="store_true", help=help_text)
+    _add_relaxed(parser)
 
 
 def _add_search(parser: argparse.ArgumentParser) -> None:
@@ -88,11 +100,9 @@ def _add_proof(parser: argparse.ArgumentParser) -> None:
     add("--certify", action="store_true", help="answer UNSAT only once a proof is checked")
 
 
-def _submit(parser: argparse.ArgumentParser) -> None:
-    parser.epilog, add = _EXIT_CODES, parser.add_argument
-    add("files", metavar="FILE", nargs="+", help="DIMACS CNF or iCNF, plain or packed; - is stdin")
-    add("--detach", action="store_true", help="print a job id for each file, and do not wait")
-    add("--watch", action="store_true", help="open `satctl top` on the new job")
+def add_job_flags(parser: argparse.ArgumentParser) -> None:
+    """The flags that `submit` and `satd-solve` have in common."""
+    add = parser.add_argument
     add("--label", type=values.label, default="", metavar="TEXT", help="a note for `satctl list`")
     help_text = "a job with a higher one gets cores first (default: 0)"
     add("--priority", type=values.whole("priority"), default=0, metavar="N", help=help_text)
@@ -102,8 +112,16 @@ def _submit(parser: argparse.ArgumentParser) -> None:
     _add_search(parser)
     _add_questions(parser)
     _add_proof(parser)
-    add("--strict", action="store_true", help="refuse a missing header or wrong counts")
+    _add_reading(parser)
     _add_output(parser)
+
+
+def _submit(parser: argparse.ArgumentParser) -> None:
+    parser.epilog, add = _EXIT_CODES, parser.add_argument
+    add("files", metavar="FILE", nargs="+", help="DIMACS CNF or iCNF, plain or packed; - is stdin")
+    add("--detach", action="store_true", help="print a job id for each file, and do not wait")
+    add("--watch", action="store_true", help="open `satctl top` on the new job")
+    add_job_flags(parser)
 
 
 def _one_job(parser: argparse.ArgumentParser) -> None:
@@ -195,9 +213,10 @@ def _daemon(parser: argparse.ArgumentParser) -> None:
 def _verify(parser: argparse.ArgumentParser) -> None:
     parser.epilog, add = "Exits 0 only if the model or the proof holds.", parser.add_argument
     add("file", metavar="FILE", help="the formula")
-    add("answer", metavar="ANSWER", help="a solver's output, or a DRAT proof; - is stdin")
+    add("answer", metavar="ANSWER", help="a solver's output, or a DRAT or LRAT proof; - is stdin")
+    _add_relaxed(parser)
     _add_numbers(parser, "assume", "LITERALS", "take these literals as further unit clauses")
-    add("--lrat", metavar="PATH", help="write the trimmed proof there, as LRAT")
+    add("--lrat", metavar="PATH", help="trim a DRAT proof, and write it there as LRAT")
     add("--binary", action="store_true", help="write that in binary")
     add("--core", metavar="PATH", help="write the clauses that the proof needs there, as CNF")
     add("--every-step", action="store_true", help="check even the lemmas that are not needed")
@@ -208,7 +227,7 @@ def _cubes(parser: argparse.ArgumentParser) -> None:
     parser.epilog, add = "`satctl options` has the cutoffs, under Cubes.", parser.add_argument
     add("file", metavar="FILE", help="DIMACS CNF, plain or packed; - is stdin")
     _add_settings(parser)
-    add("--strict", action="store_true", help="refuse a missing header or wrong counts")
+    _add_reading(parser)
     add("--quiet", action="store_true", help="print no progress")
 
 
@@ -230,7 +249,7 @@ _COMMANDS = (
     ("priority", "change the priority of a job", _priority),
     ("remove", "delete jobs that have ended, with their answers", _jobs),
     ("prune", "delete the jobs that ended long ago", _prune),
-    ("verify", "check a model or a DRAT proof against a formula", _verify),
+    ("verify", "check a model or a proof against a formula", _verify),
     ("cubes", "split a formula into cubes, and print it as iCNF", _cubes),
     ("options", "list the options and presets of submit", None),
     ("daemon", "start, run, stop or ask after the daemon", _daemon),
@@ -258,19 +277,29 @@ def cluster_flags(given: argparse.Namespace) -> dict[str, str | bool]:
     return {name: value for name in names if (value := getattr(given, name, None)) is not None}
 
 
+def job_clash(given: argparse.Namespace) -> str | None:
+    """Why the flags of a job do not go together, if they do not."""
+    if given.strict and given.relaxed:
+        return _STRICT_AND_RELAXED
+    if given.proof_format and given.proof is None:
+        return "--proof-format needs --proof"
+    if given.project is not None and given.models is None:
+        return "--project needs --models"
+    if given.models is not None and (given.proof is not None or given.certify):
+        return "--models goes with neither --proof nor --certify"
+    return None
+
+
 def _clash(given: argparse.Namespace) -> str | None:
-    """Of flags that do not go together."""
+    """Why a command's flags do not go together, if they do not."""
+    if given.command == "cubes" and given.strict and given.relaxed:
+        return _STRICT_AND_RELAXED
     if given.command == "submit":
         if len(given.files) > 1 and not given.detach:
             return "submit waits for one file; several need --detach"
         if len(given.files) > 1 and given.proof is not None:
             return "--proof is for one file"
-        if given.proof_format and given.proof is None:
-            return "--proof-format needs --proof"
-        if given.project is not None and given.models is None:
-            return "--project needs --models"
-        if given.models is not None and (given.proof is not None or given.certify):
-            return "--models goes with neither --proof nor --certify"
+        return job_clash(given)
     if given.command == "daemon" and cluster_flags(given) and given.cluster is None:
         return "--insecure and the --tls flags need --cluster"
     if given.command == "verify":
@@ -283,7 +312,7 @@ def _clash(given: argparse.Namespace) -> str | None:
     return None
 
 
-def _with_literals_joined(words: list[str]) -> list[str]:
+def with_literals_joined(words: list[str]) -> list[str]:
     """argparse would take the value of `--assume -1,2` for a flag."""
     joined: list[str] = []
     for word in words:
@@ -296,7 +325,7 @@ def _with_literals_joined(words: list[str]) -> list[str]:
 
 def parse(words: list[str]) -> argparse.Namespace:
     parser = build(words[0] if words else None)
-    given = parser.parse_args(_with_literals_joined(words))
+    given = parser.parse_args(with_literals_joined(words))
     if not given.command and not given.version:
         parser.print_help(sys.stderr)
         sys.exit(1)

@@ -159,7 +159,7 @@ class AsyncClient:
 
     async def _submit(self, formula: Formula, detach: bool, settings: Settings) -> Replies:
         def linking() -> Link:
-            return reach(self._home, settings.get("cores") or 1)
+            return reach(self._home)
 
         with ExitStack() as stack:
             source = opened(formula, detach, settings)

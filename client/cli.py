@@ -5,7 +5,6 @@ import signal
 import sys
 from argparse import Namespace
 
-from ..protocol.jobs import Submit
 from ..protocol.machine import Home, python_module, version
 from ..protocol.options import GROUPS
 from ..protocol.presets import MODE_DEFAULTS, PRESETS, Settings
@@ -14,9 +13,8 @@ from .arguments import cluster_flags, parse
 from .output import ERROR, INTERRUPTED, printer_for
 from .program import run_program
 from .progress import Display
-from .submit import detach, name_of, submit
+from .submit import detach, request_of, submit
 
-_SUBMIT_FIELDS = Submit.__annotations__
 _COMMON_FIELDS = ("command", "version")
 
 
@@ -25,10 +23,8 @@ def _become(module: str, *arguments: str) -> int:
 
 
 def _submit(given: Namespace) -> int:
-    settings = {name: value for name, value in vars(given).items() if name in _SUBMIT_FIELDS}
-    options = dict(given.set or ()) | ({"mode": given.mode} if given.mode else {})
-    request = Submit(name_of(given.files[0]), options=options, takes_queries=True, **settings)
-    request.proof_format = given.proof_format or Submit.proof_format
+    request = request_of(given, given.files[0])
+    request.takes_queries = True
     if given.proof is not None:
         from .proofs import ask_for_proof
 
@@ -52,11 +48,12 @@ def _submit(given: Namespace) -> int:
 def _verify(given: Namespace) -> int:
     import json
 
+    from ..protocol.output_kinds import CORE, PROOF
     from .proofs import check_output
 
-    for what, path in (("LRAT", given.lrat), ("core", given.core)):
+    for kind, path in ((PROOF, given.lrat), (CORE, given.core)):
         if path is not None:
-            check_output(what, path, given.file)
+            check_output(kind, path, given.file, given.answer)
     flags = {name: value for name, value in vars(given).items() if name not in _COMMON_FIELDS}
     return _become("actors.tools", "verify", json.dumps(flags))
 
@@ -64,7 +61,8 @@ def _verify(given: Namespace) -> int:
 def _cubes(given: Namespace) -> int:
     import json
 
-    flags = {name: getattr(given, name) for name in ("file", "preset", "strict", "quiet")}
+    names = ("file", "preset", "strict", "relaxed", "quiet")
+    flags = {name: getattr(given, name) for name in names}
     return _become("actors.tools", "cubes", json.dumps(flags | {"options": dict(given.set or ())}))
 
 
@@ -86,7 +84,7 @@ def _daemon(given: Namespace) -> int:
     cores = {} if given.cores is None else {"cores": given.cores}
     flags = json.dumps(cluster_flags(given) | cores)
     if given.action == "run":
-        return _become("daemon", "foreground", "1", flags)
+        return _become("daemon", "foreground", flags)
     return lifecycle.start(Home(), given.cores, given.cluster, flags)
 
 

@@ -4,17 +4,19 @@ import os
 import resource
 import signal
 import sys
-from contextlib import AbstractContextManager, suppress
+from argparse import Namespace
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import partial
 
-from ..protocol import text
-from ..protocol.jobs import Progress
+from ..protocol import limits, text
+from ..protocol.jobs import CANCELLED, Progress, Submit
 from ..protocol.machine import Home, version
-from .dropin_flags import USAGE, Flags
+from .dropin_flags import STDOUT_PATHS, parse, request_for
 from .link import ClientError, Link, connect
-from .output import conclude, printer_for
+from .output import INTERRUPTED, conclude, printer_for
 from .program import run_program
 from .progress import Display
-from .submit import Submission, name_of
+from .submit import Submission
 
 _FATAL = (signal.SIGTERM, signal.SIGXCPU, signal.SIGINT, signal.SIGALRM)
 
@@ -23,12 +25,12 @@ class _SignalError(BaseException):
     pass
 
 
-def _on_signal(number: int, frame: object) -> None:
+def _on_signal(last_line: bytes, number: int, frame: object) -> None:
     """The line comes before the tidying up, since a caller may send SIGKILL next."""
     for fatal in _FATAL:
         signal.signal(fatal, signal.SIG_IGN)
     with suppress(OSError):
-        os.write(sys.stdout.fileno(), b"s UNKNOWN\n")
+        os.write(sys.stdout.fileno(), last_line)
     raise _SignalError(number)
 
 
@@ -61,32 +63,57 @@ def _link(cores: int | None) -> AbstractContextManager[Link]:
     return private_daemon(cores or 0)
 
 
-def _solve(flags: Flags) -> int:
-    request, quiet = flags.request, "quiet" in flags.switches
-    request.name, request.label = name_of(flags.file), text.program
+def _with_proof(request: Submit, given: Namespace) -> AbstractContextManager[None]:
+    """Have the job write the proof that was asked for, if any."""
+    if given.proof is None:
+        return nullcontext()
+    from .proofs import ask_for_proof, proof_to_stdout
+
+    if given.proof in STDOUT_PATHS:
+        return proof_to_stdout(request)
+    ask_for_proof(request, given.proof, given.file)
+    return nullcontext()
+
+
+def _solve(given: Namespace) -> int:
+    request = request_for(given)
+    printer = printer_for(given.json, given.quiet, hides_models=not given.witness)
+    sending = Submission(request, _MeteredDisplay(given.quiet), printer)
+    is_plain = not given.json and given.models is None  # So that one line is all its output.
     try:
         for fatal in _FATAL:
-            signal.signal(fatal, _on_signal)
-        sending = Submission(request, _MeteredDisplay(quiet))
-        report = sending.run(flags.file, lambda: _link(request.cores))
+            signal.signal(fatal, partial(_on_signal, b"s UNKNOWN\n" if is_plain else b""))
+        with _with_proof(request, given):
+            report = sending.run(given.file, lambda: _link(request.cores))
         for fatal in _FATAL:
             signal.signal(fatal, signal.SIG_DFL)
     except _SignalError as caught:
+        if not is_plain:
+            conclude(sending.own_report(CANCELLED, "interrupted"), printer, INTERRUPTED)
         return _die_by(caught.args[0])
-    if "hides_model" in flags.switches:
-        report.model = None
-    if quiet and report.answer == "UNKNOWN":
+    if given.proof in STDOUT_PATHS:
+        report.proof = None
+    if given.quiet and not given.json and report.answer == "UNKNOWN":
         text.tell(report.reason or "")
         report.reason = None
-    return conclude(report, printer_for(as_json=False, quiet=quiet))
+    return conclude(report, printer)
+
+
+def _about(flag: str) -> str:
+    """The reply to one of Kissat's flags that ask about the solver."""
+    if flag == "--range":
+        return f"seed 0 0 {limits.MAX_SEED}"
+    if flag in ("--version", "--id"):
+        return version()
+    return f"satd {version()}, under the MIT licence, on Python {sys.version.split()[0]}"
 
 
 def _run() -> int:
-    flags = Flags(sys.argv[1:])
-    if flags.switches & {"help", "version"}:
-        print(USAGE if "help" in flags.switches else version())
+    given = parse(sys.argv[1:])
+    if given.about:
+        print(_about(given.about))
         return 0
-    return _solve(flags)
+    return _solve(given)
 
 
 def main() -> int:

@@ -38,17 +38,19 @@ def _last_words(process: subprocess.Popen[bytes]) -> str:
     return errors.decode(errors="replace").strip().rpartition("\n")[2]
 
 
-def launch(home: Home, at_least: int, flags: str = "{}") -> Link:
-    """`flags` is JSON. Of the clients that come at once, only one starts it."""
-    cause = ""
+def launch(home: Home, flags: str | None = None) -> Link:
+    """Start the daemon. Of the clients that come at once, only one does.
+
+    `flags` is JSON, and given if the user has asked for the daemon. Otherwise it starts on demand.
+    """
+    cause, given = "", ("background", flags) if flags else ("on-demand", "{}")
     try:
         home.prepare()
-        with open(home.start_lock, "rb") as turn:
+        with open(home.start_lock, "r+b") as turn:
             fcntl.flock(turn, fcntl.LOCK_EX)
             for _ in range(_ATTEMPTS):  # One that ends without a word was killed.
                 if (link := connect(home)) or cause:
                     break
-                given = ("background", at_least, flags)
                 cause = _last_words(_spawn(home, *given, stdin=subprocess.DEVNULL))
             else:
                 link = connect(home)
@@ -66,7 +68,7 @@ def private_daemon(cores: int) -> Iterator[Link]:
     with ours:
         with theirs:
             flags = f'{{"cores": {cores}}}' if cores else "{}"
-            process = _spawn(Home(), "private", 1, flags, stdin=theirs.fileno())
+            process = _spawn(Home(), "private", flags, stdin=theirs.fileno())
         try:
             yield Link(ours)
         except GoneError:

@@ -10,7 +10,7 @@ from ..protocol.machine import Home
 from ..protocol.text import COMPILING, WARNING, count, printable, tell
 from ..protocol.units import show_size
 from .calls import expect
-from .link import ClientError, connect
+from .link import ClientError, GoneError, connect
 
 _PATIENCE = 600.0  # For its checkpoints, which may be large.
 _POLL = 0.005
@@ -70,7 +70,7 @@ def start(home: Home, cores: int | None, cluster: str | None, flags: str) -> int
 
     was_running = _ask(home) is not None
     if not was_running:
-        launch(home, 1, flags).close()
+        launch(home, flags).close()
     pid, status = _await_actors(home, cores, cluster if was_running else None)
     if cluster and not status.connected:
         if not was_running:
@@ -103,7 +103,7 @@ def _shut_down(home: Home) -> bool:
         link.send(Shutdown())
         pid, deadline = link.welcome.pid, time.monotonic() + _PATIENCE
         link.socket.settimeout(_PATIENCE)
-        with suppress(ClientError, TimeoutError):
+        with suppress(GoneError, TimeoutError):  # A daemon that will not stop says why.
             while isinstance(notice := link.receive(), Notice):
                 tell(notice.text)
         while _is_alive(pid):

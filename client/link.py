@@ -113,10 +113,10 @@ def connect(home: Home, of_any_version: bool = False) -> Link | None:
     return link
 
 
-def reach(home: Home, at_least: int = 1) -> Link:
-    """Connect. A daemon that this has to start gets at least so many cores."""
+def reach(home: Home) -> Link:
+    """Connect, and start the daemon if need be."""
     if link := connect(home):
         return link
     from .launch import launch
 
-    return launch(home, at_least)
+    return launch(home)

@@ -87,9 +87,9 @@ class Printer:
 
 
 class _Lines(Printer):
-    def __init__(self, quiet: bool) -> None:
+    def __init__(self, quiet: bool, hides_models: bool) -> None:
         super().__init__()
-        self._quiet = quiet
+        self._quiet, self._hides_models = quiet, hides_models
 
     def _print(self, reply: Reply) -> None:
         if self._has_queries or self._order.count == 1:
@@ -97,7 +97,7 @@ class _Lines(Printer):
         self._print_evidence(reply)
 
     def _print_evidence(self, reply: Reply) -> None:
-        if reply.model is not None:
+        if reply.model is not None and not self._hides_models:
             sys.stdout.writelines(value_lines(reply.model, reply.variables))
         if reply.core is not None:
             print("c core", *reply.core, 0)
@@ -165,8 +165,8 @@ class _Json(Printer):
         print("}")
 
 
-def printer_for(as_json: bool, quiet: bool = False) -> Printer:
-    return _Json() if as_json else _Lines(quiet)
+def printer_for(as_json: bool, quiet: bool = False, hides_models: bool = False) -> Printer:
+    return _Json() if as_json else _Lines(quiet, hides_models)
 
 
 def conclude(report: Report, printer: Printer, otherwise: int = ERROR) -> int:

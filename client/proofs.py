@@ -2,14 +2,20 @@
 
 import os
 import re
-from contextlib import suppress
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from threading import Thread
 
 from ..protocol.jobs import Submit
+from ..protocol.output_kinds import PROOF, Kind
+from ..protocol.outputs import OutputError, check_replaceable
 from .link import ClientError
 
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d+)")
 _STANDARD = {"/dev/stdin": "/dev/fd/0", "/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}
 _STDIN, _STDOUT = 0, 1
+_PIPE_PIECE = 1 << 16
 
 
 def _is_same(path: str, other: str | int) -> bool:
@@ -19,11 +25,17 @@ def _is_same(path: str, other: str | int) -> bool:
         return False
 
 
-def _objection(path: str, formula: str | None) -> str | None:
+def _is_input(path: str, given: str | None) -> bool:
+    return bool(given) and _is_same(path, _STDIN if given == "-" else given or "")
+
+
+def _objection(path: str, formula: str | None, answer: str | None) -> str | None:
     if path == "-" or (_is_same(path, _STDOUT) and not _is_same(path, os.devnull)):
         return "stdout is for the answer. Name a file or a pipe"
-    if formula and _is_same(path, _STDIN if formula == "-" else formula):
+    if _is_input(path, formula):
         return "it is the formula"
+    if _is_input(path, answer):
+        return "it is being read"
     if os.path.isdir(path) or not os.path.basename(path):
         return "it is a directory"
     folder = os.path.dirname(os.path.realpath(path))
@@ -34,12 +46,16 @@ def _objection(path: str, formula: str | None) -> str | None:
     return None
 
 
-def check_output(what: str, path: str, formula: str | None) -> None:
-    """Raises ClientError."""
+def check_output(kind: Kind, path: str, formula: str | None, answer: str | None = None) -> None:
+    """Raises ClientError if an output of this kind cannot go there. The other two are inputs."""
     if not path:
-        raise ClientError(f"the {what}'s path is empty")
-    if objection := _objection(path, formula):
-        raise ClientError(f"cannot write the {what} to {path}: {objection}")
+        raise ClientError(f"the {kind.name}'s path is empty")
+    if objection := _objection(path, formula, answer):
+        raise ClientError(f"cannot write the {kind.name} to {path}: {objection}")
+    try:
+        check_replaceable(path, kind)
+    except OutputError as error:
+        raise ClientError(str(error)) from None
 
 
 def _umask() -> int:
@@ -52,7 +68,7 @@ def _umask() -> int:
 
 def ask_for_proof(request: Submit, path: str, formula: str | None) -> None:
     """Put the path into the request, as the daemon's actors can open it. Raises ClientError."""
-    check_output("proof", path, formula)
+    check_output(PROOF, path, formula)
     request.proof, request.umask = os.path.join(os.getcwd(), path), _umask()
     if own := _DESCRIPTOR.fullmatch(_STANDARD.get(path, path)):  # As from `>(gzip)`.
         if request.detach:
@@ -61,3 +77,31 @@ def ask_for_proof(request: Submit, path: str, formula: str | None) -> None:
             )
         # Nor may a later resume, when the pid could be another program's.
         request.proof, request.keep_files = f"/proc/{os.getpid()}/fd/{own[1]}", False
+
+
+@contextmanager
+def proof_to_stdout(request: Submit) -> Iterator[None]:
+    """Have the proof come down a pipe, and copy that to stdout. Raises OSError at its end.
+
+    An actor that opened stdout itself would not share this process's place in a file.
+    """
+    reading, writing = os.pipe()
+    errors: list[OSError] = []
+
+    def copy() -> None:
+        with open(reading, "rb", buffering=0) as pipe:
+            try:
+                while piece := memoryview(pipe.read(_PIPE_PIECE)):
+                    while piece:
+                        piece = piece[os.write(sys.stdout.fileno(), piece) :]
+            except OSError as error:
+                errors.append(error)
+
+    ask_for_proof(request, f"/dev/fd/{writing}", None)
+    copier = Thread(target=copy, daemon=True)
+    copier.start()
+    yield
+    os.close(writing)
+    copier.join()
+    if errors:
+        raise errors[0]

@@ -13,7 +13,6 @@ from ..protocol.presets import preset_settings
 from ..protocol.units import parse_size
 from ..protocol.wire import Message, wrong_field
 from .calls import CHUNK, chunks_of, open_input, submission
-from .proofs import ask_for_proof
 
 Formula = str | os.PathLike[str] | Iterable[Iterable[int]]
 M = TypeVar("M", bound=Message)
@@ -35,6 +34,7 @@ class Settings(Limits, total=False):
     preset: str | None
     options: dict[str, Value] | None
     strict: bool
+    relaxed: bool
     proof: str | os.PathLike[str] | None
     proof_format: str
     certify: bool
@@ -96,6 +96,8 @@ def _submit_request(path: str | None, detach: bool, settings: Settings) -> jobs.
     given |= _questions(given)
     request = jobs.Submit(name, options=options, detach=detach, takes_queries=True, **given)
     if proof is not None:
+        from .proofs import ask_for_proof
+
         ask_for_proof(request, os.fsdecode(proof), path)
     return checked(request)
 

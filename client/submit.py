@@ -1,6 +1,7 @@
 """Sends files to the daemon: to wait for one's answer, or to leave them there."""
 
 import os
+from argparse import Namespace
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
@@ -17,6 +18,16 @@ _STDIN = 0
 
 def name_of(path: str) -> str:
     return "stdin" if path == "-" else path
+
+
+def request_of(given: Namespace, path: str) -> jobs.Submit:
+    """What the flags of a job ask for, but for the path of its proof."""
+    fields = jobs.Submit.__annotations__.keys() - {"proof"}
+    settings = {name: value for name, value in vars(given).items() if name in fields}
+    options = dict(given.set or ()) | ({"mode": given.mode} if given.mode else {})
+    request = jobs.Submit(name_of(path), options=options, **settings)
+    request.proof_format = given.proof_format or jobs.Submit.proof_format
+    return request
 
 
 class Submission:
@@ -82,7 +93,7 @@ class Submission:
 def submit(path: str, request: jobs.Submit, display: Display, printer: Printer) -> int:
     sending, code = Submission(request, display, printer), ERROR
     try:
-        report = sending.run(path, lambda: reach(Home(), request.cores or 1))
+        report = sending.run(path, lambda: reach(Home()))
     except KeyboardInterrupt:
         report, code = sending.own_report(jobs.CANCELLED, "interrupted"), INTERRUPTED
     return display.end(report, code == INTERRUPTED, lambda: conclude(report, printer, code))
@@ -111,7 +122,7 @@ def detach(paths: list[str], request: jobs.Submit, as_json: bool, quiet: bool) -
     home, display, accepted = Home(), Display(quiet), []
     for path in paths:
         request.name = name_of(path)
-        report = Submission(request, display).run(path, lambda: reach(home, request.cores or 1))
+        report = Submission(request, display).run(path, lambda: reach(home))
         if report.job is None:
             tell(f"{report.reason}")
             if len(paths) > 1:

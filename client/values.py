@@ -1,5 +1,6 @@
 """Readers of the values of flags. Each raises ArgumentTypeError with what it expected."""
 
+import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,6 +9,16 @@ from ..protocol import limits, units
 from ..protocol.jobs import ALL_MODELS
 from ..protocol.options import OptionError, Value, resolve
 
+_POWER = re.compile(r"([0-9]{1,20})([eE^])([0-9]{1,2})")
+
+
+def parse_whole(text: str) -> int:
+    """A whole number, also as 1e6 or 2^10. Raises ValueError."""
+    if not (found := _POWER.fullmatch(text)):
+        return int(text)
+    base, exponent = int(found[1]), int(found[3])
+    return base**exponent if found[2] == "^" else base * 10**exponent
+
 
 def whole(field: str) -> Callable[[str], int]:
     """In the range of that field of a request."""
@@ -15,7 +26,7 @@ def whole(field: str) -> Callable[[str], int]:
 
     def convert(text: str) -> int:
         try:
-            if low <= (value := int(text)) <= high:
+            if low <= (value := parse_whole(text)) <= high:
                 return value
         except ValueError:
             pass

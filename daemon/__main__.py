@@ -1,7 +1,7 @@
-"""`python -m satd.daemon MODE AT_LEAST FLAGS` runs the daemon. It is private to satd.
+"""`python -m satd.daemon MODE FLAGS` runs the daemon. It is private to satd.
 
-MODE is `foreground`, `background`, or `private` for one client whose socket is stdin. FLAGS is JSON
-that overrides the config file. AT_LEAST is the cores that the first job asks for. What keeps the
+MODE is `foreground`, `background`, `on-demand` for a command that needs a daemon, or `private` for
+one client whose socket is stdin. FLAGS is JSON that overrides the config file. What keeps the
 daemon from starting is the last line on stderr.
 """
 
@@ -19,7 +19,9 @@ import uvloop
 from ..protocol.machine import Home, usable_cores
 from ..protocol.text import cause_of, printable, tell
 from .config import Config, ConfigError, load_config, with_cluster_checked
+from .inherited import shed_limits
 from .logs import start_logging
+from .memory import most_actors
 from .server import AlreadyRunningError, serve, serve_privately, take_lock
 
 log = logging.getLogger(__name__)
@@ -51,20 +53,28 @@ def _read_config(home: Home, is_private: bool, flags: str) -> Config:
     return replace(config, cluster=None) if is_private else with_cluster_checked(config)
 
 
-def main(mode: str, at_least: int, flags: str) -> int:
-    if mode == "background" and os.fork():  # So that it is no child of a client that lives on.
+def _cores_for(config: Config) -> int:
+    if config.cores is None:
+        return min(usable_cores(), most_actors())
+    return config.cores or (1 if config.cluster else usable_cores())
+
+
+def main(mode: str, flags: str) -> int:
+    in_background = mode in ("background", "on-demand")
+    if in_background and os.fork():  # So that it is no child of a client that lives on.
         os._exit(0)
     os.umask(0o077)
     home = Home()
     try:
         config = _read_config(home, mode == "private", flags)
-        wanted = 1 if config.cores == 0 and config.cluster else config.cores or usable_cores()
-        cores = wanted if config.cluster else max(wanted, at_least)
+        if mode == "on-demand":
+            config = replace(config, inherited_limits=tuple(shed_limits()))
+        cores = _cores_for(config)
         if mode == "private":
             logging.disable()
             uvloop.run(serve_privately(socket.socket(fileno=os.dup(0)), cores, config))
         else:
-            _serve(home, cores, config, mode == "background")
+            _serve(home, cores, config, in_background)
         return 0
     except AlreadyRunningError:
         cause = f"a daemon is already running in {home.folder}"
@@ -79,4 +89,4 @@ def main(mode: str, at_least: int, flags: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1], int(sys.argv[2]), sys.argv[3]))
+    sys.exit(main(sys.argv[1], sys.argv[2]))

@@ -23,8 +23,9 @@ from .files import Checksum, checksum_of, sync
 from .search.saved import SavedSearch
 
 # In format 1, no base is simplified. Before 3, no job has a ledger, before 4 none has cubes,
-# queries or assumptions, before 5 none has walkers, and before 6 no base has a shape.
-FORMAT = 6
+# queries or assumptions, before 5 none has walkers, before 6 no base has a shape, and before 7
+# none has a projection or is provisional.
+FORMAT = 7
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"
@@ -44,6 +45,8 @@ class Base:
     queries: int = 0
     shape: str = STRUCTURED
     clauses: int = 0
+    project: list[int] | None = None  # The file's own, if the job's models go by that.
+    is_provisional: bool = False  # It was not simplified, for want of the kernels.
 
     def as_read(self) -> Shape:
         return Shape(self.shape, self.clauses)
@@ -123,6 +126,12 @@ class Checkpoints:
         self._spare.add(f"checkpoint-{number}")
         self._kept = dict([*self._kept.items(), (number, checkpoint.files)][-2:])
         self._delete_spare()
+
+    def discard(self) -> None:
+        """Delete them all, for good. No actor may be at work here."""
+        for path in self._folder.glob("checkpoint-*"):
+            path.unlink()
+        sync(self._folder)
 
     def tidy(self) -> None:
         """Delete what no checkpoint needs. No actor may be at work here."""

@@ -10,7 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
-from ..protocol.wire import MAX_FRAME, Decoder, Message, encode
+from ..protocol.relay import LONGEST
+from ..protocol.wire import Decoder, Message, ProtocolError, encode
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +20,7 @@ log = logging.getLogger(__name__)
 class Death:
     """`cause` goes on from "an actor". A crash is no kill and no hang.
 
-    With a departure, its whole worker has left the cluster, which is no fault of its job.
+    A departure is no fault of its job: its whole worker has left the cluster, or the daemon erred.
     """
 
     cause: str
@@ -65,10 +66,9 @@ class Child:
         self,
         receive: Callable[[Message], None],
         room: Callable[[], Awaitable[None]] | None = None,
-        limit: int = MAX_FRAME,
     ) -> Death:
         """Until it has ended. It is read no faster than `room` returns."""
-        process, decoder = self.process, Decoder(limit=limit)
+        process, decoder = self.process, Decoder(limit=LONGEST)
         assert process.stdin and process.stdout
         logging_errors = asyncio.create_task(self._log_errors())
         try:
@@ -80,9 +80,11 @@ class Child:
                     await room()
             self._note_end()
             await process.wait()
-        except Exception as error:
-            log.exception("%s: a message could not be handled", self._name)
-            self.kill(Death(f"sent a message that could not be handled ({error!r})", True))
+        except ProtocolError as error:
+            self.kill(Death(f"sent a message that could not be read: {error}", True))
+        except Exception as error:  # Outside of any job, which would have caught it.
+            log.exception("an internal error, on a message of %s", self._name)
+            self.kill(Death(f"was ended after an error in the daemon: {error!r}", False, True))
         finally:
             self.kill()
             while await process.stdout.read(1 << 20):  # Unread output would hold `wait` up.

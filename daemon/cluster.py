@@ -22,7 +22,7 @@ _START_PATIENCE = 60.0  # Importing Dask can be slow.
 class _Actor:
     number: int  # The bridge's.
     host: str
-    decoder: Decoder = field(default_factory=Decoder)
+    decoder: Decoder = field(default_factory=lambda: Decoder(limit=relay.LONGEST))
 
 
 class Cluster:
@@ -60,8 +60,9 @@ class Cluster:
         self._tell(*wrapped)
 
     def give_back(self, core: int, patiently: bool) -> None:
-        self.returning.add(core)
-        self._tell(relay.Release(self.actors[core].number, patiently))
+        if core not in self.returning:
+            self.returning.add(core)
+            self._tell(relay.Release(self.actors[core].number, patiently))
 
     def memory_of(self, core: int) -> int:
         return (self.state.memory or {}).get(self.actors[core].number, 0)
@@ -97,7 +98,7 @@ class Cluster:
         self._patience = _START_PATIENCE
         beating = asyncio.create_task(self._beat(bridge))
         try:
-            return (await bridge.listen(self._receive, limit=relay.LONGEST)).cause
+            return (await bridge.listen(self._receive)).cause
         finally:
             beating.cancel()
             self._bridge = None

@@ -37,7 +37,9 @@ class Config:
     tls_cert: str | None = None
     tls_key: str | None = None
     insecure: bool = False
-    starts_lazily: bool = False  # No setting of the file: one actor, until a job needs more.
+    # No settings of the file:
+    starts_lazily: bool = False  # With one actor, until a job needs more.
+    inherited_limits: tuple[str, ...] = ()  # Those that it could not shed. It then ends when idle.
 
 
 def _number(kind: type, low: float, high: float) -> Callable[[Any], Any]:

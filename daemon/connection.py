@@ -97,6 +97,9 @@ class Connection:
             case jobs.AskStatus():
                 send(registry.status())
             case jobs.Shutdown():
+                if cause := await registry.unstored():
+                    advice = f"Make room and try again, or give that up with `kill {os.getpid()}`."
+                    raise RefusedError(f"the daemon runs on, since {cause} {advice}")
                 self._stop()
                 warnings = await asyncio.shield(registry.closed)
                 send(*(jobs.Notice(text.WARNING + each) for each in warnings))
@@ -110,9 +113,12 @@ class Connection:
         if request.deterministic:
             request.cores = request.cores or cores
         elif (request.cores or 0) > registry.pool.most:
-            advice = f"For {request.cores}, run `satctl daemon stop` and submit again."
+            advice = f"For more, stop it and run `satctl daemon start --cores {request.cores}`."
             has = f"the daemon has only {text.count(cores, 'core')}"
             self.channel.send(jobs.Notice(f"{has}. {advice}"))
+        if limits := registry.config.inherited_limits:
+            source = f"{' and '.join(limits)} from the command that started it"
+            self.channel.send(jobs.Notice(f"the daemon has {source}, and so ends once it is idle"))
         folder, checksum = await spool_input(self.channel, request, registry.spool)
         try:
             job = await registry.admit(request, folder, checksum)
@@ -173,7 +179,8 @@ class Connection:
                     raise RefusedError(_farewell(job))
                 if pool.trouble:
                     raise RefusedError(pool.trouble)
-                if pool.compiling and not job.cores and not knows_of_compiling:
+                is_compiling = job.is_compiling or (pool.compiling and not job.cores)
+                if is_compiling and not knows_of_compiling:
                     knows_of_compiling = channel.offer(jobs.Notice(text.COMPILING))
                 if not channel.unread and not job.record.has_ended:
                     channel.send(job.progress())

@@ -61,6 +61,10 @@ class Door:
         self._paths: list[Path] = []
         self._status: os.stat_result | None = None
 
+    @property
+    def has_clients(self) -> bool:
+        return bool(self._clients)
+
     async def keep_open(self) -> None:
         """Listen, and do so anew if the socket is gone, as the runtime folder is at a logout."""
         with suppress(OSError):

@@ -18,6 +18,7 @@ class Guard:
         self._request, self._most, self._end = request, most, end
         self._actors = ActorBudget()
         self._timer: asyncio.TimerHandle | None = None
+        self._compiling: set[int] = set()  # The cores whose actors wait for a kernel.
         self.measure_anew()
 
     @property
@@ -32,11 +33,17 @@ class Guard:
         self._actors.note_grant(core)
         self.watch_time(run)
 
+    def note_compiling(self, run: Run, core: int, is_waiting: bool) -> None:
+        (self._compiling.add if is_waiting else self._compiling.discard)(core)
+        self.watch_time(run)
+
     def watch_time(self, run: Run) -> None:
-        """Whenever its clock has started or stopped."""
+        """Whenever its clock has started or stopped. It stands while the compiler holds all up."""
         if self._timer:
             self._timer.cancel()
-        if (limit := self._request.time_limit) is None or not run.width:
+        waiting = self._compiling.intersection(run.actors) if self._compiling else ()
+        run.tally.hold_clock(bool(waiting) and (run.keeps_step or len(waiting) == run.width))
+        if (limit := self._request.time_limit) is None or not run.width or run.tally.is_held:
             return
         if (left := limit - run.tally.seconds) <= 0:
             self._give_up(run, f"the time limit of {limit:.10g} s was reached")

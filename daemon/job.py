@@ -5,9 +5,11 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import wraps
+from typing import Concatenate, ParamSpec
 
 from ..protocol.jobs import FAILED, PAUSED, QUEUED, Answers, Notice, Progress, Report, Stats
-from ..protocol.tasks import BLOCKED, PIPING
+from ..protocol.tasks import BLOCKED, PIPING, Compiling
 from ..protocol.text import WARNING, cause_of
 from ..protocol.wire import Message
 from .checkpoint import Base, Checkpoint, DamageError
@@ -27,6 +29,8 @@ from .store import Store, StoreError
 
 log = logging.getLogger(__name__)
 
+P = ParamSpec("P")
+
 _REPORT_PATIENCE = 0.2  # How long the report of a limit waits for the disk.
 _RESUME_POLL = 0.1
 _MOST_LOST_STARTS = 2  # Only the search can be saved, so after these the rest keeps a core.
@@ -41,6 +45,21 @@ class Services:
     spool: Spool
     journal: Journal
     on_change: Callable[["Job"], None]
+
+
+def _contained(
+    method: "Callable[Concatenate[Job, P], None]",
+) -> "Callable[Concatenate[Job, P], None]":
+    """An exception in such a method fails its job, and neither an actor nor another job."""
+
+    @wraps(method)
+    def contained(job: "Job", *arguments: P.args, **named: P.kwargs) -> None:
+        try:
+            method(job, *arguments, **named)
+        except Exception as error:
+            job.abandon(error)
+
+    return contained
 
 
 class Job:
@@ -59,7 +78,8 @@ class Job:
         self._ending: asyncio.Task[None] | None = None
         self._news = asyncio.Event()
         self._saved_at = 0.0  # In seconds of running.
-        self._is_checkpoint_due = self._is_read = False
+        self._is_checkpoint_due = self._is_read = self._starts_over = False
+        self.clauses = 0  # Once its input is read.
         self._lost_starts = 0
         self._is_repeatable = record.request.deterministic and not record.stats["busy_ticks"]
         self._guard = Guard(record.request, most_cores(record, services.pool), self.end)
@@ -69,6 +89,21 @@ class Job:
     @property
     def cores(self) -> int:
         return self.run.width if self.run else 0
+
+    @property
+    def actors(self) -> dict[int, int]:
+        """By each core that it holds and is not giving back, its run's number for that."""
+        return self.run.actors if self.run else {}
+
+    @property
+    def is_compiling(self) -> bool:
+        return bool(self.run and self.run.tally.is_held)
+
+    def can_spare(self, core: int) -> bool:
+        """Whether it can go on without this core. Before the search, the first one leads."""
+        actors = list(self.actors)
+        is_leader = core == actors[0] and self.run is not None and self.run.phase != "searching"
+        return len(actors) > 1 and not is_leader and not self._stepping
 
     @property
     def seats(self) -> int:
@@ -129,12 +164,14 @@ class Job:
         """Get a run ready for cores."""
         self._stretch = self._stretch or asyncio.create_task(self._run_stretch())
 
+    @_contained
     def grant(self, core: int) -> None:
         assert self.run
         self.run.grant(core)
         self._guard.note_grant(self.run, core)
         self._services.on_change(self)
 
+    @_contained
     def shrink_to(self, cores: int, for_good: bool) -> None:
         if (run := self._stepping) and not for_good:
             remote = sum(map(self._services.pool.is_remote, run.actors))  # They have no spares.
@@ -151,17 +188,22 @@ class Job:
             self.run.shed()
         self._services.on_change(self)
 
+    @_contained
     def give_up(self, core: int) -> None:
         assert self.run
         self.run.shed(core)
         self._services.on_change(self)
 
+    @_contained
     def tick(self) -> None:
         if not (run := self.run) or not run.width:
             return
         memory = {seat: self._services.pool.memory_of(core) for core, seat in run.actors.items()}
         run.recorder.sample(memory)
         self._guard.note_memory(run, list(memory.values()), needs_all=bool(self._stepping))
+        if run.phase == "searching" and not run.is_stopped:
+            self._watch_disk()
+            self._simplify_once_possible(run)
         unsaved = self._seconds() - self._saved_at
         if run.base and unsaved >= self._services.config.checkpoint_seconds:
             self._saved_at, self._is_checkpoint_due = self._seconds(), True
@@ -169,16 +211,22 @@ class Job:
             self._news.set()
         self._services.on_change(self)
 
+    @_contained
     def on_message(self, core: int, message: Message) -> None:
         assert self.run
+        if isinstance(message, Compiling):
+            self._guard.note_compiling(self.run, core, message.is_waiting)
+            return
         self.run.on_message(core, message)
         if self._is_checkpoint_due:
             self._news.set()
 
+    @_contained
     def on_gone(self, core: int, death: Death | None) -> None:
         assert self.run
         was_at_work = core in self.run.actors
         self.run.on_gone(core)
+        self._guard.note_compiling(self.run, core, False)
         if death and was_at_work and not self.record.has_ended:
             self._guard.note_death(self.run, core, death)
             if not self.record.has_ended:
@@ -190,7 +238,7 @@ class Job:
 
     def on_base(self, base: Base) -> None:
         """Once the input is read, and again once that is simplified."""
-        self._is_read, self.record.variables = True, base.variables
+        self._is_read, self.record.variables, self.clauses = True, base.variables, base.clauses
         for warning in base.warnings:
             self.warn(warning)
         self._keeper.measure()
@@ -217,10 +265,20 @@ class Job:
             self.record.warnings.append(text)
             self._notify(WARNING + text)
 
+    @_contained
     def pause(self, reason: str | None = None) -> None:
         self.record.state, self.record.reason = PAUSED, reason
         self._stop(save=True)
         self._services.on_change(self)
+
+    def abandon(self, error: Exception) -> None:
+        """After an error of the daemon. Its run may be in any state, so none of that is kept."""
+        log.error("job %d: an internal error", self.record.id, exc_info=error)
+        if self.run:
+            self.run.abandon()
+            self._news.set()
+        reason = f"internal error in the daemon: {error!r}. Its log has the details"
+        self.end(Outcome(FAILED, reason=reason, resumable=True))
 
     def end(self, outcome: Outcome) -> None:
         """Unless it has ended."""
@@ -231,11 +289,15 @@ class Job:
             self._services.spool.leave_evidence(record.folder, outcome.evidence)
             record.reason = f"{outcome.reason}. The job's files are kept in {self._folder}"
         log.info("job %d: %s: %s", record.id, record.state, record.reason or record.answer)
-        self._stop(save=record.resumable)
-        if self.run and self.run.has_started:
-            record.chronicle = self.run.recorder.pack()
         self._ending = asyncio.create_task(self._settle(keeps_files=bool(outcome.evidence)))
+        self._close_run()
         self._services.on_change(self)
+
+    @_contained
+    def _close_run(self) -> None:
+        self._stop(save=self.record.resumable)
+        if run := self._sound_run:
+            self.record.chronicle = run.recorder.pack()
 
     async def rested(self) -> None:
         """Until its actors have left, and its checkpoint is written."""
@@ -258,10 +320,28 @@ class Job:
     def _seconds(self) -> float:
         return self.run.tally.seconds if self.run else self.record.stats["wall_s"]
 
+    @property
+    def _sound_run(self) -> Run | None:
+        """Its run, if that has started and its state can be trusted."""
+        return self.run if self.run and self.run.has_started and not self.run.is_abandoned else None
+
     def _stats(self) -> Stats:
-        if self.run and self.run.has_started and not self.record.has_ended:
-            return self.run.stats()
-        return self.record.stats
+        run = self._sound_run
+        return run.stats() if run and not self.record.has_ended else self.record.stats
+
+    def _watch_disk(self) -> None:
+        try:
+            self._keeper.check_growth()
+        except OSError as error:
+            reason = f"the job has no room to grow in {self._folder.parent}: {cause_of(error)}"
+            self.end(Outcome(FAILED, reason=reason, resumable=True))
+
+    def _simplify_once_possible(self, run: Run) -> None:
+        """A job that began while the kernels were being compiled starts again once they are."""
+        if run.base and run.base.is_provisional and self._services.pool.own.has_all_kernels:
+            self.note("starts again, now that its formula can be simplified")
+            self._starts_over = True
+            self._stop(save=False)
 
     def _notify(self, text: str) -> None:
         self.note(text)
@@ -289,8 +369,7 @@ class Job:
             reason = f"the job cannot go on: {cause_of(error)}"
             self.end(Outcome(FAILED, reason=reason, resumable=not isinstance(error, DamageError)))
         except Exception as error:
-            log.exception("job %d", self.record.id)
-            self.end(Outcome(FAILED, reason=f"internal error: {error!r}", resumable=True))
+            self.abandon(error)
         while self.run and not self.run.is_over:
             await self._await_news()
         self.run = self._stretch = None
@@ -298,6 +377,10 @@ class Job:
         self._services.on_change(self)
 
     async def _restore(self) -> Checkpoint | None:
+        if self._starts_over:
+            await self._keeper.discard_checkpoints()
+            self._starts_over = False
+            self.record.stats |= {"cubes": 0, "cubes_done": 0}
         if self._is_new or self._keeper.unwritten:
             return self._keeper.unwritten
         start, was_damaged = await self._keeper.restore()
@@ -330,7 +413,7 @@ class Job:
             if self._is_checkpoint_due and not run.snapshots.awaited and not run.is_stopped:
                 self._is_checkpoint_due = False
                 await self._write_checkpoint(run)
-        if run.has_started and (self.record.resumable or not self.record.has_ended):
+        if self._sound_run and (self.record.resumable or not self.record.has_ended):
             await self._write_checkpoint(run)
             await self._keeper.tidy()
 

@@ -4,7 +4,10 @@ import asyncio
 from contextlib import suppress
 from pathlib import Path
 
+from ..protocol.disk import check_room
 from ..protocol.jobs import Answers
+from ..protocol.ledger import LEDGER_FILE
+from ..protocol.tasks import ANSWERS_FILE
 from ..protocol.text import cause_of
 from .answers import AnswerFile
 from .checkpoint import Checkpoint, Checkpoints
@@ -21,9 +24,25 @@ class Keeper:
         self.unwritten: Checkpoint | None = None  # The next run starts from it all the same.
         self._checkpoints = Checkpoints(self.folder, record.input_checksum)
         self._answers = AnswerFile(self.folder)
+        self._growing = 0  # Bytes, at the last look.
 
     def measure(self) -> None:
         self._spool.measure(self.folder.name)
+
+    def check_growth(self) -> None:
+        """Raises OSError if its proof steps and its answers have no room to grow on."""
+        paths = (self.folder / name for name in (LEDGER_FILE, ANSWERS_FILE))
+        size = sum(path.stat().st_size for path in paths if path.exists())
+        before, self._growing = self._growing, size
+        if size > before:
+            self.measure()
+            check_room(self.folder, size)
+            self._spool.check_quota(self._spool.used if self._record.request.keep_files else 0)
+
+    async def discard_checkpoints(self) -> None:
+        """So that the next run starts from the input."""
+        self.unwritten = None
+        await asyncio.to_thread(self._checkpoints.discard)
 
     async def restore(self) -> tuple[Checkpoint | None, bool]:
         """The latest that is whole, and whether a later one was damaged."""

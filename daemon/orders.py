@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from ..protocol import tasks
-from ..protocol.jobs import Submit, checks_proof, logs_proof
+from ..protocol.jobs import Submit, checks_proof, limits_search, logs_proof
 from ..protocol.limits import MAX_SEED
 from ..protocol.options import OptionError, resolve
 from ..protocol.presets import MODE_DEFAULTS, Settings, preset_settings
@@ -30,10 +30,9 @@ def job_options(request: Submit, cores: int, mode: str | None = None) -> Setting
     """With a `mode`, those for the cores that auto gives to it. Raises OptionError."""
     given = _given(request)
     if given.get("mode", "auto") == "auto":
-        # A fresh solver's clauses hold only in its cube, and its core may go back to the whole.
-        given |= {"mode": mode or "auto", "conquer": "incremental"}
+        given |= {"mode": mode or "auto"}
     options = resolve(MODE_DEFAULTS.get(str(given.get("mode")), {}) | given)
-    if cores == 1 or (options["mode"] == "cube" and options["conquer"] == "fresh"):
+    if cores == 1:
         options["sharing"] = "off"
     if options["walk_halves"] == "parallel":
         options["walk_halves"] = "off" if cores == 1 else "index"
@@ -47,13 +46,13 @@ def job_options(request: Submit, cores: int, mode: str | None = None) -> Setting
 def check_conflict_limit(request: Submit) -> None:
     """Raises OptionError if this job would never reach one."""
     if job_options(request, 1)["mode"] == "walk":
-        raise OptionError("a walk makes no conflicts, so it takes only a limit on its time")
+        raise OptionError("a walk makes no conflicts or decisions, so only time limits it")
 
 
 def check_options(request: Submit) -> None:
     """Raises OptionError for a job that could not run as it asks."""
     options = job_options(request, 1)
-    if request.conflict_limit is not None:
+    if limits_search(request):
         check_conflict_limit(request)
     is_guarded = options["mode"] == "tree" and options["tagging"] == "assumption"
     if request.deterministic and is_guarded and logs_proof(request):
@@ -75,14 +74,23 @@ class Orders:
         self.base: Base | None = None
         self.logs_proof = logs_proof(request)
         self.kind = tasks.NODE
-        self.project = None if request.project is None else sorted(set(request.project))
+        self._given_project = None if request.project is None else sorted(set(request.project))
+        self.takes_projection = request.models is not None and request.project is None
+
+    @property
+    def project(self) -> list[int] | None:
+        """The variables by which the job's models differ, unless those are all."""
+        if self.base and self.base.project is not None:
+            return self.base.project
+        return self._given_project
 
     def read(self) -> tasks.Read:
         request = self._request
         about = (request.name, request.strict, self.logs_proof, request.proof)
         order = tasks.Read(next(self._tasks), self._folder, *about, request.takes_queries)
         order.assume, order.counts_models = request.assume, request.models is not None
-        order.project = self.project
+        order.project, order.takes_projection = self._given_project, self.takes_projection
+        order.relaxed = request.relaxed
         return order
 
     def prove(self, cover: bytes) -> tasks.Prove:
@@ -151,7 +159,7 @@ class Orders:
         order = self._order(core, node, self._varied(command), turn)
         order.rank, order.snapshot = command.rank, command.snapshot
         order.kind = command.kind or self.kind
-        order.is_projected = self._request.project is not None
+        order.is_projected = self.project is not None
         order.legacy = node.parent.legacy if node.parent else b""
         return order
 

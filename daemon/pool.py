@@ -14,7 +14,7 @@ from ..protocol.tasks import RELAYED, Compiling, Idle, Ping, Rest, dialect
 from ..protocol.wire import Message
 from .children import Child, Death
 from .config import Config
-from .vitals import Vitals, resident_bytes
+from .vitals import Vitals, private_bytes, resident_bytes
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +48,9 @@ class Actor(Child):
     def __init__(self, process: Process, name: str) -> None:
         super().__init__(process, name)
         self.vitals = Vitals(process.pid)
-        self.compiling = self.started = self.idle = False
+        self.compiling = self.started = self.idle = self.has_all_kernels = False
+        self.is_returning = False  # It was told to rest, and has not yet.
+        self.idle_bytes = 0  # Its private memory when it last had no job.
 
     def kill(self, death: Death | None = None) -> None:
         self.idle = False
@@ -99,6 +101,11 @@ class Pool:
         return any(actor.compiling for actor in self._actors.values())
 
     @property
+    def has_all_kernels(self) -> bool:
+        started = [actor for actor in self._actors.values() if actor.started]
+        return bool(started) and all(actor.has_all_kernels for actor in started)
+
+    @property
     def trouble(self) -> str | None:
         """Why no actor can start, if that is so."""
         return self._failure if self._failure and not self.ready else None
@@ -139,8 +146,18 @@ class Pool:
     def give_back(self, core: int, patiently: bool) -> None:
         """The core is idle again once its actor has stopped."""
         actor = self._actors[core]
-        actor.send(Rest())
-        actor.vitals.is_hurried = not patiently
+        if not actor.is_returning:
+            actor.send(Rest())
+        actor.is_returning, actor.vitals.is_hurried = True, not patiently
+
+    def kill(self, core: int, death: Death) -> None:
+        if actor := self._actors.get(core):
+            actor.kill(death)
+
+    def growth_of(self, core: int) -> int:
+        """The memory that its actor has taken since it was idle."""
+        actor = self._actors.get(core)
+        return max(private_bytes(actor.process.pid) - actor.idle_bytes, 0) if actor else 0
 
     def memory_of(self, core: int) -> int:
         return resident_bytes(actor.process.pid) if (actor := self._actors.get(core)) else 0
@@ -155,10 +172,12 @@ class Pool:
         for actor in self._actors.values():
             if actor.compiling or (actor.started and not actor.idle):
                 self._all_are_needed.set()
-            if actor.idle or actor.compiling:
+            if actor.started and not actor.has_all_kernels and not actor.is_returning:
+                actor.send(Ping())
+            if actor.idle or (actor.compiling and not actor.is_returning):
                 continue
             actor.vitals.tick(seconds)
-            if actor.vitals.is_hung(self._patience):
+            if actor.vitals.is_hung(self._patience) and not actor.compiling:
                 actor.kill(Death("hung, and was killed", False))
             elif actor.vitals.is_late:
                 actor.kill(Death("was slow to stop, and was killed", False))
@@ -216,10 +235,14 @@ class Pool:
     def _receive(self, core: int, actor: Actor, message: Message) -> None:
         match message:
             case Ping():
-                pass
+                actor.has_all_kernels = message.has_all_kernels
             case Compiling():
-                actor.compiling = True
+                actor.compiling = message.is_waiting
+                if actor.started and not actor.idle:
+                    self._listener.on_message(core, message)
             case Idle():
+                actor.has_all_kernels, actor.is_returning = message.has_all_kernels, False
+                actor.idle_bytes = private_bytes(actor.process.pid)
                 actor.compiling, actor.started, actor.idle = False, True, not actor.death
                 actor.vitals.is_hurried, actor.last_words, self._failure = False, "", None
                 self._listener.on_gone(core, None)

@@ -63,7 +63,7 @@ class Registry:
     def __init__(self, cores: int, config: Config, store: Store, spool: Spool) -> None:
         spool.keep_only(store.folders())
         unfinished = store.unfinished()
-        self._config, self._store, self.spool = config, store, spool
+        self.config, self._store, self.spool = config, store, spool
         self._supervisor = Supervisor(cores, config)
         self.pool = self._supervisor.pool
         self.journal = Journal()
@@ -92,7 +92,7 @@ class Registry:
         )
         if cluster:
             state = cluster.state
-            status.cluster, status.connected = self._config.cluster, state.is_connected
+            status.cluster, status.connected = self.config.cluster, state.is_connected
             status.workers, status.remote_cores = state.workers, state.cores
             status.remote_ready, status.cluster_trouble = len(cluster.actors), state.trouble
             status.compiling |= state.is_compiling
@@ -194,11 +194,27 @@ class Registry:
             for number, folder in unneeded.items():
                 self.spool.unneeded.pop(number, None)
                 await self.spool.discard(folder)
-            if self._config.keep_days and time.monotonic() >= self._prune_at:
+            await self._store.refill_reserve()
+            if self.config.keep_days and time.monotonic() >= self._prune_at:
                 self._prune_at = time.monotonic() + _PRUNE_EVERY
-                await self.prune(self._config.keep_days * _DAY)
+                await self.prune(self.config.keep_days * _DAY)
         except StoreError as error:
             log.debug("%s", error)
+
+    async def unstored(self) -> str | None:
+        """Which jobs have an end that cannot be stored, and why. A stop would lose those."""
+        try:
+            await self._store.flush()
+        except StoreError as error:
+            if numbers := self._store.unsaved_ends():
+                return f"the end of job {', '.join(map(str, numbers))} is not on disk: {error}"
+        return None
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no job runs, waits for cores, or has something to write."""
+        at_rest = (job.record.state == PAUSED and job.is_at_rest for job in self.live.values())
+        return all(at_rest) and not self._store.unsaved_ends()
 
     async def close(self) -> None:
         """Checkpoint every job. The next daemon carries on with those that no client holds."""
@@ -213,7 +229,11 @@ class Registry:
             if job.record.has_ended:
                 await job.settled
         unsaved = (job for job in live if job.checkpoint_error and job.record.folder)
-        self.closed.set_result([f"job {job.record.id}: {job.checkpoint_error}" for job in unsaved])
+        warnings = [f"job {job.record.id}: {job.checkpoint_error}" for job in unsaved]
+        if lost := await self.unstored():
+            warnings.append(f"{lost} The next daemon has such a job as unfinished.")
+            log.error("%s", warnings[-1])
+        self.closed.set_result(warnings)
 
     def _check_open(self) -> None:
         if self._is_closing:

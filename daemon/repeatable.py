@@ -69,13 +69,22 @@ class RepeatableRun(Run):
             self.set_share(self._share)
 
     def stop(self, save: bool) -> None:
+        self._release_unstarted()
+        self._break_step()
+        super().stop(save)
+
+    def abandon(self) -> None:
+        self.is_abandoned = True
+        self._release_unstarted()
+        self._break_step()
+        super().abandon()
+
+    def _release_unstarted(self) -> None:
         if not self.has_started and not self.is_stopped:
             self.leaving.update(self._seat_of.values())
             for core in self._seat_of:
                 self._pool.give_back(core, patiently=False)
             self._held.clear()
-        self._break_step()
-        super().stop(save)
 
     def checkpoint(self) -> Checkpoint | None:
         """The strategy never hears of the snapshots, since those come by the clock."""

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from ..protocol import tasks
-from ..protocol.jobs import DONE, FAILED, Answers, Stats
+from ..protocol.jobs import DONE, FAILED, Answers, Stats, limits_search
 from ..protocol.shapes import Shape
 from ..protocol.text import count
 from ..protocol.views import Core
@@ -51,7 +51,7 @@ class Run:
         self.leaving: set[int] = set()
         self.base = start and start.base
         self.tally = Tally(record.stats)
-        self.has_started = self.is_searching = self.is_stopped = False
+        self.has_started = self.is_searching = self.is_stopped = self.is_abandoned = False
         self.prover_does = ""
         most = most_cores(record, pool)
         most = most if record.request.cores else min(most, max(pool.cores, 2))
@@ -62,7 +62,9 @@ class Run:
         self.recorder = Recorder(record.chronicle, self._strategy, self.tally, owner.note)
         self._writer.kind = self._strategy.kind
         self._writer.base = self.base
-        self._preparation = Preparation(self._writer, record.request.conflict_limit is None)
+        # Further models must be of the same kind as those that the job has stored.
+        self._writer.takes_projection &= all(each.project is not None for each in answers)
+        self._preparation = Preparation(self._writer, not limits_search(record.request))
         self._orders: dict[int, tasks.Order] = {}  # By core; only those that count.
         self.snapshots = Snapshots(folder)
         self._budget = None
@@ -73,6 +75,11 @@ class Run:
     def actors(self) -> dict[int, int]:
         """By each core that it holds, the strategy's number for that."""
         return {core: core for core in self.cores}
+
+    @property
+    def keeps_step(self) -> bool:
+        """Whether its actors go in lockstep."""
+        return False
 
     @property
     def width(self) -> int:
@@ -113,6 +120,8 @@ class Run:
         self.has_started = True
         self.cores.append(core)
         self.tally.set_clock(True)
+        if (limit := self._request.decision_limit) is not None:
+            self._send(core, tasks.AllowDecisions(limit - self.tally.sums["decisions"]))
         self._put_to_work(core)
 
     def shed(self, core: int | None = None) -> None:
@@ -128,6 +137,14 @@ class Run:
             self.recorder.sample({}, is_last=True)
         for core in list(self.cores):
             self._release(core, save)
+
+    def abandon(self) -> None:
+        """After an error of the daemon: let all actors go, and ask nothing more of the strategy."""
+        self.is_stopped = self.is_abandoned = True
+        self.tally.set_clock(False)
+        while self.cores:
+            self.leaving.add(core := self.cores.pop())
+            self._give_back(core, patiently=False)
 
     def save(self) -> None:
         """Have each solver write a snapshot, and search on."""
@@ -146,6 +163,8 @@ class Run:
         """Its actor has come to rest, or died."""
         self.snapshots.awaited.discard(core)
         self.leaving.discard(core)
+        if self.is_abandoned:
+            return
         if core in self.cores:
             self._withdraw(core)
             self._go_on_without(core)
@@ -156,6 +175,8 @@ class Run:
     def on_message(self, core: int, message: Message) -> None:
         """A model or a refutation holds however late it comes. Other late results are dropped."""
         match message:
+            case _ if self.is_abandoned:
+                pass
             case tasks.Effort():
                 self._note_effort(core, message)
             case tasks.Saved():
@@ -248,9 +269,9 @@ class Run:
     def _release(self, core: int, save: bool) -> None:
         if save:
             self._ask_to_save(core)
-        self._withdraw(core)
         self.leaving.add(core)
         self._give_back(core, patiently=core in self.snapshots.awaited and save)
+        self._withdraw(core)
 
     def _ask_to_save(self, core: int) -> None:
         order = self._orders.get(core)
@@ -267,6 +288,10 @@ class Run:
         self.is_searching |= bool(self.base) and any(map(effort.counts.get, ("conflicts", "flips")))
         if self._budget:
             self._budget.note(core, int(effort.counts["conflicts"]))
+        limit = self._request.decision_limit
+        is_spent = limit is not None and self.tally.sums["decisions"] >= limit
+        if is_spent and self.phase == "searching":
+            self._owner.end(Outcome(DONE, "UNKNOWN", f"the decision limit of {limit} was reached"))
         if self._strategy.choice and core in self.cores:
             gains = effort.levels.get("unsatisfied"), effort.levels.get("trail")
             self._tell(events.Worked(core, effort.work, int(effort.counts["flips"]), *gains))
@@ -294,7 +319,7 @@ class Run:
     def _on_result(self, core: int, result: tasks.Result) -> None:
         match result:
             case tasks.BaseReady():
-                about = (result.queries, result.shape, result.clauses)
+                about = (result.queries, result.shape, result.clauses, result.project)
                 self._on_read(Base(result.variables, result.warnings, result.files, False, *about))
             case tasks.Preprocessed():
                 self._on_preprocessed(result)
@@ -327,9 +352,8 @@ class Run:
             sizes = f"{count(result.variables, 'variable')} and {count(result.clauses, 'clause')}"
             self._owner.note(f"is simplified to {sizes}")
         self._orders.clear()
-        self._start_from(
-            replace(raw, files=raw.files + result.files, is_simplified=bool(result.files))
-        )
+        base = replace(raw, files=raw.files + result.files, is_simplified=bool(result.files))
+        self._start_from(replace(base, is_provisional=not result.files))
 
     def _tell(self, event: events.Event) -> None:
         commands = self._strategy.handle(event)

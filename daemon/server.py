@@ -13,13 +13,16 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ..protocol.file_systems import check_locks
 from ..protocol.limits import MAX_SECONDS, MAX_SIZE
 from ..protocol.machine import Home, open_socket, version
+from ..protocol.text import cause_of
 from .channel import Channel
 from .config import Config
 from .connection import Connection
 from .door import Door
 from .registry import Registry
+from .reserve import Reserve
 from .spool import Spool
 from .store import Store
 
@@ -81,7 +84,9 @@ async def serve(
     home: Home, lock: int, cores: int, config: Config, on_ready: Callable[[], None]
 ) -> None:
     stop = _stop_on_signals()
-    store = Store(home.store, had_jobs=any(Path(home.spool).glob("*")))
+    store = Store(
+        home.store, had_jobs=any(Path(home.spool).glob("*")), reserve=Reserve(home.reserve)
+    )
     async with _opened(cores, config, store, Path(home.spool)) as registry:
         door = Door(home, registry, stop.set)
         await door.keep_open()
@@ -95,6 +100,8 @@ async def serve(
             await registry.tend()
             with suppress(TimeoutError):
                 await asyncio.wait_for(stop.wait(), _TEND_EVERY)
+            if config.inherited_limits and registry.is_idle and not door.has_clients:
+                stop.set()
         door.shut(unlink=True)
         await registry.close()
         await door.see_off()
@@ -108,6 +115,11 @@ async def serve_privately(client: socket.socket, cores: int, config: Config) -> 
         config, checkpoint_seconds=MAX_SECONDS, spool_quota=MAX_SIZE, starts_lazily=True
     )
     with tempfile.TemporaryDirectory(prefix="satd-", ignore_cleanup_errors=True) as folder:
+        try:
+            check_locks(os.path.join(folder, "lock"))
+        except OSError as error:
+            advice = "Set TMPDIR to a folder on a local disk."
+            raise OSError(f"cannot use {folder}: {cause_of(error)}. {advice}") from None
         store = Store(os.path.join(folder, "jobs"), is_lasting=False)
         async with _opened(cores, config, store, Path(folder, "spool")) as registry:
             channel = Channel(*await asyncio.open_unix_connection(sock=client))

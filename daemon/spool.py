@@ -15,7 +15,7 @@ class QuotaError(OSError):
 
 
 class Spool:
-    """The quota stops new input only: a job that was accepted always gets the room it needs."""
+    """The quota stops new input, and files that grow for as long as their job runs."""
 
     def __init__(self, root: Path, quota: int) -> None:
         self.root, self.quota = root, quota
@@ -40,13 +40,17 @@ class Spool:
     def claim(self, folder: str, size: int, will_stay: bool) -> None:
         """A job that will leave no files behind is not refused for those of others."""
         own = self._sizes.get(folder, 0) + size
-        if (self.used + size if will_stay else own) > self.quota:
+        self.check_quota(self.used + size if will_stay else own)
+        self._set_size(folder, own)
+
+    def check_quota(self, size: int) -> None:
+        """Raises QuotaError."""
+        if size > self.quota:
             raise QuotaError(
                 f"the spool would exceed its quota of {show_size(self.quota)}. Make room with "
                 "`satctl remove ID` or `satctl prune --older-than 0`, or raise spool_quota in the "
                 "config file."
             )
-        self._set_size(folder, own)
 
     def measure(self, folder: str) -> None:
         with suppress(OSError), os.scandir(self.root / folder) as entries:

@@ -14,6 +14,7 @@ from typing import Any
 
 from ..protocol.jobs import Submit, empty_stats
 from .record import Record
+from .reserve import Reserve
 
 # Each leads from one format to the next, and the first from an empty file.
 _MIGRATIONS = (
@@ -31,6 +32,7 @@ _MIGRATIONS = (
     "-- A request may ask for a proof, which an older satd would leave out.\n",
     "-- A job may have assumptions, and a folder that outlasts it with its many answers.\n",
     "-- A request may ask for a deterministic run.\n",
+    "-- A request may be relaxed, or limit the decisions.\n",
 )
 FORMAT = len(_MIGRATIONS)
 
@@ -62,10 +64,19 @@ def _record_of(row: Row) -> Record:
 
 
 class Store:
-    """What could not be written stays in memory, where reads see it, until a later write works."""
+    """What could not be written stays in memory, where reads see it, until a later write works.
 
-    def __init__(self, path: str, is_lasting: bool = True, had_jobs: bool = False) -> None:
-        self._path, self._is_lasting = path, is_lasting
+    On a full disk, a job's end and a deletion may use the `reserve`.
+    """
+
+    def __init__(
+        self,
+        path: str,
+        is_lasting: bool = True,
+        had_jobs: bool = False,
+        reserve: Reserve | None = None,
+    ) -> None:
+        self._path, self._is_lasting, self._reserve = path, is_lasting, reserve
         self._unsaved: dict[int, Row] = {}
         self._must_sync = False
         self._turn = asyncio.Lock()
@@ -114,6 +125,14 @@ class Store:
                 found[job] = folder
         return found
 
+    def unsaved_ends(self) -> list[int]:
+        """The jobs that have ended, though the disk does not say so."""
+        return [job for job, ended, *_ in self._unsaved.values() if ended is not None]
+
+    async def refill_reserve(self) -> None:
+        if self._reserve and not self._reserve.is_full and not self._unsaved:
+            await asyncio.get_running_loop().run_in_executor(self._thread, self._reserve.refill)
+
     async def save(self, record: Record, synced: bool = True) -> None:
         """It then outlives the daemon, and if `synced`, a power cut. Raises StoreError."""
         self._unsaved[record.id] = _row_of(record)
@@ -131,7 +150,7 @@ class Store:
                 return
             synced, self._must_sync = self._must_sync, False
             try:
-                await self._write(_SAVE, list(rows.values()), synced)
+                await self._write(_SAVE, list(rows.values()), synced, bool(self.unsaved_ends()))
             except StoreError:
                 self._must_sync |= synced
                 raise
@@ -139,7 +158,8 @@ class Store:
 
     async def delete(self, jobs: Iterable[int]) -> None:
         async with self._turn:
-            await self._write("DELETE FROM jobs WHERE id = ?", rows := [(j,) for j in jobs], True)
+            rows = [(job,) for job in jobs]
+            await self._write("DELETE FROM jobs WHERE id = ?", rows, synced=True, is_vital=True)
             for (job,) in rows:
                 self.forget(job)
 
@@ -188,7 +208,7 @@ class Store:
         with self._writer:
             self._writer.executemany(statement, rows)
 
-    async def _write(self, statement: str, rows: list[Row], synced: bool) -> None:
+    async def _write(self, statement: str, rows: list[Row], synced: bool, is_vital: bool) -> None:
         def commit() -> None:
             with self._explained():
                 if self._is_lasting:
@@ -196,7 +216,10 @@ class Store:
                 try:
                     self._commit(statement, rows)
                 except sqlite3.OperationalError:  # On a full disk, the log's room can serve again.
-                    self._writer.execute("PRAGMA wal_checkpoint(RESTART)")
+                    if is_vital and self._reserve:
+                        self._reserve.release()
+                    with suppress(sqlite3.OperationalError):
+                        self._writer.execute("PRAGMA wal_checkpoint(RESTART)")
                     self._commit(statement, rows)
 
         await asyncio.get_running_loop().run_in_executor(self._thread, commit)

@@ -10,6 +10,7 @@ from .config import Config
 from .fleet import Fleet
 from .holders import Holders, Want
 from .job import Job
+from .memory_watch import MemoryWatch
 from .scheduler import Scheduler
 
 _TICK = 0.1
@@ -27,6 +28,7 @@ class Supervisor:
         self._jobs: dict[int, Job] = {}  # Those that want cores.
         self._seated: dict[Job, float] = {}  # Those not at rest, and when each may next grow.
         self._owners: dict[int, Job] = {}  # By core, until its actor has left.
+        self._memory = MemoryWatch(self.pool.own, self._owners)
         self._is_arranging = self._is_ticking = self._is_draining = False
 
     def update(self, job: Job) -> None:
@@ -103,7 +105,8 @@ class Supervisor:
         starved = [job for job in needy if not self._grant(job, may_be_remote=False)]
         for job in jobs:
             if job not in needy:
-                self._grant(job, may_be_own=pool.searches_here and not starved)
+                may_be_own = pool.searches_here and not starved and self._memory.may_add(job)
+                self._grant(job, may_be_own)
         if starved or not pool.searches_here or (pool.has_remote and pool.own.room < 0):
             self._free_own_core()
 
@@ -111,6 +114,7 @@ class Supervisor:
         if (core := self.pool.take(may_be_own, may_be_remote)) is not None:
             self._owners[core] = job
             job.grant(core)
+            self._memory.keep_watching()
         return core is not None
 
     def _free_own_core(self) -> None:

@@ -17,6 +17,7 @@ class Tally:
     def __init__(self, earlier: Stats) -> None:
         self.sums = dict(earlier)
         self._since: tuple[float, float] | None = None  # The clock and the daemon's CPU time.
+        self._is_running = self.is_held = False
 
     @property
     def seconds(self) -> float:
@@ -27,7 +28,13 @@ class Tally:
         if self._since:
             self.sums["wall_s"] += now[0] - self._since[0]
             self.sums["supervisor_s"] += now[1] - self._since[1]
-        self._since = now if is_running else None
+        self._is_running = is_running
+        self._since = now if is_running and not self.is_held else None
+
+    def hold_clock(self, is_held: bool) -> None:
+        """While it is held, time does not count even though the job has cores."""
+        self.is_held = is_held
+        self.set_clock(self._is_running)
 
     def note(self, effort: Effort) -> None:
         sums, fewest = self.sums, effort.levels.get("unsatisfied")
@@ -37,7 +44,7 @@ class Tally:
             sums["fewest_unsatisfied"] = min(fewest, sums["fewest_unsatisfied"] or fewest)
 
     def stats(self, of_search: Stats) -> Stats:
-        self.set_clock(self._since is not None)
+        self.set_clock(self._is_running)
         stats = dict(self.sums)
         for name, value in of_search.items():
             if isinstance(value, list):

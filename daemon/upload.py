@@ -4,6 +4,7 @@ import asyncio
 from typing import BinaryIO
 
 from ..protocol import jobs, limits
+from ..protocol.disk import check_room
 from ..protocol.tasks import INPUT_FILE
 from ..protocol.wire import ProtocolError
 from .channel import Channel
@@ -14,6 +15,7 @@ _SMALL = 1 << 16  # Up to here, writing takes less time than waking a thread.
 
 
 def _append(file: BinaryIO, checksum: Checksum, content: bytes) -> Checksum:
+    check_room(file.fileno(), file.tell())
     file.write(content)
     return extended(checksum, content)
 

@@ -9,6 +9,7 @@ _HURRIED_CPU = 0.25  # Signals do not reach into a kernel, so one that rests lat
 
 _PAGE = os.sysconf("SC_PAGE_SIZE")
 _CLOCK_TICKS = os.sysconf("SC_CLK_TCK")
+_RESIDENT, _SHARED = 1, 2  # Among the fields of /proc/PID/statm.
 _STATE, _USER_TIME, _SYSTEM_TIME = 0, 11, 12  # Among the fields of /proc/PID/stat after the name.
 
 
@@ -21,7 +22,13 @@ def _fields(pid: int, name: str) -> list[bytes]:
 
 def resident_bytes(pid: int) -> int:
     fields = _fields(pid, "statm")
-    return int(fields[1]) * _PAGE if fields else 0
+    return int(fields[_RESIDENT]) * _PAGE if fields else 0
+
+
+def private_bytes(pid: int) -> int:
+    """The part of its resident memory that no file backs, and that the system cannot take back."""
+    fields = _fields(pid, "statm")
+    return (int(fields[_RESIDENT]) - int(fields[_SHARED])) * _PAGE if fields else 0
 
 
 def cpu_seconds(pid: int) -> float | None:

@@ -22,6 +22,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..protocol.disk import check_room
 from .dimacs import Parser, text_chunks
 from .formula import (
     Numbers,
@@ -56,6 +57,7 @@ def write_input(source: Path, folder: Path, parser: Parser) -> Iterator[None]:
     with source.open("rb") as text, (folder / _ORIGINAL).open("wb") as original:
         for chunk in text_chunks(text):
             original.write(parser.feed(chunk).data)
+            check_room(folder, original.tell())
             yield
         original.write(parser.finish().data)
     if marks := parser.queries:

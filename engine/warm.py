@@ -17,7 +17,7 @@ _MODULES_WITH_KERNELS = (
 _LATER = (
     *("checker", "proof", "walk", "lookahead", "simplify", "incremental"),
     *("cdcl.vivify", "cdcl.lucky", "cdcl.warmup", "cdcl.given"),
-    *("cdcl.assumptions", "cdcl.blocking"),
+    *("cdcl.assumptions", "cdcl.blocking", "cdcl.invariants"),
 )
 
 _compilers: list[Callable[[], bool]] = []

@@ -7,7 +7,7 @@ any satctl can stop any daemon.
 from .options import Value
 from .wire import Message
 
-VERSION = 6
+VERSION = 7
 OLDEST_VERSION = 1  # That the daemon still serves.
 
 MAX_DATA = 1 << 20
@@ -56,6 +56,8 @@ class Submit(Message):
     models: int | None = None
     project: list[int] | None = None
     deterministic: bool = False
+    relaxed: bool = False
+    decision_limit: int | None = None
 
 
 class Data(Message):
@@ -212,6 +214,11 @@ class Rejected(Message):
 
 def logs_proof(request: Submit) -> bool:
     return bool(request.proof or request.certify)
+
+
+def limits_search(request: Submit) -> bool:
+    """Whether it has a limit that only CDCL solvers count towards."""
+    return request.conflict_limit is not None or request.decision_limit is not None
 
 
 def checks_proof(request: Submit) -> bool:

@@ -38,7 +38,9 @@ def write_head(descriptor: int, head: Head) -> None:
 
 @contextmanager
 def locked_head(descriptor: int) -> Iterator[Head]:
-    fcntl.flock(descriptor, fcntl.LOCK_EX)
+    """A reader's lock is shared: NFS gives no other on a file that is not open for writing."""
+    is_reader = fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY
+    fcntl.flock(descriptor, fcntl.LOCK_SH if is_reader else fcntl.LOCK_EX)
     try:
         yield Head(*_LAYOUT.unpack(os.pread(descriptor, HEAD_SIZE, 0)))
     finally:

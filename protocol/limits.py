@@ -5,6 +5,9 @@ from .jobs import PROOF_FORMATS
 MAX_VARIABLES = 100_000_000
 MAX_LITERALS = 1_000_000_000
 MAX_BYTES = 16 << 30
+MAX_COMMENT_BYTES = 1 << 30
+MAX_PACKING = 500  # Times its own size that an archive may unpack to,
+FREELY_UNPACKED = 256 << 20  # once that is more than this.
 
 TOO_MANY_BYTES = "the file holds more than 16 GiB, which is satd's limit"
 MAX_SEED = 2**63 - 1
@@ -18,6 +21,7 @@ RANGES = {
     "time_limit": (0, MAX_SECONDS),
     "memory_limit": (1, MAX_SIZE),
     "conflict_limit": (0, 10**18),
+    "decision_limit": (0, 10**18),
     "seed": (0, MAX_SEED),
     "priority": (-1000, 1000),
     "models": (0, 10**18),
@@ -39,6 +43,8 @@ def check_list(name: str, literals: list[int]) -> None:
 
 
 def _check_together(fields: dict[str, object]) -> None:
+    if fields.get("strict") and fields.get("relaxed"):
+        raise ValueError("strict does not go with relaxed")
     if fields.get("models") is None:
         if fields.get("project") is not None:
             raise ValueError("project needs models")

@@ -6,6 +6,7 @@ import stat
 import sys
 from functools import cache
 
+from .cgroups import folders, words_in
 from .text import cause_of
 
 _MAX_SOCKET_PATH = 100
@@ -19,21 +20,10 @@ def usable_cores() -> int:
 
 
 def _quotas() -> list[int]:
-    def words(*paths: str) -> list[str]:
-        try:
-            found = []
-            for path in paths:
-                with open(path) as file:
-                    found += file.read().split()
-            return found
-        except OSError:
-            return []
-
-    root = "/sys/fs/cgroup"
-    limits = [words(f"{root}/cpu/cpu.cfs_quota_us", f"{root}/cpu/cpu.cfs_period_us")]
-    group = next((word[3:] for word in words("/proc/self/cgroup") if word.startswith("0::")), "")
-    parts = group.rstrip("/").split("/")
-    limits += [words(f"{root}{'/'.join(parts[:n])}/cpu.max") for n in range(1, len(parts) + 1)]
+    limits = []
+    for folder in folders("cpu"):
+        limits.append(words_in(f"{folder}/cpu.max"))
+        limits.append(words_in(f"{folder}/cpu.cfs_quota_us", f"{folder}/cpu.cfs_period_us"))
     return [-(-int(pair[0]) // int(pair[1])) for pair in limits if pair and pair[0].isdigit()]
 
 
@@ -60,6 +50,7 @@ class Home:
         self.lock = os.path.join(self.folder, "satd.lock")
         self.start_lock = os.path.join(self.folder, "satd.start")
         self.store = os.path.join(self.folder, "satd.db")
+        self.reserve = os.path.join(self.folder, "satd.reserve")
         self.log = os.path.join(self.folder, "satd.log")
         self.spool = os.path.join(self.folder, "satd-spool")
         settings = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
@@ -71,6 +62,8 @@ class Home:
 
     def prepare(self) -> None:
         """Raises OSError with a text for the user, also if others could swap its files."""
+        from .file_systems import check_local, check_locks
+
         try:
             os.makedirs(self.folder, mode=0o700, exist_ok=True)
             status = os.stat(self.folder)
@@ -78,9 +71,10 @@ class Home:
                 raise OSError("it belongs to another user")
             if status.st_mode & stat.S_IWOTH:
                 raise OSError("every user can write there")
-            os.close(os.open(self.start_lock, os.O_WRONLY | os.O_CREAT, 0o600))
+            check_local(self.folder)
+            check_locks(self.start_lock)
         except OSError as error:
-            advice = "Set SATD_HOME to a folder that only you can write."
+            advice = "Set SATD_HOME to a folder on a local disk that only you can write."
             raise OSError(f"cannot use {self.folder}: {cause_of(error)}. {advice}") from None
 
 

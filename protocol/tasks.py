@@ -43,7 +43,10 @@ def is_snapshot(name: str) -> bool:
 
 
 class Read(Message):
-    """Parse the input and write the raw formula. An old file at `proof` is emptied."""
+    """Parse the input and write the raw formula. It fails if `proof` may not be replaced.
+
+    If it `takes_projection`, the file's own stands in for `project`.
+    """
 
     task: int
     folder: str
@@ -55,6 +58,8 @@ class Read(Message):
     assume: list[int] | None = None
     counts_models: bool = False
     project: list[int] | None = None
+    takes_projection: bool = False
+    relaxed: bool = False
 
 
 class Search(Message):
@@ -127,8 +132,16 @@ class Allow(Message):
     conflicts: int
 
 
+class AllowDecisions(Message):
+    """Make at most so many decisions from now on, in any tasks, and then send Spent and wait."""
+
+    decisions: int
+
+
 class Ping(Message):
-    """Send it back."""
+    """Send it back, filled in."""
+
+    has_all_kernels: bool = True
 
 
 # Lockstep
@@ -265,11 +278,15 @@ Advice = TakeRole | LimitConflicts | Bequeath | ExportUpTo | Delivered | _Chores
 
 
 class Compiling(Message):
-    pass
+    """It has begun, or ceased, to wait for a kernel."""
+
+    is_waiting: bool = True
 
 
 class Idle(Message):
     """It has started, or obeyed Rest."""
+
+    has_all_kernels: bool = True
 
 
 class Saved(Message):
@@ -402,10 +419,11 @@ class BaseReady(Message):
     queries: int = 0
     shape: str = STRUCTURED
     clauses: int = 0
+    project: list[int] | None = None  # The file's own.
 
 
 class Preprocessed(Message):
-    """`files` join those of the base. With none, the base is the raw formula."""
+    """`files` join those of the base. There are none if it lacked the kernels to simplify."""
 
     task: int
     files: list[str]

@@ -91,6 +91,12 @@ class Satctl:
         assert self("daemon", "start").returncode == 0
         return self.client
 
+    def patch(self, script, **variables):
+        """Each process that its commands start from now on runs this script first."""
+        (folder := self.home.with_name("patch")).mkdir()
+        (folder / "sitecustomize.py").write_text(script)
+        self.env |= {"PYTHONPATH": str(folder), **variables}
+
     def family(self):
         """The daemon's pid, then its actors'."""
         with connect(Home(str(self.home))) as link:

@@ -2,12 +2,14 @@
 
 import io
 import tempfile
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import cdclkit_native
 import dratify
 import numpy as np
 
+from satd.actors.verifying import Verify, verify
 from satd.engine.checker import Checker
 from satd.engine.dimacs import InputError
 from satd.engine.proof import Ledger, merged_proof, start_ledger
@@ -80,6 +82,26 @@ def satd_accepts(clauses, proof, every_step=False):
         return bool(checked(clauses, proof, every_step))
     except InputError:
         return False
+
+
+def verifies(clauses, data):
+    """Whether `satctl verify` accepts these bytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        (formula := Path(folder, "formula")).write_text(formulas.dimacs(clauses))
+        (answer := Path(folder, "answer")).write_bytes(data)
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            return verify(Verify(str(formula), str(answer), quiet=True)) == 0
+
+
+def is_right_without_deletions(clauses, steps):
+    """Whether dratify accepts the steps both with and without their deletions.
+
+    Checkers differ on which deletions count. That does not matter to such a proof.
+    """
+    lemmas = [step for step in steps if not step[0]]
+    variables = formulas.variables_of([*clauses, *(literals for _, literals in steps)])
+    clauses = [*clauses, [variables + 1, variables + 2]]  # dratify limits the fresh ones.
+    return all(dratify_accepts(clauses, as_text(each)) for each in (steps, lemmas))
 
 
 def assert_refutes(clauses, proof):

@@ -75,6 +75,12 @@ def test_the_count_of_models_is_the_known_one(served, name, count):
     assert sorted(Solver(bootstrap_with=clauses_of(path)).enum_models()) == sorted(info.models)
 
 
+def test_a_files_own_projection_counts(served):
+    assert (
+        len(served.client.solve(SHARED / "inputs/projection_comment.cnf", models="all").models) == 4
+    )
+
+
 @pytest.mark.parametrize(
     ("name", "calls"),
     [

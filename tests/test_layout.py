@@ -10,7 +10,7 @@ import pytest
 from tests.conftest import ROOT
 
 MAY_IMPORT = {
-    "protocol": {"msgpack"},
+    "protocol": {"msgpack", "backports", "compression"},
     "engine": {"protocol", "numpy", "numba", "llvmlite", "backports", "compression", "pymetis"},
     "actors": {"protocol", "engine", "numpy"},
     "daemon": {"protocol", "uvloop", "msgpack"},

@@ -14,7 +14,8 @@ from ..client.link import ClientError, connect, reach
 from ..client.output import value_lines
 from ..protocol import jobs, limits
 from ..protocol.machine import Home
-from .files import write_whole
+from ..protocol.output_kinds import MODEL, MODEL_START
+from ..protocol.outputs import write_whole
 
 T = TypeVar("T")
 
@@ -90,7 +91,7 @@ class Commands:
             if report.model is None:
                 raise ValueError(f"job {job} has no model")
             lines = value_lines(report.model, report.variables)
-            write_whole(path, chain(["s SATISFIABLE\n"], lines))
+            write_whole(path, MODEL, chain([MODEL_START], map(str.encode, lines)))
             return f"the model of job {job} is in {path}"
 
         await self._need_daemon()

@@ -28,6 +28,12 @@ def _handle_conflict(state: State) -> None:
     note_conflict(state.restarts, trail_size, state.draft.lbd)
 
 
+@hot
+def _is_out_of_decisions(state: State) -> bool:
+    """With all variables assigned, it takes none to see the answer."""
+    return state.counters.decisions >= state.decision_limit and state.trail.size < state.variables
+
+
 @kernel
 def search(state: State, tick_limit: int, conflict_limit: int) -> int:
     """Search until an answer, a lack of room, or (with OK) a limit or an awaited restart.
@@ -51,6 +57,8 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
                 backtrack(state, 0)
                 return OK
             continue
+        if _is_out_of_decisions(state):
+            return OK
         status = decide(state)
         if status != OK:
             return status

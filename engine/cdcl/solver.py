@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...protocol.options import Value, resolve
 from ..formula import largest_variable
 from ..literals import FIRST_INVENTED, dimacs_number
+from ..native.cache import CHECK_BOUNDS
 from ..proof import Ledger
 from . import memory
 from .assumptions import Question, pose
@@ -17,6 +18,7 @@ from .bandit import Bandit
 from .clauses import FIRST_CLAUSE
 from .history import FIRST_WEIGHT
 from .imports import import_parcel
+from .invariants import Invariants
 from .load import Batch, Tallies, load, plan_room
 from .modes import Alternation
 from .numbering import by_name, variables_named
@@ -59,6 +61,7 @@ class Cdcl:
         self._chore: Sliced[None] | None = None  # A step that has paused.
         self._chore_activity = ""
         self._question = Question()
+        self._invariants = Invariants() if CHECK_BOUNDS else None
         self._cleaning, bandit = Cleaning(settings), Bandit(settings)
         self.steps: list[Step] = [Luck(settings), self._cleaning]
         self.steps += [Alternation(state, settings, bandit), Rephasing(settings, seed), bandit]
@@ -133,7 +136,9 @@ class Cdcl:
             status = self.with_room(lambda: self._advance(tick_limit, conflict_limit))
             if status != OK or counters.ticks >= tick_limit:
                 return Answer(status)
-            if counters.conflicts >= conflict_limit and not self.is_loading:
+            is_spent = counters.conflicts >= conflict_limit
+            is_spent |= counters.decisions >= self.state.decision_limit
+            if is_spent and not self.is_loading:
                 return Answer.UNKNOWN
 
     @property
@@ -232,7 +237,10 @@ class Cdcl:
         for step in self.steps:
             if step.is_due(state) and step.is_active(state):
                 return self._start(step, tick_limit)
-        return search(state, *self.horizon(tick_limit, conflict_limit))
+        status = search(state, *self.horizon(tick_limit, conflict_limit))
+        if self._invariants and status in (OK, SATISFIED):
+            self._invariants.check(state)
+        return status
 
     def _start(self, step: Step, tick_limit: int) -> int:
         state = self.state
@@ -276,7 +284,7 @@ class Cdcl:
 def _new_state(options: Options) -> State:
     state = State()
     state.arena.size = state.arena.learnt_from = FIRST_CLAUSE
-    state.watches.largest = 1
+    state.watches.largest, state.decision_limit = 1, NEVER
     state.named.allocate(1)
     state.order.increment, state.history.weight = 1.0, FIRST_WEIGHT
     state.keep_lbd, state.protect_lbd = options["keep_lbd"], options["protect_lbd"]

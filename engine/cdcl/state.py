@@ -298,6 +298,7 @@ class State(Struct):
     refutation_tag: int
     safe_tag: int  # The greatest that came from outside, which so holds for any derived clause.
     pause: int  # The ticks at which a kernel returns PAUSED.
+    decision_limit: int  # The search pauses rather than count more decisions.
     swept_units: int  # Top-level literals that no clause holds any more.
     keep_lbd: int
     protect_lbd: int

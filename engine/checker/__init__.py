@@ -1,6 +1,6 @@
-"""A backward DRAT checker. Of the engine it uses only the file formats and the compiler."""
+"""Checkers of DRAT and LRAT. Of the engine they use only the file formats and the compiler."""
 
 from .checker import Checker, Stage
-from .reader import is_binary
+from .lrat_checker import LratChecker
 
-__all__ = ["Checker", "Stage", "is_binary"]
+__all__ = ["Checker", "LratChecker", "Stage"]

@@ -1,4 +1,4 @@
-"""The checker as Python sees it."""
+"""The backward DRAT checker as Python sees it."""
 
 from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
@@ -12,7 +12,7 @@ from .backward import go_backward, trace_refutation
 from .forward import go_forward
 from .hints import SPARE_WORDS
 from .load import load, make_room
-from .lrat import lrat_pieces
+from .lrat_writer import lrat_pieces
 from .reader import ProofReader, is_binary
 from .scanner import Steps
 from .state import CORE, DONE, HEADER_WORDS, PAUSED, SPARE, State
@@ -30,6 +30,27 @@ class Stage(NamedTuple):
     total: int  # 0 if it is not known.
 
 
+def clause_bounds(formula: NDArray[np.int32]) -> NDArray[np.intp]:
+    """Where each clause starts, and where the last one ends."""
+    return np.concatenate(([0], np.flatnonzero(formula == 0) + 1))
+
+
+def _slices(bounds: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.intp]]]:
+    """The index of a clause, and where it and some more start and end in the formula."""
+    for first in range(0, len(bounds) - 1, _SLICE_CLAUSES):
+        yield first, bounds[first : first + _SLICE_CLAUSES + 1]
+
+
+def given_steps(formula: NDArray[np.int32], bounds: NDArray[np.intp]) -> Iterator[Steps]:
+    """The formula's clauses in batches. A clause's place is its number, from 1 on."""
+    for first, own in _slices(bounds):
+        steps = Steps()
+        steps.words.point_at(formula[own[0] : own[-1]])
+        steps.places.point_at(np.arange(first + 1, first + len(own)))
+        steps.size, steps.count = len(steps.words), len(steps.places)
+        yield steps
+
+
 class Checker:
     """`formula` holds literals with a 0 after each clause.
 
@@ -41,7 +62,7 @@ class Checker:
         self, formula: NDArray[np.int32], scratch: BinaryIO | None = None, every_step: bool = False
     ) -> None:
         self._formula, self._scratch = formula, scratch
-        self._bounds = np.concatenate(([0], np.flatnonzero(formula == 0) + 1))
+        self._bounds = clause_bounds(formula)
         self._state = state = State()
         state.size = 1  # No clause is at 0.
         state.first_tier = CORE if every_step else SPARE
@@ -68,7 +89,7 @@ class Checker:
         """It yields after each slice. Raises InputError unless the proof refutes the formula."""
         state, pieces = self._state, iter(pieces)
         reader = ProofReader(is_binary(start := next(pieces, b"")))
-        yield from self._load(self._given_steps())
+        yield from self._load(given_steps(self._formula, self._bounds))
         state.given = state.clauses
         yield from self._load(reader.read(chain([start], pieces)))
         self._prepare()
@@ -95,26 +116,14 @@ class Checker:
         """The core in DIMACS, with the formula's own clauses and variables."""
         is_used = self.core()
         yield b"p cnf %d %d\n" % (variables, np.count_nonzero(is_used))
-        for first, bounds in self._slices():
+        for first, bounds in _slices(self._bounds):
             is_kept = np.repeat(is_used[first : first + _SLICE_CLAUSES], np.diff(bounds))
             numbers = self._formula[bounds[0] : bounds[-1]][is_kept].tolist()
             yield b"".join(b"%d " % number if number else b"0\n" for number in numbers)
 
     def lrat_pieces(self, is_binary: bool) -> Iterator[bytes]:
-        return lrat_pieces(self._state, self._hints_in_order(), self.core(), is_binary)
-
-    def _slices(self) -> Iterator[tuple[int, NDArray[np.intp]]]:
-        """The index of a clause, and where it and some more start and end in the formula."""
-        for first in range(0, len(self._bounds) - 1, _SLICE_CLAUSES):
-            yield first, self._bounds[first : first + _SLICE_CLAUSES + 1]
-
-    def _given_steps(self) -> Iterator[Steps]:
-        for first, bounds in self._slices():
-            steps = Steps()
-            steps.words.point_at(self._formula[bounds[0] : bounds[-1]])
-            steps.places.point_at(np.arange(first + 1, first + len(bounds)))
-            steps.size, steps.count = len(steps.words), len(steps.places)
-            yield steps
+        lengths = np.diff(self._bounds) - 1
+        return lrat_pieces(self._state, self._hints_in_order(), self.core(), lengths, is_binary)
 
     def _load(self, batches: Iterable[Steps]) -> Iterator[Stage]:
         state = self._state

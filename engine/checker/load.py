@@ -20,17 +20,18 @@ def make_room(state: State, steps: Steps) -> None:
         state.inner.allocate(largest + largest // 4 + 1)
         state.inner.numpy[state.outer.numpy[: state.variables + 1]] = range(state.variables + 1)
     variables = min(state.variables + steps.size, len(state.inner)) + 1
-    _hold(state.outer, variables)
-    _hold(state.usages, 2 * variables)
-    _hold(state.words, state.size + steps.size + HEADER_WORDS * steps.count, state.size)
-    _hold(state.entries, state.clauses + steps.count + 1)
-    _hold(state.steps, state.step_count + steps.count)
+    hold(state.outer, variables)
+    hold(state.usages, 2 * variables)
+    hold(state.words, state.size + steps.size + HEADER_WORDS * steps.count, state.size)
+    hold(state.entries, state.clauses + steps.count + 1)
+    hold(state.steps, state.step_count + steps.count)
     if (most := state.bucketed + steps.count) >= len(state.buckets):
         state.buckets.allocate(2 << most.bit_length())
         _fill_buckets(state)
 
 
-def _hold(array: Array, length: int, keep: int | None = None) -> None:
+def hold(array: Array, length: int, keep: int | None = None) -> None:
+    """Make an array at least so long, with room to spare."""
     if len(array) < length:
         array.grow(length + length // 2, keep)
 

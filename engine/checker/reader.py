@@ -1,4 +1,4 @@
-"""Reads a DRAT proof, text or binary, in pieces that may be cut anywhere."""
+"""Reads a DRAT or LRAT proof, text or binary, in pieces that may be cut anywhere."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -10,12 +10,18 @@ from .scanner import ALL_READ, LARGEST, Scanner, Steps, scan_binary, scan_text
 
 _BLANKS = b" \t\n\r"
 _LONGEST_TOKEN = 64
-_NOT_LRAT = "If this is LRAT: only DRAT can be checked"
+_LONG_STEP = 1 << 16
+_NOT_LRAT = "If this is LRAT, it is for a formula with fewer clauses"
+_TEXT = re.compile(rb"[-+\d\sd]*+(?:c|\Z)")
 
 
 def is_binary(start: bytes) -> bool:
-    """Told by the first piece of a proof: only a binary step ends with a zero byte."""
-    return start[:1] in (b"a", b"d") and b"\0" in start
+    """Told by the first piece of a proof: only a binary step ends with a zero byte.
+
+    A deletion in LRAT can outlast that piece, but it does not look like text for long.
+    """
+    is_long_step = len(start) >= _LONG_STEP and not _TEXT.match(start, 0, _LONGEST_TOKEN)
+    return start[:1] in (b"a", b"d") and (b"\0" in start or is_long_step)
 
 
 def _whole_tokens(pieces: Iterable[bytes]) -> Iterator[bytes]:
@@ -30,9 +36,10 @@ def _whole_tokens(pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 
 class ProofReader:
-    def __init__(self, is_binary: bool) -> None:
+    def __init__(self, is_binary: bool, is_lrat: bool = False) -> None:
         self._is_binary = is_binary
         self._scanner = Scanner()
+        self._scanner.is_lrat = is_lrat
         self._scanner.place = 0 if is_binary else 1
 
     @property
@@ -75,17 +82,20 @@ class ProofReader:
         scanner.data.point_at(np.frombuffer(piece, np.uint8))
 
     def _explain(self, rest: bytes) -> str:
+        is_lrat = self._scanner.is_lrat
+        advice = "" if is_lrat else f". {_NOT_LRAT}"
         if self._is_binary and self._scanner.is_open:
             return "a number is no literal. Is the file damaged?"
         if self._is_binary:
-            return f"expected 'a' or 'd', found the byte {rest[0]}. {_NOT_LRAT}"
+            return f"expected 'a' or 'd', found the byte {rest[0]}{advice}"
         token = rest.split()[0]
         if re.fullmatch(rb"[-+]?[1-9]\d*", token):
-            return f"{quote(token)} is beyond the largest variable of a proof, {LARGEST}"
+            return f"{quote(token)} is beyond the largest number of a proof, {LARGEST}"
         if token == b"-":
             return "a literal has only its sign. Was the file cut off?"
         if token == b"d":
-            return f"expected a literal or 0, found 'd'. {_NOT_LRAT}"
+            return f"expected a number, found 'd'{advice}"
         if token == b"p":
             return "this is a formula. The formula comes first, and then its proof"
-        return f"expected a literal of a DRAT proof, found {quote(token)}"
+        wanted = "a number of an LRAT proof" if is_lrat else "a literal of a DRAT proof"
+        return f"expected {wanted}, found {quote(token)}"

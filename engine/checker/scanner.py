@@ -1,15 +1,19 @@
-"""The compiled part of the proof reader. It stops at the empty clause, and leaves that out."""
+"""The compiled part of the proof reader. It stops at the empty clause, and in DRAT leaves that out.
+
+A DRAT step is its DIMACS literals, and then ADDED or DELETED. An LRAT lemma is its id and literals,
+ADDED, its hints, and ADDED again. An LRAT deletion is ids, and then DELETED.
+"""
 
 from ..dimacs.spelling import ADDITION, DELETION, GROUP_BITS, MORE
 from ..native import Array, Struct, hot, i32, i64, kernel, u8
 
-# A step is its DIMACS literals and then one of these.
 ADDED, DELETED = 0, -(2**31)
 LARGEST = 2**31 - 1
 ALL_READ = -1  # In place of the position of a wrong byte.
 
 _TAB, _LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _COMMENT = b"\t\n\r +-09c"
 _WIDEST_SHIFT = 4 * GROUP_BITS
+_EMPTY_LEMMA_WORDS = 2  # Its id, and the end of its literals.
 
 
 class Steps(Struct):
@@ -25,6 +29,8 @@ class Scanner(Struct):
     size: int  # Of the words, with those of a step that is still open.
     place: int
     ending: int  # Of the open step.
+    is_lrat: bool
+    hints_start: int  # In an open LRAT lemma, the words before its hints; else 0.
     is_open: bool
     is_over: bool
     in_comment: bool
@@ -34,17 +40,41 @@ class Scanner(Struct):
 
 
 @hot
-def _take(scanner: Scanner, number: int) -> None:
+def _open_words(scanner: Scanner) -> int:
+    return scanner.size - scanner.steps.size
+
+
+@hot
+def _close_step(scanner: Scanner) -> None:
     steps = scanner.steps
-    steps.words[scanner.size] = number if number else scanner.ending
+    scanner.is_over = scanner.hints_start == _EMPTY_LEMMA_WORDS
+    scanner.ending, scanner.hints_start, steps.size = ADDED, 0, scanner.size
+    steps.places[steps.count] = scanner.place
+    steps.count += 1
+
+
+@hot
+def _take(scanner: Scanner, number: int) -> None:
+    scanner.steps.words[scanner.size] = number if number else scanner.ending
     scanner.size += 1
     scanner.is_open = number != 0
-    if number == 0 and scanner.ending == ADDED and scanner.size == steps.size + 1:
+    if number:
+        return
+    is_lemma = scanner.ending == ADDED
+    if is_lemma and scanner.is_lrat and not scanner.hints_start:
+        scanner.is_open, scanner.hints_start = True, _open_words(scanner)
+    elif is_lemma and _open_words(scanner) == 1:
         scanner.is_over = True
-    elif number == 0:
-        scanner.ending, steps.size = ADDED, scanner.size
-        steps.places[steps.count] = scanner.place
-        steps.count += 1
+    else:
+        _close_step(scanner)
+
+
+@hot
+def _may_delete(scanner: Scanner) -> bool:
+    """Whether a "d" may come next. In LRAT it follows an id, which means nothing."""
+    if not scanner.is_lrat:
+        return not scanner.is_open
+    return scanner.ending == ADDED and _open_words(scanner) == 1
 
 
 @hot
@@ -56,8 +86,9 @@ def _is_blank(byte: int) -> bool:
 def _take_token(scanner: Scanner, start: int) -> int:
     """Returns the token's end, or `start` if it is wrong there."""
     data, sign = scanner.data, scanner.data[start]
-    if sign == DELETION and not scanner.is_open and _is_blank(data[start + 1]):
+    if sign == DELETION and _may_delete(scanner) and _is_blank(data[start + 1]):
         scanner.is_open, scanner.ending = True, DELETED
+        scanner.size, scanner.hints_start = scanner.steps.size, 0
         return start + 1
     first = position = start + ((sign == _MINUS) | (sign == _PLUS))
     value = 0

@@ -2,6 +2,7 @@
 
 from .errors import InputError
 from .parser import Parser
+from .projection import Projection
 from .source import text_chunks
 
-__all__ = ["InputError", "Parser", "text_chunks"]
+__all__ = ["InputError", "Parser", "Projection", "text_chunks"]

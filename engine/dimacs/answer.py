@@ -1,7 +1,12 @@
-"""Reads a solver's answer: the competition's `s` and `v` lines, MiniSat's file, or satd's JSON."""
+"""Reads a model as solvers write it.
+
+That is the competition's `s` and `v` lines, MiniSat's result file, Glucose's bare literals, a list
+as PySAT prints it, or satd's JSON.
+"""
 
 import json
 import re
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,48 +14,56 @@ from numpy.typing import NDArray
 from .errors import InputError, quote
 
 _NUMBERS = re.compile(rb"(?:\s*+[-+]?\d{1,18}+(?!\S))*+\s*")
-_SATISFIABLE = (b"SATISFIABLE", b"SAT")
-_NO_MODEL = (b"UNSATISFIABLE", b"UNSAT", b"UNKNOWN", b"INDET")
+_SATISFIABLE = (b"satisfiable", b"sat")
+_NO_MODEL = (b"unsatisfiable", b"unsat", b"unknown", b"indet", b"indeterminate")
 
 
-def read_model(text: bytes) -> NDArray[np.int64]:
-    """The literals of the model in an answer file. Raises InputError."""
-    return np.array(_from_json(text) if text.lstrip()[:1] == b"{" else _from_lines(text), np.int64)
+class Model(NamedTuple):
+    literals: NDArray[np.int64]
+    open_line: int | None = None  # Where it ends without a closing 0, as Z3's models do.
+
+
+def read_model(text: bytes) -> Model:
+    """The model in an answer file. Raises InputError."""
+    if text.lstrip()[:1] in (b"{", b"["):
+        return Model(np.array(_from_json(text), np.int64))
+    return _from_lines(text)
 
 
 def _no_model(answer: str) -> str:
-    return f"the answer is {answer}, and only a model or a DRAT proof can be checked"
+    return f"the answer is {answer}, and only a model or a proof can be checked"
 
 
 def _from_json(text: bytes) -> list[int]:
     try:
-        report = json.loads(text)
+        model: Any = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError("this is not valid JSON", getattr(error, "lineno", None)) from None
-    if report.get("answer") != "SAT":
-        raise InputError(_no_model(str(report.get("answer") or "missing")))
-    model = report.get("model")
+    if isinstance(model, dict):
+        if model.get("answer") != "SAT":
+            raise InputError(_no_model(str(model.get("answer") or "missing")))
+        model = model.get("model")
     if not isinstance(model, list) or not all(type(n) is int and 0 < abs(n) < 2**62 for n in model):
-        raise InputError("the field 'model' is not a list of literals")
+        raise InputError("the model is not a list of literals")
     return model
 
 
-def _from_lines(text: bytes) -> list[int]:
+def _from_lines(text: bytes) -> Model:
     literals: list[int] = []
-    claimed, last_line = False, 0
+    last_line = 0
     for number, raw in enumerate(text.splitlines(), start=1):
-        line = raw.strip()
+        line = raw.strip().lower()
         if not line or line.startswith(b"c"):
             continue
-        status = line.removeprefix(b"s").strip()
+        status = re.sub(rb"^s\s+", b"", line)
         if status in _NO_MODEL:
-            raise InputError(_no_model(status.decode()), number)
+            raise InputError(_no_model(status.decode().upper()), number)
         if status in _SATISFIABLE:
-            claimed = True
             continue
         values = line.removeprefix(b"v")
-        if not _NUMBERS.fullmatch(values) or (not claimed and values == line):
-            raise InputError(f"expected a 'c', 's' or 'v' line, found {quote(line)}", number)
+        if not _NUMBERS.fullmatch(values):
+            cause = f"expected literals, or a 'c', 's' or 'v' line, found {quote(raw.strip())}"
+            raise InputError(cause, number)
         new = [int(word) for word in values.split()]
         if 0 in new[:-1] or (new and literals[-1:] == [0]):
             raise InputError("literals follow the model's closing 0", number)
@@ -58,6 +71,6 @@ def _from_lines(text: bytes) -> list[int]:
         last_line = number
     if not last_line:
         raise InputError("there is no model in this file")
-    if literals[-1:] != [0]:
-        raise InputError("the model has no closing 0. Was the file cut off?", last_line)
-    return literals[:-1]
+    if literals[-1:] == [0]:
+        return Model(np.array(literals[:-1], np.int64))
+    return Model(np.array(literals, np.int64), open_line=last_line)

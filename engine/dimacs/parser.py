@@ -10,10 +10,12 @@ from ...protocol import limits
 from ...protocol.text import count
 from . import foreign
 from .errors import InputError, quote
+from .projection import Projection
 from .scanner import Scanner, scan
 
 # A token is read only once so much text follows it, so it never matters where a piece ends.
 _LOOKAHEAD = 256
+_BYTES_PER_NUMBER = 16  # What a file has beyond these counts as comments and blanks.
 
 _REST_OF_LINE = re.compile(rb"[^\r\n]{0,%d}" % _LOOKAHEAD)
 _HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
@@ -25,14 +27,23 @@ class Parser:
 
     Nothing that it gave may be used until `finish` has returned. Both raise InputError.
     If it `takes_queries`, it gives one as it does a clause, and `queries` has where each starts.
+    If `relaxed`, it reads a file with fewer clauses than its header declares.
+    A `projection` gets the text too.
     """
 
-    def __init__(self, strict: bool = False, takes_queries: bool = False) -> None:
+    def __init__(
+        self,
+        strict: bool = False,
+        takes_queries: bool = False,
+        relaxed: bool = False,
+        projection: Projection | None = None,
+    ) -> None:
         self.warnings: list[str] = []
         self.queries: list[int] = []
         self._takes_queries, self._is_incremental = takes_queries, False
-        self._query_line = self._before_query = 0  # Of the latest: its line, and the 0s before it.
-        self._strict = strict
+        self._before_query = 0  # The 0s before the latest.
+        self._strict, self._relaxed, self._projection = strict, relaxed, projection
+        self._bytes = 0
         self._scanner = Scanner()
         self._scanner.line = 1
         self._scanner.declared_clauses = sys.maxsize
@@ -51,13 +62,18 @@ class Parser:
         return self._scanner.clauses
 
     def feed(self, text: bytes) -> NDArray[np.int32]:
+        self._count_bytes(len(text))
+        if self._projection:
+            self._projection.feed(text)
         text = self._held + text
         return self._scan(text, len(text) - _LOOKAHEAD)
 
     def finish(self) -> NDArray[np.int32]:
         numbers = self._scan(self._held + b"\n", len(self._held))
-        if self._is_in_query:
-            raise InputError("the last query has no closing 0. Was it cut off?", self._query_line)
+        if self._projection:
+            self._projection.finish()
+        if line := self._scanner.query_line:
+            raise InputError("the last query has no closing 0. Was it cut off?", line)
         if self._scanner.clause_size:
             cause = "the last clause has no closing 0. Was the file cut off?"
             raise InputError(cause, self._scanner.number_line)
@@ -83,9 +99,12 @@ class Parser:
             raise InputError(f"{text} (refused by --strict)", self._header_line or None)
         self.warnings.append(text)
 
-    @property
-    def _is_in_query(self) -> bool:
-        return bool(self.queries) and self.clauses == self._before_query
+    def _count_bytes(self, more: int) -> None:
+        scanner = self._scanner
+        numbers = scanner.literals + scanner.clause_size + scanner.clauses
+        if self._bytes - _BYTES_PER_NUMBER * numbers > limits.MAX_COMMENT_BYTES:
+            raise InputError("the file holds more than satd's limit of 1 GiB of comments or blanks")
+        self._bytes += more
 
     def _scan(self, text: bytes, stop: int) -> NDArray[np.int32]:
         scanner = self._scanner
@@ -106,6 +125,8 @@ class Parser:
         scanner = self._scanner
         starts_line = scanner.line not in (scanner.number_line, self._header_line)
         starts_file = not scanner.number_line and not self._header_line
+        if scanner.query_line and (scanner.query_line != scanner.line or text[:1] in b"aA"):
+            raise InputError("this query has no closing 0 on its line", scanner.query_line)
         if scanner.ended:
             cause = f"only a 0 may follow the '%' that ends a formula, found {quote(text)}"
         elif self._is_incremental and text.split()[0] in (b"a", b"A"):
@@ -144,12 +165,10 @@ class Parser:
 
     def _take_query(self) -> int:
         scanner = self._scanner
-        if self._is_in_query:
-            raise InputError("this query has no closing 0", self._query_line)
         if scanner.clause_size:
             raise InputError("the clause before a query has no closing 0", scanner.number_line)
         self.queries.append(scanner.literals + scanner.clauses)
-        self._query_line, self._before_query = scanner.line, scanner.clauses
+        scanner.query_line, self._before_query = scanner.line, scanner.clauses
         return len(b"a")
 
     def _check_queries(self) -> None:
@@ -177,7 +196,11 @@ class Parser:
     def _check_counts(self) -> None:
         if self.clauses != self._declared_clauses:
             declared = count(self._declared_clauses, "clause")
-            self.warn(f"the header declares {declared}, but the file has {self.clauses:,}")
+            mismatch = f"the header declares {declared}, but the file has {self.clauses:,}"
+            if self.clauses < self._declared_clauses and not self._relaxed:
+                advice = "Was it cut off? If it is whole, --relaxed reads it."
+                raise InputError(f"{mismatch}. {advice}", self._header_line)
+            self.warn(mismatch)
         if self.variables > self._declared_variables:
             declared = count(self._declared_variables, "variable")
             self.warn(f"the header declares {declared}, but variable {self.variables} occurs")

@@ -26,6 +26,7 @@ class Scanner(Struct):
     declared_clauses: int
     # Line numbers, or 0 for none:
     number_line: int  # Of the last number.
+    query_line: int  # Of the query that is open. All its literals must stand there.
     unclosed_line: int  # The first that ends inside a clause.
     surplus_zero_line: int  # The first with a lone 0 past the declared clauses.
 
@@ -71,12 +72,12 @@ def _close_clause(scanner: Scanner) -> None:
     if is_surplus and not scanner.surplus_zero_line:
         scanner.surplus_zero_line = scanner.line
     scanner.literals += scanner.clause_size
-    scanner.clause_size = 0
+    scanner.clause_size = scanner.query_line = 0
 
 
 @hot
 def _take_number(scanner: Scanner, start: int) -> int:
-    """Read the token at `start`, and return its end; or `start` if it is no literal or 0."""
+    """Read the token at `start`, and return its end; or `start` if it is for the parser."""
     text = scanner.text
     negative = text[start] == _MINUS
     first = position = start + (negative | (text[start] == _PLUS))
@@ -92,6 +93,8 @@ def _take_number(scanner: Scanner, start: int) -> int:
         return start if value else position
     if value == 0:
         _close_clause(scanner)
+    elif scanner.query_line and scanner.query_line != scanner.line:
+        return start
     else:
         scanner.clause_size += 1
         scanner.largest = value if value > scanner.largest else scanner.largest

@@ -24,6 +24,7 @@ else:
     from backports import zstd
 
 CHUNK = 1 << 20
+_PACKED_CHUNK = 1 << 16
 _TELLING = 1 << 16
 
 _ENCODING_MARKS = (  # UTF-32 comes first, since one of its marks starts like UTF-16's.
@@ -34,22 +35,35 @@ _ENCODING_MARKS = (  # UTF-32 comes first, since one of its marks starts like UT
 )
 
 
-def _gzip(file: BufferedReader) -> Iterator[bytes]:
+class _Counting:
+    """Counts the bytes that are read of a file, which may be a pipe."""
+
+    def __init__(self, file: BufferedReader) -> None:
+        self._file = file
+        self.count = 0
+
+    def read(self, size: int) -> bytes:
+        data = self._file.read(size)
+        self.count += len(data)
+        return data
+
+
+def _gzip(file: Any) -> Iterator[bytes]:
     return iter(partial(gzip.GzipFile(fileobj=file).read, CHUNK), b"")
 
 
-def _streams(new_unpacker: Callable[[], Any], file: BufferedReader) -> Iterator[bytes]:
+def _streams(new_unpacker: Callable[[], Any], file: _Counting) -> Iterator[bytes]:
     """Unpack streams that follow each other.
 
     `lzma.open` and `bz2.open` take a damaged later stream for the end, which would lose clauses.
     """
     data = b""
-    while data := data or file.read(CHUNK):
+    while data := data or file.read(_PACKED_CHUNK):
         if not (data := data.lstrip(b"\0")):  # Padding may follow a stream.
             continue
         unpacker = new_unpacker()
         while not unpacker.eof:
-            if unpacker.needs_input and not (data := data or file.read(CHUNK)):
+            if unpacker.needs_input and not (data := data or file.read(_PACKED_CHUNK)):
                 raise EOFError
             yield unpacker.decompress(data, CHUNK)
             data = b""
@@ -66,12 +80,24 @@ _ARCHIVES = (
 )
 
 
+def _in_proportion(chunks: Iterator[bytes], packed: _Counting) -> Iterator[bytes]:
+    """Refuses an archive as soon as it has grown far more than any real one does."""
+    total = 0
+    for chunk in chunks:
+        total += len(chunk)
+        if total > max(limits.FREELY_UNPACKED, limits.MAX_PACKING * packed.count):
+            ratio = f"{limits.MAX_PACKING} times its size"
+            raise InputError(f"the archive unpacks to more than {ratio}, which is satd's limit")
+        yield chunk
+
+
 def _unpacked(file: BufferedReader) -> Iterator[bytes]:
     start = file.peek(8)
     for magic, kind, unpack in _ARCHIVES:
         if start.startswith(magic):
             try:
-                yield from unpack(file)
+                packed = _Counting(file)
+                yield from _in_proportion(unpack(packed), packed)
             except EOFError:
                 raise InputError(f"the {kind} archive ends too early. Was it cut off?") from None
             except (OSError, zlib.error, lzma.LZMAError, zstd.ZstdError) as error:

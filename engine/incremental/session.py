@@ -35,11 +35,14 @@ class Session:
     """All literals are valid. `pending` holds the clauses that came since the last call."""
 
     def __init__(self, options: dict[str, Value], seed: int) -> None:
+        self._settings = dict(options), seed
         self.core = core = SimplifyingCdcl(options | {"lucky": "off"}, seed)
         core.keep_eliminated()
         self.pending = array("i")
         self.largest = 0  # In clauses and phases.
-        self.is_interrupted = False
+        self._phases: dict[int, int] = {}  # By variable: the literal that the caller wants first.
+        self.has_interrupt = False  # One is pending.
+        self.must_stop = False  # The search that runs.
         self._is_sound = True
         self._modelled = 0
         self._in_use = 0  # As of the last long call. Greater names may be spares.
@@ -57,6 +60,12 @@ class Session:
         self._asked = self._archived = self._answer = memoryview(array("i"))
         self._is_ready = False  # For the short way.
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy is built anew from what the caller gave, and so shares nothing."""
+        archived = self._archive.numbers.numpy[: self._archive.size]
+        clauses = array("i", archived.tobytes()) + self.pending
+        return _rebuilt, (*self._settings, clauses, self.variables, list(self._phases.values()))
+
     @property
     def variables(self) -> int:
         return max(self.largest, self._question.largest)
@@ -67,7 +76,7 @@ class Session:
         This takes any numbers, since the solver lacks the variable of one that is no literal.
         """
         count = len(assumptions)
-        if not self._is_ready or self.is_interrupted or count > len(self._asked):
+        if not self._is_ready or self.must_stop or count > len(self._asked):
             return OK
         if self.pending and not self._load_briefly():
             return OK
@@ -104,6 +113,7 @@ class Session:
             self.core.force_phases(np.array(literals, np.int32))
 
         self._guarded(force)
+        self._phases.update((abs(literal), literal) for literal in literals)
 
     def blocker(self) -> Blocker:
         """For all variables so far."""
@@ -155,8 +165,8 @@ class Session:
         self._count.value = len(assumptions)
         core.assume(assumptions)
         while not held.has_come:
-            if self.is_interrupted:
-                self.is_interrupted = False
+            if self.must_stop:
+                self.must_stop = self.has_interrupt = False
                 return Answer.UNKNOWN
             ticks = min(core.options["slice_ticks"], propagations - counters.propagations)
             answer = core.run(max(ticks, 1), min(conflicts - counters.conflicts, NEVER))
@@ -193,3 +203,13 @@ class Session:
         slice_end = core.state.counters.ticks + core.options["slice_ticks"]
         self._ticks.value, self._conflicts.value = core.horizon(slice_end, NEVER)
         self._is_ready = not core.is_busy
+
+
+def _rebuilt(
+    options: dict[str, Value], seed: int, clauses: "array[int]", largest: int, phases: list[int]
+) -> Session:
+    session = Session(options, seed)
+    session.pending, session.largest = clauses, largest
+    if phases:
+        session.force_phases(array("i", phases))
+    return session

@@ -3,7 +3,8 @@
 import operator
 from array import array
 from collections.abc import Iterable, Iterator
-from typing import cast
+from copy import copy
+from typing import Any, cast
 
 import numpy as np
 
@@ -49,6 +50,11 @@ class Solver:
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """For `copy` and `pickle`. The new solver has learnt nothing, and has no last answer."""
+        self.nof_vars()  # It refuses a solver that was deleted.
+        return vars(self) | {"_session": copy(self._session), "_status": OK}
+
     def __enter__(self) -> "Solver":
         return self
 
@@ -78,7 +84,14 @@ class Solver:
         self._clauses += len(numbers) - int(np.count_nonzero(np.frombuffer(numbers, np.int32)))
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool | None:
-        """Whether some model makes all assumptions true. None only after `interrupt`."""
+        """Whether some model makes all assumptions true.
+
+        It is None only if `interrupt` comes while it runs. One that is pending does not stop it.
+        """
+        self._session.must_stop = False
+        return self._search(assumptions)
+
+    def _search(self, assumptions: Iterable[int]) -> bool | None:
         session, self._status = self._session, OK
         try:
             literals = array("i", assumptions if type(assumptions) is list else list(assumptions))
@@ -94,9 +107,11 @@ class Solver:
     def solve_limited(
         self, assumptions: Iterable[int] = (), expect_interrupt: bool = False
     ) -> bool | None:
-        """As `solve`, and also None if a budget runs out. It can always be interrupted."""
+        """As `solve`, and also None if a budget runs out or an interrupt is pending."""
+        if self._session.has_interrupt:
+            self._session.must_stop = True
         if self._conflicts == self._propagations == NEVER:
-            return self.solve(assumptions)
+            return self._search(assumptions)
         self._status = OK
         literals, _ = literals_of(assumptions, "the assumptions")
         self._status = self._session.solve(literals, self._conflicts, self._propagations)
@@ -111,11 +126,11 @@ class Solver:
         self._propagations = _budget(budget)
 
     def interrupt(self) -> None:
-        """From any thread: stop the search that is running, or else the next one."""
-        self._session.is_interrupted = True
+        """From any thread: stop the search that is running, or else the next `solve_limited`."""
+        self._session.has_interrupt = self._session.must_stop = True
 
     def clear_interrupt(self) -> None:
-        self._session.is_interrupted = False
+        self._session.has_interrupt = self._session.must_stop = False
 
     def get_status(self) -> bool | None:
         """The answer of the last search."""
@@ -155,7 +170,8 @@ class Solver:
 
     def _models(self, assumptions: "array[int]") -> Iterator[list[int]]:
         variables, blocker = self.nof_vars(), self._session.blocker()
-        while self.solve(assumptions):
+        self._session.must_stop = False
+        while self._search(assumptions):
             model = self._session.model()
             self.add_clause(blocker.clause()[:-1].tolist())
             yield model

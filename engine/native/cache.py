@@ -2,14 +2,18 @@
 
 Its folder is named by a hash of all that the code depends on, so a file is never stale. A lock
 lets one process compile a kernel while the others wait, and a damaged file is compiled again.
+
+The hash is of the sources as they were at import. If they change later, as in an upgrade, this
+process may hold code of either version, and so does without the cache.
 """
 
 import fcntl
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,11 +23,15 @@ from ...protocol import limits, records
 CHECK_BOUNDS = os.environ.get("SATD_CHECK_BOUNDS") == "1"
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
+_SHARED_MODULES = (limits, records)
+
+# It is entered for as long as a caller waits for a kernel to be compiled.
+while_compiling: Callable[[], AbstractContextManager[object]] = nullcontext
 
 
 def sources() -> list[Path]:
     """The files whose code or constants kernels may hold."""
-    shared = [Path(str(module.__file__)) for module in (limits, records)]
+    shared = [Path(str(module.__file__)) for module in _SHARED_MODULES]
     return [*sorted(Path(__file__).parents[1].rglob("*.py")), *shared]
 
 
@@ -34,13 +42,37 @@ def _numba_version_file() -> Path:
     return Path(spec.origin).with_name("_version.py")
 
 
+def _digest_of_sources() -> bytes:
+    digest = hashlib.sha256()
+    for source in (_numba_version_file(), *sources()):
+        digest.update(source.read_bytes())
+    return digest.digest()
+
+
+_AT_IMPORT = _digest_of_sources()
+
+
+def _is_as_imported() -> bool:
+    try:
+        return _digest_of_sources() == _AT_IMPORT
+    except OSError:
+        return False
+
+
+@cache
+def _fits_modules(count: int) -> bool:
+    """Whether the cache fits this process. Only a further import can change that."""
+    return _is_as_imported()
+
+
 def _fingerprint() -> str:
     from .machine import processor
 
-    digest = hashlib.sha256(repr((processor(), CHECK_BOUNDS)).encode())
-    for source in (_numba_version_file(), *sources()):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:24]
+    # The shared modules may have been imported long before this one.
+    values = [value for module in _SHARED_MODULES for value in vars(module).values()]
+    constants = [value for value in values if type(value) is int]
+    settings = repr((processor(), CHECK_BOUNDS, constants)).encode()
+    return hashlib.sha256(settings + _AT_IMPORT).hexdigest()[:24]
 
 
 def _roots() -> Iterator[Path]:
@@ -71,7 +103,7 @@ def folders() -> list[Path]:
 
 
 def read(name: str) -> bytes | None:
-    for folder in folders():
+    for folder in folders() if _fits_modules(len(sys.modules)) else ():
         with suppress(OSError):
             stored = (folder / f"{name}.o").read_bytes()
             code, digest = stored[:-_DIGEST_SIZE], stored[-_DIGEST_SIZE:]
@@ -80,23 +112,35 @@ def read(name: str) -> bytes | None:
     return None
 
 
+@contextmanager
+def turn_to_compile(name: str, wait: bool = True) -> Iterator[bool]:
+    """Holds the lock of this name. It gives False if `wait` is false and another process has that.
+
+    Without a folder, or on a file system without locks, each process compiles for itself.
+    """
+    with ExitStack() as held:
+        has_turn = True
+        try:
+            folders()[-1].mkdir(parents=True, exist_ok=True)
+            lock = held.enter_context((folders()[-1] / f"{name}.lock").open("w"))
+            fcntl.flock(lock, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except OSError as error:
+            has_turn = not isinstance(error, BlockingIOError)
+        yield has_turn
+
+
+def _store(name: str, code: bytes) -> None:
+    if _is_as_imported():
+        with suppress(OSError):  # A full disk costs time, not the answer.
+            (folders()[-1] / f"{name}.o").write_bytes(code + hashlib.sha256(code).digest())
+
+
 def fetch(name: str, build: Callable[[], bytes], wait: bool) -> bytes | None:
     """The kernel's code. None only if `wait` is false and another process is building it."""
     if code := read(name):
         return code
-    folder = folders()[-1]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = (folder / f"{name}.lock").open("w")
-    except OSError:
-        return build()
-    with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-        except BlockingIOError:
-            return None
-        if not (code := read(name)):
+    with while_compiling(), turn_to_compile(name, wait) as has_turn:
+        if has_turn and not (code := read(name)):
             code = build()
-            with suppress(OSError):  # A full disk costs time, not the answer.
-                (folder / f"{name}.o").write_bytes(code + hashlib.sha256(code).digest())
+            _store(name, code)
         return code

@@ -22,9 +22,13 @@ def processor() -> tuple[str, str]:
 
 
 def target_machine() -> llvm.TargetMachine:
+    """With the large code model: the loader maps each section wherever there is a gap.
+
+    In a large process, two may so lie further apart than the 2 GB that the small model can reach.
+    """
     name, features = processor()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(name, features, opt=3, reloc="pic", codemodel="small")
+    return target.create_target_machine(name, features, opt=3, reloc="static", codemodel="large")
 
 
 def emit(module: llvm.ModuleRef, entry: str) -> bytes:

@@ -1,6 +1,8 @@
 """`satd-solve`, as other tools call it."""
 
+import json
 import os
+import re
 import resource
 import shutil
 import signal
@@ -10,7 +12,9 @@ import pytest
 from cnfgen import PigeonholePrinciple
 
 from tests import formulas
+from tests.client.test_proofs import clauses_of
 from tests.conftest import EASY, HARD, QUEENS, SOLVE, children_of, processes_with, solve, wait_until
+from tests.proofs import assert_refutes
 
 
 def test_without_a_daemon_it_needs_no_home_and_leaves_nothing(alone):
@@ -38,13 +42,74 @@ def test_with_a_daemon_it_is_one_of_its_jobs_and_keeps_no_files(served):
         (["--sat", "--quiet=true", "--no-binary", "--", EASY], 20, "s UNSATISFIABLE"),
         (["--time=1", "--cores=1", HARD], 0, "s UNKNOWN"),
         (["--conflicts=0", HARD], 0, "s UNKNOWN"),
+        (["--conflicts=1e6", "--decisions=2^30", "--time=2147483647", EASY], 20, "s UNSATISFIABLE"),
+        (
+            ["--seed=2147483647", "--no-quiet", "--default", "--relaxed", EASY],
+            20,
+            "s UNSATISFIABLE",
+        ),
+        (["--decisions=10", HARD], 0, "s UNKNOWN"),
         (["--version"], 0, "0.1.0"),
+        (["--id"], 0, "0.1.0"),
     ],
 )
 def test_it_takes_kissats_flags(served, words, code, last):
     result = solve(served.env, *words)
     assert (result.returncode, result.stdout.splitlines()[-1]) == (code, last)
     assert "warning" not in result.stderr
+
+
+def test_it_has_every_flag_of_submit_that_makes_sense(served):
+    def flags(text):
+        return set(re.findall(r"^  (--[\w-]+)", text, re.MULTILINE))
+
+    missing = flags(served("submit", "--help").stdout) - flags(solve(served.env, "-h").stdout)
+    assert missing == {"--detach", "--watch"}
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "output"),
+    [
+        (["--assume=1,2"], 20, "s UNSATISFIABLE\nc core 1 2 0\n"),
+        (["--assume", "-1,2", "-n"], 10, "s SATISFIABLE\n"),
+        (["--models", "all", "-n"], 10, "s SATISFIABLE\nc models 92 complete\n"),
+        (
+            ["--models=9", "--assume=1", "--project=2"],
+            10,
+            "s SATISFIABLE\nv -2 0\nc models 1 complete\n",
+        ),
+        (
+            ["--memory-limit", "4G", "--mode", "walk", "--set", "walk_halves=off", "-n"],
+            10,
+            "s SATISFIABLE\n",
+        ),
+    ],
+)
+def test_the_flags_of_submit_do_the_same_here(served, words, code, output):
+    result = solve(served.env, "-q", QUEENS, *words)
+    assert (result.returncode, result.stdout, result.stderr) == (code, output, "")
+
+
+def test_json_has_the_label_and_the_priority(served):
+    report = json.loads(
+        solve(served.env, EASY, "--json", "--label", "x", "--priority", "-3").stdout
+    )
+    assert (report["answer"], report["label"], report["priority"]) == ("UNSAT", "x", -3)
+
+
+@pytest.mark.parametrize("flag", ["--no-sweep", "--plain", "-v", "--elim=false", "-no-pre", "-O2"])
+def test_another_solvers_tuning_is_ignored(served, flag):
+    result = solve(served.env, flag, EASY)
+    assert (result.returncode, f"{flag} is not a flag of satd" in result.stderr) == (20, True)
+
+
+def test_a_proof_to_stdout_is_text_and_comes_before_the_answer(alone, tmp_path):
+    with (output := tmp_path / "output").open("w") as file:
+        print("c from the caller", file=file, flush=True)
+        assert subprocess.run([SOLVE, "-q", EASY, "-"], env=alone, stdout=file).returncode == 20
+    first, *steps, last = output.read_text().splitlines(keepends=True)
+    assert (first, last) == ("c from the caller\n", "s UNSATISFIABLE\n")
+    assert_refutes(clauses_of(EASY), "".join(steps))
 
 
 def test_flags_come_from_the_environment_too_and_foreign_ones_get_a_warning(served):
@@ -61,7 +126,15 @@ def test_flags_come_from_the_environment_too_and_foreign_ones_get_a_warning(serv
     ("words", "cause"),
     [
         (["--time=soon", EASY], "--time: expected seconds"),
-        (["--seed", "3"], "as in --seed=10"),
+        ([EASY, "--seed"], "--seed: expected one argument"),
+        (["--conflicts=1.5", EASY], "--conflicts: expected a whole number"),
+        (["--asume=1", EASY], "--asume=1 is neither a flag of satd nor"),
+        (["--frat", EASY], "--frat is neither"),
+        (["-cpu-lim=5", EASY], "-cpu-lim=5 is neither"),
+        (["--detach", EASY], "--detach is for `satctl submit`"),
+        (["--project=1", EASY], "--project needs --models"),
+        (["--json", EASY, "-"], "--json goes with neither"),
+        (["--mode=walk", "--decisions=5", EASY], "a walk makes no conflicts or decisions"),
         (["--binary=perhaps"], "true or false"),
         ([EASY, "out.drat", "10"], "a formula and perhaps a proof, not"),
         ([EASY, "missing/out.drat"], "its directory does not exist"),

@@ -1,6 +1,5 @@
 """Proofs as a user meets them: the commands, the files, and what goes wrong with those."""
 
-import fcntl
 import gzip
 import lzma
 import os
@@ -11,10 +10,11 @@ import pytest
 from satd.client import ClientError
 from satd.engine.dimacs import Parser
 from satd.engine.formula import read_formula
+from satd.protocol.jobs import PROOF_FORMATS
 from satd.protocol.records import clauses_in
 from tests import formulas, naive_lrat
 from tests.conftest import EASY, QUEENS, SOLVE, no_room, solve, unpack_home, wait_until
-from tests.proofs import assert_refutes
+from tests.proofs import assert_refutes, verifies
 
 
 def clauses_of(path):
@@ -62,19 +62,36 @@ def test_certify_needs_no_file_and_shows_in_every_report(served):
     assert not served.report("--certify", QUEENS)["certified"]
 
 
-def test_with_a_model_no_older_proof_is_left(served, proof):
-    proof.write_text("0\n")
-    info = served.client.solve(QUEENS, proof=proof)
-    assert (info.answer, info.proof, proof.read_text()) == ("SAT", None, "")
+@pytest.mark.parametrize("form", PROOF_FORMATS)
+def test_verify_checks_each_format_that_satd_writes(served, proof, form):
+    served.client.solve(LONGER, proof=proof, proof_format=form)
+    assert verifies(LONGER, proof.read_bytes())
+    assert not verifies([[*LONGER[0], 99], *LONGER[1:]], proof.read_bytes())
+
+
+def test_the_lrat_of_a_clause_that_repeats_a_literal_passes_a_strict_checker(served, proof):
+    clauses = [[1, 1], [-1, 2], [-1, -2]]
+    served.client.solve(clauses, proof=proof, proof_format="lrat")
+    naive_lrat.check(clauses, proof.read_bytes())
+
+
+def test_lrat_is_not_trimmed(served, proof, tmp_path):
+    served.client.solve(EASY, proof=proof, proof_format="lrat")
+    result = served("verify", EASY, proof, "--core", tmp_path / "core")
+    assert (result.returncode, result.stdout, "takes a DRAT proof" in result.stderr) == (
+        1,
+        "",
+        True,
+    )
 
 
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         (["--proof", "f"], "it is the formula"),
-        (["--proof", "other"], "it holds a formula"),
-        (["--proof", "bare.cnf"], "it holds a formula"),
-        (["--proof", "bare.dimacs"], "it holds a formula"),
+        (["--proof", "other"], "is no earlier proof"),
+        (["--proof", "bare.cnf"], "is no earlier proof"),
+        (["--detach", "--proof", "bare.dimacs"], "is no earlier proof"),
         (["--detach", "--proof", "/dev/stderr"], "a detached job cannot write to /dev/stderr"),
         (["--proof", "."], "it is a directory"),
         (["--proof", "no/p"], "does not exist"),
@@ -105,7 +122,7 @@ def test_verify_overwrites_neither_of_its_inputs(served, proof, flag):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["--core", "other"], "it holds a formula"),
+        (["--core", "other"], "is no earlier core"),
         (["--core", "/dev/stdout"], "stdout is for the answer"),
         (["--core", "-"], "stdout is for the answer"),
         (["--lrat", "x", "--core", "./x"], "need two paths"),
@@ -124,12 +141,12 @@ def test_a_wrong_output_of_verify_is_no_verdict_and_harms_no_file(satctl, tmp_pa
     assert {path.name: path.read_text() for path in folder.iterdir()} == files
 
 
-def test_verify_replaces_its_own_core_and_leaves_none_for_a_wrong_proof(served, proof, tmp_path):
+def test_verify_replaces_its_own_core_and_keeps_it_for_a_wrong_proof(served, proof, tmp_path):
     served.client.solve(EASY, proof=proof)
     for _ in range(2):
         assert served("verify", EASY, proof, "--core", core := tmp_path / "c.cnf").returncode == 0
     assert served("verify", QUEENS, proof, "--core", core).returncode == 1
-    assert core.read_text() == ""
+    assert clauses_of(core) == PIGEONS
     assert "Is this a DRAT proof" in served("verify", proof, EASY).stderr
 
 
@@ -139,14 +156,6 @@ def test_a_new_proof_has_the_clients_umask_and_its_own_name(served, tmp_path, um
     assert proof.stat().st_mode & 0o777 == mode
     assert f"c the proof is in {proof}\n" in result.stdout
     assert "will hold DRAT" in result.stderr
-
-
-def test_a_job_does_not_empty_a_proof_that_another_is_writing(served, proof):
-    with proof.open("w") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
-        print("1 0", file=file, flush=True)
-        assert served.client.solve(QUEENS, proof=proof).answer == "SAT"
-    assert proof.read_text() == "1 0\n"
 
 
 def test_the_python_client_refuses_a_wrong_format(served, proof):
@@ -250,14 +259,14 @@ def test_a_proof_that_fills_the_disk_is_taken_back(satctl, proof, was_there):
     """Long numbers make the text much larger than anything in the spool."""
     clauses = [[x + (10**7 if x > 0 else -(10**7)) for x in clause] for clause in LONGER]
     (client := satctl.start(1)).solve(clauses, proof=proof)
-    size = proof.stat().st_size
+    size = len(earlier := proof.read_text())
     if not was_there:
         proof.unlink()
     with no_room(satctl.family()[1:], size - 1):
         info = client.solve(clauses, proof=proof)
     assert (info.state, info.answer, info.proof) == ("failed", None, None)
     assert info.reason == f"cannot write {proof}: File too large"
-    assert proof.read_text() == "" if was_there else not proof.exists()
+    assert proof.read_text() == earlier if was_there else not proof.exists()
 
 
 def test_a_full_spool_fails_the_job_and_after_resume_its_proof_is_whole(satctl, proof):
@@ -266,7 +275,7 @@ def test_a_full_spool_fails_the_job_and_after_resume_its_proof_is_whole(satctl, 
     with no_room(satctl.family()[1:], 40_000):
         info = client.solve(LONGER, proof=proof, options={"preprocess": "off"})
     assert (info.state, "cannot use the spool" in info.reason) == ("failed", True)
-    assert proof.read_text() == ""
+    assert_refutes(PIGEONS, proof.read_text())
     client.resume(info.job)
     assert client.wait(info.job).answer == "UNSAT"
     assert_refutes(LONGER, proof.read_text())

@@ -208,3 +208,25 @@ def test_a_home_with_cubes_and_answers_opens_whole(satctl):
 def test_the_worked_examples_run(name, last):
     output = subprocess.check_output([sys.executable, ROOT / f"examples/{name}.py"], text=True)
     assert output.splitlines()[-1] == last
+
+
+PROJECTED = "p cnf 4 1\nc ind 1 0\nc p show 3 0\n1 2 3 4 0\n"
+
+
+@pytest.mark.parametrize(
+    ("settings", "models"),
+    [({}, [[-1, -3], [-1, 3], [1, -3], [1, 3]]), ({"project": [4]}, [[-4], [4]])],
+)
+def test_a_files_projection_counts_unless_another_is_given(served, tmp_path, settings, models):
+    (path := tmp_path / "f.cnf").write_text(PROJECTED)
+    assert sorted(served.client.solve(path, models="all", **settings).models) == models
+    assert len(served.client.solve(path).model) == 4
+
+
+def test_a_files_projection_outlasts_a_checkpoint(served, tmp_path):
+    (path := tmp_path / "f.cnf").write_text("c ind 1 2 3 4 5 6 7 8 9 10 0\n" + QUEENS.read_text())
+    expected = served.client.solve(QUEENS, models="all", project=range(1, 11)).models
+    info = served.client.solve(path, models="all", conflict_limit=20)
+    assert (info.resumable, info.complete) == (True, False)
+    served.client.resume(info.job, conflict_limit=10**9)
+    assert sorted(served.client.wait(info.job).models) == sorted(expected)

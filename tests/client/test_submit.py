@@ -4,13 +4,15 @@ import json
 import lzma
 import os
 import pty
+import re
 import signal
+from functools import partial
 from random import Random
 
 import pytest
 
 from tests import formulas
-from tests.conftest import EASY, HARD, QUEENS, ROOT
+from tests.conftest import EASY, HARD, QUEENS, ROOT, solve
 
 
 def test_a_model_names_every_declared_variable(served):
@@ -87,11 +89,31 @@ def test_a_time_limit_gives_unknown_with_its_reason(served):
 
 
 def test_a_warning_goes_to_stderr_and_strict_refuses(served):
-    text = "p cnf 2 5\n1 2 0\n"
+    text = "p cnf 2 1\n1 2 0\n-1 0\n"
     lenient, strict = (served("submit", "-", *flags, input=text) for flags in ([], ["--strict"]))
     assert lenient.returncode == 10
-    assert lenient.stderr.startswith("satctl: warning: stdin: the header declares 5 clauses")
+    assert lenient.stderr.startswith("satctl: warning: stdin: the header declares 1 clause")
     assert (strict.returncode, strict.stdout) == (1, "")
+
+
+def test_a_file_that_was_cut_off_is_refused_by_every_reader_unless_relaxed(served, tmp_path):
+    (cut := tmp_path / "cut.cnf").write_text("".join(EASY.read_text().splitlines(True)[:30]))
+    (model := tmp_path / "model").write_text(served("submit", cut, "--relaxed").stdout)
+    commands = {
+        partial(served, "submit", cut): 10,
+        partial(served, "verify", cut, model): 0,
+        partial(served, "cubes", cut): 0,
+        partial(solve, served.env, cut): 10,
+    }
+    for command, code in commands.items():
+        result = command()
+        assert (result.returncode, "SATISFIABLE" in result.stdout) == (1, False)
+        assert re.search(r"cut.cnf:\d: .* 81 clauses.* has 27\. .*--relaxed", result.stderr)
+        assert command("--relaxed").returncode == code
+    assert served.client.wait(served.detach(cut)).state == "failed"
+    assert served.client.solve(cut).state == "failed"
+    assert served.client.solve(cut, relaxed=True).answer == "SAT"
+    assert "does not go with" in served("submit", cut, "--strict", "--relaxed").stderr
 
 
 def test_a_file_name_stays_text(served, tmp_path):

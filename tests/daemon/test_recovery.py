@@ -102,9 +102,8 @@ if "satd.actors" in sys.orig_argv:
 """
 
 
-def test_a_wrong_model_fails_its_job_and_leaves_what_is_needed_to_repeat_it(satctl, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(WRONG_MODELS)
-    satctl.env["PYTHONPATH"] = str(tmp_path)
+def test_a_wrong_model_fails_its_job_and_leaves_what_is_needed_to_repeat_it(satctl):
+    satctl.patch(WRONG_MODELS)
     report = satctl.report(QUEENS, "--seed", 7, "--cores", 1)
     assert (report["state"], report["model"], report["resumable"]) == ("failed", None, False)
     satctl("daemon", "stop")
@@ -223,3 +222,38 @@ def test_a_home_with_simplified_bases_opens_whole(satctl):
         info = satctl.client.wait(job)
         assert (info.answer, info.warnings) == (answer, [])
         assert info.stats["restored"] > 0
+
+
+# The strategy fails at an event, in mid-change, for as long as the file BROKEN is there.
+BROKEN_STRATEGY = """
+import os, sys
+
+if "satd.daemon" in sys.orig_argv:
+    from satd.daemon.search.strategy import Strategy
+
+    def handle(strategy, event, real=Strategy.handle):
+        if os.path.exists(os.environ["BROKEN"]):
+            strategy.tree.open.clear()
+            raise KeyError("planted")
+        return real(strategy, event)
+
+    Strategy.handle = handle
+"""
+
+
+@pytest.mark.parametrize("deterministic", [False, True])
+def test_an_error_of_the_daemon_fails_its_job_and_blames_no_actor(satctl, tmp_path, deterministic):
+    satctl.patch(BROKEN_STRATEGY, BROKEN=str(broken := tmp_path / "broken"))
+    client = satctl.start(2, checkpoint_seconds=0.1)
+    job, pids = client.submit(HARD, deterministic=deterministic), satctl.family()
+    satctl.wait_for_checkpoints(2)
+    broken.touch()
+    info = client.wait(job, timeout=60)
+    assert (info.state, info.resumable, info.stats["lost_actors"]) == ("failed", True, 0)
+    assert info.reason.startswith("internal error in the daemon: KeyError('planted')")
+    broken.unlink()
+    assert client.solve(EASY).answer == "UNSAT"
+    client.resume(job, conflict_limit=100)
+    info = client.wait(job)
+    assert (info.answer, info.stats["restored"] > 0) == ("UNKNOWN", True)
+    assert set(pids) <= set(satctl.family())

@@ -7,7 +7,23 @@ class RefusedError(Exception):
     """Its argument is the line, if the cause has one."""
 
 
-def read(text):
+def read_projection(text):
+    """The variables of its `c ind` and `c p show` lines, or None."""
+    shown = None
+    for line, content in enumerate(re.split(rb"\r\n|\r|\n", text), start=1):
+        found = re.fullmatch(rb"[ \t]*c[ \t]+(ind|p[ \t]+show)[ \t]+([-+]?\d.*)", content.lower())
+        if not found:
+            continue
+        words = found[2].split()
+        words = words[: words.index(b"c")] if b"c" in words else words
+        listed = [int(word) if re.fullmatch(rb"\+?\d+", word) else 0 for word in words[:-1]]
+        if words[-1] != b"0" or not all(0 < variable <= 10**8 for variable in listed):
+            raise RefusedError(line)
+        shown = sorted({*(shown or ()), *listed})
+    return shown
+
+
+def read(text, relaxed=False):
     """Returns the variables, the literals and zeros, and how many warnings there are."""
     header, numbers, size, clauses, ended = None, [], 0, 0, False
     last_line = unclosed_line = surplus_line = None
@@ -21,7 +37,7 @@ def read(text):
             counts = [word for word in words[2:] if re.fullmatch(rb"\+?\d{1,30}", word)]
             if header or numbers or words[1:2] != [b"cnf"] or len(words) != 4 or len(counts) != 2:
                 raise RefusedError(line)
-            header = [int(word) for word in counts]
+            header, header_line = [int(word) for word in counts], line
             if header[0] > 10**8:
                 raise RefusedError(line)
             continue
@@ -53,4 +69,6 @@ def read(text):
         raise RefusedError(unclosed_line)
     if surplus_line:
         raise RefusedError(surplus_line)
+    if clauses < header[1] and not relaxed:
+        raise RefusedError(header_line)
     return max(largest, header[0]), numbers, (clauses != header[1]) + (largest > header[0])

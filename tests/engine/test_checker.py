@@ -183,7 +183,7 @@ def test_a_proof_may_be_untidy(text):
         ("1 0\n2 x 0\n", "f:2: expected a literal of a DRAT proof, found 'x'"),
         ("1 0\n2 -", "f:2: a literal has only its sign. Was the file cut off?"),
         ("1 -0\n", "found '-0'"),
-        ("2147483648 0\n", "beyond the largest variable"),
+        ("2147483648 0\n", "beyond the largest number"),
         ("4 d 1 2 0\n", "If this is LRAT"),
         ("p cnf 2 4\n", "this is a formula"),
         (b"a\2\0a\4", "f: step 2: the last step has no closing 0"),

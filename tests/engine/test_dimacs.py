@@ -5,11 +5,12 @@ import lzma
 import tarfile
 from collections import Counter
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from random import Random
 
 import pytest
 
+from satd.engine import dimacs
 from satd.engine.dimacs import InputError, Parser, source, text_chunks
 from satd.protocol import limits
 from tests import formulas
@@ -62,9 +63,7 @@ def test_an_untidy_file_reads_as_the_clean_one(data):
     ("data", "variables", "warning"),
     [
         (b"1 -2 0\n", 2, "no 'p cnf' header"),
-        (b"p cnf 5 3\n1 -2 0\n", 5, "declares 3 clauses, but the file has 1"),
         (b"p cnf 2 0\n1 -2 0\n", 2, "declares 0 clauses, but the file has 1"),
-        (b"p cnf 2 " + b"9" * 25 + b"\n1 -2 0\n", 2, "but the file has 1"),
         (b"p cnf 1 1\n1 -2 0\n", 2, "declares 1 variable, but variable 2 occurs"),
     ],
 )
@@ -91,6 +90,8 @@ def tar_of(data):
         (b"c only words\n", None, "empty"),
         (b"p cnf 2 2\r\n1 0\r\n-2\r\n\r\n", 3, "no closing 0"),
         (b"p cnf 2 1\n1 2\n%\n0\n", 2, "no closing 0"),
+        (b"c\np cnf 5 3\n1 -2 0\n", 2, "declares 3 clauses, but the file has 1. Was it cut off?"),
+        (b"p cnf 2 " + b"9" * 25 + b"\n1 -2 0\n", 1, "--relaxed"),
         (b"p cnf 2 3\n1 0\n1 2\n-1 -2 0\n", 3, "End each clause with 0"),
         (CLEAN + b"0\n", 4, "a lone 0"),
         (CLEAN + b"% note\n-3 0\n", 4, "only a 0 may follow"),
@@ -157,6 +158,9 @@ def test_queries_are_found_among_the_clauses(data, size, queries, warnings):
         (b"p inccnf 3 1\n", 1, "'p inccnf' alone"),
         (b"p inccnf\n1 2\na 1 0\n", 2, "the clause before a query"),
         (b"p inccnf\na 1\na 2 0\n", 2, "this query has no closing 0"),
+        (b"p inccnf\n1 2 0\na 1\n-1 0\na 2 0\n", 3, "this query has no closing 0"),
+        (b"p inccnf\na\nc note\n-1 0\n", 2, "this query has no closing 0"),
+        (b"p inccnf\na 1 a 2 0\n", 2, "this query has no closing 0"),
         (b"p inccnf\n1 0\na\n", 3, "the last query"),
     ],
 )
@@ -173,9 +177,63 @@ def test_reading_stops_at_a_limit(monkeypatch, limit, words):
         read(gzipped(b"1 2 0\n" * 1000))
 
 
+def test_an_archive_of_17_gib_is_refused_within_its_first_300_mib():
+    bomb = source.zstd.compress(b"c nothing to see here\n" * (3 << 20)) * 270
+    chunks = text_chunks(io.BufferedReader(io.BytesIO(bomb)))
+    with pytest.raises(InputError, match="more than 500 times its size"):
+        for unpacked in accumulate(map(len, chunks)):
+            assert unpacked < 300 << 20
+
+
+def test_comments_have_a_limit_that_clauses_do_not_count_towards(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_COMMENT_BYTES", 10_000)
+    assert parse([b"-1000000 1000000 0\n" * 50] * 50)[0] == 1_000_000
+    with pytest.raises(InputError, match="comments or blanks"):
+        parse([b"c " + b"x" * 1000 + b"\n"] * 50)
+
+
+def projection_of(data, size):
+    parser = Parser(projection=(projection := dimacs.Projection()))
+    for start in range(0, len(data), size):
+        parser.feed(data[start : start + size])
+    parser.finish()
+    return projection.variables
+
+
+@pytest.mark.parametrize("size", [1, 7, 1000])
+@pytest.mark.parametrize(
+    ("comments", "variables"),
+    [
+        (b"c ind 3 1 0\n", [1, 3]),
+        (b"c p show 2 0\r\n\tC  IND\t+1 2 0 c why\r", [1, 2]),
+        (b"c p show 0", []),
+        (b"c ind is short for index\nc index 1 0\nc p weight 1 0.5 0\nc see c ind 1 0\n", None),
+    ],
+)
+def test_a_projection_is_read_from_the_comments(comments, variables, size):
+    assert projection_of(CLEAN + comments, size) == variables
+
+
+@pytest.mark.parametrize(
+    ("comment", "words"),
+    [
+        (b"c ind 1 2", "no closing 0"),
+        (b"c ind 1 -2 0", "not '-2'"),
+        (b"c p show 1 0 2 0", "follows the projection's closing 0"),
+        (b"c ind " + b"1 " * 1_000_000, "at most 100,000"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_projection_is_refused_only_where_it_counts(comment, words):
+    with pytest.raises(InputError, match=words) as refusal:
+        projection_of(data := CLEAN.replace(b"\n", b"\r\n") + comment, 1 << 16)
+    assert (refusal.value.line, read(data)) == (4, CLEAN_RESULT)
+
+
 @pytest.mark.parametrize("pack", PACKERS)
 def test_a_damaged_archive_is_never_misread(pack, monkeypatch):
     monkeypatch.setattr(source, "CHUNK", 61)
+    monkeypatch.setattr(source, "_PACKED_CHUNK", 61)
     rng = Random(0)
     text = formulas.dimacs(formulas.three_sat(rng, 30)).encode()
     packed = pack(text)

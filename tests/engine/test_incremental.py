@@ -1,6 +1,8 @@
 """satd.engine.Solver, beside python-sat and brute force."""
 
+import copy
 import os
+import pickle
 import signal
 import threading
 from collections import Counter
@@ -185,8 +187,36 @@ def test_budgets_and_interrupts_stop_one_call():
     assert solver.solve_limited([-999]) is None
     threading.Timer(0.05, solver.interrupt).start()
     assert solver.solve([-999]) is None
+    assert solver.solve([999]) is True
+
+
+def test_a_pending_interrupt_stops_only_solve_limited():
+    solver = Solver(bootstrap_with=[[1, 2]])
+    assert solver.solve()
     solver.interrupt()
-    assert (solver.solve(), solver.solve()) == (None, True)
+    assert (solver.solve(), solver.solve([-1, -2])) == (True, False)
+    assert (solver.solve_limited(), solver.solve_limited()) == (None, True)
+    solver.interrupt()
+    assert len(list(solver.enum_models([3]))) == 3
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda solver: pickle.loads(pickle.dumps(solver))]
+)
+def test_a_copy_has_the_clauses_and_shares_nothing(duplicate):
+    solver = Solver(bootstrap_with=[[1, 2], [-1, 3]], options={"phase": "true"})
+    solver.set_phases([-2, -4])
+    assert solver.solve()
+    solver.add_clause([-3, 5])
+    twin = duplicate(solver)
+    assert (twin.nof_vars(), twin.nof_clauses()) == (5, 3)
+    assert (twin.solve(), twin.get_model()) == (True, [1, -2, 3, -4, 5])
+    twin.append_formula([[-5], [-2]])
+    assert (twin.solve(), solver.solve()) == (False, True)
+    solver.delete()
+    assert twin.solve() is False
+    with pytest.raises(RuntimeError, match="deleted"):
+        duplicate(solver)
 
 
 def signalled_in_a_round(monkeypatch, number):

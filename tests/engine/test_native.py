@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -33,8 +34,8 @@ print("compiled" if "numba" in sys.modules else "cached")
 """
 
 
-def peek(*indices, **variables):
-    command = [sys.executable, "-c", PEEK, *indices]
+def peek(*indices, script=PEEK, **variables):
+    command = [sys.executable, "-c", script, *indices]
     return subprocess.check_output(command, env=os.environ | variables, text=True).split()
 
 
@@ -55,7 +56,7 @@ WHOLE_RUNS = (
 def test_the_engine_stays_within_bounds():
     """With another seed than the unchecked run, so that it adds cases too."""
     names = ("cdcl", "checker", "cuber", "dimacs", "incremental", "ledger", "lookahead")
-    names += ("sharing", "simplify", "walk")
+    names += ("lrat", "sharing", "simplify", "walk")
     tests = [f"tests/engine/test_{name}.py" for name in names]
     tests += [f"tests/search/{name}" for name in WHOLE_RUNS]
     command = [sys.executable, "-m", "pytest", "-x", "-n0", "-p", "no:cacheprovider", *tests]
@@ -114,6 +115,68 @@ def test_the_temporary_folder_serves_only_if_it_is_private(tmp_path, monkeypatch
     temporary.chmod(mode)
     assert cache.fetch("name", lambda: b"code", wait=True) == b"code"
     assert cache.read("name") == (b"code" if is_used else None)
+
+
+def test_kernels_compile_and_are_kept_on_a_file_system_without_locks(tmp_path):
+    no_locks = """
+import errno, fcntl
+def refuse(*_): raise OSError(errno.ENOLCK, "No locks available")
+fcntl.flock = refuse
+"""
+    for state in ("compiled", "cached"):
+        assert peek("2", script=no_locks + PEEK, SATD_CACHE=str(tmp_path)) == ["-7", state]
+
+
+UPGRADE = """
+import pathlib, sys
+from satd.engine.chance import __file__ as source, answer
+if sys.argv[1:]:
+    path = pathlib.Path(source)
+    path.write_text(path.read_text().replace("return 111", "return 2"))
+print(answer())
+"""
+
+
+def test_a_process_that_outlives_an_upgrade_leaves_no_old_kernel_for_the_new_version(tmp_path):
+    for package in ("engine", "protocol"):
+        shutil.copytree(ROOT / package, tmp_path / "satd" / package)
+    with (tmp_path / "satd/engine/chance.py").open("a") as file:
+        file.write("from .native import kernel\n@kernel\ndef answer() -> int: return 111\n")
+    (tmp_path / "satd/__init__.py").write_text("import sys\nsys.meta_path[3:] = []\n")
+    settings = {"PYTHONPATH": str(tmp_path), "SATD_CACHE": str(tmp_path / "cache")}
+    assert peek("upgrade", script=UPGRADE, **settings) == ["111"]
+    assert peek(script=UPGRADE, **settings) == ["2"]
+
+
+SCATTERED = """
+import ctypes, mmap
+from satd.engine.native import cache, kernel, machine
+
+@kernel
+def scale(x: float) -> float:
+    return 1.2345 * x  # The constant lies in a section of its own.
+
+code = cache.fetch(scale.name, scale._compile, True)
+machine.link(code)
+libc = ctypes.CDLL(None)
+libc.mmap.restype = ctypes.c_void_p
+
+def reserve(size):
+    flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS
+    return libc.mmap(None, ctypes.c_size_t(size), 0, flags, -1, ctypes.c_size_t(0))
+
+# Leave no gap but single pages, which lie 3 GB apart.
+start = reserve(30 << 30)
+while reserve(mmap.PAGESIZE) > start:
+    pass
+for offset in range(3 << 30, 30 << 30, 3 << 30):
+    libc.munmap(ctypes.c_void_p(start + offset), ctypes.c_size_t(mmap.PAGESIZE))
+print(scale(2.0))
+"""
+
+
+def test_a_kernel_works_whose_sections_lie_gigabytes_apart(tmp_path):
+    assert peek(script=SCATTERED, SATD_CACHE=str(tmp_path)) == ["2.469"]
 
 
 def test_the_key_covers_each_file_that_kernels_take_constants_from():

@@ -5,6 +5,7 @@ from random import Random
 
 import pytest
 
+from satd.actors.stint import Stint
 from satd.client.results import info_of
 from satd.daemon.answers import AnswerFile
 from satd.protocol import records, tasks
@@ -88,6 +89,27 @@ def test_cubes_have_proofs(seed, depth, tmp_path):
         seen["closed by the tree"] += len(cluster.sent(tasks.Prove)[-1][1].cover) > records.WORD
         seen.update({name: report.stats[name] for name in ("cubes_split", "refuted_cubes")})
     assert min(seen.values()) > 5 * depth
+
+
+@pytest.mark.parametrize("mode", ["cube", "auto"])
+def test_a_fresh_solver_claims_nothing_of_the_root_that_rests_on_its_cube(
+    mode, tmp_path, monkeypatch
+):
+    rng, learnt, pause = Random(0), [], Stint.pause
+
+    def noting(stint):
+        learnt.extend(claims_in(stint.trade.pack()))
+        return pause(stint)
+
+    monkeypatch.setattr(Stint, "pause", noting)
+    options = formulas.UNSIMPLIFIED | {"conquer": "fresh", "cube_count": 8, "slice_ticks": 2000}
+    clauses = formulas.three_sat(rng, 130)[:520]
+    cluster = Cluster(3, rng)
+    check_answer(clauses, cluster.run(tmp_path, clauses, options | {"mode": mode}))
+    assert {order.options["conquer"] for _, order in cluster.sent(tasks.Search)} == {"fresh"}
+    with formulas.Cadical153(bootstrap_with=clauses) as oracle:
+        assert not any(oracle.solve(negated(clause)) for node, clause in set(learnt) if node == 0)
+        assert mode == "auto" or any(oracle.solve(negated(clause)) for _, clause in learnt)
 
 
 def spread(rng, clauses):
@@ -179,6 +201,15 @@ def test_each_query_is_about_the_clauses_before_it(seed, tmp_path):
                 assert formulas.implies(given, negated(query.core))
         assert (info.answer == "SAT") == any(query.model is not None for query in info.queries)
     assert min(seen.values()) > 15
+
+
+@pytest.mark.parametrize("mode", ["auto", "tree", "cube"])
+@pytest.mark.parametrize(("cores", "limit"), [(1, 0), (1, 777), (3, 777)])
+def test_no_core_passes_the_decision_limit(mode, cores, limit, tmp_path):
+    cluster, clauses = Cluster(cores, Random(1)), formulas.pigeons(10, 9)
+    report = cluster.run(tmp_path, clauses, {"mode": mode}, decision_limit=limit)
+    assert report.reason == f"the decision limit of {limit} was reached"
+    assert limit <= report.stats["decisions"] <= cores * limit
 
 
 @pytest.mark.parametrize("schedule", ["multijob", "multijob+", "multiconv"])

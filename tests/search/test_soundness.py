@@ -89,7 +89,8 @@ def check_claims(clauses, log, kept):
             paths[node] = order.constraints[: depth + 1]
     shared = [each.records for each in sent if isinstance(each, tasks.Exported | tasks.Delivered)]
     for node, clause in claims_in(b"".join(kept + shared)):
-        claims[node].add(clause)
+        if node >= 0:  # The others are on no receiver's path.
+            claims[node].add(clause)
     for result in (message for message in sent if isinstance(message, tasks.Unsatisfiable)):
         claims[result.node].add(())
     for node, claimed in claims.items():

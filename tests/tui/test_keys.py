@@ -61,9 +61,10 @@ async def test_keys_act_on_the_job_under_the_cursor_and_never_overwrite(satctl, 
         await user.fill(model)
         await user.sees("the model of job 1 is in")
         assert satctl("verify", QUEENS, model).returncode == 0
-        for key in "mw":
+        (notes := tmp_path / "notes").write_text("mine")
+        for key, path in (("m", notes), ("w", model)):
             await user.press(key)
-            await user.fill(model)
+            await user.fill(path)
             await user.sees("exists")
             await user.press("escape")
         assert satctl("verify", QUEENS, model).returncode == 0

@@ -84,7 +84,7 @@ def test_on_a_terminal_it_goes_to_a_file_and_replaces_only_a_report(served, tmp_
     shutil.copy(EASY, formula := tmp_path / "mine.cnf")
     for path, cause in {formula: "it exists already", tmp_path / "no/a": "No such file"}.items():
         result = served("report", job, "-o", path)
-        assert result.returncode == 1 and result.stderr.startswith(f"satctl: {path}: {cause}")
+        assert result.returncode == 1 and f"cannot write {path}: {cause}" in result.stderr
     assert formula.read_text() == EASY.read_text() and len(list(tmp_path.iterdir())) == 2
     assert "there is no job" in served("report", 10**9).stderr
 

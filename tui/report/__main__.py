@@ -8,7 +8,7 @@ from ...client.output import INTERRUPTED
 from ...client.program import run_program
 from ...protocol import jobs
 from ...protocol.machine import Home
-from ...protocol.text import cause_of, tell
+from ...protocol.text import tell
 from . import fetch_story, render, save_page
 
 
@@ -23,7 +23,7 @@ def _write(job: int, output: str) -> int:
     try:
         save_page(story, path := output or f"job-{job}.html")
     except OSError as error:
-        raise ClientError(f"{error.filename}: {cause_of(error)}") from None
+        raise ClientError(str(error)) from None
     tell(f"the report of job {job} is in {path}")
     return 0
 

@@ -12,14 +12,14 @@ from ...client.link import reach
 from ...protocol import jobs, views
 from ...protocol.figures import figure_named
 from ...protocol.machine import Home, version
+from ...protocol.output_kinds import REPORT, REPORT_START
+from ...protocol.outputs import write_whole
 from ...protocol.text import many_done, printable
 from ...protocol.units import show_size, show_span
 from .. import numbers, phrases
-from ..files import write_whole
 from ..story import RECENT_SECONDS, JobStory
 from . import graphics
 
-_START = "<!DOCTYPE html>\n<!-- satd report -->"
 _DEEPEST_NESTING = 100  # Browsers flatten what lies much deeper.
 _OPEN_ROWS = 30
 _MOST_CURVES = 8
@@ -99,7 +99,7 @@ def render(story: JobStory) -> Iterator[str]:
         lstrip_blocks=True,
     )
     environment.filters |= {"printable": printable, "moment": _moment}
-    yield _START + "\n"
+    yield REPORT_START.decode() + "\n"
     yield from environment.get_template("page.html").generate(
         story=story,
         report=story.report,
@@ -117,5 +117,5 @@ def render(story: JobStory) -> Iterator[str]:
 
 
 def save_page(story: JobStory, path: str) -> None:
-    """It replaces an earlier report, and no other file. Raises OSError."""
-    write_whole(path, render(story), own_start=_START)
+    """Raises OutputError."""
+    write_whole(path, REPORT, map(str.encode, render(story)))

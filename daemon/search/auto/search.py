@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ....protocol.jobs import Submit
+from ....protocol.jobs import Submit, limits_search
 from ....protocol.options import Value
 from ....protocol.shapes import Shape
 from ....protocol.tasks import CUBES, NODE, WALK, Probed, Stuck
@@ -47,7 +47,7 @@ class AutoSearch(CubeSearch):
         super().__init__(job, options, saved, request, cores)
         evidence = Evidence(**saved.auto) if saved and saved.auto else None
         may_hunt = not HUNTER.keys() & (request.options or {})
-        self._policy = Policy(shape, evidence, request.conflict_limit is not None, may_hunt)
+        self._policy = Policy(shape, evidence, limits_search(request), may_hunt)
         self._whole: dict[int, int] = {}  # The rank of each core, as in the other two.
         self._crews = {NODE: self._whole, CUBES: self._ranks, WALK: self._walkers.ranks}
         root, solvers = self.tree.root.id, saved.solvers if saved else ()

@@ -1,6 +1,11 @@
-"""Writes the checked core as LRAT. Its lemmas have consecutive ids, and go after their last use."""
+"""Writes the checked core as LRAT. Its lemmas have consecutive ids, and go after their last use.
+
+Some checkers count a repeated literal twice, and so never see its clause as a unit. Such a clause
+of the formula is first restated as a lemma without the repeats, which then stands in for it.
+"""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,6 +90,21 @@ def _put_deletion(printer: _Printer) -> None:
 
 
 @kernel
+def _restate(state: State, printer: _Printer) -> None:
+    """Derive the formula's clauses whose names are the words, until the sheet is full."""
+    while printer.position < len(printer.words) and printer.sheet.size < _SHEET_BYTES:
+        name = printer.words[printer.position]
+        printer.position += 1
+        given = printer.ids[name]
+        _begin_lemma(state, printer, name)
+        _put(printer, given)
+        put_end(printer.sheet)
+        printer.user = 0
+        printer.spent[printer.spent_count] = given
+        printer.spent_count += 1
+
+
+@kernel
 def _print(state: State, printer: _Printer) -> None:
     """Until the words are used up or the sheet is full."""
     while printer.position < len(printer.words) and printer.sheet.size < _SHEET_BYTES:
@@ -102,10 +122,28 @@ def _print(state: State, printer: _Printer) -> None:
             _put_hint(state, printer, word)
 
 
+def _to_restate(state: State, lengths: NDArray[np.intp]) -> NDArray[np.int32]:
+    """The names of the core's clauses that repeat a literal.
+
+    A RAT step must list its candidates by rising id. So with any, all later clauses move too.
+    """
+    names = np.flatnonzero(state.hints.last_users.numpy[: state.given + 1]).astype(np.int32)
+    entries = state.entries.numpy[names]
+    has_repeats = state.words.numpy[entries["clause"]] < lengths[entries["place"] - 1]
+    return names[np.logical_or.accumulate(has_repeats) if state.by_rat else has_repeats]
+
+
 def lrat_pieces(
-    state: State, hints: Iterable[NDArray[np.int32]], is_used: NDArray[np.bool_], is_binary: bool
+    state: State,
+    hints: Iterable[NDArray[np.int32]],
+    is_used: NDArray[np.bool_],
+    lengths: NDArray[np.intp],
+    is_binary: bool,
 ) -> Iterator[bytes]:
-    """`is_used` has an item per clause of the formula. The others go first, or RAT might fail."""
+    """`is_used` and `lengths` have an item per clause of the formula, as it was written.
+
+    The unused ones are deleted first, or RAT might fail.
+    """
     printer, names = _Printer(), len(state.hints.last_users)
     printer.sheet.is_binary, printer.last_id = is_binary, len(is_used)
     printer.sheet.data.allocate(_SHEET_BYTES + WIDEST_NUMBER * (state.variables + _FRAMING))
@@ -115,9 +153,10 @@ def lrat_pieces(
     printer.spent.allocate(len(unused) + names)
     printer.spent.numpy[: len(unused)], printer.spent_count = unused, len(unused)
     np.abs(state.hints.last_users.numpy, out=state.hints.last_users.numpy)
-    for words in hints:
+    batches = chain([(_restate, _to_restate(state, lengths))], ((_print, each) for each in hints))
+    for put, words in batches:
         printer.words.point_at(words)
         printer.position = 0
         while printer.position < len(words):
-            _print(state, printer)
+            put(state, printer)
             yield printer.sheet.take()

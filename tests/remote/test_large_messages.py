@@ -1,0 +1,36 @@
+"""What an actor sends can be far larger than what a client may."""
+
+import asyncio
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+
+from satd.actors.ledgers import _RelayedLedger
+from satd.daemon.children import Child
+from satd.engine.proof import DELETE
+from satd.protocol.wire import MAX_FRAME
+
+SENDER = f"""
+import sys
+from satd.protocol import relay, wire
+sys.stdout.buffer.write(wire.encode(relay.Steps(0, False, bytes({MAX_FRAME} + 4))))
+"""
+
+
+def test_a_message_past_32_mib_does_not_end_its_actor():
+    async def listen(received):
+        child = await Child.start([sys.executable, "-c", SENDER], "sender")
+        return await child.listen(received.append)
+
+    assert asyncio.run(listen(received := [])).cause == "exited with status 0"
+    assert [len(steps.words) for steps in received] == [MAX_FRAME + 4]
+
+
+def test_a_large_flush_of_proof_steps_goes_in_pieces_of_whole_steps():
+    sent, words = [], np.tile(np.array([1, -2, 3, 0, 4, 5, DELETE], np.int32), 1_300_000)
+    _RelayedLedger(SimpleNamespace(send=sent.append), False).append(words)
+    pieces = [np.frombuffer(steps.words, np.int32) for steps in sent]
+    assert np.array_equal(np.concatenate(pieces), words)
+    assert {int(piece[-1]) for piece in pieces} == {0, DELETE}
+    assert max(piece.nbytes for piece in pieces) < 2 << 20 < MAX_FRAME < words.nbytes
