@@ -1,0 +1,100 @@
+"""Random formulas and options for the fuzzer."""
+
+from bench import waerden
+from satd.protocol.options import GROUPS, OPTIONS
+from tests import formulas
+from tests.search.test_questions import cube_options
+from tests.search.test_soundness import circuit_formula, roomy_formula, searched_formula
+
+# These only make a run longer at their extremes, or have a field of the case.
+_LEFT_ALONE = ("mode", "slice_ticks", "preprocess_ticks", "epoch_ticks", "cube_parts", "walkers")
+
+
+def _waerden(rng):
+    return waerden.plain(3, 4, rng.randint(15, 20))
+
+
+def _joined(rng):
+    """Two formulas that share some variables."""
+    first, second = formulas.any_formula(rng), formulas.any_formula(rng)
+    shift = max(formulas.variables_of(first) - rng.randint(0, 5), 0)
+    return first + [[x + (shift if x > 0 else -shift) for x in clause] for clause in second]
+
+
+def _with_equivalences(rng, clauses):
+    """Some occurrences go to new variables that binary clauses tie to the old ones."""
+    variables = formulas.variables_of(clauses)
+    chosen = rng.sample(range(1, variables + 1), min(variables, 6))
+    twins = {old: variables + index for index, old in enumerate(chosen, start=1)}
+    twins |= {-old: -new for old, new in twins.items()}
+    clauses = [[rng.choice((x, twins.get(x, x))) for x in clause] for clause in clauses]
+    return clauses + [[-old, new] for old, new in twins.items()]
+
+
+def _with_repeats(rng, clauses):
+    clauses = [clause + clause[: rng.choice((0, 0, 1, 2))] for clause in clauses]
+    return clauses + rng.choices(clauses, k=3)
+
+
+def _scrambled(rng, clauses):
+    variables = formulas.variables_of(clauses)
+    names = [0, *formulas.random_literals(rng, variables, variables)]
+    clauses = [[names[x] if x > 0 else -names[-x] for x in clause] for clause in clauses]
+    return rng.sample(clauses, len(clauses))
+
+
+def _loosened(rng, clauses):
+    """An unsatisfiable formula then mostly has few models, which a wrong step would lose."""
+    return rng.sample(clauses, max(len(clauses) - rng.randint(1, 3), 1))
+
+
+def _spread(rng, clauses):
+    return [[97 * x for x in clause] for clause in clauses]
+
+
+def formula(rng, is_small=False):
+    small = (formulas.any_formula, formulas.any_formula, _waerden, _joined)
+    larger = (searched_formula, searched_formula, roomy_formula, circuit_formula)
+    clauses = list(map(list, rng.choice(small if is_small else small + larger)(rng)))
+    for change in (_with_equivalences, _with_repeats, _scrambled, _loosened, _spread):
+        if rng.random() < 0.2:
+            clauses = change(rng, clauses)
+    return clauses
+
+
+def _any_value(rng, option):
+    if option.choices:
+        return rng.choice(option.choices)
+    low, high = option.limits
+    values = (low, low + 1, option.default, 2 * option.default, min(high, 1000))
+    return type(option.default)(min(rng.choice(values), high))
+
+
+def _varied(rng, options, names):
+    """A few of the options get any value that their table allows."""
+    names = [name for name in names if name not in _LEFT_ALONE]
+    chosen = rng.sample(names, rng.choice((0, 2, 8)))
+    return options | {name: _any_value(rng, OPTIONS[name]) for name in chosen}
+
+
+def solver_options(rng):
+    options = formulas.hurried_options(rng) | {"slice_ticks": rng.choice((300, 800_000))}
+    return _varied(rng, options, GROUPS["Solver"] | GROUPS["Simplifying"])
+
+
+def job_options(rng):
+    options = cube_options(rng) | {"walkers": rng.choice((0, 0, 0, 1))}
+    options |= {
+        "epoch_ticks": rng.choice((5000, 40_000)),
+        "preprocess_ticks": 10 ** rng.randint(2, 6),
+    }
+    options = _varied(rng, options, OPTIONS) if rng.random() < 0.9 else {}
+    modes = ("auto", "auto", "tree", "tree", "tree", "portfolio", "cube", "cube", "walk")
+    return options | {"mode": rng.choice(modes)}
+
+
+def literals(rng, clauses, most):
+    """Mostly of the formula's variables, and perhaps with repeats and opposites."""
+    variables = sorted({abs(x) for clause in clauses for x in clause})
+    variables.append(formulas.variables_of(clauses) + 1)
+    return [rng.choice((1, -1)) * rng.choice(variables) for _ in range(rng.randint(0, most))]

@@ -1,0 +1,183 @@
+"""Whole jobs of real actors, with late messages and mishaps, against CaDiCaL and three checkers."""
+
+import tempfile
+from itertools import count
+from pathlib import Path
+from random import Random
+from unittest.mock import patch
+
+from satd.actors import meter
+from satd.actors.stint import Baggage
+from satd.client.results import info_of
+from satd.daemon.answers import AnswerFile
+from satd.daemon.orders import check_options
+from satd.engine.base import Base
+from satd.protocol import tasks
+from satd.protocol.jobs import ALL_MODELS, LRAT_FORMATS, PROOF_FORMATS, Submit
+from satd.protocol.options import OptionError
+from satd.protocol.records import clauses_in
+from tests import formulas, proofs
+from tests.cluster import Cluster
+from tests.fuzz import drawing
+from tests.search.test_lockstep import Stepping
+from tests.search.test_proofs import judge
+from tests.search.test_soundness import check_claims
+
+_MOST_STEPS = 15_000
+_MOST_MODELS = 40
+
+
+def draw(rng):
+    question = rng.choice(("decide",) * 5 + ("models", "queries"))
+    clauses = drawing.formula(rng)
+    case = {"seed": rng.randrange(1000), "cores": rng.choice((1, 2, 2, 3, 4, 5, 8, 12))}
+    case |= {"options": drawing.job_options(rng), "clauses": clauses, "queries": []}
+    case["mishaps"] = sorted(rng.randrange(600) for _ in range(rng.choice((0, 0, 3, 10))))
+    settings = {"deterministic": True} if rng.random() < 0.15 else {}
+    if rng.random() < 0.1:
+        settings[rng.choice(("conflict_limit", "decision_limit"))] = rng.choice((0, 5, 100))
+    if question != "queries" and rng.random() < 0.25:
+        settings["assume"] = drawing.literals(rng, clauses, 6)
+    if question == "decide" and rng.random() < 0.6:
+        settings["proof"] = rng.choice(PROOF_FORMATS)
+    if question == "models":
+        settings["models"] = rng.choice((ALL_MODELS, 1, 7))
+        if settings["models"] == ALL_MODELS or rng.random() < 0.5:
+            settings["project"] = list(map(abs, drawing.literals(rng, clauses, 5)))
+    if question == "queries":
+        for _ in range(rng.randint(1, 8)):
+            left_out = rng.choice((0, 0, 1, 5, 30))  # So many of the last clauses come after it.
+            case["queries"].append(
+                {"left_out": left_out, "assume": drawing.literals(rng, clauses, 3)}
+            )
+    return case | {"settings": settings}
+
+
+def _queries_of(case):
+    """For each, the clauses before it and its assumptions, in the file's order."""
+    clauses = case["clauses"]
+    queries = sorted(case["queries"], key=lambda query: -query.get("left_out", 0))
+    ends = [max(len(clauses) - query.get("left_out", 0), 0) for query in queries]
+    return [(clauses[:end], q.get("assume", [])) for end, q in zip(ends, queries, strict=True)]
+
+
+def _text_of(case):
+    if not case["queries"]:
+        return formulas.dimacs(case["clauses"])
+    lines, written = [["p", "inccnf"]], 0
+    for clauses, assumed in _queries_of(case):
+        lines += [*([*clause, 0] for clause in clauses[written:]), ["a", *assumed, 0]]
+        written = len(clauses)
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+def _is_stuck(cluster):
+    job = cluster.job
+    has_all_cores = len(job.cores) == cluster.share and job.width and not job.is_stopped
+    is_moving = (
+        link.down or link.arrived or link.up or link.actor.is_working for link in cluster.links
+    )
+    return has_all_cores and not any(is_moving)
+
+
+def _run(case, settings, kept):
+    rng, steps, unpack = Random(case["seed"]), count(), Baggage.unpack
+    cluster = (Stepping if settings.get("deterministic") else Cluster)(case["cores"], rng)
+
+    def watch():
+        assert not _is_stuck(cluster), "no actor has work, and the job has not ended"
+        if (step := next(steps)) in case["mishaps"] and not settings.get("deterministic"):
+            cluster.suffer(rng)
+        return step > _MOST_STEPS
+
+    def keeping(baggage):
+        kept.append(unpack(baggage))
+        return kept[-1]
+
+    # With reports after every slice, no clock decides what auto does, and so a case repeats.
+    with patch.object(Baggage, "unpack", keeping), patch.object(meter, "_REPORT_EVERY", 0):
+        folder, text = tempfile.mkdtemp(), _text_of(case)
+        report = cluster.run(folder, text, case["options"], watch=watch, **settings)
+    return cluster, report
+
+
+def _units(literals):
+    return [[literal] for literal in literals]
+
+
+def _check_reply(clauses, assumed, answer, model, core):
+    whole = clauses + _units(assumed)
+    assert answer == ("SAT" if formulas.is_satisfiable(whole) else "UNSAT"), "a wrong answer"
+    if answer == "SAT":
+        assert formulas.satisfies(model, whole), "a wrong model"
+    else:
+        assert set(core) <= set(assumed), "a core with a literal that is not assumed"
+        assert not formulas.is_satisfiable(clauses + _units(core)), "a wrong core"
+
+
+def _check_models(clauses, settings, info):
+    whole, wanted = clauses + _units(settings.get("assume", [])), settings["models"]
+    assert len(set(map(tuple, info.models))) == len(info.models), "a model came twice"
+    for model in info.models:
+        assert formulas.is_satisfiable(whole + _units(model)), "a wrong model"
+    if info.complete:
+        blocked = [[-literal for literal in model] for model in info.models]
+        assert not formulas.is_satisfiable(whole + blocked), "a model is missing"
+    elif not info.reason and info.state == "done":
+        assert len(info.models) == wanted, "it stopped early"
+
+
+def _check_proof(clauses, report, form):
+    judge(clauses, report, form)
+    if form in LRAT_FORMATS:
+        assert proofs.verifies(clauses, Path(report.proof).read_bytes()), "satd rejects its LRAT"
+
+
+def _has_one_base(cluster):
+    """So that a node's id and a variable's number mean the same throughout."""
+    return len(cluster.sent(tasks.Read)) == 1 and cluster.log.count((None, "start")) == 1
+
+
+def _settings_of(case):
+    """None for a job that the daemon would refuse."""
+    settings = case["settings"] | {"cores": case["cores"], "takes_queries": True}
+    if "project" in settings and "models" not in settings:
+        return None
+    if settings.get("models") == ALL_MODELS and "project" not in settings:
+        settings["models"] = _MOST_MODELS
+    try:
+        check_options(Submit("f", options=case["options"], **settings))
+    except OptionError:
+        return None
+    return settings
+
+
+def check(case):
+    if not (settings := _settings_of(case)):
+        return "refused"
+    clauses, assumed, kept = case["clauses"], settings.get("assume", []), []
+    cluster, report = _run(case, settings, kept)
+    assert report.state != "failed", report.reason
+    info = info_of(report, list(AnswerFile(cluster.folder).read_on()))
+    is_limited = bool(settings.keys() & {"conflict_limit", "decision_limit"})
+    assert info.answer != "UNKNOWN" or is_limited or case["options"].get("mode") == "walk"
+    if "models" in settings:
+        _check_models(clauses, settings, info)
+        return "models"
+    if case["queries"]:
+        for given, query in zip(
+            _queries_of(case), info.queries or (), strict=not is_limited and bool(info.answer)
+        ):
+            if query.answer != "UNKNOWN":
+                _check_reply(*given, query.answer, query.model, query.core)
+        return "queries"
+    if not assumed and _has_one_base(cluster) and all(clauses):
+        as_numbered_inside = clauses_in(Base(cluster.folder).clauses().tobytes())
+        check_claims(list(as_numbered_inside), cluster.log, kept)
+    if info.answer not in ("SAT", "UNSAT"):
+        return "no answer"
+    _check_reply(clauses, assumed, info.answer, info.model, info.core)
+    if info.answer == "UNSAT" and "proof" in settings:
+        _check_proof(clauses + _units(assumed), report, settings["proof"])
+        return "UNSAT with a proof"
+    return info.answer
