@@ -101,9 +101,9 @@ class Job:
 
     def can_spare(self, core: int) -> bool:
         """Whether it can go on without this core. Before the search, the first one leads."""
-        actors = list(self.actors)
-        is_leader = core == actors[0] and self.run is not None and self.run.phase != "searching"
-        return len(actors) > 1 and not is_leader and not self._stepping
+        if not self.run or self.run.keeps_step or len(actors := list(self.actors)) < 2:
+            return False
+        return core in (actors if self.run.phase == "searching" else actors[1:])
 
     @property
     def seats(self) -> int:

@@ -6,7 +6,7 @@ actors, then wait for the others, and when one is left alone on one actor, it st
 
 import asyncio
 from collections import Counter
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 from ..protocol.units import show_size
 from . import memory
@@ -33,6 +33,7 @@ class MemoryWatch:
     def __init__(self, pool: Pool, owners: dict[int, Job]) -> None:
         self._pool, self._owners = pool, owners
         self._largest: WeakKeyDictionary[Job, int] = WeakKeyDictionary()  # Of its actors so far.
+        self._measured: WeakSet[Job] = WeakSet()  # Those whose size is that of a search.
         self._timer: asyncio.TimerHandle | None = None
 
     def keep_watching(self) -> None:
@@ -42,10 +43,10 @@ class MemoryWatch:
 
     def may_add(self, job: Job) -> bool:
         """Whether the job may have one more of the daemon's own actors."""
-        need = self._need_of(job)
-        if need < _NEGLIGIBLE or job.seats:
+        if self._need_of(job) < _NEGLIGIBLE or job.seats:
             return True
         sizes, now = self._measure_actors(), memory.measure()
+        need = self._need_of(job)
         promised = sum(self._need_of(self._owners[core]) - size for core, size in sizes.items())
         own = [core for core in sizes if self._owners[core] is job]
         margin = min(self._margin(now), need * (len(own) + 1))
@@ -57,7 +58,8 @@ class MemoryWatch:
         return False
 
     def _need_of(self, job: Job) -> int:
-        return max(self._largest.get(job, 0), _BYTES_PER_CLAUSE * job.clauses)
+        expected = 0 if job in self._measured else _BYTES_PER_CLAUSE * job.clauses
+        return max(self._largest.get(job, 0), expected)
 
     def _margin(self, now: memory.Memory) -> int:
         ample = max(_AMPLE_MARGIN, _LEAST_MARGIN * self._pool.cores)
@@ -71,6 +73,9 @@ class MemoryWatch:
         sizes = {core: self._pool.growth_of(core) for core in self._busy_cores()}
         for core, size in sizes.items():
             job = self._owners[core]
+            if job.run and job.run.is_searching and job not in self._measured:
+                self._measured.add(job)
+                self._largest[job] = 0  # Simplifying has taken more than a search does.
             self._largest[job] = max(self._largest.get(job, 0), size)
         return sizes
 
@@ -92,7 +97,8 @@ class MemoryWatch:
 
     def _relieve(self, sizes: dict[int, int], now: memory.Memory, margin: int) -> None:
         """One step at a time. An actor that is leaving may write its snapshot, if there is time."""
-        leaving = [core for core in sizes if core not in self._owners[core].actors]
+        large = (core for core, size in sizes.items() if size >= _NEGLIGIBLE)
+        leaving = [core for core in large if core not in self._owners[core].actors]
         for core in leaving if now.free < margin / 2 else ():
             self._pool.kill(core, Death("was killed, since memory is short", False))
         if leaving:

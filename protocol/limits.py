@@ -5,7 +5,7 @@ from .jobs import PROOF_FORMATS
 MAX_VARIABLES = 100_000_000
 MAX_LITERALS = 1_000_000_000
 MAX_BYTES = 16 << 30
-MAX_COMMENT_BYTES = 1 << 30
+MAX_COMMENT_BYTES = 512 << 20
 MAX_PACKING = 500  # Times its own size that an archive may unpack to,
 FREELY_UNPACKED = 256 << 20  # once that is more than this.
 

@@ -103,7 +103,9 @@ class Parser:
         scanner = self._scanner
         numbers = scanner.literals + scanner.clause_size + scanner.clauses
         if self._bytes - _BYTES_PER_NUMBER * numbers > limits.MAX_COMMENT_BYTES:
-            raise InputError("the file holds more than satd's limit of 1 GiB of comments or blanks")
+            raise InputError(
+                "the file has over 512 MiB of comments or blanks, which is satd's limit"
+            )
         self._bytes += more
 
     def _scan(self, text: bytes, stop: int) -> NDArray[np.int32]:

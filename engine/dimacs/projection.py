@@ -16,6 +16,8 @@ _TOO_MANY = f"a projection takes at most {limits.MAX_LISTED:,} variables"
 
 
 def _line_ends(text: bytes, start: int, end: int) -> int:
+    if text.find(b"\r", start, end) < 0:
+        return text.count(b"\n", start, end)
     pairs = text.count(b"\r\n", start, end)
     return text.count(b"\n", start, end) + text.count(b"\r", start, end) - pairs
 

@@ -23,7 +23,7 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd
 
-CHUNK = 1 << 20
+CHUNK = 1 << 18  # A larger one would be mapped anew each time, which costs page faults.
 _PACKED_CHUNK = 1 << 16
 _TELLING = 1 << 16
 

@@ -60,7 +60,7 @@ ON_A_FULL_DISK = """
 mount -t tmpfs -o size=64m,mode=700 disk "$SATD_HOME"
 satctl daemon start --cores 1 >&2
 satctl submit --detach "$1" --proof "$2" >&2
-until [ -s "$SATD_HOME/satd.reserve" ]; do sleep 0.1; done
+for _ in $(seq 100); do [ -s "$SATD_HOME/satd.reserve" ] || sleep 0.1; done
 while satctl status 1 --json | grep -q '"proof_s": 0.0,'; do sleep 0.1; done
 cat /dev/zero >"$SATD_HOME/filler"
 cat "$2" >/dev/null
@@ -235,7 +235,9 @@ def test_a_daemon_takes_nothing_from_the_command_that_starts_it(satctl):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:1])
         resource.setrlimit(resource.RLIMIT_CPU, (100, resource.RLIM_INFINITY))
 
-    assert satctl("submit", QUEENS, "--cores", 1000, preexec_fn=confine).returncode == 10
+    assert (
+        satctl("submit", QUEENS, "--cores", os.cpu_count() + 3, preexec_fn=confine).returncode == 10
+    )
     daemon, *actors = satctl.family()
     assert len(actors) <= os.cpu_count()
     for pid in (daemon, *actors):
