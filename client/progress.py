@@ -13,6 +13,8 @@ def describe(progress: Progress, waited: float) -> str:
     stats = progress.stats
     if progress.phase == "waiting":
         return f"waiting for a core: {waited:.0f} s"
+    if progress.phase == "compiling":
+        return f"waiting for the compiler: {waited:.0f} s"
     if progress.phase != "searching":
         return f"{progress.phase}: {stats['wall_s']:.1f} s"
     pace, *more = work_done(stats, is_open=True)

@@ -153,7 +153,7 @@ class Job:
 
     def progress(self) -> Progress:
         if self.run and self.run.width:
-            phase = self.run.phase
+            phase = "compiling" if self.is_compiling else self.run.phase
         else:
             phase = "paused" if self.record.state == PAUSED else "waiting"
         return Progress(phase, self.cores, self._stats())

@@ -56,7 +56,7 @@ WHOLE_RUNS = (
 def test_the_engine_stays_within_bounds():
     """With another seed than the unchecked run, so that it adds cases too."""
     names = ("cdcl", "checker", "cuber", "dimacs", "incremental", "ledger", "lookahead")
-    names += ("lrat", "sharing", "simplify", "walk")
+    names += ("invariants", "lrat", "sharing", "simplify", "walk")
     tests = [f"tests/engine/test_{name}.py" for name in names]
     tests += [f"tests/search/{name}" for name in WHOLE_RUNS]
     command = [sys.executable, "-m", "pytest", "-x", "-n0", "-p", "no:cacheprovider", *tests]

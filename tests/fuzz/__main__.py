@@ -10,6 +10,9 @@ from pathlib import Path
 os.environ.setdefault("SATD_CHECK_BOUNDS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import numpy.ma  # Or each case would import these two anew.
+import numpy.random  # noqa: F401
+
 from satd.engine import warm
 from satd.protocol.units import parse_span
 from tests.fuzz.running import KINDS, failure_of, search

@@ -19,7 +19,7 @@ _CALLS = {
 
 def draw(rng):
     """A call takes the next `count` of the clauses, or its `literals`, or `count` as a number."""
-    clauses, calls = drawing.formula(rng), []
+    clauses, calls = drawing.formula(rng, drawing.SMALL + drawing.SEARCHED), []
     calls.append({"name": "append_formula", "count": len(clauses) * rng.randint(0, 9) // 10})
     for name in rng.choices(list(_CALLS), list(_CALLS.values()), k=rng.randint(1, 60)):
         literals = drawing.literals(rng, clauses, rng.choice((0, 2, 6)))

@@ -52,10 +52,18 @@ def _spread(rng, clauses):
     return [[97 * x for x in clause] for clause in clauses]
 
 
-def formula(rng, is_small=False):
-    small = (formulas.any_formula, formulas.any_formula, _waerden, _joined)
-    larger = (searched_formula, searched_formula, roomy_formula, circuit_formula)
-    clauses = list(map(list, rng.choice(small if is_small else small + larger)(rng)))
+SMALL = (formulas.any_formula, formulas.any_formula, _waerden, _joined)
+SEARCHED = (searched_formula, searched_formula, roomy_formula, circuit_formula)
+
+
+def unsatisfiable(rng, families):
+    while formulas.is_satisfiable(clauses := formula(rng, families)):
+        pass
+    return clauses
+
+
+def formula(rng, families):
+    clauses = list(map(list, rng.choice(families)(rng)))
     for change in (_with_equivalences, _with_repeats, _scrambled, _loosened, _spread):
         if rng.random() < 0.2:
             clauses = change(rng, clauses)
@@ -86,7 +94,7 @@ def job_options(rng):
     options = cube_options(rng) | {"walkers": rng.choice((0, 0, 0, 1))}
     options |= {
         "epoch_ticks": rng.choice((5000, 40_000)),
-        "preprocess_ticks": 10 ** rng.randint(2, 6),
+        "preprocess_ticks": 10 ** rng.choice((2, 2, 2, 4, 6)),
     }
     options = _varied(rng, options, OPTIONS) if rng.random() < 0.9 else {}
     modes = ("auto", "auto", "tree", "tree", "tree", "portfolio", "cube", "cube", "walk")

@@ -49,7 +49,7 @@ def _chunks_of(case, first=0):
 
 
 def draw_dimacs(rng):
-    text = formulas.dimacs(drawing.formula(rng, is_small=True)).encode()
+    text = formulas.dimacs(drawing.formula(rng, drawing.SMALL)).encode()
     lines = text.replace(b"\n", rng.choice((b"\n", b"\r\n", b"\r"))).splitlines(keepends=True)
     return _mutated(rng, lines, _IN_FORMULAS) | {"relaxed": rng.random() < 0.5}
 
@@ -88,8 +88,7 @@ def check_dimacs(case):
 
 def _refutation(rng):
     """A formula and the steps of Glucose's proof, with a definition so that some are RAT."""
-    while formulas.is_satisfiable(clauses := drawing.formula(rng, is_small=True)):
-        pass
+    clauses = drawing.unsatisfiable(rng, drawing.SMALL)
     with Glucose4(bootstrap_with=clauses, with_proof=True) as solver:
         solver.solve()
         steps = proofs.steps_of("\n".join([*solver.get_proof(), "0"]))

@@ -21,24 +21,27 @@ from tests.cluster import Cluster
 from tests.fuzz import drawing
 from tests.search.test_lockstep import Stepping
 from tests.search.test_proofs import judge
-from tests.search.test_soundness import check_claims
+from tests.search.test_soundness import check_claims, searched_formula
 
 _MOST_STEPS = 15_000
 _MOST_MODELS = 40
 
 
 def draw(rng):
-    question = rng.choice(("decide",) * 5 + ("models", "queries"))
-    clauses = drawing.formula(rng)
-    case = {"seed": rng.randrange(1000), "cores": rng.choice((1, 2, 2, 3, 4, 5, 8, 12))}
+    question = rng.choice(("decide",) * 3 + ("prove",) * 4 + ("models", "queries"))
+    clauses = drawing.formula(rng, drawing.SEARCHED if rng.random() < 0.7 else drawing.SMALL)
+    if question == "prove" and rng.random() < 0.8:
+        clauses = drawing.unsatisfiable(rng, (searched_formula,))
+    case = {"seed": rng.randrange(1000), "cores": rng.choice((1, 2, 3, 3, 4, 4, 5, 6, 8, 12))}
     case |= {"options": drawing.job_options(rng), "clauses": clauses, "queries": []}
-    case["mishaps"] = sorted(rng.randrange(600) for _ in range(rng.choice((0, 0, 3, 10))))
+    steps = rng.choice((150, 600, 2000))
+    case["mishaps"] = sorted(rng.randrange(steps) for _ in range(rng.choice((0, 0, 0, 5, 20))))
     settings = {"deterministic": True} if rng.random() < 0.15 else {}
     if rng.random() < 0.1:
         settings[rng.choice(("conflict_limit", "decision_limit"))] = rng.choice((0, 5, 100))
     if question != "queries" and rng.random() < 0.25:
         settings["assume"] = drawing.literals(rng, clauses, 6)
-    if question == "decide" and rng.random() < 0.6:
+    if question == "prove":
         settings["proof"] = rng.choice(PROOF_FORMATS)
     if question == "models":
         settings["models"] = rng.choice((ALL_MODELS, 1, 7))
