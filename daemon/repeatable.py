@@ -78,6 +78,7 @@ class RepeatableRun(Run):
         self._release_unstarted()
         self._break_step()
         super().abandon()
+        self.leaving.intersection_update(self._seat_of.values())  # The others are gone already.
 
     def _release_unstarted(self) -> None:
         if not self.has_started and not self.is_stopped:

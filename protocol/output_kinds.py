@@ -9,6 +9,7 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 if sys.version_info >= (3, 14):
@@ -26,6 +27,8 @@ _FORMULA_SUFFIXES = (".cnf", ".dimacs", ".icnf", ".wcnf", ".qdimacs")
 
 _BINARY_DRAT = re.compile(rb"(?:[ad][^\0]*+\0)++")
 _BINARY_LRAT = re.compile(rb"(?:a[^\0]++\0[^\0]*+\0|d[^\0]*+\0)++")
+_BINARY_EMPTY_CLAUSE = re.compile(rb"(?<![^\0])a(?:[\x80-\xff]*[^\0]\0[^\0]+)?\0\Z")
+_BINARY_NUMBER = re.compile(rb"[\x80-\xff]{0,4}[\x01-\x7f]")
 _NO_TEXT = re.compile(rb"[\x01-\x08\x0e-\x1f]")
 _TEXT_STEPS = re.compile(rb"(?:(?:(?:\d++ )?d )?(?:-?\d++ )*+0\n)*+[-\d d]*+")
 _DELETION = re.compile(rb"d -?\d")
@@ -65,12 +68,20 @@ def _starts_with(start: bytes, path: str) -> bool:
         return file.read(len(start)) == start or next(_pieces(path), b"").startswith(start)
 
 
+def _is_rising(data: bytes) -> bool:
+    """Whether the bytes spell ever larger numbers, in the binary form of proofs."""
+    numbers = [(len(groups), groups[::-1]) for groups in _BINARY_NUMBER.findall(data)]
+    return len(numbers) > 1 and all(earlier < later for earlier, later in pairwise(numbers))
+
+
 def _is_binary_proof(start: bytes) -> bool:
-    """A step that is longer than the sample has small numbers in it, which no text has."""
+    """Unlike names with zero bytes between them, it has small numbers, or the empty clause."""
+    if start[:1] == b"d" and b"\0" not in start:  # LRAT can begin with a very long deletion.
+        return len(start) == _PIECE and _is_rising(start[1:])
+    if not _NO_TEXT.search(start) and not _BINARY_EMPTY_CLAUSE.search(start):
+        return False
     if len(start) < _PIECE:
         return bool(_BINARY_DRAT.fullmatch(start) or _BINARY_LRAT.fullmatch(start))
-    if start[:1] == b"d" and b"\0" not in start:
-        return bool(_NO_TEXT.search(start))
     found = (pattern.match(start) for pattern in (_BINARY_DRAT, _BINARY_LRAT))
     return any(steps and start.count(b"\0", steps.end()) < 2 for steps in found)
 

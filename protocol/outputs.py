@@ -107,7 +107,7 @@ class Draft:
         with blaming(self._path):
             self._file.flush()
             if os.path.isfile(self._path):
-                self._replace()
+                self._replace(is_lasting)
             else:
                 self._rename(is_lasting)
 
@@ -120,20 +120,27 @@ class Draft:
         with suppress(OSError):  # Some file systems have no modes.
             os.fchmod(self._file.fileno(), mode)
 
-    def _replace(self) -> None:
+    def _replace(self, is_lasting: bool) -> None:
         """A file that a caller holds open, or that has other names, must stay the same file."""
         old = os.open(self._path, os.O_WRONLY)
         try:
             status = os.fstat(old)
-            is_mounted = status.st_dev != os.fstat(self._file.fileno()).st_dev
             is_alone = status.st_nlink == 1 and not _is_open_elsewhere(old)
-            if self._is_beside and is_alone and not is_mounted:
-                self._set_mode(stat.S_IMODE(status.st_mode))
-                with suppress(PermissionError):  # As in /tmp, for another user's file.
-                    return self._rename(is_lasting=status.st_size > 0)
-            self._copy_into(old)
+            if not (self._is_beside and is_alone and self._take_place_of(status, is_lasting)):
+                self._copy_into(old)
         finally:
             os.close(old)
+
+    def _take_place_of(self, old: os.stat_result, is_lasting: bool) -> bool:
+        """False if the old file is mounted there, or is another user's in a folder like /tmp."""
+        self._set_mode(stat.S_IMODE(old.st_mode))
+        try:
+            self._rename(is_lasting or old.st_size > 0)
+        except OSError as error:
+            if error.errno not in (errno.EBUSY, errno.EPERM, errno.EACCES):
+                raise
+            return False
+        return True
 
     def _rename(self, is_lasting: bool) -> None:
         descriptor = self._file.fileno()

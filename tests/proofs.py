@@ -107,7 +107,8 @@ def is_right_without_deletions(clauses, steps):
 def assert_refutes(clauses, proof):
     """Text, or bytes in binary. Returns satd's checker."""
     is_binary = isinstance(proof, bytes)
-    assert dratify_accepts(clauses, as_text(steps_of(proof)) if is_binary else proof)
+    text = as_text(steps_of(proof)) if is_binary else proof
+    assert dratify_accepts(clauses, text), "dratify rejects the proof"
     checker = checked(clauses, proof)
     naive_lrat.check(clauses, b"".join(checker.lrat_pieces(is_binary)), is_binary)
     assert checker.stray_deletions == 0

@@ -83,7 +83,7 @@ class Parser:
             self._check_zeros()
             self._check_counts()
         elif self.clauses:
-            self.warn("there is no 'p cnf' header")
+            self.warn("; ".join(["there is no 'p cnf' header", *self._joined_lines()]))
         else:
             raise InputError("the file is empty: it has no header and no clauses")
         return numbers
@@ -173,7 +173,13 @@ class Parser:
         scanner.query_line, self._before_query = scanner.line, scanner.clauses
         return len(b"a")
 
+    def _joined_lines(self) -> list[str]:
+        """A note for a file whose counts cannot show whether a clause is meant to span lines."""
+        line = self._scanner.unclosed_line
+        return [f"line {line} has no closing 0, so its clause goes on in the next"] * bool(line)
+
     def _check_queries(self) -> None:
+        self.warnings += self._joined_lines()
         if not self.queries:
             self.warn("there is no query, so the file counts as plain CNF")
         elif ignored := self.clauses - self._before_query - 1:
@@ -202,7 +208,7 @@ class Parser:
             if self.clauses < self._declared_clauses and not self._relaxed:
                 advice = "Was it cut off? If it is whole, --relaxed reads it."
                 raise InputError(f"{mismatch}. {advice}", self._header_line)
-            self.warn(mismatch)
+            self.warn("; ".join([mismatch, *self._joined_lines()]))
         if self.variables > self._declared_variables:
             declared = count(self._declared_variables, "variable")
             self.warn(f"the header declares {declared}, but variable {self.variables} occurs")

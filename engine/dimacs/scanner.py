@@ -43,7 +43,7 @@ def _is_digit(byte: int) -> bool:
 
 @hot
 def _end_line(scanner: Scanner) -> None:
-    if scanner.clause_size and not scanner.unclosed_line:
+    if scanner.clause_size and not scanner.unclosed_line and not scanner.query_line:
         scanner.unclosed_line = scanner.line
     scanner.line += 1
 

@@ -6,9 +6,10 @@ import pytest
 
 from satd.client import ClientError
 from satd.protocol.jobs import PROOF_FORMATS
+from satd.protocol.output_kinds import PROOF
 from tests.client.test_proofs import LONGER, PIGEONS
 from tests.conftest import EASY, HARD, QUEENS, solve, wait_until
-from tests.proofs import assert_refutes, verifies
+from tests.proofs import assert_refutes, checked, verifies
 
 OTHER_FILES = {
     "notes": b"notes\n",
@@ -17,6 +18,8 @@ OTHER_FILES = {
     "a long one": b"1 -2 3 0\n" * 200_000,
     "a table of numbers": b"1 2 3\n4 5 6\n",
     "UTF-16": "a draft\n".encode("utf-16-le"),
+    "names, as from find -print0": b"a.txt\0docs\0",
+    "a coloured log": b"done \x1b[0m\n" * 200_000,
     "binary data": b"data\0\1\2\0" * 200_000,
 }
 
@@ -102,3 +105,10 @@ def test_a_writer_that_is_killed_halfway_leaves_the_earlier_proof_and_nothing_el
     wait_until(halfway.exists)
     satctl.kill_daemon()
     assert (os.listdir(folder), path.read_text()) == (["proof"], "0\n")
+
+
+@pytest.mark.parametrize("is_binary", [False, True])
+def test_lrat_that_begins_with_a_very_long_deletion_is_known_as_a_proof(tmp_path, is_binary):
+    clauses = [*([5, 6 + index] for index in range(400_000)), [1], [-1]]
+    (path := tmp_path / "p").write_bytes(b"".join(checked(clauses, "0\n").lrat_pieces(is_binary)))
+    assert PROOF.is_in(str(path))

@@ -63,6 +63,7 @@ def test_an_untidy_file_reads_as_the_clean_one(data):
     ("data", "variables", "warning"),
     [
         (b"1 -2 0\n", 2, "no 'p cnf' header"),
+        (b"1\n-2 0\n", 2, "header; line 1 has no closing 0"),
         (b"p cnf 2 0\n1 -2 0\n", 2, "declares 0 clauses, but the file has 1"),
         (b"p cnf 1 1\n1 -2 0\n", 2, "declares 1 variable, but variable 2 occurs"),
     ],
@@ -131,6 +132,9 @@ def test_a_bad_file_is_refused_with_its_line_and_cause(data, line, words):
     assert words in refusal.value.cause
 
 
+JOINED = "line 2 has no closing 0, so its clause goes on in the next"
+
+
 def read_queries(data, size):
     parser = Parser(takes_queries=True)
     arrays = [parser.feed(data[start : start + size]) for start in range(0, len(data), size)]
@@ -144,6 +148,7 @@ def read_queries(data, size):
     [
         (b"p inccnf\n1 2 0\na -1 0\na 0\n", [3, 5], []),
         (b"c x\r\nP INCCNF\r\n1 2 0 A\t-1\r\nc a 7 0\r\n0 a 0", [3, 5], []),
+        (b"p inccnf\n1\n2 0\na -1 0\na 0\n", [3, 5], [JOINED]),
         (b"p inccnf\n1 2 0\na -1 0\n0\n", [3], ["no query follows the last 1 clause"]),
         (b"p inccnf\n1 2 0 -1 0 0", [], ["there is no query, so the file counts as plain CNF"]),
     ],

@@ -25,7 +25,7 @@ def arguments():
     add("--time", type=parse_span, default="1m", help="such as 30 or 20m (default: 1m)")
     add("--seed", type=int, default=int.from_bytes(os.urandom(4)), help="(default: a new one)")
     add("--kind", choices=KINDS, action="append", help="only such cases; may be repeated")
-    add("--shrink-time", type=parse_span, default="2m", metavar="TIME", help="(default: 2m)")
+    add("--shrink-time", type=parse_span, default="5m", metavar="TIME", help="(default: 5m)")
     add("--output", type=Path, default=Path(), metavar="FOLDER", help="for a case that fails")
     add("--replay", type=Path, metavar="FILE", help="run one such case, in this process")
     return parser.parse_args()

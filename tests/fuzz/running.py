@@ -14,11 +14,13 @@ import traceback
 from collections import Counter
 from collections.abc import Callable
 from itertools import count
+from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
 from tests.fuzz import calls, files, jobs
 
+_STDERR = 2
 _PATIENCE = 60  # Seconds of CPU for one case.
 _MOST_SECONDS = 600  # For one that sleeps.
 
@@ -58,11 +60,12 @@ def _attempt(work):
 def _isolated(work):
     """What `work` returns in a child process, and None; or None and its failure."""
     with tempfile.TemporaryDirectory(prefix="fuzz-") as folder:
-        reading, writing = os.pipe()
+        (reading, writing), errors = os.pipe(), Path(folder, "stderr")
         if not (child := os.fork()):
             try:
                 tempfile.tempdir = folder
-                faulthandler.enable(2)
+                os.dup2(os.open(errors, os.O_WRONLY | os.O_CREAT), _STDERR)
+                faulthandler.enable(_STDERR)
                 signal.signal(signal.SIGALRM, signal.SIG_DFL)
                 signal.alarm(_MOST_SECONDS)
                 signal.setitimer(signal.ITIMER_PROF, _PATIENCE)
@@ -74,11 +77,14 @@ def _isolated(work):
         with open(reading) as pipe:
             text = pipe.read()
         code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        said = errors.read_text(errors="replace")
     if code or not text:
         cause = "hung" if -code in (signal.SIGPROF, signal.SIGALRM) else f"died with status {code}"
-        return None, Failure(cause, f"the case {cause}")
+        return None, Failure(cause, f"{said}the case {cause}")
     reply = json.loads(text)
-    return (reply["value"], None) if "value" in reply else (None, Failure(**reply))
+    if "value" in reply:
+        return reply["value"], None
+    return None, Failure(reply["place"], said + reply["text"])
 
 
 def _run(case):

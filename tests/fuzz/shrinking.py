@@ -56,15 +56,27 @@ class _Shrinker:
             for key in value if isinstance(value, dict) else range(len(value)):
                 yield from self.paths(depth, (*path, key))
 
+    def cut_all(self, kind):
+        """Go over all lists, or all dictionaries, until none gets shorter."""
+        before = None
+        while self.case != before:
+            before = self.case
+            for depth in range(1, _DEEPEST + 1):
+                for path in list(self.paths(depth)):
+                    if isinstance(_at(self.case, path), kind):
+                        self.cut(path)
+
 
 def shrink(case, fails, seconds):
-    """The smallest case for which `fails` is true that it finds in so much time."""
+    """The smallest case for which `fails` is true that it finds in so much time.
+
+    Lists go first: without its hurried options, a case needs a large formula to fail.
+    """
     shrinker, before = _Shrinker(case, fails, seconds), None
     while shrinker.case != before:
         before = shrinker.case
         for name in filter(before.__contains__, _COUNTS):
             any(shrinker.attempt((name,), fewer) for fewer in range(1, before[name]))
-        for depth in range(1, _DEEPEST + 1):
-            for path in list(shrinker.paths(depth)):
-                shrinker.cut(path)
+        shrinker.cut_all(list)
+        shrinker.cut_all(dict)
     return shrinker.case
