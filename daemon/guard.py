@@ -1,12 +1,14 @@
-"""Ends a job that passes its limit of time, of memory, or of lost actors."""
+"""Ends a job that passes its limit of time, of memory, of disk, or of lost actors."""
 
 import asyncio
 from collections.abc import Callable
 
 from ..protocol.jobs import FAILED, Submit
+from ..protocol.text import cause_of
 from ..protocol.units import show_size
 from .budgets import ActorBudget, MemoryBudget
 from .children import Death
+from .keeper import Keeper
 from .record import Outcome, unknown
 from .run import Run
 
@@ -57,6 +59,13 @@ class Guard:
         if self._memory.is_spent or (needs_all and 0 < limit < sum(sizes)):
             who = "a single actor" if self._memory.is_spent else "actors that must all stay"
             self._give_up(run, f"the memory limit of {show_size(limit)} was reached, on {who}")
+
+    def watch_disk(self, keeper: Keeper) -> None:
+        try:
+            keeper.check_growth()
+        except OSError as error:
+            reason = f"the job has no room to grow in {keeper.folder.parent}: {cause_of(error)}"
+            self._end(Outcome(FAILED, reason=reason, resumable=True))
 
     def _give_up(self, run: Run, reason: str) -> None:
         rest = "; the search is over, but not yet its proof" if run.is_proving else ""

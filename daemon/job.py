@@ -202,7 +202,7 @@ class Job:
         run.recorder.sample(memory)
         self._guard.note_memory(run, list(memory.values()), needs_all=bool(self._stepping))
         if run.phase == "searching" and not run.is_stopped:
-            self._watch_disk()
+            self._guard.watch_disk(self._keeper)
             self._simplify_once_possible(run)
         unsaved = self._seconds() - self._saved_at
         if run.base and unsaved >= self._services.config.checkpoint_seconds:
@@ -328,13 +328,6 @@ class Job:
     def _stats(self) -> Stats:
         run = self._sound_run
         return run.stats() if run and not self.record.has_ended else self.record.stats
-
-    def _watch_disk(self) -> None:
-        try:
-            self._keeper.check_growth()
-        except OSError as error:
-            reason = f"the job has no room to grow in {self._folder.parent}: {cause_of(error)}"
-            self.end(Outcome(FAILED, reason=reason, resumable=True))
 
     def _simplify_once_possible(self, run: Run) -> None:
         """A job that began while the kernels were being compiled starts again once they are."""

@@ -23,7 +23,7 @@ from tests.search.test_lockstep import Stepping
 from tests.search.test_proofs import judge
 from tests.search.test_soundness import check_claims, searched_formula
 
-_MOST_STEPS = 15_000
+_MOST_STEPS, _MOST_TICKS = 15_000, 100_000_000  # A walk, for one, may never end.
 _MOST_MODELS = 40
 
 
@@ -91,7 +91,7 @@ def _run(case, settings, kept):
         assert not _is_stuck(cluster), "no actor has work, and the job has not ended"
         if (step := next(steps)) in case["mishaps"] and not settings.get("deterministic"):
             cluster.suffer(rng)
-        return step > _MOST_STEPS
+        return step > _MOST_STEPS or cluster.job.tally.sums["ticks"] > _MOST_TICKS
 
     def keeping(baggage):
         kept.append(unpack(baggage))
@@ -178,7 +178,8 @@ def check(case):
         as_numbered_inside = clauses_in(Base(cluster.folder).clauses().tobytes())
         check_claims(list(as_numbered_inside), cluster.log, kept)
     if info.answer not in ("SAT", "UNSAT"):
-        return "no answer"
+        is_walk = case["options"].get("mode") == "walk"
+        return "no answer, as may be" if is_walk or info.answer else "cut off by the fuzzer"
     _check_reply(clauses, assumed, info.answer, info.model, info.core)
     if info.answer == "UNSAT" and "proof" in settings:
         _check_proof(clauses + _units(assumed), report, settings["proof"])

@@ -8,8 +8,9 @@ import pytest
 from satd.actors.stint import Stint
 from satd.client.results import info_of
 from satd.daemon.answers import AnswerFile
+from satd.daemon.run import Run
 from satd.protocol import records, tasks
-from satd.protocol.jobs import ALL_MODELS, PROOF_FORMATS
+from satd.protocol.jobs import ALL_MODELS, PROOF_FORMATS, Answers
 from tests import formulas
 from tests.cluster import Cluster, SimplifiedBase
 from tests.engine.test_cuber import cubing_options, negated
@@ -110,6 +111,20 @@ def test_a_fresh_solver_claims_nothing_of_the_root_that_rests_on_its_cube(
     with formulas.Cadical153(bootstrap_with=clauses) as oracle:
         assert not any(oracle.solve(negated(clause)) for node, clause in set(learnt) if node == 0)
         assert mode == "auto" or any(oracle.solve(negated(clause)) for _, clause in learnt)
+
+
+def test_a_job_that_has_stored_whole_models_takes_no_projection_from_its_file(tmp_path):
+    """So stands a job from format 5 that must read its input again."""
+
+    class Resumed(Cluster):
+        def _first_run(self):
+            AnswerFile(self.folder).append(stored := Answers(3, [b"\1"]))
+            return Run(self.record, self.folder, self, self, None, [stored])
+
+    cluster = Resumed(1, Random(0))
+    report = cluster.run(tmp_path, "p cnf 3 1\nc ind 1 0\n1 2 3 0\n", {}, models=ALL_MODELS)
+    info = info_of(report, list(AnswerFile(cluster.folder).read_on()))
+    assert sorted(map(tuple, info.models)) == formulas.all_models([[1, 2, 3]], 3)
 
 
 def spread(rng, clauses):
