@@ -81,6 +81,7 @@ def check(formula, data, is_binary=False):
 def _text_tokens(data):
     for token in re.sub(rb"(?<!\S)c[^\r\n]*", b"", data).split():
         assert token in (b"d", b"0") or re.fullmatch(rb"0+|[-+]?0*[1-9]\d*", token)
+        assert token == b"d" or abs(int(token)) < 2**31
         yield "d" if token == b"d" else int(token)
 
 
