@@ -148,9 +148,7 @@ class Solver:
 
     def enum_models(self, assumptions: Iterable[int] = ()) -> Iterator[list[int]]:
         """Each model once. As in PySAT, a clause then excludes it from all later calls."""
-        literals, largest = literals_of(assumptions, "the assumptions")
-        self._session.largest = max(self._session.largest, largest)
-        return self._models(literals)
+        return self._models(*literals_of(assumptions, "the assumptions"))
 
     def set_phases(self, literals: Iterable[int] = ()) -> None:
         """Try these values first, from now on. It changes which model is found, and no answer."""
@@ -168,7 +166,9 @@ class Solver:
     def accum_stats(self) -> dict[str, int]:
         return {name: getattr(self._session.core.state.counters, name) for name in _STATS}
 
-    def _models(self, assumptions: "array[int]") -> Iterator[list[int]]:
+    def _models(self, assumptions: "array[int]", largest: int) -> Iterator[list[int]]:
+        # Only here, where the solver gets these variables at once: a model must name them all.
+        self._session.largest = max(self._session.largest, largest)
         variables, blocker = self.nof_vars(), self._session.blocker()
         self._session.must_stop = False
         while self._search(assumptions):

@@ -190,6 +190,13 @@ def test_budgets_and_interrupts_stop_one_call():
     assert solver.solve([999]) is True
 
 
+def test_an_enumeration_that_never_starts_leaves_later_models_whole():
+    solver = Solver(bootstrap_with=[[1]])
+    assert solver.solve()
+    solver.enum_models([31])
+    assert (solver.solve(), solver.get_model(), solver.nof_vars()) == (True, [1], 1)
+
+
 def test_a_pending_interrupt_stops_only_solve_limited():
     solver = Solver(bootstrap_with=[[1, 2]])
     assert solver.solve()
