@@ -6,6 +6,8 @@ from .state import State
 from .watches import clause_of, is_short
 
 _NO_CLAUSE = 0
+_STEP_FRAMING = 2  # A selector and the kind.
+_SPARE_STEPS = 3  # The deletion, and the two that exporting the draft may log.
 
 
 @hot
@@ -21,6 +23,14 @@ def _holds_draft(state: State, clause: int) -> bool:
     return True
 
 
+@hot
+def _can_log_deletion(state: State) -> bool:
+    """The search has made sure of room for a few steps, and `eager_subsume` may allow many."""
+    proof = state.proof
+    longest_step = state.variables + _STEP_FRAMING
+    return not proof.enabled or len(proof.words) - proof.size >= _SPARE_STEPS * longest_step
+
+
 @routine
 def subsume_recent(state: State, added: int) -> None:
     """The draft was just added. Its first literal is free, so no clause with it is a reason."""
@@ -31,6 +41,8 @@ def subsume_recent(state: State, added: int) -> None:
     for position in range(state.draft.size):
         analysis.stamps[state.draft.literals[position]] = analysis.stamp
     for index in range(len(recent)):
+        if not _can_log_deletion(state):
+            break
         if recent[index] != _NO_CLAUSE and _holds_draft(state, recent[index]):
             delete_watched(state, recent[index])
             state.counters.eagerly_subsumed += 1

@@ -60,7 +60,7 @@ class Cuber:
             yield from search(solver, conflicts=0)
             self._judge = Judge(solver, self._options)
         else:
-            forget_since(state, self._marks[0][1])
+            self._forget_since(self._marks[0][1])
             self._judge.take_lemmas()  # The last division may have been broken off.
         self._findings, self._clauses = array("i"), []
         self.root, self._above, self._count = Branch(), cube, 1
@@ -119,7 +119,10 @@ class Cuber:
         ancestors = {self.root, *branch.lineage()}
         while self._marks[-1][0] not in ancestors:
             self._marks.pop()
-        forget_since(self._solver.state, self._marks[-1][1])
+        self._forget_since(self._marks[-1][1])
+
+    def _forget_since(self, mark: int) -> None:
+        self._solver.with_room(lambda: forget_since(self._solver.state, mark))
 
     def _split(self, number: int, branch: Branch, literal: int) -> list[tuple[int, Branch]]:
         self._findings.extend((number, literal))

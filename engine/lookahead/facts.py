@@ -1,11 +1,13 @@
 """Decisions, and the clauses that lookahead derives under them."""
 
 from ..cdcl.clauses import (
+    DELETED,
     add_derived,
     add_to_draft,
     delete_watched,
     end_of,
     has_room,
+    header_of,
     log_draft,
     start_draft,
 )
@@ -140,11 +142,18 @@ def enter(state: State, look: Lookahead) -> int:
 
 
 @kernel
-def forget_since(state: State, mark: int) -> None:
-    """Go to the top level, and drop the long clauses from this word of the arena on."""
+def forget_since(state: State, mark: int) -> int:
+    """Go to the top level, and drop the long clauses from this word of the arena on.
+
+    Returns OK, or NEED_ROOM for the proof's deletions.
+    """
     backtrack(state, 0)
     arena, clause = state.arena, mark
     while clause < arena.size:
-        delete_watched(state, clause)
+        if header_of(state, clause).life != DELETED:
+            if not has_room(state):
+                return NEED_ROOM
+            delete_watched(state, clause)
         clause = end_of(state, clause)
     arena.size = arena.learnt_from = mark
+    return OK

@@ -9,15 +9,19 @@ import numpy as np
 import pytest
 
 from bench import waerden
+from satd.engine.cdcl import Cdcl
+from satd.engine.cdcl.clauses import FIRST_CLAUSE
 from satd.engine.cdcl.schedule import NEVER
 from satd.engine.lookahead import Cuber, SolvedError
 from satd.engine.lookahead.choosers import search
 from satd.engine.lookahead.cutoffs import CUTOFFS
+from satd.engine.lookahead.facts import forget_since
 from satd.engine.lookahead.judge import Judge
 from satd.protocol.cubes import CUBE, REFUTED, Branch, closing_clauses
 from satd.protocol.options import resolve
 from tests import formulas
 from tests.engine.test_lookahead import EXAMPLE_3_4, finish, loaded
+from tests.proofs import Recording
 
 PAPERS_FORMULA = [
     *([-1, -3, 4], [-1, -2, -3], [-1, 2], [1, 3, 6]),
@@ -105,6 +109,24 @@ def test_each_fixed_cutoff_cuts_where_it_should():
     for branch in root.preorder():
         assert judge.enter(branch.path())
         assert (judge._state.trail.size >= 7) == (not branch.children)
+
+
+def test_forgetting_more_lemmas_than_the_proofs_log_holds_asks_for_room():
+    rng, recording = Random(0), Recording([[12]])
+    solver = Cdcl({"lucky": "off"}, proof=recording.ledger)
+    solver.add_clauses(formulas.flatten(formulas.random_literals(rng, 12, 9) for _ in range(500)))
+    solver.run(conflicts=0)
+    state, sizes = solver.state, []
+
+    def forget():
+        status = forget_since(state, FIRST_CLAUSE)
+        sizes.append(state.proof.size)
+        return status
+
+    solver.with_room(forget)
+    assert max(sizes) <= len(state.proof.words) < sum(sizes) == 500 * (9 + 1)
+    assert not state.watches.lists.numpy["size"].any()
+    recording.ledger.close()
 
 
 def cubing_options(rng):
