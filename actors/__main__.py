@@ -5,12 +5,17 @@ import sys
 from contextlib import suppress
 
 from ..engine.native import cache
-from ..protocol.tasks import RELAYED, Compiling, dialect
-from .actor import Actor
-from .compiling import prepare_kernels
-from .ledgers import relay_through
-from .pipe import Pipe
-from .process import die_with_parent, go_first_when_memory_runs_out, map_large_blocks, return_memory
+from ..protocol.messages.tasks import RELAYED, Compiling, dialect
+from .runtime.actor import Actor
+from .runtime.compiling import prepare_kernels
+from .runtime.pipe import Pipe
+from .runtime.process import (
+    die_with_parent,
+    go_first_when_memory_runs_out,
+    map_large_blocks,
+    return_memory,
+)
+from .runtime.proof_log import relay_through
 
 if __name__ == "__main__":
     die_with_parent()

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from satd.client import ClientError
 
-from . import (
+from . import scale_commands, walk_commands
+from .experiments import (
     crowd,
     forecasting,
-    generate,
     latency,
     memory,
     phases,
@@ -18,16 +18,14 @@ from . import (
     reaction,
     reading,
     resuming,
-    scale_commands,
     screenshot,
     scrolling,
     solving,
-    waerden,
-    walk_commands,
     watching,
     worth,
 )
-from .peers import PEERS, BenchError
+from .formulas import generate, waerden
+from .harness.peers import PEERS, BenchError
 
 
 def _length(text: str) -> int:

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from satd.client import values
+from satd.client.commands import values
 
-from . import clustering, papers, scaling, supervising
+from .experiments import clustering, papers, scaling, supervising
 
 _CORES = values.whole("cores")
 

@@ -5,8 +5,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import baseline, flipping, walking
-from .uniform import Shape, text_of, uniform
+from .experiments import flipping, walking
+from .formulas.uniform import Shape, text_of, uniform
+from .harness import baseline
 
 
 def _shape(text: str) -> Shape:

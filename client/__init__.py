@@ -5,14 +5,21 @@ Start-up time matters here, so modules import little and late.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .api import Client
-    from .async_api import AsyncClient
-    from .link import ClientError
-    from .results import Event, JobInfo, Query
+    from .api.asynchronous import AsyncClient
+    from .api.blocking import Client
+    from .api.results import Event, JobInfo, Query
+    from .transport.link import ClientError
 
 __all__ = ["AsyncClient", "Client", "ClientError", "Event", "JobInfo", "Query"]
 
-_MODULES = dict(zip(__all__, ("async_api", "api", "link", *["results"] * 3), strict=True))
+_MODULES = {
+    "AsyncClient": "api.asynchronous",
+    "Client": "api.blocking",
+    "ClientError": "transport.link",
+    "Event": "api.results",
+    "JobInfo": "api.results",
+    "Query": "api.results",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -5,15 +5,15 @@ import signal
 import sys
 from argparse import Namespace
 
-from ..protocol.machine import Home, python_module, version
 from ..protocol.options import GROUPS
 from ..protocol.presets import MODE_DEFAULTS, PRESETS, Settings
+from ..protocol.system.machine import Home, python_module, version
 from ..protocol.text import WARNING, tell
-from .arguments import cluster_flags, parse
-from .output import ERROR, INTERRUPTED, printer_for
-from .program import run_program
-from .progress import Display
-from .submit import detach, request_of, submit
+from .commands.arguments import cluster_flags, parse
+from .commands.program import run_program
+from .commands.submit import detach, request_of, submit
+from .output.printer import ERROR, INTERRUPTED, printer_for
+from .output.progress import Display
 
 _COMMON_FIELDS = ("command", "version")
 
@@ -26,14 +26,14 @@ def _submit(given: Namespace) -> int:
     request = request_of(given, given.files[0])
     request.takes_queries = True
     if given.proof is not None:
-        from .proofs import ask_for_proof
+        from .commands.proofs import ask_for_proof
 
         ask_for_proof(request, given.proof, given.files[0])
         if not given.proof_format and "lrat" in os.path.basename(given.proof).split(".")[1:]:
             tell(f"{WARNING}{given.proof} will hold DRAT. For LRAT, add --proof-format lrat")
     display = Display(given.quiet)
     if given.watch:
-        from .watching import WatchedDisplay, need_terminal
+        from .commands.watching import WatchedDisplay, need_terminal
 
         need_terminal("--watch")
         display = WatchedDisplay(given.quiet)
@@ -49,13 +49,13 @@ def _verify(given: Namespace) -> int:
     import json
 
     from ..protocol.output_kinds import CORE, PROOF
-    from .proofs import check_output
+    from .commands.proofs import check_output
 
     for kind, path in ((PROOF, given.lrat), (CORE, given.core)):
         if path is not None:
             check_output(kind, path, given.file, given.answer)
     flags = {name: value for name, value in vars(given).items() if name not in _COMMON_FIELDS}
-    return _become("actors.tools", "verify", json.dumps(flags))
+    return _become("standalone", "verify", json.dumps(flags))
 
 
 def _cubes(given: Namespace) -> int:
@@ -63,11 +63,11 @@ def _cubes(given: Namespace) -> int:
 
     names = ("file", "preset", "strict", "relaxed", "quiet")
     flags = {name: getattr(given, name) for name in names}
-    return _become("actors.tools", "cubes", json.dumps(flags | {"options": dict(given.set or ())}))
+    return _become("standalone", "cubes", json.dumps(flags | {"options": dict(given.set or ())}))
 
 
 def _top(job: int | None) -> int:
-    from .watching import become_screen
+    from .commands.watching import become_screen
 
     return become_screen(job)
 
@@ -75,7 +75,7 @@ def _top(job: int | None) -> int:
 def _daemon(given: Namespace) -> int:
     import json
 
-    from . import lifecycle
+    from .commands import lifecycle
 
     if given.action == "stop":
         return lifecycle.stop(Home())
@@ -126,15 +126,15 @@ def _run(given: Namespace) -> int:
         case "cubes":
             return _cubes(given)
         case "warm":
-            return _become("actors.tools", "warm")
+            return _become("standalone", "warm")
         case "completion":
-            from .completion import script_for
+            from .commands.completion import icnf_for
 
-            print(script_for(given.shell))
+            print(icnf_for(given.shell))
         case None:
             print(f"satd {version()}")
         case _:
-            from . import control
+            from .commands import control
 
             return control.run(given)
     return 0

@@ -9,14 +9,14 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import partial
 
 from ..protocol import limits, text
-from ..protocol.jobs import CANCELLED, Progress, Submit
-from ..protocol.machine import Home, version
-from .dropin_flags import STDOUT_PATHS, parse, request_for
-from .link import ClientError, Link, connect
-from .output import INTERRUPTED, conclude, printer_for
-from .program import run_program
-from .progress import Display
-from .submit import Submission
+from ..protocol.messages.jobs import CANCELLED, Progress, Submit
+from ..protocol.system.machine import Home, version
+from .commands.dropin_flags import STDOUT_PATHS, parse, request_for
+from .commands.program import run_program
+from .commands.submit import Submission
+from .output.printer import INTERRUPTED, conclude, printer_for
+from .output.progress import Display
+from .transport.link import ClientError, Link, connect
 
 _FATAL = (signal.SIGTERM, signal.SIGXCPU, signal.SIGINT, signal.SIGALRM)
 
@@ -58,7 +58,7 @@ def _link(cores: int | None) -> AbstractContextManager[Link]:
             return link
     except ClientError as error:
         text.tell(f"{text.WARNING}solving without the daemon: {error}")
-    from .launch import private_daemon
+    from .transport.launch import private_daemon
 
     return private_daemon(cores or 0)
 
@@ -67,7 +67,7 @@ def _with_proof(request: Submit, given: Namespace) -> AbstractContextManager[Non
     """Have the job write the proof that was asked for, if any."""
     if given.proof is None:
         return nullcontext()
-    from .proofs import ask_for_proof, proof_to_stdout
+    from .commands.proofs import ask_for_proof, proof_to_stdout
 
     if given.proof in STDOUT_PATHS:
         return proof_to_stdout(request)

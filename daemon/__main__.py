@@ -16,13 +16,13 @@ from pathlib import Path
 
 import uvloop
 
-from ..protocol.machine import Home, usable_cores
+from ..protocol.system.machine import Home, usable_cores
 from ..protocol.text import cause_of, printable, tell
 from .config import Config, ConfigError, load_config, with_cluster_checked
-from .inherited import shed_limits
-from .logs import start_logging
-from .memory import most_actors
-from .server import AlreadyRunningError, serve, serve_privately, take_lock
+from .scheduling.memory import most_actors
+from .server.inherited_limits import shed_limits
+from .server.lifecycle import AlreadyRunningError, serve, serve_privately, take_lock
+from .server.logs import start_logging
 
 log = logging.getLogger(__name__)
 

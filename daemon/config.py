@@ -9,8 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ..protocol.address import is_safe, normalised
 from ..protocol.limits import MAX_CORES, MAX_SECONDS
+from ..protocol.system.address import is_safe, normalised
 from ..protocol.units import parse_size
 
 _LARGEST_FILE = 1 << 20

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .dimacs import Parser, text_chunks
+from .io.dimacs import Parser, text_chunks
 from .native import Array, Struct, i32, kernel, u8
 
 Numbers = NDArray[np.int32]

@@ -11,13 +11,13 @@ from .native import cache
 from .native.functions import KERNELS, Kernel
 
 _MODULES_WITH_KERNELS = (
-    *("formula", "dimacs", "checker", "proof", "walk", "cdcl", "lookahead", "simplify"),
+    *("formula", "io.dimacs", "checker", "proof", "walk", "cdcl", "lookahead", "simplify"),
     "incremental",
 )
 _LATER = (
     *("checker", "proof", "walk", "lookahead", "simplify", "incremental"),
-    *("cdcl.vivify", "cdcl.lucky", "cdcl.warmup", "cdcl.given"),
-    *("cdcl.assumptions", "cdcl.blocking", "cdcl.invariants"),
+    *("cdcl.vivify", "cdcl.heuristics.lucky", "cdcl.heuristics.warmup", "cdcl.clauses.given"),
+    *("cdcl.assumptions", "cdcl.clauses.blocking", "cdcl.invariants"),
 )
 
 _compilers: list[Callable[[], bool]] = []

@@ -1,6 +1,6 @@
 """The most that satd takes."""
 
-from .jobs import PROOF_FORMATS
+from .messages.jobs import PROOF_FORMATS
 
 MAX_VARIABLES = 100_000_000
 MAX_LITERALS = 1_000_000_000

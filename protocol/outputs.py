@@ -14,8 +14,8 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from .disk import check_room
 from .output_kinds import Kind
+from .system.disk import check_room
 from .text import cause_of
 
 _ALL_READ_AND_WRITE = 0o666

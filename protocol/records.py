@@ -1,7 +1,7 @@
 """Clauses on their way between actors: records of 32-bit words, end to end, in native byte order.
 
 A record is a header and then its DIMACS literals. Its tag is a node's id, since a depth would not
-tell a sibling from an ancestor. engine/cdcl/records.py has the same layout for kernels.
+tell a sibling from an ancestor. engine/cdcl/sharing/records.py has the same layout for kernels.
 """
 
 from array import array

@@ -12,9 +12,9 @@ import sys
 from typing import NoReturn
 
 from ..daemon.config import Config
-from ..protocol import relay
-from ..protocol.tasks import dialect
-from ..protocol.wire import Decoder, Message, encode
+from ..protocol.messages import relay
+from ..protocol.messages.tasks import dialect
+from ..protocol.messages.wire import Decoder, Message, encode
 from .bridge import Bridge
 
 _STDIN, _STDOUT = 0, 1

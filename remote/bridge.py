@@ -14,12 +14,12 @@ from distributed import Client, Security
 from distributed.comm.core import connect
 
 from ..daemon.config import Config
-from ..protocol import relay
-from ..protocol.address import is_safe
-from ..protocol.wire import Message
+from ..protocol.messages import relay
+from ..protocol.messages.wire import Message
+from ..protocol.system.address import is_safe
 from . import host
-from .line import Line
-from .tie import Tie, UnfitError
+from .connection import Line
+from .worker_link import UnfitError, WorkerLink
 
 log = logging.getLogger(__name__)
 
@@ -50,8 +50,8 @@ class Bridge:
     def __init__(self, config: Config, tell: Callable[[Message], None]) -> None:
         self._config, self._tell = config, tell
         self._session = secrets.token_hex(16)
-        self._owners: dict[int, Tie] = {}  # By actor.
-        self._ties: dict[str, Tie] = {}  # By the worker's address, as are the next three.
+        self._owners: dict[int, WorkerLink] = {}  # By actor.
+        self._links: dict[str, WorkerLink] = {}  # By the worker's address, as are the next three.
         self._threads: dict[str, int] = {}
         self._visits: dict[str, asyncio.Task[None]] = {}
         self._unfit: dict[str, tuple[str, float]] = {}  # Why, and when to try again.
@@ -64,7 +64,7 @@ class Bridge:
 
     def state(self) -> relay.ClusterState:
         fit = [threads for worker, threads in self._threads.items() if worker not in self._unfit]
-        hosts = [tie.state for tie in self._ties.values()]
+        hosts = [tie.state for tie in self._links.values()]
         troubles = [f"worker {worker} {cause}" for worker, (cause, _) in self._unfit.items()]
         more = f" (and {len(troubles) - 1} more)" if len(troubles) > 1 else ""
         return relay.ClusterState(
@@ -106,14 +106,14 @@ class Bridge:
         try:
             line = await self._call(client, security, worker)
             self._unfit.pop(worker, None)
-            self._ties[worker] = Tie(line, self._tell, self._owners)
-            await self._ties[worker].run()
+            self._links[worker] = WorkerLink(line, self._tell, self._owners)
+            await self._links[worker].run()
         except Exception as error:
             if isinstance(error, UnfitError):
                 self._unfit[worker] = str(error), time.monotonic() + _RETRY_UNFIT_AFTER
             log.warning("worker %s: %s", worker, error, exc_info=not isinstance(error, OSError))
         finally:
-            self._ties.pop(worker, None)
+            self._links.pop(worker, None)
 
     async def _call(self, client: Client, security: Security, worker: str) -> Line:
         cores, patience = self._threads[worker], self._config.hang_seconds

@@ -7,16 +7,16 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..daemon.children import Death
 from ..daemon.config import Config
-from ..daemon.pool import Pool
-from ..protocol import relay, tasks
-from ..protocol.machine import version
+from ..daemon.workers.pool import Pool
+from ..daemon.workers.process import Death
+from ..protocol.messages import relay, tasks
+from ..protocol.messages.wire import Message, encode
+from ..protocol.system.machine import version
 from ..protocol.text import cause_of
-from ..protocol.wire import Message, encode
-from .depot import Depot
-from .guest import Guest
-from .line import Line
+from .connection import Line
+from .file_cache import FileCache
+from .remote_actor import RemoteActor
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ def install(dask_worker: Any) -> str:
     async def serve(comm: Any, session: str, cores: int, patience: float) -> None:
         line = Line(comm, patience)
         try:
-            host = _Host(line, Depot(scratch, session, line), cores, patience)
+            host = _Host(line, FileCache(scratch, session, line), cores, patience)
         except OSError as error:
             trouble = f"cannot keep files in {scratch}: {cause_of(error)}"
             await comm.write((0, encode(relay.HostState({}, False, trouble))))
@@ -47,11 +47,11 @@ def install(dask_worker: Any) -> str:
 
 
 class _Host:
-    def __init__(self, line: Line, depot: Depot, cores: int, patience: float) -> None:
-        self._line, self._depot = line, depot
+    def __init__(self, line: Line, file_cache: FileCache, cores: int, patience: float) -> None:
+        self._line, self._file_cache = line, file_cache
         self._pool = Pool(cores, Config(hang_seconds=patience), self, relays=self._room_for)
-        self._by_core: dict[int, Guest] = {}
-        self._by_number: dict[int, Guest] = {}
+        self._by_core: dict[int, RemoteActor] = {}
+        self._by_number: dict[int, RemoteActor] = {}
         self._stays: set[asyncio.Task[None]] = set()
         self._trouble: str | None = None
 
@@ -68,7 +68,7 @@ class _Host:
         for stay in self._stays:
             stay.cancel()
         await asyncio.gather(*self._stays, return_exceptions=True)
-        self._depot.close()
+        self._file_cache.close()
 
     def _beat(self) -> None:
         pool = self._pool
@@ -79,9 +79,9 @@ class _Host:
     async def _take(self, message: Message) -> None:
         match message:
             case relay.Piece():
-                self._depot.take(message)
+                self._file_cache.take(message)
             case relay.Forget():
-                self._depot.forget(message.versions)
+                self._file_cache.forget(message.versions)
             case relay.Reserved() if guest := self._by_number.get(message.actor):
                 guest.send_at_once(message)
             case relay.Relayed() | relay.Assign() | relay.Release():
@@ -100,7 +100,7 @@ class _Host:
         elif core in self._by_core:
             self.on_message(core, tasks.Idle())
         else:
-            guest = Guest(core, self._pool, self._depot, self._line)
+            guest = RemoteActor(core, self._pool, self._file_cache, self._line)
             self._by_core[core] = self._by_number[guest.number] = guest
             self._line.send(relay.Joined(guest.number, socket.gethostname()))
             self._stays.add(stay := asyncio.create_task(guest.run()))

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..engine.proof import Ledger
-from ..protocol import relay, tasks
-from ..protocol.ledger import LEDGER_FILE
-from ..protocol.wire import encode
+from ..engine.proof import ProofLog
+from ..protocol.messages import relay, tasks
+from ..protocol.messages.wire import encode
+from ..protocol.proof_log import PROOF_LOG_FILE
 from .transfer import Arrival
 
 
@@ -28,30 +28,30 @@ class Proxy:
 
     def __init__(self) -> None:
         self.folder = Path()
-        self._ledgers: dict[int, Ledger] = {}  # By solver.
+        self._proof_logs: dict[int, ProofLog] = {}  # By solver.
         self._arrival: Arrival | None = None
         self._lost_snapshot: str | None = None  # Why.
 
     def close(self) -> None:
-        while self._ledgers:
-            self._ledgers.popitem()[1].close()
+        while self._proof_logs:
+            self._proof_logs.popitem()[1].close()
         if self._arrival:
             self._arrival.abandon()
 
     def append(self, steps: relay.Steps) -> None:
         """Raises OSError."""
-        ledger = self._ledgers.pop(steps.solver, None)
+        proof_log = self._proof_logs.pop(steps.solver, None)
         if steps.words:
-            ledger = ledger or Ledger(self.folder / LEDGER_FILE, steps.is_simplified)
-            self._ledgers[steps.solver] = ledger
-            ledger.append(np.frombuffer(steps.words, np.int32))
-        elif ledger:
-            ledger.close()
+            proof_log = proof_log or ProofLog(self.folder / PROOF_LOG_FILE, steps.is_simplified)
+            self._proof_logs[steps.solver] = proof_log
+            proof_log.append(np.frombuffer(steps.words, np.int32))
+        elif proof_log:
+            proof_log.close()
 
     def reserve(self, count: int) -> int:
         """Raises OSError."""
-        with closing(Ledger(self.folder / LEDGER_FILE)) as ledger:
-            return ledger.reserve(count).start
+        with closing(ProofLog(self.folder / PROOF_LOG_FILE)) as proof_log:
+            return proof_log.reserve(count).start
 
     def take(self, piece: relay.Piece) -> None:
         if not tasks.is_snapshot(piece.name):

@@ -3,11 +3,11 @@
 import asyncio
 from pathlib import Path
 
-from ..daemon.files import NOTHING, extended
-from ..daemon.snapshots import delete
-from ..protocol.relay import Piece
+from ..daemon.run.snapshots import delete
+from ..daemon.storage.durable import NOTHING, extended
+from ..protocol.messages.relay import Piece
 from ..protocol.text import cause_of
-from .line import Line
+from .connection import Line
 
 _PIECE = 1 << 18
 

@@ -4,15 +4,15 @@ import tempfile
 from collections import deque
 from pathlib import Path
 
-from satd.actors.actor import Actor
-from satd.daemon.answers import AnswerFile
-from satd.daemon.checkpoint import Checkpoints
-from satd.daemon.files import checksum_of
-from satd.daemon.record import Outcome, Record
-from satd.daemon.run import Run
-from satd.engine.base import Base
-from satd.protocol import tasks
-from satd.protocol.jobs import Submit
+from satd.actors.runtime.actor import Actor
+from satd.daemon.jobs.record import Outcome, Record
+from satd.daemon.run.run import Run
+from satd.daemon.storage.answers import AnswerFile
+from satd.daemon.storage.checkpoint import Checkpoints
+from satd.daemon.storage.durable import checksum_of
+from satd.engine.io.base import Base
+from satd.protocol.messages import tasks
+from satd.protocol.messages.jobs import Submit
 from satd.protocol.records import clauses_in
 from tests import formulas
 
@@ -101,7 +101,7 @@ class Cluster:
         self.job = Run(self.record, self.folder, self, self, start, answers)
 
     def write_checkpoint(self):
-        self.record.stats, self.record.chronicle = self.job.stats(), self.job.recorder.pack()
+        self.record.stats, self.record.history = self.job.stats(), self.job.recorder.pack()
         assert not self.job.snapshots.take_error()
         if checkpoint := self.job.checkpoint():
             self._checkpoints.write(checkpoint)

@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 
 from satd.client import Client
-from satd.client.link import connect
+from satd.client.transport.link import connect
 from satd.engine import warm
-from satd.protocol.machine import Home
+from satd.protocol.system.machine import Home
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

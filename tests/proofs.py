@@ -9,10 +9,10 @@ import cdclkit_native
 import dratify
 import numpy as np
 
-from satd.actors.verifying import Verify, verify
 from satd.engine.checker import Checker
-from satd.engine.dimacs import InputError
-from satd.engine.proof import Ledger, merged_proof, start_ledger
+from satd.engine.io.dimacs import InputError
+from satd.engine.proof import ProofLog, merged_proof, start_proof_log
+from satd.standalone.verify import Verify, verify
 from tests import formulas, naive_lrat
 
 dratify.register_native(cdclkit_native)
@@ -28,11 +28,11 @@ class Recording:
     def __init__(self, clauses):
         self._clauses, self._folder = clauses, tempfile.TemporaryDirectory()
         self.path = Path(self._folder.name, "ledger")
-        start_ledger(self.path, formulas.variables_of(clauses))
-        self.ledger = Ledger(self.path)
+        start_proof_log(self.path, formulas.variables_of(clauses))
+        self.proof_log = ProofLog(self.path)
 
     def finish(self):
-        self.ledger.close()
+        self.proof_log.close()
         with self._folder:
             return b"".join(merged_proof(self.path, numbers_of(self._clauses), False)).decode()
 

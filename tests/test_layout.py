@@ -13,6 +13,7 @@ MAY_IMPORT = {
     "protocol": {"msgpack", "backports", "compression"},
     "engine": {"protocol", "numpy", "numba", "llvmlite", "backports", "compression", "pymetis"},
     "actors": {"protocol", "engine", "numpy"},
+    "standalone": {"protocol", "engine", "numpy"},
     "daemon": {"protocol", "uvloop", "msgpack"},
     "remote": {"protocol", "engine", "daemon", "numpy", "distributed"},
     "client": {"protocol", "shtab"},
@@ -47,7 +48,7 @@ def test_the_engine_and_the_strategies_have_no_loop_and_no_processes():
 
 def test_the_checker_shares_only_the_file_formats_and_the_compiler_with_the_solver():
     sources = "".join(path.read_text() for path in (ROOT / "engine/checker").glob("*.py"))
-    assert set(re.findall(r"from \.\.+(\w+)", sources)) == {"dimacs", "native"}
+    assert set(re.findall(r"from \.\.+(\w+)", sources)) == {"io", "native"}
     assert "satd" not in imports_of("engine/checker")
 
 

@@ -8,8 +8,8 @@ import signal
 import sys
 import threading
 
-from ..client.output import INTERRUPTED
-from ..protocol.machine import Home
+from ..client.output.printer import INTERRUPTED
+from ..protocol.system.machine import Home
 
 
 def _end_with_the_terminal() -> None:

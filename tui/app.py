@@ -7,11 +7,11 @@ from functools import partial
 from textual.app import App
 from textual.suggester import SuggestFromList
 
-from ..client.link import ClientError
-from ..client.output import INTERRUPTED
-from ..protocol import jobs
-from ..protocol.machine import Home
+from ..client.output.printer import INTERRUPTED
+from ..client.transport.link import ClientError
+from ..protocol.messages import jobs
 from ..protocol.options import OPTIONS
+from ..protocol.system.machine import Home
 from ..protocol.text import printable
 from .commands import Commands
 from .dashboard import Dashboard

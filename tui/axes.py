@@ -4,8 +4,8 @@ from collections.abc import Collection
 from math import ceil, floor, log10
 
 from ..protocol.figures import figure_named
+from .job_view import Curve
 from .numbers import show_figure
-from .story import Curve
 
 _MEBI = 1 << 20
 _TIME_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400)

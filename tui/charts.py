@@ -11,9 +11,9 @@ from rich.segment import Segment
 from rich.style import Style
 
 from .axes import Axes, time_ticks
+from .job_view import Curve
 from .lines import Line, right
 from .palette import FAINT, MUTED, PLAIN
-from .story import Curve
 
 _LEVELS = "▁▂▃▄▅▆▇"  # Without the full block, so that rows stay apart.
 _BRAILLE = 0x2800

@@ -7,15 +7,16 @@ from collections.abc import Callable
 from itertools import chain
 from typing import TypeVar
 
-from ..client import values
-from ..client.async_api import AsyncClient
-from ..client.calls import ask
-from ..client.link import ClientError, connect, reach
-from ..client.output import value_lines
-from ..protocol import jobs, limits
-from ..protocol.machine import Home
+from ..client.api.asynchronous import AsyncClient
+from ..client.commands import values
+from ..client.output.printer import value_lines
+from ..client.transport.calls import ask
+from ..client.transport.link import ClientError, connect, reach
+from ..protocol import limits
+from ..protocol.messages import jobs
 from ..protocol.output_kinds import MODEL, MODEL_START
 from ..protocol.outputs import write_whole
+from ..protocol.system.machine import Home
 
 T = TypeVar("T")
 
@@ -99,9 +100,9 @@ class Commands:
 
     async def write_report(self, job: int, file: str) -> str:
         def write(path: str) -> str:
-            from .report import fetch_story, save_page
+            from .report import fetch_job_view, save_page
 
-            save_page(fetch_story(self._home, job), path)
+            save_page(fetch_job_view(self._home, job), path)
             return f"the report of job {job} is in {path}"
 
         await self._need_daemon()

@@ -12,7 +12,7 @@ from textual.screen import ModalScreen
 from textual.suggester import Suggester
 from textual.widgets import Input, Label, Static
 
-from ..client.link import ClientError
+from ..client.transport.link import ClientError
 from ..protocol.text import cause_of, printable
 from .keys import in_order
 from .phrases import NODE_MARKS

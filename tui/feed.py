@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 
-from ..client.async_api import receive
-from ..client.link import ClientError, Link, connect
-from ..protocol.jobs import EndOfList
-from ..protocol.machine import Home
-from ..protocol.views import Look
-from ..protocol.wire import Message
+from ..client.api.asynchronous import receive
+from ..client.transport.link import ClientError, Link, connect
+from ..protocol.messages.jobs import EndOfList
+from ..protocol.messages.views import Look
+from ..protocol.messages.wire import Message
+from ..protocol.system.machine import Home
 from .model import CONNECTING, Model
 
 _LOOK_EVERY = 1.0

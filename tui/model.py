@@ -4,9 +4,9 @@ import time
 from collections import deque
 from collections.abc import Iterable
 
-from ..protocol import jobs, views
-from ..protocol.wire import Message
-from .story import JobStory
+from ..protocol.messages import jobs, views
+from ..protocol.messages.wire import Message
+from .job_view import JobView
 
 CONNECTING, ABSENT, LOST, CONNECTED = "connecting", "absent", "lost", "connected"
 
@@ -34,7 +34,7 @@ class Model:
         self.order: list[int] = []
         self.log: deque[views.Happening] = deque(maxlen=_LOG_LINES)
         self.chosen, self._is_picked = job, job is not None
-        self.story: JobStory | None = None  # It lags behind `chosen` until the daemon answers.
+        self.job_view: JobView | None = None  # It lags behind `chosen` until the daemon answers.
         self._heard_until = 0.0
         self._is_sorted = True
 
@@ -45,7 +45,7 @@ class Model:
     @property
     def is_behind(self) -> bool:
         """The daemon has more to say of the chosen job."""
-        head = self.story and self.story.head
+        head = self.job_view and self.job_view.head
         return self.chosen is not None and (not head or head.job != self.chosen or head.has_more)
 
     def pick(self, job: int) -> None:
@@ -55,7 +55,7 @@ class Model:
         """Of the job in the story."""
         found: dict[int, list[views.Core]] = {}
         for core in self.cores.values():
-            if self.story and core.job == self.story.head.job and core.node is not None:
+            if self.job_view and core.job == self.job_view.head.job and core.node is not None:
                 found.setdefault(core.node, []).append(core)
         return found
 
@@ -100,21 +100,21 @@ class Model:
                 if not is_new_link or message.at > self._heard_until:
                     self.log.append(message)
                     self._heard_until = message.at
-            case views.Story(is_fresh=True):
-                self.story = JobStory(self.jobs[message.job], message)
-            case _ if self.story:
-                self.story.take(message)
+            case views.JobViewUpdate(is_fresh=True):
+                self.job_view = JobView(self.jobs[message.job], message)
+            case _ if self.job_view:
+                self.job_view.take(message)
 
     def _take_report(self, report: jobs.Report) -> None:
         known = self.jobs.get(job := report.job or 0)
         self._is_sorted &= known is not None and _place(known) == _place(report)
         self.jobs[job] = report
-        if self.story and self.story.head.job == job and "conflicts" in report.stats:
-            self.story.report = report
+        if self.job_view and self.job_view.head.job == job and "conflicts" in report.stats:
+            self.job_view.report = report
 
     def _choose(self) -> None:
-        if self.story and self.story.head.job not in self.jobs:
-            self.story = None
+        if self.job_view and self.job_view.head.job not in self.jobs:
+            self.job_view = None
         if self._is_picked or not self.order:
             return
         first = self.jobs[self.order[0]]

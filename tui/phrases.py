@@ -4,12 +4,12 @@ import os
 from array import array
 from typing import NamedTuple
 
-from ..protocol import jobs, views
+from ..protocol.messages import jobs, views
+from ..protocol.messages.views import NodeView
 from ..protocol.records import clauses_in
 from ..protocol.text import count, printable
-from ..protocol.views import NodeView
+from .job_view import JobView
 from .numbers import roughly, short, show_time
-from .story import JobStory
 
 
 class Mark(NamedTuple):
@@ -73,21 +73,21 @@ def standing(report: jobs.Report) -> str:
     return printable(report.reason or job_mark(report).meaning)
 
 
-def method(story: JobStory) -> str:
-    settings = story.head.settings
-    return story.method + (f", preset {settings['preset']}" if "preset" in settings else "")
+def method(job_view: JobView) -> str:
+    settings = job_view.head.settings
+    return job_view.method + (f", preset {settings['preset']}" if "preset" in settings else "")
 
 
-def time_left(story: JobStory) -> str:
-    has_cubes = story.method.startswith("tree of cubes")
-    if forecast := story.head.forecast:
+def time_left(job_view: JobView) -> str:
+    has_cubes = job_view.method.startswith("tree of cubes")
+    if forecast := job_view.head.forecast:
         ground = "by a sample of cubes" if has_cubes else "if this pace holds"
         return f"{roughly(forecast[0])} to {roughly(forecast[1])}, {ground}"
     if has_cubes:
         return "unknown until a sample of cubes is done"
-    if story.method == "walk":
+    if job_view.method == "walk":
         return "unknown: a walk ends only with a model, or at a limit"
-    if story.is_tree:
+    if job_view.is_tree:
         return "unknown: refutations have no steady pace"
     return "unknown: only a tree has a measure of progress"
 
@@ -111,14 +111,14 @@ def effort(node: NodeView) -> str:
     return ", ".join([f"{show_time(node.seconds)} of CPU", *counts]) if node.seconds else "none"
 
 
-def why_no_flow(story: JobStory) -> str:
-    settings = story.head.settings
-    if story.method == "walk":
+def why_no_flow(job_view: JobView) -> str:
+    settings = job_view.head.settings
+    if job_view.method == "walk":
         return "A walk learns no clauses, and so shares none."
     if settings["sharing"] == "off":
         return "This job shares no clauses: it may use one core, or has sharing=off."
     if settings["flow"] == "off":
         return "This job shares clauses with no limit per pair of cores (flow=off)."
-    if limit := story.latest("common_limit"):
+    if limit := job_view.latest("common_limit"):
         return f"This job has more cores than pair_cores, so all pairs have one limit: {limit:.1f}."
     return "This job has not searched on two cores at once."

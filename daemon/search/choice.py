@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...protocol.jobs import Answers, Submit
+from ...protocol.messages.jobs import Answers, Submit
 from ...protocol.options import Value
 from ...protocol.shapes import Shape
 from .auto import AutoSearch, AutoTree, wants_tree

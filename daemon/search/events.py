@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...protocol.tasks import WALK, Advice, News
+from ...protocol.messages.tasks import WALK, Advice, News
 from .tree import Node, Part
 
 
@@ -135,7 +135,7 @@ class Walk:
 
 
 @dataclass(frozen=True)
-class SetAside:
+class SetSideTask:
     """The core gives this share of its work to a further task."""
 
     core: int
@@ -175,4 +175,4 @@ class Finish:
     reason: str | None = None
 
 
-Command = Solve | Split | Walk | SetAside | Advise | AnswerUnsat | Publish | Finish
+Command = Solve | Split | Walk | SetSideTask | Advise | AnswerUnsat | Publish | Finish

@@ -6,7 +6,7 @@ A clause goes to the pool of the node in its tag. A core reads the pools on its 
 from collections import Counter
 
 from ...protocol import records
-from ...protocol.jobs import Stats
+from ...protocol.messages.jobs import Stats
 from ...protocol.options import Value
 from .digests import Digests
 from .flow import FlowControl

@@ -5,8 +5,8 @@ Its whole progress is the models so far. Two cores may find the same one before 
 
 from collections.abc import Sequence
 
-from ...protocol import tasks
-from ...protocol.jobs import ALL_MODELS, Answers, Stats
+from ...protocol.messages import tasks
+from ...protocol.messages.jobs import ALL_MODELS, Answers, Stats
 from ...protocol.options import Value
 from . import events
 from .events import Advise, Command, Finish, Publish

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ...protocol.jobs import Stats
+from ...protocol.messages.jobs import Stats
+from ...protocol.messages.tasks import WarmStart
 from ...protocol.options import WIDEST_SPLIT, Value
-from ...protocol.tasks import Bequeathed
 from . import events
 from .events import Command, Solve, Split
 from .placement import Placement
@@ -62,9 +62,9 @@ class TreeSearch(Strategy):
             case events.SolverSaved(node, rank, file):
                 self._snapshots[node, rank] = file
                 return []
-            case events.Heard(_, Bequeathed() as news):
+            case events.Heard(_, WarmStart() as news):
                 if parent := self.tree.open.get(news.node):
-                    parent.legacy = news.legacy
+                    parent.warm_start = news.warm_start
                 return []
         self._change(event)
         if not self.tree.open:

@@ -11,8 +11,8 @@ It looks only at the nodes that it is told of, so an event costs the same on any
 from dataclasses import dataclass
 from itertools import islice
 
+from ...protocol.messages.tasks import AskWarmStart, LimitConflicts, TakeRole
 from ...protocol.options import Value
-from ...protocol.tasks import Bequeath, LimitConflicts, TakeRole
 from .events import Advise, Command, Solve, Split
 from .tree import MAX_DEPTH, Node, NodeQueue, PartitionTree
 from .variety import free_rank
@@ -173,7 +173,7 @@ class Placement:
                 break
             commands.append(self._post(Split(self._take_spare(), node, self._fanout)))
             if ranks := self._solvers.get(node):
-                commands.append(Advise(ranks[min(ranks)], Bequeath()))
+                commands.append(Advise(ranks[min(ranks)], AskWarmStart()))
         return commands
 
     def _help(self, core: int) -> Command:

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from heapq import heappop, heappush
 
-from ...protocol import tasks
-from ...protocol.jobs import Answers, Stats
+from ...protocol.messages import tasks
+from ...protocol.messages.jobs import Answers, Stats
 from ...protocol.options import Value
 from . import events
-from .desks import Desks
 from .events import Command, Finish, Publish
 from .saved import SavedSearch
 from .strategy import AtTheRoot
+from .work_queues import WorkQueues
 
 _MOST_PER_MESSAGE = 10_000
 
@@ -32,7 +32,7 @@ class QuerySeries(AtTheRoot):
             self._open.difference_update(answers.queries or ())
             self._satisfiable += sum(model is not None for model in answers.models)
         self._waiting = sorted(self._open)  # A heap.
-        self._desks = Desks(options, self._next, tasks.Ask)
+        self._queues = WorkQueues(options, self._next, tasks.Ask)
 
     def stats(self) -> Stats:
         counts = {"queries": self._total, "answered": self._total - len(self._open)}
@@ -51,19 +51,19 @@ class QuerySeries(AtTheRoot):
         commands: list[Command] = []
         match event:
             case events.CoreGranted(core):
-                self._desks.join(core)
+                self._queues.join(core)
                 commands = self._join(core)
             case events.CoreLost(core):
                 self._leave(core)
-                for query in self._desks.leave(core):
+                for query in self._queues.leave(core):
                     heappush(self._waiting, query)
             case events.Heard(core, tasks.Answered() as news):
-                self._desks.note_effort(len(news.items), news.ticks)
+                self._queues.note_effort(len(news.items), news.ticks)
                 commands = self._take(news, core)
             case events.Refuted():
                 commands = self._refute_all()
         if self._open:
-            return commands + self._desks.deal()
+            return commands + self._queues.deal()
         self.tree.refute(self.tree.root)
         return [*commands, Finish("SAT" if self._satisfiable else "UNSAT")]
 
@@ -72,7 +72,7 @@ class QuerySeries(AtTheRoot):
         for query, model, failed in zip(news.items, news.models, news.cores, strict=True):
             if query in self._open:
                 self._open.remove(query)
-                self._desks.drop(query, core)
+                self._queues.drop(query, core)
                 self._satisfiable += model is not None
                 fresh.models.append(model)
                 fresh.cores.append(failed)

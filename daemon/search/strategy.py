@@ -3,9 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from ...protocol.jobs import Stats
+from ...protocol.messages.jobs import Stats
+from ...protocol.messages.tasks import (
+    CUBES,
+    NODE,
+    WALKER_NODE,
+    Delivered,
+    ExportUpTo,
+    Phases,
+    Stuck,
+)
 from ...protocol.options import Value
-from ...protocol.tasks import CUBES, NODE, WALKER_NODE, Delivered, ExportUpTo, Phases, Stuck
 from . import events
 from .events import Advise, Command, Solve
 from .exchange import Exchange

@@ -31,7 +31,7 @@ class Node:
     depth: int = 0
     children: list["Node"] = field(default_factory=list, repr=False)
     is_stopped: bool = False  # It reached a limit, and is left to its children.
-    legacy: bytes = field(default=b"", repr=False)  # What its solver has left for them.
+    warm_start: bytes = field(default=b"", repr=False)  # What its solver has left for them.
 
     @property
     def path(self) -> list["Node"]:

@@ -5,7 +5,7 @@ Each walker goes from half to half by itself. This passes on the cut, and each f
 
 from dataclasses import replace
 
-from ...protocol import tasks
+from ...protocol.messages import tasks
 from ...protocol.options import Value
 from . import events
 from .events import Advise, AnswerUnsat, Command, Finish, Walk

@@ -1,6 +1,6 @@
 """The cores of a job that walk, whether all do or some beside those that search by CDCL."""
 
-from ...protocol import tasks
+from ...protocol.messages import tasks
 from .events import Walk
 from .saved import SavedSearch
 from .variety import free_rank

@@ -1,6 +1,6 @@
 """Conflict-driven clause learning, in slices that can stop and go on."""
 
+from .sharing.sharing import ClauseSharing
 from .solver import Answer, Cdcl
-from .trade import Trade
 
-__all__ = ["Answer", "Cdcl", "Trade"]
+__all__ = ["Answer", "Cdcl", "ClauseSharing"]

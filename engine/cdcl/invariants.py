@@ -6,10 +6,10 @@ It is checked only under SATD_CHECK_BOUNDS.
 from ..literals import NO_LITERAL, negate, positive, variable_of
 from ..native import hot, kernel, routine
 from ..native.cache import CHECK_BOUNDS
-from .clauses import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
+from .clauses.database import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
+from .clauses.watches import DECISION, blocker_of, clause_of, is_short, short_tag
 from .state import FALSE, TRUE, UNSET, State
 from .trail import level_of, reason_of
-from .watches import DECISION, blocker_of, clause_of, is_short, short_tag
 
 _VIOLATIONS = (
     "",

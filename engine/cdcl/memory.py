@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..native import Array, i64
-from .clauses import HEADER_WORDS, PROOF_WORDS
-from .queue import append_oldest
+from .clauses.database import HEADER_WORDS, PROOF_WORDS
+from .clauses.watches import RESERVE, SMALLEST_LIST, Pool, repack
+from .heuristics.vmtf import append_oldest
 from .state import State, Watches
-from .watches import RESERVE, SMALLEST_LIST, Pool, repack
 
 _MAX_ARENA_WORDS = 2**31 - 1  # A watch has 31 bits for its clause.
 _REPEATS = 8  # A lemma for the proof may name so many variables twice.

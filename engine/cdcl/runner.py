@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from typing import TypeVar
 
-from ..proof import Ledger, ProofWriter
+from ..proof import ProofLog, ProofWriter
 from . import memory
 from .state import NEED_ROOM, PAUSED, State
 
@@ -14,7 +14,7 @@ Sliced = Generator[None, None, T]  # It yields between slices.
 class Runner:
     """Steps get this and not their solver, so that no cycle keeps a solver's memory alive."""
 
-    def __init__(self, state: State, proof: Ledger | None) -> None:
+    def __init__(self, state: State, proof: ProofLog | None) -> None:
         self.state = state
         self.proof = ProofWriter(state.proof, proof) if proof else None
 

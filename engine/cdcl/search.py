@@ -1,17 +1,17 @@
 """The CDCL loop."""
 
 from ..native import hot, kernel
-from .analyze import learn
-from .chrono import go_to_conflict
-from .clauses import has_room
-from .decide import decide, note_progress
-from .exports import offer_draft
-from .history import reward_level
+from .analysis.analyze import learn
+from .analysis.chrono import go_to_conflict
+from .clauses.database import has_room
+from .clauses.units import settle
+from .heuristics.chb import reward_level
+from .heuristics.decide import decide, note_progress
+from .heuristics.restarts import note_conflict, restart
 from .propagate import propagate
-from .restarts import note_conflict, restart
+from .sharing.exports import offer_draft
 from .state import CONFLICT, NEED_ROOM, OK, State
 from .trail import backtrack
-from .units import settle
 
 
 @hot

@@ -17,13 +17,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..archive import read_archive, write_archive
-from .legacy import activities, set_order, stamps
+from ..io.archive import read_archive, write_archive
+from .heuristics.warm_start import activities, set_order, stamps
 from .numbering import by_name
 from .schedule import Marks
+from .sharing.sharing import ClauseSharing
 from .solver import Cdcl
 from .state import FALSE, UNSET, State
-from .trade import Trade
 
 _PHASES = ("saved", "target", "best")
 _FIELDS = {
@@ -63,11 +63,11 @@ def _phases(state: State, variables: int) -> dict[str, np.ndarray]:
     return phases | {"saved": by_name(state, saved, variables, FALSE)}
 
 
-def save(solver: Cdcl, trade: Trade, variables: int, path: Path) -> None:
+def save(solver: Cdcl, sharing: ClauseSharing, variables: int, path: Path) -> None:
     """It leaves the course of the search as it was. Raises OSError."""
     write_archive(
         path,
-        clauses=np.frombuffer(trade.pack(), np.int32),
+        clauses=np.frombuffer(sharing.pack(), np.int32),
         activity=activities(solver.state, variables),
         stamps=stamps(solver.state, variables),
         marks=np.frombuffer(json.dumps(_marks(solver)).encode(), np.uint8),

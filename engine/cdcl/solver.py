@@ -11,30 +11,30 @@ from ...protocol.options import Value, resolve
 from ..formula import largest_variable
 from ..literals import FIRST_INVENTED, dimacs_number
 from ..native.cache import CHECK_BOUNDS
-from ..proof import Ledger
+from ..proof import ProofLog
 from . import memory
 from .assumptions import Question, pose
-from .bandit import Bandit
-from .clauses import FIRST_CLAUSE
-from .history import FIRST_WEIGHT
-from .imports import import_parcel
+from .clauses.database import FIRST_CLAUSE
+from .clauses.load import Batch, Tallies, load, plan_room
+from .clauses.tiers import Cleaning
+from .heuristics.bandit import Bandit
+from .heuristics.chb import FIRST_WEIGHT
+from .heuristics.modes import Alternation
+from .heuristics.rephase import Hints, Luck, Rephasing
+from .heuristics.vmtf import arrange
+from .heuristics.vsids import fill_heap
 from .invariants import Invariants
-from .load import Batch, Tallies, load, plan_room
-from .modes import Alternation
 from .numbering import by_name, variables_named
-from .order import fill_heap
-from .queue import arrange
-from .rephase import Hints, Luck, Rephasing
 from .runner import Runner, Sliced
 from .schedule import NEVER, Options, Step, search_ticks
 from .search import search
+from .sharing.imports import import_batch
 from .sorting import DIGITS
-from .state import ASSUMPTIONS_FAILED, FALSE, OK, REFUTED, SATISFIED, TRUE, Parcel, State
-from .tiers import Cleaning
+from .state import ASSUMPTIONS_FAILED, FALSE, OK, REFUTED, SATISFIED, TRUE, ClauseBatch, State
 from .trail import backtrack_to_top
 
 _SEEDED_VARIABLES = 10
-_PATIENT_PARCELS = 64  # With more of them waiting, a restart is forced.
+_PATIENT_BATCHES = 64  # With more of them waiting, a restart is forced.
 
 
 class Answer(Enum):
@@ -48,16 +48,16 @@ class Cdcl:
     """All literals here are DIMACS numbers. With `proof`, each step goes there."""
 
     def __init__(
-        self, options: dict[str, Value] | None = None, seed: int = 0, proof: Ledger | None = None
+        self, options: dict[str, Value] | None = None, seed: int = 0, proof: ProofLog | None = None
     ) -> None:
         settings: Options = resolve(options or {})
         self.state = state = _new_state(settings)
         self._runner = Runner(state, proof)
         self.proof, self.with_room = self._runner.proof, self._runner.with_room
         self.options, self._seed = settings, seed
-        self._patience = _PATIENT_PARCELS if settings["import_at"] == "restart" else 0
+        self._patience = _PATIENT_BATCHES if settings["import_at"] == "restart" else 0
         self._batches: deque[Batch] = deque()
-        self._inbox: deque[Parcel] = deque()
+        self._inbox: deque[ClauseBatch] = deque()
         self._chore: Sliced[None] | None = None  # A step that has paused.
         self._chore_activity = ""
         self._question = Question()
@@ -93,10 +93,10 @@ class Cdcl:
     def receive(self, records: bytes, are_own: bool = False) -> None:
         """Queue clauses that were learnt elsewhere. It needs a Trade, which knows the path."""
         if records:
-            parcel = Parcel()
-            parcel.words.point_at(np.frombuffer(records, np.int32))
-            parcel.size, parcel.is_own = len(parcel.words), are_own
-            self._inbox.append(parcel)
+            batch = ClauseBatch()
+            batch.words.point_at(np.frombuffer(records, np.int32))
+            batch.size, batch.is_own = len(batch.words), are_own
+            self._inbox.append(batch)
 
     def retune(self, window: int, factor: float, clean_interval: int = 0) -> None:
         """Change the Glucose restarts, and perhaps the cleaning, in the middle of a search."""
@@ -274,9 +274,9 @@ class Cdcl:
 
     def _import(self, tick_limit: int) -> int:
         backtrack_to_top(self.state)
-        parcel = self._inbox[0]
-        status = import_parcel(self.state, parcel, tick_limit)
-        if parcel.position == parcel.size:
+        batch = self._inbox[0]
+        status = import_batch(self.state, batch, tick_limit)
+        if batch.position == batch.size:
             self._inbox.popleft()
         return status
 

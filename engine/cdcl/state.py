@@ -5,7 +5,7 @@ tags up to t. Arrays per variable leave index 0 unused.
 """
 
 from ..native import Array, Struct, f64, i8, i32, i64
-from ..proof import ProofLog
+from ..proof import ProofBuffer
 from .sorting import Sorter
 
 # What a kernel returns.
@@ -210,7 +210,7 @@ class Candidates(Struct):
     next: int
 
 
-class Parcel(Struct):
+class ClauseBatch(Struct):
     """Records, as in records.py. Those before `position` have been read."""
 
     words: Array[i32]
@@ -240,8 +240,8 @@ class Sharing(Struct):
     sender: int
     variables: int  # Greater names are this actor's own.
     filter: Filter
-    outbox: Parcel
-    binaries: Parcel  # The learnt ones, which the watches do not tell from the given ones.
+    outbox: ClauseBatch
+    binaries: ClauseBatch  # The learnt ones, which the watches do not tell from the given ones.
     received: Array[i32]  # Per sender.
     good: Array[i32]
     awaits_restart: bool
@@ -291,7 +291,7 @@ class State(Struct):
     assumptions: Assumptions
     sharing: Sharing
     counters: Counters
-    proof: ProofLog
+    proof: ProofBuffer
     conflict: int  # The falsified watch,
     conflict_literal: int  # and the literal in whose list it lies.
     refuted: bool

@@ -2,10 +2,10 @@
 
 from ..literals import negate, sign_of, variable_of
 from ..native import hot, kernel, prefetch, routine
-from .order import reinsert
-from .queue import offer_again
+from .clauses.watches import DECISION, short_tag
+from .heuristics.vmtf import offer_again
+from .heuristics.vsids import reinsert
 from .state import FALSE, TRUE, UNSET, State
-from .watches import DECISION, short_tag
 
 
 @hot

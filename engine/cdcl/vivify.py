@@ -9,8 +9,9 @@ from functools import partial
 
 from ..literals import NO_LITERAL, negate
 from ..native import hot, kernel, routine
-from .blame import blame_literal, blame_reason, trace_blame
-from .clauses import (
+from .analysis.analyze_final import blame_literal, blame_reason, trace_blame
+from .clauses.clean import propose, reset_candidates, sort_candidates
+from .clauses.database import (
     DELETED,
     FIRST_CLAUSE,
     VIVIFIED,
@@ -23,14 +24,13 @@ from .clauses import (
     start_draft,
     start_of,
 )
-from .clean import propose, reset_candidates, sort_candidates
-from .exports import offer_draft
+from .clauses.units import settle
+from .clauses.watches import clause_of, is_short
 from .propagate import propagate
 from .runner import Runner, Sliced
+from .sharing.exports import offer_draft
 from .state import CONFLICT, NEED_ROOM, OK, PAUSED, TRUE, UNSET, State
 from .trail import assume, decision_at, level_of, reason_of, retract
-from .units import settle
-from .watches import clause_of, is_short
 
 _LITERAL_BITS = 28
 _LONGEST = 200  # Sorting a longer clause's literals costs more than it can gain.

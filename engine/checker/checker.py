@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dimacs.errors import InputError
+from ..io.dimacs.errors import InputError
 from .backward import go_backward, trace_refutation
 from .forward import go_forward
 from .hints import SPARE_WORDS

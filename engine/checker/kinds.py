@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from ..dimacs.source import decoded
-from ..dimacs.spelling import GROUP_BITS, MORE
+from ..io.dimacs.source import decoded
+from ..io.dimacs.spelling import GROUP_BITS, MORE
 from .reader import is_binary
 
 MODEL, DRAT, LRAT = "a model", "DRAT", "LRAT"

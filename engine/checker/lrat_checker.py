@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dimacs.errors import InputError
+from ..io.dimacs.errors import InputError
 from . import lrat_steps
 from .checker import Stage, clause_bounds, given_steps
 from .lrat_state import Database, add_given, make_room

@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dimacs.spelling import (
+from ..io.dimacs.spelling import (
     ADDITION,
     DELETION,
     WIDEST_NUMBER,

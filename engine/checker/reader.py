@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..dimacs.errors import InputError, quote
+from ..io.dimacs.errors import InputError, quote
 from .scanner import ALL_READ, LARGEST, Scanner, Steps, scan_binary, scan_text
 
 _BLANKS = b" \t\n\r"

@@ -4,7 +4,7 @@ A DRAT step is its DIMACS literals, and then ADDED or DELETED. An LRAT lemma is 
 ADDED, its hints, and ADDED again. An LRAT deletion is ids, and then DELETED.
 """
 
-from ..dimacs.spelling import ADDITION, DELETION, GROUP_BITS, MORE
+from ..io.dimacs.spelling import ADDITION, DELETION, GROUP_BITS, MORE
 from ..native import Array, Struct, hot, i32, i64, kernel, u8
 
 ADDED, DELETED = 0, -(2**31)

@@ -1,7 +1,7 @@
 """The caller's clauses as they were given, and the kernels that a short call needs."""
 
 from ..cdcl.assumptions import Question
-from ..cdcl.load import READ_AHEAD, Batch
+from ..cdcl.clauses.load import READ_AHEAD, Batch
 from ..cdcl.numbering import literal_named, name_of
 from ..cdcl.state import TRUE, State
 from ..cdcl.trail import backtrack

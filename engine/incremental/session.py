@@ -12,11 +12,11 @@ from typing import TypeVar
 import numpy as np
 
 from ...protocol.options import Value
-from ...protocol.signals import HeldInterrupt
+from ...protocol.system.signals import HeldInterrupt
 from ..cdcl import Answer
 from ..cdcl.assumptions import Question, pose
-from ..cdcl.blocking import Blocker
-from ..cdcl.load import READ_AHEAD, Batch, load
+from ..cdcl.clauses.blocking import Blocker
+from ..cdcl.clauses.load import READ_AHEAD, Batch, load
 from ..cdcl.schedule import NEVER
 from ..cdcl.search import search
 from ..cdcl.state import ASSUMPTIONS_FAILED, NEED_ROOM, OK, SATISFIED

@@ -4,7 +4,7 @@ It tries the variables that those clauses have most often in both signs. Each li
 there gives a resolvent with the probe, and may make the probe itself fail.
 """
 
-from ..cdcl.clauses import end_of, has_room, start_of
+from ..cdcl.clauses.database import end_of, has_room, start_of
 from ..cdcl.propagate import propagate
 from ..cdcl.state import CONFLICT, NEED_ROOM, OK, UNSET, State
 from ..cdcl.trail import assume, retract

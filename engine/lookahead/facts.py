@@ -1,6 +1,6 @@
 """Decisions, and the clauses that lookahead derives under them."""
 
-from ..cdcl.clauses import (
+from ..cdcl.clauses.database import (
     DELETED,
     add_derived,
     add_to_draft,
@@ -11,10 +11,10 @@ from ..cdcl.clauses import (
     log_draft,
     start_draft,
 )
+from ..cdcl.clauses.units import settle
 from ..cdcl.propagate import propagate
 from ..cdcl.state import CONFLICT, FALSE, NEED_ROOM, OK, TRUE, UNSET, State
 from ..cdcl.trail import assign, assume, backtrack, decision_at
-from ..cdcl.units import settle
 from ..literals import NO_LITERAL, from_dimacs, negate
 from ..native import hot, kernel, routine
 from ..proof import ADD

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cdcl import Cdcl
-from ..cdcl.clauses import WATCHED
-from ..cdcl.given import given_clauses
+from ..cdcl.clauses.database import WATCHED
+from ..cdcl.clauses.given import given_clauses
 from ..cdcl.schedule import Options
 from ..cdcl.state import State
 from .choosers import ByLookahead

@@ -1,6 +1,6 @@
 """How much a probe reduces the formula: the variables it assigns, and the clauses it shortens."""
 
-from ..cdcl.clauses import FIRST_CLAUSE, end_of, start_of
+from ..cdcl.clauses.database import FIRST_CLAUSE, end_of, start_of
 from ..cdcl.state import FALSE, TRUE, UNSET, State
 from ..literals import negate, variable_of
 from ..native import hot, kernel, routine

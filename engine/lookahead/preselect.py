@@ -8,9 +8,9 @@ The weights of a round are divided by their mean, so no other constant matters.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cdcl.clauses import DELETED, FIRST_CLAUSE, end_of, header_of, start_of
+from ..cdcl.clauses.database import DELETED, FIRST_CLAUSE, end_of, header_of, start_of
+from ..cdcl.clauses.watches import blocker_of, is_short
 from ..cdcl.state import TRUE, UNSET, State
-from ..cdcl.watches import blocker_of, is_short
 from ..literals import negate
 from ..native import hot, kernel
 from .state import Weights

@@ -6,10 +6,10 @@
 - If x implies y through a long clause, the constraint resolvent (-x, y) lets -y imply -x.
 """
 
+from ..cdcl.clauses.watches import is_short
 from ..cdcl.propagate import propagate
 from ..cdcl.state import CONFLICT, NEED_ROOM, OK, UNSET, State
 from ..cdcl.trail import assume, reason_of, retract
-from ..cdcl.watches import is_short
 from ..literals import NO_LITERAL, negate, positive
 from ..native import hot, kernel, routine
 from .double import clear_tallies, look_twice

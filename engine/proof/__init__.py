@@ -1,8 +1,8 @@
 """DRAT proofs: solvers write their steps to a ledger, and merging makes one proof of it."""
 
-from .ledger import Ledger, start_ledger
-from .log import ADD, DELETE, PIN, ProofLog, end_step, log_number
+from .buffer import ADD, DELETE, PIN, ProofBuffer, end_step, log_number
 from .merge import merged_proof
+from .proof_log import ProofLog, start_proof_log
 from .selectors import SplitProof
 from .writer import ProofWriter
 
@@ -10,12 +10,12 @@ __all__ = [
     "ADD",
     "DELETE",
     "PIN",
-    "Ledger",
+    "ProofBuffer",
     "ProofLog",
     "ProofWriter",
     "SplitProof",
     "end_step",
     "log_number",
     "merged_proof",
-    "start_ledger",
+    "start_proof_log",
 ]

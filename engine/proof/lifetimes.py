@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..native import Array, Struct, hot, i32, i64, kernel, prefetch, u8
-from .ledger import Frame, MappedLedger
-from .log import ADD, BEQUEATH, DELETE, PIN, is_kind
+from .buffer import ADD, ASK_WARM_START, DELETE, PIN, is_kind
+from .proof_log import Frame, MappedProofLog
 
 SLICE_WORDS = 1 << 20
 ROUND_CLAUSES = 1 << 21  # With more of them, each round looks at a part, which saves memory.
@@ -106,7 +106,7 @@ def _note_claim(survey: _Survey, life: _Life, kind: int) -> None:
     own = life.simplified if survey.is_simplified else life.raw
     if survey.is_input:
         _hold(life.raw, survey.raw_heirs.holders, survey.raw_heirs.until)
-    elif kind == BEQUEATH:
+    elif kind == ASK_WARM_START:
         _hold(life.simplified, survey.simplified_heirs.holders, survey.simplified_heirs.until)
     elif kind == DELETE:
         own.holders -= 1
@@ -170,16 +170,16 @@ def _survey(survey: _Survey, start: int, stop: int) -> int:
 
 
 class _Surveyor:
-    def __init__(self, ledger: MappedLedger, given: NDArray[np.int32]) -> None:
-        self._ledger, self._given = ledger, given
-        frames = ledger.frames
+    def __init__(self, proof_log: MappedProofLog, given: NDArray[np.int32]) -> None:
+        self._proof_log, self._given = proof_log, given
+        frames = proof_log.frames
         self._last_frames = {frame.solver: index for index, frame in enumerate(frames)}
         self.survey = survey = _Survey()
         clauses = sum(frame.additions for frame in frames) + int(np.count_nonzero(given == ADD))
         survey.rounds = min(1 + clauses // ROUND_CLAUSES, _MOST_ROUNDS)
         self._slots = 2 << (clauses // survey.rounds + _SPARE_SLOTS).bit_length()
         survey.batch.allocate(_BATCH)
-        survey.is_kept.allocate(len(ledger.words))
+        survey.is_kept.allocate(len(proof_log.words))
         for is_simplified, heirs in ((False, survey.raw_heirs), (True, survey.simplified_heirs)):
             lasts = self._last_frames.values()
             ends = [last for last in lasts if frames[last].is_simplified == is_simplified]
@@ -195,8 +195,8 @@ class _Surveyor:
         survey.words.point_at(self._given)
         yield from self._walk(Frame(0, len(self._given), 0, 0, False))
         survey.is_input = False
-        survey.words.point_at(self._ledger.words)
-        for frame in self._ledger.frames:
+        survey.words.point_at(self._proof_log.words)
+        for frame in self._proof_log.frames:
             survey.is_simplified = frame.is_simplified
             survey.until = self._last_frames[frame.solver]
             yield from self._walk(frame)
@@ -206,7 +206,7 @@ class _Surveyor:
         start = frame.start
         while start < frame.end:
             end = _survey(self.survey, start, min(start + SLICE_WORDS, frame.end))
-            self._ledger.note_reading(end - start)
+            self._proof_log.note_reading(end - start)
             if end // SLICE_WORDS != start // SLICE_WORDS:
                 yield b""
             start = end
@@ -217,16 +217,16 @@ def _held_until(claims: NDArray[np.void]) -> NDArray[np.int32]:
 
 
 def find_lifetimes(
-    ledger: MappedLedger, given: NDArray[np.int32]
+    proof_log: MappedProofLog, given: NDArray[np.int32]
 ) -> Generator[bytes, None, Lifetimes]:
     """`given` holds the input's clauses. An empty piece marks each pause. No unit is deleted."""
-    surveyor, frames, places = _Surveyor(ledger, given), [], []
-    ends = np.array([*(frame.end for frame in ledger.frames), 0])
+    surveyor, frames, places = _Surveyor(proof_log, given), [], []
+    ends = np.array([*(frame.end for frame in proof_log.frames), 0])
     is_kept = surveyor.survey.is_kept.numpy
     for number in range(surveyor.survey.rounds):
         lives = yield from surveyor.run(number)
         until = np.maximum(_held_until(lives["raw"]), _held_until(lives["simplified"]))
-        may_go = (lives["size"] > 1) & (until < len(ledger.frames) - 1)
+        may_go = (lives["size"] > 1) & (until < len(proof_log.frames) - 1)
         is_left_over = may_go & (until >= 0) & (ends[np.where(may_go, until, -1)] > lives["place"])
         is_kept[lives["deletion"][may_go & ~is_left_over & (lives["deletion"] != _NO_STEP)]] = True
         frames.append(until[is_left_over])

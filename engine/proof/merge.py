@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dimacs.spelling import (
+from ..io.dimacs.spelling import (
     ADDITION,
     DELETION,
     WIDEST_NUMBER,
@@ -16,13 +16,15 @@ from ..dimacs.spelling import (
     put_number,
 )
 from ..native import Array, Struct, i32, i64, kernel, routine, u8
-from .ledger import MappedLedger
+from .buffer import DELETE, is_kind
 from .lifetimes import find_lifetimes
-from .log import DELETE, is_kind
+from .proof_log import MappedProofLog
 
 _SHEET_BYTES = 1 << 20
 _FRAMING = 2  # A step's letter and its 0.
-_SMALL_LEDGER = 4  # Beside an input so many times its size, deleting from that is not worth a pass.
+_SMALL_PROOF_LOG = (
+    4  # Beside an input so many times its size, deleting from that is not worth a pass.
+)
 
 
 class _Merge(Struct):
@@ -79,19 +81,19 @@ def merged_proof(path: Path, given: NDArray[np.int32], is_binary: bool) -> Itera
     The ledger must refute them. If the root fell with its children, no solver has logged the empty
     clause, but propagation leads from their selectors to a conflict.
     """
-    ledger, merge = MappedLedger(path), _Merge()
-    given = given if len(given) < _SMALL_LEDGER * len(ledger.words) else given[:0]
-    lifetimes = yield from find_lifetimes(ledger, given)
+    proof_log, merge = MappedProofLog(path), _Merge()
+    given = given if len(given) < _SMALL_PROOF_LOG * len(proof_log.words) else given[:0]
+    lifetimes = yield from find_lifetimes(proof_log, given)
     merge.sheet.is_binary = is_binary
     merge.sheet.data.allocate(_SHEET_BYTES + WIDEST_NUMBER * (lifetimes.longest + _FRAMING))
-    merge.words.point_at(ledger.words)
+    merge.words.point_at(proof_log.words)
     merge.given.point_at(given)
     merge.is_kept.point_at(lifetimes.is_kept)
     merge.places.point_at(lifetimes.places)
-    last_places = np.searchsorted(lifetimes.frames, np.arange(len(ledger.frames)), side="right")
-    for frame, last_place in zip(ledger.frames, last_places.tolist(), strict=True):
+    last_places = np.searchsorted(lifetimes.frames, np.arange(len(proof_log.frames)), side="right")
+    for frame, last_place in zip(proof_log.frames, last_places.tolist(), strict=True):
         merge.position = frame.start
         while not _put_frame(merge, frame.end, last_place):
             yield merge.sheet.take()
-        ledger.note_reading(frame.end - frame.start)
+        proof_log.note_reading(frame.end - frame.start)
     yield merge.sheet.take() + (b"" if merge.is_over else b"a\0" if is_binary else b"0\n")

@@ -7,7 +7,7 @@ is s_i <-> r_(i-1) & cube_i, and what remains is r_i <-> r_(i-1) & -s_i, where r
 
 from collections.abc import Iterable
 
-from .log import ALWAYS
+from .buffer import ALWAYS
 from .writer import ProofWriter
 
 

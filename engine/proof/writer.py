@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from ..literals import FIRST_INVENTED
 from ..native import Array, Struct, i32, kernel
-from .ledger import Ledger
-from .log import BEQUEATH, LAST_KIND, PIN, ProofLog
+from .buffer import ASK_WARM_START, LAST_KIND, PIN, ProofBuffer
+from .proof_log import ProofLog
 
 
 class _Renaming(Struct):
@@ -36,9 +36,9 @@ def _rename(renaming: _Renaming) -> int:
 
 
 class ProofWriter:
-    def __init__(self, log: ProofLog, ledger: Ledger) -> None:
+    def __init__(self, log: ProofBuffer, proof_log: ProofLog) -> None:
         log.enabled = True
-        self._log, self._ledger = log, ledger
+        self._log, self._proof_log = log, proof_log
         self._renaming = _Renaming()
 
     def set_selectors(self, selectors: list[int]) -> None:
@@ -49,26 +49,28 @@ class ProofWriter:
         self._renaming.names.point_at(names)
 
     def fresh_variable(self) -> int:
-        return self._ledger.reserve(1)[0]
+        return self._proof_log.reserve(1)[0]
 
     def pin(self, clause: list[int]) -> None:
         """Add a clause for good, after all that was logged."""
         self.flush()
-        self._ledger.append(self._renamed(np.array([*clause, PIN], np.int32)))
+        self._proof_log.append(self._renamed(np.array([*clause, PIN], np.int32)))
 
-    def bequeath(self, clauses: NDArray[np.int32], names: NDArray[np.int32]) -> NDArray[np.int32]:
+    def pack_warm_start(
+        self, clauses: NDArray[np.int32], names: NDArray[np.int32]
+    ) -> NDArray[np.int32]:
         """Add the simplified base, whose variables have these names. Returns their numbers."""
         self.flush()
         numbers = self._renamed(names.copy())
         words = numbers[np.abs(clauses)] * np.sign(clauses)
-        words[clauses == 0] = BEQUEATH
-        self._ledger.append(words)
+        words[clauses == 0] = ASK_WARM_START
+        self._proof_log.append(words)
         return numbers
 
     def flush(self) -> None:
         """Write all logged steps, and empty the log."""
         if size := self._log.size:
-            self._ledger.append(self._renamed(self._log.words.numpy[:size]))
+            self._proof_log.append(self._renamed(self._log.words.numpy[:size]))
             self._log.size = 0
 
     def _renamed(self, words: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -78,5 +80,5 @@ class ProofWriter:
         while wanted := _rename(renaming):
             first, renaming.reserved = renaming.reserved, renaming.reserved + wanted
             renaming.invented.grow(1 << renaming.reserved.bit_length())
-            renaming.invented.numpy[first : renaming.reserved] = self._ledger.reserve(wanted)
+            renaming.invented.numpy[first : renaming.reserved] = self._proof_log.reserve(wanted)
         return words

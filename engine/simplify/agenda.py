@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..cdcl.order import drop_most_active, most_active, update
+from ..cdcl.heuristics.vsids import drop_most_active, most_active, update
 from ..cdcl.state import State
 from ..literals import negate, positive
 from ..native import hot, routine

@@ -3,7 +3,7 @@
 Afterwards no listed clause has a variable that is assigned or gone.
 """
 
-from ..cdcl.clauses import (
+from ..cdcl.clauses.database import (
     add_to_draft,
     end_of,
     has_room,
@@ -12,8 +12,8 @@ from ..cdcl.clauses import (
     start_draft,
     start_of,
 )
+from ..cdcl.clauses.watches import blocker_of, clause_of, is_short, long_watch, short_tag
 from ..cdcl.state import NEED_ROOM, OK, PAUSED, REFUTED, UNSET, State
-from ..cdcl.watches import blocker_of, clause_of, is_short, long_watch, short_tag
 from ..literals import negate, positive, variable_of
 from ..native import hot, routine
 from ..proof import ADD, DELETE

@@ -1,8 +1,8 @@
 """Copies the clauses of one variable side by side, where the techniques read them."""
 
-from ..cdcl.clauses import end_of, header_of, start_of
+from ..cdcl.clauses.database import end_of, header_of, start_of
+from ..cdcl.clauses.watches import blocker_of, clause_of, is_short, short_tag
 from ..cdcl.state import UNSET, State
-from ..cdcl.watches import blocker_of, clause_of, is_short, short_tag
 from ..literals import negate, positive, variable_of
 from ..native import hot, routine
 from .lists import is_litter

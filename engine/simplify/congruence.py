@@ -4,7 +4,7 @@ A merger rewrites clauses, which puts their variables back on the agenda, so tha
 meet in turn. The book of gates keeps those whose inputs are gone; nothing matches them any more.
 """
 
-from ..cdcl.clauses import start_draft
+from ..cdcl.clauses.database import start_draft
 from ..cdcl.state import OK, State
 from ..literals import negate, positive, variable_of
 from ..native import Array, Struct, hot, i32, kernel, overlay, routine

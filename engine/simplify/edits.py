@@ -4,7 +4,7 @@ So a technique's step is never cut in two by a lack of room: `catch_up` makes th
 and can stop between any two.
 """
 
-from ..cdcl.watches import blocker_of, clause_of
+from ..cdcl.clauses.watches import blocker_of, clause_of
 from ..native import Struct, hot, i32, overlay, routine
 from .state import Dense, Entry
 

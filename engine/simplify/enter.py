@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..cdcl import memory
-from ..cdcl.clauses import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
+from ..cdcl.clauses.database import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
+from ..cdcl.clauses.watches import is_short, long_watch, push_watch
 from ..cdcl.state import State
-from ..cdcl.watches import is_short, long_watch, push_watch
 from ..literals import NO_LITERAL, variable_of
 from ..native import hot, kernel
 from .edits import EDIT_WORDS

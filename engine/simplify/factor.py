@@ -5,9 +5,9 @@ that grid with the clauses (x, literal) and (-x, row). It stands for "some liter
 first kind holds by definition, and has the tag 0.
 """
 
-from ..cdcl.clauses import header_of
+from ..cdcl.clauses.database import header_of
+from ..cdcl.clauses.watches import clause_of, is_short, short_tag
 from ..cdcl.state import OK, State
-from ..cdcl.watches import clause_of, is_short, short_tag
 from ..literals import FIRST_INVENTED, NO_LITERAL, negate, positive
 from ..native import Struct, hot, kernel, routine
 from .agenda import take_best

@@ -4,9 +4,9 @@ Its rows are clauses of the pivot, without the pivot. A literal has a cell in a 
 a clause, too. Columns join the grid greedily, and the rows without a cell in one drop out.
 """
 
-from ..cdcl.clauses import end_of, header_of, start_of
+from ..cdcl.clauses.database import end_of, header_of, start_of
+from ..cdcl.clauses.watches import blocker_of, clause_of, is_short
 from ..cdcl.state import State
-from ..cdcl.watches import blocker_of, clause_of, is_short
 from ..literals import NO_LITERAL, variable_of
 from ..native import Array, Struct, hot, i32, i64, routine
 from .around import set_marks, side_end, side_start

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cdcl import memory
-from ..cdcl.clauses import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
-from ..cdcl.order import fill_heap
-from ..cdcl.queue import arrange, newest_first
+from ..cdcl.clauses.database import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
+from ..cdcl.clauses.watches import blocker_of, is_short, long_watch, push_watch
+from ..cdcl.heuristics.vmtf import arrange, newest_first
+from ..cdcl.heuristics.vsids import fill_heap
 from ..cdcl.state import NEED_ROOM, OK, UNSET, State, Watches
-from ..cdcl.watches import blocker_of, is_short, long_watch, push_watch
 from ..literals import FIRST_INVENTED, NO_LITERAL, variable_of
 from ..native import Array, Struct, hot, i32, kernel, routine
 from .apply import catch_up, rewrite

@@ -1,6 +1,6 @@
 """Adds clauses to the occurrence lists and removes them, and notes the variables in them."""
 
-from ..cdcl.clauses import (
+from ..cdcl.clauses.database import (
     DELETED,
     WATCHED,
     add_to_draft,
@@ -14,10 +14,7 @@ from ..cdcl.clauses import (
     store_draft,
     store_unwatched,
 )
-from ..cdcl.exports import offer_draft
-from ..cdcl.state import FALSE, TRUE, State
-from ..cdcl.trail import unit_tag
-from ..cdcl.watches import (
+from ..cdcl.clauses.watches import (
     RESERVE,
     SMALLEST_LIST,
     blocker_of,
@@ -28,6 +25,9 @@ from ..cdcl.watches import (
     short_tag,
     short_watch,
 )
+from ..cdcl.sharing.exports import offer_draft
+from ..cdcl.state import FALSE, TRUE, State
+from ..cdcl.trail import unit_tag
 from ..literals import NO_LITERAL, negate, variable_of
 from ..native import hot, routine
 from .agenda import touch

@@ -4,7 +4,7 @@ It numbers its variables from 1. Its watch lists are chains through the clauses.
 and never deletes a clause, so its learnt clauses, in order, prove whatever it finds.
 """
 
-from ..cdcl.queue import move_to_front, newest_free, offer_again
+from ..cdcl.heuristics.vmtf import move_to_front, newest_free, offer_again
 from ..cdcl.state import FALSE, TRUE, UNSET, Queue
 from ..literals import NO_LITERAL, negate, positive, variable_of
 from ..native import Array, Struct, hot, i8, i32, routine

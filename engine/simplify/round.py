@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..cdcl import memory
-from ..cdcl.clauses import FIRST_CLAUSE
+from ..cdcl.clauses.database import FIRST_CLAUSE
 from ..cdcl.runner import Runner, Sliced
 from ..cdcl.schedule import Options
 from ..cdcl.state import OK, TRUE

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from ...protocol.options import Value
 from .. import warm
 from ..cdcl import Answer, Cdcl
-from ..cdcl.given import given_clauses
+from ..cdcl.clauses.given import given_clauses
 from ..cdcl.numbering import ELIMINATED
 from ..cdcl.runner import Runner, Sliced
 from ..cdcl.schedule import NEVER, Options, Step, Stopwatch, search_ticks
 from ..cdcl.search import search
 from ..cdcl.state import TRUE, UNSET
 from ..formula import as_units
-from ..proof import Ledger
+from ..proof import ProofLog
 from .enter import make_room_for_variables
 from .reconstruct import close_gap, extend
 from .restore import take_back
@@ -63,7 +63,7 @@ class SimplifyingCdcl(Cdcl):
     """
 
     def __init__(
-        self, options: dict[str, Value] | None = None, seed: int = 0, proof: Ledger | None = None
+        self, options: dict[str, Value] | None = None, seed: int = 0, proof: ProofLog | None = None
     ) -> None:
         super().__init__(options, seed, proof)
         self.simplifier = Simplifier(self._runner, self.options)

@@ -3,8 +3,8 @@
 The cycles are the strongly connected components, found as by Tarjan.
 """
 
+from ..cdcl.clauses.watches import blocker_of, is_short, short_tag
 from ..cdcl.state import OK, UNSET, State
-from ..cdcl.watches import blocker_of, is_short, short_tag
 from ..literals import FIRST_LITERAL, NO_LITERAL, negate, variable_of
 from ..native import Array, Struct, hot, i32, kernel, routine
 from .apply import catch_up

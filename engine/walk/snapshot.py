@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..archive import read_archive, write_archive
+from ..io.archive import read_archive, write_archive
 from .fineinit import FineInit
 from .walker import Walker
 

@@ -3,9 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from bench import generate, phases, proving, report, runs, solving, worth
-from bench.peers import BenchError
-from bench.runs import Run
+from bench.experiments import phases, proving, solving, worth
+from bench.formulas import generate
+from bench.harness import report, runs
+from bench.harness.peers import BenchError
+from bench.harness.runs import Run
 from satd.protocol.options import resolve
 from tests.conftest import ROOT
 from tests.formulas import is_satisfiable

@@ -4,12 +4,13 @@ from dataclasses import asdict, replace
 
 import pytest
 
-from bench import papers, scaling, simulated, supervising
-from bench.peers import BenchError
-from bench.scaling import Plan
-from bench.simulated import Point
-from satd.daemon.orders import job_options
-from satd.protocol.jobs import Submit
+from bench.experiments import papers, scaling, supervising
+from bench.experiments.scaling import Plan
+from bench.harness import simulated
+from bench.harness.peers import BenchError
+from bench.harness.simulated import Point
+from satd.daemon.run.orders import job_options
+from satd.protocol.messages.jobs import Submit
 from tests.conftest import EASY, HARD
 
 

@@ -4,9 +4,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from bench import baseline, walking
-from bench.runs import Run
-from bench.uniform import Shape, combine, shuffled, text_of, uniform, write
+from bench.experiments import walking
+from bench.formulas.uniform import Shape, combine, shuffled, text_of, uniform, write
+from bench.harness import baseline
+from bench.harness.runs import Run
 from tests import formulas
 
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler here")

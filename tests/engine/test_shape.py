@@ -3,7 +3,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from bench import uniform, waerden
+from bench.formulas import uniform, waerden
 from satd.engine.shape import shape_of
 from satd.protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
 from tests import formulas

@@ -1,10 +1,10 @@
 """Random formulas and options for the fuzzer."""
 
-from bench import waerden
+from bench.formulas import waerden
 from satd.protocol.options import GROUPS, OPTIONS
 from tests import formulas
-from tests.search.test_questions import cube_options
-from tests.search.test_soundness import circuit_formula, roomy_formula, searched_formula
+from tests.daemon.run.test_questions import cube_options
+from tests.daemon.run.test_soundness import circuit_formula, roomy_formula, searched_formula
 
 # These only make a run longer at their extremes, or have a field of the case.
 _LEFT_ALONE = ("mode", "slice_ticks", "preprocess_ticks", "epoch_ticks", "cube_parts", "walkers")

@@ -10,10 +10,10 @@ import numpy as np
 from pysat.solvers import Glucose4
 
 from satd.engine.checker import LratChecker
-from satd.engine.dimacs import InputError, Parser, Projection
+from satd.engine.io.dimacs import InputError, Parser, Projection
 from tests import formulas, naive_lrat, proofs
-from tests.engine import naive_dimacs
-from tests.engine.test_dimacs import SNIPPETS
+from tests.engine.io import naive_dimacs
+from tests.engine.io.test_dimacs import SNIPPETS
 from tests.fuzz import drawing
 
 _IN_FORMULAS = [*SNIPPETS, b"\nc ind 1 3 0\n", b"\nc p show 2 0\n", b"\nc ind ", b"\nc ind 4"]

@@ -6,22 +6,22 @@ from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
-from satd.actors import meter
-from satd.actors.stint import Baggage
-from satd.client.results import info_of
-from satd.daemon.answers import AnswerFile
-from satd.daemon.orders import check_options
-from satd.engine.base import Base
-from satd.protocol import tasks
-from satd.protocol.jobs import ALL_MODELS, LRAT_FORMATS, PROOF_FORMATS, Submit
+from satd.actors.runtime import meter
+from satd.actors.tasks.search_task import Baggage
+from satd.client.api.results import info_of
+from satd.daemon.run.orders import check_options
+from satd.daemon.storage.answers import AnswerFile
+from satd.engine.io.base import Base
+from satd.protocol.messages import tasks
+from satd.protocol.messages.jobs import ALL_MODELS, LRAT_FORMATS, PROOF_FORMATS, Submit
 from satd.protocol.options import OptionError
 from satd.protocol.records import clauses_in
 from tests import formulas, proofs
 from tests.cluster import Cluster
+from tests.daemon.run.test_lockstep import Stepping
+from tests.daemon.run.test_proofs import judge
+from tests.daemon.run.test_soundness import check_claims, searched_formula
 from tests.fuzz import drawing
-from tests.search.test_lockstep import Stepping
-from tests.search.test_proofs import judge
-from tests.search.test_soundness import check_claims, searched_formula
 
 _MOST_STEPS, _MOST_TICKS = 15_000, 100_000_000  # A walk, for one, may never end.
 _MOST_MODELS = 40

@@ -5,9 +5,9 @@ import signal
 
 import pytest
 
-from satd.client.link import connect
-from satd.protocol import jobs, views
-from satd.protocol.machine import Home
+from satd.client.transport.link import connect
+from satd.protocol.messages import jobs, views
+from satd.protocol.system.machine import Home
 from tests import formulas, proofs
 from tests.conftest import EASY, HARD, QUEENS, have_ended, wait_until
 
@@ -83,16 +83,16 @@ def test_remote_solvers_are_in_a_checkpoint_and_each_file_comes_once(joined):
     job = client.submit(HARD)
     satctl.wait_for_conflicts(job, 20_000)
     wait_until(lambda: len(searching(satctl)) == 2)
-    (depot,) = dask.depots()
-    wait_until(lambda: len(list(depot.glob("actor-*/*/simplified"))) == 2)
-    assert len({path.stat().st_ino for path in depot.glob("actor-*/*/simplified")}) == 1
+    (file_cache,) = dask.depots()
+    wait_until(lambda: len(list(file_cache.glob("actor-*/*/simplified"))) == 2)
+    assert len({path.stat().st_ino for path in file_cache.glob("actor-*/*/simplified")}) == 1
     wait_until(lambda: all(core.figures.get("memory") for core in cores_in_view(satctl)))
     client.pause(job)
     assert len(list(satctl.home.glob("satd-spool/*/solver-*"))) == 3
     client.resume(job)
     wait_until(lambda: client.status(job).stats["restored"] == 3)
     client.cancel(job)
-    wait_until(lambda: not list(depot.iterdir()))
+    wait_until(lambda: not list(file_cache.iterdir()))
 
 
 def test_a_new_job_gets_the_daemons_own_core_to_read_on(joined, tmp_path):

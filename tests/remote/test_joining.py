@@ -5,9 +5,9 @@ import socket
 import pytest
 from distributed import Security
 
-from satd.daemon.files import checksum_of
-from satd.protocol.address import is_safe, normalised
-from satd.protocol.relay import Piece
+from satd.daemon.storage.durable import checksum_of
+from satd.protocol.messages.relay import Piece
+from satd.protocol.system.address import is_safe, normalised
 from satd.remote.transfer import Arrival
 from tests.conftest import EASY
 

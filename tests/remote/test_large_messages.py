@@ -6,10 +6,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from satd.actors.ledgers import _RelayedLedger
-from satd.daemon.children import Child
+from satd.actors.runtime.proof_log import _RelayedProofLog
+from satd.daemon.workers.process import Child
 from satd.engine.proof import DELETE
-from satd.protocol.wire import MAX_FRAME
+from satd.protocol.messages.wire import MAX_FRAME
 
 SENDER = f"""
 import sys
@@ -29,7 +29,7 @@ def test_a_message_past_32_mib_does_not_end_its_actor():
 
 def test_a_large_flush_of_proof_steps_goes_in_pieces_of_whole_steps():
     sent, words = [], np.tile(np.array([1, -2, 3, 0, 4, 5, DELETE], np.int32), 1_300_000)
-    _RelayedLedger(SimpleNamespace(send=sent.append), False).append(words)
+    _RelayedProofLog(SimpleNamespace(send=sent.append), False).append(words)
     pieces = [np.frombuffer(steps.words, np.int32) for steps in sent]
     assert np.array_equal(np.concatenate(pieces), words)
     assert {int(piece[-1]) for piece in pieces} == {0, DELETE}

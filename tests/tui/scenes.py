@@ -2,8 +2,8 @@
 
 from random import Random
 
-from satd.protocol import jobs, views
-from satd.protocol.views import packed
+from satd.protocol.messages import jobs, views
+from satd.protocol.messages.views import packed
 
 START = 1_800_000_000
 SECONDS = 120
@@ -69,7 +69,7 @@ def scene(cores):
         views.Happening(START, 5, "started"),
         views.Happening(START + 30, 5, "node 4 is refuted"),
         running,
-        views.Story(5, True, settings, [130.0, 270.0], packed(TIMES), series),
+        views.JobViewUpdate(5, True, settings, [130.0, 270.0], packed(TIMES), series),
         views.Flow(numbers, limits, packed(TIMES), saws),
         *nodes,
     ]

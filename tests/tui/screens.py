@@ -5,7 +5,7 @@ import functools
 import time
 from contextlib import asynccontextmanager
 
-from satd.protocol.machine import Home
+from satd.protocol.system.machine import Home
 from satd.tui.app import Top
 
 SMALL, LARGE = (80, 24), (160, 50)

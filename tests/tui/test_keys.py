@@ -7,7 +7,7 @@ import signal
 import sqlite3
 from contextlib import closing
 
-from bench import waerden
+from bench.formulas import waerden
 from satd.tui.panes.jobs import JobsPane
 from satd.tui.panes.tree import TreePane
 from tests.conftest import EASY, HARD, QUEENS, wait_until
@@ -84,8 +84,8 @@ async def test_a_live_search_fills_every_pane(satctl):
     )
     async with watching(satctl, job, LARGE) as user:
         await user.sees("3 of 3 at work", "LIMIT", "Tree: 4 nodes", "Mean limit into core 1")
-        story = user.app.model.story
-        await user.until(lambda: len(set(story.flow_curve(1, True).values)) > 2)
+        job_view = user.app.model.job_view
+        await user.until(lambda: len(set(job_view.flow_curve(1, True).values)) > 2)
         model = user.app.model
         await user.until(
             lambda: all(len(core.figures.keys() - {"trail"}) == 9 for core in model.cores.values())
@@ -96,7 +96,7 @@ async def test_a_live_search_fills_every_pane(satctl):
         for core in user.app.model.cores.values():
             assert 2 < core.figures["lbd"] < 156 and 0 < core.figures["variables"] <= 156
             assert core.figures["learnts"] > 0 and core.figures["memory"] > 10 << 20
-        await user.until(lambda: story.latest("imported") > 0 < story.latest("exported"))
+        await user.until(lambda: job_view.latest("imported") > 0 < job_view.latest("exported"))
         await user.press("3", "down")
         await user.sees("Node 1 ", "level 1", "more conflicts")
 
@@ -200,7 +200,7 @@ async def test_of_thousands_of_rows_it_builds_only_those_in_sight(satctl, depth,
         monkeypatch.setattr(pane, "row", lambda *a, row=pane.row: built.append(a) or row(*a))
     async with watching(satctl, job) as user:
         await user.sees("10,000 jobs", f"{nodes:,} nodes")
-        await user.until(lambda: len(user.app.model.story.nodes) == nodes)
+        await user.until(lambda: len(user.app.model.job_view.nodes) == nodes)
         tree = user.app.screen.query_one(TreePane)
         await user.press("3")
         tree._is_open = dict.fromkeys(range(nodes), True)

@@ -4,19 +4,19 @@ from random import Random
 
 import pytest
 
-from satd.daemon.chronicle import Recorder
+from satd.daemon.jobs.statistics import Tally
 from satd.daemon.search.partition import TreeSearch
-from satd.daemon.tally import Tally
-from satd.protocol import jobs, tasks, views
+from satd.daemon.telemetry import Recorder
+from satd.protocol.messages import jobs, tasks, views
 from satd.protocol.options import resolve
 from satd.tui import numbers, phrases
 from satd.tui.charts import plot
 from satd.tui.dialogs import Field, Form
+from satd.tui.job_view import Curve
 from satd.tui.lines import width_of
 from satd.tui.model import Model
 from satd.tui.palette import PLAIN
 from satd.tui.report import render
-from satd.tui.story import Curve
 from tests.tui.scenes import report, scene
 from tests.tui.screens import LARGE, SMALL, in_a_loop, showing
 
@@ -65,7 +65,7 @@ async def test_every_view_bears_any_size_of_terminal():
 async def test_the_far_corner_of_a_wide_grid_can_be_reached():
     async with showing(scene(64), SMALL) as user:
         await user.press("4", "end", "up", *["right"] * 64)
-        limit = user.app.model.story.flow_grid()[62][63]
+        limit = user.app.model.job_view.flow_grid()[62][63]
         assert f"core 62 \u2192 core 63: {limit:.1f}" in user.text and "into core 63" in user.text
         assert "62 63" in user.line_with("from")
 
@@ -113,9 +113,9 @@ async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_vie
         recorder.note_effort(0, tasks.Effort({"cpu_s": 0.5}, 0.5, 0, "walking", *figures))
         recorder.sample({})
     settings = {"mode": "walk", "sharing": "off"}
-    story = views.Story(1, True, settings, [], **recorder.chronicle.figures.packed())
-    nodes = recorder.chronicle.book.nodes.values()
-    news = [report(1, jobs.RUNNING, "f", cores=1), recorder.view_of(0, 1), story, *nodes]
+    job_view = views.JobViewUpdate(1, True, settings, [], **recorder.history.figures.packed())
+    nodes = recorder.history.book.nodes.values()
+    news = [report(1, jobs.RUNNING, "f", cores=1), recorder.view_of(0, 1), job_view, *nodes]
     async with showing(news, SMALL) as user:
         assert user.line_with("DOING").split()[-3:-1] == ["HOPS", "MISSES"]
         assert user.line_with("walking").split()[-4:-1:2] == ["6.0M", "42"]
@@ -123,7 +123,7 @@ async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_vie
         assert "Core 0: hops" in user.text
         await user.press("5", "end")
         assert "777" in user.line_with("cubes left") and "Misses" in user.text
-        page = "".join(render(user.app.model.story))
+        page = "".join(render(user.app.model.job_view))
     assert all(f"<figcaption>{t}<" in page for t in ("Hops", "Misses", "Cubes left"))
 
 

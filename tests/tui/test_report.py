@@ -2,7 +2,7 @@ import shutil
 from collections import Counter
 from html.parser import HTMLParser
 
-from satd.protocol import views
+from satd.protocol.messages import views
 from satd.tui.model import Model
 from satd.tui.report import render
 from tests import formulas
@@ -93,6 +93,6 @@ def test_a_tree_of_the_greatest_depth_is_not_nested_beyond_what_browsers_take():
     model = Model()
     model.apply(scene(2))
     model.apply(views.NodeView(n, n - 1, n - 7, 2.0**-n, 1, [n, 0], 1) for n in range(11, 1008))
-    page = Page("".join(render(model.story)))
+    page = Page("".join(render(model.job_view)))
     assert page.classes["div", "node"] + page.classes["summary", "node"] == 1008
     assert page.deepest < 200

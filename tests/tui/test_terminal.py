@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from bench.terminal import Terminal
+from bench.harness.terminal import Terminal
 from tests.conftest import HARD, QUEENS, SATCTL, processes_with, wait_until
 from tests.tui.screens import SMALL
 from tests.tui.test_keys import NASTY

@@ -6,7 +6,7 @@ from rich.segment import Segment
 from textual import events
 from textual.message import Message
 
-from ...protocol import jobs
+from ...protocol.messages import jobs
 from ...protocol.text import COMPILING, count, printable
 from ..lines import Line, centred, paragraph, width_of
 from ..model import ABSENT, CONNECTED, CONNECTING, Model

@@ -103,7 +103,7 @@ class Rows(Pane, can_focus=True):
         raise NotImplementedError
 
     def empty_text(self) -> str:
-        return self.EMPTY if self.model.story or not self.model.chosen else "Asking the daemon…"
+        return self.EMPTY if self.model.job_view or not self.model.chosen else "Asking the daemon…"
 
     def on_cursor_moved(self) -> None:
         """By the user."""

@@ -5,14 +5,14 @@ from itertools import islice
 from rich.segment import Segment
 
 from ...protocol.figures import figure_named, in_showing_order
+from ...protocol.messages.views import Core, unpacked
 from ...protocol.text import printable
-from ...protocol.views import Core, unpacked
 from ..charts import plot, sparkline
+from ..job_view import Curve
 from ..lines import Line, left, right, width_of
 from ..model import Model
 from ..numbers import short, show_figure
 from ..palette import ACCENT, BOLD, FAINT, MUTED, PLAIN, WARNING, style_of
-from ..story import Curve
 from .base import Pane, Rows
 
 _USUAL_PACE = "conflicts"

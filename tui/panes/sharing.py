@@ -26,15 +26,17 @@ class GridPane(Rows):
 
     @property
     def receiver(self) -> int | None:
-        cores = self.model.story.flow.cores if self.model.story else []
+        cores = self.model.job_view.flow.cores if self.model.job_view else []
         return cores[min(self._column, len(cores) - 1)] if cores else None
 
     def empty_text(self) -> str:
-        return why_no_flow(self.model.story) if self.model.story else ""
+        return why_no_flow(self.model.job_view) if self.model.job_view else ""
 
     def prepare(self, width: int) -> int:
-        story = self.model.story
-        self._cores, self._grid = (story.flow.cores, story.flow_grid()) if story else ([], [])
+        job_view = self.model.job_view
+        self._cores, self._grid = (
+            (job_view.flow.cores, job_view.flow_grid()) if job_view else ([], [])
+        )
         if not (size := len(self._cores)):
             return 0
         room, widest = width - len(_CORNER), max(self._cores[-1], *map(max, self._grid))
@@ -91,16 +93,18 @@ class FlowPlot(Pane):
         self._grid = grid
 
     def captions(self) -> tuple[str, str]:
-        if (receiver := self._grid.receiver) is None or not (story := self.model.story):
+        if (receiver := self._grid.receiver) is None or not (job_view := self.model.job_view):
             return "Limits over time", ""
-        others = "grey: the other cores" if len(story.flow.cores) <= _MOST_CURVES else ""
-        return f"Mean limit into core {receiver}, under {story.head.settings['flow']}", others
+        others = "grey: the other cores" if len(job_view.flow.cores) <= _MOST_CURVES else ""
+        return f"Mean limit into core {receiver}, under {job_view.head.settings['flow']}", others
 
     def draw(self, width: int, height: int) -> list[Line]:
-        if (receiver := self._grid.receiver) is None or not (story := self.model.story):
+        if (receiver := self._grid.receiver) is None or not (job_view := self.model.job_view):
             return []
-        cores = story.flow.cores if len(story.flow.cores) <= _MOST_CURVES else []
+        cores = job_view.flow.cores if len(job_view.flow.cores) <= _MOST_CURVES else []
         styles = {core: FAINT for core in cores if core != receiver and not self.app.no_color}
         styles[receiver] = ACCENT
-        curves = [(story.flow_curve(core, is_recent=True), style) for core, style in styles.items()]
+        curves = [
+            (job_view.flow_curve(core, is_recent=True), style) for core, style in styles.items()
+        ]
         return plot("flow", curves, width, height, from_zero=False)

@@ -3,16 +3,16 @@
 from rich.segment import Segment
 from textual import events
 
-from ...protocol import views
+from ...protocol.messages import views
+from ...protocol.messages.views import NodeView
 from ...protocol.text import count
-from ...protocol.views import NodeView
 from .. import phrases
+from ..job_view import JobView
 from ..keys import in_order
 from ..lines import Line, cut, labelled, left, right
 from ..model import Model
 from ..numbers import percent, short, show_time
 from ..palette import BOLD, FAINT, MUTED, PLAIN, WARNING, style_of
-from ..story import JobStory
 from .base import Pane, Rows
 
 _STATE, _CORES, _SHARE, _CONFLICTS = 10, 6, 6, 6
@@ -44,41 +44,45 @@ class TreePane(Rows):
 
     @property
     def node(self) -> NodeView | None:
-        story = self.model.story
-        return story.nodes.get(self._picked) if story and story.head.job == self._job else None
+        job_view = self.model.job_view
+        return (
+            job_view.nodes.get(self._picked)
+            if job_view and job_view.head.job == self._job
+            else None
+        )
 
     def prepare(self, width: int) -> int:
-        if not (story := self.model.story):
+        if not (job_view := self.model.job_view):
             return 0
-        self._story, self._cores = story, self.model.cores_by_node()
-        if story.head.job != self._job:
-            self._job, self._picked, self._is_open = story.head.job, 0, {}
-        if self._source != (source := (story, story.shape, set(self._cores))):
+        self._job_view, self._cores = job_view, self.model.cores_by_node()
+        if job_view.head.job != self._job:
+            self._job, self._picked, self._is_open = job_view.head.job, 0, {}
+        if self._source != (source := (job_view, job_view.shape, set(self._cores))):
             self._source = source
-            self._list_rows(story)
+            self._list_rows(job_view)
         return len(self._rows)
 
-    def _list_rows(self, story: JobStory) -> None:
+    def _list_rows(self, job_view: JobView) -> None:
         def above(number: int) -> list[int]:
-            path = story.path_to(story.nodes[number]) if number in story.nodes else []
+            path = job_view.path_to(job_view.nodes[number]) if number in job_view.nodes else []
             return [node.id for node in path[:-1]]
 
-        models = (node.id for node in story.nodes.values() if node.state == views.SATISFIED)
+        models = (node.id for node in job_view.nodes.values() if node.state == views.SATISFIED)
         self._in_focus = {step for number in (*self._cores, *models) for step in above(number)}
-        if self._picked not in story.nodes and not story.head.has_more:
+        if self._picked not in job_view.nodes and not job_view.head.has_more:
             self._picked = 0
         self._is_open |= dict.fromkeys(above(self._picked), True)
-        self._rows = [node.id for node in story.walk(self._is_unfolded)]
-        self.cursor = self._rows.index(self._picked) if self._picked in story.nodes else 0
+        self._rows = [node.id for node in job_view.walk(self._is_unfolded)]
+        self.cursor = self._rows.index(self._picked) if self._picked in job_view.nodes else 0
 
     def captions(self) -> tuple[str, str]:
-        story = self.model.story
-        if not story or not story.nodes:
+        job_view = self.model.job_view
+        if not job_view or not job_view.nodes:
             return "Tree", ""
-        if not story.is_tree:
-            advice = "; --mode tree splits it" * (story.method == "portfolio")
-            return "Tree", f"a {story.method} has only a root{advice}"
-        nodes = count(story.report.stats["nodes"], "node")
+        if not job_view.is_tree:
+            advice = "; --mode tree splits it" * (job_view.method == "portfolio")
+            return "Tree", f"a {job_view.method} has only a root{advice}"
+        nodes = count(job_view.report.stats["nodes"], "node")
         return f"Tree: {nodes}", "←→ fold and unfold" if self.has_focus else ""
 
     def shows_cursor(self) -> bool:
@@ -94,14 +98,16 @@ class TreePane(Rows):
         return [name, Segment(figures, MUTED), right("CONF", _CONFLICTS, MUTED)]
 
     def row(self, index: int, width: int) -> Line:
-        node = self._story.nodes[self._rows[index]]
+        node = self._job_view.nodes[self._rows[index]]
         cores = [] if node.closed is not None else self._cores.get(node.id, [])
         mark, room = phrases.node_mark(node, cores), width - _FIGURES - 1
         style = style_of(mark.word)
         fold = "▾" if self._is_unfolded(node) else "▸"
         name = [
             Segment(self._guides(node, max((room - _NAME_ROOM) // 2, 2)), FAINT),
-            Segment(fold if node.id in self._story.children else "─" if node.depth else " ", MUTED),
+            Segment(
+                fold if node.id in self._job_view.children else "─" if node.depth else " ", MUTED
+            ),
             Segment(f"{mark.symbol} {node.id}", style + BOLD),
             Segment(f" {phrases.constraints(node)}", MUTED if node.closed is not None else PLAIN),
         ]
@@ -115,17 +121,17 @@ class TreePane(Rows):
         ]
 
     def _guides(self, node: NodeView, most: int) -> str:
-        story, guides, step = self._story, "", node
+        job_view, guides, step = self._job_view, "", node
         while step.parent is not None:
             if len(guides) >= 2 * most:
                 return f" …{guides[1:]}"
-            is_last = story.children[step.parent][-1] == step.id
+            is_last = job_view.children[step.parent][-1] == step.id
             guides = (("├─", "└─") if step is node else ("│ ", "  "))[is_last] + guides
-            step = story.nodes[step.parent]
+            step = job_view.nodes[step.parent]
         return f" {guides[:-1]}" if guides else ""
 
     def _is_unfolded(self, node: NodeView) -> bool:
-        is_small = len(self._story.nodes) <= _SMALL_TREE
+        is_small = len(self._job_view.nodes) <= _SMALL_TREE
         return self._is_open.get(node.id, is_small or not node.depth or node.id in self._in_focus)
 
     def _set_fold(self, node: NodeView, is_open: bool) -> None:
@@ -147,7 +153,7 @@ class TreePane(Rows):
         self.catch_up()
         if not (node := self.node):
             return
-        if node.id in self._story.children and self._is_unfolded(node):
+        if node.id in self._job_view.children and self._is_unfolded(node):
             self._set_fold(node, False)
         elif node.parent is not None:
             self.move_to(self._rows.index(node.parent))
@@ -166,7 +172,7 @@ class NodePane(Pane):
         return f"Node {node.id}" if (node := self._tree.node) else "Node", ""
 
     def draw(self, width: int, height: int) -> list[Line]:
-        if not (story := self.model.story) or not (node := self._tree.node):
+        if not (job_view := self.model.job_view) or not (node := self._tree.node):
             return []
         cores = [] if node.closed is not None else self.model.cores_by_node().get(node.id, [])
         mark = phrases.node_mark(node, cores)
@@ -177,26 +183,28 @@ class NodePane(Pane):
         def add(label: str, text: str) -> None:
             lines.extend(labelled(label, text, width, _LABEL + 2))
 
-        add("place", self._place(story, node))
+        add("place", self._place(job_view, node))
         add("effort", phrases.effort(node))
         if limits := [core.figures["limit"] for core in cores if "limit" in core.figures]:
-            lines += labelled("limit", self._limit(story, node, limits), width, _LABEL + 2, WARNING)
+            lines += labelled(
+                "limit", self._limit(job_view, node, limits), width, _LABEL + 2, WARNING
+            )
         add("adds" if node.depth else "holds", phrases.constraints(node))
-        for above in story.path_to(node)[-2:0:-1][:height]:
+        for above in job_view.path_to(node)[-2:0:-1][:height]:
             add(f"from {above.id}", phrases.constraints(above))
         return lines
 
     @staticmethod
-    def _place(story: JobStory, node: NodeView) -> str:
-        children = len(story.children.get(node.id, ()))
+    def _place(job_view: JobView, node: NodeView) -> str:
+        children = len(job_view.children.get(node.id, ()))
         parts = [f"level {node.depth}", f"{percent(node.share)} of the space"]
         parts += [f"{children} {'child' if children == 1 else 'children'}"] * bool(children)
         parts += [f"{count(node.hidden, 'closed node')} not kept"] * bool(node.hidden)
         return ", ".join(parts)
 
     @staticmethod
-    def _limit(story: JobStory, node: NodeView, limits: list[float]) -> str:
-        children = (story.nodes[child] for child in story.children.get(node.id, ()))
+    def _limit(job_view: JobView, node: NodeView, limits: list[float]) -> str:
+        children = (job_view.nodes[child] for child in job_view.children.get(node.id, ()))
         has_only_child = node.depth and sum(child.closed is None for child in children) == 1
         reason = ", since it has an only child" if has_only_child else ""
         return f"it stops after {min(limits):,.0f} more conflicts{reason}"

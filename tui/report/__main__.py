@@ -2,26 +2,26 @@
 
 import sys
 
-from ...client.control import announce_start
-from ...client.link import ClientError
-from ...client.output import INTERRUPTED
-from ...client.program import run_program
-from ...protocol import jobs
-from ...protocol.machine import Home
+from ...client.commands.control import announce_start
+from ...client.commands.program import run_program
+from ...client.output.printer import INTERRUPTED
+from ...client.transport.link import ClientError
+from ...protocol.messages import jobs
+from ...protocol.system.machine import Home
 from ...protocol.text import tell
-from . import fetch_story, render, save_page
+from . import fetch_job_view, render, save_page
 
 
 def _write(job: int, output: str) -> int:
     announce_start(home := Home())
-    story = fetch_story(home, job)
-    if story.report.state not in jobs.ENDED:
-        tell(f"job {job} is {story.report.state}, so this is its report so far")
+    job_view = fetch_job_view(home, job)
+    if job_view.report.state not in jobs.ENDED:
+        tell(f"job {job} is {job_view.report.state}, so this is its report so far")
     if output == "-" or not (output or sys.stdout.isatty()):
-        sys.stdout.buffer.writelines(piece.encode() for piece in render(story))
+        sys.stdout.buffer.writelines(piece.encode() for piece in render(job_view))
         return 0
     try:
-        save_page(story, path := output or f"job-{job}.html")
+        save_page(job_view, path := output or f"job-{job}.html")
     except OSError as error:
         raise ClientError(str(error)) from None
     tell(f"the report of job {job} is in {path}")

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...protocol.views import NodeView
+from ...protocol.messages.views import NodeView
 from ..axes import Axes, time_ticks
+from ..job_view import Curve, JobView
 from ..numbers import percent, show_time
 from ..phrases import constraints, node_mark
-from ..story import Curve, JobStory
 
 WIDE, HALF = 1000, 490
 LEFT, RIGHT, TOP, BOTTOM = 56, 16, 10, 24
@@ -80,44 +80,44 @@ def plot(title: str, figure: str, curves: dict[str, Curve], from_zero: bool) -> 
     return Picture(title, HALF, _PLOT_HEIGHT, x_ticks, y_ticks, traces)
 
 
-def timeline(story: JobStory) -> Picture | None:
-    if not story.lanes:
+def timeline(job_view: JobView) -> Picture | None:
+    if not job_view.lanes:
         return None
-    total = max(0.001, *(float(lane.spans[-1][1] or 0) for lane in story.lanes))
-    height, boxes, names = 28 if len(story.lanes) <= 16 else 17, [], []
-    for row, lane in enumerate(story.lanes):
+    total = max(0.001, *(float(lane.spans[-1][1] or 0) for lane in job_view.lanes))
+    height, boxes, names = 28 if len(job_view.lanes) <= 16 else 17, [], []
+    for row, lane in enumerate(job_view.lanes):
         names.append((TOP + (row + 0.5) * height, f"core {lane.core}"))
         for start, end, activity, node in lane.spans:
             start, end = float(start or 0), float(end or 0)
             what = f"{activity}" if node is None else f"{activity} node {node}"
             tip = f"{what}, from {show_time(start)} to {show_time(end)}"
-            label = f"{node}" if node is not None and story.is_tree else f"{activity}"
+            label = f"{node}" if node is not None and job_view.is_tree else f"{activity}"
             y = TOP + row * height + 1
             boxes.append(_box(start / total, end / total, y, height - 2, f"{activity}", label, tip))
-    size = TOP + len(story.lanes) * height + BOTTOM
+    size = TOP + len(job_view.lanes) * height + BOTTOM
     return Picture(
         "What each core did", WIDE, size, _time_axis(0, total, WIDE), names, (), (*boxes,)
     )
 
 
-def _slices(story: JobStory) -> Iterator[tuple[NodeView, float]]:
+def _slices(job_view: JobView) -> Iterator[tuple[NodeView, float]]:
     """Each node that is large enough to see, and where its share starts."""
 
     def is_seen(node: NodeView) -> bool:
         return node.share * WIDE >= _THINNEST and node.depth < _MOST_LEVELS
 
     next_start: dict[int | None, float] = {None: 0.0}
-    for node in story.walk(is_seen):
+    for node in job_view.walk(is_seen):
         next_start[node.id] = start = next_start[node.parent]
         next_start[node.parent] += node.share
         if is_seen(node):
             yield node, start
 
 
-def partition(story: JobStory) -> Picture | None:
-    if len(story.nodes) < 2:
+def partition(job_view: JobView) -> Picture | None:
+    if len(job_view.nodes) < 2:
         return None
-    slices = list(_slices(story))
+    slices = list(_slices(job_view))
     levels = 1 + max(node.depth for node, _ in slices)
     height, boxes = 26 if levels <= 12 else 14, []
     for node, start in slices:

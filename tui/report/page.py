@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ...client.calls import expect, replies
-from ...client.link import reach
-from ...protocol import jobs, views
+from ...client.transport.calls import expect, replies
+from ...client.transport.link import reach
 from ...protocol.figures import figure_named
-from ...protocol.machine import Home, version
+from ...protocol.messages import jobs, views
 from ...protocol.output_kinds import REPORT, REPORT_START
 from ...protocol.outputs import write_whole
+from ...protocol.system.machine import Home, version
 from ...protocol.text import many_done, printable
 from ...protocol.units import show_size, show_span
 from .. import numbers, phrases
-from ..story import RECENT_SECONDS, JobStory
+from ..job_view import RECENT_SECONDS, JobView
 from . import graphics
 
 _DEEPEST_NESTING = 100  # Browsers flatten what lies much deeper.
@@ -34,18 +34,18 @@ class TreeRow(NamedTuple):
     closes: int
 
 
-def fetch_story(home: Home, job: int) -> JobStory:
+def fetch_job_view(home: Home, job: int) -> JobView:
     with reach(home) as link:
-        news = replies(link, [views.AskStory(job)])
-        story = JobStory(expect(jobs.Report, next(news)), expect(views.Story, next(news)))
+        news = replies(link, [views.AskJobView(job)])
+        job_view = JobView(expect(jobs.Report, next(news)), expect(views.JobViewUpdate, next(news)))
         while not isinstance(message := next(news), jobs.EndOfList):
-            story.take(message)
-    return story
+            job_view.take(message)
+    return job_view
 
 
-def _tree_rows(story: JobStory) -> Iterator[TreeRow]:
+def _tree_rows(job_view: JobView) -> Iterator[TreeRow]:
     """The top levels are unfolded, as far as they make a short list."""
-    nodes = list(story.walk(lambda _: True))
+    nodes = list(job_view.walk(lambda _: True))
     depths = sorted(node.depth for node in nodes)
     first_hidden = depths[_OPEN_ROWS] if len(depths) > _OPEN_ROWS else _DEEPEST_NESTING
     levels = [min(node.depth, _DEEPEST_NESTING) for node in nodes]
@@ -54,8 +54,8 @@ def _tree_rows(story: JobStory) -> Iterator[TreeRow]:
         yield TreeRow(node, following > level, is_open, max(level - following, 0))
 
 
-def _facts(story: JobStory) -> dict[str, str]:
-    stats, has_tree = story.report.stats, story.report.stats["nodes"] > 1
+def _facts(job_view: JobView) -> dict[str, str]:
+    stats, has_tree = job_view.report.stats, job_view.report.stats["nodes"] > 1
     facts = {
         "time": show_span(stats["wall_s"]),
         "CPU time": show_span(stats["cpu_s"]),
@@ -64,25 +64,25 @@ def _facts(story: JobStory) -> dict[str, str]:
         "clauses shared": f"{stats['exported']:,}",
         "nodes": has_tree and f"{stats['nodes']:,}",
         "refuted": has_tree and numbers.percent(stats["refuted"]),
-        "variables": f"{story.report.variables:,}",
+        "variables": f"{job_view.report.variables:,}",
         "done": "".join(many_done(stats)),
         "peak memory": stats["peak_memory"] and show_size(stats["peak_memory"]),
     }
     return {name: text for name, text in facts.items() if text and stats["nodes"]}
 
 
-def _figure_plots(story: JobStory) -> Iterator[graphics.Picture | None]:
-    for name in story.figure_names():
-        yield graphics.plot(figure_named(name).caption, name, {"": story.curve(name)}, True)
+def _figure_plots(job_view: JobView) -> Iterator[graphics.Picture | None]:
+    for name in job_view.figure_names():
+        yield graphics.plot(figure_named(name).caption, name, {"": job_view.curve(name)}, True)
 
 
-def _flow_plots(story: JobStory) -> Iterator[graphics.Picture | None]:
-    receivers, title = sorted(story.flow.series)[:_MOST_CURVES], "Mean limit into each core"
-    if len(receivers) < len(story.flow.series):
+def _flow_plots(job_view: JobView) -> Iterator[graphics.Picture | None]:
+    receivers, title = sorted(job_view.flow.series)[:_MOST_CURVES], "Mean limit into each core"
+    if len(receivers) < len(job_view.flow.series):
         title = f"Mean limit into the first {_MOST_CURVES} cores"
     titles = {False: title, True: f"The same, in the last {RECENT_SECONDS} s"}
-    for is_recent in (False, True)[: 1 + (story.report.stats["wall_s"] > 2 * RECENT_SECONDS)]:
-        curves = {f"core {core}": story.flow_curve(core, is_recent) for core in receivers}
+    for is_recent in (False, True)[: 1 + (job_view.report.stats["wall_s"] > 2 * RECENT_SECONDS)]:
+        curves = {f"core {core}": job_view.flow_curve(core, is_recent) for core in receivers}
         yield graphics.plot(titles[is_recent], "flow", curves, from_zero=False)
 
 
@@ -90,7 +90,7 @@ def _moment(seconds: float) -> str:
     return time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(seconds))
 
 
-def render(story: JobStory) -> Iterator[str]:
+def render(job_view: JobView) -> Iterator[str]:
     environment = Environment(
         loader=PackageLoader(__package__ or "", ""),
         autoescape=True,
@@ -101,21 +101,21 @@ def render(story: JobStory) -> Iterator[str]:
     environment.filters |= {"printable": printable, "moment": _moment}
     yield REPORT_START.decode() + "\n"
     yield from environment.get_template("page.html").generate(
-        story=story,
-        report=story.report,
+        job_view=job_view,
+        report=job_view.report,
         version=version(),
-        facts=_facts(story),
-        timeline=graphics.timeline(story),
-        partition=graphics.partition(story),
-        tree=list(_tree_rows(story)),
-        figures=list(filter(None, _figure_plots(story))),
-        flows=list(filter(None, _flow_plots(story))),
+        facts=_facts(job_view),
+        timeline=graphics.timeline(job_view),
+        partition=graphics.partition(job_view),
+        tree=list(_tree_rows(job_view)),
+        figures=list(filter(None, _figure_plots(job_view))),
+        flows=list(filter(None, _flow_plots(job_view))),
         phrases=phrases,
         numbers=numbers,
         graphics=graphics,
     )
 
 
-def save_page(story: JobStory, path: str) -> None:
+def save_page(job_view: JobView, path: str) -> None:
     """Raises OutputError."""
-    write_whole(path, REPORT, map(str.encode, render(story)))
+    write_whole(path, REPORT, map(str.encode, render(job_view)))

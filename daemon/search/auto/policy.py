@@ -8,9 +8,9 @@ All work is in an actor's weighted ticks, summed over the cores.
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ....protocol.messages.tasks import CUBES, ESTIMATE, NODE, WALK, CubeEstimate
 from ....protocol.presets import Settings
 from ....protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
-from ....protocol.tasks import CUBES, NODE, PROBE, WALK, Probed
 from ..events import Choice, Worked
 
 # The stages, whose names checkpoints store.
@@ -37,7 +37,7 @@ _HOPEFUL = 2  # The probe rests while its estimate is more than this times too h
 _MOST_PROBED = 200_000  # Clauses. Lookahead on more costs too much.
 _MOST_SIMPLIFIED = 10_000  # Random clauses. With more, that takes longer than many a walk.
 _WORTH_FACTORING = 0.3  # Counting constraints shrink by far more, and progressions by far less.
-_MOST_ASIDE, _HEDGE, _HALF = 0.85, 0.1, 0.5  # Shares of one core.
+_MOST_SIDE_SHARE, _HEDGE, _HALF = 0.85, 0.1, 0.5  # Shares of one core.
 _PATIENT_FLIPS = 5000  # Per clause, before a walk may count as stalled,
 _STALLED_AFTER = 4  # which it is at this times the flips of its last gain.
 _HUNT_AFTER = 150_000_000  # The work of solvers that report trails,
@@ -154,7 +154,7 @@ class Policy:
             known.trail += (worked.trail - known.trail) * worked.work / max(known.trail_work, 1)
         self._move_on()
 
-    def note_probe(self, news: Probed) -> None:
+    def note_probe(self, news: CubeEstimate) -> None:
         if (known := self.evidence).is_divisible is None:
             is_divisible = news.needed >= _LEAST_NEEDED and news.cutting <= self._odds.most_cutting
             known.estimate, known.is_divisible = news.work, is_divisible if news.is_final else None
@@ -177,14 +177,14 @@ class Policy:
         }[self.evidence.stage]
         return {NODE: 0, CUBES: 0, WALK: 0, main: cores - others, other: others}
 
-    def asides(self, cores: int) -> dict[str, float]:
+    def side_tasks(self, cores: int) -> dict[str, float]:
         """The shares of one core, for what has no core of its own."""
         if self._counts_conflicts:
             return {}
         stage, crews = self.evidence.stage, self.crews(cores)
         may_walk = self._shape.kind == COMBINATORIAL and not self.evidence.is_stuck
         return {
-            PROBE: min(self._odds.probing * cores, _MOST_ASIDE) * self._is_worth_probing(),
+            ESTIMATE: min(self._odds.probing * cores, _MOST_SIDE_SHARE) * self._is_worth_probing(),
             NODE: {WALKING: _HEDGE, HEDGING: _HALF}.get(stage, 0.0) * (not crews[NODE]),
             WALK: {SEARCHING: _HEDGE * may_walk, STALLED: _HALF}.get(stage, 0.0)
             * (not crews[WALK]),

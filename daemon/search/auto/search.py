@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ....protocol.jobs import Submit, limits_search
+from ....protocol.messages.jobs import Submit, limits_search
+from ....protocol.messages.tasks import CUBES, NODE, WALK, CubeEstimate, Stuck
 from ....protocol.options import Value
 from ....protocol.shapes import Shape
-from ....protocol.tasks import CUBES, NODE, WALK, Probed, Stuck
 from .. import events
 from ..cubes import CubeSearch
 from ..events import Command, Solve
@@ -84,7 +84,7 @@ class AutoSearch(CubeSearch):
                 commands = self._take_off(core)
             case events.Worked():
                 policy.note_work(event, self._width)
-            case events.Heard(_, Probed() as news):
+            case events.Heard(_, CubeEstimate() as news):
                 policy.note_probe(news)
             case events.Heard(_, Stuck()):
                 policy.note_stuck()
@@ -158,6 +158,6 @@ class AutoSearch(CubeSearch):
             self._host = next((core for crew in self._crews.values() for core in crew), None)
         if self._host is None:
             return []
-        known, self._shares = self._shares, self._policy.asides(self._width)
+        known, self._shares = self._shares, self._policy.side_tasks(self._width)
         changed = (item for item in self._shares.items() if item[1] != known.get(item[0], 0))
-        return [events.SetAside(self._host, kind, share) for kind, share in changed]
+        return [events.SetSideTask(self._host, kind, share) for kind, share in changed]

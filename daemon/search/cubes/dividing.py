@@ -5,11 +5,12 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ....protocol import records, tasks
+from ....protocol import records
 from ....protocol.cubes import CUBE, REFUTED, Branch
+from ....protocol.messages import tasks
 from ....protocol.options import Value
-from ..desks import Desks
 from ..events import Advise, Command
+from ..work_queues import WorkQueues
 from .lemmas import Lemmas
 from .outline import Outline
 from .sample import Lot
@@ -25,7 +26,7 @@ class Divider:
     _root_node: int
     _options: dict[str, Value]
     _stock: Stock
-    _desks: Desks
+    _queues: WorkQueues
     _outline: Outline
     _close: Callable[[Branch], None]
     _retire: Callable[[Item], None]
@@ -69,11 +70,11 @@ class Divider:
                     self.adopt(branch, item.lot)
 
     def start(self) -> list[Command]:
-        commands = self._desks.take_withdrawals()
-        while self._waiting and (core := self._desks.free_core()) is not None:
+        commands = self._queues.take_withdrawals()
+        while self._waiting and (core := self._queues.free_core()) is not None:
             if item := self._stock.items.get(self._waiting.popleft()):
-                self._desks.occupy(core, item.number)
-                commands += self._desks.take_withdrawals()
+                self._queues.occupy(core, item.number)
+                commands += self._queues.take_withdrawals()
                 self._divisions[item.number] = [item.branch]
                 commands.append(Advise(core, self._division_of(item)))
         return commands
@@ -83,7 +84,7 @@ class Divider:
         commands, options = [], self._options
         is_on = options["cube_tail"] == "on" and options["schedule"] == "multijob+"
         while is_on and not self._stock.undivided:
-            running = map(self._stock.items.__getitem__, self._desks.running_while_some_lack())
+            running = map(self._stock.items.__getitem__, self._queues.running_while_some_lack())
             if not (item := next((x for x in running if x.is_cube and not x.is_final), None)):
                 break
             self.split_again(item)

@@ -5,15 +5,16 @@ Cubes are assumptions, so whatever a core learns holds for the whole formula, an
 
 from dataclasses import replace
 
-from ....protocol import records, tasks
+from ....protocol import records
 from ....protocol.cubes import Branch
-from ....protocol.jobs import Stats, Submit, logs_proof
+from ....protocol.messages import tasks
+from ....protocol.messages.jobs import Stats, Submit, logs_proof
 from ....protocol.options import Value
 from .. import events
-from ..desks import Desks
 from ..events import Command
 from ..saved import SavedSearch
 from ..strategy import AtTheRoot
+from ..work_queues import WorkQueues
 from . import saved as stored
 from .cores import Cores
 from .dividing import Divider
@@ -38,7 +39,7 @@ class CubeSearch(AtTheRoot):
         super().__init__(job, options, saved)
         self._keeps_cover, self._is_fresh = logs_proof(request), options["conquer"] == "fresh"
         self._stock, self._cores = Stock(options, request.seed), Cores()
-        self._desks = Desks(options, self._next, self._advice)
+        self._queues = WorkQueues(options, self._next, self._advice)
         self._unapplied = 0  # Reports with new cores.
         self._root, self._refuted, lots = Branch(), 0.0, set[Branch]()
         if saved and saved.cubes:
@@ -46,7 +47,7 @@ class CubeSearch(AtTheRoot):
             for core in records.clauses_in(saved.cubes["cores"]):
                 self._cores.add(core)
         self._outline = Outline(self.tree, self._root, lambda change: self.watcher(change))
-        shared = self._stock, self._desks, self._outline, self._close, self._retire
+        shared = self._stock, self._queues, self._outline, self._close, self._retire
         self._divider = divider = Divider(job, self.tree.root.id, options, *shared)
         if saved and saved.cubes:
             divider.cutoff, divider.threshold = saved.cubes["cutoff"], saved.cubes["threshold"]
@@ -71,7 +72,7 @@ class CubeSearch(AtTheRoot):
         return figures | ({"seconds_left": left} if (left := self._seconds_left()) else {})
 
     def _least_needed_solver(self) -> int:
-        return max(self._ranks, key=lambda core: (core not in self._desks.occupied, core))
+        return max(self._ranks, key=lambda core: (core not in self._queues.occupied, core))
 
     def _seconds_left(self) -> float | None:
         if self._stock.undivided or not (left := self._stock.sample.seconds_left()):
@@ -97,7 +98,7 @@ class CubeSearch(AtTheRoot):
         commands: list[Command] = []
         match event:
             case events.CoreGranted(core):
-                self._desks.join(core)
+                self._queues.join(core)
                 commands = self._join(core, is_varied=False, kind=tasks.CUBES)
             case events.CoreLost(core):
                 self._lose(core)
@@ -108,15 +109,17 @@ class CubeSearch(AtTheRoot):
             case events.Refuted():
                 self._close(self._root)
         if self.tree.open:
-            divider, desks = self._divider, self._desks
-            dealt = divider.start() + desks.supply() + divider.divide_running() + desks.send_help()
+            divider, queues = self._divider, self._queues
+            dealt = (
+                divider.start() + queues.supply() + divider.divide_running() + queues.send_help()
+            )
             commands += divider.with_lemmas(dealt)
         return commands if self.tree.open else [events.AnswerUnsat()]
 
     def _lose(self, core: int) -> None:
         self._leave(core)
-        divided = self._desks.occupied.get(core)
-        for number in self._desks.leave(core):
+        divided = self._queues.occupied.get(core)
+        for number in self._queues.leave(core):
             self._stock.put_back(number)
         self._divider.lose(core, divided)
 
@@ -139,7 +142,7 @@ class CubeSearch(AtTheRoot):
         )
 
     def _take_results(self, core: int, news: tasks.Conquered) -> None:
-        self._desks.note_effort(len(news.items), news.ticks)
+        self._queues.note_effort(len(news.items), news.ticks)
         self.core.update(news.core)
         known = self._cores.count
         for number, part, seconds in zip(news.items, news.parts, news.seconds, strict=True):
@@ -151,7 +154,7 @@ class CubeSearch(AtTheRoot):
                 self._refute(item, part, core)
             elif item.is_cube:
                 self._divider.split_again(item)
-                self._desks.drop(number, core)
+                self._queues.drop(number, core)
         self._unapplied += self._cores.count > known
         if 2 * self._unapplied >= len(self._ranks):  # It takes a look at each core's cubes.
             self._unapplied = 0
@@ -161,7 +164,7 @@ class CubeSearch(AtTheRoot):
         branch, literals = item.branch, set(part)
         while branch.parent and branch.literal not in literals:
             branch = branch.parent
-        self._retire(item, finisher if self._desks.occupied.get(finisher) != item.number else None)
+        self._retire(item, finisher if self._queues.occupied.get(finisher) != item.number else None)
         self._close(branch)
         if len(part) < branch.depth:
             self._cores.add(part)
@@ -169,7 +172,7 @@ class CubeSearch(AtTheRoot):
     def _apply_cores(self) -> None:
         """To the cubes that are out. The others meet them on their way out, or before they go."""
         is_full = self._cores.count >= _MOST_CORES
-        for number in list(self._stock.items) if is_full else self._desks.dealt():
+        for number in list(self._stock.items) if is_full else self._queues.dealt():
             if (item := self._stock.items.get(number)) and self._cores.refute(item.branch.path()):
                 self._close(item.branch)
         if is_full:
@@ -188,5 +191,5 @@ class CubeSearch(AtTheRoot):
 
     def _retire(self, item: Item, finisher: int | None = None) -> None:
         self._stock.remove(item)
-        self._desks.drop(item.number, finisher)
+        self._queues.drop(item.number, finisher)
         self._divider.forget(item)

@@ -1,0 +1,1 @@
+"""An actor's loop, its pipe, and the counting of its work."""

@@ -1,0 +1,1 @@
+"""The tasks that an actor can be given, each in a module."""

@@ -1,0 +1,167 @@
+"""The task of cube and conquer: solve the cubes that the daemon queues, and divide some."""
+
+import time
+from array import array
+from collections.abc import Generator, Iterator
+from copy import copy
+
+from ...engine.cdcl import Answer
+from ...engine.cdcl.schedule import NEVER, Options
+from ...engine.formula import as_units
+from ...engine.lookahead import Cuber, SolvedError
+from ...engine.proof import SplitProof
+from ...engine.proof.buffer import ALWAYS
+from ...protocol.cubes import CUBE, REFUTED, negated
+from ...protocol.messages import tasks
+from ...protocol.messages.wire import Message
+from ..runtime.meter import Standing, cost_of
+from ..runtime.work_queue import SLICES_PER_REPORT, Item, WorkQueue
+from .node import Node, opened
+from .search_task import CALL_TICKS, SearchTask
+from .splitting import await_kernels
+
+_NO_SEARCH = {"lucky": "off"}
+_CUBE_NODE = -2  # That of a fresh solver's cube. It is on no other solver's path.
+
+
+class Conquering(WorkQueue):
+    """It eliminates no variable in the solver that it keeps, since any may be in a later cube."""
+
+    def _set_up(self) -> None:
+        order, meter = self._order, self._meter
+        self._options: Options = order.options
+        self._node = self._solvers.enter_context(opened(order, simplifies=False))
+        self._stint = self._running = SearchTask(order, self._node, meter, self._baggage)
+        self._lookahead: tuple[Node, Cuber] | None = None
+        self._is_cubing = False
+        self._results = tasks.Conquered([], [], [], [])
+        meter.follow(self._node.solver.state.counters, self._standing)
+
+    def follow(self, advice: tasks.Advice) -> None:
+        match advice:
+            case tasks.Conquer():
+                columns = (advice.items, advice.cubes, advice.limits, advice.nodes)
+                for item, cube, limit, node in zip(*columns, strict=True):
+                    self.add(item, self._timed(item, cube, limit, node))
+            case tasks.Divide():
+                self.add(advice.item, self._divide(advice), goes_first=True)
+            case _ if self._options["conquer"] == "incremental":
+                self._stint.follow(advice)
+
+    def take_results(self, ticks: int) -> Message:
+        self._results.ticks = ticks
+        results, self._results = self._results, tasks.Conquered([], [], [], [])
+        return results
+
+    def _standing(self) -> Standing:
+        activity, levels = self._running.standing()
+        return "splitting" if self._is_cubing else activity, levels
+
+    def _timed(self, item: int, cube: list[int], limit: int, node: int) -> Item:
+        way = self._afresh if self._options["conquer"] == "fresh" else self._incrementally
+        solving, seconds = way(cube, limit or NEVER), 0.0
+        while True:
+            self._meter.move_to(node)
+            self._is_cubing, start = False, time.monotonic()
+            try:
+                news = next(solving)
+            except StopIteration as end:
+                self._results.items.append(item)
+                self._results.parts.append(end.value)
+                self._results.seconds.append(seconds + time.monotonic() - start)
+                self.note_result()
+                return
+            seconds += time.monotonic() - start
+            yield news
+
+    def _search(
+        self, node: Node, stint: SearchTask, limit: int
+    ) -> Generator[Message | None, None, Answer]:
+        """A model ends the task."""
+        counters = node.solver.state.counters
+        end = counters.conflicts + limit
+        while True:
+            answer = stint.run(self._slice_ticks, min(end - counters.conflicts, NEVER))
+            if answer is Answer.SAT:
+                yield node.result(answer)
+            if answer is not Answer.UNKNOWN or counters.conflicts >= end:
+                return answer
+            yield stint.pause()
+
+    def _incrementally(
+        self, cube: list[int], limit: int
+    ) -> Generator[Message | None, None, list[int] | None]:
+        node, solver = self._node, self._node.solver
+        if news := self._stint.pause():
+            yield news
+        solver.assume(node.assumptions + cube)
+        solver.restart_cleaning()
+        answer = yield from self._search(node, self._stint, limit)
+        if answer is Answer.UNKNOWN:
+            return None
+        return self._note_refutation(node, [] if answer is Answer.UNSAT else solver.core(), cube)
+
+    def _afresh(
+        self, cube: list[int], limit: int
+    ) -> Generator[Message | None, None, list[int] | None]:
+        """The cube's literals are units. All clauses have their tag, which is no shared node's."""
+        order = copy(self._order)
+        order.nodes, order.constraints = [0, _CUBE_NODE], [b"", as_units(cube).tobytes()]
+        with opened(order, tagging="none") as node:
+            if proof := node.solver.proof:
+                proof.set_selectors([ALWAYS, SplitProof(proof, [ALWAYS]).define(cube)])
+            self._running = SearchTask(order, node, self._meter, self._baggage)
+            self._meter.follow(node.solver.state.counters, self._standing)
+            answer = yield from self._search(node, self._running, limit)
+            if answer is Answer.UNKNOWN:
+                return None
+            assumed = [] if answer is Answer.UNSAT else node.solver.core()
+            return self._note_refutation(node, list(dict.fromkeys(assumed + cube)), cube)
+
+    def _note_refutation(self, node: Node, core: list[int], cube: list[int]) -> list[int]:
+        """Returns the part of the cube that is in the core."""
+        if node.solver.proof:
+            node.solver.proof.pin(negated(core))
+        if node.assumptions:
+            self._results.core = list({*self._results.core, *node.assumed_among(core)})
+        return list(filter(set(core).__contains__, cube))
+
+    def _cuber(self) -> tuple[Node, Cuber]:
+        if not self._lookahead:
+            order = copy(self._order)
+            order.options = order.options | _NO_SEARCH
+            node = self._solvers.enter_context(opened(order, simplifies=False))
+            self._lookahead = node, Cuber(node.solver, order.options, node.assumptions)
+        return self._lookahead
+
+    def _divide(self, task: tasks.Divide) -> Item:
+        yield from await_kernels()
+        node, cuber = self._cuber()
+        slices = cuber.divide(task.cube, task.cutoff, task.most, task.count, task.threshold)
+        self._is_cubing, is_last = True, False
+        counters = node.solver.state.counters
+        self._meter.move_to(task.node)
+        while not is_last:
+            start, cpu, ticks = time.monotonic(), time.process_time(), cost_of(counters)
+            try:
+                is_last = self._divide_some(slices, node)
+            except SolvedError as solved:
+                yield node.result(solved.answer)
+                return
+            self._meter.add("split_s", time.process_time() - cpu)
+            self._meter.charge(cost_of(counters) - ticks)
+            findings = cuber.take_findings()
+            literals = list(set(array("i", findings)[1::2]) - {CUBE, REFUTED})
+            names = dict(zip(literals, node.base.in_input_numbering(literals), strict=True))
+            about = (cuber.cutoff, cuber.threshold, time.monotonic() - start, is_last)
+            yield tasks.Divided(task.item, findings, cuber.take_clauses(), names, *about)
+
+    def _divide_some(self, slices: Iterator[None], node: Node) -> bool:
+        """Returns whether the slices have ended."""
+        counters = node.solver.state.counters
+        end = counters.ticks + SLICES_PER_REPORT * self._slice_ticks
+        for calls, _ in enumerate(slices, 1):
+            self._meter.charge(CALL_TICKS)
+            if counters.ticks + calls * CALL_TICKS >= end:
+                return False
+        return True

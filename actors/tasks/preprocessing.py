@@ -1,0 +1,73 @@
+"""The task of simplifying the formula once, for all nodes. An easy one is answered on the way."""
+
+from copy import copy
+from pathlib import Path
+
+import numpy as np
+
+from ...engine import warm
+from ...engine.cdcl import Answer
+from ...engine.cdcl.runner import Sliced
+from ...engine.formula import Numbers, largest_variable
+from ...engine.io.base import Base, write_simplified
+from ...engine.simplify import SimplifyingCdcl
+from ...protocol.messages.tasks import Preprocessed, Search
+from ..runtime.meter import Meter
+from ..runtime.work import Work
+from .node import opened
+from .search_task import Baggage
+
+_SEARCH_SHARE = 0.1  # Of `preprocess_ticks`.
+_WITHOUT_FACTORING = {"factor_effort": 0.0, "preprocess_conflicts": 0, "lucky": "off"}
+
+
+def preprocess(order: Search, meter: Meter, baggage: Baggage) -> Work:
+    baggage.pack(order)
+    with opened(order) as node:
+        solver = node.solver
+        assert isinstance(solver, SimplifyingCdcl)
+        meter.follow(solver.state.counters, lambda: (solver.activity, {}))
+        answer = yield from _search_briefly(solver)
+        if answer is Answer.UNKNOWN and not warm.has_later_kernels():
+            yield Preprocessed(order.task, [], 0, 0)
+            return
+        if answer is Answer.UNKNOWN:
+            answer = yield from solver.simplify(solver.options["preprocess_ticks"])
+        if answer is not Answer.UNKNOWN:
+            yield node.result(answer)
+            return
+        simplified = solver.extract()
+        numbers, names = simplified.numbers, solver.state.names.numpy
+        is_kept = _has_factored_enough(solver, numbers, node.base)
+        in_proof = (
+            solver.proof.pack_warm_start(numbers, names) if solver.proof and is_kept else None
+        )
+    if not is_kept:
+        again = copy(order)
+        again.options = order.options | _WITHOUT_FACTORING
+        yield from preprocess(again, meter, baggage)
+        return
+    files = write_simplified(Path(order.folder), simplified, in_proof)
+    yield Preprocessed(order.task, files, largest_variable(numbers), _clauses_in(numbers))
+
+
+def _clauses_in(numbers: Numbers) -> int:
+    return len(numbers) - int(np.count_nonzero(numbers))
+
+
+def _has_factored_enough(solver: SimplifyingCdcl, numbers: Numbers, raw: Base) -> bool:
+    if not (solver.simplifier.dense.tally.factored and (least := solver.options["factor_saving"])):
+        return True
+    return _clauses_in(numbers) <= (1 - least) * _clauses_in(raw.clauses())
+
+
+def _search_briefly(solver: SimplifyingCdcl) -> Sliced[Answer]:
+    options, counters = solver.options, solver.state.counters
+    while True:
+        left = options["preprocess_conflicts"] - counters.conflicts
+        answer = solver.run(options["slice_ticks"], left)
+        is_over = counters.conflicts >= options["preprocess_conflicts"]
+        is_over |= solver.search_ticks >= _SEARCH_SHARE * options["preprocess_ticks"]
+        if answer is not Answer.UNKNOWN or (is_over and not solver.is_busy):
+            return answer
+        yield

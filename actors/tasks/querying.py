@@ -1,0 +1,70 @@
+"""The task of answering the queries of an iCNF file."""
+
+from ...engine.cdcl import Answer
+from ...engine.formula import as_units
+from ...protocol.messages import tasks
+from ...protocol.messages.wire import Message
+from ...protocol.records import WORD
+from ..runtime.work_queue import Item, WorkQueue
+from .node import opened
+from .search_task import OWN_TAG, SearchTask
+
+_MOST_BYTES = 1 << 20  # Of answers, after which they go out at once.
+
+
+class Querying(WorkQueue):
+    """What rests on a clause after the first query is not shared: others may not be there yet."""
+
+    def _set_up(self) -> None:
+        self._results, self._bytes = tasks.Answered([], [], []), 0
+        self._start_over()
+        self._icnf = self._node.base.icnf()
+
+    def follow(self, advice: tasks.Advice) -> None:
+        if isinstance(advice, tasks.Ask):
+            for query in advice.items:
+                self.add(query, self._answer(query))
+        else:
+            self._stint.follow(advice)
+
+    def take_results(self, ticks: int) -> Message:
+        self._results.ticks = ticks
+        results, self._results, self._bytes = self._results, tasks.Answered([], [], []), 0
+        return results
+
+    def _start_over(self) -> None:
+        self._solvers.close()
+        self._node = self._solvers.enter_context(opened(self._order))
+        self._node.base.stay_mapped()
+        self._stint = SearchTask(self._order, self._node, self._meter, self._baggage)
+        self._meter.follow(self._node.solver.state.counters, self._stint.standing)
+        self._extent = 0
+
+    def _pose(self, query: int) -> None:
+        if (extent := self._icnf.extent(query)) < self._extent:
+            self._start_over()
+        solver, base = self._node.solver, self._node.base
+        clauses = self._icnf.clauses[self._extent : extent]
+        solver.add_clauses(base.in_own_numbering(clauses), OWN_TAG)
+        self._extent = extent
+        solver.assume(base.in_own_numbering(self._icnf.assumptions(query)))
+
+    def _answer(self, query: int) -> Item:
+        if news := self._stint.pause():
+            yield news
+        self._pose(query)
+        while (answer := self._stint.run(self._slice_ticks)) is Answer.UNKNOWN:
+            yield self._stint.pause()
+        node, assumed, model, core = self._node, self._icnf.assumptions(query), None, None
+        if answer is Answer.SAT:
+            clauses = self._icnf.clauses[: self._extent]
+            model = node.base.checked(node.true_variables(), clauses, as_units(assumed))
+        else:
+            failed = [] if answer is Answer.UNSAT else node.solver.core()
+            in_core = set(node.base.in_input_numbering(failed))
+            core = [literal for literal in dict.fromkeys(assumed.tolist()) if literal in in_core]
+        self._results.items.append(query)
+        self._results.models.append(model)
+        self._results.cores.append(core)
+        self._bytes += len(model or b"") + WORD * len(core or ())
+        self.note_result(is_urgent=self._bytes >= _MOST_BYTES)

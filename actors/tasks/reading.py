@@ -1,0 +1,64 @@
+"""The task of reading a job's input."""
+
+from pathlib import Path
+
+from ...engine.io import base
+from ...engine.io.dimacs import InputError, Parser, Projection
+from ...engine.proof import start_proof_log
+from ...engine.shape import shape_of
+from ...protocol.messages.tasks import INPUT_FILE, BaseReady, Failed, Read
+from ...protocol.output_kinds import PROOF
+from ...protocol.outputs import OutputError, check_replaceable
+from ...protocol.proof_log import PROOF_LOG_FILE
+from ...protocol.text import count
+from ..runtime.work import Work
+
+
+def _refuse_with_queries(order: Read) -> None:
+    for is_asked, what in (
+        (order.logs_proof, "no proof can be made of"),
+        (order.assume is not None, "--assume does not go with"),
+        (order.counts_models, "--models does not go with"),
+    ):
+        if is_asked:
+            raise InputError(f"{what} iCNF, which is a series of queries")
+
+
+def _write_questions(order: Read, folder: Path, parser: Parser, shown: list[int] | None) -> int:
+    """`shown` is the file's own projection. Returns how many variables a model names."""
+    variables = parser.variables
+    named = {"--assume": order.assume, "--project": order.project, "the projection": shown}
+    for flag, literals in named.items():
+        if (largest := max(map(abs, literals or ()), default=0)) > parser.variables:
+            known = count(parser.variables, "variable")
+            parser.warn(f"{flag} names variable {largest}, but the file has {known}")
+            variables = max(variables, largest)
+    if order.assume:
+        base.write_assumed(folder, order.assume)
+    if order.counts_models:
+        base.write_counted(folder, order.project if shown is None else shown, variables)
+    return variables
+
+
+def read(order: Read) -> Work:
+    folder, projection = Path(order.folder), Projection() if order.takes_projection else None
+    parser = Parser(order.strict, order.takes_queries, order.relaxed, projection)
+    try:
+        yield from base.write_input(folder / INPUT_FILE, folder, parser)
+        if parser.queries:
+            _refuse_with_queries(order)
+        shown = projection.variables if projection else None
+        variables = _write_questions(order, folder, parser, shown)
+        if order.proof:
+            check_replaceable(order.proof, PROOF)
+    except InputError as error:
+        yield Failed(order.task, error.describe(order.name), "input")
+    except OutputError as error:
+        yield Failed(order.task, str(error), "input")
+    else:
+        if order.logs_proof:
+            start_proof_log(folder / PROOF_LOG_FILE, variables)
+        warnings = [f"{order.name}: {warning}" for warning in parser.warnings]
+        files = base.write_raw(folder)
+        shape = shape_of(base.Base(folder).clauses())
+        yield BaseReady(order.task, variables, warnings, files, len(parser.queries), *shape, shown)

@@ -1,0 +1,133 @@
+"""The tasks of local search: walking, alone or beside CDCL, and cutting the formula in halves."""
+
+import time
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ...engine.io.base import Base
+from ...engine.walk import FineInit, Walker, snapshot
+from ...engine.walk.halves import cut_by_graph, cut_by_index
+from ...protocol.messages import tasks
+from ...protocol.records import runs_in
+from ..runtime.meter import Meter, Standing
+from ..runtime.work import Work
+from .search_task import Baggage, write_snapshot
+
+_WALKED_PER_LOADED = 10  # New units wait, so that loading anew takes at most such a part.
+_SLICES_TO_FIRST_HINT = 10
+_HINT_GROWTH = 1.5  # Each hint replaces the phases that CDCL has saved, so they get ever rarer.
+
+
+def _opened(order: tasks.Search) -> tuple[Base, int]:
+    """The base, and its variables."""
+    base = Base(Path(order.folder), order.is_simplified)
+    return base, len(base.input_numbers) - 1
+
+
+def _wait_for_good() -> Iterator[tasks.Waiting]:
+    while True:
+        yield tasks.Waiting()
+
+
+def cut(order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]) -> Work:
+    baggage.pack(order)
+    (base, variables), start = _opened(order), time.process_time()
+    halves = cut_by_graph(base.clauses(), variables, order.seed)
+    meter.add("split_s", time.process_time() - start)
+    yield tasks.CutFound(np.packbits(halves).tobytes())
+    yield from _wait_for_good()
+
+
+def walk(order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]) -> Work:
+    baggage.pack(order)
+    yield from _Walking(order, meter, baggage).run(advice)
+
+
+class _Walking:
+    def __init__(self, order: tasks.Search, meter: Meter, baggage: Baggage) -> None:
+        self._order, self._baggage = order, baggage
+        self._base, self._variables = base, variables = _opened(order)
+        self._walker = walker = Walker(base.clauses(), variables, order.options, order.seed)
+        walker.fix(base.in_own_numbering(base.assumed))
+        self._halves = FineInit(walker, order.rank % 2)
+        self._slice = int(order.options["slice_ticks"])
+        self._units: list[bytes] = []
+        self._units_due, self._hint_due = 0, _SLICES_TO_FIRST_HINT * self._slice
+        self._fewest: int | None = None  # On the whole formula, as is the next.
+        self._hinted: int | None = None
+        meter.follow(walker.state, self._standing)
+        path = Path(order.folder, order.snapshot or "")
+        if order.snapshot and snapshot.restore(walker, self._halves, path):
+            meter.add("restored")
+        if self._is_alone and order.options["walk_halves"] == "index":
+            self._halves.begin(cut_by_index(variables))
+        baggage.save = self._save
+
+    @property
+    def _is_alone(self) -> bool:
+        return self._order.options["mode"] == "walk"
+
+    def run(self, advice: deque[tasks.Advice]) -> Work:
+        walker = self._walker
+        while not walker.is_stuck:
+            while advice:
+                self._follow(advice.popleft())
+            self._take_units()
+            walker.run(self._slice)
+            if walker.is_loading or walker.is_stuck:
+                yield None
+            elif self._halves.half is None:
+                yield self._news_of_the_whole()
+            elif walker.is_satisfied:
+                half, solution = self._halves.finish_half()
+                yield tasks.HalfSolved(half, *solution)
+            else:
+                yield None
+        yield tasks.Stuck()
+        yield from _wait_for_good()
+
+    def _follow(self, advice: tasks.Advice) -> None:
+        match advice:
+            case tasks.Delivered() if advice.job == self._order.job:
+                self._units += (unit for run in runs_in(advice.records) for unit in run.bodies)
+            case tasks.CutFound():
+                bits = np.unpackbits(np.frombuffer(advice.bits, np.uint8))
+                self._halves.begin(bits[: self._variables + 1].astype(np.bool_))
+            case tasks.HalfSolved():
+                self._halves.offer(advice.half, (advice.bits, advice.flips))
+
+    def _take_units(self) -> None:
+        walker, ticks = self._walker, self._walker.state.ticks
+        if self._units and ticks >= self._units_due + _WALKED_PER_LOADED * walker.loading_ticks:
+            walker.fix(np.frombuffer(b"".join(self._units), np.int32))
+            self._units, self._units_due = [], ticks
+
+    def _news_of_the_whole(self) -> tasks.Satisfied | tasks.Phases | None:
+        walker, base = self._walker, self._base
+        self._fewest = min(walker.fewest, walker.fewest if self._fewest is None else self._fewest)
+        if walker.is_satisfied:
+            model = base.checked(base.true_variables(walker.best()[1:] > 0))
+            return tasks.Satisfied(self._order.task, model)
+        is_better = self._hinted is None or walker.fewest < self._hinted
+        if self._is_alone or not is_better or walker.state.ticks < self._hint_due:
+            return None
+        self._hinted, self._hint_due = walker.fewest, int(_HINT_GROWTH * walker.state.ticks)
+        return tasks.Phases(np.packbits(walker.best() > 0).tobytes())
+
+    def _standing(self) -> Standing:
+        walker, levels = self._walker, {}
+        if self._halves.half is not None and not walker.is_loading:
+            levels["half_unsatisfied"] = walker.fewest
+        elif self._halves.half is None and self._fewest is not None:
+            levels["unsatisfied"] = self._fewest
+        return "loading" if walker.is_loading else "walking", levels
+
+    def _save(self) -> tasks.Saved:
+        if not self._walker.state.flips:
+            return tasks.Saved()
+        save = partial(snapshot.save, self._walker, self._halves)
+        return write_snapshot(self._order, tasks.WALKER_NODE, save)

@@ -1,0 +1,46 @@
+"""The README's picture: `satctl top` on a real daemon, in the middle of a real job."""
+
+import asyncio
+import re
+from contextlib import chdir
+from pathlib import Path
+
+from satd.client import Client
+from satd.protocol.options import Value
+from satd.protocol.system.machine import Home
+from satd.tui.app import Top
+
+from ..formulas.generate import commuting, write
+from ..harness.product import warm_daemon
+
+_EXAMPLES = Path(__file__).parents[2] / "examples"
+_SIZE, _ACTORS = (140, 48), 4
+_REFUTED = 0.6  # When the picture is taken.
+
+
+async def _picture(home: str) -> str:
+    app = Top(Home(home))
+    async with app.run_test(size=_SIZE) as pilot:
+        while not (job_view := app.model.job_view) or job_view.report.stats["refuted"] < _REFUTED:
+            await asyncio.sleep(0.05)
+        await pilot.pause()
+        return app.export_screenshot(title="satctl top")
+
+
+def take(path: Path) -> None:
+    """Files go by relative names, so that the picture shows no folder of this machine."""
+    with warm_daemon(_ACTORS) as env:
+        client = Client(home := env["SATD_HOME"])
+        with chdir(_EXAMPLES):
+            client.solve("queens8.cnf")
+            client.solve("pigeons6.cnf")
+            client.pause(client.submit("pigeons13.cnf", label="for tonight", priority=-1))
+        with chdir(home):
+            write(Path("multiplier-9.cnf"), commuting(9))
+            options: dict[str, Value] = {"fanout": 3, "node_conflicts": 100_000}
+            client.submit("multiplier-9.cnf", mode="tree", options=options)
+        svg = asyncio.run(_picture(home))
+    # A picture in a page cannot load fonts.
+    svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)
+    svg = svg.replace("Fira Code,", "DejaVu Sans Mono, Menlo, Consolas,")
+    path.write_text(re.sub(r"\s*\n\s*", "\n", svg), encoding="utf-8")

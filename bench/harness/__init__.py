@@ -1,0 +1,1 @@
+"""What the experiments share: peers, daemons, simulated cores and tables."""

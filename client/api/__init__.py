@@ -1,0 +1,1 @@
+"""Client and AsyncClient, for Python programs."""

@@ -1,0 +1,1 @@
+"""The commands of `satctl` and `satd-solve`, and their flags."""

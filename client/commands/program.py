@@ -1,0 +1,31 @@
+"""What `satctl` and `satd-solve` both do as programs."""
+
+import os
+import sys
+from collections.abc import Callable
+from io import TextIOWrapper
+
+from ...protocol.text import tell
+from ..output.printer import ERROR, abandon_stdout
+from ..transport.link import ClientError
+
+
+def run_program(body: Callable[[], int]) -> int:
+    """Returns its exit code. An error is a line on stderr, and never a traceback."""
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # The caller closed it.
+            setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115
+    if isinstance(sys.stdout, TextIOWrapper):
+        # Even under PYTHONUNBUFFERED a line goes out whole, for callers that share a pipe.
+        sys.stdout.reconfigure(errors="backslashreplace", write_through=False)
+    try:
+        code = body()
+        sys.stdout.flush()
+        return code
+    except ClientError as error:
+        tell(str(error))
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            tell(f"cannot write the output: {error.strerror}")
+        abandon_stdout()
+    return ERROR

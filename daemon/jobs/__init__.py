@@ -1,0 +1,1 @@
+"""Jobs: their kinds, their states and their limits."""

@@ -1,0 +1,1 @@
+"""Which job gets which cores, and keeping all within the memory."""

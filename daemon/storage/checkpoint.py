@@ -1,0 +1,169 @@
+"""A job's checkpoints on disk. All of it blocks, and so runs in a thread.
+
+`checkpoint-N` is a msgpack map and then its SHA-256. It holds the saved search, and the checksum
+of each file that this needs: the base formula and the solvers' snapshots. Those never change once
+written. If the job has a proof, it also holds a mark in the ledger. The last two checkpoints are
+kept, so that damage to one costs little.
+"""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import msgpack
+
+from ...protocol.messages.tasks import ANSWERS_FILE, INPUT_FILE, PIPED_FILE
+from ...protocol.proof_log import PROOF_LOG_FILE, Head
+from ...protocol.shapes import STRUCTURED, Shape
+from ..search.saved import SavedSearch
+from . import proof_log
+from .durable import Checksum, checksum_of, sync
+
+# In format 1, no base is simplified. Before 3, no job has a ledger, before 4 none has cubes,
+# queries or assumptions, before 5 none has walkers, before 6 no base has a shape, and before 7
+# none has a projection or is provisional.
+FORMAT = 7
+
+_NAME = re.compile(r"checkpoint-(\d+)")
+_UNFINISHED = "checkpoint-new"
+_DIGEST_SIZE = hashlib.sha256().digest_size
+
+
+class DamageError(OSError):
+    """Nothing is left to go on from. Its text is for the user."""
+
+
+@dataclass(frozen=True)
+class Base:
+    variables: int
+    warnings: list[str]
+    files: list[str]
+    is_simplified: bool = False
+    queries: int = 0
+    shape: str = STRUCTURED
+    clauses: int = 0
+    project: list[int] | None = None  # The file's own, if the job's models go by that.
+    is_provisional: bool = False  # It was not simplified, for want of the kernels.
+
+    def as_read(self) -> Shape:
+        return Shape(self.shape, self.clauses)
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    base: Base
+    search: SavedSearch
+
+    @property
+    def files(self) -> list[str]:
+        return [*self.base.files, *(file for _, _, file in self.search.solvers)]
+
+
+def _pack(
+    checkpoint: Checkpoint, checksums: dict[str, Checksum], mark: proof_log.Mark | None
+) -> bytes:
+    fields = {"base": vars(checkpoint.base), "search": vars(checkpoint.search)}
+    fields = {"format": FORMAT, "checksums": checksums, "ledger": mark, **fields}
+    body: Any = msgpack.packb(fields, unicode_errors="surrogateescape")
+    return body + hashlib.sha256(body).digest()
+
+
+def _unpack(data: bytes) -> dict[str, Any] | None:
+    body, digest = data[:-_DIGEST_SIZE], data[-_DIGEST_SIZE:]
+    if hashlib.sha256(body).digest() != digest:
+        return None
+    fields = msgpack.unpackb(body, unicode_errors="surrogateescape")
+    if fields["format"] > FORMAT:
+        raise OSError("its checkpoint is from a newer satd. Upgrade satd, and resume the job.")
+    return fields
+
+
+class Checkpoints:
+    def __init__(self, folder: Path, input_checksum: Checksum) -> None:
+        self._folder, self._input_checksum = folder, input_checksum
+        self._checksums: dict[str, Checksum] = {}  # Of files that are known to be on the disk.
+        self._kept: dict[int, list[str]] = {}  # The files of each checkpoint, by its number.
+        self._spare: set[str] = set()  # Files to delete once no checkpoint needs them.
+        self._proof_log = folder / PROOF_LOG_FILE
+        self._mark: proof_log.Mark | None = None  # That of the newest checkpoint.
+
+    def restore(self) -> tuple[Checkpoint | None, bool]:
+        """The newest whole checkpoint, and whether a damaged one was passed over.
+
+        No actor may be at work here, since the files that it does not need are deleted.
+        """
+        self._checksums.clear()
+        names = (path.name for path in self._folder.glob("*"))
+        numbers = sorted(int(found[1]) for found in map(_NAME.fullmatch, names) if found)
+        whole = {number: loaded for number in numbers if (loaded := self._load(number))}
+        if not whole and not self._holds(INPUT_FILE, self._input_checksum):
+            raise DamageError("its input is damaged or missing in the spool. Submit it again.")
+        self._kept = {number: checkpoint.files for number, (checkpoint, _) in whole.items()}
+        newest = max(whole, default=0)
+        start, self._mark = whole.get(newest, (None, None))
+        self.tidy()
+        if self._mark:
+            proof_log.roll_back(self._proof_log, self._mark)
+        return start, newest < max(numbers, default=0)
+
+    def write(self, checkpoint: Checkpoint) -> None:
+        """A crash at any moment leaves this checkpoint or the one before. Raises OSError."""
+        folder, number = self._folder, max(self._kept, default=0) + 1
+        self._spare.update((_UNFINISHED, *checkpoint.files))
+        for name in checkpoint.files - self._checksums.keys():
+            sync(folder / name)
+            self._checksums[name] = checksum_of(folder / name)
+        checksums = {name: self._checksums[name] for name in checkpoint.files}
+        if self._proof_log.exists():
+            self._mark = proof_log.mark(self._proof_log, self._mark)
+        (folder / _UNFINISHED).write_bytes(_pack(checkpoint, checksums, self._mark))
+        sync(folder / _UNFINISHED, folder / INPUT_FILE)
+        (folder / _UNFINISHED).replace(folder / f"checkpoint-{number}")
+        sync(folder, folder.parent)
+        self._spare.add(f"checkpoint-{number}")
+        self._kept = dict([*self._kept.items(), (number, checkpoint.files)][-2:])
+        self._delete_spare()
+
+    def discard(self) -> None:
+        """Delete them all, for good. No actor may be at work here."""
+        for path in self._folder.glob("checkpoint-*"):
+            path.unlink()
+        sync(self._folder)
+
+    def tidy(self) -> None:
+        """Delete what no checkpoint needs. No actor may be at work here."""
+        self._spare = {path.name for path in self._folder.glob("*")}
+        self._delete_spare()
+
+    def _holds(self, name: str, checksum: Iterable[int]) -> bool:
+        try:
+            if name not in self._checksums:
+                self._checksums[name] = checksum_of(self._folder / name)
+        except FileNotFoundError:
+            return False
+        return self._checksums[name] == tuple(checksum)
+
+    def _load(self, number: int) -> tuple[Checkpoint, proof_log.Mark | None] | None:
+        fields = _unpack((self._folder / f"checkpoint-{number}").read_bytes())
+        if not fields or not all(self._holds(*entry) for entry in fields["checksums"].items()):
+            return None
+        mark = None
+        if fields.get("ledger"):
+            head, checksum = fields["ledger"]
+            if not proof_log.holds(self._proof_log, mark := (Head(*head), tuple(checksum))):
+                return None
+        return Checkpoint(Base(**fields["base"]), SavedSearch(**fields["search"])), mark
+
+    def _delete_spare(self) -> None:
+        needed = {INPUT_FILE, PIPED_FILE, ANSWERS_FILE} | (
+            {PROOF_LOG_FILE} if self._kept else set()
+        )
+        for number, files in self._kept.items():
+            needed.update((f"checkpoint-{number}", *files))
+        for name in self._spare - needed:
+            (self._folder / name).unlink(missing_ok=True)
+            self._checksums.pop(name, None)
+        self._spare &= needed

@@ -1,0 +1,72 @@
+"""How one core is doing, by its actor's reports."""
+
+from collections import Counter, deque
+from statistics import fmean
+
+from ...protocol.figures import figure_named
+from ...protocol.messages.tasks import Effort
+from ...protocol.messages.views import Figures
+
+_TREND = 120
+_SILENT_SAMPLES = 6  # After so many, for each second of its usual pause, its rates are 0.
+
+
+class Gauge:
+    def __init__(self) -> None:
+        self.activity = ""
+        self.node: int | None = None
+        self.roams = False  # From node to node, with no new order.
+        self.role = ""  # Unless it is its node's.
+        self.pace = ""  # Its first rate,
+        self.times: deque[float] = deque(maxlen=_TREND)  # and when that was
+        self.trend: deque[float] = deque(maxlen=_TREND)  # how high.
+        self._rates: Figures = {}
+        self._levels: Figures = {}
+        self._memory: Figures = {}
+        self._amounts: Counter[str] = Counter()  # Since the last sample,
+        self._seconds = 0.0  # in so much of the actor's time.
+        self._patience = 0.0  # In samples, so that a daemon that lags blames no actor.
+
+    @property
+    def figures(self) -> Figures:
+        return self._rates | self._levels | self._memory
+
+    def begin(self, activity: str, node: int | None, role: str) -> None:
+        """Until the next report, the figures stay that do not depend on the node."""
+        self.activity, self.node, self.role = activity, node, role
+        self._levels = {
+            name: value
+            for name, value in self._levels.items()
+            if figure_named(name).over_cores != "none"
+        }
+
+    def note(self, effort: Effort) -> None:
+        self._amounts.update(effort.amounts)
+        self._seconds += effort.seconds
+        self._patience = _SILENT_SAMPLES * max(1, effort.seconds)
+        if effort.node == self.node:
+            self.activity, self._levels = effort.activity or self.activity, effort.levels
+
+    def sample(self, now: float, memory: int | None) -> None:
+        self._patience -= 1
+        if self._seconds:
+            self._rates = {name: amount / self._seconds for name, amount in self._amounts.items()}
+            self._amounts, self._seconds = Counter(), 0.0
+        elif self._patience < 0:
+            self._rates = dict.fromkeys(self._rates, 0.0)
+        self._memory = {"memory": memory} if memory else self._memory
+        self.pace = next(iter(self._rates), self.pace)
+        if self.pace:
+            self.times.append(now)
+            self.trend.append(self._rates.get(self.pace, 0.0))
+
+
+def combined(gauges: list[Gauge]) -> Figures:
+    """The job's figures."""
+    columns: dict[str, list[float]] = {}
+    for gauge in gauges:
+        for name, value in gauge.figures.items():
+            if figure_named(name).over_cores != "none":
+                columns.setdefault(name, []).append(value)
+    ways = {"sum": sum, "mean": fmean, "least": min, "most": max}
+    return {name: ways[figure_named(name).over_cores](v) for name, v in columns.items()}

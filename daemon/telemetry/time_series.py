@@ -1,0 +1,48 @@
+"""Figures over time, in bounded room: the latest samples as they came, and means of the older."""
+
+from array import array
+from itertools import groupby
+from math import isnan, nan
+from typing import Any, Generic, TypeVar
+
+Name = TypeVar("Name", str, int)
+
+RECENT = 240
+OLDER = 180
+
+
+def _mean(values: "array[float]") -> float:
+    known = [value for value in values if not isnan(value)]
+    return sum(known) / len(known) if known else nan
+
+
+class TimeSeries(Generic[Name]):
+    """Each series has a value for each time: NaN where its figure was not reported."""
+
+    def __init__(self, times: bytes = b"", series: dict[Name, bytes] | None = None) -> None:
+        self.times = array("d", times)
+        self.series: dict[Name, array[float]] = {
+            name: array("d", values) for name, values in (series or {}).items()
+        }
+
+    def add(self, time: float, figures: dict[Name, float]) -> None:
+        for name in figures:
+            if name not in self.series:
+                self.series[name] = array("d", [nan]) * len(self.times)
+        self.times.append(time)
+        for name, values in self.series.items():
+            values.append(figures.get(name, nan))
+        if len(self.times) > RECENT + 2 * OLDER:
+            self._thin()
+
+    def packed(self) -> dict[str, Any]:
+        series = {name: values.tobytes() for name, values in self.series.items()}
+        return {"times": self.times.tobytes(), "series": series}
+
+    def _thin(self) -> None:
+        older = self.times[:-RECENT]
+        step, groups, start = older[-1] / OLDER or 1, [], 0
+        for _, group in groupby(time // step for time in older):
+            groups.append(slice(start, start := start + len(list(group))))
+        for values in (self.times, *self.series.values()):
+            values[:-RECENT] = array("d", [_mean(values[group]) for group in groups])

@@ -1,0 +1,1 @@
+"""The actor processes, on this machine and on a cluster."""

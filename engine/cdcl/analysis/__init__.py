@@ -1,0 +1,1 @@
+"""Conflict analysis: learning a clause, and making it short."""

@@ -1,0 +1,1 @@
+"""The clause database: adding, watching and cleaning clauses."""

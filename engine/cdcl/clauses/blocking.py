@@ -1,0 +1,66 @@
+"""The clause that excludes a model, as far as some of its variables go."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...literals import negate, positive, variable_of
+from ...native import Array, Struct, hot, i32, kernel
+from ..numbering import name_of
+from ..state import TRUE, State
+from ..trail import level_of, reason_of
+from .database import end_of, start_of
+from .watches import DECISION, blocker_of, clause_of, is_short
+
+
+class _Blocking(Struct):
+    is_counted: Array[bool]  # By name.
+    counted: Array[i32]
+    clause: Array[i32]
+
+
+@hot
+def _is_given(state: State, blocking: _Blocking, literal: int) -> bool:
+    name = state.names[variable_of(literal)]
+    is_counted = name < len(blocking.is_counted) and blocking.is_counted[name]
+    return is_counted or level_of(state, literal) == 0
+
+
+@hot
+def _follows_from_others(state: State, blocking: _Blocking, literal: int) -> bool:
+    reason = reason_of(state, literal)
+    if reason == DECISION:
+        return False
+    if is_short(reason):
+        return _is_given(state, blocking, blocker_of(reason))
+    for position in range(start_of(clause_of(reason)), end_of(state, clause_of(reason))):
+        if not _is_given(state, blocking, state.arena.words[position]):
+            return False
+    return True
+
+
+@kernel
+def _write_clause(state: State, blocking: _Blocking) -> int:
+    size = 0
+    for position in range(len(blocking.counted)):
+        literal = positive(state.named[blocking.counted[position]])
+        literal = literal if state.values[literal] == TRUE else negate(literal)
+        if level_of(state, literal) and not _follows_from_others(state, blocking, literal):
+            blocking.clause[size] = -name_of(state, literal)
+            size += 1
+    blocking.clause[size] = 0
+    return size + 1
+
+
+class Blocker:
+    """The solver must keep the `counted` variables, which are distinct."""
+
+    def __init__(self, state: State, counted: NDArray[np.int32]) -> None:
+        self._state, self._blocking = state, _Blocking()
+        self._blocking.counted.point_at(counted)
+        self._blocking.is_counted.allocate(int(counted.max(initial=0)) + 1)
+        self._blocking.is_counted.numpy[counted] = True
+        self._blocking.clause.allocate(len(counted) + 1)
+
+    def clause(self) -> NDArray[np.int32]:
+        """For the model on the trail, with its 0. It leaves out the values that others imply."""
+        return self._blocking.clause.numpy[: _write_clause(self._state, self._blocking)].copy()

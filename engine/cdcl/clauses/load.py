@@ -1,0 +1,142 @@
+"""Brings clauses from outside into the solver, at level 0."""
+
+from ...literals import from_dimacs, negate
+from ...native import Array, Struct, hot, i32, kernel, prefetch, u8
+from ...proof import ADD
+from ..state import FALSE, NEED_ROOM, OK, TRUE, UNSET, State
+from ..trail import unit_tag
+from .database import (
+    HEADER_WORDS,
+    WATCHED,
+    add_to_draft,
+    depend_on,
+    has_room,
+    log_draft,
+    start_draft,
+    store_draft,
+)
+
+# How many numbers ahead memory is asked for: first a clause's two watch lists, then their places
+# in the pool. Without this a formula that outgrows the caches loads at a fraction of the speed.
+_FAR, _NEAR = 96, 48
+READ_AHEAD = _FAR + WATCHED + 1
+
+_DRAFTED = 2  # The value of a literal while it is in the draft.
+_FULL_TALLY = 255
+
+
+class Batch(Struct):
+    """Signed variables with a 0 after each clause, and how far they are loaded."""
+
+    numbers: Array[i32]
+    position: int
+    tag: int
+
+
+class Tallies(Struct):
+    """Watches not yet added to each literal's capacity. A byte each, so that they stay cached."""
+
+    counts: Array[u8]
+
+
+@hot
+def _literal_ahead(batch: Batch, position: int) -> int:
+    last = len(batch.numbers) - 1
+    return from_dimacs(batch.numbers[position if position < last else last])
+
+
+@hot
+def _starts_clause(batch: Batch, position: int) -> bool:
+    """Whether a clause starts there, and the batch does not end within its watches."""
+    return position + WATCHED < len(batch.numbers) and batch.numbers[position - 1] == 0
+
+
+@hot
+def _fetch_lists(state: State, batch: Batch, position: int) -> None:
+    if _starts_clause(batch, position):
+        for offset in range(WATCHED):
+            prefetch(state.watches.lists, from_dimacs(batch.numbers[position + offset]))
+
+
+@hot
+def _fetch_places(state: State, batch: Batch, position: int) -> None:
+    if _starts_clause(batch, position):
+        for offset in range(WATCHED):
+            row = state.watches.lists[from_dimacs(batch.numbers[position + offset])]
+            prefetch(state.watches.pool, row.start + row.size)
+
+
+@hot
+def _count_watch(state: State, tallies: Tallies, literal: int) -> None:
+    if tallies.counts[literal] == _FULL_TALLY:
+        state.watches.lists[literal].capacity += _FULL_TALLY
+        tallies.counts[literal] = 0
+    tallies.counts[literal] += 1
+
+
+@kernel
+def plan_room(state: State, batch: Batch, tallies: Tallies) -> int:
+    """Size the watch lists of an empty solver for the batch. Returns the arena words it needs."""
+    words = size = 0
+    for position in range(len(batch.numbers)):
+        number = batch.numbers[position]
+        if number == 0:
+            words += HEADER_WORDS + size if size > WATCHED else 0
+            size = 0
+            continue
+        if size < WATCHED:
+            _count_watch(state, tallies, from_dimacs(number))
+        size += 1
+    for literal in range(len(tallies.counts)):
+        state.watches.lists[literal].capacity += tallies.counts[literal]
+    return words
+
+
+@hot
+def _advance(state: State, batch: Batch) -> None:
+    batch.position += 1
+    prefetch(state.values, _literal_ahead(batch, batch.position + _NEAR))
+    _fetch_lists(state, batch, batch.position + _FAR)
+    _fetch_places(state, batch, batch.position + _NEAR)
+
+
+@hot
+def _draft_next(state: State, batch: Batch) -> bool:
+    """Draft the next clause without repeated or false literals. False if it is always true.
+
+    Meanwhile the negation of each drafted literal counts as true, which shows up a tautology.
+    """
+    values = state.values
+    start_draft(state, batch.tag, 0)
+    needed = True
+    while batch.numbers[batch.position] != 0:
+        literal = from_dimacs(batch.numbers[batch.position])
+        _advance(state, batch)
+        if values[literal] == UNSET:
+            values[literal], values[negate(literal)] = _DRAFTED, TRUE
+            add_to_draft(state, literal)
+        elif values[literal] == TRUE:
+            needed = False
+        elif values[literal] == FALSE:
+            depend_on(state, unit_tag(state, literal))
+    _advance(state, batch)
+    for position in range(state.draft.size):
+        literal = state.draft.literals[position]
+        values[literal] = values[negate(literal)] = UNSET
+    return needed
+
+
+@kernel
+def load(state: State, batch: Batch, stop: int) -> int:
+    """Add the clauses that start before `stop`. Returns OK or NEED_ROOM."""
+    state.safe_tag = max(state.safe_tag, batch.tag)
+    while batch.position < stop and not state.refuted:
+        if not has_room(state):
+            return NEED_ROOM
+        start = batch.position
+        if _draft_next(state, batch):
+            given = batch.position - start - 1
+            if state.draft.size < given or given == 0:
+                log_draft(state, ADD)
+            store_draft(state)
+    return OK

@@ -1,0 +1,1 @@
+"""Which variable to decide, in which phase, and when to restart."""

@@ -1,0 +1,54 @@
+"""CHB (Liang and others, 2016): scores that favour variables whose assignment a conflict follows.
+
+Each assignment earns a reward, the more the fresher the variable's last conflict is, and its score
+is a moving average of those. CHB and VSIDS take turns on one heap.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...literals import variable_of
+from ...native import routine
+from ..analysis.marks import SEEN
+from ..state import State
+from .vsids import fill_heap, rescore
+
+FIRST_WEIGHT = 0.4
+_LAST_WEIGHT, _WEIGHT_STEP = 0.06, 1e-6
+_CALM_REWARD = 0.9  # Of that for a propagation that ends in a conflict.
+
+
+@routine
+def date_analysed(state: State) -> None:
+    """The variables that are marked as seen took part in the latest conflict."""
+    analysis, history = state.analysis, state.history
+    for position in range(analysis.marked_count):
+        if analysis.marks[analysis.marked[position]] == SEEN:
+            history.last_conflict[analysis.marked[position]] = state.counters.conflicts
+    history.weight = max(_LAST_WEIGHT, history.weight - _WEIGHT_STEP)
+
+
+@routine
+def reward_level(state: State, has_conflict: bool) -> None:
+    """After propagating on a level above the top."""
+    trail, history = state.trail, state.history
+    most = 1.0 if has_conflict else _CALM_REWARD
+    for position in range(trail.levels[trail.level].start, trail.size):
+        variable = variable_of(trail.literals[position])
+        reward = most / (state.counters.conflicts - history.last_conflict[variable] + 1)
+        score = state.order.activity[variable]
+        rescore(state.order, variable, score + history.weight * (reward - score))
+
+
+def use_history(state: State, is_used: bool) -> None:
+    """Put the scores of CHB on the heap, or those of VSIDS."""
+    order, history = state.order, state.history
+    if is_used != history.is_used:
+        history.is_used, scores = is_used, order.activity.numpy
+        order.activity.point_at(history.resting.numpy)
+        history.resting.point_at(scores)
+        fill_heap(order, np.arange(1, state.variables + 1))
+
+
+def vsids_scores(state: State) -> NDArray[np.float64]:
+    return (state.history.resting if state.history.is_used else state.order.activity).numpy

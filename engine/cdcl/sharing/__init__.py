@@ -1,0 +1,1 @@
+"""Clauses that leave for other solvers, and those that come from them."""

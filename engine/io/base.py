@@ -1,0 +1,210 @@
+"""The base formula: what every node of a job starts from, in files that all actors map.
+
+The raw formula is the input's clauses. If their variables are few and far apart it numbers them
+anew, so that memory follows what the file holds. The base is the raw formula, or what simplifying
+makes of it. The input's own clauses stay, to check models against.
+
+All files hold 32-bit numbers, and are part of a checkpoint:
+
+- original: the input's clauses, with a 0 after each. In iCNF, those before the first query
+- script, marks: the rest of an iCNF file, as script.py takes it
+- assumed, counted: the job's assumptions, and the variables by which its models differ
+- renumbered, names: the raw formula if it differs, and the input's number of each variable
+- simplified, origins, stack: the fields of `Simplified`, whose way back leads to the raw formula
+- numbers: if the job has a proof, its number for each variable of the simplified formula
+"""
+
+import os
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...protocol.system.disk import check_room
+from ..formula import (
+    Numbers,
+    WrongModelError,
+    as_units,
+    first_unsatisfied,
+    largest_variable,
+    map_numbers,
+    pack_model,
+)
+from ..simplify import Simplified, extend
+from .dimacs import Parser, text_chunks
+from .icnf import Icnf
+
+_ORIGINAL, _RENUMBERED, _NAMES = "original", "renumbered", "names"
+_ICNF, _MARKS, _ASSUMED, _COUNTED = "script", "marks", "assumed", "counted"
+_SIMPLIFIED, _ORIGINS, _STACK = "simplified", "origins", "stack"
+_NUMBERS = "numbers"
+_OF_READING = (_ORIGINAL, _RENUMBERED, _NAMES, _ICNF, _MARKS, _ASSUMED, _COUNTED)
+
+# With so many literals for each variable, gaps in the numbering cannot cost much.
+_DENSE = 8
+# Each variable that is in no clause doubles the models. No job lasts through those of so many.
+_MOST_UNUSED = 64
+
+
+def _write(path: Path, numbers: ArrayLike) -> None:
+    path.write_bytes(np.ascontiguousarray(numbers, np.int32).data)
+
+
+def write_input(source: Path, folder: Path, parser: Parser) -> Iterator[None]:
+    """Parse `source` into `folder`, pausing after each chunk. Raises InputError."""
+    with source.open("rb") as text, (folder / _ORIGINAL).open("wb") as original:
+        for chunk in text_chunks(text):
+            original.write(parser.feed(chunk).data)
+            check_room(folder, original.tell())
+            yield
+        original.write(parser.finish().data)
+    if marks := parser.queries:
+        _write(folder / _ICNF, map_numbers(folder / _ORIGINAL)[marks[0] :])
+        _write(folder / _MARKS, np.array(marks) - marks[0])
+        os.truncate(folder / _ORIGINAL, marks[0] * np.dtype(np.int32).itemsize)
+
+
+def write_assumed(folder: Path, literals: list[int]) -> None:
+    _write(folder / _ASSUMED, literals)
+
+
+def write_counted(folder: Path, projection: list[int] | None, variables: int) -> None:
+    if projection is not None:
+        _write(folder / _COUNTED, projection)
+        return
+    used = Base(folder).variables_in(_ORIGINAL, _ASSUMED)
+    first = np.arange(1, min(len(used) + _MOST_UNUSED, variables) + 1)
+    _write(folder / _COUNTED, np.union1d(used, np.setdiff1d(first, used)[:_MOST_UNUSED]))
+
+
+def write_raw(folder: Path) -> list[str]:
+    """After the functions above. Returns the names of all files so far."""
+    numbers, asked = map_numbers(folder / _ORIGINAL), Base(folder).asked
+    largest = max(largest_variable(numbers), largest_variable(asked))
+    if len(numbers) < _DENSE * largest:
+        variables = np.abs(numbers)
+        names = np.union1d(variables, np.append(asked, np.int32(0)))  # So 0 keeps its number.
+        if 2 * len(names) < largest:
+            renumbered = np.searchsorted(names, variables).astype(np.int32) * np.sign(numbers)
+            _write(folder / _RENUMBERED, renumbered)
+            _write(folder / _NAMES, names)
+    return [name for name in _OF_READING if (folder / name).exists()]
+
+
+def write_simplified(folder: Path, simplified: Simplified, in_proof: Numbers | None) -> list[str]:
+    """Returns the names of the files."""
+    files = dict(zip((_SIMPLIFIED, _ORIGINS, _STACK), simplified, strict=True))
+    files |= {} if in_proof is None else {_NUMBERS: in_proof}
+    for name, numbers in files.items():
+        _write(folder / name, numbers)
+    return list(files)
+
+
+class Base:
+    """A file is mapped only while it is in use, since its pages count as the actor's memory."""
+
+    def __init__(self, folder: Path, is_simplified: bool = False) -> None:
+        self._folder, self._is_simplified = folder, is_simplified
+        self._files = set(os.listdir(folder))
+        self._is_renumbered = _NAMES in self._files
+        self._kept: dict[str, Numbers] | None = None
+
+    def stay_mapped(self) -> None:
+        """For a task that checks many models."""
+        self._kept = {}
+
+    def clauses(self) -> Numbers:
+        raw = _RENUMBERED if self._is_renumbered else _ORIGINAL
+        return self._map(_SIMPLIFIED if self._is_simplified else raw)
+
+    def original(self) -> Numbers:
+        """With the assumptions as units: what a model must satisfy, and a proof must refute."""
+        if not len(self.assumed):
+            return self._map(_ORIGINAL)
+        return np.concatenate((self._map(_ORIGINAL), as_units(self.assumed)))
+
+    def icnf(self) -> Icnf:
+        return Icnf(self._map(_ICNF), self._map(_MARKS))
+
+    @cached_property
+    def assumed(self) -> Numbers:
+        return self._map_if_there(_ASSUMED)
+
+    @cached_property
+    def counted(self) -> Numbers:
+        return self._map_if_there(_COUNTED)
+
+    @cached_property
+    def asked(self) -> Numbers:
+        """The input's variables that solvers must keep."""
+        return self.variables_in(_ICNF, _ASSUMED, _COUNTED)
+
+    def variables_in(self, *files: str) -> Numbers:
+        variables = np.unique(np.abs(np.concatenate(list(map(self._map_if_there, files)))))
+        return variables[variables > 0]
+
+    @property
+    def proof_numbers(self) -> Numbers:
+        """Per variable of the base."""
+        return self._map(_NUMBERS) if self._is_simplified else self._names
+
+    @cached_property
+    def input_numbers(self) -> Numbers:
+        """Per variable of the base. Those that simplifying added come after the input's."""
+        if not self._is_simplified:
+            return self._names
+        origins = self._map(_ORIGINS)
+        invented = np.arange(max(origins.max() + 1 - len(self._names), 0), dtype=np.int32)
+        return np.concatenate((self._names, self._names[-1] + 1 + invented))[origins]
+
+    def in_input_numbering(self, literals: list[int]) -> list[int]:
+        return [int(self.input_numbers[abs(x)]) * (1 if x > 0 else -1) for x in literals]
+
+    def in_own_numbering(self, literals: Numbers) -> Numbers:
+        """For literals of the variables that are `asked`. A 0 stays."""
+        if not len(literals):
+            return literals
+        order, ordered = self._by_input_number
+        return order[np.searchsorted(ordered, np.abs(literals))] * np.sign(literals)
+
+    def true_variables(self, values: NDArray[np.bool_]) -> NDArray[np.integer]:
+        """Turn a model of the base into one of the input, which is yet to be checked."""
+        if self._is_simplified:
+            true = self._map(_ORIGINS)[np.flatnonzero(values) + 1]
+            values = extend(true, self._map(_STACK), len(self._names) - 1)
+        true = np.flatnonzero(values) + 1
+        return self._names[true] if self._is_renumbered else true
+
+    def checked(self, true: NDArray[np.integer], *more: Numbers) -> bytes:
+        """The model, if it satisfies the input and these clauses. Raises WrongModelError."""
+        model = pack_model(true)
+        if (clause := first_unsatisfied(self._map(_ORIGINAL), model)) is not None:
+            raise WrongModelError(f"the model that was found fails clause {clause + 1}")
+        for clauses in (as_units(self.assumed), *more):
+            if len(clauses) and first_unsatisfied(clauses, model) is not None:
+                raise WrongModelError("the model that was found fails an assumption or its query")
+        return model
+
+    @cached_property
+    def _by_input_number(self) -> tuple[Numbers, Numbers]:
+        order = np.argsort(self.input_numbers, kind="stable").astype(np.int32)
+        return order, self.input_numbers[order]
+
+    @cached_property
+    def _names(self) -> Numbers:
+        """Per variable of the raw formula, its number in the input."""
+        if self._is_renumbered:
+            return self._map(_NAMES)
+        largest = max(largest_variable(self._map(_ORIGINAL)), largest_variable(self.asked))
+        return np.arange(largest + 1, dtype=np.int32)
+
+    def _map_if_there(self, name: str) -> Numbers:
+        return self._map(name) if name in self._files else np.zeros(0, np.int32)
+
+    def _map(self, name: str) -> Numbers:
+        kept = {} if self._kept is None else self._kept
+        if name not in kept:
+            kept[name] = map_numbers(self._folder / name)
+        return kept[name]

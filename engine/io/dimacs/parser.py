@@ -1,0 +1,214 @@
+"""The rules of DIMACS CNF and iCNF around the scanner: header, ending, counts and queries."""
+
+import re
+import sys
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....protocol import limits
+from ....protocol.text import count
+from . import foreign
+from .errors import InputError, quote
+from .projection import Projection
+from .scanner import Scanner, scan
+
+# A token is read only once so much text follows it, so it never matters where a piece ends.
+_LOOKAHEAD = 256
+_BYTES_PER_NUMBER = 16  # What a file has beyond these counts as comments and blanks.
+
+_REST_OF_LINE = re.compile(rb"[^\r\n]{0,%d}" % _LOOKAHEAD)
+_HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
+_QUERIES_HEADER = re.compile(rb"p\s+inccnf(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
+
+
+class Parser:
+    """Takes text in pieces, cut anywhere, and gives literals with a 0 after each clause.
+
+    Nothing that it gave may be used until `finish` has returned. Both raise InputError.
+    If it `takes_queries`, it gives one as it does a clause, and `queries` has where each starts.
+    If `relaxed`, it reads a file with fewer clauses than its header declares.
+    A `projection` gets the text too.
+    """
+
+    def __init__(
+        self,
+        strict: bool = False,
+        takes_queries: bool = False,
+        relaxed: bool = False,
+        projection: Projection | None = None,
+    ) -> None:
+        self.warnings: list[str] = []
+        self.queries: list[int] = []
+        self._takes_queries, self._is_incremental = takes_queries, False
+        self._before_query = 0  # The 0s before the latest.
+        self._strict, self._relaxed, self._projection = strict, relaxed, projection
+        self._bytes = 0
+        self._scanner = Scanner()
+        self._scanner.line = 1
+        self._scanner.declared_clauses = sys.maxsize
+        self._held = b""
+        self._declared_variables = 0
+        self._declared_clauses = 0
+        self._header_line = 0
+
+    @property
+    def variables(self) -> int:
+        """How many variables a model names."""
+        return max(self._scanner.largest, self._declared_variables)
+
+    @property
+    def clauses(self) -> int:
+        return self._scanner.clauses
+
+    def feed(self, text: bytes) -> NDArray[np.int32]:
+        self._count_bytes(len(text))
+        if self._projection:
+            self._projection.feed(text)
+        text = self._held + text
+        return self._scan(text, len(text) - _LOOKAHEAD)
+
+    def finish(self) -> NDArray[np.int32]:
+        numbers = self._scan(self._held + b"\n", len(self._held))
+        if self._projection:
+            self._projection.finish()
+        if line := self._scanner.query_line:
+            raise InputError("the last query has no closing 0. Was it cut off?", line)
+        if self._scanner.clause_size:
+            cause = "the last clause has no closing 0. Was the file cut off?"
+            raise InputError(cause, self._scanner.number_line)
+        if self._is_incremental:
+            self._check_queries()
+        elif self._header_line:
+            self._check_zeros()
+            self._check_counts()
+        elif self.clauses:
+            self.warn("; ".join(["there is no 'p cnf' header", *self._joined_lines()]))
+        else:
+            raise InputError("the file is empty: it has no header and no clauses")
+        return numbers
+
+    def with_units(self, numbers: NDArray[np.int32], literals: list[int]) -> NDArray[np.int32]:
+        """After `finish`: as if the file went on with a clause for each of these literals."""
+        text = b"".join(b"%d 0\n" % literal for literal in literals)
+        self._scanner.ended = self._scanner.in_comment = False
+        return np.concatenate((numbers, self._scan(text, len(text)))) if text else numbers
+
+    def warn(self, text: str) -> None:
+        if self._strict:
+            raise InputError(f"{text} (refused by --strict)", self._header_line or None)
+        self.warnings.append(text)
+
+    def _count_bytes(self, more: int) -> None:
+        scanner = self._scanner
+        numbers = scanner.literals + scanner.clause_size + scanner.clauses
+        if self._bytes - _BYTES_PER_NUMBER * numbers > limits.MAX_COMMENT_BYTES:
+            raise InputError(
+                "the file has over 512 MiB of comments or blanks, which is satd's limit"
+            )
+        self._bytes += more
+
+    def _scan(self, text: bytes, stop: int) -> NDArray[np.int32]:
+        scanner = self._scanner
+        scanner.text.point_at(np.frombuffer(text, np.uint8))
+        scanner.numbers.grow(len(text) // 2 + 1, keep=0)
+        scanner.position = scanner.count = 0
+        while not scan(scanner, stop):
+            line = _REST_OF_LINE.match(text, scanner.position)
+            assert line
+            scanner.position += self._take_other(line.group())
+        self._held = text[scanner.position :]
+        if max(scanner.literals + scanner.clause_size, scanner.clauses) > limits.MAX_LITERALS:
+            raise InputError("the file holds more than satd's limit of 1 billion literals")
+        return scanner.numbers.numpy[: scanner.count].copy()
+
+    def _take_other(self, text: bytes) -> int:
+        """Deal with a token that is no literal. Returns how many bytes that took."""
+        scanner = self._scanner
+        starts_line = scanner.line not in (scanner.number_line, self._header_line)
+        starts_file = not scanner.number_line and not self._header_line
+        if scanner.query_line and (scanner.query_line != scanner.line or text[:1] in b"aA"):
+            raise InputError("this query has no closing 0 on its line", scanner.query_line)
+        if scanner.ended:
+            cause = f"only a 0 may follow the '%' that ends a formula, found {quote(text)}"
+        elif self._is_incremental and text.split()[0] in (b"a", b"A"):
+            return self._take_query()
+        elif starts_line and text.split()[0] == b"%":
+            scanner.ended = True
+            return 1
+        elif starts_line and re.match(rb"[pP](\s|$)", text):
+            return self._take_header(text)
+        else:
+            cause = foreign.explain(text, starts_line, starts_file)
+        raise InputError(cause, scanner.line)
+
+    def _take_header(self, text: bytes) -> int:
+        scanner = self._scanner
+        is_incremental = self._takes_queries and b"inccnf" in text.lower().split()[1:2]
+        header = (_QUERIES_HEADER if is_incremental else _HEADER).match(text)
+        if not header or header.end() == _LOOKAHEAD:
+            form = "'p inccnf' alone" if is_incremental else "'p cnf VARIABLES CLAUSES'"
+            dialect = None if is_incremental else foreign.name_dialect(text)
+            raise InputError(dialect or f"expected {form}, found {quote(text)}", scanner.line)
+        if self._header_line:
+            cause = f"a second header; the first is on line {self._header_line}"
+            raise InputError(cause, scanner.line)
+        if scanner.number_line:
+            raise InputError("the header must come before the clauses", scanner.line)
+        self._is_incremental = is_incremental
+        variables, clauses = (0, sys.maxsize) if is_incremental else map(int, header.group(1, 2))
+        if variables > limits.MAX_VARIABLES:
+            cause = f"the header declares {variables} variables; satd's limit is 100 million"
+            raise InputError(cause, scanner.line)
+        self._declared_variables, self._declared_clauses = variables, clauses
+        self._header_line = scanner.line
+        scanner.declared_clauses = min(clauses, sys.maxsize)
+        return header.end()
+
+    def _take_query(self) -> int:
+        scanner = self._scanner
+        if scanner.clause_size:
+            raise InputError("the clause before a query has no closing 0", scanner.number_line)
+        self.queries.append(scanner.literals + scanner.clauses)
+        scanner.query_line, self._before_query = scanner.line, scanner.clauses
+        return len(b"a")
+
+    def _joined_lines(self) -> list[str]:
+        """A note for a file whose counts cannot show whether a clause is meant to span lines."""
+        line = self._scanner.unclosed_line
+        return [f"line {line} has no closing 0, so its clause goes on in the next"] * bool(line)
+
+    def _check_queries(self) -> None:
+        self.warnings += self._joined_lines()
+        if not self.queries:
+            self.warn("there is no query, so the file counts as plain CNF")
+        elif ignored := self.clauses - self._before_query - 1:
+            self.warn(f"no query follows the last {count(ignored, 'clause')}")
+
+    def _check_zeros(self) -> None:
+        """A missing 0 joins two clauses and a stray 0 is an empty one: either changes answers."""
+        scanner, declared = self._scanner, self._declared_clauses
+        if scanner.clauses < declared and scanner.unclosed_line:
+            raise InputError(
+                f"this line has no closing 0, and the file has only {scanner.clauses:,} of the "
+                f"{declared:,} clauses that its header declares. End each clause with 0.",
+                scanner.unclosed_line,
+            )
+        if scanner.surplus_zero_line:
+            raise InputError(
+                f"a lone 0 comes after the {count(declared, 'clause')} that the header declares. "
+                "Remove it, or count it in the header if it is meant as an empty clause.",
+                scanner.surplus_zero_line,
+            )
+
+    def _check_counts(self) -> None:
+        if self.clauses != self._declared_clauses:
+            declared = count(self._declared_clauses, "clause")
+            mismatch = f"the header declares {declared}, but the file has {self.clauses:,}"
+            if self.clauses < self._declared_clauses and not self._relaxed:
+                advice = "Was it cut off? If it is whole, --relaxed reads it."
+                raise InputError(f"{mismatch}. {advice}", self._header_line)
+            self.warn("; ".join([mismatch, *self._joined_lines()]))
+        if self.variables > self._declared_variables:
+            declared = count(self._declared_variables, "variable")
+            self.warn(f"the header declares {declared}, but variable {self.variables} occurs")

@@ -1,0 +1,134 @@
+"""The compiled part of the reader: numbers, comments and line ends.
+
+It stops at any other token, and leaves that to the parser.
+"""
+
+from ....protocol.limits import MAX_VARIABLES
+from ...native import Array, Struct, hot, i32, kernel, u8
+
+_TAB, _LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _SMALL_C, _CAPITAL_C = b"\t\n\r +-09cC"
+_MAX_DIGITS = 18
+
+
+class Scanner(Struct):
+    text: Array[u8]
+    position: int
+    numbers: Array[i32]  # The literals and zeros of this text.
+    count: int
+    line: int
+    after_cr: bool
+    in_comment: bool
+    ended: bool  # By SATLIB's `%`, after which zeros mean nothing.
+    clauses: int
+    literals: int
+    clause_size: int  # Literals since the last 0.
+    largest: int
+    declared_clauses: int
+    # Line numbers, or 0 for none:
+    number_line: int  # Of the last number.
+    query_line: int  # Of the query that is open. All its literals must stand there.
+    unclosed_line: int  # The first that ends inside a clause.
+    surplus_zero_line: int  # The first with a lone 0 past the declared clauses.
+
+
+@hot
+def _is_blank(byte: int) -> bool:
+    return byte == _SPACE or _TAB <= byte <= _CR
+
+
+@hot
+def _is_digit(byte: int) -> bool:
+    return _ZERO <= byte <= _NINE
+
+
+@hot
+def _end_line(scanner: Scanner) -> None:
+    if scanner.clause_size and not scanner.unclosed_line and not scanner.query_line:
+        scanner.unclosed_line = scanner.line
+    scanner.line += 1
+
+
+@hot
+def _skip_comment(scanner: Scanner, position: int, end: int) -> int:
+    while position < end and scanner.text[position] != _LF and scanner.text[position] != _CR:
+        position += 1
+    scanner.in_comment = position >= end
+    return position
+
+
+@hot
+def _starts_comment(scanner: Scanner, position: int) -> bool:
+    """A `c` does so at the start of a line, and after numbers if it stands alone."""
+    byte = scanner.text[position]
+    if byte != _SMALL_C and byte != _CAPITAL_C:
+        return False
+    return scanner.number_line != scanner.line or _is_blank(scanner.text[position + 1])
+
+
+@hot
+def _close_clause(scanner: Scanner) -> None:
+    scanner.clauses += 1
+    is_surplus = scanner.clause_size == 0 and scanner.clauses > scanner.declared_clauses
+    if is_surplus and not scanner.surplus_zero_line:
+        scanner.surplus_zero_line = scanner.line
+    scanner.literals += scanner.clause_size
+    scanner.clause_size = scanner.query_line = 0
+
+
+@hot
+def _take_number(scanner: Scanner, start: int) -> int:
+    """Read the token at `start`, and return its end; or `start` if it is for the parser."""
+    text = scanner.text
+    negative = text[start] == _MINUS
+    first = position = start + (negative | (text[start] == _PLUS))
+    value = 0
+    while _is_digit(text[position]) and position - first < _MAX_DIGITS:
+        value = 10 * value + text[position] - _ZERO
+        position += 1
+    if position == first or value > MAX_VARIABLES or not _is_blank(text[position]):
+        return start
+    if value == 0 and first != start:
+        return start
+    if scanner.ended:
+        return start if value else position
+    if value == 0:
+        _close_clause(scanner)
+    elif scanner.query_line and scanner.query_line != scanner.line:
+        return start
+    else:
+        scanner.clause_size += 1
+        scanner.largest = value if value > scanner.largest else scanner.largest
+    scanner.numbers[scanner.count] = -value if negative else value
+    scanner.count += 1
+    scanner.number_line = scanner.line
+    return position + (text[position] == _SPACE)
+
+
+@kernel
+def scan(scanner: Scanner, end: int) -> bool:
+    """Read the tokens that start before `end`; false if it stops at one for the parser.
+
+    The text must go on past `end`, to a blank or for longer than any number.
+    """
+    text, position = scanner.text, scanner.position
+    if scanner.in_comment:
+        position = _skip_comment(scanner, position, end)
+    while position < end:
+        byte = text[position]
+        if _is_blank(byte):
+            if byte == _CR or (byte == _LF and not scanner.after_cr):
+                _end_line(scanner)
+            scanner.after_cr = byte == _CR
+            position += 1
+            continue
+        scanner.after_cr = False
+        following = _take_number(scanner, position)
+        if following != position:
+            position = following
+        elif _starts_comment(scanner, position):
+            position = _skip_comment(scanner, position, end)
+        else:
+            scanner.position = position
+            return False
+    scanner.position = position
+    return True

@@ -1,0 +1,1 @@
+"""The machine that satd runs on: its cores, folders, disks and signals."""

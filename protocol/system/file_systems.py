@@ -1,0 +1,40 @@
+"""Whether a folder's file system can hold a daemon's files."""
+
+import fcntl
+import os
+import re
+from contextlib import suppress
+
+from ..text import cause_of
+
+MOUNTS = "/proc/self/mountinfo"
+
+# Two machines could each start a daemon there, and SQLite's WAL mode needs shared memory.
+_SHARED = (
+    *("nfs", "nfs4", "cifs", "smb3", "lustre", "gpfs", "beegfs", "ceph", "afs", "panfs", "wekafs"),
+    *("fuse.sshfs", "fuse.glusterfs", "fuse.ceph-fuse"),
+)
+_MOUNT = re.compile(rb"^\S+ \S+ (\d+):(\d+) .*? - (\S+)", re.MULTILINE)
+
+
+def check_local(folder: str) -> None:
+    """Raises OSError if the folder is on a network file system."""
+    device, mounts = os.stat(folder).st_dev, b""
+    with suppress(OSError), open(MOUNTS, "rb") as file:
+        mounts = file.read()
+    for major, minor, kind in _MOUNT.findall(mounts):
+        if os.makedev(int(major), int(minor)) == device and kind.decode("latin-1") in _SHARED:
+            raise OSError(f"it is on a network file system ({kind.decode()})")
+
+
+def check_locks(path: str) -> None:
+    """Make this file if need be. Raises OSError if its file system has no locks."""
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except BlockingIOError:
+        pass
+    except OSError as error:
+        raise OSError(f"its file system cannot lock files ({cause_of(error)})") from None
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,1 @@
+"""The `satctl` commands that compute without a daemon: `verify`, `cubes` and `warm`."""

@@ -1,0 +1,189 @@
+"""Where the automatic mode puts its cores, as made-up evidence comes in."""
+
+from collections import Counter
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+from satd.daemon.run.orders import job_options
+from satd.daemon.search import events
+from satd.daemon.search.choice import strategy_for
+from satd.daemon.search.tree import Part
+from satd.protocol.messages import tasks
+from satd.protocol.messages.jobs import Submit
+from satd.protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
+
+BILLION = 10**9
+
+
+class Job:
+    def __init__(self, kind, cores, saved=None, clauses=1000, **fields):
+        request, self.orders, self.side_tasks = Submit("f", **fields), {}, {}
+        options, shape = job_options(request, cores), Shape(kind, clauses)
+        self.strategy = strategy_for(1, request, options, cores, [], 0, shape, saved)
+        for core in range(cores):
+            self.tell(events.CoreGranted(core))
+
+    def tell(self, event):
+        if isinstance(event, events.CoreLost):
+            del self.orders[event.core]
+        for command in self.strategy.handle(event):
+            if isinstance(command, events.Solve | events.Walk | events.Split):
+                self.orders[command.core], self.side_tasks[command.core] = command, {}
+            elif isinstance(command, events.SetSideTask):
+                self.side_tasks[command.core][command.kind] = command.share
+        return self
+
+    def work(self, work, flips=0, broken=None):
+        return self.tell(events.Worked(0, int(work), flips, broken))
+
+    def trails(self, work, share):
+        return self.tell(events.Worked(0, int(work), 0, trail=share))
+
+    @property
+    def hunters(self):
+        return [core for core, order in self.orders.items() if getattr(order, "hunts", False)]
+
+    def probe(self, work, needed=1.0, cutting=0.1, is_final=True):
+        return self.tell(events.Heard(0, tasks.CubeEstimate(work, needed, cutting, is_final)))
+
+    @property
+    def crews(self):
+        return Counter(order.kind or tasks.NODE for order in self.orders.values())
+
+    @property
+    def on_the_side(self):
+        shares = [self.side_tasks[core] for core in self.orders]
+        return sorted(kind for each in shares for kind, share in each.items() if share)
+
+
+@pytest.mark.parametrize(("kind", "lead"), [(STRUCTURED, 2), (COMBINATORIAL, 12)])
+def test_cubes_start_once_cdcl_has_done_its_part_of_their_work(kind, lead):
+    job = Job(kind, 2).work(BILLION)
+    assert "probe" in job.on_the_side
+    assert job.probe(2 * lead * BILLION).work(BILLION - 1).crews == {"node": 2}
+    assert "probe" not in job.on_the_side
+    assert (job.work(1).crews, job.on_the_side) == ({"cubes": 2}, [])
+    assert job.strategy.choice == (
+        "tree of cubes",
+        f"a sample put it at {lead} times the work so far",
+    )
+
+
+def test_an_application_is_probed_late_and_only_while_there_is_hope():
+    job = Job(STRUCTURED, 2)
+    assert (job.crews, job.on_the_side) == ({"node": 2}, [])
+    assert job.work(BILLION).on_the_side == ["probe"]
+    assert job.probe(100 * BILLION, is_final=False).on_the_side == []
+    assert job.work(100 * BILLION).on_the_side == ["probe"]
+    assert job.crews == {"node": 2}
+    assert Job(STRUCTURED, 2, clauses=10**6).work(BILLION).on_the_side == []
+
+
+def test_cubes_never_start_if_their_decisions_hardly_matter_or_the_sample_met_only_easy_ones():
+    for job in (Job(COMBINATORIAL, 2).probe(1, needed=0.5), Job(STRUCTURED, 2).probe(1, cutting=1)):
+        assert job.work(100 * BILLION).crews == {"node": 2}
+        assert "would not divide" in job.strategy.choice.reason
+
+
+@pytest.mark.parametrize(
+    ("cores", "first", "later", "side_task"),
+    [
+        (1, {"cubes": 1}, {"cubes": 1}, ["node"]),
+        (2, {"cubes": 2}, {"cubes": 1, "node": 1}, []),
+        (32, {"cubes": 28, "node": 4}, {"cubes": 16, "node": 16}, []),
+    ],
+)
+def test_cubes_that_outlast_their_estimate_give_half_back(cores, first, later, side_task):
+    job = Job(COMBINATORIAL, cores).work(BILLION).probe(BILLION)
+    assert job.work(9 * BILLION).crews == first
+    assert (job.work(2 * BILLION).crews, job.on_the_side) == (later, side_task)
+
+
+@pytest.mark.parametrize(
+    ("cores", "later", "side_task"), [(1, {"node": 1}, ["walk"]), (2, {"node": 1, "walk": 1}, [])]
+)
+def test_a_random_formula_is_walked_on_while_that_gains(cores, later, side_task):
+    job = Job(RANDOM, cores, clauses=10**6)
+    assert (job.crews, job.on_the_side) == ({"walk": cores}, ["node"])
+    for broken in (9, 8, 8, 8, 8, 8, 8, 8):
+        assert job.work(1, 10 * BILLION, broken).crews == {"walk": cores}
+    assert (job.work(1, 1, 8).crews, job.on_the_side) == (later, side_task)
+
+
+def test_a_walk_that_is_stuck_and_a_limit_on_conflicts_leave_only_cdcl():
+    stuck = Job(RANDOM, 2, clauses=10**6).tell(events.Heard(1, tasks.Stuck()))
+    for job in (stuck, Job(RANDOM, 2, conflict_limit=5)):
+        assert (job.crews, job.on_the_side) == ({"node": 2}, [])
+
+
+@pytest.mark.parametrize(("cores", "hunters"), [(1, []), (2, [1]), (5, [1]), (8, [1, 5])])
+def test_short_trails_make_hunters_and_leave_the_other_solvers_alone(cores, hunters):
+    job = Job(STRUCTURED, cores)
+    before = dict(job.orders)
+    assert job.work(BILLION).trails(BILLION / 10, 0.3).hunters == []
+    assert job.trails(BILLION / 10, 0.6).hunters == hunters
+    assert [core for core in before if job.orders[core] is not before[core]] == hunters
+    assert ("hunter" in job.strategy.choice.method) == bool(hunters)
+
+
+def test_a_hunt_ends_on_long_trails_and_holds_cubes_back():
+    job = Job(STRUCTURED, 2).trails(BILLION, 0.4)
+    assert job.trails(BILLION, 1).hunters == [1]
+    assert (job.trails(BILLION, 1).hunters, job.crews) == ([], {"node": 2})
+    job = Job(STRUCTURED, 2).trails(BILLION, 0.4).probe(BILLION)
+    assert job.work(BILLION - 1).hunters == [1]
+    assert job.work(1).crews == {"cubes": 2}
+
+
+def test_each_hunt_has_a_fresh_hunter():
+    job = Job(STRUCTURED, 2).trails(0.15 * BILLION, 0.4)
+    first, hunter = job.orders.values()
+    assert job.trails(BILLION, 0.4).orders[1] is hunter
+    assert job.trails(BILLION / 10, 0.4).orders[1] is not hunter
+    assert job.hunters == [1] and job.orders[0] is first
+
+
+def test_no_hunt_starts_early_on_a_large_formula_or_against_the_users_wishes():
+    assert Job(STRUCTURED, 2, clauses=10**7).trails(BILLION, 0.1).hunters == []
+    assert Job(STRUCTURED, 2, clauses=10**7).trails(5 * BILLION, 0.1).hunters == [1]
+    for wish in ({"options": {"restarts": "glucose"}}, {"conflict_limit": 5}):
+        assert Job(STRUCTURED, 2, **wish).trails(BILLION, 0.1).hunters == []
+
+
+def test_a_hunter_resumes_from_its_own_snapshot_alone():
+    job = Job(STRUCTURED, 2).tell(events.SolverSaved(0, 1, "focused")).trails(BILLION, 0.4)
+    assert job.orders[1].snapshot is None
+    resumed = Job(STRUCTURED, 2, job.tell(events.SolverSaved(0, 1, "hunter")).strategy.save())
+    assert (resumed.hunters, resumed.orders[1].snapshot) == ([1], "hunter")
+
+
+def test_on_many_cores_an_application_gets_a_tree_under_a_portfolio():
+    job = Job(STRUCTURED, 16)
+    ((splitter, split),) = [x for x in job.orders.items() if isinstance(x[1], events.Split)]
+    job.tell(events.SplitReady(splitter, (Part(),) * split.parts))
+    assert Counter(order.node.depth for order in job.orders.values()) == {0: 4, 1: 12}
+    assert Job(STRUCTURED, 2, job.strategy.save()).strategy.choice.method == "tree"
+    assert Job(STRUCTURED, 8).strategy.choice.method == "portfolio"
+
+
+def test_a_checkpoint_keeps_the_plan_on_any_number_of_cores():
+    saved = Job(STRUCTURED, 2).work(BILLION).probe(BILLION).strategy.save()
+    assert Job(STRUCTURED, 16, saved).crews == {"cubes": 14, "node": 2}
+    older = replace(Job(STRUCTURED, 2).strategy.save(), auto=None)
+    assert Job(STRUCTURED, 2, older).crews == {"node": 2}
+
+
+@pytest.mark.parametrize("kind", [RANDOM, COMBINATORIAL])
+def test_the_plan_holds_as_cores_come_and_go(kind):
+    rng, job = Random(1), Job(kind, 1)
+    for step in range(400):
+        job.work(BILLION / 10, 50_000, 1).probe(240 * BILLION)
+        if (core := rng.randrange(12)) not in job.orders:
+            job.tell(events.CoreGranted(core))
+        elif len(job.orders) > 1:
+            job.tell(events.CoreLost(rng.choice((core, job.strategy.least_needed()))))
+        assert job.crews == +Counter(job.strategy._policy.crews(len(job.orders)))
+        assert len(job.on_the_side) == len(set(job.on_the_side))
+        assert ("cubes" in job.crews) == (step >= 199)

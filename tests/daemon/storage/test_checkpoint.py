@@ -1,0 +1,101 @@
+"""Checkpoints on disk: damage, and writes that break off."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from satd.daemon.search.saved import SavedSearch
+from satd.daemon.storage import checkpoint as module
+from satd.daemon.storage.checkpoint import Base, Checkpoint, Checkpoints, DamageError
+from satd.daemon.storage.durable import NOTHING, extended
+
+
+def opened(folder):
+    return Checkpoints(folder, extended(NOTHING, b"the input"))
+
+
+def numbered(folder, number):
+    (folder / f"solver-{number}").write_bytes(b"clauses %d" % number)
+    search = SavedSearch(number, 0, [], b"", [(0, 0, f"solver-{number}")])
+    return Checkpoint(Base(3, ["caf\udce9"], ["original"]), search)
+
+
+def restored(folder):
+    checkpoint, was_damaged = opened(folder).restore()
+    return checkpoint and checkpoint.search.nodes, was_damaged
+
+
+@pytest.fixture
+def checkpoints(tmp_path):
+    (tmp_path / "input").write_bytes(b"the input")
+    (tmp_path / "original").write_bytes(b"the base")
+    written = opened(tmp_path)
+    for number in (1, 2, 3):
+        written.write(numbered(tmp_path, number))
+    return written
+
+
+def test_the_last_two_are_kept_and_later_snapshots_are_not_used(checkpoints, tmp_path):
+    kept = {"input", "original", "checkpoint-2", "checkpoint-3", "solver-2", "solver-3"}
+    assert set(os.listdir(tmp_path)) == kept
+    numbered(tmp_path, 4)
+    assert restored(tmp_path) == (3, False)
+    assert set(os.listdir(tmp_path)) == kept
+
+
+DAMAGES = {
+    "cut": lambda path: path.write_bytes(path.read_bytes()[:-1]),
+    "emptied": lambda path: path.write_bytes(b""),
+    "changed": lambda path: path.write_bytes(b"X" + path.read_bytes()[1:]),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("checkpoint-3", (2, True)),
+        ("solver-3", (2, True)),
+        ("solver-2", (3, False)),
+        ("input", (3, False)),
+        ("original", (None, True)),
+    ],
+)
+def test_damage_costs_no_more_than_it_must(checkpoints, tmp_path, damage, name, expected):
+    DAMAGES[damage](tmp_path / name)
+    assert restored(tmp_path) == expected
+
+
+def test_a_damaged_input_is_never_read(checkpoints, tmp_path):
+    (tmp_path / "original").unlink()
+    DAMAGES["cut"](tmp_path / "input")
+    with pytest.raises(DamageError, match="input is damaged"):
+        restored(tmp_path)
+
+
+@pytest.mark.parametrize("step", range(4))
+def test_a_write_that_breaks_off_leaves_a_whole_checkpoint(
+    checkpoints, tmp_path, monkeypatch, step
+):
+    steps, write_bytes, fourth = iter(range(9)), Path.write_bytes, numbered(tmp_path, 4)
+
+    def proceed(*_):
+        if next(steps) == step:
+            raise OSError("no space")
+
+    def write_in_halves(path, data):
+        write_bytes(path, data[: len(data) // 2]), proceed(), write_bytes(path, data)
+
+    monkeypatch.setattr(module, "sync", proceed)
+    monkeypatch.setattr(Path, "write_bytes", write_in_halves)
+    with pytest.raises(OSError, match="no space"):
+        checkpoints.write(fourth)
+    assert restored(tmp_path) == (4 if step == 3 else 3, False)
+
+
+def test_one_from_a_newer_satd_is_left_alone(checkpoints, tmp_path, monkeypatch):
+    monkeypatch.setattr(module, "FORMAT", 0)
+    with pytest.raises(OSError, match="newer satd"):
+        restored(tmp_path)
+    assert len(os.listdir(tmp_path)) == 6
