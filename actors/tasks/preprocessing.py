@@ -39,9 +39,7 @@ def preprocess(order: Search, meter: Meter, baggage: Baggage) -> Work:
         simplified = solver.extract()
         numbers, names = simplified.numbers, solver.state.names.numpy
         is_kept = _has_factored_enough(solver, numbers, node.base)
-        in_proof = (
-            solver.proof.pack_warm_start(numbers, names) if solver.proof and is_kept else None
-        )
+        in_proof = solver.proof.pin_base(numbers, names) if solver.proof and is_kept else None
     if not is_kept:
         again = copy(order)
         again.options = order.options | _WITHOUT_FACTORING

@@ -10,9 +10,9 @@ from ...protocol.messages import jobs
 from ...protocol.messages.jobs import CANCELLED, PAUSED, QUEUED, RUNNING, Report
 from ...protocol.messages.views import Core
 from ...protocol.messages.wire import Message
+from ...protocol.requests import check_conflict_limit
 from ...protocol.system.machine import version
 from ..config import Config
-from ..run.orders import check_conflict_limit
 from ..scheduling.supervisor import Supervisor
 from ..storage.durable import Checksum
 from ..storage.spool import Spool

@@ -1,14 +1,13 @@
 """Writes out the orders of one job: each task's path, options and seed."""
 
-from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
 from ...protocol.limits import MAX_SEED
 from ...protocol.messages import tasks
-from ...protocol.messages.jobs import Submit, checks_proof, limits_search, logs_proof
-from ...protocol.options import OptionError, resolve
-from ...protocol.presets import MODE_DEFAULTS, Settings, preset_settings
+from ...protocol.messages.jobs import Submit, checks_proof, logs_proof
+from ...protocol.presets import Settings
+from ...protocol.requests import given_options, job_options
 from ..search.auto import preparing
 from ..search.choice import is_automatic
 from ..search.events import SetSideTask, Solve, Split, Walk
@@ -20,47 +19,6 @@ _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
 _SIDE_TURN = -1  # That of a search of the raw formula, which is over by then.
 _MODES = {tasks.CUBES: "cube", tasks.ESTIMATE: "cube", tasks.WALK: "walk"}  # By kind of task.
 _ROOT = PartitionTree().open[0]
-
-
-def _given(request: Submit) -> Settings:
-    return preset_settings(request.preset) | (request.options or {})
-
-
-def job_options(request: Submit, cores: int, mode: str | None = None) -> Settings:
-    """With a `mode`, those for the cores that auto gives to it. Raises OptionError."""
-    given = _given(request)
-    if given.get("mode", "auto") == "auto":
-        given |= {"mode": mode or "auto"}
-    options = resolve(MODE_DEFAULTS.get(str(given.get("mode")), {}) | given)
-    if cores == 1:
-        options["sharing"] = "off"
-    if options["walk_halves"] == "parallel":
-        options["walk_halves"] = "off" if cores == 1 else "index"
-    if request.assume:
-        options["pure_literals"] = "off"
-    if request.conflict_limit is not None and options["schedule"] == "multijob":
-        options["schedule"] = "multijob+"  # A core that idles would sit on its share of the limit.
-    return options
-
-
-def check_conflict_limit(request: Submit) -> None:
-    """Raises OptionError if this job would never reach one."""
-    if job_options(request, 1)["mode"] == "walk":
-        raise OptionError("a walk makes no conflicts or decisions, so only time limits it")
-
-
-def check_options(request: Submit) -> None:
-    """Raises OptionError for a job that could not run as it asks."""
-    options = job_options(request, 1)
-    if limits_search(request):
-        check_conflict_limit(request)
-    is_guarded = options["mode"] == "tree" and options["tagging"] == "assumption"
-    if request.deterministic and is_guarded and logs_proof(request):
-        # Its guards are then variables of the proof, whose numbers go to whoever asks first.
-        raise OptionError("with a proof, a tree under tagging=assumption cannot be deterministic")
-    if options["walk_halves"] == "graph" and not find_spec("pymetis"):
-        advice = "Install satd with its extra `partition`, or use walk_halves=index."
-        raise OptionError(f"walk_halves=graph needs pymetis. {advice}")
 
 
 class Orders:
@@ -113,7 +71,7 @@ class Orders:
         """How the base is made for the methods that auto will run on it."""
         if not (self._is_automatic and self.wants_one_model and self.base):
             return {}
-        changes, given = preparing(self.base.as_read()), _given(self._request)
+        changes, given = preparing(self.base.as_read()), given_options(self._request)
         return {name: value for name, value in changes.items() if name not in given}
 
     @property

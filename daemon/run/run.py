@@ -195,7 +195,7 @@ class Run:
                 evidence = {"request": vars(self._request), "order": order and vars(order)}
                 self._owner.end(Outcome(FAILED, reason=message.reason, evidence=evidence))
             case tasks.Proved():
-                self._owner.end(findings.refutation(self._record, self._strategy.core))
+                self._owner.end(findings.refutation(self._record, self._strategy.unsat_core))
             case tasks.Found() if not self._record.has_ended:  # A late refutation rests on them.
                 self._tell(events.Heard(core, message))
             case _ if core in self.leaving:
@@ -369,7 +369,9 @@ class Run:
                     if outcome := findings.publish(self._record, self._folder, command, project):
                         self._owner.end(outcome)
                 case events.Finish():
-                    self._owner.end(findings.ending(self._record, command, self._strategy.core))
+                    self._owner.end(
+                        findings.ending(self._record, command, self._strategy.unsat_core)
+                    )
                 case _ if self.is_stopped:
                     pass
                 case events.Advise(core, advice):
@@ -385,7 +387,7 @@ class Run:
 
     def _on_refuted(self) -> None:
         if not self.is_proving:
-            self._owner.end(findings.refutation(self._record, self._strategy.core))
+            self._owner.end(findings.refutation(self._record, self._strategy.unsat_core))
             return
         self.base = self.base or self._preparation.raw
         self._orders.clear()

@@ -90,7 +90,7 @@ class TreeSearch(Strategy):
             case events.Refuted(node) if node in self.tree.open:
                 self._refute(self.tree.open[node])
             case events.SplitReady(core, parts):
-                self.core.update(event.assumed)
+                self.unsat_core.update(event.assumed)
                 self.tree.add_children(node := placement.end_task(core), parts)
                 placement.touch(*node.children)
                 self._splits += 1

@@ -32,7 +32,9 @@ class Strategy(ABC):
     def __init__(self, job: int, options: dict[str, Value], saved: SavedSearch | None) -> None:
         self._job, self._options = job, options
         self.tree = grow_tree(saved) if saved else PartitionTree()
-        self.core = set(saved.core if saved else ())  # The assumptions that refutations rest on.
+        self.unsat_core = set(
+            saved.core if saved else ()
+        )  # The assumptions that refutations rest on.
         # It is told at once of changes to the tree that no event names.
         self.watcher: Callable[[events.Change], None] = lambda _: None
         self._exchange = Exchange(self.tree, options)
@@ -101,7 +103,7 @@ class Strategy(ABC):
             case events.CoreLost(core):
                 self._dismiss(core)
             case events.Refuted(node, core) if node in self.tree.open:
-                self.core.update(core)
+                self.unsat_core.update(core)
         return self._react(event)
 
     def _admit(self, core: int) -> None:
@@ -131,7 +133,7 @@ class Strategy(ABC):
     def save(self) -> SavedSearch:
         tree, clauses = self.tree, self._exchange.best_clauses()
         shape = tree.nodes, tree.height, open_nodes(tree)
-        return SavedSearch(*shape, clauses, self.saved_solvers(), list(self.core))
+        return SavedSearch(*shape, clauses, self.saved_solvers(), list(self.unsat_core))
 
     def stats(self) -> Stats:
         tree = self.tree

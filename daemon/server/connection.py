@@ -9,10 +9,10 @@ from ...protocol import text
 from ...protocol.messages import jobs, views
 from ...protocol.messages.wire import Message, ProtocolError, UnknownError
 from ...protocol.options import OptionError
+from ...protocol.requests import check_options
 from ..jobs.job import Job
 from ..jobs.record import Outcome, Record
 from ..jobs.registry import RefusedError, Registry
-from ..run.orders import check_options
 from ..storage.answers import AnswerFile
 from .channel import Channel
 from .upload import spool_input

@@ -7,9 +7,9 @@ from itertools import islice
 from ...protocol import limits
 from ...protocol.messages import jobs, views
 from ...protocol.messages.wire import Message, ProtocolError
+from ...protocol.requests import job_options
 from ..jobs.record import Record
 from ..jobs.registry import RefusedError, Registry
-from ..run.orders import job_options
 from ..telemetry import JobHistory
 from ..telemetry.forecast import around_estimate, seconds_left
 from .channel import Channel

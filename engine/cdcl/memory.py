@@ -16,9 +16,9 @@ _REPEATS = 8  # A lemma for the proof may name so many variables twice.
 
 def traits(state: State) -> list[Array[Any]]:
     """The arrays whose contents go with a variable when it gets another number."""
-    phases, history = state.phases, state.history
+    phases, history = state.phases, state.chb
     return [
-        *(state.names, state.assignments, state.order.activity),
+        *(state.names, state.assignments, state.vsids.activity),
         *(history.resting, history.last_conflict),
         *(phases.original, phases.saved, phases.target, phases.best, phases.forced),
     ]
@@ -27,12 +27,12 @@ def traits(state: State) -> list[Array[Any]]:
 def add_variables(state: State, count: int) -> None:
     """For a solver on the top level. The new variables are decided last."""
     known, slots = state.variables, state.variables + count + 1
-    trail, order, analysis = state.trail, state.order, state.analysis
+    trail, order, analysis = state.trail, state.vsids, state.analysis
     for per_literal in (state.values, state.watches.lists):
         per_literal.grow(2 * slots)
     analysis.stamps.grow(2 * slots, keep=0)
     state.assumptions.literals.grow(2 * slots, keep=state.assumptions.count)
-    for kept in (*traits(state), trail.literals, order.heap, order.place, state.queue.links):
+    for kept in (*traits(state), trail.literals, order.heap, order.place, state.vmtf.links):
         kept.grow(slots)
     for scratch in (
         *(trail.levels, analysis.marks, analysis.marked, analysis.stack),
@@ -41,7 +41,7 @@ def add_variables(state: State, count: int) -> None:
         scratch.grow(slots, keep=0)
     state.draft.literals.grow(slots + _REPEATS, keep=0)
     new = np.arange(known + 1, slots, dtype=np.int32)
-    append_oldest(state.queue, new, known)
+    append_oldest(state.vmtf, new, known)
     # New variables have no activity, so they belong at the heap's end.
     first = order.size + 1
     order.heap.numpy[first : first + count] = new

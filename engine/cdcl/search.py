@@ -42,7 +42,7 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
     """
     counters = state.counters
     while has_room(state):
-        earns_rewards = state.history.is_used and state.trail.propagated < state.trail.size
+        earns_rewards = state.chb.is_used and state.trail.propagated < state.trail.size
         status = settle(state) if state.trail.level == 0 else propagate(state)
         if earns_rewards and state.trail.level and status != NEED_ROOM:
             reward_level(state, status == CONFLICT)

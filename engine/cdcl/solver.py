@@ -286,7 +286,7 @@ def _new_state(options: Options) -> State:
     state.arena.size = state.arena.learnt_from = FIRST_CLAUSE
     state.watches.largest, state.decision_limit = 1, NEVER
     state.named.allocate(1)
-    state.order.increment, state.history.weight = 1.0, FIRST_WEIGHT
+    state.vsids.increment, state.chb.weight = 1.0, FIRST_WEIGHT
     state.keep_lbd, state.protect_lbd = options["keep_lbd"], options["protect_lbd"]
     state.analysis.sorter.counts.allocate(DIGITS)
     state.analysis.recent.allocate(options["eager_subsume"])
@@ -316,5 +316,5 @@ def _shuffle_first_decisions(state: State, seed: int) -> None:
     for here in range(min(_SEEDED_VARIABLES, state.variables)):
         there = random.randrange(here, state.variables)
         ranked[here], ranked[there] = ranked[there], ranked[here]
-    fill_heap(state.order, ranked)
-    arrange(state.queue, ranked)
+    fill_heap(state.vsids, ranked)
+    arrange(state.vmtf, ranked)

@@ -277,10 +277,10 @@ class State(Struct):
     trail: Trail
     watches: Watches
     arena: Arena
-    order: Order
-    history: History
-    queue: Queue
-    use_queue: bool
+    vsids: Order
+    chb: History
+    vmtf: Queue
+    use_vmtf: bool
     rules: Rules
     phases: Phases
     draft: Draft

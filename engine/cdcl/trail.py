@@ -104,12 +104,12 @@ def backtrack(state: State, level: int) -> None:
         return
     kept = _keep_lower(state, level) if trail.is_mixed else 0
     first = trail.levels[level + 1].start + kept
-    if state.use_queue:
+    if state.use_vmtf:
         for position in range(first, trail.size):
-            offer_again(state.queue, _release(state, trail.literals[position]))
+            offer_again(state.vmtf, _release(state, trail.literals[position]))
     else:
         for position in range(first, trail.size):
-            reinsert(state.order, _release(state, trail.literals[position]))
+            reinsert(state.vsids, _release(state, trail.literals[position]))
     _cut(state, level)
     trail.size += kept
     trail.is_mixed &= level > 0

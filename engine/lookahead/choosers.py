@@ -95,7 +95,7 @@ class ByActivity(Chooser):
             yield from search(self._solver, self._options["split_conflicts"])
         if not self.enter(cube) or len(free := self._all_free(tabu)) == 0:
             return NO_CHOICE
-        variable = int(free[state.order.activity.numpy[free].argmax()])
+        variable = int(free[state.vsids.activity.numpy[free].argmax()])
         return variable * state.phases.saved[variable]
 
 

@@ -56,9 +56,7 @@ class ProofWriter:
         self.flush()
         self._proof_log.append(self._renamed(np.array([*clause, PIN], np.int32)))
 
-    def pack_warm_start(
-        self, clauses: NDArray[np.int32], names: NDArray[np.int32]
-    ) -> NDArray[np.int32]:
+    def pin_base(self, clauses: NDArray[np.int32], names: NDArray[np.int32]) -> NDArray[np.int32]:
         """Add the simplified base, whose variables have these names. Returns their numbers."""
         self.flush()
         numbers = self._renamed(names.copy())

@@ -126,7 +126,7 @@ def _move_clauses(state: State, dense: Dense, layout: _Layout, slots: int) -> No
 
 def _move_variables(state: State, dense: Dense, kept: NDArray[np.intp], layout: _Layout) -> None:
     literals = layout.literals.numpy
-    queued = literals[2 * newest_first(state.queue, state.variables)] >> 1
+    queued = literals[2 * newest_first(state.vmtf, state.variables)] >> 1
     for per_variable in (*memory.traits(state), dense.notes):
         per_variable.point_at(per_variable.numpy[kept])
     state.values.point_at(state.values.numpy.reshape(-1, 2)[kept].ravel())
@@ -135,8 +135,8 @@ def _move_variables(state: State, dense: Dense, kept: NDArray[np.intp], layout: 
         listed[:] = literals[listed]
     state.variables = len(kept) - 1
     state.phases.target_size = state.phases.best_size = 0  # They counted variables that are gone.
-    arrange(state.queue, queued[queued > 0])
-    fill_heap(state.order, queued[queued > 0])
+    arrange(state.vmtf, queued[queued > 0])
+    fill_heap(state.vsids, queued[queued > 0])
     names = state.names.numpy
     are_named = np.flatnonzero(names < FIRST_INVENTED)
     state.named.numpy[:] = 0

@@ -33,7 +33,7 @@ else:
 # From the client
 
 
-class Submit(Message):
+class Submit(Message, wire_name="Submit"):
     name: str
     cores: int | None = None
     time_limit: float | None = None
@@ -60,95 +60,95 @@ class Submit(Message):
     decision_limit: int | None = None
 
 
-class Data(Message):
+class Data(Message, wire_name="Data"):
     content: bytes
 
 
-class EndOfData(Message):
+class EndOfData(Message, wire_name="EndOfData"):
     pass
 
 
-class Follow(Message):
+class Follow(Message, wire_name="Follow"):
     job: int
 
 
-class Watch(Message):
+class Watch(Message, wire_name="Watch"):
     pass
 
 
-class AskJob(Message):
+class AskJob(Message, wire_name="AskJob"):
     job: int
     model: bool = False
 
 
-class AskJobs(Message):
+class AskJobs(Message, wire_name="AskJobs"):
     pass
 
 
-class Cancel(Message):
+class Cancel(Message, wire_name="Cancel"):
     job: int
 
 
-class Pause(Message):
+class Pause(Message, wire_name="Pause"):
     job: int
 
 
-class Resume(Message):
+class Resume(Message, wire_name="Resume"):
     job: int
     time_limit: float | None = None
     memory_limit: int | None = None
     conflict_limit: int | None = None
 
 
-class SetPriority(Message):
+class SetPriority(Message, wire_name="SetPriority"):
     job: int
     priority: int
 
 
-class Remove(Message):
+class Remove(Message, wire_name="Remove"):
     job: int
 
 
-class Prune(Message):
+class Prune(Message, wire_name="Prune"):
     older_than: float
 
 
-class AskStatus(Message):
+class AskStatus(Message, wire_name="AskStatus"):
     pass
 
 
-class Shutdown(Message):
+class Shutdown(Message, wire_name="Shutdown"):
     pass
 
 
 # From the daemon
 
 
-class Welcome(Message):
+class Welcome(Message, wire_name="Welcome"):
     protocol: int
     pid: int
     oldest: int = 1
 
 
-class Accepted(Message):
+class Accepted(Message, wire_name="Accepted"):
     job: int
 
 
-class Watching(Message):
+class Watching(Message, wire_name="Watching"):
     pass
 
 
-class Notice(Message):
+class Notice(Message, wire_name="Notice"):
     text: str
 
 
-class Progress(Message):
+class Progress(Message, wire_name="Progress"):
     phase: str
     cores: int
     stats: Stats
 
 
-class Answers(Message):
+class Answers(Message, wire_name="Answers"):
     """Some of a job's models, or of the answers to its `queries`. Jobs store these fields."""
 
     variables: int
@@ -158,7 +158,7 @@ class Answers(Message):
     cores: list[list[int] | None] | None = None
 
 
-class Report(Message):
+class Report(Message, wire_name="Report"):
     job: int | None
     state: str
     stats: Stats
@@ -180,16 +180,16 @@ class Report(Message):
     complete: bool | None = None
 
 
-class EndOfList(Message):
+class EndOfList(Message, wire_name="EndOfList"):
     pass
 
 
-class Removed(Message):
+class Removed(Message, wire_name="Removed"):
     jobs: int
     freed: int
 
 
-class Status(Message):
+class Status(Message, wire_name="Status"):
     version: str
     cores: int
     ready: int
@@ -208,7 +208,7 @@ class Status(Message):
     cluster_trouble: str | None = None
 
 
-class Rejected(Message):
+class Rejected(Message, wire_name="Rejected"):
     reason: str
 
 

@@ -1,6 +1,6 @@
 """Typed messages and their framing: a 4-byte big-endian length, then a msgpack map.
 
-The map's "type" is the name of the message's class. A reader checks each field against its
+The map's "type" is the `wire_name` of the message's class. A reader checks each field against its
 annotation. Dataclasses would do for the classes, but importing them takes as long as solving a
 small formula.
 """
@@ -37,14 +37,21 @@ _TYPES: "dict[str, type[Message]]" = {}
 
 @dataclass_transform()
 class Message:
-    """A subclass declares its fields by annotations, with defaults for the optional ones."""
+    """A subclass declares its fields by annotations, with defaults for the optional ones.
 
-    def __init_subclass__(cls) -> None:
-        assert cls.__name__ not in _TYPES
-        _TYPES[cls.__name__] = cls
+    One that other programs see, or that is stored, states its `wire_name`.
+    """
+
+    def __init_subclass__(cls, wire_name: str | None = None) -> None:
+        cls.wire_name = wire_name or f"{cls.__module__.rpartition('.')[2]}.{cls.__name__}"
+        cls.fields = getattr(cls, "fields", {}) | cls.__annotations__
+        assert cls.wire_name not in _TYPES
+        _TYPES[cls.wire_name] = cls
 
     def __init__(self, *values: Any, **named: Any) -> None:
-        fields = type(self).__annotations__
+        fields = self.fields
+        if len(values) > len(fields) or not named.keys() <= fields.keys():
+            raise TypeError(f"{type(self).__name__} has only the fields {', '.join(fields)}")
         named.update(zip(fields, values, strict=False))
         for name in fields:
             setattr(self, name, named[name] if name in named else getattr(type(self), name))
@@ -57,7 +64,7 @@ class Message:
 
 
 def encode(message: Message) -> bytes:
-    fields = {"type": type(message).__name__, **vars(message)}
+    fields = {"type": message.wire_name, **vars(message)}
     body: Any = msgpack.packb(fields, unicode_errors="surrogateescape")
     return len(body).to_bytes(_LENGTH_BYTES) + body
 
@@ -86,7 +93,7 @@ def _all_fit(values: Any, annotation: Any) -> bool:
 
 def wrong_field(message: Message) -> str | None:
     """The first whose value does not fit its annotation."""
-    for name, annotation in type(message).__annotations__.items():
+    for name, annotation in message.fields.items():
         if type(value := getattr(message, name)) is not annotation and not _fits(value, annotation):
             return name
     return None
@@ -103,9 +110,9 @@ def _decode(body: bytearray, strict: bool) -> Message | None:
         if strict:
             raise UnknownError(f"there is no message {name!r:.60}")
         return None
-    if strict and (strangers := fields.keys() - kind.__annotations__.keys()):
+    if strict and (strangers := fields.keys() - kind.fields.keys()):
         raise UnknownError(f"{name} has no field {strangers.pop()!r:.60}")
-    message = kind(*(fields.get(key, getattr(kind, key, _MISSING)) for key in kind.__annotations__))
+    message = kind(*(fields.get(key, getattr(kind, key, _MISSING)) for key in kind.fields))
     if field := wrong_field(message):
         raise ProtocolError(f"field {field} of {name} is missing or has a wrong type")
     return message

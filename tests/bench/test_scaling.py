@@ -9,8 +9,8 @@ from bench.experiments.scaling import Plan
 from bench.harness import simulated
 from bench.harness.peers import BenchError
 from bench.harness.simulated import Point
-from satd.daemon.run.orders import job_options
 from satd.protocol.messages.jobs import Submit
+from satd.protocol.requests import job_options
 from tests.conftest import EASY, HARD
 
 

@@ -9,13 +9,13 @@ from unittest.mock import patch
 from satd.actors.runtime import meter
 from satd.actors.tasks.search_task import Baggage
 from satd.client.api.results import info_of
-from satd.daemon.run.orders import check_options
 from satd.daemon.storage.answers import AnswerFile
 from satd.engine.io.base import Base
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import ALL_MODELS, LRAT_FORMATS, PROOF_FORMATS, Submit
 from satd.protocol.options import OptionError
 from satd.protocol.records import clauses_in
+from satd.protocol.requests import check_options
 from tests import formulas, proofs
 from tests.cluster import Cluster
 from tests.daemon.run.test_lockstep import Stepping

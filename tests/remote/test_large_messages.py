@@ -13,7 +13,7 @@ from satd.protocol.messages.wire import MAX_FRAME
 
 SENDER = f"""
 import sys
-from satd.protocol import relay, wire
+from satd.protocol.messages import relay, wire
 sys.stdout.buffer.write(wire.encode(relay.Steps(0, False, bytes({MAX_FRAME} + 4))))
 """
 

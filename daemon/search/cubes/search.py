@@ -143,7 +143,7 @@ class CubeSearch(AtTheRoot):
 
     def _take_results(self, core: int, news: tasks.Conquered) -> None:
         self._queues.note_effort(len(news.items), news.ticks)
-        self.core.update(news.core)
+        self.unsat_core.update(news.core)
         known = self._cores.count
         for number, part, seconds in zip(news.items, news.parts, news.seconds, strict=True):
             if not (item := self._stock.items.get(number)):

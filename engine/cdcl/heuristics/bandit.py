@@ -44,11 +44,11 @@ class Bandit(Step):
         state, counters = runner.state, runner.state.counters
         lbd = self._mean_lbd(state)
         if lbd and self._rival_lbd:
-            lead = math.log(self._rival_lbd / lbd) * (1 if state.history.is_used else -1)
+            lead = math.log(self._rival_lbd / lbd) * (1 if state.chb.is_used else -1)
             self._pairs += 1
             self.lead += (lead - self.lead) / min(self._pairs, _WINDOW)
         is_history, self._credit = divmod(self._credit + share_of_history(self.lead), 1)
-        self._rival_lbd = lbd if is_history != state.history.is_used else 0.0
+        self._rival_lbd = lbd if is_history != state.chb.is_used else 0.0
         use_history(state, bool(is_history))
         self._start = counters.conflicts, counters.lbd_sum
         self.due = counters.conflicts + self._stretch

@@ -51,11 +51,11 @@ def _bump_in_queue(state: State) -> None:
     analysis, count = state.analysis, 0
     for position in range(analysis.marked_count):
         variable = analysis.marked[position]
-        analysis.sorter.keys[count] = sort_key(state.queue.links[variable].stamp, variable)
+        analysis.sorter.keys[count] = sort_key(state.vmtf.links[variable].stamp, variable)
         count += analysis.marks[variable] == SEEN
     keys = sort_keys(analysis.sorter, count)
     for position in range(count):
-        move_to_front(state.queue, item_of(keys[position]))
+        move_to_front(state.vmtf, item_of(keys[position]))
 
 
 @routine
@@ -66,13 +66,13 @@ def bump_analysed(state: State) -> None:
         _note_decisions(state)
         if state.restarts.use_luby and state.restarts.decision_rate < _BUSY_RATE:
             _see_reasons(state)
-    if state.use_queue:
+    if state.use_vmtf:
         _bump_in_queue(state)
         return
-    if state.history.is_used:
+    if state.chb.is_used:
         date_analysed(state)
         return
     for position in range(analysis.marked_count):
         if analysis.marks[analysis.marked[position]] == SEEN:
-            bump(state.order, analysis.marked[position])
-    decay(state.order)
+            bump(state.vsids, analysis.marked[position])
+    decay(state.vsids)

@@ -21,7 +21,7 @@ _CALM_REWARD = 0.9  # Of that for a propagation that ends in a conflict.
 @routine
 def date_analysed(state: State) -> None:
     """The variables that are marked as seen took part in the latest conflict."""
-    analysis, history = state.analysis, state.history
+    analysis, history = state.analysis, state.chb
     for position in range(analysis.marked_count):
         if analysis.marks[analysis.marked[position]] == SEEN:
             history.last_conflict[analysis.marked[position]] = state.counters.conflicts
@@ -31,18 +31,18 @@ def date_analysed(state: State) -> None:
 @routine
 def reward_level(state: State, has_conflict: bool) -> None:
     """After propagating on a level above the top."""
-    trail, history = state.trail, state.history
+    trail, history = state.trail, state.chb
     most = 1.0 if has_conflict else _CALM_REWARD
     for position in range(trail.levels[trail.level].start, trail.size):
         variable = variable_of(trail.literals[position])
         reward = most / (state.counters.conflicts - history.last_conflict[variable] + 1)
-        score = state.order.activity[variable]
-        rescore(state.order, variable, score + history.weight * (reward - score))
+        score = state.vsids.activity[variable]
+        rescore(state.vsids, variable, score + history.weight * (reward - score))
 
 
 def use_history(state: State, is_used: bool) -> None:
     """Put the scores of CHB on the heap, or those of VSIDS."""
-    order, history = state.order, state.history
+    order, history = state.vsids, state.chb
     if is_used != history.is_used:
         history.is_used, scores = is_used, order.activity.numpy
         order.activity.point_at(history.resting.numpy)
@@ -51,4 +51,4 @@ def use_history(state: State, is_used: bool) -> None:
 
 
 def vsids_scores(state: State) -> NDArray[np.float64]:
-    return (state.history.resting if state.history.is_used else state.order.activity).numpy
+    return (state.chb.resting if state.chb.is_used else state.vsids.activity).numpy

@@ -13,11 +13,11 @@ from .vsids import drop_most_active, most_active
 @routine
 def next_variable(state: State) -> int:
     """The unassigned variable that is to be decided first. There must be one."""
-    if state.use_queue:
-        return newest_free(state.queue, state.values)
-    while state.values[2 * most_active(state.order)] != UNSET:
-        drop_most_active(state.order)
-    return most_active(state.order)
+    if state.use_vmtf:
+        return newest_free(state.vmtf, state.values)
+    while state.values[2 * most_active(state.vsids)] != UNSET:
+        drop_most_active(state.vsids)
+    return most_active(state.vsids)
 
 
 @hot

@@ -30,13 +30,13 @@ class Alternation(Step):
         restarts.luby_index = restarts.luby_value = 1
         restarts.luby_left = restarts.luby_unit
         state.phases.use_target = stable and options["target_phases"] == "on"
-        state.order.decay = options["luby_decay" if stable else "glucose_decay"]
-        state.use_queue = restarts.use_averages and options["queue"] == "on"
+        state.vsids.decay = options["luby_decay" if stable else "glucose_decay"]
+        state.use_vmtf = restarts.use_averages and options["queue"] == "on"
         self._bandit.begin_turn(state, stable)
-        if state.variables and state.use_queue:
-            rewind(state.queue)
+        if state.variables and state.use_vmtf:
+            rewind(state.vmtf)
         elif state.variables:
-            fill_heap(state.order, np.arange(1, state.variables + 1))
+            fill_heap(state.vsids, np.arange(1, state.variables + 1))
 
     def run(self, runner: Runner) -> Sliced[None]:
         state = runner.state

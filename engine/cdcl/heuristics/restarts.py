@@ -80,9 +80,9 @@ def _advance_luby(restarts: Restarts) -> None:
 
 @hot
 def _precedence(state: State, variable: int) -> float:
-    if state.use_queue:
-        return float(state.queue.links[variable].stamp)
-    return state.order.activity[variable]
+    if state.use_vmtf:
+        return float(state.vmtf.links[variable].stamp)
+    return state.vsids.activity[variable]
 
 
 @hot

@@ -14,12 +14,12 @@ _TRAITS = np.dtype([("activity", np.float32), ("stamp", np.int32), ("phase", np.
 
 def activities(state: State, variables: int) -> NDArray[np.float64]:
     """Those of VSIDS from variable 1 on, in units of the next bump."""
-    return by_name(state, vsids_scores(state), variables) / state.order.increment
+    return by_name(state, vsids_scores(state), variables) / state.vsids.increment
 
 
 def stamps(state: State, variables: int) -> NDArray[np.int32]:
     """From variable 1 on, its place in the queue: the greater, the sooner it is decided."""
-    stamped = by_name(state, state.queue.links.numpy["stamp"], variables)
+    stamped = by_name(state, state.vmtf.links.numpy["stamp"], variables)
     return np.unique(stamped, return_inverse=True)[1].astype(np.int32)
 
 
@@ -27,9 +27,9 @@ def set_order(state: State, activity: NDArray[np.floating], stamp: NDArray[np.nu
     """For a solver that has not searched yet."""
     everything = np.arange(1, state.variables + 1)
     vsids_scores(state)[1 : len(activity) + 1] = activity
-    fill_heap(state.order, everything)
+    fill_heap(state.vsids, everything)
     everything[: len(stamp)] = np.argsort(-stamp, kind="stable") + 1
-    arrange(state.queue, everything)
+    arrange(state.vmtf, everything)
 
 
 def pack_warm_start(state: State, variables: int) -> bytes:

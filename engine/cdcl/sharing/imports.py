@@ -37,10 +37,10 @@ def _tag_of(state: State, node: int) -> int:
 @hot
 def _is_active(state: State, variable: int) -> bool:
     """Whether it has half the top activity, or in the queue, was among the latest bumped."""
-    if state.use_queue:
-        return state.queue.links[variable].stamp > state.queue.stamp - _RECENT_BUMPS
-    activity = state.order.activity
-    return 2 * activity[variable] >= activity[most_active(state.order)]
+    if state.use_vmtf:
+        return state.vmtf.links[variable].stamp > state.vmtf.stamp - _RECENT_BUMPS
+    activity = state.vsids.activity
+    return 2 * activity[variable] >= activity[most_active(state.vsids)]
 
 
 @hot

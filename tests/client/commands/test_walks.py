@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from satd.daemon.run import orders
+from satd.protocol import requests
 from satd.protocol.messages.jobs import Submit
 from satd.protocol.options import OptionError
 from tests import formulas
@@ -41,15 +41,15 @@ def test_a_walk_refuses_a_conflict_limit(served):
 
 @pytest.mark.parametrize(("cores", "halves"), [(1, "off"), (2, "index")])
 def test_swpsat_solves_halves_first_only_on_several_cores(cores, halves):
-    assert orders.job_options(Submit("f", preset="swpsat"), cores)["walk_halves"] == halves
+    assert requests.job_options(Submit("f", preset="swpsat"), cores)["walk_halves"] == halves
 
 
 def test_the_partitioner_is_asked_for_before_the_upload(monkeypatch):
     request = Submit("f", options={"mode": "walk", "walk_halves": "graph"})
-    orders.check_options(request)
-    monkeypatch.setattr(orders, "find_spec", lambda name: None)
+    requests.check_options(request)
+    monkeypatch.setattr(requests, "find_spec", lambda name: None)
     with pytest.raises(OptionError, match="extra `partition`"):
-        orders.check_options(request)
+        requests.check_options(request)
 
 
 def test_a_home_with_walkers_opens_whole(satctl):

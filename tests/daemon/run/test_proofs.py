@@ -38,8 +38,9 @@ def judge(clauses, report, form):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.checked
 def test_the_checkers_accept_the_proofs_of_deep_trees(seed, depth, tmp_path, monkeypatch):
-    monkeypatch.setattr(merge, "_SMALL_LEDGER", 1000)
+    monkeypatch.setattr(merge, "_SMALL_PROOF_LOG", 1000)
     rng, seen = Random(seed), Counter()
     for case in range(20 * depth):
         monkeypatch.setattr(lifetimes, "ROUND_CLAUSES", (1 << 21, 1 << 21, 300, 300, 1)[case % 5])

@@ -82,6 +82,7 @@ def test_cubes_give_the_right_answer_from_true_claims(seed, depth, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.checked
 def test_cubes_have_proofs(seed, depth, tmp_path):
     rng, seen = Random(seed), Counter()
     for _ in range(15 * depth):

@@ -191,6 +191,7 @@ def test_that_check_fails_when_tagging_is_broken(module, depth, tmp_path, monkey
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.checked
 def test_answers_agree_with_the_oracle_in_trees_and_portfolios(seed, depth, tmp_path):
     rng, seen = Random(seed), Counter()
     for _ in range(75 * depth):

@@ -34,7 +34,7 @@ def hurry(monkeypatch):
     def draw(rng):
         odds = policy._Odds(0, 0.9, 1, 10**6, rng.choice((0.02, 0.1, 10)))
         monkeypatch.setattr(policy, "_ODDS", dict.fromkeys(policy._ODDS, odds))
-        monkeypatch.setattr(policy, "_MOST_ASIDE", 0.99)
+        monkeypatch.setattr(policy, "_MOST_SIDE_SHARE", 0.99)
         monkeypatch.setattr(policy, "_HEDGE", 0.005)
         own = {"mode": "auto", "slice_ticks": 700, "preprocess_conflicts": 0, "cube_ticks": 300}
         return cube_options(rng) | own | {"factor_saving": rng.choice((0, 0.9))}

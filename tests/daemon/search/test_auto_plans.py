@@ -6,12 +6,12 @@ from random import Random
 
 import pytest
 
-from satd.daemon.run.orders import job_options
 from satd.daemon.search import events
 from satd.daemon.search.choice import strategy_for
 from satd.daemon.search.tree import Part
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import Submit
+from satd.protocol.requests import job_options
 from satd.protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
 
 BILLION = 10**9

@@ -57,7 +57,7 @@ def test_nodes_below_level_one_start_with_their_parents_traits(tmp_path, monkeyp
     left, taken, pack_warm_start, inherit = {}, [], solving.pack_warm_start, solving.inherit
 
     def traits(state):
-        activity = state.order.activity.numpy / state.order.increment
+        activity = state.vsids.activity.numpy / state.vsids.increment
         return np.concatenate([activity, state.phases.saved.numpy])
 
     def spy_on_parent(state, variables):
@@ -67,10 +67,10 @@ def test_nodes_below_level_one_start_with_their_parents_traits(tmp_path, monkeyp
     def spy_on_child(state, warm_start):
         inherit(state, warm_start)
         assert np.allclose(traits(state), left[warm_start])
-        assert state.order.activity[state.order.heap[1]] == state.order.activity.numpy.max()
-        taken.append((len(state.sharing.path) - 1, state.order.activity.numpy.any()))
+        assert state.vsids.activity[state.vsids.heap[1]] == state.vsids.activity.numpy.max()
+        taken.append((len(state.sharing.path) - 1, state.vsids.activity.numpy.any()))
 
-    monkeypatch.setattr(solving, "bequeath", spy_on_parent)
+    monkeypatch.setattr(solving, "pack_warm_start", spy_on_parent)
     monkeypatch.setattr(solving, "inherit", spy_on_child)
     Cluster(6, Random(1)).run(tmp_path, formulas.pigeons(8, 7), SMALL_TREE, preset="pcasso")
     assert min(depth for depth, _ in taken) == 2
@@ -155,6 +155,6 @@ def test_a_preset_keeps_the_restarts_and_the_cleaning_of_its_paper(preset):
         while solver.is_busy:
             solver.run(conflicts=0)
         shares.append(state.counters.long_learnts / before)
-        assert not state.use_queue and not state.restarts.use_averages
+        assert not state.use_vmtf and not state.restarts.use_averages
         assert state.restarts.use_luby == (preset != "pcasso")
     assert all(0.45 < share < 0.6 for share in shares)

@@ -42,6 +42,7 @@ def kinds_by_core(cluster):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.checked
 def test_a_walk_finds_a_model_of_every_satisfiable_formula_and_refutes_none(seed, tmp_path):
     rng, seen = Random(seed), Counter()
     for _ in range(80):

@@ -13,6 +13,8 @@ from tests import formulas
 from tests.formulas import any_formula, flatten, hurried_options, implies, is_satisfiable
 from tests.proofs import Recording, assert_refutes, dratify_accepts
 
+pytestmark = pytest.mark.checked
+
 TECHNIQUES = ("shrunk", "chronological", "eagerly_subsumed", "rephasing_flips")
 
 
@@ -217,9 +219,9 @@ def test_the_queue_keeps_its_order_when_its_stamps_run_out():
     def course(first_stamp):
         solver = Cdcl({"restarts": "focused"})
         solver.add_clauses(flatten(formulas.pigeons(7, 6)))
-        solver.state.queue.stamp = max(solver.state.queue.stamp, first_stamp)
+        solver.state.vmtf.stamp = max(solver.state.vmtf.stamp, first_stamp)
         assert solver.run() is Answer.UNSAT
-        assert solver.state.queue.stamp < LAST_STAMP // 2
+        assert solver.state.vmtf.stamp < LAST_STAMP // 2
         return solver.state.counters.conflicts, solver.state.counters.propagations
 
     assert course(LAST_STAMP - 500) == course(0)

@@ -8,7 +8,10 @@ from satd.engine.cdcl.invariants import Invariants
 from satd.engine.native.cache import CHECK_BOUNDS
 from tests import formulas
 
-pytestmark = pytest.mark.skipif(not CHECK_BOUNDS, reason="test_native.py runs these")
+pytestmark = [
+    pytest.mark.checked,
+    pytest.mark.skipif(not CHECK_BOUNDS, reason="it needs SATD_CHECK_BOUNDS=1"),
+]
 
 
 def unassign_the_last(state):

@@ -26,7 +26,7 @@ def test_an_assignment_earns_the_reward_of_the_paper():
     solver = started([[1, 2], [1, -2]], stable_scores="chb")
     assert solver.run() is Answer.SAT
     weight, first = 0.4 - 1e-6, 0.4 * 1.0  # Deciding -1 sets 2, and ends in the one conflict.
-    scores = solver.state.order.activity.numpy[1:]
+    scores = solver.state.vsids.activity.numpy[1:]
     assert scores == pytest.approx([first, first + weight * (0.9 - first)], abs=1e-9)
 
 
@@ -34,11 +34,11 @@ def test_the_heap_stays_in_order_while_scores_fall_and_the_arms_change():
     solver, used = started(bandit_start=0, bandit_stretch=10), set()
     for _ in range(200):
         solver.run(conflicts=7)
-        order, places = solver.state.order, np.arange(2, solver.state.order.size + 1)
+        order, places = solver.state.vsids, np.arange(2, solver.state.vsids.size + 1)
         scores = order.activity.numpy[order.heap.numpy]
         assert (scores[places // 2] >= scores[places]).all()
         assert order.place.numpy[1:][solver.state.values.numpy[2::2] == 0].all()
-        used.add(solver.state.history.is_used)
+        used.add(solver.state.chb.is_used)
     assert used == {False, True}
 
 
@@ -47,7 +47,7 @@ def test_a_short_search_and_the_focused_mode_do_without_chb():
     state, used = solver.state, []
     while state.counters.conflicts < 12_000:
         solver.run(conflicts=10)
-        if state.history.is_used:
+        if state.chb.is_used:
             used.append((state.counters.conflicts >= 3000, state.restarts.use_luby))
     assert set(used) == {(True, True)}
 
@@ -58,23 +58,23 @@ def test_the_arm_with_the_lower_lbds_gets_more_stretches(chb_lbd, share):
     state, bandit, stretches = solver.state, Bandit(solver.options), 0
     for _ in range(300):
         list(bandit.run(Runner(state, None)))
-        stretches += state.history.is_used
+        stretches += state.chb.is_used
         state.counters.conflicts += 100
-        state.counters.lbd_sum += 100 * (chb_lbd if state.history.is_used else 10)
+        state.counters.lbd_sum += 100 * (chb_lbd if state.chb.is_used else 10)
     assert stretches / 300 == pytest.approx(share, abs=0.02)
 
 
 def test_a_snapshot_keeps_the_scores_of_vsids_and_does_not_put_the_bandit_off(tmp_path):
     first, second = (started(bandit_start=500, bandit_stretch=20) for _ in range(2))
     shares_clauses = [ClauseSharing(solver.state, [0], 0, VARIABLES) for solver in (first, second)]
-    while not first.state.history.is_used:
+    while not first.state.chb.is_used:
         first.run(conflicts=10)
     snapshot.save(first, shares_clauses[0], VARIABLES, tmp_path / "saved")
     assert snapshot.restore(second, tmp_path / "saved")
-    expected = vsids_scores(first.state) / first.state.order.increment
-    assert np.array_equal(second.state.order.activity.numpy, expected)
+    expected = vsids_scores(first.state) / first.state.vsids.increment
+    assert np.array_equal(second.state.vsids.activity.numpy, expected)
     second.run(conflicts=200)
-    assert second.state.history.last_conflict.numpy.any()
+    assert second.state.chb.last_conflict.numpy.any()
 
 
 @pytest.mark.parametrize("scores", ["chb", "bandit"])

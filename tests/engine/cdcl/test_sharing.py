@@ -13,6 +13,8 @@ from tests import formulas
 from tests.actors.tasks.test_reading import prepare
 from tests.daemon.run.test_soundness import claims_in, packed
 
+pytestmark = pytest.mark.checked
+
 NOTHING = {"share_size": 0, "share_lbd": 0}
 
 
@@ -121,7 +123,7 @@ def test_clauses_come_in_at_the_next_restart_or_at_once(import_at, waits):
 
 def test_a_clause_is_good_if_a_third_of_its_variables_are_active():
     solver, sharing = trading([[[1, 2, 3, 4, 5]]], queue="off")
-    solver.state.order.activity.numpy[1:] = [10, 5, 4, 0, 0]
+    solver.state.vsids.activity.numpy[1:] = [10, 5, 4, 0, 0]
     solver.receive(b"".join(packed(c, 0, 7) for c in ([2, 4, 5], [3, 4], [1, 3, 4, 5])))
     solver.run()
     assert sharing.take_intake() == {7: (3, 1)}

@@ -33,8 +33,8 @@ def test_a_restored_solver_has_the_activities_phases_and_schedule(tmp_path, conf
     assert saved.pop("clauses") != again.pop("clauses") == []  # They are not loaded yet.
     assert saved == again
     assert second.state.restarts.use_luby == first.state.restarts.use_luby
-    assert second.state.order.heap[1] == np.argmax(first.state.order.activity.numpy[1:]) + 1
-    assert second.state.queue.cursor == np.argmax(first.state.queue.links.numpy["stamp"])
+    assert second.state.vsids.heap[1] == np.argmax(first.state.vsids.activity.numpy[1:]) + 1
+    assert second.state.vmtf.cursor == np.argmax(first.state.vmtf.links.numpy["stamp"])
     second.run(conflicts=1)
     assert second.state.counters.kept > 0.9 * first.state.counters.long_learnts  # Less deleted.
 

@@ -23,6 +23,8 @@ from tests.proofs import (
     steps_of,
 )
 
+pytestmark = pytest.mark.checked
+
 ALL_FOUR = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
 
 

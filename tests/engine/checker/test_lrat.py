@@ -10,6 +10,8 @@ from tests import naive_lrat
 from tests.engine.checker.test_checker import ALL_FOUR, refutations
 from tests.proofs import as_binary, as_text, checked, numbers_of
 
+pytestmark = pytest.mark.checked
+
 
 def check(clauses, proof):
     checker = LratChecker(numbers_of(clauses))

@@ -18,6 +18,8 @@ from satd.engine.simplify import solver as simplifying
 from satd.protocol.system.signals import HeldInterrupt
 from tests import formulas
 
+pytestmark = pytest.mark.checked
+
 HARD = formulas.pigeons(13, 12)
 
 

@@ -16,6 +16,8 @@ from satd.protocol import limits
 from tests import formulas
 from tests.engine.io import naive_dimacs
 
+pytestmark = pytest.mark.checked
+
 CLEAN = b"p cnf 3 2\n1 -2 0\n2 3 0\n"
 CLEAN_RESULT = (3, [1, -2, 0, 2, 3, 0], [])
 # With the time in an archive, the workers of one run could name its test differently.

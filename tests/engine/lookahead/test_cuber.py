@@ -23,6 +23,8 @@ from tests import formulas
 from tests.engine.lookahead.test_lookahead import EXAMPLE_3_4, finish, loaded
 from tests.proofs import Recording
 
+pytestmark = pytest.mark.checked
+
 PAPERS_FORMULA = [
     *([-1, -3, 4], [-1, -2, -3], [-1, 2], [1, 3, 6]),
     *([-1, 4, -5], [1, -6], [4, 5, 6], [5, -6]),

@@ -17,6 +17,8 @@ from satd.protocol.options import resolve
 from tests import formulas
 from tests.engine.cdcl.test_cdcl import stored_clauses
 
+pytestmark = pytest.mark.checked
+
 EXAMPLE_3_4 = [
     [-1, 2],
     [-1, -2, 3],

@@ -44,27 +44,6 @@ def test_checked_mode_catches_both_ends(tmp_path):
     assert seen == ["-7", "outside", "outside", "compiled"]
 
 
-WHOLE_RUNS = (
-    "run/test_soundness.py::test_answers_agree_with_the_oracle_in_trees_and_portfolios",
-    "run/test_questions.py::test_cubes_have_proofs",
-    "search/test_walking.py::test_a_walk_finds_a_model_of_every_satisfiable_formula_and_refutes_none",
-    "run/test_proofs.py::test_the_checkers_accept_the_proofs_of_deep_trees",
-)
-
-
-@pytest.mark.long
-def test_the_engine_stays_within_bounds():
-    """With another seed than the unchecked run, so that it adds cases too."""
-    names = ("cdcl", "checker", "incremental", "io", "lookahead", "proof", "simplify")
-    tests = [f"tests/engine/{name}" for name in (*names, "walk/test_walk.py")]
-    tests += [f"tests/daemon/{name}" for name in WHOLE_RUNS]
-    command = [sys.executable, "-m", "pytest", "-x", "-n0", "-p", "no:cacheprovider", *tests]
-    command += ["--seeds=1", "-k", "not real_formulas"]
-    env = os.environ | {"SATD_CHECK_BOUNDS": "1"}
-    result = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout
-
-
 TWINS = """
 from satd.engine.native import Array, Struct, i8, i64, kernel
 

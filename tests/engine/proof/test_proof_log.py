@@ -9,6 +9,8 @@ from satd.engine.proof import ADD, DELETE, PIN, ProofLog, merged_proof, start_pr
 from satd.engine.proof.buffer import ASK_WARM_START
 from tests.proofs import as_binary, as_text, numbers_of, steps_of
 
+pytestmark = pytest.mark.checked
+
 GIVEN = [[1, 2], [3, 4]]
 
 

@@ -19,6 +19,8 @@ from tests.engine.cdcl.test_cdcl import check_tags, finish, literals_of, stored_
 from tests.formulas import any_formula, flatten, hurried_options, is_satisfiable
 from tests.proofs import Recording, assert_refutes, dratify_accepts
 
+pytestmark = pytest.mark.checked
+
 NOTHING = {"lucky": "off", "substitute": "off"} | {f"{t}_effort": 0 for t in formulas.SIMPLIFYING}
 
 

@@ -16,6 +16,8 @@ from satd.protocol.limits import MAX_SEED
 from satd.protocol.options import OPTIONS, resolve
 from tests import formulas
 
+pytestmark = pytest.mark.checked
+
 PICKS = OPTIONS["walk_pick"].choices
 
 
