@@ -2,7 +2,9 @@
 
 from importlib.util import find_spec
 
+from .limits import check_ranges
 from .messages.jobs import Submit, limits_search, logs_proof
+from .messages.wire import Message
 from .options import OptionError, resolve
 from .presets import MODE_DEFAULTS, Settings, preset_settings
 
@@ -46,3 +48,10 @@ def check_options(request: Submit) -> None:
     if options["walk_halves"] == "graph" and not find_spec("pymetis"):
         advice = "Install satd with its extra `partition`, or use walk_halves=index."
         raise OptionError(f"walk_halves=graph needs pymetis. {advice}")
+
+
+def check_request(request: Message) -> None:
+    """Raise ValueError unless the values of a request are in range and go together."""
+    check_ranges(vars(request))
+    if isinstance(request, Submit):
+        check_options(request)
