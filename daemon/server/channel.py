@@ -4,9 +4,9 @@ import asyncio
 from collections import deque
 from contextlib import suppress
 
-from ...protocol.limits import check_ranges
 from ...protocol.messages.jobs import MAX_REQUEST
 from ...protocol.messages.wire import Decoder, Message, ProtocolError, encode
+from ...protocol.requests import check_request
 
 _MOST_UNREAD = 1 << 20
 
@@ -45,10 +45,10 @@ class Channel:
         return self._inbox.popleft()
 
     async def receive_request(self) -> Message:
-        """As `receive`, and its fields are in range."""
+        """The next message, once its values are checked."""
         request = await self.receive()
         try:
-            check_ranges(vars(request))
+            check_request(request)
         except ValueError as error:
             raise ProtocolError(str(error)) from None
         return request

@@ -9,7 +9,6 @@ from ...protocol import text
 from ...protocol.messages import jobs, views
 from ...protocol.messages.wire import Message, ProtocolError, UnknownError
 from ...protocol.options import OptionError
-from ...protocol.requests import check_options
 from ..jobs.job import Job
 from ..jobs.record import Outcome, Record
 from ..jobs.registry import RefusedError, Registry
@@ -110,7 +109,6 @@ class Connection:
     async def _submit(self, request: jobs.Submit) -> None:
         registry, cores = self._registry, self._registry.pool.cores
         is_awaited = not request.detach
-        check_options(request)  # So that a bad option is refused before the upload.
         if request.deterministic:
             request.cores = request.cores or cores
         elif (request.cores or 0) > registry.pool.most:
