@@ -17,11 +17,11 @@ Numbers = NDArray[np.int32]
 
 
 class WrongModelError(Exception):
-    pass
+    """A model that a search found fails its check, which is a fault in satd."""
 
 
 def read_formula(path: Path | str, parser: Parser) -> Numbers:
-    """A whole file, in memory. Raises InputError."""
+    """Parse a whole file into memory. Raises InputError."""
     with open(path, "rb") as file:
         return np.concatenate([*map(parser.feed, text_chunks(file)), parser.finish()])
 
@@ -52,6 +52,8 @@ def pack_model(true_variables: NDArray[np.integer]) -> bytes:
 
 
 class _Check(Struct):
+    """Clauses, and a bit for each variable that is true and for each that is false."""
+
     numbers: Array[i32]
     true: Array[u8]
     false: Array[u8]
@@ -66,7 +68,8 @@ def _count_satisfied(check: _Check) -> int:
         if number == 0:
             if not satisfied:
                 return clauses
-            clauses, satisfied = clauses + 1, 0
+            clauses += 1
+            satisfied = 0
             continue
         bit = abs(number) - 1
         bits = check.true if number > 0 else check.false

@@ -9,7 +9,7 @@ from .formula import Numbers
 _FEW_BINARIES = 0.1  # Of all clauses. Gates and at-most-one constraints make many.
 _FEW_VARIABLES = 1000  # With more, few short clauses mostly mean a simplified application.
 _FEW_TWINS = 0.05  # Parity and multiplexer gates make many.
-_COIN_SPREAD = 0.7, 1.5
+_RANDOM_SPREAD = 0.7, 1.5
 _ODD_MULTIPLIER = 0x1E3779B97F4A7C15
 _WINDOWS, _WINDOW = 64, 16_384  # A large formula is judged by so many stretches of numbers.
 
@@ -26,14 +26,14 @@ def _sample(numbers: Numbers) -> Numbers:
     return np.concatenate(pieces)
 
 
-def _are_tossed(literals: Numbers, groups: NDArray[np.integer]) -> bool:
+def _signs_look_random(literals: Numbers, groups: NDArray[np.integer]) -> bool:
     """Whether the squared sums of the signs in each group come to about 1 per literal."""
     spread = np.square(np.bincount(groups, np.sign(literals))).sum() / len(literals)
-    return _COIN_SPREAD[0] <= spread <= _COIN_SPREAD[1]
+    return _RANDOM_SPREAD[0] <= spread <= _RANDOM_SPREAD[1]
 
 
 def _twin_share(clauses: Numbers, ends: NDArray[np.intp]) -> float:
-    """The clauses that have the variables of another, and are not just its negation."""
+    """The share of clauses that have the variables of another, and are not its negation."""
 
     def kinds(terms: NDArray[np.int64]) -> int:
         sums = np.sort(np.abs(np.diff(np.cumsum(terms)[ends], prepend=0)))
@@ -45,7 +45,7 @@ def _twin_share(clauses: Numbers, ends: NDArray[np.intp]) -> float:
 
 
 def shape_of(numbers: Numbers) -> Shape:
-    """Of the raw formula, whose variables have no wide gaps."""
+    """Classify the raw formula, whose variables have no wide gaps."""
     clauses = _sample(numbers)
     ends = np.flatnonzero(clauses == 0)
     sizes = np.diff(ends, prepend=-1) - 1
@@ -55,7 +55,7 @@ def shape_of(numbers: Numbers) -> Shape:
         return Shape(STRUCTURED, count)
     literals = clauses[clauses != 0]
     by_variable, by_clause = np.abs(literals), np.repeat(np.arange(len(sizes)), sizes)
-    if _are_tossed(literals, by_variable) and _are_tossed(literals, by_clause):
+    if _signs_look_random(literals, by_variable) and _signs_look_random(literals, by_clause):
         return Shape(RANDOM, count)
     is_small = np.count_nonzero(np.bincount(by_variable)) <= _FEW_VARIABLES
     return Shape(COMBINATORIAL if is_small else STRUCTURED, count)

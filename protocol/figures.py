@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 
 class Figure(NamedTuple):
-    """`over_cores` makes the job's figure of its cores'. With "none", it is a node's own."""
+    """How to show a figure. `over_cores` makes the job's of its cores', or is "none"."""
 
     title: str
     heading: str
@@ -52,5 +52,5 @@ def in_showing_order(names: Collection[str]) -> list[str]:
 
 
 def figure_named(name: str) -> Figure:
-    """One that a later version added is shown by its name."""
+    """How to show a figure. One without an entry is shown by its name."""
     return FIGURES.get(name) or Figure(name.replace("_", " "), name.upper(), over_cores="mean")

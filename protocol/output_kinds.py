@@ -36,6 +36,8 @@ _EMPTY_CLAUSE = re.compile(rb"(?:\d+ 0 [\d ]*)?0\n")
 
 
 class Packing(NamedTuple):
+    """How to read and write one kind of archive."""
+
     open: Callable[..., Any]
     new_packer: Callable[[], Any]
 
@@ -49,6 +51,8 @@ PACKINGS = {
 
 
 class Kind(NamedTuple):
+    """A kind of output, which may replace only its like."""
+
     name: str
     is_in: Callable[[str], bool]  # Whether the file at a path holds one. It may raise OSError.
 
@@ -75,7 +79,7 @@ def _is_rising(data: bytes) -> bool:
 
 
 def _is_binary_proof(start: bytes) -> bool:
-    """Unlike names with zero bytes between them, it has small numbers, or the empty clause."""
+    """Whether it is steps with small numbers or the empty clause, unlike a list of names."""
     if start[:1] == b"d" and b"\0" not in start:  # LRAT can begin with a very long deletion.
         return len(start) == _PIECE and _is_rising(start[1:])
     if not _NO_TEXT.search(start) and not _BINARY_EMPTY_CLAUSE.search(start):
@@ -87,7 +91,7 @@ def _is_binary_proof(start: bytes) -> bool:
 
 
 def _is_text_proof(start: bytes, rest: Iterator[bytes]) -> bool:
-    """Unlike a formula without a header, it deletes a clause, or ends with the empty one."""
+    """Whether it is steps with a deletion or the empty clause last, unlike a bare formula."""
     if not _TEXT_STEPS.fullmatch(start):
         return False
     text = start

@@ -11,6 +11,8 @@ _PIPE_INTERVAL = 5.0
 
 
 class StatusLine:
+    """One command's line of progress, and its clock."""
+
     def __init__(self) -> None:
         self._live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._drawn = False

@@ -31,9 +31,14 @@ def cause_of(error: BaseException) -> str:
 def work_done(stats: dict[str, int], is_open: bool) -> list[str]:
     """A job's conflicts and flips, and while it `is_open`, how near its walkers have come."""
     flips, fewest = stats["flips"], stats["fewest_unsatisfied"]
-    parts = [count(stats["conflicts"], "conflict")] * bool(stats["conflicts"] or not flips)
-    parts += [count(flips, "flip")] * bool(flips)
-    return parts + [f"{count(fewest, 'clause')} unsatisfied at best"] * bool(is_open and fewest)
+    parts = []
+    if stats["conflicts"] or not flips:
+        parts.append(count(stats["conflicts"], "conflict"))
+    if flips:
+        parts.append(count(flips, "flip"))
+    if is_open and fewest:
+        parts.append(f"{count(fewest, 'clause')} unsatisfied at best")
+    return parts
 
 
 def many_done(stats: dict[str, int]) -> list[str]:

@@ -10,7 +10,7 @@ _NUMBER = r"\s*([0-9]{1,20}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?|\.[0-9]+)\s*"
 
 
 def parse_size(text: str) -> int:
-    """In bytes. Units are powers of 1024, however they are spelled. Raises ValueError."""
+    """A size in bytes. Units are powers of 1024, however spelled. Raises ValueError."""
     if found := re.fullmatch(rf"{_NUMBER}(?:([{_PREFIXES}])I?)?B?\s*", text.upper()):
         power = _PREFIXES.index(found[2]) + 1 if found[2] else 0
         if 1 <= (size := int(float(found[1]) * 1024**power)) <= MAX_SIZE:
@@ -19,7 +19,7 @@ def parse_size(text: str) -> int:
 
 
 def parse_span(text: str) -> float:
-    """In seconds, which is also the unit of a bare number. Raises ValueError."""
+    """A span in seconds, which is also the unit of a bare number. Raises ValueError."""
     found = re.fullmatch(rf"{_NUMBER}([smhdw]?)\s*", text)
     if found and (seconds := float(found[1]) * _SECONDS[found[2]]) <= MAX_SECONDS:
         return seconds

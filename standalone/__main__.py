@@ -1,4 +1,4 @@
-"""The `satctl` commands that compute without a daemon: `warm`, `verify` and `cubes`."""
+"""Runs a command: `python -m satd.standalone COMMAND [ARGUMENTS]`, with the arguments as JSON."""
 
 import json
 import signal
@@ -7,11 +7,12 @@ import sys
 from ..engine import warm
 from ..engine.native import cache
 from ..protocol.text import COMPILING, printable, tell
-from .cubes import Cubes, write_cubes
-from .verify import Verify, verify
+from .cubes import CubesArguments, write_cubes
+from .verify import VerifyArguments, verify
 
 
 def warm_up() -> int:
+    """`satctl warm`: compile the kernels that the cache lacks."""
     if not warm.is_cached():
         tell(COMPILING)
         warm.warm()
@@ -24,7 +25,10 @@ def warm_up() -> int:
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
-    command, *arguments = sys.argv[1:]
-    if command == "cubes":
-        sys.exit(write_cubes(Cubes(**json.loads(*arguments))))
-    sys.exit(verify(Verify(**json.loads(*arguments))) if command == "verify" else warm_up())
+    match sys.argv[1:]:
+        case ["verify", arguments]:
+            sys.exit(verify(VerifyArguments(**json.loads(arguments))))
+        case ["cubes", arguments]:
+            sys.exit(write_cubes(CubesArguments(**json.loads(arguments))))
+        case _:
+            sys.exit(warm_up())

@@ -21,12 +21,20 @@ def tell_warnings(file: str, parser: Parser) -> None:
         tell(f"{WARNING}{file}: {warning}")
 
 
-def follow(
-    steps: Iterable[T], describe: Callable[[T, float], str], line: StatusLine | None
-) -> None:
-    """Go through all steps. `describe` gets one now and then, with the seconds so far."""
-    due = _REDRAW_EVERY
-    for step in steps:
-        if line and line.seconds >= due:
-            due = line.seconds + _REDRAW_EVERY
-            line.show(describe(step, line.seconds))
+class Console(StatusLine):
+    """A command's line of progress, which shows nothing if the command `is_quiet`."""
+
+    def __init__(self, is_quiet: bool) -> None:
+        super().__init__()
+        self._is_quiet = is_quiet
+
+    def follow(self, steps: Iterable[T], describe: Callable[[T, float], str]) -> None:
+        """Go through all steps. `describe` gets one now and then, with the seconds so far."""
+        due = _REDRAW_EVERY
+        for step in steps:
+            if not self._is_quiet and self.seconds >= due:
+                due = self.seconds + _REDRAW_EVERY
+                self.show(describe(step, self.seconds))
+
+    def close(self) -> None:
+        self.clear()

@@ -3,6 +3,7 @@
 import sys
 from collections import deque
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
@@ -12,14 +13,14 @@ from ..engine.cdcl import Answer, Cdcl
 from ..engine.cdcl.schedule import Options
 from ..engine.io import base
 from ..engine.io.dimacs import InputError, Parser
+from ..engine.io.spelling import dimacs_text
 from ..engine.lookahead import Cuber, SolvedError
 from ..engine.simplify import SimplifyingCdcl
 from ..protocol.cubes import CUBE, Branch
 from ..protocol.options import resolve
 from ..protocol.presets import Settings, preset_settings
-from ..protocol.status_line import StatusLine
 from ..protocol.text import cause_of, count, tell
-from .console import follow, path_of, tell_warnings
+from .console import Console, path_of, tell_warnings
 
 _NUMBERS_PER_PIECE = 1 << 16
 # The cubes are over the input's variables, so simplifying may add none.
@@ -27,8 +28,8 @@ _FIXED: Settings = {"lucky": "off", "factor_effort": 0}
 
 
 @dataclass(frozen=True)
-class Cubes:
-    """The command line."""
+class CubesArguments:
+    """The command line, as satctl has parsed it."""
 
     file: str
     preset: str | None
@@ -38,10 +39,10 @@ class Cubes:
     quiet: bool
 
 
-def _base_of(given: Cubes, folder: Path, options: Options) -> base.Base:
-    parser = Parser(given.strict, relaxed=given.relaxed)
-    deque(base.write_input(Path(path_of(given.file)), folder, parser), maxlen=0)
-    tell_warnings(given.file, parser)
+def _base_of(arguments: CubesArguments, folder: Path, options: Options) -> base.Base:
+    parser = Parser(arguments.strict, relaxed=arguments.relaxed)
+    deque(base.write_input(Path(path_of(arguments.file)), folder, parser), maxlen=0)
+    tell_warnings(arguments.file, parser)
     base.write_raw(folder)
     if options["preprocess"] == "off":
         return base.Base(folder)
@@ -62,61 +63,56 @@ def _describe(cubes: int, seconds: float) -> str:
     return f"cubing: {seconds:.1f} s, {count(cubes, 'cube')}"
 
 
-def _tree_of(formula: base.Base, options: Options, line: StatusLine | None) -> Branch:
-    """A formula that lookahead alone refutes is left whole, as the empty cube."""
+def _tree_of(formula: base.Base, options: Options, console: Console) -> Branch:
+    """Divide the formula. One that lookahead alone refutes is left whole, as the empty cube."""
     solver = Cdcl(options)
     solver.add_clauses(formula.clauses())
     cuber = Cuber(solver, options, [])
-    bounds = (options["cube_limit"], options["cube_count"], cuber.threshold)
-    slices = cuber.divide([], cuber.cutoff, *bounds)
+    limit, most_cubes = options["cube_limit"], options["cube_count"]
+    slices = cuber.divide([], cuber.cutoff, limit, most_cubes, cuber.threshold)
     try:
-        follow(accumulate(_new_cubes(cuber) for _ in slices), _describe, line)
+        console.follow(accumulate(_new_cubes(cuber) for _ in slices), _describe)
     except SolvedError:
         return Branch()
     return Branch() if cuber.root.is_closed else cuber.root
 
 
-def _spelt(numbers: list[int]) -> str:
-    return "".join([f"{number} " if number else "0\n" for number in numbers])
-
-
-def _pieces(formula: base.Base, root: Branch, options: Options) -> Iterator[str]:
+def _pieces(formula: base.Base, root: Branch, options: Options) -> Iterator[bytes]:
     leaves = [branch for branch in root.preorder() if not branch.children]
     refuted = [branch.shortened_clause() for branch in leaves if branch.is_closed]
     cubes = [branch for branch in leaves if not branch.is_closed]
     cubes.sort(key=lambda branch: branch.place(options["cube_order"]))
-    yield "p inccnf\n"
+    yield b"p inccnf\n"
     original = formula.original()
     for start in range(0, len(original), _NUMBERS_PER_PIECE):
-        yield _spelt(original[start : start + _NUMBERS_PER_PIECE].tolist())
+        yield dimacs_text(original[start : start + _NUMBERS_PER_PIECE].tolist())
     for clause in refuted:
-        yield _spelt([*formula.in_input_numbering(clause), 0])
+        yield dimacs_text([*formula.in_input_numbering(clause), 0])
     for branch in cubes:
         cube = branch.path() if options["conquer"] == "fresh" else branch.cube()
-        yield "a " + _spelt([*formula.in_input_numbering(cube), 0])
+        yield b"a " + dimacs_text([*formula.in_input_numbering(cube), 0])
 
 
-def write_cubes(given: Cubes) -> int:
-    options, line = resolve(preset_settings(given.preset) | given.options | _FIXED), StatusLine()
-    culprit = "a temporary file"
+def write_cubes(arguments: CubesArguments) -> int:
+    """Run the command, and return its exit code."""
+    options = resolve(preset_settings(arguments.preset) | arguments.options | _FIXED)
+    at_fault = "a temporary file"
     try:
         with TemporaryDirectory() as folder:
-            try:
-                formula = _base_of(given, Path(folder), options)
-                root = _tree_of(formula, options, None if given.quiet else line)
-            finally:
-                line.clear()
-            culprit = "cannot write the output"
-            with open(sys.stdout.fileno(), "w", closefd=False) as output:
+            with closing(Console(arguments.quiet)) as console:
+                formula = _base_of(arguments, Path(folder), options)
+                root = _tree_of(formula, options, console)
+            at_fault = "cannot write the output"
+            with open(sys.stdout.fileno(), "wb", closefd=False) as output:
                 output.writelines(_pieces(formula, root, options))
     except InputError as error:
-        tell(error.describe(given.file))
+        tell(error.describe(arguments.file))
     except BrokenPipeError:
         pass
     except OSError as error:
-        tell(f"{error.filename or culprit}: {cause_of(error)}")
+        tell(f"{error.filename or at_fault}: {cause_of(error)}")
     except MemoryError:
-        tell(f"{given.file}: memory ran out")
+        tell(f"{arguments.file}: memory ran out")
     else:
         return 0
     return 1

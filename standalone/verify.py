@@ -1,10 +1,9 @@
 """`satctl verify`: checks a model, or a DRAT or LRAT proof, against a formula."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from itertools import chain
-from pathlib import Path
 from tempfile import TemporaryFile
 from typing import BinaryIO
 
@@ -18,15 +17,14 @@ from ..engine.io.dimacs.source import byte_chunks
 from ..engine.io.output import Output
 from ..protocol.output_kinds import CORE, CORE_START, PROOF
 from ..protocol.outputs import OutputError
-from ..protocol.status_line import StatusLine
 from ..protocol.system.disk import check_room
 from ..protocol.text import cause_of, count, tell
-from .console import follow, path_of, tell_warnings
+from .console import Console, path_of, tell_warnings
 
 
 @dataclass(frozen=True)
-class Verify:
-    """The command line."""
+class VerifyArguments:
+    """The command line, as satctl has parsed it."""
 
     file: str
     answer: str
@@ -43,23 +41,6 @@ def _show_clause(numbers: Numbers, index: int) -> str:
     ends = np.flatnonzero(numbers == 0)
     clause = numbers[ends[index - 1] + 1 if index else 0 : ends[index] + 1]
     return " ".join(map(str, clause[:12])) + (" ..." if len(clause) > 12 else "")
-
-
-def _check_model(numbers: Numbers, parser: Parser, text: bytes) -> list[str]:
-    literals, open_line = read_model(text)
-    if open_line and len(np.setdiff1d(np.abs(numbers), np.append(np.abs(literals), 0))):
-        cause = "the model has no closing 0, and lacks variables. Was the file cut off?"
-        raise InputError(cause, open_line)
-    if len(strangers := np.abs(literals[np.abs(literals) > parser.variables])):
-        known = count(parser.variables, "variable")
-        raise InputError(f"the model names variable {strangers[0]}, but the formula has {known}")
-    true, false = literals[literals > 0], -literals[literals < 0]
-    if len(both := np.intersect1d(true, false)):
-        raise InputError(f"the model makes variable {both[0]} both true and false")
-    if (index := first_unsatisfied(numbers, pack_model(true), pack_model(false))) is not None:
-        clause = _show_clause(numbers, index)
-        raise InputError(f"the model does not satisfy clause {index + 1}: {clause}")
-    return [f"the model satisfies {count(parser.clauses, 'clause')}"]
 
 
 def _describe(stage: Stage, seconds: float) -> str:
@@ -81,73 +62,100 @@ def _strays(deletions: int) -> list[str]:
     return [f"ignored {count(deletions, 'deletion')} of absent clauses"] if deletions else []
 
 
-def _check_lrat(
-    given: Verify, numbers: Numbers, pieces: Iterable[bytes], line: StatusLine
-) -> list[str]:
-    checker = LratChecker(numbers)
-    follow(checker.check(pieces), _describe, None if given.quiet else line)
-    progress = checker.progress
-    lemmas = f"checked {count(progress.lemmas, 'lemma')} by their hints"
-    summary = f"{lemmas}, {progress.by_rat:,} by RAT, in {line.seconds:.2f} s"
-    return [summary, *_strays(progress.stray_deletions)]
+class _Verifier:
+    """A formula to check an answer against.
+
+    Each check returns what to say of an answer that holds, and raises InputError for any other.
+    """
+
+    def __init__(self, arguments: VerifyArguments, console: Console) -> None:
+        self._arguments = arguments
+        self._console = console
+        self._parser = Parser(relaxed=arguments.relaxed)
+        numbers = read_formula(path_of(arguments.file), self._parser)
+        tell_warnings(arguments.file, self._parser)
+        self._numbers = self._parser.with_units(numbers, arguments.assume or [])
+
+    def check(self, answer: str) -> list[str]:
+        with open(path_of(answer), "rb") as file:
+            kind, pieces = kinds.tell_kind(byte_chunks(file), self._parser.clauses)
+            if kind == kinds.DRAT:
+                return self._check_drat(pieces)
+            if output := self._arguments.lrat or self._arguments.core:
+                raise OutputError(output, f"it takes a DRAT proof, and {answer} holds {kind}")
+            if kind == kinds.LRAT:
+                return self._check_lrat(pieces)
+            return self._check_model(b"".join(pieces))
+
+    def _check_model(self, text: bytes) -> list[str]:
+        numbers, variables = self._numbers, self._parser.variables
+        literals, open_line = read_model(text)
+        named = np.abs(literals)
+        if open_line and len(np.setdiff1d(np.abs(numbers), np.append(named, 0))):
+            cause = "the model has no closing 0, and lacks variables. Was the file cut off?"
+            raise InputError(cause, open_line)
+        if len(unknown := named[named > variables]):
+            known = count(variables, "variable")
+            raise InputError(f"the model names variable {unknown[0]}, but the formula has {known}")
+        true, false = literals[literals > 0], -literals[literals < 0]
+        if len(both := np.intersect1d(true, false)):
+            raise InputError(f"the model makes variable {both[0]} both true and false")
+        if (index := first_unsatisfied(numbers, pack_model(true), pack_model(false))) is not None:
+            clause = _show_clause(numbers, index)
+            raise InputError(f"the model does not satisfy clause {index + 1}: {clause}")
+        return [f"the model satisfies {count(self._parser.clauses, 'clause')}"]
+
+    def _check_lrat(self, pieces: Iterator[bytes]) -> list[str]:
+        checker = LratChecker(self._numbers)
+        self._console.follow(checker.check(pieces), _describe)
+        progress = checker.progress
+        lemmas = f"{count(progress.lemmas, 'lemma')} by their hints"
+        return [self._summary(lemmas, progress.by_rat), *_strays(progress.stray_deletions)]
+
+    def _check_drat(self, pieces: Iterator[bytes]) -> list[str]:
+        arguments = self._arguments
+        with TemporaryFile() if arguments.lrat else nullcontext() as scratch:
+            checker = Checker(self._numbers, scratch, arguments.every_step)
+            self._console.follow(_with_room(checker.check(pieces), scratch), _describe)
+            if arguments.lrat:
+                Output(arguments.lrat, PROOF).write_at_once(checker.lrat_pieces(arguments.binary))
+        if arguments.core:
+            core = chain([CORE_START], checker.core_pieces(self._parser.variables))
+            Output(arguments.core, CORE).write_at_once(core)
+        state = checker.state
+        lines = [
+            self._summary(f"{state.checked:,} of {count(state.lemmas, 'lemma')}", state.by_rat)
+        ]
+        if not arguments.every_step:
+            used = np.count_nonzero(checker.core())
+            lines.append(f"the core has {used:,} of {count(self._parser.clauses, 'clause')}")
+        return lines + _strays(state.stray_deletions)
+
+    def _summary(self, lemmas: str, by_rat: int) -> str:
+        return f"checked {lemmas}, {by_rat:,} by RAT, in {self._console.seconds:.2f} s"
 
 
-def _check_drat(
-    given: Verify, numbers: Numbers, parser: Parser, pieces: Iterable[bytes], line: StatusLine
-) -> list[str]:
-    with TemporaryFile() if given.lrat else nullcontext() as scratch:
-        checker = Checker(numbers, scratch, given.every_step)
-        stages = _with_room(checker.check(pieces), scratch)
-        follow(stages, _describe, None if given.quiet else line)
-        if given.lrat:
-            Output(Path(given.lrat), PROOF).write_at_once(checker.lrat_pieces(given.binary))
-    if given.core:
-        core = chain([CORE_START], checker.core_pieces(parser.variables))
-        Output(Path(given.core), CORE).write_at_once(core)
-    lemmas = f"checked {checker.checked:,} of {count(checker.lemmas, 'lemma')}"
-    lines = [f"{lemmas}, {checker.by_rat:,} by RAT, in {line.seconds:.2f} s"]
-    if not given.every_step:
-        used = np.count_nonzero(checker.core())
-        lines.append(f"the core has {used:,} of {count(parser.clauses, 'clause')}")
-    return lines + _strays(checker.stray_deletions)
-
-
-def _check(given: Verify, numbers: Numbers, parser: Parser, line: StatusLine) -> list[str]:
-    """Returns what to say of an answer that holds. Raises InputError for any other."""
-    with open(path_of(given.answer), "rb") as file:
-        kind, pieces = kinds.tell_kind(byte_chunks(file, is_limited=False), parser.clauses)
-        if kind == kinds.DRAT:
-            return _check_drat(given, numbers, parser, pieces, line)
-        if output := given.lrat or given.core:
-            raise OutputError(output, f"it takes a DRAT proof, and {given.answer} holds {kind}")
-        if kind == kinds.LRAT:
-            return _check_lrat(given, numbers, pieces, line)
-        return _check_model(numbers, parser, b"".join(pieces))
-
-
-def verify(given: Verify) -> int:
-    parser, culprit, line = Parser(relaxed=given.relaxed), given.file, StatusLine()
+def verify(arguments: VerifyArguments) -> int:
+    """Run the command, and return its exit code."""
+    at_fault = arguments.file
     try:
-        try:
-            numbers = read_formula(path_of(given.file), parser)
-            tell_warnings(given.file, parser)
-            numbers = parser.with_units(numbers, given.assume or [])
-            culprit = given.answer
-            lines = _check(given, numbers, parser, line)
-        finally:
-            line.clear()
+        with closing(Console(arguments.quiet)) as console:
+            verifier = _Verifier(arguments, console)
+            at_fault = arguments.answer
+            lines = verifier.check(arguments.answer)
     except InputError as error:
-        tell(error.describe(culprit))
+        tell(error.describe(at_fault))
     except OutputError as error:
         tell(str(error))
         return 1  # That is no verdict on the proof.
     except OSError as error:
-        is_scratch = error.filename is None and given.lrat and culprit == given.answer
-        tell(f"{'a temporary file' if is_scratch else culprit}: {cause_of(error)}")
+        is_scratch = error.filename is None and arguments.lrat and at_fault == arguments.answer
+        tell(f"{'a temporary file' if is_scratch else at_fault}: {cause_of(error)}")
     except MemoryError:
-        tell(f"{culprit}: memory ran out")
+        tell(f"{at_fault}: memory ran out")
     else:
-        print(*([] if given.quiet else [f"c {each}" for each in lines]), "s VERIFIED", sep="\n")
+        comments = [] if arguments.quiet else [f"c {line}" for line in lines]
+        print(*comments, "s VERIFIED", sep="\n")
         return 0
     print("s NOT VERIFIED")
     return 1

@@ -12,7 +12,7 @@ import numpy as np
 from satd.engine.checker import Checker
 from satd.engine.io.dimacs import InputError
 from satd.engine.proof import ProofLog, merged_proof, start_proof_log
-from satd.standalone.verify import Verify, verify
+from satd.standalone.verify import VerifyArguments, verify
 from tests import formulas, naive_lrat
 
 dratify.register_native(cdclkit_native)
@@ -23,11 +23,11 @@ def numbers_of(clauses):
 
 
 class Recording:
-    """A ledger for a solver of these clauses."""
+    """A proof log for a solver of these clauses."""
 
     def __init__(self, clauses):
         self._clauses, self._folder = clauses, tempfile.TemporaryDirectory()
-        self.path = Path(self._folder.name, "ledger")
+        self.path = Path(self._folder.name, "log")
         start_proof_log(self.path, formulas.variables_of(clauses))
         self.proof_log = ProofLog(self.path)
 
@@ -90,7 +90,7 @@ def verifies(clauses, data):
         (formula := Path(folder, "formula")).write_text(formulas.dimacs(clauses))
         (answer := Path(folder, "answer")).write_bytes(data)
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            return verify(Verify(str(formula), str(answer), quiet=True)) == 0
+            return verify(VerifyArguments(str(formula), str(answer), quiet=True)) == 0
 
 
 def is_right_without_deletions(clauses, steps):
@@ -105,11 +105,11 @@ def is_right_without_deletions(clauses, steps):
 
 
 def assert_refutes(clauses, proof):
-    """Text, or bytes in binary. Returns satd's checker."""
+    """Text, or bytes in binary. Returns the state of satd's checker."""
     is_binary = isinstance(proof, bytes)
     text = as_text(steps_of(proof)) if is_binary else proof
     assert dratify_accepts(clauses, text), "dratify rejects the proof"
     checker = checked(clauses, proof)
     naive_lrat.check(clauses, b"".join(checker.lrat_pieces(is_binary)), is_binary)
-    assert checker.stray_deletions == 0
-    return checker
+    assert checker.state.stray_deletions == 0
+    return checker.state

@@ -15,7 +15,7 @@ from ..client.transport.link import ClientError, connect, reach
 from ..protocol import limits
 from ..protocol.messages import jobs
 from ..protocol.output_kinds import MODEL, MODEL_START
-from ..protocol.outputs import write_whole
+from ..protocol.outputs import OutputWriter
 from ..protocol.system.machine import Home
 
 T = TypeVar("T")
@@ -92,7 +92,9 @@ class Commands:
             if report.model is None:
                 raise ValueError(f"job {job} has no model")
             lines = value_lines(report.model, report.variables)
-            write_whole(path, MODEL, chain([MODEL_START], map(str.encode, lines)))
+            OutputWriter(path, MODEL, is_lasting=True).write_at_once(
+                chain([MODEL_START], map(str.encode, lines))
+            )
             return f"the model of job {job} is in {path}"
 
         await self._need_daemon()

@@ -17,7 +17,7 @@ from .state import (
     PAUSED,
     TRUE,
     UNSET,
-    State,
+    DratState,
     assignment_of,
     first_word,
     header_of,
@@ -27,7 +27,7 @@ from .watches import attach, detach
 
 
 @routine
-def _deny(state: State, clause: int, but: int) -> bool:
+def _falsify(state: DratState, clause: int, but: int) -> bool:
     """Assume that its literals are false. True if one of them is true already."""
     for position in range(first_word(clause), past_words(state, clause)):
         literal = state.words[position]
@@ -44,12 +44,12 @@ def _deny(state: State, clause: int, but: int) -> bool:
 
 
 @routine
-def _follows(state: State, lemma: int, candidate: int, pivot: int) -> bool:
+def _follows(state: DratState, lemma: int, candidate: int, pivot: int) -> bool:
     """Whether the lemma is RUP, or with a candidate, their resolvent."""
     state.stamp += 1
-    holds = _deny(state, lemma, NO_LITERAL)
+    holds = _falsify(state, lemma, NO_LITERAL)
     if not holds and candidate != NO_CLAUSE:
-        holds = _deny(state, candidate, pivot ^ 1)
+        holds = _falsify(state, candidate, pivot ^ 1)
     if not holds and propagate(state, state.top):
         trace(state, state.conflict)
         holds = True
@@ -58,7 +58,7 @@ def _follows(state: State, lemma: int, candidate: int, pivot: int) -> bool:
 
 
 @hot
-def _is_candidate(state: State, clause: int, literal: int) -> bool:
+def _is_candidate(state: DratState, clause: int, literal: int) -> bool:
     if header_of(state, clause).is_present and header_of(state, clause).tier == CORE:
         for position in range(first_word(clause), past_words(state, clause)):
             if state.words[position] == literal:
@@ -67,14 +67,14 @@ def _is_candidate(state: State, clause: int, literal: int) -> bool:
 
 
 @hot
-def _accept(state: State) -> None:
+def _accept(state: DratState) -> None:
     finish(state)
     state.checked += 1
     state.step -= 1
 
 
 @hot
-def _try_candidate(state: State, number: int) -> bool:
+def _try_candidate(state: DratState, number: int) -> bool:
     """Take the RAT check one clause further back. False if it fails."""
     lemma, clause = state.entries[number], state.entries[state.candidate].clause
     state.ticks += 1
@@ -92,7 +92,7 @@ def _try_candidate(state: State, number: int) -> bool:
 
 
 @hot
-def _take_back(state: State, number: int) -> bool:
+def _take_back(state: DratState, number: int) -> bool:
     """Remove a lemma, and check it or start its RAT check. False if it fails.
 
     A pivot that is false at the top level has a reason, whose resolvent is no more RUP than the
@@ -112,14 +112,14 @@ def _take_back(state: State, number: int) -> bool:
 
 
 @hot
-def _is_reason(state: State, clause: int) -> bool:
-    """Of the literal that it made true when it was added."""
+def _is_reason(state: DratState, clause: int) -> bool:
+    """Whether it is still the reason of the literal that it made true when it was added."""
     literal = state.words[first_word(clause)]
     return state.values[literal] == TRUE and assignment_of(state, literal).reason == clause
 
 
 @hot
-def _retract(state: State) -> None:
+def _retract(state: DratState) -> None:
     """Unassign the last literal of the top level, and derive its unit if that was used."""
     literal = state.trail[state.top - 1]
     assignment = assignment_of(state, literal)
@@ -135,7 +135,7 @@ def _retract(state: State) -> None:
 
 
 @kernel
-def trace_refutation(state: State) -> None:
+def trace_refutation(state: DratState) -> None:
     state.stamp += 1
     state.top = state.assigned
     begin(state, empty_name(state))
@@ -144,8 +144,8 @@ def trace_refutation(state: State) -> None:
 
 
 @kernel
-def go_backward(state: State, tick_limit: int) -> int:
-    """Returns DONE, PAUSED, or FAILED with the lemma at fault as the last step in force."""
+def go_backward(state: DratState, tick_limit: int) -> int:
+    """Check lemmas until DONE or PAUSED, or FAILED with the last step in force at fault."""
     while state.step > state.given or state.top:
         if state.ticks >= tick_limit or not has_room(state):
             return PAUSED
@@ -155,6 +155,9 @@ def go_backward(state: State, tick_limit: int) -> int:
             state.step -= 1
         elif number <= state.given or _is_reason(state, state.entries[number].clause):
             _retract(state)
-        elif not (_try_candidate(state, number) if state.candidate else _take_back(state, number)):
+        elif state.candidate:
+            if not _try_candidate(state, number):
+                return FAILED
+        elif not _take_back(state, number):
             return FAILED
     return DONE

@@ -1,21 +1,21 @@
 """The backward DRAT checker as Python sees it."""
 
 from collections.abc import Generator, Iterable, Iterator
-from itertools import chain
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..io.dimacs.errors import InputError
+from ..io.spelling import dimacs_text
 from .backward import go_backward, trace_refutation
 from .forward import go_forward
 from .hints import SPARE_WORDS
 from .load import load, make_room
 from .lrat_writer import lrat_pieces
-from .reader import ProofReader, is_binary
-from .scanner import Steps
-from .state import CORE, DONE, HEADER_WORDS, PAUSED, SPARE, State
+from .reader import NO_EMPTY_CLAUSE, ProofReader
+from .scanner import StepBatch
+from .state import CORE, DONE, HEADER_WORDS, PAUSED, SPARE, DratState
 from .watches import MOST_VARIABLES, MOST_WORDS, lay_out
 
 _SLICE_TICKS = 300_000
@@ -25,6 +25,8 @@ _SHOWN_LITERALS = 12
 
 
 class Stage(NamedTuple):
+    """How far a check has come."""
+
     name: str  # "reading", "replaying" or "checking".
     done: int  # In steps.
     total: int  # 0 if it is not known.
@@ -41,18 +43,19 @@ def _slices(bounds: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.intp]]]:
         yield first, bounds[first : first + _SLICE_CLAUSES + 1]
 
 
-def given_steps(formula: NDArray[np.int32], bounds: NDArray[np.intp]) -> Iterator[Steps]:
+def given_steps(formula: NDArray[np.int32], bounds: NDArray[np.intp]) -> Iterator[StepBatch]:
     """The formula's clauses in batches. A clause's place is its number, from 1 on."""
     for first, own in _slices(bounds):
-        steps = Steps()
+        steps = StepBatch()
         steps.words.point_at(formula[own[0] : own[-1]])
         steps.places.point_at(np.arange(first + 1, first + len(own)))
         steps.size, steps.count = len(steps.words), len(steps.places)
+        steps.largest = int(np.abs(steps.words.numpy).max())
         yield steps
 
 
 class Checker:
-    """`formula` holds literals with a 0 after each clause.
+    """Checks a DRAT proof of `formula`, which holds literals with a 0 after each clause.
 
     With `scratch`, a file for its hints, it can write LRAT. With `every_step`, it also checks the
     lemmas that the refutation does not need, and has neither a core nor LRAT.
@@ -63,53 +66,40 @@ class Checker:
     ) -> None:
         self._formula, self._scratch = formula, scratch
         self._bounds = clause_bounds(formula)
-        self._state = state = State()
+        self.state = state = DratState()
         state.size = 1  # No clause is at 0.
         state.first_tier = CORE if every_step else SPARE
         state.outer.allocate(1)
         state.hints.is_wanted = scratch is not None
 
-    @property
-    def lemmas(self) -> int:
-        return self._state.clauses - self._state.given
-
-    @property
-    def checked(self) -> int:
-        return self._state.checked
-
-    @property
-    def by_rat(self) -> int:
-        return self._state.by_rat
-
-    @property
-    def stray_deletions(self) -> int:
-        return self._state.stray_deletions
-
     def check(self, pieces: Iterable[bytes]) -> Iterator[Stage]:
-        """It yields after each slice. Raises InputError unless the proof refutes the formula."""
-        state, pieces = self._state, iter(pieces)
-        reader = ProofReader(is_binary(start := next(pieces, b"")))
+        """Check in slices, with a yield after each. Raises InputError unless the proof holds."""
+        state = self.state
+        reader = ProofReader(pieces)
         yield from self._load(given_steps(self._formula, self._bounds))
         state.given = state.clauses
-        yield from self._load(reader.read(chain([start], pieces)))
+        yield from self._load(reader.batches())
+        state.lemmas = state.clauses - state.given
         self._prepare()
-        end = state.step_count if reader.has_empty_clause else state.given
+        has_empty_clause = reader.scanner.has_empty_clause
+        end = state.step_count if has_empty_clause else state.given
         if (yield from self._replay(end)) != DONE:
-            if reader.has_empty_clause:
-                raise reader.error("the empty clause does not follow", reader.place)
-            if not self.lemmas:
+            if has_empty_clause:
+                raise reader.error("the empty clause does not follow", reader.scanner.place)
+            if not state.lemmas:
                 raise InputError("there is neither a model nor a lemma in this file")
-            raise InputError("the proof never adds the empty clause. Was the file cut off?")
+            raise InputError(NO_EMPTY_CLAUSE)
         if (yield from self._retrace()) != DONE:
-            cause = f"this lemma is neither RUP nor RAT: {self._show_step(state.step - 1)}"
-            raise reader.error(cause, state.entries.numpy["place"][state.steps[state.step - 1]])
+            lemma = state.entries.numpy[state.steps[state.step - 1]]
+            cause = f"this lemma is neither RUP nor RAT: {self._show(lemma)}"
+            raise reader.error(cause, lemma["place"])
 
     def core(self) -> NDArray[np.bool_]:
         """After a check, whether the refutation rests on each clause of the formula."""
-        given = slice(1, self._state.given + 1)
-        places = self._state.entries.numpy["place"][given]
+        given = slice(1, self.state.given + 1)
+        places = self.state.entries.numpy["place"][given]
         is_used = np.zeros(len(self._bounds) - 1, np.bool_)
-        is_used[places[self._state.hints.last_users.numpy[given] != 0] - 1] = True
+        is_used[places[self.state.hints.last_users.numpy[given] != 0] - 1] = True
         return is_used
 
     def core_pieces(self, variables: int) -> Iterator[bytes]:
@@ -118,15 +108,14 @@ class Checker:
         yield b"p cnf %d %d\n" % (variables, np.count_nonzero(is_used))
         for first, bounds in _slices(self._bounds):
             is_kept = np.repeat(is_used[first : first + _SLICE_CLAUSES], np.diff(bounds))
-            numbers = self._formula[bounds[0] : bounds[-1]][is_kept].tolist()
-            yield b"".join(b"%d " % number if number else b"0\n" for number in numbers)
+            yield dimacs_text(self._formula[bounds[0] : bounds[-1]][is_kept].tolist())
 
     def lrat_pieces(self, is_binary: bool) -> Iterator[bytes]:
         lengths = np.diff(self._bounds) - 1
-        return lrat_pieces(self._state, self._hints_in_order(), self.core(), lengths, is_binary)
+        return lrat_pieces(self.state, self._hints_in_order(), self.core(), lengths, is_binary)
 
-    def _load(self, batches: Iterable[Steps]) -> Iterator[Stage]:
-        state = self._state
+    def _load(self, batches: Iterable[StepBatch]) -> Iterator[Stage]:
+        state = self.state
         for steps in batches:
             make_room(state, steps)
             load(state, steps)
@@ -135,7 +124,8 @@ class Checker:
             yield Stage("reading", state.step_count, 0)
 
     def _prepare(self) -> None:
-        state, slots = self._state, self._state.variables + 1
+        state = self.state
+        slots = state.variables + 1
         state.buckets.allocate(0)
         state.inner.allocate(0)
         lay_out(state)
@@ -146,13 +136,15 @@ class Checker:
         state.hints.words.allocate(_HINT_WORDS + slots + SPARE_WORDS)
 
     def _replay(self, end: int) -> Generator[Stage, None, int]:
-        state = self._state
+        state = self.state
         while (status := go_forward(state, end, state.ticks + _SLICE_TICKS)) == PAUSED:
             yield Stage("replaying", state.step, end)
         return status
 
     def _retrace(self) -> Generator[Stage, None, int]:
-        state, last, status = self._state, self._state.step, PAUSED
+        state = self.state
+        last = state.step
+        status = PAUSED
         trace_refutation(state)
         while status == PAUSED:
             status = go_backward(state, state.ticks + _SLICE_TICKS)
@@ -169,10 +161,9 @@ class Checker:
             start = self._scratch.seek(max(end - size, 0))
             yield np.frombuffer(self._scratch.read(end - start), np.int32)[::-1].copy()
 
-    def _show_step(self, step: int) -> str:
-        """Its pivot comes first, and then the other literals by variable."""
-        state = self._state
-        entry = state.entries.numpy[state.steps[step]]
+    def _show(self, entry: np.void) -> str:
+        """A lemma as text: its pivot, and then the other literals by variable."""
+        state = self.state
         first, size = entry["clause"] + HEADER_WORDS, state.words[entry["clause"]]
         literals = state.words.numpy[first : first + size].tolist()
         literals.sort(key=lambda x: (x != entry["pivot"], state.outer[x >> 1]))

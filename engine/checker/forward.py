@@ -5,13 +5,13 @@ A literal stays true when its reason is deleted, as in drat-trim.
 
 from ..native import hot, kernel
 from .propagate import assign, propagate
-from .state import DONE, FAILED, FALSE, PAUSED, UNSET, State, first_word, header_of
+from .state import DONE, FAILED, FALSE, PAUSED, UNSET, DratState, first_word, header_of
 from .watches import attach, detach
 
 
 @hot
-def _add(state: State, clause: int) -> bool:
-    """True if that leads to a conflict."""
+def _add(state: DratState, clause: int) -> bool:
+    """Put a clause in force. True if that leads to a conflict."""
     attach(state, clause)
     size, first = header_of(state, clause).size, first_word(clause)
     if size == 0 or state.values[state.words[first]] == FALSE:
@@ -25,8 +25,8 @@ def _add(state: State, clause: int) -> bool:
 
 
 @kernel
-def go_forward(state: State, end: int, tick_limit: int) -> int:
-    """Returns DONE at a conflict, FAILED if the steps before `end` lead to none, or PAUSED."""
+def go_forward(state: DratState, end: int, tick_limit: int) -> int:
+    """Replay steps. DONE at a conflict, FAILED if those before `end` have none, or PAUSED."""
     while state.step < end:
         if state.ticks >= tick_limit:
             return PAUSED

@@ -8,7 +8,7 @@ of propagation, and END. In a RAT step each candidate's negated name comes befor
 """
 
 from ..native import hot, routine
-from .state import CORE, State, assignment_of, first_word, header_of, past_words
+from .state import CORE, DratState, assignment_of, first_word, header_of, past_words
 from .watches import promote
 
 END = 0
@@ -16,40 +16,40 @@ SPARE_WORDS = 8  # Between two checks for room, the list grows by so many and on
 
 
 @hot
-def unit_name(state: State, variable: int) -> int:
+def unit_name(state: DratState, variable: int) -> int:
     return state.clauses + variable
 
 
 @hot
-def empty_name(state: State) -> int:
+def empty_name(state: DratState) -> int:
     return state.clauses + state.variables + 1
 
 
 @hot
-def has_room(state: State) -> bool:
+def has_room(state: DratState) -> bool:
     return len(state.hints.words) - state.hints.size >= state.variables + SPARE_WORDS
 
 
 @hot
-def note(state: State, word: int) -> None:
+def note(state: DratState, word: int) -> None:
     hints = state.hints
     hints.words[hints.size] = word
     hints.size += hints.is_wanted
 
 
 @hot
-def begin(state: State, name: int) -> None:
+def begin(state: DratState, name: int) -> None:
     state.hints.user = name
     note(state, END)
 
 
 @hot
-def finish(state: State) -> None:
+def finish(state: DratState) -> None:
     note(state, state.hints.user)
 
 
 @hot
-def _use_clause(state: State, clause: int) -> None:
+def _use_clause(state: DratState, clause: int) -> None:
     header = header_of(state, clause)
     note(state, header.number)
     if header.tier != CORE:
@@ -58,7 +58,7 @@ def _use_clause(state: State, clause: int) -> None:
 
 
 @routine
-def use_unit(state: State, variable: int) -> None:
+def use_unit(state: DratState, variable: int) -> None:
     assignment = state.assignments[variable]
     if header_of(state, assignment.reason).size == 1:
         _use_clause(state, assignment.reason)
@@ -70,10 +70,11 @@ def use_unit(state: State, variable: int) -> None:
 
 
 @hot
-def _resolve(state: State, clause: int) -> int:
+def _resolve(state: DratState, clause: int) -> int:
     """Use a clause, and stamp its variables. Returns how many new ones are above the top level."""
     _use_clause(state, clause)
-    hints, above = state.hints, 0
+    hints = state.hints
+    above = 0
     for position in range(first_word(clause), past_words(state, clause)):
         literal = state.words[position]
         assignment = assignment_of(state, literal)
@@ -89,10 +90,14 @@ def _resolve(state: State, clause: int) -> int:
 
 
 @routine
-def trace(state: State, conflict: int) -> None:
-    """The assumed variables have the stamp, and come first on the trail above the top level."""
+def trace(state: DratState, conflict: int) -> None:
+    """Use the clauses that lead to a conflict.
+
+    The assumed variables have the stamp, and come first on the trail above the top level.
+    """
     state.hints.unit_count = 0
-    waiting, position = _resolve(state, conflict), state.assigned
+    waiting = _resolve(state, conflict)
+    position = state.assigned
     while waiting:
         position -= 1
         assignment = assignment_of(state, state.trail[position])

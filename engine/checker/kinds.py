@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from ..io.dimacs.source import decoded
-from ..io.dimacs.spelling import GROUP_BITS, MORE
+from ..io.spelling import GROUP_BITS, MORE
 from .reader import is_binary
 
 MODEL, DRAT, LRAT = "a model", "DRAT", "LRAT"
@@ -29,7 +29,7 @@ _FIRST_LEMMA = re.compile(rb"(?:d[^\0]*+\0?)*+(?:a([^\0]*+)\0?)?")
 _BINARY_DRAT = re.compile(rb"(?:d[^\0]*+\0|a[^\0]++\0)*+")
 
 
-class _Start:
+class _FileStart:
     """The start of a file, which grows on demand."""
 
     def __init__(self, data: bytes, rest: Iterator[bytes]) -> None:
@@ -37,7 +37,7 @@ class _Start:
         self.is_whole = False
 
     def match(self, pattern: re.Pattern[bytes], position: int = 0) -> re.Match[bytes]:
-        """For a pattern that always matches. It reads on until a sample follows the match."""
+        """Match a pattern that always matches, reading on until a sample follows the match."""
         while True:
             found = pattern.match(self.data, position)
             assert found
@@ -46,7 +46,8 @@ class _Start:
             self._double()
 
     def _double(self) -> None:
-        pieces, missing = [self.data], len(self.data) + _SAMPLE
+        pieces = [self.data]
+        missing = len(self.data) + _SAMPLE
         for piece in self.rest:
             pieces.append(piece)
             missing -= len(piece)
@@ -66,7 +67,7 @@ def _first_number(data: bytes) -> int:
     return -(value >> 1) if value & 1 else value >> 1
 
 
-def _binary_kind(start: _Start, clauses: int) -> str:
+def _binary_kind(start: _FileStart, clauses: int) -> str:
     if _first_number(start.match(_FIRST_LEMMA)[1] or b"") <= clauses:
         return DRAT
     steps = _BINARY_DRAT.match(start.data)
@@ -76,7 +77,7 @@ def _binary_kind(start: _Start, clauses: int) -> str:
     return DRAT if is_going_on or rest.startswith(b"a\0") else LRAT
 
 
-def _text_kind(start: _Start, clauses: int) -> str:
+def _text_kind(start: _FileStart, clauses: int) -> str:
     first = start.match(_COMMENTS).end()
     if first == len(start.data):
         return DRAT  # With no steps.
@@ -93,10 +94,10 @@ def _text_kind(start: _Start, clauses: int) -> str:
 
 def tell_kind(chunks: Iterator[bytes], clauses: int) -> tuple[str, Iterator[bytes]]:
     """The kind of an answer to a formula of so many clauses, and its content, decoded."""
-    start = _Start(next(chunks), chunks)
+    start = _FileStart(next(chunks), chunks)
     if is_binary(start.data):
         kind = _binary_kind(start, clauses)
     else:
-        start = _Start(b"", decoded(start.data, chunks))
+        start = _FileStart(b"", decoded(start.data, chunks))
         kind = _text_kind(start, clauses)
     return kind, chain([start.data], start.rest)

@@ -5,46 +5,45 @@ so are deletions of units and of clauses that are not there.
 """
 
 from ..native import Array, hot, kernel, routine
-from .scanner import ADDED, DELETED, Steps
-from .state import HEADER_WORDS, State, first_word, header_of, past_words
+from .scanner import ADDED, DELETED, StepBatch
+from .state import HEADER_WORDS, DratState, first_word, header_of, past_words
 
 _MIXER = 0x2545F4914F6CDD1D
 _HASH_MASK = 2**31 - 1
 _FIRST_SEARCHED = 2
 
 
-def make_room(state: State, steps: Steps) -> None:
-    words = steps.words.numpy[: steps.size]
-    largest = max(int(words.max(initial=0)), -int(words.min(initial=0, where=words != DELETED)))
-    if largest >= len(state.inner):  # Copying would touch every page.
-        state.inner.allocate(largest + largest // 4 + 1)
+def make_room(state: DratState, steps: StepBatch) -> None:
+    if steps.largest >= len(state.inner):  # Copying would touch every page.
+        state.inner.allocate(steps.largest + steps.largest // 4 + 1)
         state.inner.numpy[state.outer.numpy[: state.variables + 1]] = range(state.variables + 1)
     variables = min(state.variables + steps.size, len(state.inner)) + 1
-    hold(state.outer, variables)
-    hold(state.usages, 2 * variables)
-    hold(state.words, state.size + steps.size + HEADER_WORDS * steps.count, state.size)
-    hold(state.entries, state.clauses + steps.count + 1)
-    hold(state.steps, state.step_count + steps.count)
+    ensure_length(state.outer, variables)
+    ensure_length(state.usages, 2 * variables)
+    ensure_length(state.words, state.size + steps.size + HEADER_WORDS * steps.count, state.size)
+    ensure_length(state.entries, state.clauses + steps.count + 1)
+    ensure_length(state.steps, state.step_count + steps.count)
     if (most := state.bucketed + steps.count) >= len(state.buckets):
         state.buckets.allocate(2 << most.bit_length())
         _fill_buckets(state)
 
 
-def hold(array: Array, length: int, keep: int | None = None) -> None:
+def ensure_length(array: Array, length: int, keep: int | None = None) -> None:
     """Make an array at least so long, with room to spare."""
     if len(array) < length:
         array.grow(length + length // 2, keep)
 
 
 @hot
-def _link(state: State, number: int) -> None:
+def _link(state: DratState, number: int) -> None:
     entry = state.entries[number]
     bucket = entry.hash & (len(state.buckets) - 1)
-    entry.next, state.buckets[bucket] = state.buckets[bucket], number
+    entry.next = state.buckets[bucket]
+    state.buckets[bucket] = number
 
 
 @hot
-def _unlink(state: State, number: int) -> None:
+def _unlink(state: DratState, number: int) -> None:
     entry = state.entries[number]
     bucket = entry.hash & (len(state.buckets) - 1)
     before = state.buckets[bucket]
@@ -57,14 +56,14 @@ def _unlink(state: State, number: int) -> None:
 
 
 @kernel
-def _fill_buckets(state: State) -> None:
+def _fill_buckets(state: DratState) -> None:
     for number in range(1, state.clauses + 1):
         if state.entries[number].copies:
             _link(state, number)
 
 
 @hot
-def _literal_of(state: State, number: int) -> int:
+def _literal_of(state: DratState, number: int) -> int:
     name = abs(number)
     if state.inner[name] == 0:
         state.variables += 1
@@ -73,7 +72,7 @@ def _literal_of(state: State, number: int) -> int:
 
 
 @hot
-def _draft(state: State, steps: Steps, start: int, end: int) -> bool:
+def _stage(state: DratState, steps: StepBatch, start: int, end: int) -> bool:
     """Lay a clause past the arena's end, and stamp its literals. False for a tautology."""
     state.stamp += 1
     size = 0
@@ -90,7 +89,7 @@ def _draft(state: State, steps: Steps, start: int, end: int) -> bool:
 
 
 @hot
-def _hash_of_draft(state: State) -> int:
+def _hash_of_staged(state: DratState) -> int:
     total = 0
     for position in range(first_word(state.size), past_words(state, state.size)):
         mixed = state.words[position] * _MIXER
@@ -99,7 +98,7 @@ def _hash_of_draft(state: State) -> int:
 
 
 @hot
-def _equals_draft(state: State, clause: int) -> bool:
+def _equals_staged(state: DratState, clause: int) -> bool:
     if header_of(state, clause).size != header_of(state, state.size).size:
         return False
     for position in range(first_word(clause), past_words(state, clause)):
@@ -109,19 +108,19 @@ def _equals_draft(state: State, clause: int) -> bool:
 
 
 @hot
-def _find_draft(state: State, wanted: int) -> int:
-    """The number of the present clause that equals it, or 0."""
+def _find_staged(state: DratState, wanted: int) -> int:
+    """The number of the present clause that equals the staged one, or 0."""
     number = state.buckets[wanted & (len(state.buckets) - 1)]
     while number:
         entry = state.entries[number]
-        if entry.hash == wanted and _equals_draft(state, entry.clause):
+        if entry.hash == wanted and _equals_staged(state, entry.clause):
             break
         number = entry.next
     return number
 
 
 @routine
-def _note_step(state: State, number: int, change: int) -> None:
+def _note_step(state: DratState, number: int, change: int) -> None:
     state.steps[state.step_count] = change * number
     state.step_count += 1
     state.bucketed += change
@@ -135,13 +134,17 @@ def _note_step(state: State, number: int, change: int) -> None:
 
 
 @hot
-def _add_draft(state: State, its_hash: int, place: int) -> None:
+def _add_staged(state: DratState, its_hash: int, place: int) -> None:
     state.clauses += 1
-    clause, entry = state.size, state.entries[state.clauses]
+    clause = state.size
+    entry = state.entries[state.clauses]
     header = header_of(state, clause)
     header.number, header.searched = state.clauses, _FIRST_SEARCHED
     header.tier, header.is_present = state.first_tier, False
-    entry.clause, entry.place, entry.hash, entry.copies = clause, place, its_hash, 1
+    entry.clause = clause
+    entry.place = place
+    entry.hash = its_hash
+    entry.copies = 1
     entry.pivot = state.words[first_word(clause)] if header.size else 0
     state.size = past_words(state, clause)
     _link(state, state.clauses)
@@ -149,7 +152,7 @@ def _add_draft(state: State, its_hash: int, place: int) -> None:
 
 
 @hot
-def _delete(state: State, number: int) -> None:
+def _delete(state: DratState, number: int) -> None:
     if number == 0:
         state.stray_deletions += 1
         return
@@ -160,20 +163,20 @@ def _delete(state: State, number: int) -> None:
 
 
 @kernel
-def load(state: State, steps: Steps) -> None:
+def load(state: DratState, steps: StepBatch) -> None:
     start = 0
     for index in range(steps.count):
         end = start
         while steps.words[end] != ADDED and steps.words[end] != DELETED:
             end += 1
-        if _draft(state, steps, start, end):
-            its_hash = _hash_of_draft(state)
-            number = _find_draft(state, its_hash)
+        if _stage(state, steps, start, end):
+            its_hash = _hash_of_staged(state)
+            number = _find_staged(state, its_hash)
             if steps.words[end] == DELETED:
                 if header_of(state, state.size).size > 1:
                     _delete(state, number)
             elif number:
                 state.entries[number].copies += 1
             else:
-                _add_draft(state, its_hash, steps.places[index])
+                _add_staged(state, its_hash, steps.places[index])
         start = end + 1

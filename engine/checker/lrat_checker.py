@@ -1,7 +1,6 @@
 """The LRAT checker as Python sees it. It holds only the clauses that are not yet deleted."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +8,9 @@ from numpy.typing import NDArray
 from ..io.dimacs.errors import InputError
 from . import lrat_steps
 from .checker import Stage, clause_bounds, given_steps
-from .lrat_state import Database, add_given, make_room
-from .lrat_steps import Progress, check_steps, largest_variable
-from .reader import ProofReader, is_binary
+from .lrat_state import LratDatabase, add_given, make_room
+from .lrat_steps import LratProgress, check_steps
+from .reader import NO_EMPTY_CLAUSE, ProofReader
 
 _CAUSES = {
     lrat_steps.NO_CONFLICT: "its hints lead to no conflict",
@@ -24,28 +23,27 @@ _CAUSES = {
 
 
 class LratChecker:
-    """`formula` holds literals with a 0 after each clause. Those have the ids from 1 on."""
+    """Checks an LRAT proof of `formula`, whose clauses end with 0 and have the ids from 1 on."""
 
     def __init__(self, formula: NDArray[np.int32]) -> None:
         self._formula = formula
-        self._database = Database()
-        self.progress = Progress()
+        self._database = LratDatabase()
+        self.progress = LratProgress()
 
     def check(self, pieces: Iterable[bytes]) -> Iterator[Stage]:
-        """It yields after each piece. Raises InputError unless the proof refutes the formula."""
-        database, progress, pieces = self._database, self.progress, iter(pieces)
+        """Check in slices, with a yield after each. Raises InputError unless the proof holds."""
+        database, progress = self._database, self.progress
         for steps in given_steps(self._formula, clause_bounds(self._formula)):
-            make_room(database, steps, int(np.abs(steps.words.numpy).max()))
+            make_room(database, steps)
             add_given(database, steps)
             yield Stage("reading", database.count, 0)
-        start = next(pieces, b"")
-        reader = ProofReader(is_binary(start), is_lrat=True)
-        for steps in reader.read(chain([start], pieces)):
-            make_room(database, steps, largest_variable(steps))
+        reader = ProofReader(pieces, is_lrat=True)
+        for steps in reader.batches():
+            make_room(database, steps)
             if (status := check_steps(database, steps, progress)) != lrat_steps.HOLDS:
-                cause = _CAUSES[status].format(progress.culprit)
+                cause = _CAUSES[status].format(progress.bad_id)
                 place = steps.places[progress.step]
                 raise reader.error(f"lemma {progress.clause_id} fails: {cause}", place)
             yield Stage("checking", progress.lemmas, 0)
-        if not reader.has_empty_clause:
-            raise InputError("the proof never adds the empty clause. Was the file cut off?")
+        if not reader.scanner.has_empty_clause:
+            raise InputError(NO_EMPTY_CLAUSE)

@@ -1,13 +1,15 @@
 """The clauses of an LRAT check, by their ids. Literals are DIMACS numbers, without repeats."""
 
 from ..native import Array, Struct, hot, i8, i32, i64, kernel, routine
-from .load import hold
-from .scanner import Steps
+from .load import ensure_length
+from .scanner import StepBatch
 
 NO_RECORD = 0
 
 
-class Record(Struct):
+class LratClause(Struct):
+    """Where a clause's literals lie, and its link in the hash table of ids."""
+
     start: i64  # Among the words.
     stamp: i64  # Of the last RAT step that named it.
     size: i32
@@ -15,10 +17,12 @@ class Record(Struct):
     next: i32  # In its bucket.
 
 
-class Database(Struct):
+class LratDatabase(Struct):
+    """The live clauses, and the assignment under which a lemma is being checked."""
+
     words: Array[i32]
     size: int
-    records: Array[Record]  # From index 1 on, in the order of their words.
+    records: Array[LratClause]  # From index 1 on, in the order of their words.
     count: int
     dead: int  # Words and records of deleted clauses.
     buckets: Array[i32]  # A power of two of them.
@@ -34,12 +38,12 @@ def slot_of(literal: int) -> int:
 
 
 @hot
-def is_false(database: Database, literal: int) -> bool:
+def is_false(database: LratDatabase, literal: int) -> bool:
     return database.is_false[slot_of(literal)] != 0
 
 
 @hot
-def falsify(database: Database, literal: int) -> None:
+def falsify(database: LratDatabase, literal: int) -> None:
     if not is_false(database, literal):
         database.is_false[slot_of(literal)] = True
         database.trail[database.assigned] = literal
@@ -47,19 +51,19 @@ def falsify(database: Database, literal: int) -> None:
 
 
 @hot
-def unassign_down_to(database: Database, size: int) -> None:
+def unassign_down_to(database: LratDatabase, size: int) -> None:
     for position in range(size, database.assigned):
         database.is_false[slot_of(database.trail[position])] = False
     database.assigned = size
 
 
 @hot
-def _bucket_of(database: Database, clause_id: int) -> int:
+def _bucket_of(database: LratDatabase, clause_id: int) -> int:
     return (clause_id ^ clause_id >> 16) & (len(database.buckets) - 1)
 
 
 @hot
-def find(database: Database, clause_id: int) -> int:
+def find(database: LratDatabase, clause_id: int) -> int:
     """The index of the live clause with this id, or NO_RECORD."""
     index = database.buckets[_bucket_of(database, clause_id)]
     while index != NO_RECORD and database.records[index].id != clause_id:
@@ -68,7 +72,7 @@ def find(database: Database, clause_id: int) -> int:
 
 
 @hot
-def _link(database: Database, index: int) -> None:
+def _link(database: LratDatabase, index: int) -> None:
     record = database.records[index]
     bucket = _bucket_of(database, record.id)
     record.next = database.buckets[bucket]
@@ -76,7 +80,7 @@ def _link(database: Database, index: int) -> None:
 
 
 @hot
-def _unlink(database: Database, index: int) -> None:
+def _unlink(database: LratDatabase, index: int) -> None:
     record = database.records[index]
     bucket = _bucket_of(database, record.id)
     before = database.buckets[bucket]
@@ -89,11 +93,13 @@ def _unlink(database: Database, index: int) -> None:
 
 
 @routine
-def add_trail(database: Database, clause_id: int) -> None:
+def add_trail(database: LratDatabase, clause_id: int) -> None:
     """Store the literals that are false as a clause, and unassign them."""
     database.count += 1
     record = database.records[database.count]
-    record.id, record.start, record.size = clause_id, database.size, database.assigned
+    record.id = clause_id
+    record.start = database.size
+    record.size = database.assigned
     record.stamp = 0
     for position in range(database.assigned):
         literal = database.trail[position]
@@ -105,7 +111,7 @@ def add_trail(database: Database, clause_id: int) -> None:
 
 
 @routine
-def delete(database: Database, index: int) -> None:
+def delete(database: LratDatabase, index: int) -> None:
     record = database.records[index]
     for position in range(record.start, record.start + record.size):
         database.occurrences[slot_of(database.words[position])] -= 1
@@ -115,7 +121,7 @@ def delete(database: Database, index: int) -> None:
 
 
 @kernel
-def add_given(database: Database, steps: Steps) -> None:
+def add_given(database: LratDatabase, steps: StepBatch) -> None:
     """Store clauses of the formula, whose places are their ids."""
     index = 0
     for position in range(steps.size):
@@ -127,7 +133,7 @@ def add_given(database: Database, steps: Steps) -> None:
 
 
 @kernel
-def _compact(database: Database) -> None:
+def _compact(database: LratDatabase) -> None:
     """Close the gaps of deleted clauses. The buckets must be empty."""
     count = size = 0
     for index in range(1, database.count + 1):
@@ -141,26 +147,27 @@ def _compact(database: Database) -> None:
         new.id, new.size, new.start, new.stamp = old.id, old.size, size, 0
         size += new.size
         _link(database, count)
-    database.count, database.size, database.dead = count, size, 0
+    database.count = count
+    database.size = size
+    database.dead = 0
 
 
-def make_room(database: Database, steps: Steps, largest: int) -> None:
-    """For these steps, which have no variable past `largest`."""
+def make_room(database: LratDatabase, steps: StepBatch) -> None:
     is_mostly_dead = 2 * database.dead > database.size + database.count
     if is_mostly_dead or database.count + steps.count >= len(database.buckets):
         database.buckets.allocate(2 << (database.count + steps.count).bit_length())
         _compact(database)
-    hold(database.words, database.size + steps.size, database.size)
-    hold(database.records, database.count + steps.count + 1)
-    hold(database.trail, database.size + steps.size, keep=0)
-    if (slots := 2 * (largest + 1)) > len(database.is_false):
+    ensure_length(database.words, database.size + steps.size, database.size)
+    ensure_length(database.records, database.count + steps.count + 1)
+    ensure_length(database.trail, database.size + steps.size, keep=0)
+    if (slots := 2 * (steps.largest + 1)) > len(database.is_false):
         database.is_false.allocate(slots + slots // 4)
         database.occurrences.allocate(slots + slots // 4)  # Copying would touch every page.
         _count_occurrences(database)
 
 
 @kernel
-def _count_occurrences(database: Database) -> None:
+def _count_occurrences(database: LratDatabase) -> None:
     for index in range(1, database.count + 1):
         record = database.records[index]
         for position in range(record.start, record.start + (record.size if record.id else 0)):

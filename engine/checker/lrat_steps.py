@@ -8,7 +8,7 @@ hints after it refute their resolvent. A hint that is already true is passed ove
 from ..native import Struct, hot, kernel, routine
 from .lrat_state import (
     NO_RECORD,
-    Database,
+    LratDatabase,
     add_trail,
     delete,
     falsify,
@@ -17,7 +17,7 @@ from .lrat_state import (
     slot_of,
     unassign_down_to,
 )
-from .scanner import ADDED, DELETED, Steps
+from .scanner import ADDED, DELETED, StepBatch
 
 # How a step, or a run of its hints, has come out.
 HOLDS, NO_CONFLICT, UNKNOWN_HINT, NO_UNIT, BAD_ID, NO_CANDIDATE, MISSING_CANDIDATE = range(7)
@@ -25,25 +25,29 @@ HOLDS, NO_CONFLICT, UNKNOWN_HINT, NO_UNIT, BAD_ID, NO_CANDIDATE, MISSING_CANDIDA
 _NO_LITERAL = 0
 
 
-class Progress(Struct):
+class LratProgress(Struct):
+    """Where the check stands in a batch, and what it has counted so far."""
+
     step: int  # Among those of the batch.
     position: int  # Among their words.
     clause_id: int  # Of the lemma at hand.
-    culprit: int  # The id to blame, if that lemma fails.
+    bad_id: int  # The id at fault, if that lemma fails.
     lemmas: int
     by_rat: int
     stray_deletions: int
 
 
 @hot
-def _is_true(database: Database, literal: int) -> bool:
+def _is_true(database: LratDatabase, literal: int) -> bool:
     return is_false(database, -literal)
 
 
 @hot
-def _use_hint(database: Database, index: int) -> int:
-    """HOLDS if the clause is false, and NO_CONFLICT if it is true or makes a literal so."""
-    record, unit, has_two = database.records[index], _NO_LITERAL, False
+def _use_hint(database: LratDatabase, index: int) -> int:
+    """Propagate a hint. HOLDS if it is false, NO_CONFLICT if it is true or becomes so."""
+    record = database.records[index]
+    unit = _NO_LITERAL
+    has_two = False
     for position in range(record.start, record.start + record.size):
         literal = database.words[position]
         if is_false(database, literal):
@@ -61,19 +65,21 @@ def _use_hint(database: Database, index: int) -> int:
 
 
 @routine
-def _follow_hints(database: Database, steps: Steps, progress: Progress, status: int) -> int:
+def _follow_hints(
+    database: LratDatabase, steps: StepBatch, progress: LratProgress, status: int
+) -> int:
     """Go through the positive hints that come next. They are of use while there is no conflict."""
     while steps.words[progress.position] > 0:
         if status == NO_CONFLICT:
-            progress.culprit = steps.words[progress.position]
-            index = find(database, progress.culprit)
+            progress.bad_id = steps.words[progress.position]
+            index = find(database, progress.bad_id)
             status = UNKNOWN_HINT if index == NO_RECORD else _use_hint(database, index)
         progress.position += 1
     return status
 
 
 @routine
-def _has(database: Database, index: int, literal: int) -> bool:
+def _has(database: LratDatabase, index: int, literal: int) -> bool:
     record = database.records[index]
     for position in range(record.start, record.start + record.size):
         if database.words[position] == literal:
@@ -82,7 +88,7 @@ def _has(database: Database, index: int, literal: int) -> bool:
 
 
 @routine
-def _deny_rest(database: Database, index: int, but: int) -> int:
+def _falsify_rest(database: LratDatabase, index: int, but: int) -> int:
     """Make a candidate's other literals false. HOLDS if one of them is true."""
     record = database.records[index]
     for position in range(record.start, record.start + record.size):
@@ -95,31 +101,34 @@ def _deny_rest(database: Database, index: int, but: int) -> int:
 
 
 @routine
-def _check_unnamed(database: Database, progress: Progress, pivot: int, stamp: int) -> int:
-    """A candidate needs no hints if its resolvent is true as things stand."""
+def _check_unnamed(database: LratDatabase, progress: LratProgress, pivot: int, stamp: int) -> int:
+    """Check the RAT candidates without hints: each resolvent must be true as things stand."""
     assigned = database.assigned
     for index in range(1, database.count + 1):
         record = database.records[index]
         if record.id and record.stamp != stamp and _has(database, index, -pivot):
-            if _deny_rest(database, index, -pivot) != HOLDS:
-                progress.culprit = record.id
+            if _falsify_rest(database, index, -pivot) != HOLDS:
+                progress.bad_id = record.id
                 return MISSING_CANDIDATE
             unassign_down_to(database, assigned)
     return HOLDS
 
 
 @routine
-def _check_rat(database: Database, steps: Steps, progress: Progress, pivot: int) -> int:
-    assigned, stamp, named = database.assigned, progress.lemmas, 0
+def _check_rat(database: LratDatabase, steps: StepBatch, progress: LratProgress, pivot: int) -> int:
+    assigned = database.assigned
+    stamp = progress.lemmas
+    named = 0
     while steps.words[progress.position] != ADDED:
-        progress.culprit = -steps.words[progress.position]
+        progress.bad_id = -steps.words[progress.position]
         progress.position += 1
-        index = find(database, progress.culprit)
+        index = find(database, progress.bad_id)
         if index == NO_RECORD:
             return UNKNOWN_HINT
         if not _has(database, index, -pivot):
             return NO_CANDIDATE
-        status = _follow_hints(database, steps, progress, _deny_rest(database, index, -pivot))
+        status = _falsify_rest(database, index, -pivot)
+        status = _follow_hints(database, steps, progress, status)
         if status != HOLDS:
             return status
         unassign_down_to(database, assigned)
@@ -133,7 +142,7 @@ def _check_rat(database: Database, steps: Steps, progress: Progress, pivot: int)
 
 
 @hot
-def _deny_lemma(database: Database, steps: Steps, progress: Progress) -> int:
+def _falsify_lemma(database: LratDatabase, steps: StepBatch, progress: LratProgress) -> int:
     """Make its literals false, and go on to its hints. HOLDS for a tautology."""
     status = NO_CONFLICT
     while steps.words[progress.position] != ADDED:
@@ -146,13 +155,13 @@ def _deny_lemma(database: Database, steps: Steps, progress: Progress) -> int:
 
 
 @hot
-def _add_lemma(database: Database, steps: Steps, progress: Progress) -> int:
+def _add_lemma(database: LratDatabase, steps: StepBatch, progress: LratProgress) -> int:
     progress.lemmas += 1
     progress.clause_id = steps.words[progress.position]
     if progress.clause_id <= 0 or find(database, progress.clause_id) != NO_RECORD:
         return BAD_ID
     progress.position += 1
-    status = _deny_lemma(database, steps, progress)
+    status = _falsify_lemma(database, steps, progress)
     size = database.assigned
     status = _follow_hints(database, steps, progress, status)
     if status == NO_CONFLICT and size:
@@ -167,7 +176,7 @@ def _add_lemma(database: Database, steps: Steps, progress: Progress) -> int:
 
 
 @hot
-def _delete_all(database: Database, steps: Steps, progress: Progress) -> None:
+def _delete_all(database: LratDatabase, steps: StepBatch, progress: LratProgress) -> None:
     while steps.words[progress.position] != DELETED:
         index = find(database, steps.words[progress.position])
         if index == NO_RECORD:
@@ -178,34 +187,19 @@ def _delete_all(database: Database, steps: Steps, progress: Progress) -> None:
 
 
 @hot
-def _end_of_run(steps: Steps, position: int) -> int:
-    """The place of the next word that ends a run of numbers."""
+def _is_deletion(steps: StepBatch, position: int) -> bool:
     while steps.words[position] != ADDED and steps.words[position] != DELETED:
         position += 1
-    return position
+    return steps.words[position] == DELETED
 
 
 @kernel
-def largest_variable(steps: Steps) -> int:
-    """Among the literals of the lemmas."""
-    largest = position = 0
-    while position < steps.size:
-        end = _end_of_run(steps, position)
-        if steps.words[end] == ADDED:
-            for place in range(position + 1, end):
-                largest = max(largest, abs(steps.words[place]))
-            end = _end_of_run(steps, end + 1)
-        position = end + 1
-    return largest
-
-
-@kernel
-def check_steps(database: Database, steps: Steps, progress: Progress) -> int:
-    """Returns HOLDS, or what is wrong with the step at which it has stopped."""
+def check_steps(database: LratDatabase, steps: StepBatch, progress: LratProgress) -> int:
+    """Check a batch. Returns HOLDS, or what is wrong with the step at which it has stopped."""
     progress.position = 0
     for step in range(steps.count):
         progress.step = step
-        if steps.words[_end_of_run(steps, progress.position)] == DELETED:
+        if _is_deletion(steps, progress.position):
             _delete_all(database, steps, progress)
         else:
             status = _add_lemma(database, steps, progress)

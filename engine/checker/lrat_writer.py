@@ -4,31 +4,21 @@ Some checkers count a repeated literal twice, and so never see its clause as a u
 of the formula is first restated as a lemma without the repeats, which then stands in for it.
 """
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.dimacs.spelling import (
-    ADDITION,
-    DELETION,
-    WIDEST_NUMBER,
-    Sheet,
-    put_end,
-    put_kind,
-    put_number,
-)
+from ..io.spelling import ADDITION, DELETION, ProofOutput, is_full, put_end, put_kind, put_number
 from ..native import Array, Struct, hot, i32, kernel, routine
 from .hints import END, empty_name
-from .state import State, first_word, past_words
-
-_SHEET_BYTES = 1 << 20
-_FRAMING = 8  # The numbers of a step that are neither literals nor hints, and some more.
+from .state import DratState, first_word, past_words
 
 
 class _Printer(Struct):
-    sheet: Sheet
+    """Turns the list of hints into LRAT steps."""
+
+    output: ProofOutput
     words: Array[i32]  # Of the list of hints, first step first.
     position: int
     ids: Array[i32]  # By name.
@@ -41,19 +31,20 @@ class _Printer(Struct):
 
 @routine
 def _put(printer: _Printer, number: int) -> None:
-    put_number(printer.sheet, number)
+    put_number(printer.output, number)
 
 
 @hot
-def _put_literal(state: State, printer: _Printer, literal: int) -> None:
+def _put_literal(state: DratState, printer: _Printer, literal: int) -> None:
     _put(printer, -state.outer[literal >> 1] if literal & 1 else state.outer[literal >> 1])
 
 
 @hot
-def _begin_lemma(state: State, printer: _Printer, name: int) -> None:
+def _begin_lemma(state: DratState, printer: _Printer, name: int) -> None:
     printer.last_id += 1
-    printer.user, printer.ids[name] = name, printer.last_id
-    put_kind(printer.sheet, ADDITION)
+    printer.user = name
+    printer.ids[name] = printer.last_id
+    put_kind(printer.output, ADDITION)
     _put(printer, printer.last_id)
     if name <= state.clauses:
         entry = state.entries[name]
@@ -67,9 +58,10 @@ def _begin_lemma(state: State, printer: _Printer, name: int) -> None:
 
 
 @hot
-def _put_hint(state: State, printer: _Printer, word: int) -> None:
-    name, last_users = abs(word), state.hints.last_users
-    put_number(printer.sheet, printer.ids[name] if word > 0 else -printer.ids[name])
+def _put_hint(state: DratState, printer: _Printer, word: int) -> None:
+    name = abs(word)
+    last_users = state.hints.last_users
+    put_number(printer.output, printer.ids[name] if word > 0 else -printer.ids[name])
     if last_users[name] == printer.user and printer.user != empty_name(state):
         last_users[name] = -printer.user  # A RAT step may name it again.
         printer.spent[printer.spent_count] = printer.ids[name]
@@ -79,35 +71,35 @@ def _put_hint(state: State, printer: _Printer, word: int) -> None:
 @hot
 def _put_deletion(printer: _Printer) -> None:
     if printer.deleted == 0:
-        if not printer.sheet.is_binary:
+        if not printer.output.is_binary:
             _put(printer, printer.last_id)
-        put_kind(printer.sheet, DELETION)
+        put_kind(printer.output, DELETION)
     _put(printer, printer.spent[printer.deleted])
     printer.deleted += 1
     if printer.deleted == printer.spent_count:
-        put_end(printer.sheet)
+        put_end(printer.output)
         printer.deleted = printer.spent_count = 0
 
 
 @kernel
-def _restate(state: State, printer: _Printer) -> None:
-    """Derive the formula's clauses whose names are the words, until the sheet is full."""
-    while printer.position < len(printer.words) and printer.sheet.size < _SHEET_BYTES:
+def _restate(state: DratState, printer: _Printer) -> None:
+    """Derive the formula's clauses whose names are the words, until the output is full."""
+    while printer.position < len(printer.words) and not is_full(printer.output):
         name = printer.words[printer.position]
         printer.position += 1
         given = printer.ids[name]
         _begin_lemma(state, printer, name)
         _put(printer, given)
-        put_end(printer.sheet)
+        put_end(printer.output)
         printer.user = 0
         printer.spent[printer.spent_count] = given
         printer.spent_count += 1
 
 
 @kernel
-def _print(state: State, printer: _Printer) -> None:
-    """Until the words are used up or the sheet is full."""
-    while printer.position < len(printer.words) and printer.sheet.size < _SHEET_BYTES:
+def _print(state: DratState, printer: _Printer) -> None:
+    """Write steps until the words are used up or the output is full."""
+    while printer.position < len(printer.words) and not is_full(printer.output):
         if printer.user == 0 and printer.spent_count:
             _put_deletion(printer)
             continue
@@ -116,13 +108,13 @@ def _print(state: State, printer: _Printer) -> None:
         if printer.user == 0:
             _begin_lemma(state, printer, word)
         elif word == END:
-            put_end(printer.sheet)
+            put_end(printer.output)
             printer.user = 0
         else:
             _put_hint(state, printer, word)
 
 
-def _to_restate(state: State, lengths: NDArray[np.intp]) -> NDArray[np.int32]:
+def _to_restate(state: DratState, lengths: NDArray[np.intp]) -> NDArray[np.int32]:
     """The names of the core's clauses that repeat a literal.
 
     A RAT step must list its candidates by rising id. So with any, all later clauses move too.
@@ -134,29 +126,37 @@ def _to_restate(state: State, lengths: NDArray[np.intp]) -> NDArray[np.int32]:
 
 
 def lrat_pieces(
-    state: State,
+    state: DratState,
     hints: Iterable[NDArray[np.int32]],
     is_used: NDArray[np.bool_],
     lengths: NDArray[np.intp],
     is_binary: bool,
 ) -> Iterator[bytes]:
-    """`is_used` and `lengths` have an item per clause of the formula, as it was written.
+    """The proof in pieces. The formula's unused clauses are deleted first, or RAT might fail.
 
-    The unused ones are deleted first, or RAT might fail.
+    `is_used` and `lengths` have an item per clause of the formula, as it was written.
     """
-    printer, names = _Printer(), len(state.hints.last_users)
-    printer.sheet.is_binary, printer.last_id = is_binary, len(is_used)
-    printer.sheet.data.allocate(_SHEET_BYTES + WIDEST_NUMBER * (state.variables + _FRAMING))
+    printer = _Printer()
+    names = len(state.hints.last_users)
+    printer.last_id = len(is_used)
+    printer.output.prepare(is_binary, state.variables)
     printer.ids.allocate(names)
     printer.ids.numpy[: state.given + 1] = state.entries.numpy["place"][: state.given + 1]
     unused = np.flatnonzero(~is_used) + 1
     printer.spent.allocate(len(unused) + names)
-    printer.spent.numpy[: len(unused)], printer.spent_count = unused, len(unused)
+    printer.spent.numpy[: len(unused)] = unused
+    printer.spent_count = len(unused)
     np.abs(state.hints.last_users.numpy, out=state.hints.last_users.numpy)
-    batches = chain([(_restate, _to_restate(state, lengths))], ((_print, each) for each in hints))
-    for put, words in batches:
-        printer.words.point_at(words)
-        printer.position = 0
-        while printer.position < len(words):
-            put(state, printer)
-            yield printer.sheet.take()
+    yield from _pieces(_restate, state, printer, _to_restate(state, lengths))
+    for words in hints:
+        yield from _pieces(_print, state, printer, words)
+
+
+def _pieces(
+    put: Callable[..., None], state: DratState, printer: _Printer, words: NDArray[np.int32]
+) -> Iterator[bytes]:
+    printer.words.point_at(words)
+    printer.position = 0
+    while printer.position < len(words):
+        put(state, printer)
+        yield printer.output.take()

@@ -8,8 +8,8 @@ from .state import (
     SPARE,
     TRUE,
     UNSET,
-    Row,
-    State,
+    DratState,
+    WatchRow,
     assignment_of,
     first_word,
     header_of,
@@ -21,7 +21,7 @@ _FARTHEST_SEARCHED = 2**15 - 1
 
 
 @hot
-def assign(state: State, literal: int, reason: int) -> None:
+def assign(state: DratState, literal: int, reason: int) -> None:
     state.values[literal], state.values[literal ^ 1] = TRUE, FALSE
     assignment = assignment_of(state, literal)
     assignment.reason, assignment.position = reason, state.assigned
@@ -31,7 +31,7 @@ def assign(state: State, literal: int, reason: int) -> None:
 
 
 @hot
-def unassign_down_to(state: State, size: int) -> None:
+def unassign_down_to(state: DratState, size: int) -> None:
     for position in range(size, state.assigned):
         literal = state.trail[position]
         state.values[literal] = state.values[literal ^ 1] = UNSET
@@ -39,7 +39,7 @@ def unassign_down_to(state: State, size: int) -> None:
 
 
 @hot
-def _find_watch(state: State, clause: int) -> int:
+def _find_watch(state: DratState, clause: int) -> int:
     """The word of an unwatched literal that is not false."""
     header, first = header_of(state, clause), first_word(clause)
     for offset in range(header.searched, header.size):
@@ -54,7 +54,7 @@ def _find_watch(state: State, clause: int) -> int:
 
 
 @hot
-def _visit(state: State, false: int, tier: int, row: Row, position: int) -> int:
+def _visit(state: DratState, false: int, tier: int, row: WatchRow, position: int) -> int:
     """Go through a row from this position. In the spare tier, stop after one assignment.
 
     Returns the position to go on from.
@@ -81,7 +81,8 @@ def _visit(state: State, false: int, tier: int, row: Row, position: int) -> int:
                     continue
                 words[first], words[first + 1], words[found] = other, new, false
                 push(state, row_of(state, new, tier), watch_of(clause, other, False))
-                position, end = position - 1, end - 1
+                position -= 1
+                end -= 1
                 watches[position] = watches[end]
                 continue
         if values[other] == FALSE:
@@ -95,8 +96,8 @@ def _visit(state: State, false: int, tier: int, row: Row, position: int) -> int:
 
 
 @routine
-def propagate(state: State, start: int) -> bool:
-    """From this place on the trail. True if it meets a conflict, which is left in the state."""
+def propagate(state: DratState, start: int) -> bool:
+    """Propagate from this place on the trail. True at a conflict, which is left in the state."""
     state.conflict = NO_CLAUSE
     in_core, in_spare, done = start, start, 0
     while state.conflict == NO_CLAUSE and in_spare < state.assigned:
@@ -110,5 +111,6 @@ def propagate(state: State, start: int) -> bool:
             row = row_of(state, false, SPARE)
             done = _visit(state, false, SPARE, row, row.start + done) - row.start
             if row.start + done == row.end:
-                in_spare, done = in_spare + 1, 0
+                in_spare += 1
+                done = 0
     return state.conflict != NO_CLAUSE

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
 from ..io.dimacs.errors import InputError, quote
-from .scanner import ALL_READ, LARGEST, Scanner, Steps, scan_binary, scan_text
+from .scanner import ALL_READ, LARGEST, ProofScanner, StepBatch, scan_binary, scan_text
+
+NO_EMPTY_CLAUSE = "the proof never adds the empty clause. Was the file cut off?"
 
 _BLANKS = b" \t\n\r"
 _LONGEST_TOKEN = 64
@@ -16,7 +19,7 @@ _TEXT = re.compile(rb"[-+\d\sd]*+(?:c|\Z)")
 
 
 def is_binary(start: bytes) -> bool:
-    """Told by the first piece of a proof: only a binary step ends with a zero byte.
+    """Whether a proof is binary, by its first piece: only a binary step ends with a zero byte.
 
     A deletion in LRAT can outlast that piece, but it does not look like text for long.
     """
@@ -36,55 +39,52 @@ def _whole_tokens(pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 
 class ProofReader:
-    def __init__(self, is_binary: bool, is_lrat: bool = False) -> None:
-        self._is_binary = is_binary
-        self._scanner = Scanner()
-        self._scanner.is_lrat = is_lrat
-        self._scanner.place = 0 if is_binary else 1
+    """Turns the pieces of a proof into batches of steps."""
 
-    @property
-    def has_empty_clause(self) -> bool:
-        return self._scanner.is_over
-
-    @property
-    def place(self) -> int:
-        return self._scanner.place
+    def __init__(self, pieces: Iterable[bytes], is_lrat: bool = False) -> None:
+        rest = iter(pieces)
+        start = next(rest, b"")
+        self._pieces = chain([start], rest)
+        self._is_binary = is_binary(start)
+        self.scanner = ProofScanner()
+        self.scanner.is_lrat = is_lrat
+        self.scanner.place = 0 if self._is_binary else 1
 
     def error(self, cause: str, place: int) -> InputError:
         if self._is_binary:
             return InputError(f"step {place}: {cause}")
         return InputError(cause, place)
 
-    def read(self, pieces: Iterable[bytes]) -> Iterator[Steps]:
-        """Each item holds until the next. What follows the empty clause is not read."""
-        scanner = self._scanner
-        for piece in pieces if self._is_binary else _whole_tokens(pieces):
+    def batches(self) -> Iterator[StepBatch]:
+        """The steps up to the empty clause. Each batch is valid until the next."""
+        scanner = self.scanner
+        scan = scan_binary if self._is_binary else scan_text
+        for piece in self._pieces if self._is_binary else _whole_tokens(self._pieces):
             self._prepare(piece)
-            wrong = (scan_binary if self._is_binary else scan_text)(scanner)
-            if wrong != ALL_READ:
-                raise self.error(
-                    self._explain(piece[wrong : wrong + _LONGEST_TOKEN]), scanner.place
-                )
+            if (wrong := scan(scanner)) != ALL_READ:
+                cause = self._explain(piece[wrong : wrong + _LONGEST_TOKEN])
+                raise self.error(cause, scanner.place)
             yield scanner.steps
-            if scanner.is_over:
+            if scanner.has_empty_clause:
                 return
         if scanner.is_open:
             raise self.error("the last step has no closing 0. Was the file cut off?", scanner.place)
 
     def _prepare(self, piece: bytes) -> None:
         """Move the open step to the front, and make room for the piece."""
-        scanner, steps = self._scanner, self._scanner.steps
+        scanner, steps = self.scanner, self.scanner.steps
         begun = steps.words.numpy[steps.size : scanner.size]
         steps.words.grow(len(begun) + len(piece), keep=0)
         steps.words.numpy[: len(begun)] = begun
         steps.places.grow(len(piece), keep=0)
-        scanner.size, steps.size, steps.count = len(begun), 0, 0
+        scanner.size = len(begun)
+        steps.size = steps.count = 0
         scanner.data.point_at(np.frombuffer(piece, np.uint8))
 
     def _explain(self, rest: bytes) -> str:
-        is_lrat = self._scanner.is_lrat
+        is_lrat = self.scanner.is_lrat
         advice = "" if is_lrat else f". {_NOT_LRAT}"
-        if self._is_binary and self._scanner.is_open:
+        if self._is_binary and self.scanner.is_open:
             return "a number is no literal. Is the file damaged?"
         if self._is_binary:
             return f"expected 'a' or 'd', found the byte {rest[0]}{advice}"

@@ -4,7 +4,7 @@ A DRAT step is its DIMACS literals, and then ADDED or DELETED. An LRAT lemma is 
 ADDED, its hints, and ADDED again. An LRAT deletion is ids, and then DELETED.
 """
 
-from ..io.dimacs.spelling import ADDITION, DELETION, GROUP_BITS, MORE
+from ..io.spelling import ADDITION, DELETION, GROUP_BITS, MORE
 from ..native import Array, Struct, hot, i32, i64, kernel, u8
 
 ADDED, DELETED = 0, -(2**31)
@@ -16,23 +16,28 @@ _WIDEST_SHIFT = 4 * GROUP_BITS
 _EMPTY_LEMMA_WORDS = 2  # Its id, and the end of its literals.
 
 
-class Steps(Struct):
+class StepBatch(Struct):
+    """Whole steps of a proof, or clauses of a formula."""
+
     words: Array[i32]
     size: int  # Up to the end of the last whole step.
     places: Array[i64]  # Of each step: its line, or where there are none, its number.
     count: int
+    largest: int  # No literal has a larger variable.
 
 
-class Scanner(Struct):
+class ProofScanner(Struct):
+    """A piece of a proof, its steps, and what carries over from the pieces before it."""
+
     data: Array[u8]
-    steps: Steps
+    steps: StepBatch
     size: int  # Of the words, with those of a step that is still open.
     place: int
     ending: int  # Of the open step.
     is_lrat: bool
     hints_start: int  # In an open LRAT lemma, the words before its hints; else 0.
     is_open: bool
-    is_over: bool
+    has_empty_clause: bool
     in_comment: bool
     after_cr: bool
     value: int  # Of a binary number, so far.
@@ -40,37 +45,43 @@ class Scanner(Struct):
 
 
 @hot
-def _open_words(scanner: Scanner) -> int:
+def _open_words(scanner: ProofScanner) -> int:
     return scanner.size - scanner.steps.size
 
 
 @hot
-def _close_step(scanner: Scanner) -> None:
+def _close_step(scanner: ProofScanner) -> None:
     steps = scanner.steps
-    scanner.is_over = scanner.hints_start == _EMPTY_LEMMA_WORDS
-    scanner.ending, scanner.hints_start, steps.size = ADDED, 0, scanner.size
+    scanner.has_empty_clause = scanner.hints_start == _EMPTY_LEMMA_WORDS
+    scanner.ending = ADDED
+    scanner.hints_start = 0
+    steps.size = scanner.size
     steps.places[steps.count] = scanner.place
     steps.count += 1
 
 
 @hot
-def _take(scanner: Scanner, number: int) -> None:
+def _take(scanner: ProofScanner, number: int) -> None:
     scanner.steps.words[scanner.size] = number if number else scanner.ending
     scanner.size += 1
     scanner.is_open = number != 0
-    if number:
-        return
     is_lemma = scanner.ending == ADDED
+    if number:
+        is_lrat_literal = is_lemma and not scanner.hints_start and _open_words(scanner) > 1
+        if is_lrat_literal or not scanner.is_lrat:
+            scanner.steps.largest = max(scanner.steps.largest, abs(number))
+        return
     if is_lemma and scanner.is_lrat and not scanner.hints_start:
-        scanner.is_open, scanner.hints_start = True, _open_words(scanner)
+        scanner.is_open = True
+        scanner.hints_start = _open_words(scanner)
     elif is_lemma and _open_words(scanner) == 1:
-        scanner.is_over = True
+        scanner.has_empty_clause = True
     else:
         _close_step(scanner)
 
 
 @hot
-def _may_delete(scanner: Scanner) -> bool:
+def _may_delete(scanner: ProofScanner) -> bool:
     """Whether a "d" may come next. In LRAT it follows an id, which means nothing."""
     if not scanner.is_lrat:
         return not scanner.is_open
@@ -83,12 +94,13 @@ def _is_blank(byte: int) -> bool:
 
 
 @hot
-def _take_token(scanner: Scanner, start: int) -> int:
-    """Returns the token's end, or `start` if it is wrong there."""
+def _take_token(scanner: ProofScanner, start: int) -> int:
+    """Read the token at `start`, and return its end; or `start` if it is wrong there."""
     data, sign = scanner.data, scanner.data[start]
     if sign == DELETION and _may_delete(scanner) and _is_blank(data[start + 1]):
         scanner.is_open, scanner.ending = True, DELETED
-        scanner.size, scanner.hints_start = scanner.steps.size, 0
+        scanner.size = scanner.steps.size
+        scanner.hints_start = 0
         return start + 1
     first = position = start + ((sign == _MINUS) | (sign == _PLUS))
     value = 0
@@ -102,11 +114,12 @@ def _take_token(scanner: Scanner, start: int) -> int:
 
 
 @kernel
-def scan_text(scanner: Scanner) -> int:
-    """The data must end with a blank. Returns ALL_READ, or where a wrong token starts."""
+def scan_text(scanner: ProofScanner) -> int:
+    """Read text that ends with a blank. Returns ALL_READ, or where a wrong token starts."""
     position = 0
-    while position < len(scanner.data) and not scanner.is_over:
-        byte, following = scanner.data[position], position + 1
+    while position < len(scanner.data) and not scanner.has_empty_clause:
+        byte = scanner.data[position]
+        following = position + 1
         if (byte == _LF) | (byte == _CR):
             scanner.place += byte == _CR or not scanner.after_cr
             scanner.in_comment = False
@@ -116,16 +129,18 @@ def scan_text(scanner: Scanner) -> int:
             following = _take_token(scanner, position)
             if following == position:
                 return position
-        scanner.after_cr, position = byte == _CR, following
+        scanner.after_cr = byte == _CR
+        position = following
     return ALL_READ
 
 
 @hot
-def _take_group(scanner: Scanner, byte: int) -> bool:
-    """False if the number is no literal."""
+def _take_group(scanner: ProofScanner, byte: int) -> bool:
+    """Read one byte of a binary number. False if the number is no literal."""
     value = scanner.value | (byte & ~MORE) << scanner.shift
     if byte & MORE:
-        scanner.value, scanner.shift = value, scanner.shift + GROUP_BITS
+        scanner.value = value
+        scanner.shift += GROUP_BITS
         return scanner.shift <= _WIDEST_SHIFT
     scanner.value = scanner.shift = 0
     if value == 1 or value >> 1 > LARGEST:
@@ -135,11 +150,11 @@ def _take_group(scanner: Scanner, byte: int) -> bool:
 
 
 @kernel
-def scan_binary(scanner: Scanner) -> int:
-    """Returns ALL_READ, or the position of a wrong byte."""
+def scan_binary(scanner: ProofScanner) -> int:
+    """Read binary steps. Returns ALL_READ, or the position of a wrong byte."""
     for position in range(len(scanner.data)):
         byte = scanner.data[position]
-        if scanner.is_over:
+        if scanner.has_empty_clause:
             break
         if scanner.is_open:
             if not _take_group(scanner, byte):
@@ -148,5 +163,6 @@ def scan_binary(scanner: Scanner) -> int:
         scanner.place += 1
         if byte != ADDITION and byte != DELETION:
             return position
-        scanner.is_open, scanner.ending = True, ADDED if byte == ADDITION else DELETED
+        scanner.is_open = True
+        scanner.ending = ADDED if byte == ADDITION else DELETED
     return ALL_READ

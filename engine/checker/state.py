@@ -1,4 +1,4 @@
-"""All that the checker knows. It numbers the variables as they appear: v is 2v, and -v is 2v + 1.
+"""The DRAT checker's state. It numbers the variables as they appear: v is 2v, and -v is 2v + 1.
 
 The formula's clauses and the proof's lemmas lie in one arena, each a header and then its literals.
 A `clause` is the index of its header there, and its `number` counts the clauses from 1.
@@ -14,7 +14,9 @@ TIERS = 2
 DONE, PAUSED, FAILED = range(3)  # A kernel's status.
 
 
-class Header(Struct):
+class DratHeader(Struct):
+    """What stands before a clause's literals in the arena."""
+
     size: i32
     number: i32
     searched: i16  # Where the last search for a new watch ended.
@@ -22,12 +24,12 @@ class Header(Struct):
     is_present: u8  # At the step that the checker has reached.
 
 
-header_at = overlay(Header)
+header_at = overlay(DratHeader)
 
-HEADER_WORDS = Header.dtype.itemsize // 4
+HEADER_WORDS = DratHeader.dtype.itemsize // 4
 
 
-class Entry(Struct):
+class DratClause(Struct):
     """What propagation does not need of a clause."""
 
     clause: i64
@@ -38,8 +40,8 @@ class Entry(Struct):
     next: i32  # In its bucket.
 
 
-class Usage(Struct):
-    """Of a literal."""
+class LiteralUsage(Struct):
+    """Which clauses have a literal."""
 
     stamp: i64
     first: i32  # The number of the first clause that has it.
@@ -47,21 +49,23 @@ class Usage(Struct):
     peak: i32  # Of those, at any step.
 
 
-class Row(Struct):
+class WatchRow(Struct):
     """The watches of one literal in one tier."""
 
     start: i64
     end: i64
 
 
-class Assignment(Struct):
+class DratAssignment(Struct):
+    """Why and when a variable got its value."""
+
     reason: i64
     stamp: i64
     position: i32  # On the trail.
     unit: i32  # Its literal, once that was needed as a unit.
 
 
-class Hints(Struct):
+class HintList(Struct):
     """The derivation, last step first. hints.py has the format."""
 
     is_wanted: bool
@@ -73,10 +77,12 @@ class Hints(Struct):
     unit_count: int
 
 
-class State(Struct):
+class DratState(Struct):
+    """The clauses and steps as they were read, and then the state of propagation."""
+
     words: Array[i32]
     size: int
-    entries: Array[Entry]
+    entries: Array[DratClause]
     clauses: int
     given: int  # So many of them are the formula's.
     steps: Array[i32]  # A clause's number, negated where it is deleted.
@@ -84,17 +90,17 @@ class State(Struct):
     inner: Array[i32]  # By a variable's number in the files.
     outer: Array[i32]
     variables: int
-    usages: Array[Usage]
+    usages: Array[LiteralUsage]
     stamp: int
     buckets: Array[i32]  # A power of two of them.
     bucketed: int
     stray_deletions: int
     first_tier: int  # Of every clause.
 
-    rows: Array[Row]
+    rows: Array[WatchRow]
     watches: Array[i64]
     values: Array[i8]
-    assignments: Array[Assignment]
+    assignments: Array[DratAssignment]
     trail: Array[i32]
     assigned: int
     top: int  # So many literals of the trail rest on no assumption.
@@ -102,13 +108,14 @@ class State(Struct):
     step: int  # Those before it are in force.
     candidate: int  # The number of the clause that a RAT check goes on with.
     ticks: int
+    lemmas: int
     checked: int
     by_rat: int
-    hints: Hints
+    hints: HintList
 
 
 @hot
-def header_of(state: State, clause: int) -> Header:
+def header_of(state: DratState, clause: int) -> DratHeader:
     return header_at(state.words, clause)
 
 
@@ -118,10 +125,10 @@ def first_word(clause: int) -> int:
 
 
 @hot
-def past_words(state: State, clause: int) -> int:
+def past_words(state: DratState, clause: int) -> int:
     return clause + HEADER_WORDS + header_of(state, clause).size
 
 
 @hot
-def assignment_of(state: State, literal: int) -> Assignment:
+def assignment_of(state: DratState, literal: int) -> DratAssignment:
     return state.assignments[literal >> 1]

@@ -11,8 +11,8 @@ from .state import (
     CORE,
     FALSE,
     TIERS,
-    Row,
-    State,
+    DratState,
+    WatchRow,
     assignment_of,
     first_word,
     header_of,
@@ -25,9 +25,10 @@ MOST_VARIABLES = (1 << _CLAUSE_SHIFT - 2) - 1
 MOST_WORDS = 1 << 63 - _CLAUSE_SHIFT
 
 
-def lay_out(state: State) -> None:
+def lay_out(state: DratState) -> None:
     peaks = state.usages.numpy["peak"][: 2 * state.variables + 2]
-    starts, total = np.cumsum(peaks, dtype=np.int64) - peaks, int(peaks.sum(dtype=np.int64))
+    starts = np.cumsum(peaks, dtype=np.int64) - peaks
+    total = int(peaks.sum(dtype=np.int64))
     state.watches.allocate(TIERS * total)
     state.rows.allocate(TIERS * len(peaks))
     for tier, rows in enumerate(state.rows.numpy.reshape(TIERS, -1)):
@@ -35,7 +36,7 @@ def lay_out(state: State) -> None:
 
 
 @hot
-def row_of(state: State, literal: int, tier: int) -> Row:
+def row_of(state: DratState, literal: int, tier: int) -> WatchRow:
     return state.rows[tier * len(state.values) + literal]
 
 
@@ -60,13 +61,13 @@ def is_binary(watch: int) -> bool:
 
 
 @hot
-def push(state: State, row: Row, watch: int) -> None:
+def push(state: DratState, row: WatchRow, watch: int) -> None:
     state.watches[row.end] = watch
     row.end += 1
 
 
 @routine
-def _watch(state: State, clause: int) -> None:
+def _watch(state: DratState, clause: int) -> None:
     header, first = header_of(state, clause), first_word(clause)
     for side in range(WATCHED if header.size >= WATCHED else 0):
         watch = watch_of(clause, state.words[first + 1 - side], header.size == WATCHED)
@@ -74,7 +75,7 @@ def _watch(state: State, clause: int) -> None:
 
 
 @routine
-def _unwatch(state: State, clause: int) -> None:
+def _unwatch(state: DratState, clause: int) -> None:
     header = header_of(state, clause)
     for side in range(WATCHED if header.size >= WATCHED else 0):
         row = row_of(state, state.words[first_word(clause) + side], header.tier)
@@ -87,15 +88,15 @@ def _unwatch(state: State, clause: int) -> None:
 
 
 @hot
-def _rank(state: State, literal: int) -> int:
-    """As a watch, a false literal is the better the sooner it is taken back."""
+def _rank(state: DratState, literal: int) -> int:
+    """How good a watch it makes: a false literal is the better the sooner it is taken back."""
     if state.values[literal] == FALSE:
         return assignment_of(state, literal).position
     return len(state.trail)
 
 
 @routine
-def attach(state: State, clause: int) -> None:
+def attach(state: DratState, clause: int) -> None:
     words, first, end = state.words, first_word(clause), past_words(state, clause)
     for front in range(first, min(first + WATCHED, end)):
         position = front + 1
@@ -109,14 +110,14 @@ def attach(state: State, clause: int) -> None:
 
 
 @hot
-def detach(state: State, clause: int) -> None:
+def detach(state: DratState, clause: int) -> None:
     header_of(state, clause).is_present = False
     _unwatch(state, clause)
 
 
 @routine
-def promote(state: State, clause: int) -> None:
-    """Into the core. The reason of a top-level literal may have been deleted since."""
+def promote(state: DratState, clause: int) -> None:
+    """Move a clause into the core. The reason of a top-level literal may have been deleted."""
     header = header_of(state, clause)
     if header.is_present:
         _unwatch(state, clause)

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 
 def write_archive(path: Path, **arrays: Any) -> None:
-    """Raises OSError."""
     with path.open("wb") as file:
         np.savez(file, allow_pickle=False, **arrays)
 
 
 def read_archive(path: Path, *needed: str) -> dict[str, NDArray[Any]] | None:
-    """None if the file is missing or damaged, or lacks one of these arrays."""
+    """Its arrays by name. None if the file is missing or damaged, or lacks a needed one."""
     try:
         with path.open("rb") as file, np.load(file) as archive:
             arrays = dict(archive)

@@ -7,7 +7,7 @@ makes of it. The input's own clauses stay, to check models against.
 All files hold 32-bit numbers, and are part of a checkpoint:
 
 - original: the input's clauses, with a 0 after each. In iCNF, those before the first query
-- script, marks: the rest of an iCNF file, as script.py takes it
+- script, marks: the rest of an iCNF file and where its queries start, as icnf.py takes them
 - assumed, counted: the job's assumptions, and the variables by which its models differ
 - renumbered, names: the raw formula if it differs, and the input's number of each variable
 - simplified, origins, stack: the fields of `Simplified`, whose way back leads to the raw formula
@@ -36,11 +36,14 @@ from ..simplify import Simplified, extend
 from .dimacs import Parser, text_chunks
 from .icnf import Icnf
 
-_ORIGINAL, _RENUMBERED, _NAMES = "original", "renumbered", "names"
-_ICNF, _MARKS, _ASSUMED, _COUNTED = "script", "marks", "assumed", "counted"
+_ORIGINAL = "original"
+_ICNF, _MARKS = "script", "marks"
+_ASSUMED, _COUNTED = "assumed", "counted"
+_RENUMBERED, _NAMES = "renumbered", "names"
 _SIMPLIFIED, _ORIGINS, _STACK = "simplified", "origins", "stack"
 _NUMBERS = "numbers"
 _OF_READING = (_ORIGINAL, _RENUMBERED, _NAMES, _ICNF, _MARKS, _ASSUMED, _COUNTED)
+_OPTIONAL = (_ICNF, _ASSUMED, _COUNTED)  # Where there is no such file, it counts as empty.
 
 # With so many literals for each variable, gaps in the numbering cannot cost much.
 _DENSE = 8
@@ -80,8 +83,9 @@ def write_counted(folder: Path, projection: list[int] | None, variables: int) ->
 
 
 def write_raw(folder: Path) -> list[str]:
-    """After the functions above. Returns the names of all files so far."""
-    numbers, asked = map_numbers(folder / _ORIGINAL), Base(folder).asked
+    """Write the raw formula, after the functions above. Returns the names of all files so far."""
+    numbers = map_numbers(folder / _ORIGINAL)
+    asked = Base(folder).asked
     largest = max(largest_variable(numbers), largest_variable(asked))
     if len(numbers) < _DENSE * largest:
         variables = np.abs(numbers)
@@ -94,16 +98,20 @@ def write_raw(folder: Path) -> list[str]:
 
 
 def write_simplified(folder: Path, simplified: Simplified, in_proof: Numbers | None) -> list[str]:
-    """Returns the names of the files."""
-    files = dict(zip((_SIMPLIFIED, _ORIGINS, _STACK), simplified, strict=True))
-    files |= {} if in_proof is None else {_NUMBERS: in_proof}
+    """Write the simplified formula and its way back. Returns the names of the files."""
+    files: dict[str, Numbers] = dict(zip((_SIMPLIFIED, _ORIGINS, _STACK), simplified, strict=True))
+    if in_proof is not None:
+        files[_NUMBERS] = in_proof
     for name, numbers in files.items():
         _write(folder / name, numbers)
     return list(files)
 
 
 class Base:
-    """A file is mapped only while it is in use, since its pages count as the actor's memory."""
+    """Reads a job's base, and translates literals and models between it and the input.
+
+    A file is mapped only while it is in use, since its pages count as the actor's memory.
+    """
 
     def __init__(self, folder: Path, is_simplified: bool = False) -> None:
         self._folder, self._is_simplified = folder, is_simplified
@@ -112,7 +120,7 @@ class Base:
         self._kept: dict[str, Numbers] | None = None
 
     def stay_mapped(self) -> None:
-        """For a task that checks many models."""
+        """Keep the files mapped, for a task that checks many models."""
         self._kept = {}
 
     def clauses(self) -> Numbers:
@@ -120,7 +128,7 @@ class Base:
         return self._map(_SIMPLIFIED if self._is_simplified else raw)
 
     def original(self) -> Numbers:
-        """With the assumptions as units: what a model must satisfy, and a proof must refute."""
+        """The input's clauses and assumptions: what a model must satisfy, and a proof refute."""
         if not len(self.assumed):
             return self._map(_ORIGINAL)
         return np.concatenate((self._map(_ORIGINAL), as_units(self.assumed)))
@@ -130,11 +138,11 @@ class Base:
 
     @cached_property
     def assumed(self) -> Numbers:
-        return self._map_if_there(_ASSUMED)
+        return self._map(_ASSUMED)
 
     @cached_property
     def counted(self) -> Numbers:
-        return self._map_if_there(_COUNTED)
+        return self._map(_COUNTED)
 
     @cached_property
     def asked(self) -> Numbers:
@@ -142,17 +150,17 @@ class Base:
         return self.variables_in(_ICNF, _ASSUMED, _COUNTED)
 
     def variables_in(self, *files: str) -> Numbers:
-        variables = np.unique(np.abs(np.concatenate(list(map(self._map_if_there, files)))))
+        variables = np.unique(np.abs(np.concatenate([self._map(name) for name in files])))
         return variables[variables > 0]
 
     @property
     def proof_numbers(self) -> Numbers:
-        """Per variable of the base."""
+        """Per variable of the base, its number in the proof."""
         return self._map(_NUMBERS) if self._is_simplified else self._names
 
     @cached_property
     def input_numbers(self) -> Numbers:
-        """Per variable of the base. Those that simplifying added come after the input's."""
+        """Per variable of the base, its number in the input. Invented ones come after those."""
         if not self._is_simplified:
             return self._names
         origins = self._map(_ORIGINS)
@@ -163,7 +171,7 @@ class Base:
         return [int(self.input_numbers[abs(x)]) * (1 if x > 0 else -1) for x in literals]
 
     def in_own_numbering(self, literals: Numbers) -> Numbers:
-        """For literals of the variables that are `asked`. A 0 stays."""
+        """Translate the input's literals of variables that are `asked`. A 0 stays."""
         if not len(literals):
             return literals
         order, ordered = self._by_input_number
@@ -200,10 +208,9 @@ class Base:
         largest = max(largest_variable(self._map(_ORIGINAL)), largest_variable(self.asked))
         return np.arange(largest + 1, dtype=np.int32)
 
-    def _map_if_there(self, name: str) -> Numbers:
-        return self._map(name) if name in self._files else np.zeros(0, np.int32)
-
     def _map(self, name: str) -> Numbers:
+        if name in _OPTIONAL and name not in self._files:
+            return np.zeros(0, np.int32)
         kept = {} if self._kept is None else self._kept
         if name not in kept:
             kept[name] = map_numbers(self._folder / name)

@@ -6,7 +6,10 @@ from ..formula import Numbers
 
 
 class Icnf:
-    """Each query and each clause in `numbers` ends with 0. `marks` says where the queries start."""
+    """The queries of an iCNF file, and the `clauses` between them.
+
+    Each query and each clause in `numbers` ends with 0. `marks` says where the queries start.
+    """
 
     def __init__(self, numbers: Numbers, marks: Numbers) -> None:
         self._numbers, self._marks = numbers, marks
@@ -23,5 +26,5 @@ class Icnf:
         return self._numbers[self._marks[query] : self._ends[query]]
 
     def extent(self, query: int) -> int:
-        """How much of `clauses` comes before it."""
+        """How much of `clauses` comes before the query."""
         return int(self._before[query])

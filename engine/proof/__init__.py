@@ -1,4 +1,4 @@
-"""DRAT proofs: solvers write their steps to a ledger, and merging makes one proof of it."""
+"""DRAT proofs: solvers write their steps to a proof log, and merging makes one proof of it."""
 
 from .buffer import ADD, DELETE, PIN, ProofBuffer, end_step, log_number
 from .merge import merged_proof

@@ -6,15 +6,14 @@ from ..native import Array, Struct, hot, i32
 ADD = 0  # The solver holds the clause. It follows from those before it, or has been among them.
 DELETE = -(2**31)  # It holds it no more.
 PIN = DELETE + 1  # Add it, and never delete it.
-ASK_WARM_START = LAST_KIND = (
-    DELETE + 2
-)  # Add it for all solvers that start from the simplified base.
+ADD_TO_BASE = DELETE + 2  # Add it for all solvers that start from the simplified base.
+LAST_KIND = ADD_TO_BASE
 
 ALWAYS = 0  # The selector of the root, which needs none.
 
 
 class ProofBuffer(Struct):
-    """It has a selector for each tag, or none."""
+    """A solver's steps since its last flush. It has a selector for each tag, or none."""
 
     enabled: bool
     selectors: Array[i32]
@@ -36,7 +35,5 @@ def log_number(log: ProofBuffer, number: int) -> None:
 @hot
 def end_step(log: ProofBuffer, kind: int, tag: int) -> None:
     if len(log.selectors) and log.selectors[tag] != ALWAYS:
-        log.words[log.size] = -log.selectors[tag]
-        log.size += 1
-    log.words[log.size] = kind
-    log.size += 1
+        log_number(log, -log.selectors[tag])
+    log_number(log, kind)

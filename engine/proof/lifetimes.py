@@ -1,4 +1,4 @@
-"""Finds when each clause of a ledger enters the proof and when it may leave.
+"""Finds when each clause of a proof log enters the proof and when it may leave.
 
 Every solver logs as if it were alone: it adds what it learns, imports or restores, and deletes what
 it drops, clauses of its formula too. The proof has one copy of each clause, from its first addition
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..native import Array, Struct, hot, i32, i64, kernel, prefetch, u8
-from .buffer import ADD, ASK_WARM_START, DELETE, PIN, is_kind
+from .buffer import ADD, ADD_TO_BASE, DELETE, PIN, is_kind
 from .proof_log import Frame, MappedProofLog
 
 SLICE_WORDS = 1 << 20
@@ -28,24 +28,28 @@ _NO_STEP = -1
 _MIXER = 0x2545F4914F6CDD1D
 
 
-class _Claim(Struct):
-    """Of the solvers that started from one formula."""
+class _Holding(Struct):
+    """Who holds a clause, among the solvers that started from one formula."""
 
     holders: i32
     until: i32  # The last frame of any that has held the clause.
 
 
-class _Life(Struct):
+class _Lifetime(Struct):
+    """What is known of one clause so far."""
+
     key: i64
-    place: i64  # Where it was last named: a word of the ledger, or ~ one of the input.
+    place: i64  # Where it was last named: a word of the proof log, or ~ one of the input.
     deletion: i64  # That step, if it is one.
     check: i32
     size: i32
-    raw: _Claim
-    simplified: _Claim
+    raw: _Holding
+    simplified: _Holding
 
 
 class _Step(Struct):
+    """A step of the log, hashed."""
+
     key: i64
     start: i64
     end: i64
@@ -54,18 +58,20 @@ class _Step(Struct):
 
 
 class _Survey(Struct):
+    """One pass over the input and the log, with a hash table of their clauses."""
+
     words: Array[i32]
     is_input: bool
     step: int
     is_simplified: bool  # Of the frame, as is the next.
     until: int
-    raw_heirs: _Claim  # What a clause of that formula starts with.
-    simplified_heirs: _Claim
+    raw_solvers: _Holding  # What a clause of that formula starts with.
+    simplified_solvers: _Holding
     round: int
     rounds: int
     batch: Array[_Step]
     batched: int
-    lives: Array[_Life]
+    lives: Array[_Lifetime]
     count: int
     table: Array[i32]  # A power of two of slots, each an index in `lives` plus 1.
     is_kept: Array[u8]  # By step.
@@ -73,7 +79,9 @@ class _Survey(Struct):
 
 
 class Lifetimes(NamedTuple):
-    is_kept: NDArray[np.uint8]  # By step of the ledger.
+    """The steps that the proof keeps, and the deletions that it adds."""
+
+    is_kept: NDArray[np.uint8]  # By step of the proof log.
     frames: NDArray[np.int32]  # Rising. After each, the clause at that place is deleted.
     places: NDArray[np.int64]
     longest: int  # In literals.
@@ -96,18 +104,18 @@ def _slot_of(survey: _Survey, key: int, check: int) -> int:
 
 
 @hot
-def _hold(claim: _Claim, holders: int, until: int) -> None:
-    claim.holders += holders
-    claim.until = max(claim.until, until)
+def _hold(holding: _Holding, holders: int, until: int) -> None:
+    holding.holders += holders
+    holding.until = max(holding.until, until)
 
 
 @hot
-def _note_claim(survey: _Survey, life: _Life, kind: int) -> None:
+def _note_holding(survey: _Survey, life: _Lifetime, kind: int) -> None:
     own = life.simplified if survey.is_simplified else life.raw
     if survey.is_input:
-        _hold(life.raw, survey.raw_heirs.holders, survey.raw_heirs.until)
-    elif kind == ASK_WARM_START:
-        _hold(life.simplified, survey.simplified_heirs.holders, survey.simplified_heirs.until)
+        _hold(life.raw, survey.raw_solvers.holders, survey.raw_solvers.until)
+    elif kind == ADD_TO_BASE:
+        _hold(life.simplified, survey.simplified_solvers.holders, survey.simplified_solvers.until)
     elif kind == DELETE:
         own.holders -= 1
     else:
@@ -116,20 +124,23 @@ def _note_claim(survey: _Survey, life: _Life, kind: int) -> None:
 
 @hot
 def _note_step(survey: _Survey, step: _Step) -> None:
-    kind, slot = survey.words[step.end], _slot_of(survey, step.key, step.check)
+    kind = survey.words[step.end]
+    slot = _slot_of(survey, step.key, step.check)
     if survey.table[slot] == 0:
         if kind == DELETE:
             return
-        survey.lives[survey.count].key, survey.lives[survey.count].check = step.key, step.check
+        new = survey.lives[survey.count]
+        new.key, new.check = step.key, step.check
         survey.count += 1
         survey.table[slot] = survey.count
         if not survey.is_input:
             survey.is_kept[step.number] = True
     life = survey.lives[survey.table[slot] - 1]
-    life.place, life.size = ~step.start if survey.is_input else step.start, step.end - step.start
+    life.place = ~step.start if survey.is_input else step.start
+    life.size = step.end - step.start
     life.deletion = step.number if kind == DELETE else _NO_STEP
     survey.longest = max(survey.longest, life.size)
-    _note_claim(survey, life, kind)
+    _note_holding(survey, life, kind)
 
 
 @hot
@@ -137,11 +148,15 @@ def _read_batch(survey: _Survey, start: int, stop: int) -> int:
     """Hash the round's next steps, and fetch their slots. Returns where the next step begins."""
     survey.batched = 0
     while start < stop and survey.batched < _BATCH:
-        end, key, check = start, 0, 0
+        end = start
+        key = 0
+        check = 0
         while not is_kind(survey.words[end]):
             mixed = survey.words[end] * _MIXER
             mixed = (mixed ^ mixed >> 29) * _MIXER
-            key, check, end = key + (mixed ^ mixed >> 32), check ^ mixed >> 32, end + 1
+            key += mixed ^ mixed >> 32
+            check ^= mixed >> 32
+            end += 1
         step = survey.batch[survey.batched]
         step.key, step.check, step.start, step.end = key, check, start, end
         step.number = survey.step
@@ -170,6 +185,8 @@ def _survey(survey: _Survey, start: int, stop: int) -> int:
 
 
 class _Surveyor:
+    """Runs a survey in rounds and slices."""
+
     def __init__(self, proof_log: MappedProofLog, given: NDArray[np.int32]) -> None:
         self._proof_log, self._given = proof_log, given
         frames = proof_log.frames
@@ -180,15 +197,18 @@ class _Surveyor:
         self._slots = 2 << (clauses // survey.rounds + _SPARE_SLOTS).bit_length()
         survey.batch.allocate(_BATCH)
         survey.is_kept.allocate(len(proof_log.words))
-        for is_simplified, heirs in ((False, survey.raw_heirs), (True, survey.simplified_heirs)):
-            lasts = self._last_frames.values()
-            ends = [last for last in lasts if frames[last].is_simplified == is_simplified]
-            heirs.holders, heirs.until = len(ends), max(ends, default=0)
+        for last in self._last_frames.values():
+            solvers = (
+                survey.simplified_solvers if frames[last].is_simplified else survey.raw_solvers
+            )
+            solvers.holders += 1
+            solvers.until = max(solvers.until, last)
 
     def run(self, number: int) -> Generator[bytes, None, NDArray[np.void]]:
-        """One round. Returns the lives that it is about."""
+        """Run one round. Returns the lifetimes of its part of the clauses."""
         survey = self.survey
-        survey.round, survey.step, survey.count = number, 0, 0
+        survey.round = number
+        survey.step = survey.count = 0
         survey.lives.allocate(self._slots)
         survey.table.allocate(self._slots)
         survey.is_input = True
@@ -212,15 +232,21 @@ class _Surveyor:
             start = end
 
 
-def _held_until(claims: NDArray[np.void]) -> NDArray[np.int32]:
-    return np.where((claims["holders"] > 0) | (claims["until"] == _FOR_GOOD), claims["until"], -1)
+def _held_until(holdings: NDArray[np.void]) -> NDArray[np.int32]:
+    return np.where(
+        (holdings["holders"] > 0) | (holdings["until"] == _FOR_GOOD), holdings["until"], -1
+    )
 
 
 def find_lifetimes(
     proof_log: MappedProofLog, given: NDArray[np.int32]
 ) -> Generator[bytes, None, Lifetimes]:
-    """`given` holds the input's clauses. An empty piece marks each pause. No unit is deleted."""
-    surveyor, frames, places = _Surveyor(proof_log, given), [], []
+    """Survey the input's clauses, `given`, and the log. No unit is deleted.
+
+    An empty piece marks each pause.
+    """
+    surveyor = _Surveyor(proof_log, given)
+    frames, places = [], []
     ends = np.array([*(frame.end for frame in proof_log.frames), 0])
     is_kept = surveyor.survey.is_kept.numpy
     for number in range(surveyor.survey.rounds):

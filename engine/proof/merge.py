@@ -1,4 +1,4 @@
-"""Makes one plain DRAT proof of a ledger."""
+"""Makes one plain DRAT proof of a proof log."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,29 +6,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.dimacs.spelling import (
-    ADDITION,
-    DELETION,
-    WIDEST_NUMBER,
-    Sheet,
-    put_end,
-    put_kind,
-    put_number,
-)
+from ..io.spelling import ADDITION, DELETION, ProofOutput, is_full, put_end, put_kind, put_number
 from ..native import Array, Struct, i32, i64, kernel, routine, u8
 from .buffer import DELETE, is_kind
 from .lifetimes import find_lifetimes
 from .proof_log import MappedProofLog
 
-_SHEET_BYTES = 1 << 20
-_FRAMING = 2  # A step's letter and its 0.
-_SMALL_PROOF_LOG = (
-    4  # Beside an input so many times its size, deleting from that is not worth a pass.
-)
+# Beside an input so many times the log's size, deleting from that is not worth a pass.
+_SMALL_PROOF_LOG = 4
 
 
 class _Merge(Struct):
-    sheet: Sheet
+    """The log, which of its steps to keep, and how far they are written."""
+
+    output: ProofOutput
     words: Array[i32]
     given: Array[i32]
     position: int
@@ -42,20 +33,20 @@ class _Merge(Struct):
 
 @routine
 def _put_step(merge: _Merge, letter: int, words: Array[i32], position: int) -> None:
-    """No deletion comes first: checkers tell binary by the start, and a "d" may start either."""
+    """Write a step. No deletion comes first: a "d" could start text and binary alike."""
     merge.has_begun |= letter == ADDITION
     if merge.has_begun:
-        put_kind(merge.sheet, letter)
+        put_kind(merge.output, letter)
         while not is_kind(words[position]):
-            put_number(merge.sheet, words[position])
+            put_number(merge.output, words[position])
             position += 1
-        put_end(merge.sheet)
+        put_end(merge.output)
 
 
 @kernel
 def _put_frame(merge: _Merge, end: int, last_place: int) -> bool:
-    """Its steps, and then what is left over after it. False if the sheet fills up first."""
-    while merge.sheet.size < _SHEET_BYTES:
+    """Write a frame's steps, and then its added deletions. False if the output fills up."""
+    while not is_full(merge.output):
         if merge.is_over or (merge.position == end and merge.next_place == last_place):
             return True
         if merge.position == end:
@@ -71,21 +62,22 @@ def _put_frame(merge: _Merge, end: int, last_place: int) -> bool:
             letter = DELETION if merge.words[stop] == DELETE else ADDITION
             _put_step(merge, letter, merge.words, start)
             merge.is_over = start == stop
-        merge.position, merge.step = stop + 1, merge.step + 1
+        merge.position = stop + 1
+        merge.step += 1
     return False
 
 
 def merged_proof(path: Path, given: NDArray[np.int32], is_binary: bool) -> Iterator[bytes]:
     """The proof in pieces, with an empty one for each pause. `given` holds the input's clauses.
 
-    The ledger must refute them. If the root fell with its children, no solver has logged the empty
+    The log must refute them. If the root fell with its children, no solver has logged the empty
     clause, but propagation leads from their selectors to a conflict.
     """
-    proof_log, merge = MappedProofLog(path), _Merge()
+    proof_log = MappedProofLog(path)
+    merge = _Merge()
     given = given if len(given) < _SMALL_PROOF_LOG * len(proof_log.words) else given[:0]
     lifetimes = yield from find_lifetimes(proof_log, given)
-    merge.sheet.is_binary = is_binary
-    merge.sheet.data.allocate(_SHEET_BYTES + WIDEST_NUMBER * (lifetimes.longest + _FRAMING))
+    merge.output.prepare(is_binary, lifetimes.longest)
     merge.words.point_at(proof_log.words)
     merge.given.point_at(given)
     merge.is_kept.point_at(lifetimes.is_kept)
@@ -94,6 +86,7 @@ def merged_proof(path: Path, given: NDArray[np.int32], is_binary: bool) -> Itera
     for frame, last_place in zip(proof_log.frames, last_places.tolist(), strict=True):
         merge.position = frame.start
         while not _put_frame(merge, frame.end, last_place):
-            yield merge.sheet.take()
+            yield merge.output.take()
         proof_log.note_reading(frame.end - frame.start)
-    yield merge.sheet.take() + (b"" if merge.is_over else b"a\0" if is_binary else b"0\n")
+    empty_clause = b"a\0" if is_binary else b"0\n"
+    yield merge.output.take() + (b"" if merge.is_over else empty_clause)

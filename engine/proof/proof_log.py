@@ -2,7 +2,7 @@
 
 Each writes its steps out before it sends what rests on them, so the file is in causal order.
 After the head of protocol/proof_log.py come frames of 32-bit words: a header, and then whole steps
-of one solver as log.py describes them, in the proof's numbering.
+of one solver as buffer.py describes them, in the proof's numbering.
 """
 
 import mmap
@@ -24,6 +24,8 @@ _MAPPED_WORDS = 1 << 22  # So many may be read before their pages go back to the
 
 
 class Frame(NamedTuple):
+    """The steps that one solver appended at once."""
+
     start: int  # Among the words of the file.
     end: int
     additions: int
@@ -37,7 +39,7 @@ def start_proof_log(path: Path, variables: int) -> None:
 
 
 class ProofLog:
-    """One solver's access to it."""
+    """One solver's access to the log."""
 
     def __init__(self, path: Path, is_simplified: bool = False) -> None:
         self._descriptor = os.open(path, os.O_RDWR)
@@ -65,7 +67,7 @@ class ProofLog:
 
 
 class MappedProofLog:
-    """What the ledger holds at this moment."""
+    """What the proof log holds at this moment."""
 
     def __init__(self, path: Path) -> None:
         with path.open("rb") as file:
@@ -76,7 +78,7 @@ class MappedProofLog:
         self._read = 0
 
     def note_reading(self, words: int) -> None:
-        """Mapped pages count as the process's memory, so they are let go now and then."""
+        """Count words as read. Mapped pages count as memory, so they are let go now and then."""
         self._read += words
         if self._read >= _MAPPED_WORDS:
             self._map.madvise(mmap.MADV_DONTNEED)
@@ -88,4 +90,5 @@ def _frames(descriptor: int, size: int) -> Iterator[Frame]:
     while _WORD * end < size:
         words, *rest = _HEADER.unpack(os.pread(descriptor, _HEADER.size, _WORD * end))
         start = end + _HEADER.size // _WORD
-        yield Frame(start, end := start + words, *rest)
+        end = start + words
+        yield Frame(start, end, *rest)

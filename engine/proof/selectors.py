@@ -12,7 +12,7 @@ from .writer import ProofWriter
 
 
 class SplitProof:
-    """`selectors` are those of the path. The split uses two fresh variables per child."""
+    """Logs one split below the path that has `selectors`, with two fresh variables per child."""
 
     def __init__(self, writer: ProofWriter, selectors: list[int]) -> None:
         self._writer = writer
@@ -41,8 +41,9 @@ class SplitProof:
         self._writer.pin(self._children + ([] if self._parent == ALWAYS else [-self._parent]))
 
     def define(self, conjuncts: list[int]) -> int:
-        """The new variable comes first in each step, since a checker tries RAT on that one."""
-        name, literals = self._writer.fresh_variable(), [x for x in conjuncts if x != ALWAYS]
+        """Define a fresh variable as a conjunction. It leads each step, as the pivot of RAT."""
+        name = self._writer.fresh_variable()
+        literals = [x for x in conjuncts if x != ALWAYS]
         self._writer.pin([name, *(-literal for literal in literals)])
         for literal in literals:
             self._writer.pin([-name, literal])

@@ -1,15 +1,17 @@
-"""Writes a solver's logged steps to the ledger, in the proof's numbering."""
+"""Writes a solver's logged steps to the proof log, in the proof's numbering."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..literals import FIRST_INVENTED
 from ..native import Array, Struct, i32, kernel
-from .buffer import ASK_WARM_START, LAST_KIND, PIN, ProofBuffer
+from .buffer import ADD_TO_BASE, LAST_KIND, PIN, ProofBuffer
 from .proof_log import ProofLog
 
 
 class _Renaming(Struct):
+    """Steps on their way from a solver's numbering into the proof's."""
+
     words: Array[i32]
     position: int
     names: Array[i32]
@@ -19,7 +21,7 @@ class _Renaming(Struct):
 
 @kernel
 def _rename(renaming: _Renaming) -> int:
-    """Returns 0 at the end, or how many more invented variables need numbers."""
+    """Rename in place. Returns 0 at the end, or how many invented variables lack numbers."""
     words = renaming.words
     for position in range(renaming.position, len(words)):
         word = words[position]
@@ -36,16 +38,18 @@ def _rename(renaming: _Renaming) -> int:
 
 
 class ProofWriter:
-    def __init__(self, log: ProofBuffer, proof_log: ProofLog) -> None:
-        log.enabled = True
-        self._log, self._proof_log = log, proof_log
+    """Empties a solver's buffer into the log, and adds the steps that Python makes."""
+
+    def __init__(self, buffer: ProofBuffer, proof_log: ProofLog) -> None:
+        buffer.enabled = True
+        self._buffer, self._proof_log = buffer, proof_log
         self._renaming = _Renaming()
 
     def set_selectors(self, selectors: list[int]) -> None:
-        self._log.selectors.point_at(np.array(selectors, np.int32))
+        self._buffer.selectors.point_at(np.array(selectors, np.int32))
 
     def set_names(self, names: NDArray[np.int32]) -> None:
-        """The proof's number for each variable. Those past the end keep theirs."""
+        """Give the proof's number for each variable. Those past the end keep theirs."""
         self._renaming.names.point_at(names)
 
     def fresh_variable(self) -> int:
@@ -61,22 +65,23 @@ class ProofWriter:
         self.flush()
         numbers = self._renamed(names.copy())
         words = numbers[np.abs(clauses)] * np.sign(clauses)
-        words[clauses == 0] = ASK_WARM_START
+        words[clauses == 0] = ADD_TO_BASE
         self._proof_log.append(words)
         return numbers
 
     def flush(self) -> None:
-        """Write all logged steps, and empty the log."""
-        if size := self._log.size:
-            self._proof_log.append(self._renamed(self._log.words.numpy[:size]))
-            self._log.size = 0
+        """Write all buffered steps, and empty the buffer."""
+        if size := self._buffer.size:
+            self._proof_log.append(self._renamed(self._buffer.words.numpy[:size]))
+            self._buffer.size = 0
 
     def _renamed(self, words: NDArray[np.int32]) -> NDArray[np.int32]:
         renaming = self._renaming
         renaming.words.point_at(words)
         renaming.position = 0
         while wanted := _rename(renaming):
-            first, renaming.reserved = renaming.reserved, renaming.reserved + wanted
+            first = renaming.reserved
+            renaming.reserved += wanted
             renaming.invented.grow(1 << renaming.reserved.bit_length())
             renaming.invented.numpy[first : renaming.reserved] = self._proof_log.reserve(wanted)
         return words

@@ -21,7 +21,9 @@ def breaks_of(walk: Walk, true: int, keeps_breaks: bool) -> int:
     if keeps_breaks:
         walk.ticks += 1
         return walk.breaks[variable_of(true)]
-    formula, counts, breaks = walk.formula, walk.true_counts, 0
+    formula = walk.formula
+    counts = walk.true_counts
+    breaks = 0
     for index in range(formula.firsts[true], _visit(walk, true)):
         breaks += counts[formula.occurrences[index]] == 1
     return breaks
@@ -44,11 +46,13 @@ def update_counts(walk: Walk, literal: int) -> None:
 
 @hot
 def _shift_tallies(walk: Walk, literal: int, step: int) -> int:
-    """Returns how many clauses have at most one other true literal, and leaves them in `touched`.
+    """Update a literal's clauses, and list in `touched` those with at most one other true one.
 
-    No processor foresees which those are, so this loop has no branch.
+    Returns their number. No processor foresees which they are, so this loop has no branch.
     """
-    formula, key, touched = walk.formula, variable_of(literal) << VARIABLE_SHIFT, 0
+    formula = walk.formula
+    key = variable_of(literal) << VARIABLE_SHIFT
+    touched = 0
     for index in range(formula.firsts[literal], _visit(walk, literal)):
         walk.touched[touched] = clause = formula.occurrences[index]
         before = walk.tallies[clause]
@@ -66,8 +70,9 @@ def _fetch_tallies(walk: Walk, variable: int) -> None:
 
 @hot
 def update_tallies(walk: Walk, literal: int) -> None:
-    variable, mended = variable_of(literal), 0
-    if len(walk.tickets):
+    variable = variable_of(literal)
+    mended = 0
+    if len(walk.early_draws):
         _fetch_tallies(walk, variable)
     for index in range(_shift_tallies(walk, literal, 1)):
         other = walk.tallies[walk.touched[index]] >> VARIABLE_SHIFT ^ variable

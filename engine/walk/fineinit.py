@@ -18,7 +18,8 @@ class FineInit:
     """Moves a walker from the half `first` to the other, and then to the whole formula."""
 
     def __init__(self, walker: Walker, first: int) -> None:
-        self._walker, self._order = walker, (first, 1 - first)
+        self._walker = walker
+        self._order = (first, 1 - first)
         self._cut: Cut | None = None
         self._offers: dict[int, Solution] = {}
         self.solved: set[int] = set()  # The halves whose solution the walker has had.
@@ -29,18 +30,21 @@ class FineInit:
         self._move_on()
 
     def offer(self, half: int, solution: Solution) -> None:
-        """From another walker."""
+        """Take the solution of a half from another walker."""
         if half not in self.solved:
             self._offers[half] = solution
             if half == self.half:
                 self._move_on()
 
     def finish_half(self) -> tuple[int, Solution]:
-        """Once the walker is satisfied."""
-        half, walk = self.half, self._walker.state
+        """Move on from a half that the walker has satisfied. Returns it, with its solution."""
+        half = self.half
+        walk = self._walker.state
         assert half is not None
         inside = self._cut == half
-        flips = np.minimum(walk.history.flips.numpy[inside], _MOST_FLIPS).astype(np.uint32)
+        flips = np.minimum(walk.flip_counts.by_variable.numpy[inside], _MOST_FLIPS).astype(
+            np.uint32
+        )
         bits = np.packbits(walk.values.numpy[inside] > 0).tobytes()
         self.solved.add(half)
         self._move_on()
@@ -57,5 +61,7 @@ class FineInit:
         are_true = np.unpackbits(np.frombuffer(bits, np.uint8), count=int(inside.sum()))
         self._walker.assign(np.where(are_true, 1, -1), inside)
         if flips:
-            self._walker.state.history.flips.numpy[inside] = np.frombuffer(flips, np.uint32)
+            self._walker.state.flip_counts.by_variable.numpy[inside] = np.frombuffer(
+                flips, np.uint32
+            )
         self.solved.add(half)

@@ -12,8 +12,8 @@ from .state import Walk
 def _note_flip(walk: Walk, variable: int) -> None:
     best = walk.best
     walk.flips += 1
-    walk.history.flips[variable] += 1
-    walk.history.total += 1
+    walk.flip_counts.by_variable[variable] += 1
+    walk.flip_counts.total += 1
     if best.count < len(best.flips):
         best.flips[best.count] = variable
     best.count += 1
@@ -39,7 +39,7 @@ def _flip_until(walk: Walk, tick_limit: int, keeps_breaks: bool) -> None:
 
 @kernel
 def flip_until(walk: Walk, tick_limit: int) -> None:
-    """The loop is compiled once for each kind of breaks."""
+    """Flip until the limit or a model. The loop is compiled once for each kind of breaks."""
     if walk.keeps_breaks:
         _flip_until(walk, tick_limit, True)
     else:

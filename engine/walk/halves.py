@@ -14,20 +14,23 @@ def cut_by_index(variables: int) -> Cut:
 
 
 def _edges(numbers: NDArray[np.int32], variables: int) -> tuple[NDArray, NDArray]:
-    """Each as its two ends in one number, both ways and in order, with how often it occurs.
+    """The graph's edges, each as its two ends in one number, both ways, with their weights.
 
     A clause is a ring of its variables, so that a long one costs no more than its length.
     """
-    here, ends = np.abs(numbers).astype(np.int64), np.flatnonzero(numbers == 0)
+    here = np.abs(numbers).astype(np.int64)
+    ends = np.flatnonzero(numbers == 0)
     there = np.roll(here, -1)
     there[ends - 1] = here[np.append(0, ends + 1)[:-1]]
     are_edges = (here > 0) & (here != there)
-    here, there, size = here[are_edges], there[are_edges], variables + 1
+    here = here[are_edges]
+    there = there[are_edges]
+    size = variables + 1
     return np.unique(np.append(here * size + there, there * size + here), return_counts=True)
 
 
 def cut_by_graph(numbers: NDArray[np.int32], variables: int, seed: int) -> Cut:
-    """So that few clauses lie in both halves. This is one long call, and needs the extra."""
+    """Cut so that few clauses lie in both halves. This is one long call, and needs pymetis."""
     import pymetis
 
     edges, weights = _edges(numbers, variables)

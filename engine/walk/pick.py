@@ -7,24 +7,16 @@ from ..literals import NO_LITERAL, negate, variable_of
 from ..native import hot
 from .broken import draw_below, draw_share
 from .counts import breaks_of
-from .state import (
-    ANNEALING_STEPS,
-    GLOBAL,
-    LOCAL,
-    PROBSAT,
-    RANDOM_FLIP,
-    WALK,
-    WALKSAT,
-    Picker,
-    Rule,
-    Walk,
-)
+from .state import ANNEALING_STEPS, Picker, PickRule, Walk
+
+PROBSAT, WALKSAT, WALK, AVERAGE, RANDOM_FLIP = range(5)  # How a variable is picked.
+STEADY, GLOBAL, LOCAL = range(3)  # How it anneals.
 
 _TINY = 1e-200
 
 
 @hot
-def _weigh(picker: Picker, rule: Rule, size: int, least: int) -> float:
+def _weigh(picker: Picker, rule: PickRule, size: int, least: int) -> float:
     total = 0.0
     for index in range(size):
         total += picker.weights[rule.weights + picker.breaks[index] - least]
@@ -41,12 +33,13 @@ def _least_breaks(picker: Picker, size: int) -> int:
 
 
 @hot
-def _by_weight(walk: Walk, rule: Rule, start: int, size: int) -> int:
+def _by_weight(walk: Walk, rule: PickRule, start: int, size: int) -> int:
     picker = walk.picker
     total = _weigh(picker, rule, size, 0)
     if total < _TINY:  # Only exponential weights get there, and a shift keeps their ratios.
         total = _weigh(picker, rule, size, _least_breaks(picker, size))
-    threshold, chosen = total * draw_share(walk), 0
+    threshold = total * draw_share(walk)
+    chosen = 0
     for index in range(size - 1):
         chosen += picker.sums[index] <= threshold
     return walk.formula.literals[start + chosen]
@@ -54,7 +47,8 @@ def _by_weight(walk: Walk, rule: Rule, start: int, size: int) -> int:
 
 @hot
 def _list_greedy(walk: Walk, start: int, size: int, breaks: int) -> None:
-    picker, count = walk.picker, 0
+    picker = walk.picker
+    count = 0
     for index in range(size):
         picker.greedy[count] = walk.formula.literals[start + index]
         count += picker.breaks[index] == breaks
@@ -67,7 +61,7 @@ def _any_greedy(walk: Walk) -> int:
 
 
 @hot
-def _as_walksat(walk: Walk, rule: Rule, start: int, size: int) -> int:
+def _as_walksat(walk: Walk, rule: PickRule, start: int, size: int) -> int:
     least = _least_breaks(walk.picker, size)
     if least and draw_share(walk) < rule.noise:
         return walk.formula.literals[start + draw_below(walk, size)]
@@ -76,7 +70,7 @@ def _as_walksat(walk: Walk, rule: Rule, start: int, size: int) -> int:
 
 
 @hot
-def _alpha(walk: Walk, rule: Rule) -> float:
+def _alpha(walk: Walk, rule: PickRule) -> float:
     steps = 0
     if rule.annealing == GLOBAL:
         steps = walk.broken.count
@@ -87,21 +81,22 @@ def _alpha(walk: Walk, rule: Rule) -> float:
 
 @hot
 def _flips_of(walk: Walk, literal: int) -> int:
-    return walk.history.flips[variable_of(literal)]
+    return walk.flip_counts.by_variable[variable_of(literal)]
 
 
 @hot
-def _greedy_or_other(walk: Walk, rule: Rule, other: int) -> int:
+def _greedy_or_other(walk: Walk, rule: PickRule, other: int) -> int:
     greedy = _any_greedy(walk)
     own, others = _flips_of(walk, greedy), _flips_of(walk, other)
     return other if draw_share(walk) * (own + others) < _alpha(walk, rule) * own else greedy
 
 
 @hot
-def _rarely_flipped_greedy(walk: Walk, rule: Rule) -> int:
-    picker, history, count = walk.picker, walk.history, 0
-    share = draw_share(walk) if picker.kind == RANDOM_FLIP else 1 / history.variables
-    bound = _alpha(walk, rule) * history.total * share
+def _rarely_flipped_greedy(walk: Walk, rule: PickRule) -> int:
+    picker, flip_counts = walk.picker, walk.flip_counts
+    share = draw_share(walk) if picker.kind == RANDOM_FLIP else 1 / flip_counts.variables
+    bound = _alpha(walk, rule) * flip_counts.total * share
+    count = 0
     for index in range(picker.greedy_count):
         picker.greedy[count] = literal = picker.greedy[index]
         count += _flips_of(walk, literal) < bound

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import state
+from . import pick
 from .state import ANNEALING_STEPS, Picker
 
 Options = dict[str, Any]
 
 _PICKS = {
-    "probsat": state.PROBSAT,
-    "walksat": state.WALKSAT,
-    "walk": state.WALK,
-    "average": state.AVERAGE,
-    "random-flip": state.RANDOM_FLIP,
+    "probsat": pick.PROBSAT,
+    "walksat": pick.WALKSAT,
+    "walk": pick.WALK,
+    "average": pick.AVERAGE,
+    "random-flip": pick.RANDOM_FLIP,
 }
-_ANNEALINGS = {"off": state.STEADY, "global": state.GLOBAL, "local": state.LOCAL}
+_ANNEALINGS = {"off": pick.STEADY, "global": pick.GLOBAL, "local": pick.LOCAL}
 
 _LONGEST = 7  # Longer clauses have its settings.
 _SHORT = 3.5  # Below this length, the settings are those for 3-SAT.
@@ -43,7 +43,8 @@ def _at(length: float, table: dict[int, float]) -> float:
 
 
 def _choice(given: str, length: float, for_short: str, for_long: str) -> str:
-    return given if given != "auto" else for_short if length < _SHORT else for_long
+    automatic = for_short if length < _SHORT else for_long
+    return automatic if given == "auto" else given
 
 
 def _weights(options: Options, length: float, most: int) -> tuple[float, NDArray[np.float64]]:
@@ -88,7 +89,8 @@ def first_values(
     options: Options, mean_length: float, counts: NDArray[np.int32], seed: int
 ) -> NDArray[np.int8]:
     """1 or -1 for each variable. `counts` has the occurrences of each literal."""
-    rng, positives, negatives = np.random.default_rng(seed), counts[::2], counts[1::2]
+    rng = np.random.default_rng(seed)
+    positives, negatives = counts[::2], counts[1::2]
     match _choice(options["walk_start"], mean_length, "random", "biased"):
         case "biased":
             are_true = positives > negatives
@@ -100,7 +102,7 @@ def first_values(
 
 
 def keeps_breaks(options: Options, mean_length: float, longest: int, is_large: bool) -> bool:
-    """A count on demand has one byte, which a very long clause could overflow."""
+    """Whether to keep break counts. Otherwise a clause has one byte, too little if it is long."""
     for_short = "counted" if is_large else "kept"
     is_wanted = _choice(options["walk_breaks"], mean_length, for_short, "kept") == "kept"
     return is_wanted or longest > np.iinfo(np.uint8).max

@@ -17,16 +17,16 @@ from .walker import Walker
 
 
 def save(walker: Walker, halves: FineInit, path: Path) -> None:
-    """Raises OSError."""
-    walk, solved = walker.state, np.array(sorted(halves.solved), np.int8)
-    write_archive(path, values=walk.values.numpy, flips=walk.history.flips.numpy, solved=solved)
+    flips = walker.state.flip_counts.by_variable.numpy
+    solved = np.array(sorted(halves.solved), np.int8)
+    write_archive(path, values=walker.state.values.numpy, flips=flips, solved=solved)
 
 
 def restore(walker: Walker, halves: FineInit, path: Path) -> bool:
-    """For a walker that has not run yet. False if the file is missing or damaged."""
+    """Restore a walker that has not run yet. False if the file is missing or damaged."""
     if not (saved := read_archive(path, "values", "flips", "solved")):
         return False
     walker.assign(saved["values"])
-    walker.state.history.flips.numpy[:] = saved["flips"]
+    walker.state.flip_counts.by_variable.numpy[:] = saved["flips"]
     halves.solved.update(saved["solved"].tolist())
     return True

@@ -2,12 +2,6 @@
 
 from ..native import Array, Struct, f64, i8, i32, i64, u8
 
-# What becomes of a literal when the clauses are sifted.
-STAYS, IS_FALSE, ENDS_CLAUSE = range(3)
-
-PROBSAT, WALKSAT, WALK, AVERAGE, RANDOM_FLIP = range(5)  # How a variable is picked.
-STEADY, GLOBAL, LOCAL = range(3)  # How it anneals.
-
 # A clause's tally has its count of true literals below this bit, and from there the XOR of their
 # variables. So it names the variable that the clause depends on, when there is only one.
 VARIABLE_SHIFT = 32
@@ -16,8 +10,10 @@ COUNT_MASK = (1 << VARIABLE_SHIFT) - 1
 ANNEALING_STEPS = 64  # Past so many, alpha is as good as 0.
 
 
-class Formula(Struct):
-    """Clause c has the `literals` from `starts[c]` to `starts[c + 1]`. Literal l is in those of
+class WalkFormula(Struct):
+    """The clauses of a walk, with occurrence lists.
+
+    Clause c has the `literals` from `starts[c]` to `starts[c + 1]`. Literal l is in those of
     `occurrences` from `firsts[l]` to `firsts[l + 1]`.
     """
 
@@ -30,24 +26,7 @@ class Formula(Struct):
     occurrences: Array[i32]
 
 
-class Source(Struct):
-    """DIMACS literals with a 0 after each clause, on their way into a Formula."""
-
-    numbers: Array[i32]
-    position: int
-    fates: Array[u8]  # Per literal.
-
-
-class Units(Struct):
-    """A queue of true literals, each of which ENDS_CLAUSE."""
-
-    literals: Array[i32]
-    size: int
-    propagated: int
-    open_counts: Array[i32]  # Per clause, its literals that are not known to be false.
-
-
-class Rule(Struct):
+class PickRule(Struct):
     """The settings for the clauses of one length."""
 
     weights: int  # Where its weights start among all,
@@ -57,8 +36,10 @@ class Rule(Struct):
 
 
 class Picker(Struct):
+    """The rules for picking a literal, and scratch space for the clause at hand."""
+
     kind: int
-    rules: Array[Rule]  # By the clause's length; the last also stands for greater ones.
+    rules: Array[PickRule]  # By the clause's length; the last also stands for greater ones.
     weights: Array[f64]  # Per rule and break count.
     alphas: Array[f64]  # Per rule and step of annealing.
     # Of the clause at hand, per literal:
@@ -68,13 +49,15 @@ class Picker(Struct):
     greedy_count: int
 
 
-class History(Struct):
-    flips: Array[i64]  # Per variable.
+class FlipCounts(Struct):
+    """How often the variables were flipped."""
+
+    by_variable: Array[i64]
     total: int  # Over the formula's own `variables`.
     variables: int
 
 
-class Broken(Struct):
+class BrokenClauses(Struct):
     """The clauses with no true literal."""
 
     clauses: Array[i32]  # In any order,
@@ -82,14 +65,14 @@ class Broken(Struct):
     count: int
 
 
-class Ticket(Struct):
+class EarlyDraw(Struct):
     """A place among the broken clauses, drawn some flips early from the first `among`."""
 
     place: i32
     among: i32
 
 
-class Best(Struct):
+class BestAssignment(Struct):
     """The assignment with the fewest broken clauses, and the flips that were made since."""
 
     values: Array[i8]
@@ -99,20 +82,20 @@ class Best(Struct):
 
 
 class Walk(Struct):
-    """If it `keeps_breaks`, it has `tallies` and `breaks`, and otherwise `true_counts`."""
+    """A local search. If it `keeps_breaks` it has `tallies` and `breaks`, else `true_counts`."""
 
-    formula: Formula
+    formula: WalkFormula
     values: Array[i8]  # Per variable, 1 or -1.
     keeps_breaks: bool
     true_counts: Array[u8]  # Per clause.
     tallies: Array[i64]  # Per clause.
     breaks: Array[i32]  # Per variable, the clauses that only it satisfies.
     touched: Array[i32]  # The clauses of the last flip that need more than a new count.
-    broken: Broken
-    tickets: Array[Ticket]  # A ring, which a formula that fits the cache does without.
+    broken: BrokenClauses
+    early_draws: Array[EarlyDraw]  # A ring, which a formula that fits the cache does without.
     picker: Picker
-    history: History
-    best: Best
+    flip_counts: FlipCounts
+    best: BestAssignment
     random: int
     flips: int
     ticks: int

@@ -7,10 +7,10 @@ from random import Random
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import clauses, rules
-from .broken import TICKETS
+from . import rules
+from .broken import EARLY_DRAWS
 from .flip import flip_until
-from .load import count_true_literals
+from .load import count_true_literals, in_parts, load_clauses
 from .state import Walk
 
 _CACHED_CLAUSES = 15_000  # More outgrow the near caches of a processor.
@@ -18,7 +18,7 @@ _SEED_BITS = 63
 
 
 class Walker:
-    """`numbers` are DIMACS literals with a 0 after each clause.
+    """Runs a local search on `numbers`, which are DIMACS literals with a 0 after each clause.
 
     An assignment holds 1 or -1 for each variable, with index 0 unused. The methods that change the
     formula or the assignment make the next `run` load anew, and forget the best assignment.
@@ -30,7 +30,7 @@ class Walker:
         self.state = walk = Walk()
         self._numbers, self._options, self._seed = numbers, options, seed
         walk.random = Random(seed).getrandbits(_SEED_BITS)
-        for per_variable in (walk.values, walk.history.flips, walk.best.flips):
+        for per_variable in (walk.values, walk.flip_counts.by_variable, walk.best.flips):
             per_variable.allocate(variables + 1)
         self.fixed = np.zeros(variables + 1, np.int8)  # 0 for a variable that may flip.
         self.is_stuck = False  # The fixed variables leave some clause empty.
@@ -55,12 +55,12 @@ class Walker:
         return self.state.best.values.numpy
 
     def assign(self, values: ArrayLike, variables: slice | NDArray[np.bool_] = slice(None)) -> None:
-        """The others keep their values, or get their first ones."""
+        """Set these variables. The others keep their values, or get their first ones."""
         self.state.values.numpy[variables] = values
         self._loading = self._load()
 
     def fix(self, literals: NDArray[np.int32]) -> None:
-        """Make them true for good."""
+        """Make these literals true for good."""
         variables, values = np.abs(literals), np.sign(literals)
         before = self.fixed[variables]
         self.fixed[variables] = values
@@ -70,10 +70,11 @@ class Walker:
 
     def confine(self, inside: NDArray[np.bool_] | None) -> None:
         """Walk only on the clauses that lie within these variables, or again on all."""
-        self._inside, self._loading = inside, self._load()
+        self._inside = inside
+        self._loading = self._load()
 
     def run(self, ticks: int) -> None:
-        """For about so many, or until it is satisfied or stuck. A call loads or flips."""
+        """Load or flip for about so many ticks, or until the walk is satisfied or stuck."""
         walk = self.state
         limit = walk.ticks + ticks
         if not (self._loading or self.is_stuck):
@@ -85,20 +86,23 @@ class Walker:
                 walk.ticks += spent
 
     def _load(self) -> Iterator[int]:
-        """The first values rest on the whole formula, even if the walk is on a part."""
-        walk, before = self.state, self.state.ticks
-        values, load = walk.values.numpy, partial(clauses.load, walk.formula, self._numbers)
+        """Load in slices. First values rest on the whole formula, even if the walk is on a part."""
+        walk = self.state
+        before = walk.ticks
+        values = walk.values.numpy
+        load = partial(load_clauses, walk.formula, self._numbers)
         lacks_values = not values[1:].all()
         is_possible = yield from load(self.fixed, None if lacks_values else self._inside)
         if lacks_values:
-            first = rules.first_values(self._options, *self._shape(), self._seed)
+            mean_length, counts = self._shape()
+            first = rules.first_values(self._options, mean_length, counts, self._seed)
             np.copyto(values, first, where=values == 0)
             if self._inside is not None:
                 is_possible &= yield from load(self.fixed, self._inside)
         self.is_stuck |= not is_possible
         np.copyto(values, self.fixed, where=self.fixed != 0)
         self._make_room()
-        yield from clauses.in_parts(walk.formula, partial(count_true_literals, walk))
+        yield from in_parts(walk.formula, partial(count_true_literals, walk))
         walk.best.values.point_at(values.copy())
         walk.best.broken, walk.best.count = walk.broken.count, 0
         self.loading_ticks = walk.ticks - before
@@ -109,8 +113,10 @@ class Walker:
         return len(formula.occurrences) / max(formula.clauses, 1), np.diff(formula.firsts.numpy)
 
     def _make_room(self) -> None:
-        walk, (mean_length, counts) = self.state, self._shape()
-        formula, picker, history, most = walk.formula, walk.picker, walk.history, int(counts.max())
+        walk = self.state
+        formula, picker = walk.formula, walk.picker
+        mean_length, counts = self._shape()
+        most = int(counts.max())
         rules.set_rules(picker, self._options, mean_length, most)
         is_large = formula.clauses > _CACHED_CLAUSES
         keeps = rules.keeps_breaks(self._options, mean_length, formula.longest, is_large)
@@ -122,8 +128,9 @@ class Walker:
         walk.broken.clauses.allocate(formula.clauses)
         walk.broken.places.allocate(formula.clauses)
         walk.broken.count = 0
-        walk.tickets.allocate(TICKETS if is_large else 0)
+        walk.early_draws.allocate(EARLY_DRAWS if is_large else 0)
         for per_literal in (picker.breaks, picker.sums, picker.greedy):
             per_literal.allocate(formula.longest)
         occur = (counts[::2] + counts[1::2]) > 0
-        history.variables, history.total = int(occur.sum()), int(history.flips.numpy[occur].sum())
+        walk.flip_counts.variables = int(occur.sum())
+        walk.flip_counts.total = int(walk.flip_counts.by_variable.numpy[occur].sum())

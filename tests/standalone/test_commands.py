@@ -4,7 +4,7 @@ from tempfile import NamedTemporaryFile
 
 import pytest
 
-from satd.standalone.verify import Verify, verify
+from satd.standalone.verify import VerifyArguments, verify
 from tests.conftest import ROOT
 
 
@@ -13,9 +13,8 @@ def check(tmp_path, capsys):
     def run(answer):
         (tmp_path / "f.cnf").write_text("p cnf 3 2\n1 2 0\n-1 -3 0\n")
         (tmp_path / "answer").write_bytes(answer if isinstance(answer, bytes) else answer.encode())
-        return verify(
-            Verify(str(tmp_path / "f.cnf"), str(tmp_path / "answer"))
-        ), *capsys.readouterr()
+        code = verify(VerifyArguments(str(tmp_path / "f.cnf"), str(tmp_path / "answer")))
+        return code, *capsys.readouterr()
 
     return run
 

@@ -12,7 +12,7 @@ from ...client.transport.link import reach
 from ...protocol.figures import figure_named
 from ...protocol.messages import jobs, views
 from ...protocol.output_kinds import REPORT, REPORT_START
-from ...protocol.outputs import write_whole
+from ...protocol.outputs import OutputWriter
 from ...protocol.system.machine import Home, version
 from ...protocol.text import many_done, printable
 from ...protocol.units import show_size, show_span
@@ -118,4 +118,4 @@ def render(job_view: JobView) -> Iterator[str]:
 
 def save_page(job_view: JobView, path: str) -> None:
     """Raises OutputError."""
-    write_whole(path, REPORT, map(str.encode, render(job_view)))
+    OutputWriter(path, REPORT, is_lasting=True).write_at_once(map(str.encode, render(job_view)))

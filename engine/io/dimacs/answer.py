@@ -18,15 +18,17 @@ _SATISFIABLE = (b"satisfiable", b"sat")
 _NO_MODEL = (b"unsatisfiable", b"unsat", b"unknown", b"indet", b"indeterminate")
 
 
-class Model(NamedTuple):
+class ClaimedModel(NamedTuple):
+    """A model as a file gives it, yet to be checked."""
+
     literals: NDArray[np.int64]
     open_line: int | None = None  # Where it ends without a closing 0, as Z3's models do.
 
 
-def read_model(text: bytes) -> Model:
+def read_model(text: bytes) -> ClaimedModel:
     """The model in an answer file. Raises InputError."""
     if text.lstrip()[:1] in (b"{", b"["):
-        return Model(np.array(_from_json(text), np.int64))
+        return ClaimedModel(np.array(_from_json(text), np.int64))
     return _from_lines(text)
 
 
@@ -48,7 +50,7 @@ def _from_json(text: bytes) -> list[int]:
     return model
 
 
-def _from_lines(text: bytes) -> Model:
+def _from_lines(text: bytes) -> ClaimedModel:
     literals: list[int] = []
     last_line = 0
     for number, raw in enumerate(text.splitlines(), start=1):
@@ -72,5 +74,5 @@ def _from_lines(text: bytes) -> Model:
     if not last_line:
         raise InputError("there is no model in this file")
     if literals[-1:] == [0]:
-        return Model(np.array(literals[:-1], np.int64))
-    return Model(np.array(literals, np.int64), open_line=last_line)
+        return ClaimedModel(np.array(literals[:-1], np.int64))
+    return ClaimedModel(np.array(literals, np.int64), open_line=last_line)

@@ -1,3 +1,6 @@
+"""The error for a file that is refused."""
+
+
 class InputError(Exception):
     """Why a file is refused, and on which line, if the cause has one."""
 

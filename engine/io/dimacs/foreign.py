@@ -37,7 +37,7 @@ def name_dialect(line: bytes) -> str | None:
 
 
 def explain(text: bytes, starts_line: bool, starts_file: bool) -> str:
-    """`text` goes from the token to the end of its line, or some way."""
+    """The cause for the token that starts `text`, which has the rest of its line, or some."""
     if starts_file:
         for pattern, kind, advice in _FILE_KINDS:
             if re.match(pattern, text):
@@ -46,9 +46,8 @@ def explain(text: bytes, starts_line: bool, starts_file: bool) -> str:
         return dialect
     token = text.split()[0]
     if re.fullmatch(rb"[-+]?0*[1-9]\d*", token):
-        return (
-            f"variable {quote(token.lstrip(b'+-'))} is past satd's limit of 100 million variables"
-        )
+        variable = quote(token.lstrip(b"+-"))
+        return f"variable {variable} is past satd's limit of 100 million variables"
     if starts_line and token == b"d":
         return "expected a literal or 0, found 'd'. Is this a DRAT proof, and not its formula?"
     if starts_file and b"\0" in text:

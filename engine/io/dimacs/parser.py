@@ -17,6 +17,8 @@ from .scanner import Scanner, scan
 _LOOKAHEAD = 256
 _BYTES_PER_NUMBER = 16  # What a file has beyond these counts as comments and blanks.
 
+_JOINED = "line {} has no closing 0, so its clause goes on in the next"
+
 _REST_OF_LINE = re.compile(rb"[^\r\n]{0,%d}" % _LOOKAHEAD)
 _HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
 _QUERIES_HEADER = re.compile(rb"p\s+inccnf(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
@@ -40,9 +42,11 @@ class Parser:
     ) -> None:
         self.warnings: list[str] = []
         self.queries: list[int] = []
-        self._takes_queries, self._is_incremental = takes_queries, False
+        self._strict, self._relaxed = strict, relaxed
+        self._takes_queries = takes_queries
+        self._projection = projection
+        self._is_incremental = False
         self._before_query = 0  # The 0s before the latest.
-        self._strict, self._relaxed, self._projection = strict, relaxed, projection
         self._bytes = 0
         self._scanner = Scanner()
         self._scanner.line = 1
@@ -83,13 +87,13 @@ class Parser:
             self._check_zeros()
             self._check_counts()
         elif self.clauses:
-            self.warn("; ".join(["there is no 'p cnf' header", *self._joined_lines()]))
+            self._warn_of_count("there is no 'p cnf' header")
         else:
             raise InputError("the file is empty: it has no header and no clauses")
         return numbers
 
     def with_units(self, numbers: NDArray[np.int32], literals: list[int]) -> NDArray[np.int32]:
-        """After `finish`: as if the file went on with a clause for each of these literals."""
+        """Add a unit clause for each literal, as if the file went on so. Only after `finish`."""
         text = b"".join(b"%d 0\n" % literal for literal in literals)
         self._scanner.ended = self._scanner.in_comment = False
         return np.concatenate((numbers, self._scan(text, len(text)))) if text else numbers
@@ -103,9 +107,8 @@ class Parser:
         scanner = self._scanner
         numbers = scanner.literals + scanner.clause_size + scanner.clauses
         if self._bytes - _BYTES_PER_NUMBER * numbers > limits.MAX_COMMENT_BYTES:
-            raise InputError(
-                "the file has over 512 MiB of comments or blanks, which is satd's limit"
-            )
+            cause = "the file has over 512 MiB of comments or blanks, which is satd's limit"
+            raise InputError(cause)
         self._bytes += more
 
     def _scan(self, text: bytes, stop: int) -> NDArray[np.int32]:
@@ -144,25 +147,25 @@ class Parser:
 
     def _take_header(self, text: bytes) -> int:
         scanner = self._scanner
-        is_incremental = self._takes_queries and b"inccnf" in text.lower().split()[1:2]
-        header = (_QUERIES_HEADER if is_incremental else _HEADER).match(text)
+        self._is_incremental = self._takes_queries and b"inccnf" in text.lower().split()[1:2]
+        header = (_QUERIES_HEADER if self._is_incremental else _HEADER).match(text)
         if not header or header.end() == _LOOKAHEAD:
-            form = "'p inccnf' alone" if is_incremental else "'p cnf VARIABLES CLAUSES'"
-            dialect = None if is_incremental else foreign.name_dialect(text)
-            raise InputError(dialect or f"expected {form}, found {quote(text)}", scanner.line)
+            if self._is_incremental:
+                raise InputError(f"expected 'p inccnf' alone, found {quote(text)}", scanner.line)
+            cause = f"expected 'p cnf VARIABLES CLAUSES', found {quote(text)}"
+            raise InputError(foreign.name_dialect(text) or cause, scanner.line)
         if self._header_line:
             cause = f"a second header; the first is on line {self._header_line}"
             raise InputError(cause, scanner.line)
         if scanner.number_line:
             raise InputError("the header must come before the clauses", scanner.line)
-        self._is_incremental = is_incremental
-        variables, clauses = (0, sys.maxsize) if is_incremental else map(int, header.group(1, 2))
-        if variables > limits.MAX_VARIABLES:
+        self._header_line = scanner.line
+        if not self._is_incremental:
+            self._declared_variables, self._declared_clauses = map(int, header.group(1, 2))
+            scanner.declared_clauses = min(self._declared_clauses, sys.maxsize)
+        if (variables := self._declared_variables) > limits.MAX_VARIABLES:
             cause = f"the header declares {variables} variables; satd's limit is 100 million"
             raise InputError(cause, scanner.line)
-        self._declared_variables, self._declared_clauses = variables, clauses
-        self._header_line = scanner.line
-        scanner.declared_clauses = min(clauses, sys.maxsize)
         return header.end()
 
     def _take_query(self) -> int:
@@ -170,23 +173,25 @@ class Parser:
         if scanner.clause_size:
             raise InputError("the clause before a query has no closing 0", scanner.number_line)
         self.queries.append(scanner.literals + scanner.clauses)
-        scanner.query_line, self._before_query = scanner.line, scanner.clauses
+        scanner.query_line = scanner.line
+        self._before_query = scanner.clauses
         return len(b"a")
 
-    def _joined_lines(self) -> list[str]:
-        """A note for a file whose counts cannot show whether a clause is meant to span lines."""
+    def _warn_of_count(self, text: str) -> None:
+        """Warn of counts that cannot show whether a clause is meant to span lines."""
         line = self._scanner.unclosed_line
-        return [f"line {line} has no closing 0, so its clause goes on in the next"] * bool(line)
+        self.warn(f"{text}; {_JOINED.format(line)}" if line else text)
 
     def _check_queries(self) -> None:
-        self.warnings += self._joined_lines()
+        if line := self._scanner.unclosed_line:
+            self.warnings.append(_JOINED.format(line))
         if not self.queries:
             self.warn("there is no query, so the file counts as plain CNF")
         elif ignored := self.clauses - self._before_query - 1:
             self.warn(f"no query follows the last {count(ignored, 'clause')}")
 
     def _check_zeros(self) -> None:
-        """A missing 0 joins two clauses and a stray 0 is an empty one: either changes answers."""
+        """Refuse a missing 0, which joins two clauses, and a stray 0, which is an empty one."""
         scanner, declared = self._scanner, self._declared_clauses
         if scanner.clauses < declared and scanner.unclosed_line:
             raise InputError(
@@ -208,7 +213,7 @@ class Parser:
             if self.clauses < self._declared_clauses and not self._relaxed:
                 advice = "Was it cut off? If it is whole, --relaxed reads it."
                 raise InputError(f"{mismatch}. {advice}", self._header_line)
-            self.warn("; ".join([mismatch, *self._joined_lines()]))
+            self._warn_of_count(mismatch)
         if self.variables > self._declared_variables:
             declared = count(self._declared_variables, "variable")
             self.warn(f"the header declares {declared}, but variable {self.variables} occurs")

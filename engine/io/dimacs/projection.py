@@ -9,7 +9,6 @@ from .errors import InputError, quote
 _PROJECTION = re.compile(
     rb"(?<![^\r\n])[ \t]*c[ \t]+(?:ind|p[ \t]+show)[ \t]+([-+]?\d[^\r\n]*)", re.IGNORECASE
 )
-_KEYWORDS = (b"ind", b"show")
 _VARIABLE = re.compile(rb"\+?0*[1-9]\d{0,8}")
 _LONGEST_LINE = 16 * limits.MAX_LISTED
 _TOO_MANY = f"a projection takes at most {limits.MAX_LISTED:,} variables"
@@ -23,7 +22,7 @@ def _line_ends(text: bytes, start: int, end: int) -> int:
 
 
 class Projection:
-    """Takes text in pieces, cut anywhere. `feed` and `finish` raise InputError."""
+    """Collects the projection from text in pieces, cut anywhere. Methods raise InputError."""
 
     def __init__(self) -> None:
         self._variables: set[int] | None = None
@@ -51,7 +50,8 @@ class Projection:
 
     def _read_lines(self, text: bytes) -> None:
         counted = 0
-        if any(map(text.lower().__contains__, _KEYWORDS)):
+        lowered = text.lower()
+        if b"ind" in lowered or b"show" in lowered:  # Much faster than the pattern.
             for found in _PROJECTION.finditer(text):
                 self._line += _line_ends(text, counted, found.start())
                 counted = found.start()
@@ -61,7 +61,8 @@ class Projection:
     def _take(self, words: list[bytes]) -> None:
         if b"0" not in words:
             raise InputError("this projection has no closing 0", self._line)
-        listed, rest = words[: words.index(b"0")], words[words.index(b"0") + 1 :]
+        end = words.index(b"0")
+        listed, rest = words[:end], words[end + 1 :]
         if rest and rest[0].lower() != b"c":
             raise InputError(f"{quote(rest[0])} follows the projection's closing 0", self._line)
         for word in listed:

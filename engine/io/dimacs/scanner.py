@@ -11,6 +11,8 @@ _MAX_DIGITS = 18
 
 
 class Scanner(Struct):
+    """A piece of text, its numbers, and what carries over from the pieces before it."""
+
     text: Array[u8]
     position: int
     numbers: Array[i32]  # The literals and zeros of this text.
@@ -58,7 +60,7 @@ def _skip_comment(scanner: Scanner, position: int, end: int) -> int:
 
 @hot
 def _starts_comment(scanner: Scanner, position: int) -> bool:
-    """A `c` does so at the start of a line, and after numbers if it stands alone."""
+    """Whether it is a `c` at the start of a line, or one that stands alone after numbers."""
     byte = scanner.text[position]
     if byte != _SMALL_C and byte != _CAPITAL_C:
         return False

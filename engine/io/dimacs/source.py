@@ -6,6 +6,7 @@ Both go by content, never by the file's name, and hold one chunk at a time.
 import bz2
 import codecs
 import gzip
+import json
 import lzma
 import sys
 import zlib
@@ -25,17 +26,10 @@ else:
 
 CHUNK = 1 << 18  # A larger one would be mapped anew each time, which costs page faults.
 _PACKED_CHUNK = 1 << 16
-_TELLING = 1 << 16
-
-_ENCODING_MARKS = (  # UTF-32 comes first, since one of its marks starts like UTF-16's.
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_FIRST_CHUNK = 1 << 16  # At least, so that it shows the kind of file.
 
 
-class _Counting:
+class _CountingReader:
     """Counts the bytes that are read of a file, which may be a pipe."""
 
     def __init__(self, file: BufferedReader) -> None:
@@ -52,7 +46,7 @@ def _gzip(file: Any) -> Iterator[bytes]:
     return iter(partial(gzip.GzipFile(fileobj=file).read, CHUNK), b"")
 
 
-def _streams(new_unpacker: Callable[[], Any], file: _Counting) -> Iterator[bytes]:
+def _streams(new_unpacker: Callable[[], Any], file: _CountingReader) -> Iterator[bytes]:
     """Unpack streams that follow each other.
 
     `lzma.open` and `bz2.open` take a damaged later stream for the end, which would lose clauses.
@@ -80,30 +74,35 @@ _ARCHIVES = (
 )
 
 
-def _in_proportion(chunks: Iterator[bytes], packed: _Counting) -> Iterator[bytes]:
-    """Refuses an archive as soon as it has grown far more than any real one does."""
+def _unpacked(packed: _CountingReader, kind: str, unpack: Callable[..., Any]) -> Iterator[bytes]:
+    """Unpack an archive, and refuse it as soon as it has grown far more than a real one does."""
     total = 0
-    for chunk in chunks:
-        total += len(chunk)
-        if total > max(limits.FREELY_UNPACKED, limits.MAX_PACKING * packed.count):
-            ratio = f"{limits.MAX_PACKING} times its size"
-            raise InputError(f"the archive unpacks to more than {ratio}, which is satd's limit")
-        yield chunk
+    try:
+        for chunk in unpack(packed):
+            total += len(chunk)
+            if total > max(limits.FREELY_UNPACKED, limits.MAX_PACKING * packed.count):
+                ratio = f"{limits.MAX_PACKING} times its size"
+                raise InputError(f"the archive unpacks to more than {ratio}, which is satd's limit")
+            yield chunk
+    except EOFError:
+        raise InputError(f"the {kind} archive ends too early. Was it cut off?") from None
+    except (OSError, zlib.error, lzma.LZMAError, zstd.ZstdError) as error:
+        raise InputError(f"the {kind} archive is damaged: {error}") from None
 
 
-def _unpacked(file: BufferedReader) -> Iterator[bytes]:
-    start = file.peek(8)
+def byte_chunks(file: BufferedReader) -> Iterator[bytes]:
+    """The file, unpacked, in pieces. The first is enough to tell its kind. Raises InputError."""
+    chunks = iter(partial(file.read, CHUNK), b"")
     for magic, kind, unpack in _ARCHIVES:
-        if start.startswith(magic):
-            try:
-                packed = _Counting(file)
-                yield from _in_proportion(unpack(packed), packed)
-            except EOFError:
-                raise InputError(f"the {kind} archive ends too early. Was it cut off?") from None
-            except (OSError, zlib.error, lzma.LZMAError, zstd.ZstdError) as error:
-                raise InputError(f"the {kind} archive is damaged: {error}") from None
-            return
-    yield from iter(partial(file.read, CHUNK), b"")
+        if file.peek(8).startswith(magic):
+            chunks = _unpacked(_CountingReader(file), kind, unpack)
+    start = b""
+    for chunk in chunks:
+        start += chunk
+        if len(start) >= _FIRST_CHUNK:
+            break
+    yield start
+    yield from chunks
 
 
 def _limited(chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -115,38 +114,19 @@ def _limited(chunks: Iterator[bytes]) -> Iterator[bytes]:
         yield chunk
 
 
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _ENCODING_MARKS:
-        if start.startswith(mark):
-            return encoding
-    zeros = [byte == 0 for byte in start[:4]]  # Without a mark, ASCII shows by its zero bytes.
-    if zeros == [False, True, False, True]:
-        return "utf-16-le"
-    return "utf-16-be" if zeros == [True, False, True, False] else None
-
-
-def byte_chunks(file: BufferedReader, is_limited: bool = True) -> Iterator[bytes]:
-    """The file, unpacked, in pieces. The first is enough to tell its kind. Raises InputError."""
-    chunks = _limited(_unpacked(file)) if is_limited else _unpacked(file)
-    start = b""
-    while len(start) < _TELLING and (chunk := next(chunks, None)) is not None:
-        start += chunk
-    yield start
-    yield from chunks
-
-
-def decoded(start: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
-    if encoding := _wide_encoding(start):
-        for text in codecs.iterdecode(chain([start], chunks), encoding, errors="replace"):
-            yield text.encode()
-    else:
-        yield start.removeprefix(codecs.BOM_UTF8)
-        yield from chunks
+def decoded(start: bytes, rest: Iterator[bytes]) -> Iterator[bytes]:
+    """A file's text as UTF-8, without a byte order mark."""
+    chunks = chain([start], rest)
+    encoding = json.detect_encoding(start)
+    if encoding == "utf-8":
+        return chunks
+    return map(str.encode, codecs.iterdecode(chunks, encoding, errors="replace"))
 
 
 def text_chunks(file: BufferedReader) -> Iterator[bytes]:
     """A formula's text, in pieces. Raises InputError."""
-    start = next(chunks := byte_chunks(file))
+    chunks = _limited(byte_chunks(file))
+    start = next(chunks)
     if start[257:262] == b"ustar" and b"\0" in start[:100]:
         raise InputError("this is a tar archive, not DIMACS CNF. Extract the formula first.")
     yield from decoded(start, chunks)

@@ -89,7 +89,9 @@ def test_proofs_hold_in_either_form_however_they_are_cut_into_pieces(is_sliced, 
         first, size = data.find(b"\0") + 1, rng.choice((1, 7, 1000))
         pieces = [data[:first], *(data[at : at + size] for at in range(first, len(data), size))]
         assert_sound(clauses, checker := checked(clauses, pieces), is_binary=case % 4 < 2)
-        seen.update(by_rat=checker.by_rat, spared=checker.lemmas - checker.checked)
+        seen.update(
+            by_rat=checker.state.by_rat, spared=checker.state.lemmas - checker.state.checked
+        )
         seen["trimmed"] += not checker.core().all()
     assert min(seen.values()) > 10
 
@@ -144,7 +146,7 @@ def test_random_steps_refute_only_what_has_no_model(seed):
         clauses = [formulas.random_literals(rng, variables, size) for size in sizes]
         if satd_accepts(clauses, text := as_text(any_steps(rng, clauses, variables))):
             assert_sound(clauses, checker := checked(clauses, text))
-            seen.update(accepted=1, by_rat=checker.by_rat)
+            seen.update(accepted=1, by_rat=checker.state.by_rat)
     assert min(seen["accepted"], seen["by_rat"]) > 10
 
 
@@ -155,7 +157,7 @@ def test_a_lemma_cannot_deny_a_literal_whose_reason_was_deleted():
 
 def test_rat_is_on_the_first_literal():
     rest = as_text(foreign_proof(clauses := formulas.pigeons(5, 4), None))
-    assert checked(clauses, "21 -1 -6 0\n-21 1 0\n" + rest, every_step=True).by_rat == 2
+    assert checked(clauses, "21 -1 -6 0\n-21 1 0\n" + rest, every_step=True).state.by_rat == 2
     with pytest.raises(InputError, match="neither RUP nor RAT: 1 -21 0"):
         checked(clauses, "21 -1 -6 0\n1 -21 0\n" + rest, every_step=True)
 

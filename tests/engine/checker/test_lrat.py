@@ -52,6 +52,14 @@ def test_lrat_is_known_after_a_deletion_that_outlasts_the_first_piece(is_binary)
     assert check(clauses, [lrat[: 1 << 16], lrat[1 << 16 :]]).stray_deletions == 0
 
 
+def test_a_large_id_takes_no_room_but_a_fresh_variable_does():
+    checker = LratChecker(numbers_of(ALL_FOUR))
+    big = 2_000_000_000
+    pieces = [f"{big} 1 900", f"00 0 1 2 0\n{big} d {big} 0\n5 1 0 1 2 0\n6 0 5 3 4 0\n"]
+    list(checker.check(map(str.encode, pieces)))
+    assert 2 * 90_000 < len(checker._database.is_false) < 1_000_000
+
+
 def test_binary_lrat_is_known_though_its_first_hint_looks_like_a_deletion():
     clauses = [*([5, 6 + index] for index in range(49)), [1], [-1]]
     assert kind_of(b"a\x68\0d\x66\0", len(clauses)) == kinds.LRAT

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from satd.engine.proof import ADD, DELETE, PIN, ProofLog, merged_proof, start_proof_log
-from satd.engine.proof.buffer import ASK_WARM_START
+from satd.engine.proof.buffer import ADD_TO_BASE
 from tests.proofs import as_binary, as_text, numbers_of, steps_of
 
 pytestmark = pytest.mark.checked
@@ -49,7 +49,7 @@ def test_a_given_clause_stays_until_every_solver_of_it_is_done_with_it(path):
 
 def test_the_simplified_base_outlives_the_solver_that_made_it(path):
     frames = (
-        ("a", 5, 6, ADD, 5, 6, ASK_WARM_START, 1, 2, ASK_WARM_START),
+        ("a", 5, 6, ADD, 5, 6, ADD_TO_BASE, 1, 2, ADD_TO_BASE),
         ("B", 7, ADD),
         ("B", 8, ADD),
     )

@@ -9,7 +9,7 @@ import pytest
 from satd.engine.cdcl import Cdcl
 from satd.engine.cdcl.heuristics.warmup import warm_phases
 from satd.engine.walk import FineInit, Walker, snapshot
-from satd.engine.walk import clauses as loading
+from satd.engine.walk import load as loading
 from satd.engine.walk import walker as module
 from satd.engine.walk.halves import cut_by_graph, cut_by_index
 from satd.protocol.limits import MAX_SEED
@@ -74,7 +74,11 @@ def test_the_counts_and_the_best_assignment_agree_with_a_recount(breaks, seed, m
         clauses = [formulas.random_literals(rng, 12, rng.randint(2, 9)) for _ in range(130)]
         clauses += [[a, b] for a in (1, -1) for b in (2, -2)]
         walker = loaded(walker_on(clauses, seed, walk_pick=pick, walk_breaks=breaks))
-        walk, fewest, flips = walker.state, walker.fewest, walker.state.history.flips.numpy.copy()
+        walk, fewest, flips = (
+            walker.state,
+            walker.fewest,
+            walker.state.flip_counts.by_variable.numpy.copy(),
+        )
         assert walk.keeps_breaks == (breaks == "kept")
         for _ in range(60):
             fewest = min(fewest, recount(walker, clauses))
@@ -82,10 +86,12 @@ def test_the_counts_and_the_best_assignment_agree_with_a_recount(breaks, seed, m
             before = walk.values.numpy.copy()
             walker.run(ticks=1)
             flips += before != walk.values.numpy
-        assert walk.history.flips.numpy.tolist() == flips.tolist()
+        assert walk.flip_counts.by_variable.numpy.tolist() == flips.tolist()
         walker.run(ticks=50_000)
         assert recount(walker, clauses) >= unsatisfied(clauses, walker.best().tolist())
-        assert walk.history.total == walk.history.flips.numpy.sum() == walk.flips > 200
+        assert (
+            walk.flip_counts.total == walk.flip_counts.by_variable.numpy.sum() == walk.flips > 200
+        )
 
 
 def propagated(clauses, true):
@@ -178,16 +184,19 @@ def test_fineinit_starts_from_its_own_half_and_anothers_with_their_flips(tmp_pat
     assert own.half is None
     mine, theirs = (walker.state for walker in walkers[:2])
     assert unsatisfied(first + second, mine.values.numpy.tolist()) == 0
-    assert mine.history.flips.numpy[201:].tolist() == theirs.history.flips.numpy[201:].tolist()
+    assert (
+        mine.flip_counts.by_variable.numpy[201:].tolist()
+        == theirs.flip_counts.by_variable.numpy[201:].tolist()
+    )
     assert held_clauses(loaded(walkers[0])) == first + second + joints
-    assert mine.history.total == mine.history.flips.numpy.sum() > theirs.flips > 0
+    assert mine.flip_counts.total == mine.flip_counts.by_variable.numpy.sum() > theirs.flips > 0
 
     snapshot.save(walkers[0], own, tmp_path / "saved")
     assert snapshot.restore(walkers[2], later, tmp_path / "saved")
     later.begin(cut_by_index(400))
     assert later.half is None
     assert walkers[2].state.values.numpy.tolist() == mine.values.numpy.tolist()
-    assert walkers[2].state.history.flips.numpy.sum() == mine.history.total
+    assert walkers[2].state.flip_counts.by_variable.numpy.sum() == mine.flip_counts.total
     assert not snapshot.restore(walkers[2], later, tmp_path / "missing")
 
 

@@ -24,23 +24,29 @@ def situation(breaks, **options):
     clauses += [[-v, *fillers] for v, count in enumerate(breaks, start=1) for _ in range(count)]
     walker = walker_on(clauses, **options)
     walker.assign(-1)
-    walker.state.history.flips.numpy[1:] = [*FLIPS[:size], *[10] * (2 * size - 1)]
+    walker.state.flip_counts.by_variable.numpy[1:] = [*FLIPS[:size], *[10] * (2 * size - 1)]
     return loaded(walker)
 
 
 def frequencies(walker, size):
     """Of the variables of the first clause, in first flips."""
     walk, counts = walker.state, np.zeros(size)
-    arrays = [walk.values, walk.true_counts, walk.tallies, walk.breaks, walk.history.flips]
+    arrays = [
+        walk.values,
+        walk.true_counts,
+        walk.tallies,
+        walk.breaks,
+        walk.flip_counts.by_variable,
+    ]
     arrays = [each.numpy for each in (*arrays, walk.broken.clauses, walk.broken.places)]
-    before, total = [each.copy() for each in arrays], walk.history.total
+    before, total = [each.copy() for each in arrays], walk.flip_counts.total
     assert walk.broken.count == BROKEN
     for _ in range(BROKEN * SAMPLES):
         flip_until(walk, walk.ticks + 1)
         counts += walk.values.numpy[1 : size + 1] > 0
         for array, old in zip(arrays, before, strict=True):
             array[:] = old
-        walk.broken.count, walk.history.total = BROKEN, total
+        walk.broken.count, walk.flip_counts.total = BROKEN, total
     assert abs(counts.sum() - SAMPLES) < 4 * (SAMPLES / 2) ** 0.5
     return counts / counts.sum()
 
@@ -127,7 +133,7 @@ def test_a_clause_drawn_early_is_as_likely_as_any(monkeypatch):
         flip_until(walk, walk.ticks + 1)
         seen[(walk.values.numpy.argmax() - 1) // 2] += 1
         expected[:count] += 1 / count
-    assert len(walk.tickets)
+    assert len(walk.early_draws)
     assert (abs(seen - expected) < 4 * np.sqrt(expected)).all()
 
 
