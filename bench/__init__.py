@@ -1,1 +1,1 @@
-"""Benchmarks against other solvers: `./run --group bench python -m bench --help`."""
+"""Benchmarks and formula generators: `./run --all-groups python -m bench --help`."""

@@ -1,5 +1,6 @@
 """The main comparison of each paper on CDCL, on simulated cores. `walks` has those of Li's."""
 
+from argparse import ArgumentParser, Namespace
 from math import inf
 from pathlib import Path
 from typing import NamedTuple
@@ -10,12 +11,15 @@ from satd.protocol.system.machine import usable_cores
 from satd.protocol.text import printable
 
 from ..harness import simulated
-from ..harness.product import unpacked, warm_daemon
+from ..harness.fixtures import unpacked, warm_daemon
+from ..harness.runs import OUT_HELP
 from ..harness.simulated import Key, Points
-from ..harness.tables import markdown, mean_ratio
+from ..harness.tables import decimals, markdown, mean_ratio
 
 
 class Setup(NamedTuple):
+    """One side of a comparison."""
+
     actors: int
     preset: str | None
     options: dict[str, Value]
@@ -59,46 +63,52 @@ def _most_ticks(points: Points, file: str, name: str, limit: float) -> float:
     """Several actors get `limit` times the ticks of the lone one, and one actor twice that."""
     if name == LONE:
         return inf
-    return limit * (1 + (SETUPS[name].actors == 1)) * points[_key(file, LONE)].elapsed
+    most = limit * points[_key(file, LONE)].elapsed
+    return 2 * most if SETUPS[name].actors == 1 else most
 
 
 def _score(points: Points, file: str, name: str, limit: float) -> tuple[bool, float]:
     """Whether it is solved within its limit, and its PAR-2 ticks."""
-    point, most = points[_key(file, name)], _most_ticks(points, file, name, limit)
+    point = points[_key(file, name)]
+    most = _most_ticks(points, file, name, limit)
     is_solved = point.is_solved and point.elapsed <= most
     return is_solved, point.length("ticks") if is_solved else 2 * most
 
 
 def _tables(points: Points, files: list[str], limit: float) -> str:
     scores = {name: [_score(points, file, name, limit) for file in files] for name in SETUPS}
+    solved = {name: sum(is_solved for is_solved, _ in scores[name]) for name in SETUPS}
     rows = [["Paper", "Method", "Against", "Actors", "Speed-up", "Faster on", "Solved"]]
     by_file = [["Speed-up", *map(printable, files)]]
-    for paper, *names in COMPARISONS:
-        method, other = (scores[name] for name in names)
-        gains = [theirs / own for (_, own), (_, theirs) in zip(method, other, strict=True)]
+    for paper, method, other in COMPARISONS:
+        pairs = zip(scores[method], scores[other], strict=True)
+        gains = [theirs / own for (_, own), (_, theirs) in pairs]
         faster = f"{sum(gain > 1 for gain in gains)} of {len(gains)}"
-        solved = ", ".join(str(sum(is_solved for is_solved, _ in runs)) for runs in (method, other))
-        rows.append(
-            [paper, *names, str(SETUPS[names[0]].actors), mean_ratio(gains), faster, solved]
-        )
-        by_file.append([" against ".join(names), *(f"{gain:.2f}" for gain in gains)])
+        figures = [mean_ratio(gains), faster, f"{solved[method]}, {solved[other]}"]
+        rows.append([paper, method, other, str(SETUPS[method].actors), *figures])
+        by_file.append([f"{method} against {other}", *decimals(*gains)])
     return f"{markdown(rows)}\n\n{markdown(by_file)}"
 
 
-def study(files: list[Path], limit: float, record: Path) -> None:
-    """The runs that are in `record` are not repeated."""
-    points = simulated.load(record)
-    with warm_daemon(usable_cores()) as env:
-        client = Client(env["SATD_HOME"])
-        for path in files:
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", help="unsatisfiable, and not too easy")
+    parser.add_argument("--limit", type=float, default=8, help="times the ticks of one CDCL actor")
+    parser.add_argument("--out", type=Path, default="bench-papers.jsonl", help=OUT_HELP)
+
+
+def run(args: Namespace) -> None:
+    points = simulated.load(args.out)
+    with warm_daemon(usable_cores()) as home:
+        for path in args.files:
             with unpacked(path) as plain:
                 for name, (_, preset, options) in SETUPS.items():
-                    if (key := _key(path.name, name)) in points:
+                    key = _key(path.name, name)
+                    if key in points:
                         continue
-                    most = _most_ticks(points, path.name, name, limit)
-                    point = simulated.measure(
-                        client, plain, key, most, preset=preset, options=options
-                    )
-                    simulated.append(record, points.setdefault(key, point))
-                    print(printable(f"{path.name}, {name}: {point.elapsed:,} ticks"), flush=True)
-    print(f"\n{_tables(points, [path.name for path in files], limit)}")
+                    most = _most_ticks(points, path.name, name, args.limit)
+                    settings = {"preset": preset, "options": options}
+                    points[key] = simulated.measure(Client(home), plain, key, most, **settings)
+                    simulated.append(args.out, points[key])
+                    line = f"{path.name}, {name}: {points[key].elapsed:,} ticks"
+                    print(printable(line), flush=True)
+    print(f"\n{_tables(points, [path.name for path in args.files], args.limit)}")

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from argparse import ArgumentParser, Namespace
 from contextlib import chdir
 from pathlib import Path
 
@@ -10,11 +11,12 @@ from satd.protocol.options import Value
 from satd.protocol.system.machine import Home
 from satd.tui.app import Top
 
-from ..formulas.generate import commuting, write
-from ..harness.product import warm_daemon
+from ..formulas import to_dimacs
+from ..formulas.generate import commuting
+from ..harness.fixtures import EXAMPLES, warm_daemon
 
-_EXAMPLES = Path(__file__).parents[2] / "examples"
-_SIZE, _ACTORS = (140, 48), 4
+_SIZE = (140, 48)
+_ACTORS = 4
 _REFUTED = 0.6  # When the picture is taken.
 
 
@@ -27,20 +29,24 @@ async def _picture(home: str) -> str:
         return app.export_screenshot(title="satctl top")
 
 
-def take(path: Path) -> None:
-    """Files go by relative names, so that the picture shows no folder of this machine."""
-    with warm_daemon(_ACTORS) as env:
-        client = Client(home := env["SATD_HOME"])
-        with chdir(_EXAMPLES):
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("out", type=Path)
+
+
+def run(args: Namespace) -> None:
+    with warm_daemon(_ACTORS) as home:
+        client = Client(home)
+        # Files go by relative names, so that the picture shows no folder of this machine.
+        with chdir(EXAMPLES):
             client.solve("queens8.cnf")
             client.solve("pigeons6.cnf")
             client.pause(client.submit("pigeons13.cnf", label="for tonight", priority=-1))
         with chdir(home):
-            write(Path("multiplier-9.cnf"), commuting(9))
+            Path("multiplier-9.cnf").write_text(to_dimacs(commuting(9)))
             options: dict[str, Value] = {"fanout": 3, "node_conflicts": 100_000}
             client.submit("multiplier-9.cnf", mode="tree", options=options)
         svg = asyncio.run(_picture(home))
     # A picture in a page cannot load fonts.
     svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)
     svg = svg.replace("Fira Code,", "DejaVu Sans Mono, Menlo, Consolas,")
-    path.write_text(re.sub(r"\s*\n\s*", "\n", svg), encoding="utf-8")
+    args.out.write_text(re.sub(r"\s*\n\s*", "\n", svg), encoding="utf-8")

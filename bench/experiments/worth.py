@@ -3,9 +3,9 @@
 Ticks do not depend on the machine's load, so every core runs a job of its own.
 """
 
+from argparse import ArgumentParser, Namespace
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from satd.protocol.presets import Settings
 from satd.protocol.system.machine import usable_cores
 from satd.protocol.text import printable
 
+from ..harness.fixtures import unpacked, warm_daemon
 from ..harness.peers import BenchError
-from ..harness.product import unpacked, warm_daemon
 from ..harness.tables import mean_ratio, print_headings, print_row
 
 SWITCHES: dict[str, Settings] = {
@@ -48,45 +48,41 @@ SWITCHES: dict[str, Settings] = {
     "eager subsumption": {"eager_subsume": 0},
 }
 
-
 # A run counts as at least so many ticks, or files that take no time would sway the means.
 _FEWEST_TICKS = 30 * 10**6
 
 
-class Run(NamedTuple):
+class TickScore(NamedTuple):
+    """One run. Past the limit, it has twice the limit's ticks and no answer."""
+
     path: Path
-    plain: Path  # Its unpacked copy.
-    seed: int
+    ticks: int
+    answer: str | None
 
 
-class Score(NamedTuple):
-    path: Path
-    ticks: int  # Twice the limit, for a run that went past it.
-    answer: str | None  # None for such a run.
-
-
-def _score(home: str, options: Settings, limit: int, run: Run) -> Score:
-    client, path = Client(home), run.path
-    job = client.submit(run.plain, cores=1, seed=run.seed, options=options)
+def _score(
+    client: Client, path: Path, plain: Path, seed: int, options: Settings, limit: int
+) -> TickScore:
+    unsolved = TickScore(path, 2 * limit, None)
+    job = client.submit(plain, cores=1, seed=seed, options=options)
     for event in client.events(job):
         if event.stats and event.stats["ticks"] > limit:
             client.cancel(job)
-            return Score(path, 2 * limit, None)
-    if (info := client.wait(job)).answer not in ("SAT", "UNSAT"):
+            return unsolved
+    info = client.wait(job)
+    if info.answer not in ("SAT", "UNSAT"):
         raise BenchError(f"{path} got no answer under {options}: {info.reason}")
     ticks = int(info.stats["ticks"])
-    return Score(path, ticks, info.answer) if ticks <= limit else Score(path, 2 * limit, None)
+    return TickScore(path, ticks, info.answer) if ticks <= limit else unsolved
 
 
-def row(
-    name: str, scores: list[Score], defaults: list[Score], answers: dict[Path, str]
-) -> list[str]:
+def row(scores: list[TickScore], defaults: list[TickScore], answers: dict[Path, str]) -> list[str]:
     ratios: dict[Path, list[float]] = {}
     for off, on in zip(scores, defaults, strict=True):
         ratio = max(off.ticks, _FEWEST_TICKS) / max(on.ticks, _FEWEST_TICKS)
         ratios.setdefault(off.path, []).append(ratio)
     par2 = sum(score.ticks for score in scores) / sum(score.ticks for score in defaults)
-    cells = [name, str(sum(score.answer is not None for score in scores)), f"{par2:.2f}"]
+    cells = [str(sum(score.answer is not None for score in scores)), f"{par2:.2f}"]
     by_file = {path: geometric_mean(of_seeds) for path, of_seeds in ratios.items()}
     for answer in ("UNSAT", "SAT"):
         cells.append(mean_ratio([by_file[path] for path in ratios if answers.get(path) == answer]))
@@ -96,22 +92,31 @@ def row(
     return cells
 
 
-def compare(files: list[Path], names: list[str], seeds: int, limit: int) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+")
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--limit", type=int, default=1000, help="million ticks for each run")
+    parser.add_argument("--only", nargs="+", choices=SWITCHES, default=list(SWITCHES))
+
+
+def run(args: Namespace) -> None:
+    settings = {"nothing": {}} | {name: SWITCHES[name] for name in args.only}
+    limit = args.limit * 10**6
     with ExitStack() as stack:
-        copies = {path: stack.enter_context(unpacked(path)) for path in files}
-        runs = [Run(path, copies[path], seed) for path in files for seed in range(seeds)]
-        home = stack.enter_context(warm_daemon(usable_cores()))["SATD_HOME"]
+        copies = {path: stack.enter_context(unpacked(path)) for path in args.files}
+        cases = [(path, copies[path], seed) for path in copies for seed in range(args.seeds)]
+        client = Client(stack.enter_context(warm_daemon(usable_cores())))
         pool = stack.enter_context(ThreadPoolExecutor(usable_cores()))
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
-        settings = {"nothing": {}} | {name: SWITCHES[name] for name in names}
         pending = {
-            name: pool.map(partial(_score, home, options, limit), runs)
+            name: [
+                pool.submit(_score, client, *case, options, limit) for case in cases
+            ]
             for name, options in settings.items()
         }
-        scores = {name: list(results) for name, results in pending.items()}
+        scores = {name: [future.result() for future in pending[name]] for name in settings}
     answers = {s.path: s.answer for listed in scores.values() for s in listed if s.answer}
-    print_headings(
-        "Without", f"Solved of {len(runs)}", "PAR-2 ratio", "UNSAT", "SAT", "Greatest loss"
-    )
+    solved = f"Solved of {len(cases)}"
+    print_headings("Without", solved, "PAR-2 ratio", "UNSAT", "SAT", "Greatest loss")
     for name, listed in scores.items():
-        print_row(*row(name, listed, scores["nothing"], answers))
+        print_row(name, *row(listed, scores["nothing"], answers))

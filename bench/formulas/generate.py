@@ -1,23 +1,22 @@
-"""Formulas that need no download.
+"""Sets of formulas that need no download.
 
-`solve/` is to be solved, `cube/` is for cube and conquer, and `read/` has sizes ten times apart.
-`walk/` and `unseen/` check the automatic mode, so no rule may be tuned on them.
+`cube/` is for cube and conquer. `walk/` and `unseen/` check the automatic mode, so no rule may be
+tuned on them.
 """
 
-from collections.abc import Iterator
+from argparse import ArgumentParser, Namespace
 from itertools import combinations, product
 from pathlib import Path
 from random import Random
 from typing import Any
 
-from . import uniform
+from . import Clauses, to_dimacs, uniform
 from .waerden import palindromic, plain
-
-Clauses = list[list[int]]
 
 
 def random_3sat(variables: int, seed: int) -> Clauses:
-    rng, names = Random(seed), range(1, variables + 1)
+    rng = Random(seed)
+    names = range(1, variables + 1)
     return [
         [rng.choice((name, -name)) for name in rng.sample(names, 3)]
         for _ in range(round(4.26 * variables))
@@ -32,6 +31,8 @@ def colouring(vertices: int, seed: int) -> Clauses:
 
 
 class _Circuit:
+    """The clauses of a circuit, built gate by gate."""
+
     FALSE = 1
 
     def __init__(self) -> None:
@@ -58,7 +59,8 @@ class _Circuit:
             carry = self.FALSE
             for place, bit in enumerate(left, start=shift):
                 term = self.both(bit, factor)
-                half, overflow = self.differ(total[place], term), self.both(total[place], term)
+                half = self.differ(total[place], term)
+                overflow = self.both(total[place], term)
                 total[place] = self.differ(half, carry)
                 carry = -self.both(-overflow, -self.both(half, carry))
             total[shift + len(left)] = carry
@@ -66,7 +68,7 @@ class _Circuit:
 
 
 def factoring(number: int, bits: int) -> Clauses:
-    """Satisfiable if `number` is the product of two numbers of so many bits."""
+    """Asks for two factors of `number`, of so many bits each."""
     circuit = _Circuit()
     left, right = ([circuit.wire() for _ in range(bits)] for _ in range(2))
     outputs = circuit.multiply(left, right)
@@ -74,7 +76,7 @@ def factoring(number: int, bits: int) -> Clauses:
 
 
 def commuting(bits: int) -> Clauses:
-    """Unsatisfiable: it asks for a * b to differ from b * a."""
+    """Asks for a * b to differ from b * a, and so is unsatisfiable."""
     circuit = _Circuit()
     a, b = ([circuit.wire() for _ in range(bits)] for _ in range(2))
     pairs = zip(circuit.multiply(a, b), circuit.multiply(b, a), strict=True)
@@ -94,11 +96,6 @@ def _by_cnfgen(arguments: str) -> Clauses:
 
 
 _FORMULAS = {
-    **{f"solve/random-250-{seed}": (random_3sat, 250, seed) for seed in range(3)},
-    **{f"solve/colouring-130-{seed}": (colouring, 130, seed) for seed in range(3)},
-    "solve/factoring-composite": (factoring, 1_000_003 * 999_983, 20),
-    "solve/factoring-prime": (factoring, 2**35 - 31, 19),
-    "solve/commuting-7": (commuting, 7),
     "cube/plain-3-12-135": (plain, 3, 12, 135),
     "cube/plain-5-5-178": (plain, 5, 5, 178),
     "cube/palindromic-3-20-389": (palindromic, 3, 20, 389),
@@ -120,26 +117,16 @@ _FORMULAS = {
     "walk/3sat-30000": (_uniform, 3, 30_000, 4.17),
     "walk/5sat-50000": (_uniform, 5, 50_000, 18.5),
     "walk/7sat-10000": (_uniform, 7, 10_000, 64),
-    "read/circuit-1x": (commuting, 100),
-    "read/circuit-10x": (commuting, 316),
-    "read/random-1x": (random_3sat, 100_000, 0),
-    "read/random-10x": (random_3sat, 1_000_000, 0),
 }
 
 
-def lines_of(clauses: Clauses) -> Iterator[str]:
-    variables = max((abs(literal) for clause in clauses for literal in clause), default=0)
-    yield f"p cnf {variables} {len(clauses)}\n"
-    yield from (f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path)
 
 
-def write(path: Path, clauses: Clauses) -> None:
-    with path.open("w") as file:
-        file.writelines(lines_of(clauses))
-
-
-def write_all(folder: Path) -> None:
+def run(args: Namespace) -> None:
     for name, (make, *arguments) in _FORMULAS.items():
-        (path := folder / f"{name}.cnf").parent.mkdir(parents=True, exist_ok=True)
-        write(path, make(*arguments))
+        path = args.folder / f"{name}.cnf"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(to_dimacs(make(*arguments)))
         print(path)

@@ -4,9 +4,10 @@ Variable i is true if i has the second colour. The formula for (j, k, n) forbids
 numbers of the first colour, and k of the second.
 """
 
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 
-Clauses = list[list[int]]
+from . import Clauses, to_dimacs
 
 
 def _progressions(length: int, last: int) -> Iterator[range]:
@@ -16,7 +17,7 @@ def _progressions(length: int, last: int) -> Iterator[range]:
 
 
 def plain(j: int, k: int, n: int) -> Clauses:
-    """Unsatisfiable from the van der Waerden number w(j, k) on."""
+    """The formula, which is unsatisfiable from the van der Waerden number w(j, k) on."""
     return [
         [sign * number for number in progression]
         for sign, length in ((1, j), (-1, k))
@@ -25,9 +26,28 @@ def plain(j: int, k: int, n: int) -> Clauses:
 
 
 def palindromic(j: int, k: int, n: int) -> Clauses:
-    """The colouring must read the same from both ends, so half of the variables will do."""
-    folded = (
-        tuple(sorted({min(abs(x), n + 1 - abs(x)) * (1 if x > 0 else -1) for x in clause}, key=abs))
-        for clause in plain(j, k, n)
-    )
+    """The formula for colourings that read the same from both ends, on half of the variables."""
+
+    def fold(literal: int) -> int:
+        variable = min(abs(literal), n + 1 - abs(literal))
+        return variable if literal > 0 else -variable
+
+    folded = (tuple(sorted(set(map(fold, clause)), key=abs)) for clause in plain(j, k, n))
     return list(map(list, dict.fromkeys(folded)))
+
+
+def _length(text: str) -> int:
+    if not text.isdecimal() or int(text) < 2:
+        raise ArgumentTypeError(f"expected a whole number of 2 or more, not {text!r}")
+    return int(text)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    for name in ("j", "k", "n"):
+        parser.add_argument(name, type=_length)
+    parser.add_argument("--palindromic", action="store_true")
+
+
+def run(args: Namespace) -> None:
+    make = palindromic if args.palindromic else plain
+    print(to_dimacs(make(args.j, args.k, args.n)), end="")

@@ -8,30 +8,28 @@ from statistics import fmean, geometric_mean
 
 from satd.protocol.text import printable
 
-from .runs import Run
+from .peers import BenchError
+from .runs import TimedRun
 from .tables import markdown
 
-ByFile = dict[str, list[Run]]
+ByFile = dict[str, list[TimedRun]]
 
 
-def _grouped(runs: list[Run]) -> dict[str, ByFile]:
+def _grouped(runs: list[TimedRun]) -> dict[str, ByFile]:
     solvers: dict[str, ByFile] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         solvers[run.solver][run.file].append(run)
     return solvers
 
 
-def wrong_runs(runs: list[Run]) -> list[Run]:
+def wrong_runs(runs: list[TimedRun]) -> list[TimedRun]:
     """Bad models, and UNSAT for a file with a checked model or a published one."""
     with Path(__file__).with_name("sources.csv").open(newline="") as file:
         known = {row["file"] for row in csv.DictReader(file) if row["answer"] == "SAT"}
     satisfiable = {run.file for run in runs if run.answer == "SAT"}
     satisfiable |= {run.file for run in runs if run.file.removesuffix(".xz") in known}
-    return [
-        r
-        for r in runs
-        if r.answer == "BAD-MODEL" or (r.answer == "UNSAT" and r.file in satisfiable)
-    ]
+    refuted = [run for run in runs if run.answer == "UNSAT" and run.file in satisfiable]
+    return refuted + [run for run in runs if run.answer == "BAD-MODEL"]
 
 
 def _par2(files: ByFile) -> float:
@@ -53,8 +51,8 @@ def _comparison(own: ByFile, peer: ByFile) -> list[str]:
     return [f"{_par2(own) / _par2(peer):.2f}", _mean_ratio(slow), _mean_ratio(rates)]
 
 
-def table(runs: list[Run]) -> str:
-    """The first run's solver is compared with each of the others. Figures are means over seeds."""
+def table(runs: list[TimedRun]) -> str:
+    """Compares the first run's solver with each of the others. Figures are means over seeds."""
     solvers = _grouped(runs)
     own = solvers[runs[0].solver]
     titles = ["satd's PAR-2 ratio", "satd's time ratio", "satd's propagation ratio"]
@@ -66,7 +64,7 @@ def table(runs: list[Run]) -> str:
     return markdown(rows)
 
 
-def by_file(runs: list[Run]) -> str:
+def by_file(runs: list[TimedRun]) -> str:
     """Each solver's PAR-2 seconds, as means over the seeds."""
     solvers = _grouped(runs)
     rows = [["File", *solvers]]
@@ -76,24 +74,7 @@ def by_file(runs: list[Run]) -> str:
     return markdown(rows)
 
 
-def overheads(runs: list[Run]) -> str:
-    """For satd: sums over all runs, and in brackets the worst run of a second or more."""
-    rows = [["Solver", "CPU ratio", "Supervisor, of one core", "Splitting, of the CPU time"]]
-    for name in dict.fromkeys(run.solver for run in runs if run.cpu_s):
-        own = [run for run in runs if run.solver == name and run.cpu_s]
-        ratio = sum(run.cpu_s for run in own) / sum(run.wall_s for run in own)
-        shares = [_share(own, "supervisor_s", "wall_s"), _share(own, "split_s", "cpu_s")]
-        rows.append([name, f"{ratio:.2f}", *shares])
-    return markdown(rows)
-
-
-def _share(runs: list[Run], part: str, whole: str) -> str:
-    total = sum(getattr(run, part) for run in runs) / sum(getattr(run, whole) for run in runs)
-    worst = max((getattr(r, part) / getattr(r, whole) for r in runs if r.wall_s >= 1), default=0)
-    return f"{total:.1%} ({worst:.1%})"
-
-
-def _plot(runs: list[Run], path: Path) -> None:
+def _plot(runs: list[TimedRun], path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 4), layout="constrained")
@@ -108,10 +89,10 @@ def _plot(runs: list[Run], path: Path) -> None:
     figure.savefig(path)
 
 
-def write_report(runs: list[Run], out: Path) -> int:
-    (out / "table.md").write_text(
-        text := f"{table(runs)}\n\n{overheads(runs)}\n\n{by_file(runs)}\n"
-    )
+def write_report(runs: list[TimedRun], out: Path) -> None:
+    """Prints and saves the tables and the plot. Raises BenchError if any run was faulty."""
+    text = f"{table(runs)}\n\n{by_file(runs)}\n"
+    (out / "table.md").write_text(text)
     print(f"\n{text}")
     if find_spec("matplotlib"):
         _plot(runs, out / "cactus.png")
@@ -120,4 +101,5 @@ def write_report(runs: list[Run], out: Path) -> int:
     faulty = wrong_runs(runs) + [run for run in runs if run.answer == "ERROR"]
     for run in faulty:
         print(printable(f"FAULT: {run.solver} gave {run.answer} on {run.file}, seed {run.seed}"))
-    return 1 if faulty else 0
+    if faulty:
+        raise BenchError("some runs were faulty")

@@ -1,26 +1,25 @@
-"""The record of finished runs: a CSV file that grows by a row at a time."""
+"""The record of finished runs, from which a stopped experiment goes on."""
 
 import csv
-from dataclasses import astuple, dataclass, fields
 from pathlib import Path
+from typing import NamedTuple
+
+OUT_HELP = "runs found here are not repeated"
 
 # A spreadsheet takes a cell that starts so for a formula, unless an apostrophe comes first.
 _NEEDS_APOSTROPHE = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
-@dataclass(frozen=True)
-class Run:
+class TimedRun(NamedTuple):
+    """One solver on one file, under a limit in seconds."""
+
     file: str
     solver: str
     seed: int
     limit: float
     answer: str  # SAT (its model was checked), UNSAT, UNKNOWN, BAD-MODEL or ERROR.
     wall_s: float
-    propagations_per_s: float  # 0 if the solver does not say.
-    # For satd:
-    cpu_s: float = 0.0
-    split_s: float = 0.0
-    supervisor_s: float = 0.0
+    propagations_per_s: float = 0  # 0 if the solver does not say.
 
     @property
     def is_solved(self) -> bool:
@@ -31,21 +30,24 @@ class Run:
         return self.wall_s if self.is_solved else 2 * self.limit
 
 
-def load(path: Path) -> list[Run]:
-    if not path.exists():
-        return []
-    with path.open(newline="", errors="surrogateescape") as file:
-        _, *rows = csv.reader(file)
-    return [
-        Run(name.removeprefix("'"), solver, int(seed), float(limit), answer, *map(float, figures))
-        for name, solver, seed, limit, answer, *figures in rows
-    ]
+class RunLog:
+    """A CSV file that grows by a row at a time. `runs` has those that ran under `limit`."""
 
+    def __init__(self, path: Path, limit: float) -> None:
+        self._path = path
+        self.runs: dict[tuple[str, str, int], TimedRun] = {}  # By file, solver and seed.
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(",".join(TimedRun._fields) + "\n")
+        with path.open(newline="", errors="surrogateescape") as file:
+            _, *rows = csv.reader(file)
+        for name, solver, seed, row_limit, answer, wall_s, rate, *_ in rows:
+            if float(row_limit) == limit:
+                key = (name.removeprefix("'"), solver, int(seed))
+                self.runs[key] = TimedRun(*key, limit, answer, float(wall_s), float(rate))
 
-def append(path: Path, run: Run) -> None:
-    name = f"'{run.file}" if run.file.startswith(_NEEDS_APOSTROPHE) else run.file
-    with path.open("a", newline="", errors="surrogateescape") as file:
-        writer = csv.writer(file)
-        if file.tell() == 0:
-            writer.writerow(field.name for field in fields(Run))
-        writer.writerow((name, *astuple(run)[1:]))
+    def add(self, run: TimedRun) -> None:
+        self.runs[run.file, run.solver, run.seed] = run
+        name = f"'{run.file}" if run.file.startswith(_NEEDS_APOSTROPHE) else run.file
+        with self._path.open("a", newline="", errors="surrogateescape") as file:
+            csv.writer(file).writerow(run._replace(file=name))

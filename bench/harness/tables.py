@@ -10,13 +10,13 @@ def _row(cells: Sequence[object]) -> str:
 
 
 def markdown(rows: Sequence[Sequence[object]]) -> str:
-    """The first row has the headings."""
+    """A table whose first row has the headings."""
     headings, *rest = rows
     return "\n".join([_row(headings), "|---" * len(headings) + "|", *map(_row, rest)])
 
 
 def print_headings(*headings: str) -> None:
-    """For a table whose rows are printed as they are measured."""
+    """Starts a table whose rows are printed as they are measured."""
     print(markdown([headings]), flush=True)
 
 

@@ -13,10 +13,12 @@ from typing import Any
 
 
 class Terminal:
+    """A process on a pseudo-terminal of `size` columns and rows."""
+
     def __init__(
         self, command: list[str], env: dict[str, str], size: tuple[int, int], **streams: Any
     ) -> None:
-        """`size` is in columns and rows. `streams` may replace stdin or stdout."""
+        """`streams` may replace stdin or stdout."""
         ours, theirs = pty.openpty()
         self._ours = FileIO(ours, "r+")
         fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("HHHH", size[1], size[0], 0, 0))
@@ -41,11 +43,11 @@ class Terminal:
         self._ours.write(keys.encode())
 
     def unplug(self) -> None:
-        """The command gets no SIGHUP, since this is not its controlling terminal."""
+        """Closes the terminal. The command gets no SIGHUP: this is not its controlling one."""
         self._ours.close()
 
     def wait(self) -> int:
-        """For its exit code, and the last of its output."""
+        """Waits for the last of its output, and returns its exit code."""
         code = self.process.wait(timeout=60)
         self._reader.join(timeout=10)
         return code

@@ -1,29 +1,29 @@
 """Many small queries under assumptions: satd.engine.Solver against python-sat's CaDiCaL."""
 
 import time
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
 from itertools import combinations
 from random import Random
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from pysat.solvers import Cadical195
 
 from satd.engine import Solver, warm
 
-from ..formulas import generate
-from ..formulas.generate import Clauses
+from ..formulas import Clauses, generate
 from ..harness.peers import BenchError
 from ..harness.tables import decimals, print_headings, print_row
 
 Step = tuple[list[int], list[int] | None]  # A query's assumptions, and the clause that follows it.
 
 
-@dataclass(frozen=True)
-class Load:
-    make: Callable[[], Clauses]
+class Workload(NamedTuple):
+    """A formula, and how its queries are drawn."""
+
+    clauses: Clauses
     variables: range  # That the assumptions are on.
     assumptions: int
     adds_every: int = 0  # A clause comes after so many queries.
@@ -34,12 +34,12 @@ def _random(variables: int, ratio: float) -> Clauses:
 
 
 def _multiplier(bits: int) -> Clauses:
-    """With free outputs."""
+    """A multiplier with free outputs."""
     return generate.factoring(0, bits)[: -2 * bits]
 
 
 def _sudoku() -> Clauses:
-    """An empty grid."""
+    """An empty Sudoku grid."""
     grid = np.arange(1, 730).reshape(9, 9, 9)  # By row, column and digit.
     boxes = grid.reshape(3, 3, 3, 3, 9).transpose(0, 2, 4, 1, 3)
     views = (grid, grid.transpose(0, 2, 1), grid.transpose(1, 2, 0), boxes)
@@ -47,17 +47,17 @@ def _sudoku() -> Clauses:
     return groups + [[-x, -y] for group in groups for x, y in combinations(group, 2)]
 
 
-LOADS = {
-    "3-SAT, 20 variables": Load(partial(_random, 20, 3), range(1, 21), 3),
-    "3-SAT, 100 variables": Load(partial(_random, 100, 4), range(1, 101), 15),
-    "3-SAT, 1,000 variables": Load(partial(_random, 1000, 3), range(1, 1001), 10),
-    "The same, with new clauses": Load(partial(_random, 1000, 3), range(1, 1001), 10, 100),
-    "Sudoku": Load(_sudoku, range(1, 730), 10),
-    "An 8-bit multiplier": Load(partial(_multiplier, 8), range(2, 400), 6),
+WORKLOADS = {
+    "3-SAT, 20 variables": Workload(_random(20, 3), range(1, 21), 3),
+    "3-SAT, 100 variables": Workload(_random(100, 4), range(1, 101), 15),
+    "3-SAT, 1,000 variables": Workload(_random(1000, 3), range(1, 1001), 10),
+    "The same, with new clauses": Workload(_random(1000, 3), range(1, 1001), 10, adds_every=100),
+    "Sudoku": Workload(_sudoku(), range(1, 730), 10),
+    "An 8-bit multiplier": Workload(_multiplier(8), range(2, 400), 6),
 }
 
 
-def _steps(load: Load, queries: int) -> list[Step]:
+def _steps(load: Workload, queries: int) -> list[Step]:
     rng = Random(1)
 
     def literals(count: int) -> list[int]:
@@ -68,8 +68,10 @@ def _steps(load: Load, queries: int) -> list[Step]:
     return [(literals(load.assumptions), None if n % every else literals(3)) for n in numbers]
 
 
-def _run(make: Callable[..., Any], clauses: Clauses, steps: list[Step]) -> tuple[float, list[bool]]:
-    start, answers = time.perf_counter(), []
+def _ask(make: Callable[..., Any], clauses: Clauses, steps: list[Step]) -> tuple[float, list[bool]]:
+    """The seconds for all steps, with each model or unsat core fetched, and the answers."""
+    answers = []
+    start = time.perf_counter()
     with make(bootstrap_with=clauses) as solver:
         for assumptions, clause in steps:
             answers.append(solver.solve(assumptions=assumptions))
@@ -79,21 +81,20 @@ def _run(make: Callable[..., Any], clauses: Clauses, steps: list[Step]) -> tuple
     return time.perf_counter() - start, answers
 
 
-def compare(queries: int, rounds: int) -> None:
-    from pysat.solvers import Cadical153, Cadical195
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--queries", type=int, default=10_000)
+    parser.add_argument("--rounds", type=int, default=5)
 
+
+def run(args: Namespace) -> None:
     warm.warm()
-    print_headings("Formula", "SAT", "satd (s)", "CaDiCaL 1.5.3 (s)", "CaDiCaL 1.9.5 (s)", "Ratio")
-    for name, load in LOADS.items():
-        clauses, steps = load.make(), _steps(load, queries)
-        runs = [
-            [_run(make, clauses, steps) for make in (Solver, Cadical153, Cadical195)]
-            for _ in range(rounds)
-        ]
-        answers = runs[0][0][1]
-        if any(theirs != answers for turn in runs for _, theirs in turn):
+    print_headings("Formula", "SAT", "satd (s)", "CaDiCaL 1.9.5 (s)", "Ratio")
+    for name, load in WORKLOADS.items():
+        steps = _steps(load, args.queries)
+        runs = [_ask(make, load.clauses, steps) for make in [Solver, Cadical195] * args.rounds]
+        times, answers = zip(*runs, strict=True)
+        if any(others != answers[0] for others in answers):
             raise BenchError(f"{name}: the solvers disagree")
-        own, *peers = (median(seconds for seconds, _ in each) for each in zip(*runs, strict=True))
-        times = decimals(own, *peers, places=3)
-        share = sum(answers) / queries
-        print_row(name, f"{share:.0%}", *times, f"{own / min(peers):.2f}")
+        own, peer = median(times[::2]), median(times[1::2])
+        share = sum(answers[0]) / args.queries
+        print_row(name, f"{share:.0%}", *decimals(own, peer, own / peer, places=3))
