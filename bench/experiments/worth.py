@@ -109,9 +109,7 @@ def run(args: Namespace) -> None:
         pool = stack.enter_context(ThreadPoolExecutor(usable_cores()))
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
         pending = {
-            name: [
-                pool.submit(_score, client, *case, options, limit) for case in cases
-            ]
+            name: [pool.submit(_score, client, *case, options, limit) for case in cases]
             for name, options in settings.items()
         }
         scores = {name: [future.result() for future in pending[name]] for name in settings}

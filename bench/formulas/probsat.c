@@ -1,16 +1,15 @@
-/* A plain probSAT (Balint and Schoening, 2012), as the baseline for satd's flip loop.
+/* A plain probSAT (Balint and Schoening, 2012), which finds the models for combine.py.
  *
  *   probsat FILE SEED MOST_FLIPS
  *
  * FILE is DIMACS with a true header, no comments after it, and no clause that names a variable
  * twice. On 3-SAT it counts breaks on demand. On longer clauses it keeps them up to date, and finds
- * a clause's only true variable as the XOR of all its true ones. The clock covers only the flips.
+ * a clause's only true variable as the XOR of all its true ones.
  */
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
 static int variables, clauses, longest;
 static int *literals, *starts;    /* Variable v is literal 2v, and its negation 2v + 1. */
@@ -137,12 +136,6 @@ static inline void make_true(int literal, const int keeps_breaks) {
     }
 }
 
-static double seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec + now.tv_nsec / 1e9;
-}
-
 int main(int count, char **arguments) {
     FILE *file = count == 4 ? fopen(arguments[1], "r") : NULL;
     if (!file || !read_formula(file)) {
@@ -153,12 +146,10 @@ int main(int count, char **arguments) {
     long long most = atoll(arguments[3]), flips = 0;
     list_occurrences();
     start();
-    double began = seconds();
     if (longest <= 3)
         for (; broken_count && flips < most; flips++) make_true(pick(0), 0);
     else
         for (; broken_count && flips < most; flips++) make_true(pick(1), 1);
-    printf("c flips %lld seconds %f\n", flips, seconds() - began);
     if (broken_count) {
         printf("s UNKNOWN\n");
         return 0;
