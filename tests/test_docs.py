@@ -1,16 +1,32 @@
-"""The manual's links."""
+"""The manual's links lead somewhere, and its examples print what it says."""
 
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
-from tests.conftest import ROOT
+from tests.conftest import ROOT, SATCTL
 
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
+README = ROOT / "README.md"
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def prose(page):
     return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.MULTILINE | re.DOTALL)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def links(page):
+    return re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page))
 
 
 def anchors(page):
@@ -24,7 +40,30 @@ def resolves(page, link):
     return target.exists() and (not anchor or anchor in anchors(target))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [README, ROOT / "CHANGELOG.md", *MANUAL], ids=name_of)
 def test_each_link_leads_to_a_file_and_a_heading(page):
-    links = re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page))
-    assert [link for link in links if not resolves(page, link)] == []
+    assert [link for link in links(page) if not resolves(page, link)] == []
+
+
+def test_the_readme_lists_every_page():
+    assert set(map(name_of, MANUAL)) - set(links(README)) == set()
+
+
+def test_the_readme_shows_the_answer_to_its_formula(served):
+    (block,) = blocks(README, "console")
+    command, answer = re.fullmatch(r"\$ \./run (.*\nEOF\n)(.*)", block, re.DOTALL).groups()
+    env = served.env | {"PATH": f"{Path(SATCTL).parent}:{served.env['PATH']}"}
+    result = subprocess.run(command, shell=True, env=env, capture_output=True, text=True)
+    assert (result.returncode, result.stdout, result.stderr) == (10, answer, "")
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/guide/python.md", "docs/guide/incremental.md"])
+def test_python_examples_print_what_their_comments_say(name, served):
+    examples = blocks(ROOT / name, "python")
+    assert examples
+    for example in examples:
+        command = [sys.executable, "-W", "error", "-c", example]
+        result = subprocess.run(command, env=served.env, cwd=ROOT, capture_output=True, text=True)
+        assert (result.returncode, result.stderr) == (0, "")
+        expected = re.findall(r"print\(.*\)  # (.*)", example)
+        assert expected and set(expected) <= set(result.stdout.splitlines())
