@@ -12,19 +12,12 @@ if TYPE_CHECKING:
 
 __all__ = ["AsyncClient", "Client", "ClientError", "Event", "JobInfo", "Query"]
 
-_MODULES = {
-    "AsyncClient": "api.asynchronous",
-    "Client": "api.blocking",
-    "ClientError": "transport.link",
-    "Event": "api.results",
-    "JobInfo": "api.results",
-    "Query": "api.results",
-}
-
 
 def __getattr__(name: str) -> object:
     from importlib import import_module
 
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+    if name in __all__:
+        for module in (".transport.link", ".api.results", ".api.blocking", ".api.asynchronous"):
+            if found := getattr(import_module(module, __name__), name, None):
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -9,61 +9,58 @@ from ..protocol.options import GROUPS
 from ..protocol.presets import MODE_DEFAULTS, PRESETS, Settings
 from ..protocol.system.machine import Home, python_module, version
 from ..protocol.text import WARNING, tell
-from .commands.arguments import cluster_flags, parse
+from .commands.arguments import flags_of, parse
 from .commands.program import run_program
 from .commands.submit import detach, request_of, submit
 from .output.printer import ERROR, INTERRUPTED, printer_for
 from .output.progress import Display
 
-_COMMON_FIELDS = ("command", "version")
-
 
 def _become(module: str, *arguments: str) -> int:
+    """Replace this process by another of satd's programs."""
     os.execv(sys.executable, [*python_module(module), *arguments])
 
 
 def _submit(given: Namespace) -> int:
-    request = request_of(given, given.files[0])
+    path = given.files[0]
+    request = request_of(given, path)
     request.takes_queries = True
     if given.proof is not None:
-        from .commands.proofs import ask_for_proof
+        from .transport.proofs import ask_for_proof
 
-        ask_for_proof(request, given.proof, given.files[0])
+        ask_for_proof(request, given.proof, path)
         if not given.proof_format and "lrat" in os.path.basename(given.proof).split(".")[1:]:
             tell(f"{WARNING}{given.proof} will hold DRAT. For LRAT, add --proof-format lrat")
-    display = Display(given.quiet)
+    printer = printer_for(given.json, given.quiet)
+    display = Display(given.quiet, printer)
     if given.watch:
         from .commands.watching import WatchedDisplay, need_terminal
 
         need_terminal("--watch")
-        display = WatchedDisplay(given.quiet)
+        display = WatchedDisplay(given.quiet, printer)
     if not given.detach:
-        return submit(given.files[0], request, display, printer_for(given.json, given.quiet))
+        return submit(path, request, display)
     accepted = detach(given.files, request, given.json, given.quiet)
     if len(accepted) < len(given.files):
         return ERROR
     return _top(accepted[0]) if given.watch else 0
 
 
-def _verify(given: Namespace) -> int:
+def _standalone(given: Namespace) -> int:
+    """Run `verify` or `cubes`, which compute without a daemon."""
     import json
 
-    from ..protocol.output_kinds import CORE, PROOF
-    from .commands.proofs import check_output
+    flags = flags_of(given)
+    if given.command == "cubes":
+        flags["options"] = dict(flags.pop("set") or ())
+    else:
+        from ..protocol.output_kinds import CORE, PROOF
+        from .transport.proofs import check_output
 
-    for kind, path in ((PROOF, given.lrat), (CORE, given.core)):
-        if path is not None:
-            check_output(kind, path, given.file, given.answer)
-    flags = {name: value for name, value in vars(given).items() if name not in _COMMON_FIELDS}
-    return _become("standalone", "verify", json.dumps(flags))
-
-
-def _cubes(given: Namespace) -> int:
-    import json
-
-    names = ("file", "preset", "strict", "relaxed", "quiet")
-    flags = {name: getattr(given, name) for name in names}
-    return _become("standalone", "cubes", json.dumps(flags | {"options": dict(given.set or ())}))
+        for kind, path in ((PROOF, given.lrat), (CORE, given.core)):
+            if path is not None:
+                check_output(kind, path, given.file, given.answer)
+    return _become("standalone", given.command, json.dumps(flags))
 
 
 def _top(job: int | None) -> int:
@@ -81,14 +78,14 @@ def _daemon(given: Namespace) -> int:
         return lifecycle.stop(Home())
     if given.action == "status":
         return lifecycle.show_status(Home())
-    cores = {} if given.cores is None else {"cores": given.cores}
-    flags = json.dumps(cluster_flags(given) | cores)
+    # The flags have the names of the config file's settings.
+    settings = {name: value for name, value in flags_of(given).items() if value is not None}
     if given.action == "run":
-        return _become("daemon", "foreground", flags)
-    return lifecycle.start(Home(), given.cores, given.cluster, flags)
+        return _become("daemon", "foreground", json.dumps(settings))
+    return lifecycle.start(Home(), given.cores, given.cluster, json.dumps(settings))
 
 
-def _options() -> int:
+def _print_options() -> None:
     from textwrap import fill
 
     def spelt(values: Settings) -> str:
@@ -106,7 +103,6 @@ def _options() -> int:
     for mode, values in MODE_DEFAULTS.items():
         print(f"\nUnder `--mode {mode}` these defaults differ:\n{spelt(values)}")
     print("\nThe cubes and walkers that auto starts have those of their modes.")
-    return 0
 
 
 def _run(given: Namespace) -> int:
@@ -119,18 +115,16 @@ def _run(given: Namespace) -> int:
             return _top(given.job)
         case "report":
             return _become("tui.report", str(given.job), given.output or "")
-        case "options":
-            return _options()
-        case "verify":
-            return _verify(given)
-        case "cubes":
-            return _cubes(given)
+        case "verify" | "cubes":
+            return _standalone(given)
         case "warm":
             return _become("standalone", "warm")
+        case "options":
+            _print_options()
         case "completion":
-            from .commands.completion import icnf_for
+            from .commands.completion import script_for
 
-            print(icnf_for(given.shell))
+            print(script_for(given.shell))
         case None:
             print(f"satd {version()}")
         case _:

@@ -3,39 +3,32 @@
 import os
 import resource
 import signal
+import socket
 import sys
 from argparse import Namespace
-from contextlib import AbstractContextManager, nullcontext, suppress
-from functools import partial
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
 from ..protocol import limits, text
 from ..protocol.messages.jobs import CANCELLED, Progress, Submit
+from ..protocol.messages.wire import Message
 from ..protocol.system.machine import Home, version
 from .commands.dropin_flags import STDOUT_PATHS, parse, request_for
 from .commands.program import run_program
 from .commands.submit import Submission
-from .output.printer import INTERRUPTED, conclude, printer_for
+from .output.printer import INTERRUPTED, printer_for
 from .output.progress import Display
-from .transport.link import ClientError, Link, connect
+from .transport.link import ClientError, GoneError, Link, connect
 
 _FATAL = (signal.SIGTERM, signal.SIGXCPU, signal.SIGINT, signal.SIGALRM)
 
 
 class _SignalError(BaseException):
-    pass
-
-
-def _on_signal(last_line: bytes, number: int, frame: object) -> None:
-    """The line comes before the tidying up, since a caller may send SIGKILL next."""
-    for fatal in _FATAL:
-        signal.signal(fatal, signal.SIG_IGN)
-    with suppress(OSError):
-        os.write(sys.stdout.fileno(), last_line)
-    raise _SignalError(number)
+    """A fatal signal has come. The argument is its number."""
 
 
 def _die_by(number: int) -> int:
-    """Some callers take any clean exit without a model for UNSAT."""
+    """End by this signal, since some callers take any clean exit without a model for UNSAT."""
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(number, signal.SIG_DFL)
     signal.raise_signal(number)
@@ -43,77 +36,104 @@ def _die_by(number: int) -> int:
 
 
 class _MeteredDisplay(Display):
-    """`ulimit -t` is meant for the solver, whose time other processes spend."""
+    """A display that applies `ulimit -t` to the solver's time, which other processes spend."""
 
-    def update(self, progress: Progress) -> None:
-        limit, _ = resource.getrlimit(resource.RLIMIT_CPU)
-        if limit != resource.RLIM_INFINITY and progress.stats["cpu_s"] >= limit:
-            signal.raise_signal(signal.SIGXCPU)
-        super().update(progress)
+    def show(self, message: Message) -> None:
+        if isinstance(message, Progress):
+            limit, _ = resource.getrlimit(resource.RLIMIT_CPU)
+            if limit != resource.RLIM_INFINITY and message.stats["cpu_s"] >= limit:
+                signal.raise_signal(signal.SIGXCPU)
+        super().show(message)
 
 
-def _link(cores: int | None) -> AbstractContextManager[Link]:
+@contextmanager
+def _private_daemon(cores: int | None) -> Iterator[Link]:
+    """A daemon for one job. It ends, and removes its files, when the link closes in any way."""
+    from .transport.launch import last_error, spawn
+
+    ours, theirs = socket.socketpair()
+    with ours:
+        with theirs:
+            flags = f'{{"cores": {cores}}}' if cores else "{}"
+            process = spawn(Home(), "private", flags, stdin=theirs.fileno())
+        try:
+            yield Link(ours)
+        except GoneError:
+            ours.close()
+            raise ClientError(last_error(process) or "the supervisor was killed") from None
+        finally:
+            ours.close()
+            if process.returncode is None:
+                last_error(process)
+
+
+def _connect(cores: int | None) -> AbstractContextManager[Link]:
     try:
         if link := connect(Home()):
             return link
     except ClientError as error:
         text.tell(f"{text.WARNING}solving without the daemon: {error}")
-    from .transport.launch import private_daemon
-
-    return private_daemon(cores or 0)
+    return _private_daemon(cores)
 
 
 def _with_proof(request: Submit, given: Namespace) -> AbstractContextManager[None]:
     """Have the job write the proof that was asked for, if any."""
-    if given.proof is None:
-        return nullcontext()
-    from .commands.proofs import ask_for_proof, proof_to_stdout
+    if given.proof is not None:
+        from .transport.proofs import ask_for_proof, proof_to_stdout
 
-    if given.proof in STDOUT_PATHS:
-        return proof_to_stdout(request)
-    ask_for_proof(request, given.proof, given.file)
+        if given.proof in STDOUT_PATHS:
+            return proof_to_stdout(request)
+        ask_for_proof(request, given.proof, given.file)
     return nullcontext()
 
 
 def _solve(given: Namespace) -> int:
     request = request_for(given)
     printer = printer_for(given.json, given.quiet, hides_models=not given.witness)
-    sending = Submission(request, _MeteredDisplay(given.quiet), printer)
-    is_plain = not given.json and given.models is None  # So that one line is all its output.
+    sending = Submission(request, _MeteredDisplay(given.quiet, printer))
+
+    def ends_in_one_line() -> bool:
+        return not given.json and given.models is None and not printer.has_begun
+
+    def on_signal(number: int, frame: object) -> None:
+        for fatal in _FATAL:
+            signal.signal(fatal, signal.SIG_IGN)
+        if ends_in_one_line():  # Before the tidying up, since a caller may send SIGKILL next.
+            with suppress(OSError):
+                os.write(sys.stdout.fileno(), b"s UNKNOWN\n")
+        raise _SignalError(number)
+
     try:
         for fatal in _FATAL:
-            signal.signal(fatal, partial(_on_signal, b"s UNKNOWN\n" if is_plain else b""))
+            signal.signal(fatal, on_signal)
         with _with_proof(request, given):
-            report = sending.run(given.file, lambda: _link(request.cores))
+            report = sending.run(given.file, lambda: _connect(request.cores))
         for fatal in _FATAL:
             signal.signal(fatal, signal.SIG_DFL)
     except _SignalError as caught:
-        if not is_plain:
-            conclude(sending.own_report(CANCELLED, "interrupted"), printer, INTERRUPTED)
+        if not ends_in_one_line():
+            printer.conclude(sending.own_report(CANCELLED, "interrupted"), INTERRUPTED)
         return _die_by(caught.args[0])
     if given.proof in STDOUT_PATHS:
         report.proof = None
     if given.quiet and not given.json and report.answer == "UNKNOWN":
         text.tell(report.reason or "")
         report.reason = None
-    return conclude(report, printer)
-
-
-def _about(flag: str) -> str:
-    """The reply to one of Kissat's flags that ask about the solver."""
-    if flag == "--range":
-        return f"seed 0 0 {limits.MAX_SEED}"
-    if flag in ("--version", "--id"):
-        return version()
-    return f"satd {version()}, under the MIT licence, on Python {sys.version.split()[0]}"
+    return printer.conclude(report)
 
 
 def _run() -> int:
     given = parse(sys.argv[1:])
-    if given.about:
-        print(_about(given.about))
-        return 0
-    return _solve(given)
+    match given.about:  # One of Kissat's flags that ask about the solver.
+        case None:
+            return _solve(given)
+        case "--range":
+            print(f"seed 0 0 {limits.MAX_SEED}")
+        case "--version" | "--id":
+            print(version())
+        case _:
+            print(f"satd {version()}, under the MIT licence, on Python {sys.version.split()[0]}")
+    return 0
 
 
 def main() -> int:

@@ -21,7 +21,8 @@ with Solver(bootstrap_with=RULES) as solver:
     wishes = [PLAYER, EDITOR, BROWSER]
     while not solver.solve(wishes):
         clash = solver.get_core()
-        wishes.remove(dropped := max(clash, key=wishes.index))
+        dropped = max(clash, key=wishes.index)
+        wishes.remove(dropped)
         print(f"{named(clash)} clash, so {named([dropped])} goes")
     for model in solver.enum_models(wishes):
         print(f"install {named(model)}")

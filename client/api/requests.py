@@ -4,129 +4,98 @@ import operator
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from io import BytesIO
-from typing import Any, Literal, TypedDict, TypeVar
+from typing import Any, TypeVar
 
-from ...protocol import limits
+from ...protocol.limits import MAX_VARIABLES
 from ...protocol.messages import jobs
-from ...protocol.messages.wire import Message, wrong_field
-from ...protocol.options import Value, resolve
-from ...protocol.presets import preset_settings
+from ...protocol.messages.wire import Message, mistyped_field
+from ...protocol.options import resolve
+from ...protocol.requests import check_fields
 from ...protocol.units import parse_size
 from ..transport.calls import CHUNK, chunks_of, open_input, submission
 
 Formula = str | os.PathLike[str] | Iterable[Iterable[int]]
 M = TypeVar("M", bound=Message)
 
-
-class Limits(TypedDict, total=False):
-    time_limit: float | None
-    memory_limit: int | str | None
-    conflict_limit: int | None
+# The caller may set each other field of a request, by a keyword of the same name.
+_NOT_KEYWORDS = {"name", "detach", "keep_files", "umask", "takes_queries"}
 
 
-class Settings(Limits, total=False):
-    cores: int | None
-    priority: int
-    label: str
-    seed: int
-    deterministic: bool
-    mode: str | None
-    preset: str | None
-    options: dict[str, Value] | None
-    strict: bool
-    relaxed: bool
-    proof: str | os.PathLike[str] | None
-    proof_format: str
-    certify: bool
-    assume: Iterable[int] | None
-    models: int | Literal["all"] | None
-    project: Iterable[int] | None
-
-
-def _plain(value: Any) -> Any:
-    """numpy's numbers do not pack."""
-    return value.item() if hasattr(value, "item") else value
+def _integers(values: Any, name: str) -> list[int]:
+    try:
+        return list(map(operator.index, values))
+    except TypeError:
+        raise TypeError(f"{name} is not a list of integers: {values!r:.60}") from None
 
 
 def checked(request: M) -> M:
-    """Raises TypeError or ValueError."""
+    """The request, with its values in the form for the daemon. Raises TypeError or ValueError."""
     for name, value in vars(request).items():
-        is_text_size = name == "memory_limit" and isinstance(value, str)
-        setattr(request, name, parse_size(value) if is_text_size else _plain(value))
-    if name := wrong_field(request):
+        if value is None:
+            continue
+        if name == "memory_limit" and isinstance(value, str):
+            setattr(request, name, parse_size(value))
+        elif request.fields[name] == list[int] | None:
+            setattr(request, name, _integers(value, name))
+        elif hasattr(value, "item"):  # numpy's numbers do not pack.
+            setattr(request, name, value.item())
+    if name := mistyped_field(request):
         raise TypeError(f"{name} cannot be {getattr(request, name)!r}")
-    limits.check_ranges(vars(request))
+    check_fields(vars(request))
     return request
 
 
-def _check_names(given: Iterable[str], kind: Any) -> None:
-    if strangers := set(given) - kind.__annotations__.keys():
-        raise TypeError(f"there is no argument {min(strangers)!r}")
+def _check_keywords(given: dict[str, Any], kind: type[Message]) -> None:
+    if unknown := given.keys() - (kind.fields.keys() - _NOT_KEYWORDS):
+        raise TypeError(f"there is no argument {min(unknown)!r}")
 
 
-def resume_request(job: int, more: Limits) -> jobs.Resume:
-    _check_names(more, Limits)
-    given: dict[str, Any] = dict(more)
-    return checked(jobs.Resume(job, **given))
+def resume_request(job: int, limits: dict[str, Any]) -> jobs.Resume:
+    _check_keywords(limits, jobs.Resume)
+    return jobs.Resume(job, **limits)
 
 
-def _questions(given: dict[str, Any]) -> dict[str, Any]:
-    """As the daemon takes them."""
-    changes: dict[str, Any] = {}
-    for name in ("assume", "project"):
-        try:
-            if given.get(name) is not None:
-                changes[name] = list(map(operator.index, given[name]))
-        except TypeError:
-            raise TypeError(f"{name} is not a list of integers: {given[name]!r:.60}") from None
-    if given.get("models") == jobs.ALL_MODELS:
-        raise ValueError('models must be "all", or from 1 on')
-    return changes | ({"models": jobs.ALL_MODELS} if given.get("models") == "all" else {})
-
-
-def _submit_request(path: str | None, detach: bool, settings: Settings) -> jobs.Submit:
-    _check_names(settings, Settings)
-    given: dict[str, Any] = dict(settings)
-    options = dict(given.pop("options", None) or {})
-    options |= {"mode": mode} if (mode := given.pop("mode", None)) else {}
+def _submit_request(path: str | None, detach: bool, settings: dict[str, Any]) -> jobs.Submit:
+    options = dict(settings.pop("options", None) or {})
+    if mode := settings.pop("mode", None):
+        options["mode"] = mode
+    _check_keywords(settings, jobs.Submit)
+    name = "clauses" if path is None else path
+    request = jobs.Submit(name, detach=detach, takes_queries=True, **settings)
     resolved = resolve(options)
-    preset_settings(given.get("preset"))
-    options = {option: resolved[option] for option in options}
-    name, proof = "clauses" if path is None else path, given.pop("proof", None)
-    given |= _questions(given)
-    request = jobs.Submit(name, options=options, detach=detach, takes_queries=True, **given)
-    if proof is not None:
-        from ..commands.proofs import ask_for_proof
+    request.options = {option: resolved[option] for option in options}
+    if request.models == jobs.ALL_MODELS:
+        raise ValueError('models must be "all", or from 1 on')
+    if request.models == "all":
+        request.models = jobs.ALL_MODELS
+    if request.proof is not None:
+        from ..transport.proofs import ask_for_proof
 
-        ask_for_proof(request, os.fsdecode(proof), path)
+        ask_for_proof(request, os.fsdecode(request.proof), path)
     return checked(request)
 
 
-def _dimacs(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:
-    body, variables, count = BytesIO(), 0, 0
+def _dimacs_chunks(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:
+    text = bytearray()
+    variables = count = 0
     for count, clause in enumerate(clauses, 1):
-        try:
-            literals = list(map(operator.index, clause))
-        except TypeError:
-            raise TypeError(f"clause {count} is not a list of integers: {clause!r:.60}") from None
+        literals = _integers(clause, f"clause {count}")
         if 0 in literals:
             raise ValueError(f"clause {count} holds 0, which is no literal")
         variables = max([variables, *map(abs, literals)])
-        if variables > limits.MAX_VARIABLES:
+        if variables > MAX_VARIABLES:
             raise ValueError(f"clause {count} has variable {variables}; the limit is 100 million")
-        body.write(b"%d " * len(literals) % tuple(literals) + b"0\n")
-    body.seek(0)
-    header = b"p cnf %d %d\n" % (variables, count)
-    return iter([header + body.read(CHUNK), *iter(lambda: body.read(CHUNK), b"")])
+        text += b"%d " * len(literals) % tuple(literals) + b"0\n"
+    text[:0] = b"p cnf %d %d\n" % (variables, count)
+    return (bytes(text[start : start + CHUNK]) for start in range(0, len(text), CHUNK))
 
 
 @contextmanager
-def opened(formula: Formula, detach: bool, settings: Settings) -> Iterator[Iterator[Message]]:
-    """The messages that submit it. A wrong argument shows before any is sent."""
+def opened(formula: Formula, detach: bool, settings: dict[str, Any]) -> Iterator[Iterator[Message]]:
+    """The messages that submit a formula. A wrong argument shows before any is sent."""
     if isinstance(formula, str | os.PathLike):
         request = _submit_request(os.fsdecode(formula), detach, settings)
         with open_input(request.name) as file:
             yield submission(request, chunks_of(file))
     else:
-        yield submission(_submit_request(None, detach, settings), _dimacs(formula))
+        yield submission(_submit_request(None, detach, settings), _dimacs_chunks(formula))

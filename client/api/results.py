@@ -1,14 +1,21 @@
 """What Client and AsyncClient give back."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, make_dataclass
 from functools import cached_property
 from typing import Any
 
 from ...protocol.messages import jobs
 from ...protocol.messages.wire import Message
-from ..output.answers import InOrder, Reply
-from ..output.printer import json_fields
+from ..output.answers import AnswerOrder, OneAnswer
+from ..output.printer import JSON_FIELDS, json_fields
+
+_NOT_IN_REPR = ("submitted", "ended", "stats")
+_JsonFields: Any = make_dataclass(
+    "_JsonFields",
+    [(name, Any, field(repr=name not in _NOT_IN_REPR)) for name in JSON_FIELDS],
+    frozen=True,
+)
 
 
 @dataclass(frozen=True)
@@ -20,56 +27,44 @@ class Query:
     core: list[int] | None
 
 
-def _query_of(reply: Reply) -> Query:
-    return Query(reply.answer, reply.literals(), reply.core)
+def _query_of(each: OneAnswer) -> Query:
+    return Query(each.answer, each.literals(), each.unsat_core)
 
 
 @dataclass(frozen=True)
-class JobInfo:
-    """A job as it stood at one moment. The fields are those of `satctl status --json`."""
+class JobInfo(_JsonFields):
+    """A job as it stood at one moment, with the fields of `satctl status --json`.
 
-    job: int
-    state: str
-    answer: str | None
-    reason: str | None
-    name: str
-    label: str
-    priority: int
-    cores: int
-    resumable: bool
-    proof: str | None
-    certified: bool
-    core: list[int] | None
-    complete: bool | None
-    warnings: list[str]
-    submitted: float = field(repr=False)
-    ended: float | None = field(repr=False)
-    stats: dict[str, Any] = field(repr=False)
+    Only `wait`, `solve` and `result` fetch `model`, `models` and `queries`.
+    """
+
     _report: jobs.Report = field(repr=False, compare=False)
-    _replies: list[Reply] | None = field(repr=False, compare=False)
+    _answers: list[OneAnswer] | None = field(repr=False, compare=False)
 
     @cached_property
     def model(self) -> list[int] | None:
-        """Only `wait`, `solve` and `result` fetch this, `models` and `queries`."""
-        if self._replies and self.complete is not None:
-            return self._replies[0].literals()
-        return Reply(self._report.model, self._report.variables).literals()
+        if self._answers and not self.stats["queries"]:
+            return self._answers[0].literals()
+        return OneAnswer(self._report.model, self._report.variables).literals()
 
     @cached_property
     def models(self) -> list[list[int]] | None:
-        if self._replies is None or self.complete is None:
+        if self._answers is None or self.stats["queries"]:
             return None
-        return [reply.literals() or [] for reply in self._replies]
+        if not self._answers and self.complete is None:
+            return None
+        return [each.literals() or [] for each in self._answers]
 
     @cached_property
     def queries(self) -> list[Query] | None:
-        has_queries = self._replies is not None and self.stats["queries"]
-        return list(map(_query_of, self._replies or ())) if has_queries else None
+        if self._answers is None or not self.stats["queries"]:
+            return None
+        return list(map(_query_of, self._answers))
 
 
 @dataclass(frozen=True)
 class Event:
-    """Its `kind` says which of the other fields it has, as docs/python.md lists them."""
+    """One piece of a job's news. Its `kind` says which of the other fields it has."""
 
     kind: str
     job: int
@@ -82,28 +77,36 @@ class Event:
     query: Query | None = None
 
 
+class KeptAnswers(list[jobs.Answers]):
+    """The Answers among a job's news."""
+
+    def take(self, message: Message) -> None:
+        if isinstance(message, jobs.Answers):
+            self.append(message)
+
+
 def info_of(report: jobs.Report, answers: list[jobs.Answers] | None = None) -> JobInfo:
-    order, replies = InOrder(), None
+    ordered = None
     if answers is not None:
-        replies = [reply for some in answers for reply in order.take(some)]
-        replies += order.rest(report.stats["queries"])
-    known = json_fields(report) | {"_report": report, "_replies": replies}
-    values: list[Any] = [known[each.name] for each in fields(JobInfo)]
-    return JobInfo(*values)
+        order = AnswerOrder()
+        ordered = [each for some in answers for each in order.take(some)]
+        ordered += order.rest(report.stats["queries"])
+    return JobInfo(**json_fields(report), _report=report, _answers=ordered)
 
 
 def ended_in_time(info: JobInfo, timeout: float | None) -> JobInfo:
-    """For the last look at a job, once a wait's time is up."""
+    """The last look at a job, once a wait's time is up. Raises TimeoutError if it goes on."""
     if info.state not in jobs.ENDED:
         raise TimeoutError(f"job {info.job} has not ended after {timeout} s")
     return info
 
 
-def events_of(message: Message, job: int | None, order: InOrder) -> Iterator[Event]:
+def events_of(message: Message, job: int | None, order: AnswerOrder) -> Iterator[Event]:
+    """What a message means to a caller that follows this job, or with None all jobs."""
     match message:
         case jobs.Report(job=int() as number):
-            for reply in order.rest(message.stats["queries"] if job else 0):
-                yield Event("query", number, query=_query_of(reply))
+            for each in order.rest(message.stats["queries"] if job else 0):
+                yield Event("query", number, query=_query_of(each))
             yield Event("state", number, info=info_of(message))
         case jobs.Notice() if job:
             yield Event("notice", job, text=message.text)

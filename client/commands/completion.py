@@ -20,6 +20,7 @@ def _mark_paths(parser: ArgumentParser) -> None:
                 _mark_paths(command)
 
 
-def icnf_for(shell: str) -> str:
-    _mark_paths(parser := build())
+def script_for(shell: str) -> str:
+    parser = build()
+    _mark_paths(parser)
     return shtab.complete(parser, shell)

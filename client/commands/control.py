@@ -2,23 +2,22 @@
 
 import os
 from argparse import Namespace
-from collections.abc import Callable
 
 from ...protocol.messages import jobs
-from ...protocol.messages.wire import Message
 from ...protocol.system.machine import Home
 from ...protocol.text import WARNING, count, tell
 from ...protocol.units import show_size
 from ..output import listing
-from ..output.printer import ERROR, Printer, conclude, printer_for
+from ..output.printer import ERROR, printer_for
 from ..output.progress import Display
-from ..transport.calls import ask, fetch, follow, list_jobs
+from ..transport.calls import ask, follow, list_jobs, until
 from ..transport.link import ClientError, connect
-from .submit import print_json
+from .arguments import fields_for
+from .submit import fetch, print_json
 
 
 def _list(home: Home, given: Namespace) -> int:
-    reports = list(list_jobs(home)) if os.path.exists(home.store) else []
+    reports = list_jobs(home) if os.path.exists(home.store) else []
     reports = [report for report in reports if not given.state or report.state in given.state]
     if given.json:
         listing.print_array(reports)
@@ -40,45 +39,37 @@ def _status(home: Home, given: Namespace) -> int:
 
 
 def _result(home: Home, given: Namespace) -> int:
-    report, printer = ask(home, jobs.AskJob(given.job)), printer_for(given.json, given.quiet)
+    report = ask(home, jobs.AskJob(given.job))
     for warning in report.warnings or ():
         tell(WARNING + warning)
     if report.state in jobs.ENDED:
-        return conclude(fetch(home, given.job, printer.take), printer)
+        printer = printer_for(given.json, given.quiet)
+        return printer.conclude(fetch(home, given.job, printer))
     tell(f"job {given.job} is {report.state}. `satctl wait {given.job}` waits for its answer.")
     if given.json:
         print_json(home, given.job)
     return ERROR
 
 
-def _await(home: Home, job: int, display: Display, printer: Printer | None = None) -> jobs.Report:
+def _await(home: Home, job: int, display: Display) -> jobs.Report:
     try:
-        for message in follow(home, job):
-            match message:
-                case jobs.Notice():
-                    display.notice(message.text)
-                case jobs.Progress():
-                    display.update(message)
-                case jobs.Answers() if printer:
-                    display.print(message, printer)
-                case jobs.Report():
-                    return message
+        return until(jobs.Report, follow(home, jobs.Follow(job)), display.show)
     finally:
         display.clear()
-    raise AssertionError("a job's news end with its report")
 
 
 def _wait(home: Home, given: Namespace) -> int:
-    display = Display(given.quiet)
     if len(given.jobs) == 1:
-        printer = printer_for(given.json, given.quiet)
-        return conclude(_await(home, given.jobs[0], display, printer), printer)
+        display = Display(given.quiet, printer_for(given.json, given.quiet))
+        return display.conclude(_await(home, given.jobs[0], display))
     for job in given.jobs:  # So that a wrong id shows now, and not after days.
         ask(home, jobs.AskJob(job))
+    display = Display(given.quiet)
     reports = []
     for job in given.jobs:
-        reports.append(report := _await(home, job, display))
+        report = _await(home, job, display)
         report.model = None
+        reports.append(report)
         if report.state == jobs.FAILED:
             tell(f"job {job} failed: {report.reason}")
     if given.json:
@@ -88,33 +79,34 @@ def _wait(home: Home, given: Namespace) -> int:
     return ERROR if any(report.state == jobs.FAILED for report in reports) else 0
 
 
-def _for_each(numbers: list[int], change: Callable[[int], str]) -> int:
-    """One job that refuses does not keep the others from changing."""
+def _change(home: Home, given: Namespace, job: int) -> str:
+    """Cancel, pause, resume or remove one job. Returns a line that says what became of it."""
+    match given.command:
+        case "cancel":
+            state = ask(home, jobs.Cancel(job)).state
+            if state != jobs.CANCELLED:
+                return f"job {job} had already ended"
+        case "pause":
+            state = ask(home, jobs.Pause(job)).state
+        case "resume":
+            state = ask(home, jobs.Resume(job, **fields_for(jobs.Resume, given))).state
+            if state not in jobs.ENDED:
+                return f"job {job} goes on"
+        case _:
+            ask(home, jobs.Remove(job), jobs.Removed)
+            state = "removed"
+    return f"job {job} is {state}"
+
+
+def _change_each(home: Home, given: Namespace) -> int:
     code = 0
-    for job in numbers:
+    for job in given.jobs:
         try:
-            print(change(job))
-        except ClientError as error:
+            print(_change(home, given, job))
+        except ClientError as error:  # One job that refuses does not keep the others from changing.
             tell(str(error))
             code = ERROR
     return code
-
-
-def _request(given: Namespace, job: int) -> Message:
-    if given.command == "resume":
-        return jobs.Resume(job, given.time_limit, given.memory_limit, given.conflict_limit)
-    return jobs.Pause(job) if given.command == "pause" else jobs.Cancel(job)
-
-
-def _change_state(home: Home, given: Namespace) -> int:
-    def change(job: int) -> str:
-        state = ask(home, _request(given, job)).state
-        if given.command == "resume" and state not in jobs.ENDED:
-            return f"job {job} goes on"
-        is_too_late = given.command == "cancel" and state != jobs.CANCELLED
-        return f"job {job} had already ended" if is_too_late else f"job {job} is {state}"
-
-    return _for_each(given.jobs, change)
 
 
 def _priority(home: Home, given: Namespace) -> int:
@@ -123,29 +115,24 @@ def _priority(home: Home, given: Namespace) -> int:
     return 0
 
 
-def _remove(home: Home, given: Namespace) -> int:
-    def remove(job: int) -> str:
-        ask(home, jobs.Remove(job), jobs.Removed)
-        return f"job {job} is removed"
-
-    return _for_each(given.jobs, remove)
-
-
 def _prune(home: Home, given: Namespace) -> int:
     removed = ask(home, jobs.Prune(given.older_than), jobs.Removed)
     print(f"removed {count(removed.jobs, 'job')}, and freed {show_size(removed.freed)}")
     return 0
 
 
-_COMMANDS: dict[str, Callable[[Home, Namespace], int]] = {
-    **{"list": _list, "status": _status, "wait": _wait, "result": _result},
-    **dict.fromkeys(("cancel", "pause", "resume"), _change_state),
-    **{"priority": _priority, "remove": _remove, "prune": _prune},
-}
+_COMMANDS = {
+    "list": _list,
+    "status": _status,
+    "wait": _wait,
+    "result": _result,
+    "priority": _priority,
+    "prune": _prune,
+} | dict.fromkeys(("cancel", "pause", "resume", "remove"), _change_each)
 
 
 def announce_start(home: Home) -> None:
-    """Before a request that would start the daemon."""
+    """Tell the user if the next request will start the daemon, and so its unfinished jobs."""
     if link := connect(home):
         link.close()
     elif os.path.exists(home.store):

@@ -13,7 +13,7 @@ from ...protocol.options import Value
 from ...protocol.text import WARNING, tell
 from ..transport.link import ClientError
 from . import values
-from .arguments import Parser, add_job_flags, job_clash, with_literals_joined
+from .arguments import CommandParser, add_job_flags, check_job_flags, with_literals_joined
 from .submit import request_of
 
 STDOUT_PATHS = ("-", "/dev/stdout")
@@ -25,11 +25,6 @@ _EPILOG = """Flags in SATD_FLAGS come before those here. The tuning flags of Kis
 MiniSat and Glucose are ignored with a warning. Exits 10 if satisfiable, 20 if not, 0 if unknown,
 and 1 on an error."""
 
-# These take Kissat's forms too: --NAME=true, --NAME=0 and --no-NAME.
-_SWITCHES = (
-    *("quiet", "strict", "relaxed", "certify", "deterministic", "json"),
-    *("binary", "lrat", "witness", "sat", "unsat"),
-)
 _KISSAT_NUMBERS = ("--time", "--conflicts", "--decisions", "--seed")
 _LONG_WITH_ONE_DASH = re.compile(r"-[a-zA-Z].")
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
@@ -39,55 +34,58 @@ _NO_FRESH_VARIABLES: dict[str, Value] = {"mode": "portfolio", "factor_effort": 0
 
 
 def _seconds(text: str) -> float:
-    """Kissat's longest time is past satd's, and both are decades."""
+    """Read `--time`. Kissat's longest time is past satd's, and both are decades."""
     with suppress(ValueError):
         if (seconds := values.parse_whole(text)) >= 0:
             return min(seconds, limits.MAX_SECONDS)
     return values.seconds(text)
 
 
-def _add_kissat_flags(parser: Parser) -> None:
+def _add_kissat_flags(parser: CommandParser) -> None:
     add = parser.add_argument_group("flags of Kissat and CaDiCaL").add_argument
     add("-q", dest="quiet", action="store_true", help="the same as --quiet")
     add("-n", dest="witness", action="store_false", help="print no model")
     add("--time", dest="time_limit", type=_seconds, metavar="N", help="the same as --time-limit")
-    conflicts, decisions = values.whole("conflict_limit"), values.whole("decision_limit")
-    help_text = "the same as --conflict-limit"
-    add("--conflicts", dest="conflict_limit", type=conflicts, metavar="N", help=help_text)
-    help_text = "answer UNKNOWN after so many decisions"
-    add("--decisions", dest="decision_limit", type=decisions, metavar="N", help=help_text)
+    for flag, field, meaning in (
+        ("--conflicts", "conflict_limit", "the same as --conflict-limit"),
+        ("--decisions", "decision_limit", "answer UNKNOWN after so many decisions"),
+    ):
+        add(flag, dest=field, type=values.whole(field), metavar="N", help=meaning)
     choose = partial(add, dest="restarts", action="store_const")
     choose("--sat", const="luby", help="search as for a formula that has a model")
     choose("--unsat", const="focused", help="search as for a formula that has none")
     choose("--default", "--no-sat", "--no-unsat", const=None, help=SUPPRESS)
-    help_text = "write PROOF as text; also as --binary=false"
-    add("--no-binary", dest="binary", action="store_false", default=None, help=help_text)
+    meaning = "write PROOF as text; also as --binary=false"
+    add("--no-binary", dest="binary", action="store_false", default=None, help=meaning)
     add("--lrat", action="store_true", help="write it as LRAT, with the formula's variables alone")
     for flag in _ABOUT:
-        help_text = "print satd's version" if flag in ("--version", "--id") else SUPPRESS
-        add(flag, dest="about", action="store_const", const=flag, help=help_text)
+        meaning = "print satd's version" if flag in ("--version", "--id") else SUPPRESS
+        add(flag, dest="about", action="store_const", const=flag, help=meaning)
 
 
-def _parser() -> Parser:
+def _parser() -> CommandParser:
     usage = "%(prog)s [flags] [FILE [PROOF]]"
-    parser = Parser(prog="satd-solve", usage=usage, description=_DESCRIPTION, epilog=_EPILOG)
+    parser = CommandParser(prog="satd-solve", usage=usage, description=_DESCRIPTION, epilog=_EPILOG)
     add_job_flags(parser)
     _add_kissat_flags(parser)
     for name in ("binary", "witness"):
         parser.add_argument(f"--{name}", action="store_true", default=None, help=SUPPRESS)
-    for name in set(_SWITCHES) - {"binary", "sat", "unsat"}:
-        parser.add_argument(f"--no-{name}", dest=name, action="store_false", help=SUPPRESS)
+    parser.switches += ["lrat", "witness"]
+    for name in parser.switches:
+        field = name.replace("-", "_")
+        parser.add_argument(f"--no-{name}", dest=field, action="store_false", help=SUPPRESS)
+    parser.switches += ["binary", "sat", "unsat"]  # These have their --no-NAME already.
     parser.set_defaults(label="satd-solve", witness=True)
     return parser
 
 
-def _plain_form(word: str) -> str:
-    """A flag with Kissat's truth values, as argparse knows it."""
+def _plain_form(word: str, switches: list[str]) -> str:
+    """A flag with Kissat's truth values, such as --NAME=true or --NAME=0, as argparse knows it."""
     flag, has_value, value = word.partition("=")
     if flag in _KISSAT_NUMBERS and value in _TRUTHS:
         return f"{flag}={int(_TRUTHS[value])}"
     name = flag.removeprefix("--").removeprefix("no-")
-    if not has_value or not flag.startswith("--") or name not in _SWITCHES:
+    if not has_value or not flag.startswith("--") or name not in switches:
         return word
     if value not in _TRUTHS:
         raise ClientError(f"{flag}: expected true or false, not '{value}'")
@@ -95,7 +93,7 @@ def _plain_form(word: str) -> str:
     return f"--{name}" if is_on else f"--no-{name}"
 
 
-def _pass_over(flag: str, parser: Parser) -> None:
+def _pass_over(flag: str, parser: CommandParser) -> None:
     """Deal with a flag that satd does not have. To ignore just any could change the answer."""
     from .foreign_flags import is_tuning
 
@@ -106,15 +104,16 @@ def _pass_over(flag: str, parser: Parser) -> None:
     tell(f"{WARNING}{flag} is not a flag of satd, and is ignored")
 
 
-def _read(words: list[str], parser: Parser, given: Namespace) -> list[str]:
+def _read(words: list[str], parser: CommandParser, given: Namespace) -> list[str]:
     """Put the flags into `given`. Returns the other words."""
     end = words.index("--") if "--" in words else len(words)
-    flags, files = [], []
+    flags = []
     for word in with_literals_joined(words[:end]):
         if _LONG_WITH_ONE_DASH.match(word):  # argparse would read -no-pre as -n and more.
             _pass_over(word, parser)
         else:
-            flags.append(_plain_form(word))
+            flags.append(_plain_form(word, parser.switches))
+    files = []
     for word in parser.parse_known_args(flags, given)[1]:
         if word == "-" or not word.startswith("-"):
             files.append(word)
@@ -137,36 +136,42 @@ def _format_of(given: Namespace, binary_by_default: bool) -> str:
     return "binary" if is_binary else "drat"
 
 
-def _clash(given: Namespace) -> str | None:
+def _check_together(given: Namespace) -> None:
     if given.proof_format and (given.lrat or given.binary is not None):
-        return "--proof-format goes with neither --lrat nor --binary"
+        raise ValueError("--proof-format goes with neither --lrat nor --binary")
     if given.json and (given.proof in STDOUT_PATHS or not given.witness):
-        return "--json goes with neither -n nor a proof to stdout"
-    return job_clash(given)
+        raise ValueError("--json goes with neither -n nor a proof to stdout")
+    check_job_flags(given)
 
 
 def parse(words: list[str]) -> Namespace:
     """The flags, with the formula in `file`. Raises ClientError, or exits with an error."""
-    parser, given = _parser(), Namespace()
+    parser = _parser()
+    given = Namespace()
     if strays := _read(_from_environment(), parser, given):
         raise ClientError(f"SATD_FLAGS may hold only flags, not '{strays[0]}'")
     given.file, *proofs = _read(words, parser, given) or ["-"]
-    if len(proofs) + (given.proof is not None) > 1:
-        files = ", ".join(filter(None, (given.file, *proofs, given.proof)))
+    is_as_in_kissat = bool(proofs) and proofs[0] not in STDOUT_PATHS
+    if given.proof is not None:
+        proofs.append(given.proof)
+    if len(proofs) > 1:
+        files = ", ".join(filter(None, (given.file, *proofs)))
         parser.error(f"expected a formula and perhaps a proof, not {files}")
-    given.proof = proofs[0] if proofs else given.proof
-    if clash := _clash(given):
-        parser.error(clash)
-    is_kissats = bool(proofs) and given.proof not in STDOUT_PATHS
-    given.proof_format = given.proof_format or _format_of(given, binary_by_default=is_kissats)
+    given.proof = proofs[0] if proofs else None
+    try:
+        _check_together(given)
+    except ValueError as error:
+        parser.error(str(error))
+    given.proof_format = given.proof_format or _format_of(given, binary_by_default=is_as_in_kissat)
     return given
 
 
 def request_for(given: Namespace) -> Submit:
-    """All but the path of its proof. `--mode` and `--set` go on top of Kissat's flags."""
+    """What the flags ask for. `--mode` and `--set` go on top of Kissat's flags."""
     request = request_of(given, given.file)
     implied = {"restarts": given.restarts} if given.restarts else {}
     if given.lrat and given.proof is not None:
         implied |= _NO_FRESH_VARIABLES
-    request.options, request.keep_files = implied | (request.options or {}), False
+    request.options = implied | (request.options or {})
+    request.keep_files = False
     return request

@@ -10,13 +10,14 @@ from ...protocol.system.machine import Home
 from ...protocol.text import COMPILING, WARNING, count, printable, tell
 from ...protocol.units import show_size
 from ..transport.calls import expect
-from ..transport.link import ClientError, GoneError, connect
+from ..transport.link import ClientError, GoneError, connect, reach
 
 _PATIENCE = 600.0  # For its checkpoints, which may be large.
 _POLL = 0.005
 
 
 def _ask(home: Home) -> tuple[int, Status] | None:
+    """The daemon's pid and status, if one is running."""
     if not (link := connect(home)):
         return None
     with link:
@@ -37,11 +38,11 @@ def _check_same(status: Status, cores: int | None, cluster: str | None) -> None:
 
 
 def _is_ready(status: Status) -> bool:
-    has_all = status.connected and status.remote_ready >= min(
-        status.remote_cores, MAX_CORES - status.cores
-    )
-    is_unreachable = not status.connected and status.cluster_trouble
-    return status.ready == status.cores and bool(not status.cluster or has_all or is_unreachable)
+    if status.ready != status.cores:
+        return False
+    if status.connected:
+        return status.remote_ready >= min(status.remote_cores, MAX_CORES - status.cores)
+    return not status.cluster or bool(status.cluster_trouble)
 
 
 def _await_actors(home: Home, cores: int | None, cluster: str | None) -> tuple[int, Status]:
@@ -65,12 +66,10 @@ def _remote(status: Status) -> str:
 
 
 def start(home: Home, cores: int | None, cluster: str | None, flags: str) -> int:
-    """Returns once every actor is ready. A running daemon must have these `cores` and `cluster`."""
-    from ..transport.launch import launch
-
+    """Start the daemon and wait for its actors. One that runs must have `cores` and `cluster`."""
     was_running = _ask(home) is not None
     if not was_running:
-        launch(home, flags).close()
+        reach(home, flags).close()
     pid, status = _await_actors(home, cores, cluster if was_running else None)
     if cluster and not status.connected:
         if not was_running:
@@ -96,12 +95,13 @@ def _is_alive(pid: int) -> bool:
 
 
 def _shut_down(home: Home) -> bool:
-    """Returns once the daemon has written its checkpoints, and it and its actors have ended."""
-    if not (link := connect(home, of_any_version=True)):
+    """Stop a daemon of any version, and wait until it has ended. False if none is running."""
+    if not (link := connect(home, any_version=True)):
         return False
     with link:
         link.send(Shutdown())
-        pid, deadline = link.welcome.pid, time.monotonic() + _PATIENCE
+        pid = link.welcome.pid
+        deadline = time.monotonic() + _PATIENCE
         link.socket.settimeout(_PATIENCE)
         with suppress(GoneError, TimeoutError):  # A daemon that will not stop says why.
             while isinstance(notice := link.receive(), Notice):
@@ -119,18 +119,18 @@ def stop(home: Home) -> int:
 
 
 def show_status(home: Home) -> int:
-    if answer := _ask(home):
-        pid, status = answer
-        note = status.trouble or ("compiling" if status.compiling else f"{status.ready} ready")
-        print(f"the daemon is running: satd {status.version}, pid {pid}")
-        print(f"cores  {status.cores} ({printable(note)})")
-        if status.cluster:
-            reached = f"{_remote(status)} ({status.remote_ready} ready)" if status.connected else ""
-            notes = "; ".join(filter(None, (reached, status.cluster_trouble))) or "connecting"
-            print(printable(f"remote {status.cluster}: {notes}"))
-        print(f"jobs   {status.running} running, {status.queued} queued, {status.paused} paused")
-        print(f"spool  {show_size(status.spool)} of {show_size(status.quota)}")
-        print(f"home   {printable(home.folder)}")
-    else:
+    if not (answer := _ask(home)):
         print("the daemon is not running")
-    return 0 if answer else 1
+        return 1
+    pid, status = answer
+    note = status.trouble or ("compiling" if status.compiling else f"{status.ready} ready")
+    print(f"the daemon is running: satd {status.version}, pid {pid}")
+    print(f"cores  {status.cores} ({printable(note)})")
+    if status.cluster:
+        reached = f"{_remote(status)} ({status.remote_ready} ready)" if status.connected else ""
+        notes = "; ".join(filter(None, (reached, status.cluster_trouble))) or "connecting"
+        print(printable(f"remote {status.cluster}: {notes}"))
+    print(f"jobs   {status.running} running, {status.queued} queued, {status.paused} paused")
+    print(f"spool  {show_size(status.spool)} of {show_size(status.quota)}")
+    print(f"home   {printable(home.folder)}")
+    return 0

@@ -11,7 +11,7 @@ from ..transport.link import ClientError
 
 
 def run_program(body: Callable[[], int]) -> int:
-    """Returns its exit code. An error is a line on stderr, and never a traceback."""
+    """Run a command, and return its exit code. An error is a line on stderr, not a traceback."""
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # The caller closed it.
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115

@@ -1,84 +1,64 @@
-"""Readers of the values of flags. Each raises ArgumentTypeError with what it expected."""
+"""Readers of the text of flags. Each raises ArgumentTypeError with what it expected."""
 
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from contextlib import suppress
 
-from ...protocol import limits, units
+from ...protocol import units
 from ...protocol.messages.jobs import ALL_MODELS
 from ...protocol.options import OptionError, Value, resolve
-
-_POWER = re.compile(r"([0-9]{1,20})([eE^])([0-9]{1,2})")
+from ...protocol.requests import check_fields, range_of
 
 
 def parse_whole(text: str) -> int:
     """A whole number, also as 1e6 or 2^10. Raises ValueError."""
-    if not (found := _POWER.fullmatch(text)):
+    if text.isdecimal() or not (found := re.fullmatch(r"([0-9]{1,20})([eE^])([0-9]{1,2})", text)):
         return int(text)
     base, exponent = int(found[1]), int(found[3])
     return base**exponent if found[2] == "^" else base * 10**exponent
 
 
-def whole(field: str) -> Callable[[str], int]:
-    """In the range of that field of a request."""
-    low, high = limits.RANGES[field]
+def whole(field: str, expected: str = "") -> Callable[[str], int]:
+    """A reader of whole numbers for that field of a request."""
+    low, high = range_of(field)
+    expected = expected or f"a whole number from {low} to {high}"
 
-    def convert(text: str) -> int:
+    def read(text: str) -> int:
         try:
-            if low <= (value := parse_whole(text)) <= high:
-                return value
+            value = parse_whole(text)
+            check_fields({field: value})
         except ValueError:
-            pass
-        raise ArgumentTypeError(f"expected a whole number from {low} to {high}, not '{text}'")
+            raise ArgumentTypeError(f"expected {expected}, not '{text}'") from None
+        return value
 
-    return convert
-
-
-def job_id(text: str) -> int:
-    try:
-        return whole("job")(text)
-    except ArgumentTypeError:
-        raise ArgumentTypeError(f"expected a job's number, not '{text}'") from None
+    return read
 
 
 def _explained(parse: Callable[[str], float]) -> Callable[[str], float]:
-    """argparse would drop the text of a ValueError."""
+    """A reader that keeps the text of a ValueError, which argparse would drop."""
 
-    def convert(text: str) -> float:
+    def read(text: str) -> float:
         try:
             return parse(text)
         except ValueError as error:
             raise ArgumentTypeError(str(error)) from None
 
-    return convert
+    return read
 
 
-seconds, size = _explained(units.parse_span), _explained(units.parse_size)
+job_id = whole("job", "a job's number")
+seconds = _explained(units.parse_span)
+size = _explained(units.parse_size)
 
 
-def label(text: str) -> str:
-    if len(text) > limits.LENGTHS["label"]:
-        raise ArgumentTypeError(f"expected at most {limits.LENGTHS['label']} characters")
-    return text
-
-
-def numbers(field: str) -> Callable[[str], list[int]]:
-    """Apart by blanks or commas, and perhaps with a closing 0."""
-
-    def convert(text: str) -> list[int]:
-        try:
-            found = list(map(int, text.replace(",", " ").split()))
-        except ValueError:
-            raise ArgumentTypeError(f"expected whole numbers, not {text!r:.60}") from None
-        found = found[:-1] if found[-1:] == [0] else found
-        try:
-            limits.check_list(field, found)
-        except ValueError as error:
-            raise ArgumentTypeError(str(error)) from None
-        return found
-
-    return convert
+def numbers(text: str) -> list[int]:
+    """Whole numbers, apart by blanks or commas, and perhaps with a closing 0."""
+    try:
+        found = list(map(int, text.replace(",", " ").split()))
+    except ValueError:
+        raise ArgumentTypeError(f"expected whole numbers, not {text!r:.60}") from None
+    return found[:-1] if found[-1:] == [0] else found
 
 
 def models(text: str) -> int:

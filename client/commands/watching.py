@@ -4,14 +4,13 @@ import os
 import stat
 import subprocess
 import sys
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 from ...protocol.messages import jobs
+from ...protocol.messages.wire import Message
 from ...protocol.system.machine import Home, python_module
 from ...protocol.text import tell
-from ..output.printer import INTERRUPTED, Printer
+from ..output.printer import ERROR, INTERRUPTED, Printer
 from ..output.progress import Display
 from ..transport.calls import replies
 from ..transport.link import ClientError, connect
@@ -26,7 +25,7 @@ def need_terminal(command: str) -> None:
 
 
 def _keyboard() -> int:
-    """Stdin may have been the formula, and stdout may be the answer's file."""
+    """A descriptor of the terminal. Stdin may have been the formula, and stdout may be a file."""
     return os.dup(0 if os.isatty(0) else _STDERR)
 
 
@@ -34,8 +33,8 @@ def _is_for_a_file() -> bool:
     return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
 
 
-def _command(job: int | None, holder: int = 0) -> list[str]:
-    return [*python_module("tui"), str(job or 0), str(holder)]
+def _command(job: int | None, client_pid: int = 0) -> list[str]:
+    return [*python_module("tui"), str(job or 0), str(client_pid)]
 
 
 def become_screen(job: int | None) -> int:
@@ -52,51 +51,45 @@ def become_screen(job: int | None) -> int:
 class WatchedDisplay(Display):
     """The screen while it is open, and after that the usual line. Ctrl-C interrupts in both."""
 
-    def __init__(self, quiet: bool) -> None:
-        super().__init__(quiet)
+    def __init__(self, quiet: bool, printer: Printer) -> None:
+        super().__init__(quiet, printer)
         self._screen: subprocess.Popen[bytes] | None = None
-        self._held: list[Callable[[], None]] = []
+        self._held: list[Message] = []  # To be shown once the screen is gone.
 
-    def begin(self, job: int) -> None:
-        command = _command(job, os.getpid())
-        self._screen = subprocess.Popen(command, stdin=_keyboard(), stdout=_STDERR)
-
-    def notice(self, text: str) -> None:
-        if self._screen:
-            self._held.append(partial(super().notice, text))
-        else:
-            super().notice(text)
-
-    def print(self, answers: jobs.Answers, printer: Printer) -> None:
-        if self._screen and not _is_for_a_file():
-            self._held.append(partial(super().print, answers, printer))
-        else:
-            super().print(answers, printer)
-
-    def update(self, progress: jobs.Progress) -> None:
-        if self._screen and (code := self._screen.poll()) is not None:
-            self._after_screen()
-            if code == INTERRUPTED:
+    def show(self, message: Message) -> None:
+        if isinstance(message, jobs.Accepted):
+            command = _command(message.job, os.getpid())
+            self._screen = subprocess.Popen(command, stdin=_keyboard(), stdout=_STDERR)
+        elif not self._screen or (isinstance(message, jobs.Answers) and _is_for_a_file()):
+            super().show(message)
+        elif not isinstance(message, jobs.Progress):
+            self._held.append(message)
+        elif self._screen.poll() is not None:
+            if self._close_screen() == INTERRUPTED:
                 raise KeyboardInterrupt
             tell("still waiting for the answer; Ctrl-C cancels the job")
-        if not self._screen:
-            super().update(progress)
+            super().show(message)
 
-    def end(self, report: jobs.Report, is_interrupted: bool, conclude: Callable[[], int]) -> int:
-        """The screen stays until the user has seen enough, but a file gets the answer at once."""
+    def conclude(self, report: jobs.Report, otherwise: int = ERROR) -> int:
+        """Conclude once the user has closed the screen. A file gets the answer at once."""
+        code = None
         try:
-            code = conclude() if report.answer and _is_for_a_file() else None
-            if self._screen and not is_interrupted:
+            if report.answer and _is_for_a_file():
+                code = super().conclude(report, otherwise)
+            if self._screen and otherwise != INTERRUPTED:
                 with suppress(KeyboardInterrupt):
                     self._screen.wait()
         finally:
-            if self._screen:
-                self._screen.terminate()
-                self._screen.wait()
-                self._after_screen()
-        return conclude() if code is None else code
+            self._close_screen()
+        return super().conclude(report, otherwise) if code is None else code
 
-    def _after_screen(self) -> None:
-        self._screen, held, self._held = None, self._held, []
-        for show in held:
-            show()
+    def _close_screen(self) -> int | None:
+        """End any screen, and show what was held back. Returns the screen's exit code."""
+        if not self._screen:
+            return None
+        self._screen.terminate()
+        code = self._screen.wait()
+        self._screen = None
+        for message in self._held:
+            super().show(message)
+        return code

@@ -5,11 +5,13 @@ from itertools import chain
 
 from ...protocol.messages.jobs import Answers
 
+Variables = int | list[int]  # Those of a projection, or all from 1 up to this one.
+
 _BLOCK = 1 << 16  # Variables at a time.
 
 
-def literal_blocks(model: bytes, variables: "int | list[int]") -> Iterator[list[int]]:
-    """The model has a bit for each of these variables, or for each from 1 up to this one."""
+def literal_blocks(model: bytes, variables: Variables) -> Iterator[list[int]]:
+    """The literals of a model that has a bit for each of these variables, some at a time."""
     every = range(1, variables + 1) if isinstance(variables, int) else variables
     for start in range(0, len(every), _BLOCK):
         packed = int.from_bytes(model[start // 8 : (start + _BLOCK) // 8], "little")
@@ -18,20 +20,21 @@ def literal_blocks(model: bytes, variables: "int | list[int]") -> Iterator[list[
         yield [name if bit == "1" else -name for name, bit in zip(names, bits, strict=False)]
 
 
-class Reply:
-    """One model, or the answer to one query. One that a limit has cut off has neither."""
+class OneAnswer:
+    """One model, or the answer to one query. One that a limit has cut off has no model or core."""
 
     def __init__(
-        self,
-        model: bytes | None = None,
-        variables: "int | list[int]" = 0,
-        core: list[int] | None = None,
+        self, model: bytes | None, variables: Variables = 0, unsat_core: list[int] | None = None
     ) -> None:
-        self.model, self.variables, self.core = model, variables, core
+        self.model = model
+        self.variables = variables
+        self.unsat_core = unsat_core
 
     @property
     def answer(self) -> str:
-        return "SAT" if self.model is not None else "UNKNOWN" if self.core is None else "UNSAT"
+        if self.model is not None:
+            return "SAT"
+        return "UNKNOWN" if self.unsat_core is None else "UNSAT"
 
     def literals(self) -> list[int] | None:
         if self.model is None:
@@ -39,25 +42,25 @@ class Reply:
         return list(chain.from_iterable(literal_blocks(self.model, self.variables)))
 
 
-class InOrder:
-    """Queries are answered in any order. This holds an answer back until those before it are in."""
+class AnswerOrder:
+    """Holds an answer back until those before it are in: queries are answered in any order."""
 
     def __init__(self) -> None:
         self.count = 0  # That it has given.
-        self._early: dict[int, Reply] = {}
+        self._early: dict[int, OneAnswer] = {}
 
-    def take(self, answers: Answers) -> Iterator[Reply]:
+    def take(self, answers: Answers) -> Iterator[OneAnswer]:
         variables = answers.variables if answers.project is None else answers.project
         places = answers.queries or range(self.count, self.count + len(answers.models))
-        cores = answers.cores or [None] * len(places)
-        for place, model, core in zip(places, answers.models, cores, strict=True):
-            self._early[place] = Reply(model, variables, core)
+        unsat_cores = answers.cores or [None] * len(places)
+        for place, model, unsat_core in zip(places, answers.models, unsat_cores, strict=True):
+            self._early[place] = OneAnswer(model, variables, unsat_core)
         while self.count in self._early:
             self.count += 1
             yield self._early.pop(self.count - 1)
 
-    def rest(self, queries: int) -> Iterator[Reply]:
-        """At the end of a job that has so many."""
+    def rest(self, queries: int) -> Iterator[OneAnswer]:
+        """The answers that are left at the end of a job with so many queries."""
         while self.count < queries:
             self.count += 1
-            yield self._early.pop(self.count - 1, None) or Reply()
+            yield self._early.pop(self.count - 1, OneAnswer(None))

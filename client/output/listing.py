@@ -5,7 +5,7 @@ import json
 import sys
 import time
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ...protocol.messages.jobs import FAILED, Report
 from ...protocol.text import count, many_done, printable
@@ -44,10 +44,12 @@ def _cells(report: Report) -> dict[str, str]:
 
 
 def print_table(reports: list[Report], is_brief: bool = False) -> None:
-    """A brief one has no headings, and only the columns that need none."""
+    """Print a row for each job. A brief table has only the columns that need no heading."""
     table = list(map(_cells, reports))
     headings = list(_BRIEF if is_brief else table[0])
-    rows = [headings] * (not is_brief) + [[row[name] for name in headings] for row in table]
+    rows = [[row[name] for name in headings] for row in table]
+    if not is_brief:
+        rows.insert(0, headings)
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = []
@@ -62,7 +64,7 @@ def print_array(reports: Iterable[Report]) -> None:
 
 
 def _csv_cell(value: object) -> object:
-    """A spreadsheet would run a text that starts like a formula."""
+    """A value made safe for CSV: a spreadsheet would run a text that starts like a formula."""
     if not isinstance(value, str):
         return value
     text = printable(value)
@@ -78,36 +80,45 @@ def print_csv(reports: Iterable[Report]) -> None:
         writer.writerow((*fields, *times, *(report.stats[name] for name in _CSV_STATS)))
 
 
-def _effort(report: Report) -> list[tuple[str, object]]:
-    stats, left = report.stats, report.stats["seconds_left"]
-    fewest = report.answer not in ("SAT", "UNSAT") and stats["fewest_unsatisfied"]
-    tree = f"{count(stats['nodes'], 'node')}, {stats['refuted']:.1%} refuted"
-    return [
-        ("time", f"{show_span(stats['wall_s'])}, with {show_span(stats['cpu_s'])} of CPU"),
-        ("conflicts", (stats["conflicts"] or not stats["flips"]) and f"{stats['conflicts']:,}"),
-        ("flips", stats["flips"] and f"{stats['flips']:,}"),
-        ("best", fewest and f"{count(fewest, 'clause')} unsatisfied"),
-        ("tree", stats["splits"] and tree),
-        ("done", "".join(many_done(stats))),
-        ("time left", report.cores and left and show_estimate(left)),
-        ("memory", stats["peak_memory"] and f"{show_size(stats['peak_memory'])} at most"),
-        ("lost", stats["lost_actors"] and count(stats["lost_actors"], "actor")),
-    ]
+def _effort(report: Report) -> Iterator[tuple[str, object]]:
+    stats = report.stats
+    yield "time", f"{show_span(stats['wall_s'])}, with {show_span(stats['cpu_s'])} of CPU"
+    if stats["conflicts"] or not stats["flips"]:
+        yield "conflicts", f"{stats['conflicts']:,}"
+    if stats["flips"]:
+        yield "flips", f"{stats['flips']:,}"
+    if stats["fewest_unsatisfied"] and report.answer not in ("SAT", "UNSAT"):
+        yield "best", f"{count(stats['fewest_unsatisfied'], 'clause')} unsatisfied"
+    if stats["splits"]:
+        yield "tree", f"{count(stats['nodes'], 'node')}, {stats['refuted']:.1%} refuted"
+    yield "done", "".join(many_done(stats))
+    if report.cores and stats["seconds_left"]:
+        yield "time left", show_estimate(stats["seconds_left"])
+    if stats["peak_memory"]:
+        yield "memory", f"{show_size(stats['peak_memory'])} at most"
+    if stats["lost_actors"]:
+        yield "lost", count(stats["lost_actors"], "actor")
 
 
 def print_status(report: Report) -> None:
     state = f"{report.state} on {count(report.cores, 'core')}" if report.cores else report.state
-    lines = [
-        *(("job", report.job), ("state", state), ("answer", report.answer)),
+    lines: list[tuple[str, object]] = [
+        ("job", report.job),
+        ("state", state),
+        ("answer", report.answer),
         ("error" if report.state == FAILED else "reason", report.reason),
-        *(("proof", report.proof), ("certified", report.certified and "yes")),
-        ("next", report.resumable and f"`satctl resume {report.job}` can carry it on"),
-        *(("file", report.name), ("label", report.label), ("priority", str(report.priority))),
+        ("proof", report.proof),
+        ("certified", "yes" if report.certified else ""),
+        ("next", f"`satctl resume {report.job}` can carry it on" if report.resumable else ""),
+        ("file", report.name),
+        ("label", report.label),
+        ("priority", str(report.priority)),
         ("submitted", _moment(report.submitted, "%Y-%m-%d %H:%M:%S")),
         ("ended", _moment(report.ended, "%Y-%m-%d %H:%M:%S")),
-        *(_effort(report) if report.stats["nodes"] else ()),
-        *(("warning", warning) for warning in report.warnings or ()),
     ]
+    if report.stats["nodes"]:
+        lines += _effort(report)
+    lines += [("warning", warning) for warning in report.warnings or ()]
     for name, value in lines:
         if value:
             print(f"{name:<10} {printable(str(value))}")

@@ -4,29 +4,31 @@ import os
 import sys
 from collections.abc import Iterator
 
-from ...protocol.messages.jobs import Answers, Report
+from ...protocol.messages.jobs import DONE, Answers, Report
 from ...protocol.text import count, many_done, printable, tell, work_done
-from .answers import InOrder, Reply, literal_blocks
+from .answers import AnswerOrder, OneAnswer, Variables, literal_blocks
 
 ERROR = 1
 INTERRUPTED = 130
+JSON_FIELDS = [name for name in Report.fields if name not in ("model", "variables")]
 _EXIT_CODES = {"SAT": 10, "UNSAT": 20, "UNKNOWN": 0}
 _COLUMNS = 80
-_NOT_IN_JSON = ("model", "variables")
 _STATUS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE"}
 
 
-def _text_blocks(model: bytes, variables: "int | list[int]", separator: str) -> Iterator[str]:
+def _text_blocks(model: bytes, variables: Variables, separator: str) -> Iterator[str]:
     for literals in literal_blocks(model, variables):
         yield separator.join(["%d"] * len(literals)) % tuple(literals)
 
 
-def value_lines(model: bytes, variables: "int | list[int]") -> Iterator[str]:
+def value_lines(model: bytes, variables: Variables) -> Iterator[str]:
     """Pieces of text that make up the `v` lines."""
     width = _COLUMNS - len("v ")
     rest = ""
     for block in _text_blocks(model, variables, " "):
-        text, start, lines = f"{rest}{block} ", 0, []
+        text = f"{rest}{block} "
+        start = 0
+        lines = []
         while len(text) - start + len("0") > width:
             end = text.rfind(" ", start, start + width + 1)
             lines.append(f"v {text[start:end]}\n")
@@ -50,69 +52,89 @@ def _summary(report: Report) -> str:
 
 
 def json_fields(report: Report) -> dict[str, object]:
-    """All but the models and the queries."""
-    fields = {name: value for name, value in vars(report).items() if name not in _NOT_IN_JSON}
+    """A job's JSON object, without its models and queries."""
+    fields = {name: getattr(report, name) for name in JSON_FIELDS}
     is_refuted = report.answer == "UNSAT" and not report.stats["queries"]
-    core = (report.core or []) if is_refuted else None
-    return fields | {"warnings": report.warnings or [], "core": core}
+    unsat_core = (report.core or []) if is_refuted else None
+    return fields | {"warnings": report.warnings or [], "core": unsat_core}
 
 
 class Printer:
     """Prints one job: its many answers as they come, if it has any, and then its end."""
 
     def __init__(self) -> None:
-        self._order = InOrder()
+        self.has_begun = False
+        self._order = AnswerOrder()
         self._has_queries = False
 
     def take(self, answers: Answers) -> None:
         from ...protocol.system.signals import HeldInterrupt
 
+        self.has_begun = True
         self._has_queries = bool(answers.queries)
         with HeldInterrupt():  # So that each answer is printed whole.
-            for reply in self._order.take(answers):
-                self._print(reply)
+            for each in self._order.take(answers):
+                self._print(each)
             sys.stdout.flush()
 
     def end(self, report: Report, has_failed: bool = False) -> None:
-        self._has_queries |= bool(report.stats["queries"])
-        for reply in () if has_failed else self._order.rest(report.stats["queries"]):
-            self._print(reply)
+        if report.stats["queries"] and not has_failed:
+            self._has_queries = True
+            for each in self._order.rest(report.stats["queries"]):
+                self._print(each)
         self._print_end(report, has_failed)
 
-    def _print(self, reply: Reply) -> None:
+    def conclude(self, report: Report, otherwise: int = ERROR) -> int:
+        """Print the job's end or error. Returns the exit code: `otherwise` if it has no answer."""
+        code = _EXIT_CODES.get(report.answer or "", otherwise)
+        if code == ERROR:
+            tell(report.reason or "the job failed")
+            if report.resumable:
+                tell(f"`satctl resume {report.job}` tries the job again, from its last checkpoint")
+        try:
+            self.end(report, has_failed=code == ERROR)
+            sys.stdout.flush()
+        except BrokenPipeError:  # As after `| head`: the answer stands.
+            abandon_stdout()
+        return code
+
+    def _print(self, each: OneAnswer) -> None:
         raise NotImplementedError
 
     def _print_end(self, report: Report, has_failed: bool) -> None:
         raise NotImplementedError
 
 
-class _Lines(Printer):
+class _LinePrinter(Printer):
+    """Prints `c`, `s` and `v` lines."""
+
     def __init__(self, quiet: bool, hides_models: bool) -> None:
         super().__init__()
-        self._quiet, self._hides_models = quiet, hides_models
+        self._quiet = quiet
+        self._hides_models = hides_models
 
-    def _print(self, reply: Reply) -> None:
+    def _print(self, each: OneAnswer) -> None:
         if self._has_queries or self._order.count == 1:
-            print(f"s {_STATUS.get(reply.answer, 'UNKNOWN')}")
-        self._print_evidence(reply)
+            print(f"s {_STATUS.get(each.answer, 'UNKNOWN')}")
+        self._print_evidence(each)
 
-    def _print_evidence(self, reply: Reply) -> None:
-        if reply.model is not None and not self._hides_models:
-            sys.stdout.writelines(value_lines(reply.model, reply.variables))
-        if reply.core is not None:
-            print("c core", *reply.core, 0)
+    def _print_evidence(self, each: OneAnswer) -> None:
+        if each.model is not None and not self._hides_models:
+            sys.stdout.writelines(value_lines(each.model, each.variables))
+        if each.unsat_core is not None:
+            print("c core", *each.unsat_core, 0)
 
     def _print_end(self, report: Report, has_failed: bool) -> None:
         if not has_failed:
             self._print_comments(report)
         if not has_failed and not self._order.count:
             print(f"s {_STATUS.get(report.answer or '', 'UNKNOWN')}")
-            self._print_evidence(Reply(report.model, report.variables, report.core))
+            self._print_evidence(OneAnswer(report.model, report.variables, report.core))
         if report.complete is not None and (self._order.count or not has_failed):
             print(f"c models {self._order.count} {'complete' if report.complete else 'incomplete'}")
 
     def _print_comments(self, report: Report) -> None:
-        if not self._quiet and report.state == "done":
+        if not self._quiet and report.state == DONE:
             print(f"c {_summary(report)}")
             if report.model is not None or report.stats["models"]:
                 which = "each" if self._order.count else "the"
@@ -128,62 +150,54 @@ class _Lines(Printer):
             print(f"c {ascii(report.reason)[1:-1]}")
 
 
-class _Json(Printer):
-    """Written in pieces, since the models can be far too long to hold as lists."""
+class _JsonPrinter(Printer):
+    """Prints one JSON object, in pieces, since the models can be far too long to hold as lists."""
 
-    _first: Reply | None = None
+    _first: OneAnswer | None = None
 
-    def _print(self, reply: Reply) -> None:
-        write, field = sys.stdout.write, "queries" if self._has_queries else "models"
-        write(", " if self._first else f'{{"{field}": [')
-        self._first = self._first or reply
+    def _print(self, each: OneAnswer) -> None:
+        if self._first:
+            sys.stdout.write(", ")
+        else:
+            sys.stdout.write('{"queries": [' if self._has_queries else '{"models": [')
+            self._first = each
         if self._has_queries:
-            core = "null" if reply.core is None else reply.core
-            write(f'{{"answer": "{reply.answer}", "core": {core}, "model": ')
-        self._print_model(reply)
-        write("}" * self._has_queries)
+            unsat_core = "null" if each.unsat_core is None else each.unsat_core
+            sys.stdout.write(f'{{"answer": "{each.answer}", "core": {unsat_core}, "model": ')
+        self._print_model(each)
+        if self._has_queries:
+            sys.stdout.write("}")
 
-    def _print_model(self, reply: Reply) -> None:
-        if reply.model is None:
+    def _print_model(self, each: OneAnswer) -> None:
+        if each.model is None:
             sys.stdout.write("null")
             return
         sys.stdout.write("[")
-        for index, block in enumerate(_text_blocks(reply.model, reply.variables, ", ")):
+        for index, block in enumerate(_text_blocks(each.model, each.variables, ", ")):
             sys.stdout.write(f", {block}" if index else block)
         sys.stdout.write("]")
 
     def _print_end(self, report: Report, has_failed: bool) -> None:
         import json
 
-        fields = json_fields(report) | {"models": None if report.complete is None else []}
-        fields["queries"], model = None, Reply(report.model, report.variables)
-        if self._first:
-            del fields["queries" if self._has_queries else "models"]
-            model = model if self._has_queries else self._first
-        sys.stdout.write(("], " if self._first else "{") + json.dumps(fields)[1:-1] + ', "model": ')
+        fields = json_fields(report)
+        fields |= {"models": None if report.complete is None else [], "queries": None}
+        model = OneAnswer(report.model, report.variables)
+        if self._first and self._has_queries:
+            del fields["queries"]
+        elif self._first:
+            del fields["models"]
+            model = self._first
+        sys.stdout.write("], " if self._first else "{")
+        sys.stdout.write(json.dumps(fields)[1:-1] + ', "model": ')
         self._print_model(model)
         print("}")
 
 
 def printer_for(as_json: bool, quiet: bool = False, hides_models: bool = False) -> Printer:
-    return _Json() if as_json else _Lines(quiet, hides_models)
-
-
-def conclude(report: Report, printer: Printer, otherwise: int = ERROR) -> int:
-    """Print a job's end. Returns the exit code, which is `otherwise` if there is no answer."""
-    code = _EXIT_CODES.get(report.answer or "", otherwise)
-    if code == ERROR:
-        tell(report.reason or "the job failed")
-        if report.resumable:
-            tell(f"`satctl resume {report.job}` tries the job again, from its last checkpoint")
-    try:
-        printer.end(report, has_failed=code == ERROR)
-        sys.stdout.flush()
-    except BrokenPipeError:  # As after `| head`: the answer stands.
-        abandon_stdout()
-    return code
+    return _JsonPrinter() if as_json else _LinePrinter(quiet, hides_models)
 
 
 def abandon_stdout() -> None:
-    """After a failed write, so that Python's last flush does not fail again."""
+    """Point stdout at nothing after a failed write, so that Python's last flush does not fail."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

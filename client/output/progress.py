@@ -1,15 +1,14 @@
 """A job's progress and notices, on stderr."""
 
-from collections.abc import Callable
-
-from ...protocol.messages.jobs import Answers, Progress, Report
+from ...protocol.messages.jobs import Answers, Notice, Progress, Report
+from ...protocol.messages.wire import Message
 from ...protocol.status_line import StatusLine
 from ...protocol.text import WARNING, count, many_done, tell, work_done
 from ...protocol.units import show_estimate
-from .printer import Printer
+from .printer import ERROR, Printer
 
 
-def describe(progress: Progress, waited: float) -> str:
+def _describe(progress: Progress, waited: float) -> str:
     stats = progress.stats
     if progress.phase == "waiting":
         return f"waiting for a core: {waited:.0f} s"
@@ -30,34 +29,34 @@ def describe(progress: Progress, waited: float) -> str:
 
 
 class Display:
-    def __init__(self, quiet: bool) -> None:
+    """Shows a job's news: its notices and progress, and with a printer its answers."""
+
+    def __init__(self, quiet: bool, printer: Printer | None = None) -> None:
+        self.printer = printer
         self._quiet = quiet
         self._line = StatusLine()
-        self._warnings: set[str] = set()
+        self._warnings: set[str] = set()  # A daemon that was restarted repeats them.
 
-    def begin(self, job: int) -> None:
-        """The daemon has accepted the job."""
-
-    def end(self, report: Report, is_interrupted: bool, conclude: Callable[[], int]) -> int:
-        """`conclude` prints the report, and gives the exit code."""
-        return conclude()
-
-    def print(self, answers: Answers, printer: Printer) -> None:
-        self.clear()
-        printer.take(answers)
-
-    def notice(self, text: str) -> None:
-        if text in self._warnings:  # A daemon that was restarted repeats them.
-            return
-        if is_warning := text.startswith(WARNING):
-            self._warnings.add(text)
-        if is_warning or not self._quiet:
-            self.clear()
-            tell(text)
-
-    def update(self, progress: Progress) -> None:
-        if not self._quiet:
-            self._line.show(describe(progress, self._line.seconds))
+    def show(self, message: Message) -> None:
+        match message:
+            case Notice(text=text) if text.startswith(WARNING):
+                if text not in self._warnings:
+                    self.clear()
+                    tell(text)
+                self._warnings.add(text)
+            case Notice() if not self._quiet:
+                self.clear()
+                tell(message.text)
+            case Progress() if not self._quiet:
+                self._line.show(_describe(message, self._line.seconds))
+            case Answers() if self.printer:
+                self.clear()
+                self.printer.take(message)
 
     def clear(self) -> None:
         self._line.clear()
+
+    def conclude(self, report: Report, otherwise: int = ERROR) -> int:
+        """As `Printer.conclude`."""
+        assert self.printer
+        return self.printer.conclude(report, otherwise)

@@ -1,1 +1,1 @@
-"""Reaching a daemon: starting one, connecting, and the conversations."""
+"""Reaching a daemon: starting one, connecting, the conversations, and the way of a proof."""

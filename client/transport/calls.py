@@ -1,4 +1,4 @@
-"""The conversations that `satctl` and Client have with the daemon."""
+"""The blocking conversations with the daemon: a request, and the replies to it."""
 
 import os
 import time
@@ -39,24 +39,22 @@ def open_input(path: str | int) -> FileIO:
 
 
 def chunks_of(file: FileIO) -> Iterator[bytes]:
-    while True:
-        try:
-            if not (content := os.read(file.fileno(), CHUNK)):
-                return
-        except BlockingIOError:  # The caller made its pipe non-blocking.
+    while (content := file.read(CHUNK)) != b"":
+        if content is None:  # The caller made its pipe non-blocking.
             time.sleep(0.005)
         else:
             yield content
 
 
 def submission(request: jobs.Submit, chunks: Iterable[bytes]) -> Iterator[Message]:
+    """The messages that submit a job."""
     yield request
     yield from map(jobs.Data, chunks)
     yield jobs.EndOfData()
 
 
-def replies(link: Link, messages: Iterable[Message]) -> Iterator[Message]:
-    """Say one's part, and then listen for as long as the caller likes."""
+def replies(link: Link, messages: Iterable[Message]) -> Replies:
+    """Send the messages, and then give the replies for as long as the caller likes."""
     for message in messages:
         if not link.send(message):
             break
@@ -64,45 +62,44 @@ def replies(link: Link, messages: Iterable[Message]) -> Iterator[Message]:
         yield link.receive()
 
 
+def call(home: Home, messages: Iterable[Message]) -> Replies:
+    """As `replies`, on a link of its own."""
+    with reach(home) as link:
+        yield from replies(link, messages)
+
+
+def until(kind: "type[M]", news: Replies, take: Callable[[Message], None] | None = None) -> "M":
+    """Read up to the first reply of this kind, and hang up. `take` gets those before it."""
+    try:
+        while not isinstance(reply := next(news), kind):
+            if take:
+                take(reply)
+        return reply
+    finally:
+        news.close()
+
+
 def ask(home: Home, request: Message, kind: "type[M]" = jobs.Report) -> "M":
-    with reach(home) as link:
-        return expect(kind, next(replies(link, [request])))
+    return until(kind, call(home, [request]))
 
 
-def report_among(messages: Iterable[Message], take: Callable[[jobs.Answers], None]) -> jobs.Report:
-    for message in messages:
-        if isinstance(message, jobs.Report):
-            return message
-        if isinstance(message, jobs.Answers):
-            take(message)
-    raise AssertionError("a job's news end with its report")
+def list_jobs(home: Home) -> list[jobs.Report]:
+    reports: list[Message] = []
+    until(jobs.EndOfList, call(home, [jobs.AskJobs()]), reports.append)
+    return [expect(jobs.Report, report) for report in reports]
 
 
-def fetch(home: Home, job: int, take: Callable[[jobs.Answers], None]) -> jobs.Report:
-    """With its model, and after its many answers so far."""
-    with reach(home) as link:
-        return report_among(replies(link, [jobs.AskJob(job, model=True)]), take)
-
-
-def list_jobs(home: Home) -> Iterator[jobs.Report]:
-    with reach(home) as link:
-        for message in replies(link, [jobs.AskJobs()]):
-            if isinstance(message, jobs.EndOfList):
-                return
-            yield expect(jobs.Report, message)
-
-
-class Following:
-    """When to connect again, and when to stop, while a client follows a job."""
+class Follower:
+    """Decides when to connect again, and what is news, while a client follows a job."""
 
     def __init__(self, home: Home) -> None:
         self._home = home
         self._losses = 0
-        self._seen = self._repeats = 0  # Of Answers, which each link gets from the first on.
-        self.is_over = False
+        self._answers_seen = 0
+        self._repeats = 0  # Each link gets the Answers from the first on.
 
-    def link(self) -> Link:
-        """After the daemon died, a service manager gets the first chance to start the next."""
+    def connect(self) -> Link:
+        """Reach the daemon. After its death, a service manager gets time to start the next."""
         deadline = time.monotonic() + _RESTART_PATIENCE
         while self._losses and time.monotonic() < deadline:
             if link := connect(self._home):
@@ -111,31 +108,36 @@ class Following:
         return reach(self._home)
 
     def is_news(self, message: Message) -> bool:
-        self._losses, self.is_over = 0, isinstance(message, jobs.Report)
-        if isinstance(message, jobs.Answers) and self._repeats:
-            self._repeats -= 1
-            return False
-        self._seen += isinstance(message, jobs.Answers)
+        self._losses = 0
+        if isinstance(message, jobs.Answers):
+            if self._repeats:
+                self._repeats -= 1
+                return False
+            self._answers_seen += 1
         return True
 
     def note_loss(self, error: GoneError) -> None:
-        self._losses, self._repeats = self._losses + 1, self._seen
+        self._losses += 1
+        self._repeats = self._answers_seen
         if self._losses >= _MOST_LOSSES:
             raise error
 
 
-def follow(home: Home, job: int, timeout: float | None = None) -> Replies:
+def follow(home: Home, request: jobs.Follow, timeout: float | None = None) -> Replies:
     """All news of a job, with its Report at the end. It outlasts the death of the daemon."""
     deadline = time.monotonic() + min(timeout or 0, limits.MAX_SECONDS)
-    following = Following(home)
-    while not following.is_over:
+    follower = Follower(home)
+    while True:
         try:
-            with following.link() as link:
-                link.send(jobs.Follow(job))
-                while not following.is_over:
+            with follower.connect() as link:
+                link.send(request)
+                while True:
                     if timeout is not None:
                         link.socket.settimeout(max(deadline - time.monotonic(), 0.05))
-                    if following.is_news(message := link.receive()):
+                    message = link.receive()
+                    if follower.is_news(message):
                         yield message
+                    if isinstance(message, jobs.Report):
+                        return
         except GoneError as error:
-            following.note_loss(error)
+            follower.note_loss(error)

@@ -1,36 +1,41 @@
-"""Starts daemons: the user's own in the background, or a private one for one job."""
+"""Starts a daemon's process."""
 
 import fcntl
 import os
-import socket
 import subprocess
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import TypeVar
 
 from ...protocol.system.machine import Home, python_module
-from .link import ClientError, GoneError, Link, connect
+
+T = TypeVar("T")
 
 _PATIENCE = 90.0
 _ATTEMPTS = 3
 _PATHS = ("SATD_CACHE", "TMPDIR", "XDG_STATE_HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME")
 
 
-def _spawn(home: Home, *arguments: object, stdin: int) -> subprocess.Popen[bytes]:
-    """The daemon must hold on to no folder of the user's, so its paths cannot be relative."""
+def spawn(
+    home: Home, mode: str, flags: str, stdin: int = subprocess.DEVNULL
+) -> subprocess.Popen[bytes]:
+    """Start a daemon in a session of its own. `flags` is JSON.
+
+    It must hold on to no folder of the user's, so its paths cannot be relative.
+    """
     paths = {name: os.environ.get(name) for name in _PATHS} | {"SATD_HOME": home.chosen}
     return subprocess.Popen(
-        [*python_module("daemon"), *map(str, arguments)],
+        [*python_module("daemon"), mode, flags],
         stdin=stdin,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         cwd="/",
-        env={**os.environ, **{name: os.path.abspath(path) for name, path in paths.items() if path}},
+        env=os.environ | {name: os.path.abspath(path) for name, path in paths.items() if path},
         start_new_session=True,
     )
 
 
-def _last_words(process: subprocess.Popen[bytes]) -> str:
-    """Waits until it has closed its stderr."""
+def last_error(process: subprocess.Popen[bytes]) -> str:
+    """The last line on a daemon's stderr, which it closes once it is ready or has ended."""
     try:
         _, errors = process.communicate(timeout=_PATIENCE)
     except subprocess.TimeoutExpired:
@@ -38,43 +43,20 @@ def _last_words(process: subprocess.Popen[bytes]) -> str:
     return errors.decode(errors="replace").strip().rpartition("\n")[2]
 
 
-def launch(home: Home, flags: str | None = None) -> Link:
-    """Start the daemon. Of the clients that come at once, only one does.
+def launch(home: Home, flags: str | None, connect: Callable[[Home], T | None]) -> T:
+    """Start the daemon and connect to it. Of the clients that come at once, only one starts it.
 
-    `flags` is JSON, and given if the user has asked for the daemon. Otherwise it starts on demand.
+    `flags` is given if the user has asked for the daemon. Raises OSError with a text for the user.
     """
-    cause, given = "", ("background", flags) if flags else ("on-demand", "{}")
-    try:
-        home.prepare()
-        with open(home.start_lock, "r+b") as turn:
-            fcntl.flock(turn, fcntl.LOCK_EX)
-            for _ in range(_ATTEMPTS):  # One that ends without a word was killed.
-                if (link := connect(home)) or cause:
-                    break
-                cause = _last_words(_spawn(home, *given, stdin=subprocess.DEVNULL))
-            else:
-                link = connect(home)
-    except OSError as error:
-        raise ClientError(str(error)) from None
-    if not link:
-        raise ClientError(f"the daemon did not start: {cause or 'it was killed'}")
+    mode = "background" if flags else "on-demand"
+    home.prepare()
+    with open(home.start_lock, "r+b") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        attempts = 0
+        cause = ""  # A daemon that ends without one was killed, and is tried again.
+        while not (link := connect(home)):
+            if cause or attempts == _ATTEMPTS:
+                raise OSError(f"the daemon did not start: {cause or 'it was killed'}")
+            cause = last_error(spawn(home, mode, flags or "{}"))
+            attempts += 1
     return link
-
-
-@contextmanager
-def private_daemon(cores: int) -> Iterator[Link]:
-    """It ends, and removes its files, when the link closes, however that happens."""
-    ours, theirs = socket.socketpair()
-    with ours:
-        with theirs:
-            flags = f'{{"cores": {cores}}}' if cores else "{}"
-            process = _spawn(Home(), "private", flags, stdin=theirs.fileno())
-        try:
-            yield Link(ours)
-        except GoneError:
-            ours.close()
-            raise ClientError(_last_words(process) or "the supervisor was killed") from None
-        finally:
-            ours.close()
-            if process.returncode is None:
-                _last_words(process)

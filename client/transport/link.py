@@ -1,4 +1,4 @@
-"""A blocking connection to the daemon."""
+"""A client's connection to the daemon."""
 
 import os
 import socket
@@ -21,13 +21,17 @@ class GoneError(ClientError):
 
 
 class Link:
-    def __init__(self, connected: socket.socket, log: str | None = None) -> None:
-        """It owns the socket, and waits for the daemon's greeting."""
-        self.socket, self._log = connected, log
-        self._decoder = Decoder()
+    """A blocking connection on which the daemon's greeting has come. It owns the socket."""
+
+    def __init__(self, connected: socket.socket, log: str = "", any_version: bool = False) -> None:
+        self.socket = connected
+        self._log = log
+        self._decoder = Decoder(lenient=True)
         self._inbox: deque[Message] = deque()
         try:
             self.welcome = self._greeting()
+            if not any_version:
+                self._check_version()
         except BaseException:
             self.close()
             raise
@@ -38,18 +42,8 @@ class Link:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def check_version(self) -> None:
-        theirs = self.welcome.protocol
-        versions = f"it speaks protocol {theirs}, and this client {VERSION}"
-        if theirs < VERSION:
-            advice = "Run `satctl daemon stop`: the next daemon carries on with its jobs."
-            raise ClientError(f"the daemon is older than this client: {versions}. {advice}")
-        if self.welcome.oldest > VERSION:
-            advice = "Upgrade this copy of satd, or set SATD_HOME to another folder."
-            raise ClientError(f"the daemon is newer than this client: {versions}. {advice}")
-
     def send(self, message: Message) -> bool:
-        """False if the daemon has hung up; `receive` then tells why."""
+        """Send a message. False if the daemon has hung up; `receive` then tells why."""
         try:
             self.socket.sendall(encode(message))
         except ConnectionError:
@@ -65,7 +59,7 @@ class Link:
         return message
 
     def feed(self, data: bytes) -> None:
-        """What was read from the socket; nothing at its end."""
+        """Decode what was read from the socket, which is nothing at its end."""
         if not data:
             raise GoneError("the daemon went away" + (f". See {self._log}" if self._log else ""))
         try:
@@ -74,6 +68,7 @@ class Link:
             raise ClientError(f"the daemon cannot be understood: {error}") from None
 
     def take(self) -> Message | None:
+        """The next message that has come, if any. Rejected becomes a ClientError."""
         message = self._inbox.popleft() if self._inbox else None
         if isinstance(message, Rejected):
             raise ClientError(message.reason)
@@ -93,30 +88,35 @@ class Link:
         self.socket.settimeout(None)
         return welcome
 
+    def _check_version(self) -> None:
+        versions = f"it speaks protocol {self.welcome.protocol}, and this client {VERSION}"
+        if self.welcome.protocol < VERSION:
+            advice = "Run `satctl daemon stop`: the next daemon carries on with its jobs."
+            raise ClientError(f"the daemon is older than this client: {versions}. {advice}")
+        if self.welcome.oldest > VERSION:
+            advice = "Upgrade this copy of satd, or set SATD_HOME to another folder."
+            raise ClientError(f"the daemon is newer than this client: {versions}. {advice}")
 
-def connect(home: Home, of_any_version: bool = False) -> Link | None:
-    """None if no daemon is running."""
+
+def connect(home: Home, any_version: bool = False) -> Link | None:
+    """A link to the daemon, or None if none is running."""
     try:
         if os.stat(home.socket).st_uid != os.getuid():
             raise ClientError(f"{home.socket} belongs to another user. Set SATD_HOME.")
-        link = Link(open_socket(home.socket), home.log)
+        return Link(open_socket(home.socket), home.log, any_version)
     except (FileNotFoundError, NotADirectoryError, ConnectionError, GoneError):
         return None
     except OSError as error:
         raise ClientError(f"cannot reach {home.socket}: {error.strerror or error}") from None
-    try:
-        if not of_any_version:
-            link.check_version()
-    except ClientError:
-        link.close()
-        raise
-    return link
 
 
-def reach(home: Home) -> Link:
-    """Connect, and start the daemon if need be."""
+def reach(home: Home, flags: str | None = None) -> Link:
+    """Connect, and start the daemon if need be: on demand, or with these flags to stay."""
     if link := connect(home):
         return link
     from .launch import launch
 
-    return launch(home)
+    try:
+        return launch(home, flags, connect)
+    except OSError as error:
+        raise ClientError(str(error)) from None

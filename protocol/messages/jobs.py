@@ -1,39 +1,40 @@
-"""Messages between a client and the daemon. docs/protocol.md gives their order.
+"""The public messages between a client and the daemon. The protocol's page gives their order.
 
 A new request, or a new field of one, raises VERSION. Welcome and Shutdown never change, so that
 any satctl can stop any daemon.
 """
 
 from ..options import Value
-from .wire import Message
+from .wire import Any, Message
 
 VERSION = 7
-OLDEST_VERSION = 1  # That the daemon still serves.
+OLDEST_VERSION = 6  # That the daemon still serves.
 
 MAX_DATA = 1 << 20
 MAX_REQUEST = MAX_DATA + 1024
 
 QUEUED, RUNNING, PAUSED = "queued", "running", "paused"
-DONE, CANCELLED, FAILED = ENDED = ("done", "cancelled", "failed")
+DONE, CANCELLED, FAILED = "done", "cancelled", "failed"
+ENDED = (DONE, CANCELLED, FAILED)
 STATES = (QUEUED, RUNNING, PAUSED, *ENDED)
 
 PROOF_FORMATS = ("drat", "binary", "lrat", "binary-lrat")
-BINARY_FORMATS, LRAT_FORMATS = ("binary", "binary-lrat"), ("lrat", "binary-lrat")
+BINARY_FORMATS = ("binary", "binary-lrat")
+LRAT_FORMATS = ("lrat", "binary-lrat")
 
 ALL_MODELS = 0
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-    Stats = dict[str, Any]
-else:
-    Stats = dict[str, int | float | list[int]]
+Stats = dict[str, Any]
 
 # From the client
 
 
 class Submit(Message, wire_name="Submit"):
+    """Asks for a new job, whose file follows as Data.
+
+    A field is set by the flag of the same name, and by that keyword of the Python clients.
+    """
+
     name: str
     cores: int | None = None
     time_limit: float | None = None
@@ -61,39 +62,51 @@ class Submit(Message, wire_name="Submit"):
 
 
 class Data(Message, wire_name="Data"):
+    """The next bytes of a job's file."""
+
     content: bytes
 
 
 class EndOfData(Message, wire_name="EndOfData"):
-    pass
+    """The file is whole."""
 
 
 class Follow(Message, wire_name="Follow"):
+    """Asks for a job's notices, progress and answers, and at its end for its Report."""
+
     job: int
 
 
 class Watch(Message, wire_name="Watch"):
-    pass
+    """Asks for a Report whenever any job changes."""
 
 
 class AskJob(Message, wire_name="AskJob"):
+    """Asks for a job's Report, and with `model` for its model or its Answers."""
+
     job: int
     model: bool = False
 
 
 class AskJobs(Message, wire_name="AskJobs"):
-    pass
+    """Asks for the Report of every job."""
 
 
 class Cancel(Message, wire_name="Cancel"):
+    """Ends a job for good."""
+
     job: int
 
 
 class Pause(Message, wire_name="Pause"):
+    """Checkpoints a job, and frees its cores."""
+
     job: int
 
 
 class Resume(Message, wire_name="Resume"):
+    """Carries a job on, with so much more time and conflicts, and a new memory limit."""
+
     job: int
     time_limit: float | None = None
     memory_limit: int | None = None
@@ -101,48 +114,62 @@ class Resume(Message, wire_name="Resume"):
 
 
 class SetPriority(Message, wire_name="SetPriority"):
+    """Changes a job's priority."""
+
     job: int
     priority: int
 
 
 class Remove(Message, wire_name="Remove"):
+    """Deletes a job that has ended."""
+
     job: int
 
 
 class Prune(Message, wire_name="Prune"):
+    """Deletes the jobs that ended at least so many seconds ago."""
+
     older_than: float
 
 
 class AskStatus(Message, wire_name="AskStatus"):
-    pass
+    """Asks for the daemon's Status."""
 
 
 class Shutdown(Message, wire_name="Shutdown"):
-    pass
+    """Stops the daemon."""
 
 
 # From the daemon
 
 
 class Welcome(Message, wire_name="Welcome"):
+    """The first message on a connection. The daemon serves the protocols from `oldest` on."""
+
     protocol: int
     pid: int
     oldest: int = 1
 
 
 class Accepted(Message, wire_name="Accepted"):
+    """The job exists."""
+
     job: int
 
 
 class Watching(Message, wire_name="Watching"):
-    pass
+    """The first reply to Watch."""
 
 
 class Notice(Message, wire_name="Notice"):
+    """A line for the user."""
+
     text: str
 
 
 class Progress(Message, wire_name="Progress"):
+    """How far a job has come."""
+
     phase: str
     cores: int
     stats: Stats
@@ -159,6 +186,8 @@ class Answers(Message, wire_name="Answers"):
 
 
 class Report(Message, wire_name="Report"):
+    """How a job stands. Its fields are those of the JSON output and of the clients' JobInfo."""
+
     job: int | None
     state: str
     stats: Stats
@@ -181,15 +210,19 @@ class Report(Message, wire_name="Report"):
 
 
 class EndOfList(Message, wire_name="EndOfList"):
-    pass
+    """Ends a reply of many messages."""
 
 
 class Removed(Message, wire_name="Removed"):
+    """How many jobs were deleted, and how many bytes that freed."""
+
     jobs: int
     freed: int
 
 
 class Status(Message, wire_name="Status"):
+    """The daemon's cores, jobs, spool and cluster."""
+
     version: str
     cores: int
     ready: int
@@ -209,6 +242,8 @@ class Status(Message, wire_name="Status"):
 
 
 class Rejected(Message, wire_name="Rejected"):
+    """Why the daemon hangs up."""
+
     reason: str
 
 
@@ -222,7 +257,7 @@ def limits_search(request: Submit) -> bool:
 
 
 def checks_proof(request: Submit) -> bool:
-    """LRAT comes of a check."""
+    """Whether the job checks its proof, which is also how LRAT is made."""
     return request.certify or (bool(request.proof) and request.proof_format in LRAT_FORMATS)
 
 
@@ -241,5 +276,5 @@ _COUNTS = (
 
 
 def empty_stats() -> Stats:
-    """docs/usage.md says what each means."""
+    """The statistics of a job that has not run. The user's guide says what each means."""
     return {**dict.fromkeys(FRACTIONS, 0.0), **dict.fromkeys(_COUNTS, 0), "exported_by_level": []}

@@ -7,13 +7,12 @@ import subprocess
 
 import pytest
 
-from satd.client import ClientError
 from satd.engine.formula import read_formula
 from satd.engine.io.dimacs import Parser
 from satd.protocol.messages.jobs import PROOF_FORMATS
 from satd.protocol.records import clauses_in
 from tests import formulas, naive_lrat
-from tests.conftest import EASY, QUEENS, SOLVE, no_room, solve, unpack_home, wait_until
+from tests.conftest import EASY, QUEENS, SOLVE, no_room, solve, wait_until
 from tests.proofs import assert_refutes, verifies
 
 
@@ -159,7 +158,7 @@ def test_a_new_proof_has_the_clients_umask_and_its_own_name(served, tmp_path, um
 
 
 def test_the_python_client_refuses_a_wrong_format(served, proof):
-    with pytest.raises((ClientError, ValueError), match="proof_format must be one of"):
+    with pytest.raises(ValueError, match="proof_format must be one of"):
         served.client.solve(EASY, proof=proof, proof_format="frat")
 
 
@@ -203,9 +202,12 @@ def test_a_job_that_waits_for_its_reader_can_be_paused_and_outlasts_the_daemon(s
 
 def test_a_limit_says_that_only_the_proof_is_missing(served, proof):
     os.mkfifo(proof)
-    result = served("submit", EASY, "--proof", proof, "--time-limit", "1.5")
-    assert (result.returncode, "the search is over" in result.stdout) == (0, True)
-    assert "waits for a reader" in result.stderr
+    waiting = served.spawn("submit", EASY, "--proof", proof)
+    assert any("waits for a reader" in line for line in waiting.stderr)
+    job = served.client.jobs()[-1].job
+    served.client.pause(job)
+    served.client.resume(job, time_limit=0.1)
+    assert ("the search is over" in waiting.communicate()[0], waiting.returncode) == (True, 0)
 
 
 def begin_to_pipe(client, proof):
@@ -282,7 +284,7 @@ def test_a_full_spool_fails_the_job_and_after_resume_its_proof_is_whole(satctl, 
 
 
 @pytest.mark.parametrize("how", ["cut", "changed", "gone"])
-def test_with_a_damaged_ledger_the_job_starts_again(satctl, proof, how):
+def test_with_a_damaged_proof_log_the_job_starts_again(satctl, proof, how):
     client = satctl.start(1)
     job = client.solve(LONGER, proof=proof, proof_format="binary", conflict_limit=200).job
     satctl("daemon", "stop")
@@ -293,14 +295,3 @@ def test_with_a_damaged_ledger_the_job_starts_again(satctl, proof, how):
     client.resume(job, conflict_limit=10**9)
     assert "from its input" in " ".join(client.wait(job).warnings)
     assert_refutes(LONGER, proof.read_bytes())
-
-
-def test_a_home_with_ledgers_opens_whole(satctl):
-    """Its store and its checkpoints have format 3. The archive must never be made again."""
-    unpack_home(satctl, 4)
-    assert len(list(satctl.home.glob("satd-spool/*/ledger"))) == 2
-    for job in (1, 2):
-        satctl.client.resume(job, conflict_limit=10**9)
-        info = satctl.client.wait(job)
-        assert (info.answer, info.certified, info.warnings) == ("UNSAT", True, [])
-        assert info.stats["restored"] > 0

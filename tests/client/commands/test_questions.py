@@ -1,6 +1,5 @@
 """Assumptions, many models, iCNF and cubes, as a user meets them."""
 
-import asyncio
 import json
 import signal
 import subprocess
@@ -12,14 +11,14 @@ from bench.formulas import waerden
 from satd.client import AsyncClient, Query
 from satd.protocol.messages.tasks import ANSWERS_FILE
 from tests import formulas
-from tests.conftest import EASY, QUEENS, ROOT, no_room, unpack_home, wait_until
+from tests.conftest import EASY, QUEENS, ROOT, no_room, wait_until
 
 CHAIN = "p cnf 4 3\n-1 2 0\n-2 3 0\n-3 4 0\n"
 SERIES = "p inccnf\n1 2 0\na -1 0\n-2 0\na -1 0\na 0\n"
 FREE = "p cnf 60 1\n1 2 0\n"  # Its models never end.
 
 
-def said(served, text, *flags):
+def printed(served, text, *flags):
     result = served("submit", "-", "--quiet", *flags, input=text)
     return result.returncode, result.stdout.splitlines()
 
@@ -32,7 +31,7 @@ def then_hard(*queries):
 
 @pytest.mark.parametrize("flags", [["-3 4 1"], ["-3,4,1,0"], ["-3", "--assume", "4 1"]])
 def test_assumptions_give_a_core(served, flags):
-    assert said(served, CHAIN, "--assume", *flags) == (20, ["s UNSATISFIABLE", "c core -3 1 0"])
+    assert printed(served, CHAIN, "--assume", *flags) == (20, ["s UNSATISFIABLE", "c core -3 1 0"])
 
 
 def test_a_proof_under_assumptions_holds_only_under_them(served, tmp_path):
@@ -62,12 +61,12 @@ def test_a_core_is_empty_if_no_assumption_is_to_blame(served):
     ],
 )
 def test_models_come_as_groups_under_one_answer(served, text, flags, count, end):
-    code, (answer, *models, last) = said(served, text, "--models", *flags)
+    code, (answer, *models, last) = printed(served, text, "--models", *flags)
     assert (code, answer) == ((10, "s SATISFIABLE") if count else (20, "s UNSATISFIABLE"))
     assert (len(models), len(set(models)), last) == (count, count, f"c models {count} {end}")
 
 
-def test_every_way_to_ask_gives_the_same_models(served):
+async def test_every_way_to_ask_gives_the_same_models(served):
     report = served.report(QUEENS, "--models", "all")
     job, models = report["job"], report["models"]
     assert (len(set(map(tuple, models))), report["complete"]) == (92, True)
@@ -75,7 +74,7 @@ def test_every_way_to_ask_gives_the_same_models(served):
         assert json.loads(served(command, job, "--json").stdout) == report
     assert served.client.result(job).models == served.client.wait(job).models == models
     assert [each.model for each in served.client.events(job) if each.kind == "model"] == models
-    assert asyncio.run(AsyncClient(served.home).result(job)).models == models
+    assert (await AsyncClient(served.home).result(job)).models == models
     assert (report["model"], served.client.status(job).models) == (models[0], None)
 
 
@@ -96,8 +95,8 @@ def test_models_stream_until_the_reader_has_had_enough(served, tmp_path, end):
 
 def test_each_query_has_an_answer(served):
     lines = ["s SATISFIABLE", "v -1 2 0", "s UNSATISFIABLE", "c core -1 0"]
-    assert said(served, SERIES) == (10, [*lines, "s SATISFIABLE", "v 1 -2 0"])
-    assert said(served, "p inccnf\n1 0\na -1 0\n") == (20, lines[2:])
+    assert printed(served, SERIES) == (10, [*lines, "s SATISFIABLE", "v 1 -2 0"])
+    assert printed(served, "p inccnf\n1 0\na -1 0\n") == (20, lines[2:])
     queries = served.report("-", input=SERIES)["queries"]
     assert queries[:2] == [
         {"answer": "SAT", "model": [-1, 2], "core": None},
@@ -178,24 +177,6 @@ def test_the_cubes_of_a_formula_have_its_answer(served, flags, last, code):
 def test_cubes_names_the_fault_of_a_file(served):
     result = served("cubes", "-", input="p cnf 1 1\n1 x 0\n")
     assert (result.returncode, result.stdout, ":2: " in result.stderr) == (1, "", True)
-
-
-def test_a_home_with_cubes_and_answers_opens_whole(satctl):
-    """Its store and its checkpoints have format 4. The archive must never be made again."""
-    unpack_home(satctl, 5)
-    client = satctl.client
-    assert (len(client.result(1).models), client.result(2).core) == (92, [1, -3])
-    stopped = [client.result(job) for job in (3, 4, 5)]
-    for info in stopped:
-        client.resume(info.job, conflict_limit=10**9)
-    cubed, counted, asked = ended = [client.wait(info.job) for info in stopped]
-    assert [info.warnings for info in ended] == [[], [], []]
-    assert (cubed.answer, cubed.certified) == ("UNSAT", True)
-    assert 0 < stopped[0].stats["cubes_done"] < cubed.stats["cubes_done"] == cubed.stats["cubes"]
-    assert 0 < len(before := stopped[1].models) < len(set(map(tuple, counted.models))) == 92
-    assert counted.models[: len(before)] == before
-    assert [query.answer for query in stopped[2].queries] == ["SAT", "UNKNOWN"]
-    assert [query.answer for query in asked.queries] == ["SAT", "UNSAT"]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@ import os
 import pty
 import re
 import signal
+import time
+from contextlib import suppress
 from functools import partial
 from random import Random
 
@@ -49,10 +51,11 @@ def test_answers_agree_with_the_oracle(served, cores, depth):
 
 
 def test_json_has_the_documented_fields(served):
+    before = time.time()
     report = served.report("-", input="1 0\n")
     stats = report.pop("stats")
     assert isinstance(report.pop("job"), int)
-    assert 0 <= report.pop("ended") - report.pop("submitted") < 120
+    assert before <= report.pop("submitted") <= report.pop("ended") <= time.time()
     assert report == {
         "state": "done",
         "answer": "SAT",
@@ -140,6 +143,10 @@ def test_a_file_name_stays_text(served, tmp_path):
         ([QUEENS, "--set", "restart=luby"], "Did you mean restarts"),
         ([QUEENS, "--set", "restarts"], "NAME=VALUE"),
         ([QUEENS, "--fast"], "--fast"),
+        ([QUEENS, "--label", "x" * 1001], "--label must have at most 1000"),
+        ([QUEENS, "--assume", "1 0 2"], "--assume holds 0"),
+        ([QUEENS, "--strict", "--relaxed"], "--strict does not go with --relaxed"),
+        ([QUEENS, "--models=2", "--proof=p"], "--models goes with neither --proof nor --certify"),
     ],
 )
 def test_a_bad_command_is_one_line_and_starts_no_daemon(satctl, arguments, words):
@@ -177,11 +184,19 @@ def test_the_end_of_the_client_cancels_its_job(served, number):
 def test_a_terminal_gets_a_live_line_that_is_erased(served):
     ours, theirs = pty.openpty()
     served.env["TERM"] = "xterm"
-    client = served.spawn("submit", HARD, "--time-limit", 1, "--cores", 1, stderr=theirs)
+    client = served.spawn("submit", HARD, "--cores", 1, stderr=theirs)
+    os.close(theirs)
+    drawn = b""
+    while b"searching on 1 core" not in drawn:
+        drawn += os.read(ours, 10_000)
+    job = served.client.jobs()[-1].job
+    served.client.pause(job)
+    served.client.resume(job, conflict_limit=1)
     assert client.communicate()[0].endswith("s UNKNOWN\n")
-    drawn = os.read(ours, 10_000)
-    os.close(ours), os.close(theirs)
-    assert b"searching on 1 core" in drawn
+    with suppress(OSError):  # At the terminal's end.
+        while more := os.read(ours, 10_000):
+            drawn += more
+    os.close(ours)
     assert drawn.endswith(b"\r\x1b[K")
 
 

@@ -10,7 +10,7 @@ from threading import Thread
 from ...protocol.messages.jobs import Submit
 from ...protocol.output_kinds import PROOF, Kind
 from ...protocol.outputs import OutputError, check_replaceable
-from ..transport.link import ClientError
+from .link import ClientError
 
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d+)")
 _STANDARD = {"/dev/stdin": "/dev/fd/0", "/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}
@@ -26,7 +26,7 @@ def _is_same(path: str, other: str | int) -> bool:
 
 
 def _is_input(path: str, given: str | None) -> bool:
-    return bool(given) and _is_same(path, _STDIN if given == "-" else given or "")
+    return given is not None and _is_same(path, _STDIN if given == "-" else given)
 
 
 def _objection(path: str, formula: str | None, answer: str | None) -> str | None:
@@ -47,7 +47,7 @@ def _objection(path: str, formula: str | None, answer: str | None) -> str | None
 
 
 def check_output(kind: Kind, path: str, formula: str | None, answer: str | None = None) -> None:
-    """Raises ClientError if an output of this kind cannot go there. The other two are inputs."""
+    """Raise ClientError if an output of this kind cannot go there. The other two are inputs."""
     if not path:
         raise ClientError(f"the {kind.name}'s path is empty")
     if objection := _objection(path, formula, answer):
@@ -59,7 +59,7 @@ def check_output(kind: Kind, path: str, formula: str | None, answer: str | None 
 
 
 def _umask() -> int:
-    """`os.umask` would change it for a moment, under the program's other threads."""
+    """This process's umask. `os.umask` would change it for a moment, under other threads."""
     with suppress(OSError), open("/proc/self/status", "rb") as status:
         if found := re.search(rb"Umask:\s*(\d+)", status.read()):
             return int(found[1], 8)
@@ -69,14 +69,15 @@ def _umask() -> int:
 def ask_for_proof(request: Submit, path: str, formula: str | None) -> None:
     """Put the path into the request, as the daemon's actors can open it. Raises ClientError."""
     check_output(PROOF, path, formula)
-    request.proof, request.umask = os.path.join(os.getcwd(), path), _umask()
+    request.proof = os.path.join(os.getcwd(), path)
+    request.umask = _umask()
     if own := _DESCRIPTOR.fullmatch(_STANDARD.get(path, path)):  # As from `>(gzip)`.
         if request.detach:
             raise ClientError(
                 f"a detached job cannot write to {path}, which ends with this process"
             )
-        # Nor may a later resume, when the pid could be another program's.
-        request.proof, request.keep_files = f"/proc/{os.getpid()}/fd/{own[1]}", False
+        request.proof = f"/proc/{os.getpid()}/fd/{own[1]}"
+        request.keep_files = False  # By the time of a resume, the pid could be another program's.
 
 
 @contextmanager
