@@ -5,9 +5,11 @@ from collections import deque
 from pathlib import Path
 
 from satd.actors.runtime.actor import Actor
-from satd.daemon.jobs.record import Outcome, Record
+from satd.daemon.jobs.outcome import Outcome
+from satd.daemon.jobs.record import Record
+from satd.daemon.run import news
 from satd.daemon.run.run import Run
-from satd.daemon.storage.answers import AnswerFile
+from satd.daemon.storage.answers import AnswerWriter, entry_of
 from satd.daemon.storage.checkpoint import Checkpoints
 from satd.daemon.storage.durable import checksum_of
 from satd.engine.io.base import Base
@@ -62,31 +64,44 @@ class Cluster:
     def give_back(self, core, patiently):
         self.send(core, tasks.Rest())
 
+    def follow(self, told):
+        """Do as a job would with what its run returns."""
+        for item in told:
+            match item:
+                case news.FormulaReady(formula):
+                    self.on_base(formula)
+                case news.Noted(text):
+                    self.log.append((None, text))
+                case news.AnswersFound(answers):
+                    self.store(answers)
+                case news.FilesOutdated(names):
+                    for name in names:
+                        (self.folder / name).unlink()
+                case news.Ended(outcome, stats):
+                    self.end(outcome, stats)
+
+    def store(self, answers):
+        with (self.folder / tasks.ANSWERS_FILE).open("ab") as file:
+            file.write(entry_of(answers))
+
+    def stop(self):
+        self.follow(self.job.stop(save=True))
+
     def on_base(self, base):
         self.record.variables = base.variables
         if base.is_simplified:
             numbers = Base(self.folder, is_simplified=True).clauses()
             self.log.append((None, SimplifiedBase(clauses_in(numbers.tobytes()))))
 
-    def on_proof_activity(self, activity):
-        pass
-
-    def on_choice(self, text):
-        self.note(text)
-
-    def on_refuted(self):
-        self.log.append((None, "refuted"))
-
-    def note(self, text):
-        self.log.append((None, text))
-
-    def end(self, outcome):
-        self.outcome = self.outcome or outcome
+    def end(self, outcome, stats):
+        if not self.outcome:
+            self.outcome = outcome
+            self.record.end(outcome, stats)
 
     def kill(self, core):
         """A new actor takes its place at once."""
         self._replace(core)
-        self.job.on_gone(core)
+        self.follow(self.job.on_gone(core))
         self._arrange()
 
     def crash(self):
@@ -97,8 +112,8 @@ class Cluster:
         self._checkpoints = Checkpoints(self.folder, self.record.input_checksum)
         if start := self._checkpoints.restore()[0]:
             self.on_base(start.base)
-        answers = AnswerFile(self.folder).recover()
-        self.job = Run(self.record, self.folder, self, self, start, answers)
+        answers = AnswerWriter(self.folder).recover()
+        self.job = Run(self.record, self.folder, self, start, answers)
 
     def write_checkpoint(self):
         self.record.stats, self.record.history = self.job.stats(), self.job.recorder.pack()
@@ -112,7 +127,7 @@ class Cluster:
             (
                 lambda: setattr(self, "share", rng.randint(min(2, self.cores), self.cores)),
                 lambda: self.kill(rng.randrange(self.cores)),
-                lambda: self.job.stop(save=True),
+                self.stop,
                 *(self.job.save, self.job.save, self.write_checkpoint, self.crash),
             )
         )()
@@ -141,14 +156,13 @@ class Cluster:
             self._step()
             self._arrange()
             if watch and not self.outcome and watch():
-                self.end(Outcome("cancelled"))
+                self.end(Outcome("cancelled"), self.job.stats())
             if self.outcome:
-                record.end(self.outcome, self.job.stats())
                 return record.report(with_model=True)
         raise AssertionError("the run did not end")
 
     def _first_run(self):
-        return Run(self.record, self.folder, self, self, None)
+        return Run(self.record, self.folder, self)
 
     def _replace(self, core):
         del self.links[core].actor  # That closes its files.
@@ -160,11 +174,11 @@ class Cluster:
             self.crash()
         job = self.job
         while len(job.cores) > self.share:
-            job.shed()
+            self.follow(job.shed())
         for core in range(self.cores):
             can_grow = len(job.cores) < self.share and not job.leaving and not job.is_stopped
             if can_grow and core not in job.cores:
-                job.grant(core)
+                self.follow(job.grant(core))
 
     def _step(self):
         """Deep nodes get more turns, so that the tree decides and not the root."""
@@ -172,7 +186,8 @@ class Cluster:
         link = self.links[core := rng.randrange(self.cores)]
         while link.down and rng.random() < 0.7:
             link.arrived.append(link.down.popleft())
-        is_slow = link.order and not link.order.parts and len(link.order.nodes) < 3
+        is_splitting = isinstance(link.order, tasks.SplitNode)
+        is_slow = link.order and not is_splitting and len(link.order.nodes) < 3
         if link.arrived or (link.actor.is_working and (not is_slow or rng.random() < 0.3)):
             link.actor.step()
         while link.up and not self.outcome:
@@ -181,6 +196,6 @@ class Cluster:
                 break
             self.log.append((core, message := link.up.popleft()))
             if isinstance(message, tasks.Idle):
-                self.job.on_gone(core)
+                self.follow(self.job.on_gone(core))
             else:
-                self.job.on_message(core, message)
+                self.follow(self.job.on_message(core, message))

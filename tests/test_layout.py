@@ -10,12 +10,12 @@ import pytest
 from tests.conftest import ROOT
 
 MAY_IMPORT = {
-    "protocol": {"msgpack", "backports", "compression"},
+    "protocol": {"msgpack", "msgspec", "psutil", "backports", "compression"},
     "engine": {"protocol", "numpy", "numba", "llvmlite", "backports", "compression", "pymetis"},
     "actors": {"protocol", "engine", "numpy"},
     "standalone": {"protocol", "engine", "numpy"},
-    "daemon": {"protocol", "uvloop", "msgpack"},
-    "remote": {"protocol", "engine", "daemon", "numpy", "distributed"},
+    "daemon": {"protocol", "uvloop", "msgpack", "psutil"},
+    "remote": {"protocol", "engine", "daemon", "numpy", "distributed", "psutil"},
     "client": {"protocol", "shtab"},
     "tui": {"protocol", "client", "textual", "rich", "jinja2"},
 }
@@ -43,7 +43,9 @@ def test_a_package_imports_only_what_it_may(package):
 def test_the_engine_and_the_strategies_have_no_loop_and_no_processes():
     assert not imports_of("engine") & {"asyncio", "subprocess", "multiprocessing"}
     pure = {"abc", "array", "collections", "dataclasses", "heapq", "itertools", "random", "typing"}
-    assert imports_of("daemon/search") <= {"daemon", "protocol", *pure}
+    pure |= {"enum", "functools", "math"}
+    for folder in ("daemon/search", "daemon/run/phases", "daemon/jobs/kinds"):
+        assert imports_of(folder) <= {"daemon", "protocol", *pure}
 
 
 def test_the_checker_shares_only_the_file_formats_and_the_compiler_with_the_solver():

@@ -12,7 +12,7 @@ from .process import die_with_parent
 
 
 def prepare_kernels(announce: Callable[[], None]) -> None:
-    """`announce` is called before a long wait. This may start the actor's program afresh."""
+    """Load or compile them, and `announce` a long wait. This may start the program afresh."""
     first = warm.first_kernels()
     if not warm.is_cached(first):
         announce()

@@ -24,33 +24,39 @@ class Epochs:
         return self.is_running or self._allowed > 0
 
     def admit(self, arrived: list[Message], clock: int) -> Iterator[Message]:
-        """Those to obey now. This begins the next epoch, if it may."""
+        """The messages to obey now. This begins the next epoch, if it may."""
         for message in arrived:
             match message:
                 case tasks.KeepStep():
-                    self.is_on, self._length, self._end = True, message.ticks, clock
+                    self.is_on = True
+                    self._length = message.ticks
+                    self._end = clock
                     self._cpu = time.process_time()
                 case tasks.BreakStep():
-                    self.is_on, self.is_running, self._allowed = False, False, 0
+                    self.is_on = self.is_running = False
+                    self._allowed = 0
                     while self._held:
                         yield self._held.popleft()
                 case _ if not self.is_on or isinstance(message, tasks.Ping):
                     yield message
                 case _:
                     self._held.append(message)
-                    self._allowed += isinstance(message, tasks.NextEpoch)
+                    if isinstance(message, tasks.NextEpoch):
+                        self._allowed += 1
         if self._allowed and not self.is_running:
-            self.is_running, self._allowed = True, self._allowed - 1
+            self.is_running = True
+            self._allowed -= 1
             self._end += self._length
             while not isinstance(message := self._held.popleft(), tasks.NextEpoch):
                 yield message
 
     def has_time(self, clock: int) -> bool:
-        """A slice that runs over takes its excess from the following epochs."""
+        """Whether a slice may begin. One that runs over takes its excess from later epochs."""
         return not self.is_on or (self.is_running and clock < self._end)
 
     def close(self, clock: int) -> tasks.EpochEnd:
         unused = max(self._end - clock, 0)
-        self.is_running, self._end = False, self._end - unused
+        self.is_running = False
+        self._end -= unused
         before, self._cpu = self._cpu, time.process_time()
         return tasks.EpochEnd(self._length - unused, self._cpu - before)

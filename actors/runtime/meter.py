@@ -9,6 +9,8 @@ from ...engine.cdcl.state import Counters
 from ...engine.walk.state import Walk
 from ...protocol.messages.tasks import Effort
 
+CALL_TICKS = 10_000  # What Python spends on a slice, a cube, a query or a model.
+
 _COUNTED = (
     *("conflicts", "decisions", "propagations", "restarts", "ticks", "imported", "kept", "flips"),
 )
@@ -26,18 +28,21 @@ def _unknown() -> Standing:
 
 
 def cost_of(counters: Counters | Walk | None) -> int:
-    """Its ticks, weighted so that they take about the same time in all kinds of work."""
+    """A solver's ticks, weighted so that they take about the same time in all kinds of work."""
     if not isinstance(counters, Counters):
         return counters.ticks if counters else 0
     return counters.ticks + counters.chore_ticks // 2 + _PER_PROPAGATION * counters.propagations
 
 
 class Meter:
+    """The effort of one solver after another, and what of it is not yet reported."""
+
     def __init__(self) -> None:
         self._counters: Counters | Walk | None = None
         self._unreported: Counter[str] = Counter()  # Plus what `_counters` holds.
         self._added: dict[str, int | float] = {}
-        self._cpu, self._wall = time.process_time(), time.monotonic()
+        self._cpu = time.process_time()
+        self._wall = time.monotonic()
         self._ceiling = NEVER  # For the conflicts in `_counters`.
         self.decision_ceiling = NEVER  # Likewise.
         self._node: int | None = None
@@ -53,7 +58,7 @@ class Meter:
         return self._charged + cost_of(self._counters)
 
     def charge(self, ticks: int) -> None:
-        """For work that the solver's counters do not show."""
+        """Count work that the solver's counters do not show."""
         self._charged += ticks
 
     @property
@@ -77,12 +82,14 @@ class Meter:
         return {name: getattr(self._counters, name, 0) for name in _READ}
 
     def move_to(self, node: int) -> None:
-        """Within one task. All effort that is not yet reported counts for this node."""
+        """Change the node within one task. All effort that is not yet reported counts for it."""
         self._node = node
 
     def begin(self, node: int | None) -> None:
         """The effort from now on is for this node."""
-        self._node, self._wall, self._is_new = node, time.monotonic(), node is not None
+        self._node = node
+        self._wall = time.monotonic()
+        self._is_new = node is not None
         self.follow(None)
 
     def follow(
@@ -92,8 +99,10 @@ class Meter:
         self._unreported.update(self._reading())
         self._charged = self.clock
         self.decision_ceiling = self.decisions_left
-        self._ceiling, self._counters = self.conflicts_left, counters
-        self._standing, self._lbd = standing, {}
+        self._ceiling = self.conflicts_left
+        self._counters = counters
+        self._standing = standing
+        self._lbd = {}
 
     def absorb(self, other: "Meter") -> int:
         """Count as its own what another has not reported. Returns that work."""
@@ -104,14 +113,15 @@ class Meter:
 
     def _drain(self) -> tuple[int, dict[str, int]]:
         """The work and the counts since the last call."""
-        reading, work = self._reading(), self.clock - self._reported_at
+        reading = self._reading()
+        work = self.clock - self._reported_at
         news = {name: self._unreported[name] + reading[name] for name in _READ}
         self._unreported = Counter({name: -value for name, value in reading.items()})
         self._reported_at = self.clock
         return work, news
 
     def announce(self, activity: str) -> None:
-        """Work without a solver. It is reported at once, since it may wait and use no CPU."""
+        """Begin work without a solver. It is reported at once, since it may wait and use no CPU."""
         self.follow(None, lambda: (activity, {}))
         self._is_new = True
 
@@ -119,14 +129,15 @@ class Meter:
         self._added[name] = self._added.get(name, 0) + amount
 
     def is_due(self, rides_along: bool) -> bool:
-        """Waking the daemon costs more than the report, so beside another message it goes early."""
+        """Whether to report. Beside another message it goes early: the daemon wakes anyway."""
         if self.is_in_step:
             return self._is_new or self.clock - self._reported_at >= _REPORT_TICKS
         pause = _REPORT_EVERY / (3 if rides_along else 1)
         return self._is_new or time.process_time() - self._cpu >= pause
 
     def take(self) -> Effort:
-        (work, news), cpu, wall = self._drain(), time.process_time(), time.monotonic()
+        work, news = self._drain()
+        cpu, wall = time.process_time(), time.monotonic()
         if news["conflicts"]:
             self._lbd = {"lbd": news["lbd_sum"] / news["conflicts"]}
         counts = {name: news[name] for name in _COUNTED} | self._added | {"cpu_s": cpu - self._cpu}
@@ -136,5 +147,7 @@ class Meter:
         effort = Effort(
             counts, wall - self._wall, self._node, activity, amounts, levels | self._lbd, work
         )
-        self._added, self._cpu, self._wall, self._is_new = {}, cpu, wall, False
+        self._added = {}
+        self._cpu, self._wall = cpu, wall
+        self._is_new = False
         return effort

@@ -13,6 +13,8 @@ M = TypeVar("M", bound=Message)
 
 
 class Pipe:
+    """Messages in on stdin, and out on stdout."""
+
     def __init__(self) -> None:
         self._decoder = Decoder(limit=_LONGEST_ORDER)
         self._early: list[Message] = []  # They came while it waited for a reply.

@@ -17,18 +17,18 @@ def die_with_parent() -> None:
 
 
 def go_first_when_memory_runs_out() -> None:
-    """If the OOM killer acts after all, an actor's work is the easiest to repeat."""
+    """Offer this process to the OOM killer first, since its work is the easiest to repeat."""
     with suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def map_large_blocks() -> None:
-    """So that each goes back to the system when freed. glibc would keep those up to 32 MiB."""
+    """Have large blocks go back to the system when freed. glibc would keep those up to 32 MiB."""
     if set_option := getattr(_C_LIBRARY, "mallopt", None):
         set_option(_M_MMAP_THRESHOLD, _LARGE_BLOCK)
 
 
 def return_memory() -> None:
-    """What glibc keeps of one job's memory would count against the next job's limit."""
+    """Give back what glibc keeps of one job's memory, which would count against the next job."""
     if trim := getattr(_C_LIBRARY, "malloc_trim", None):
         trim(ctypes.c_size_t(0))

@@ -1,4 +1,4 @@
-"""A solver's way to its job's ledger: the file itself, or on another machine, the actor's pipe."""
+"""A solver's way to its job's proof log: the file itself, or on another machine, the pipe."""
 
 from itertools import count
 from pathlib import Path
@@ -26,10 +26,11 @@ def _cuts(words: NDArray[np.int32]) -> NDArray[np.intp]:
 
 
 class _RelayedProofLog(ProofLog):
-    """Its steps go ahead of all that rests on them, since they share one pipe."""
+    """A remote actor's proof log. Its steps go ahead of all that rests on them, in one pipe."""
 
     def __init__(self, pipe: Pipe, is_simplified: bool) -> None:
-        self._pipe, self._head = pipe, (next(_solvers), is_simplified)
+        self._pipe = pipe
+        self._head = (next(_solvers), is_simplified)
 
     def close(self) -> None:
         self._pipe.send(relay.Steps(*self._head, b""))
@@ -39,9 +40,10 @@ class _RelayedProofLog(ProofLog):
         return range(first, first + count)
 
     def append(self, words: NDArray[np.int32]) -> None:
-        """In pieces of whole steps, so that no message is too long, or holds up the heartbeat."""
+        """Send whole steps in pieces, so that no message is too long or holds up the heartbeat."""
         words = words.astype(np.int32, copy=False)
-        for piece in np.split(words, _cuts(words)) if len(words) > _PIECE_WORDS else (words,):
+        pieces = np.split(words, _cuts(words)) if len(words) > _PIECE_WORDS else [words]
+        for piece in pieces:
             if len(piece):
                 self._pipe.send(relay.Steps(*self._head, piece.tobytes()))
 

@@ -3,28 +3,25 @@
 They get no advice, share nothing and save nothing, and end with the actor's own task.
 """
 
-from collections import deque
-from collections.abc import Callable, Mapping
-from copy import copy
 from dataclasses import dataclass
 
 from ...engine import warm
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
-from ..tasks.search_task import CALL_TICKS, Baggage
-from .meter import Meter
-from .work import Work
-
-Start = Callable[[tasks.Search, Meter, Baggage, deque[tasks.Advice]], Work]
+from .meter import CALL_TICKS, Meter
+from .task import Work, Workspace, work_on
 
 
-def _can_run(kind: str) -> bool:
-    """Without waiting for the compiler."""
-    return kind not in (tasks.WALK, tasks.ESTIMATE) or warm.has_later_kernels()
+def _can_run(order: tasks.Search) -> bool:
+    """Whether it would not have to wait for the compiler."""
+    return not order.needs_later_kernels or warm.has_later_kernels()
 
 
 @dataclass
-class _SideTask:
+class _Running:
+    """One side task."""
+
+    order: tasks.Search
     work: Work
     meter: Meter
     share: float = 0.0
@@ -32,46 +29,53 @@ class _SideTask:
 
 
 class SideTasks:
-    """`starts` has the task of each kind."""
+    """The side tasks of the task that has this `order`."""
 
-    def __init__(self, order: tasks.Search, meter: Meter, starts: Mapping[str, Start]) -> None:
-        self._order, self._meter, self._starts = order, meter, starts
-        self._open: dict[str, _SideTask] = {}  # By kind.
+    def __init__(self, order: tasks.Search, meter: Meter) -> None:
+        self._order = order
+        self._meter = meter
+        self._running: dict[str, _Running] = {}  # By the name of the order.
 
     def follow(self, advice: tasks.SideTask) -> None:
-        if advice.kind not in self._open:
-            order, meter = copy(self._order), Meter()
-            order.kind, order.options, order.seed = advice.kind, advice.options, advice.seed
-            order.rank, order.snapshot = 0, None
-            work = self._starts[advice.kind](order, meter, Baggage(), deque())
-            self._open[advice.kind] = _SideTask(work, meter)
-        self._open[advice.kind].share = advice.share
+        if advice.order not in self._running:
+            self._running[advice.order] = self._start(advice)
+        self._running[advice.order].share = advice.share
 
     def around(self, work: Work) -> Work:
+        """The slices of the actor's own task, with those of the side tasks in between."""
         while True:
             before = self._meter.clock
-            kind = self._next_kind() if self._open else None
-            message = self._take_turn(kind) if kind else next(work)
-            for each in self._ready() if _can_run(self._order.kind) else ():
-                self._open[each].credit += self._open[each].share * (self._meter.clock - before)
+            due = self._next_due()
+            message = self._take_turn(due) if due else next(work)
+            if _can_run(self._order):
+                for side_task in self._ready():
+                    side_task.credit += side_task.share * (self._meter.clock - before)
             yield message
 
-    def _ready(self) -> list[str]:
-        return [
-            kind for kind, side_task in self._open.items() if side_task.share and _can_run(kind)
-        ]
+    def _start(self, advice: tasks.SideTask) -> _Running:
+        classes = {each.wire_name: each for each in tasks.Search.__subclasses__()}
+        fields = {name: getattr(self._order, name) for name in tasks.Search.fields}
+        fields |= {"options": advice.options, "seed": advice.seed, "rank": 0, "snapshot": None}
+        order = classes[advice.order](**fields)
+        workspace = Workspace()
+        return _Running(order, work_on(order, workspace), workspace.meter)
 
-    def _next_kind(self) -> str | None:
-        """Of the aside that has the next turn, if one has."""
-        must_wait = not _can_run(self._order.kind)
-        return next((k for k in self._ready() if must_wait or self._open[k].credit > 0), None)
+    def _ready(self) -> list[_Running]:
+        return [each for each in self._running.values() if each.share and _can_run(each.order)]
 
-    def _take_turn(self, kind: str) -> Message | None:
-        side_task = self._open[kind]
+    def _next_due(self) -> _Running | None:
+        for side_task in self._ready():
+            if side_task.credit > 0 or not _can_run(self._order):
+                return side_task
+        return None
+
+    def _take_turn(self, side_task: _Running) -> Message | None:
         side_task.meter.charge(CALL_TICKS)
         message = next(side_task.work, tasks.Waiting())
-        side_task.credit -= self._meter.absorb(side_task.meter) * _can_run(self._order.kind)
+        spent = self._meter.absorb(side_task.meter)
+        if _can_run(self._order):
+            side_task.credit -= spent
         if isinstance(message, tasks.Waiting):  # For advice that will never come.
-            del self._open[kind]
+            del self._running[side_task.order.wire_name]
             return None
         return message

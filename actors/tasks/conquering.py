@@ -2,11 +2,12 @@
 
 import time
 from array import array
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
+from contextlib import ExitStack
 from copy import copy
 
 from ...engine.cdcl import Answer
-from ...engine.cdcl.schedule import NEVER, Options
+from ...engine.cdcl.schedule import NEVER
 from ...engine.formula import as_units
 from ...engine.lookahead import Cuber, SolvedError
 from ...engine.proof import SplitProof
@@ -14,28 +15,27 @@ from ...engine.proof.buffer import ALWAYS
 from ...protocol.cubes import CUBE, REFUTED, negated
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
-from ..runtime.meter import Standing, cost_of
-from ..runtime.work_queue import SLICES_PER_REPORT, Item, WorkQueue
+from ..runtime.meter import CALL_TICKS, Standing, cost_of
+from ..runtime.task import Steps, Work, Workspace
 from .node import Node, opened
-from .search_task import CALL_TICKS, SearchTask
-from .splitting import await_kernels
+from .search_task import Searcher, await_kernels
+from .work_queue import SLICES_PER_REPORT, WorkQueue
 
 _NO_SEARCH = {"lucky": "off"}
 _CUBE_NODE = -2  # That of a fresh solver's cube. It is on no other solver's path.
 
 
-class Conquering(WorkQueue):
-    """It eliminates no variable in the solver that it keeps, since any may be in a later cube."""
+class Conquering(WorkQueue, order=tasks.ConquerCubes):
+    """One solver for the queued cubes. It eliminates nothing, since a later cube may name it."""
 
-    def _set_up(self) -> None:
-        order, meter = self._order, self._meter
-        self._options: Options = order.options
-        self._node = self._solvers.enter_context(opened(order, simplifies=False))
-        self._stint = self._running = SearchTask(order, self._node, meter, self._baggage)
+    def __init__(self, order: tasks.Search, workspace: Workspace, resources: ExitStack) -> None:
+        super().__init__(order, workspace, resources)
+        self._node = self.open_node(simplifies=False)
+        self._searcher = self._running = self.searcher_for(self._node)
         self._lookahead: tuple[Node, Cuber] | None = None
         self._is_cubing = False
         self._results = tasks.Conquered([], [], [], [])
-        meter.follow(self._node.solver.state.counters, self._standing)
+        self.meter.follow(self._node.solver.state.counters, self._standing)
 
     def follow(self, advice: tasks.Advice) -> None:
         match advice:
@@ -45,8 +45,8 @@ class Conquering(WorkQueue):
                     self.add(item, self._timed(item, cube, limit, node))
             case tasks.Divide():
                 self.add(advice.item, self._divide(advice), goes_first=True)
-            case _ if self._options["conquer"] == "incremental":
-                self._stint.follow(advice)
+            case _ if self.options["conquer"] == "incremental":
+                self._searcher.follow(advice)
 
     def take_results(self, ticks: int) -> Message:
         self._results.ticks = ticks
@@ -57,12 +57,14 @@ class Conquering(WorkQueue):
         activity, levels = self._running.standing()
         return "splitting" if self._is_cubing else activity, levels
 
-    def _timed(self, item: int, cube: list[int], limit: int, node: int) -> Item:
-        way = self._afresh if self._options["conquer"] == "fresh" else self._incrementally
-        solving, seconds = way(cube, limit or NEVER), 0.0
+    def _timed(self, item: int, cube: list[int], limit: int, node: int) -> Work:
+        way = self._afresh if self.options["conquer"] == "fresh" else self._incrementally
+        solving = way(cube, limit or NEVER)
+        seconds = 0.0
         while True:
-            self._meter.move_to(node)
-            self._is_cubing, start = False, time.monotonic()
+            self.meter.move_to(node)
+            self._is_cubing = False
+            start = time.monotonic()
             try:
                 news = next(solving)
             except StopIteration as end:
@@ -74,44 +76,39 @@ class Conquering(WorkQueue):
             seconds += time.monotonic() - start
             yield news
 
-    def _search(
-        self, node: Node, stint: SearchTask, limit: int
-    ) -> Generator[Message | None, None, Answer]:
-        """A model ends the task."""
+    def _search(self, node: Node, searcher: Searcher, limit: int) -> Steps[Answer]:
+        """Search for at most `limit` conflicts. A model ends the task."""
         counters = node.solver.state.counters
         end = counters.conflicts + limit
         while True:
-            answer = stint.run(self._slice_ticks, min(end - counters.conflicts, NEVER))
+            answer = searcher.run(self._slice_ticks, min(end - counters.conflicts, NEVER))
             if answer is Answer.SAT:
                 yield node.result(answer)
             if answer is not Answer.UNKNOWN or counters.conflicts >= end:
                 return answer
-            yield stint.pause()
+            yield searcher.pause()
 
-    def _incrementally(
-        self, cube: list[int], limit: int
-    ) -> Generator[Message | None, None, list[int] | None]:
+    def _incrementally(self, cube: list[int], limit: int) -> Steps[list[int] | None]:
         node, solver = self._node, self._node.solver
-        if news := self._stint.pause():
+        if news := self._searcher.pause():
             yield news
         solver.assume(node.assumptions + cube)
         solver.restart_cleaning()
-        answer = yield from self._search(node, self._stint, limit)
+        answer = yield from self._search(node, self._searcher, limit)
         if answer is Answer.UNKNOWN:
             return None
         return self._note_refutation(node, [] if answer is Answer.UNSAT else solver.core(), cube)
 
-    def _afresh(
-        self, cube: list[int], limit: int
-    ) -> Generator[Message | None, None, list[int] | None]:
-        """The cube's literals are units. All clauses have their tag, which is no shared node's."""
-        order = copy(self._order)
-        order.nodes, order.constraints = [0, _CUBE_NODE], [b"", as_units(cube).tobytes()]
+    def _afresh(self, cube: list[int], limit: int) -> Steps[list[int] | None]:
+        """Solve the cube as units of a new solver. Its clauses have a tag that is never shared."""
+        order = copy(self.order)
+        order.nodes = [0, _CUBE_NODE]
+        order.constraints = [b"", as_units(cube).tobytes()]
         with opened(order, tagging="none") as node:
             if proof := node.solver.proof:
                 proof.set_selectors([ALWAYS, SplitProof(proof, [ALWAYS]).define(cube)])
-            self._running = SearchTask(order, node, self._meter, self._baggage)
-            self._meter.follow(node.solver.state.counters, self._standing)
+            self._running = self.searcher_for(node)
+            self.meter.follow(node.solver.state.counters, self._standing)
             answer = yield from self._search(node, self._running, limit)
             if answer is Answer.UNKNOWN:
                 return None
@@ -119,28 +116,29 @@ class Conquering(WorkQueue):
             return self._note_refutation(node, list(dict.fromkeys(assumed + cube)), cube)
 
     def _note_refutation(self, node: Node, core: list[int], cube: list[int]) -> list[int]:
-        """Returns the part of the cube that is in the core."""
+        """Note what a refutation rests on. Returns that part of the cube."""
         if node.solver.proof:
             node.solver.proof.pin(negated(core))
         if node.assumptions:
-            self._results.core = list({*self._results.core, *node.assumed_among(core)})
+            self._results.unsat_core = list({*self._results.unsat_core, *node.assumed_among(core)})
         return list(filter(set(core).__contains__, cube))
 
     def _cuber(self) -> tuple[Node, Cuber]:
         if not self._lookahead:
-            order = copy(self._order)
+            order = copy(self.order)
             order.options = order.options | _NO_SEARCH
-            node = self._solvers.enter_context(opened(order, simplifies=False))
+            node = self.resources.enter_context(opened(order, simplifies=False))
             self._lookahead = node, Cuber(node.solver, order.options, node.assumptions)
         return self._lookahead
 
-    def _divide(self, task: tasks.Divide) -> Item:
+    def _divide(self, task: tasks.Divide) -> Work:
         yield from await_kernels()
         node, cuber = self._cuber()
         slices = cuber.divide(task.cube, task.cutoff, task.most, task.count, task.threshold)
-        self._is_cubing, is_last = True, False
+        self._is_cubing = True
+        is_last = False
         counters = node.solver.state.counters
-        self._meter.move_to(task.node)
+        self.meter.move_to(task.node)
         while not is_last:
             start, cpu, ticks = time.monotonic(), time.process_time(), cost_of(counters)
             try:
@@ -148,20 +146,23 @@ class Conquering(WorkQueue):
             except SolvedError as solved:
                 yield node.result(solved.answer)
                 return
-            self._meter.add("split_s", time.process_time() - cpu)
-            self._meter.charge(cost_of(counters) - ticks)
+            self.meter.add("split_s", time.process_time() - cpu)
+            self.meter.charge(cost_of(counters) - ticks)
             findings = cuber.take_findings()
             literals = list(set(array("i", findings)[1::2]) - {CUBE, REFUTED})
             names = dict(zip(literals, node.base.in_input_numbering(literals), strict=True))
-            about = (cuber.cutoff, cuber.threshold, time.monotonic() - start, is_last)
-            yield tasks.Divided(task.item, findings, cuber.take_clauses(), names, *about)
+            seconds = time.monotonic() - start
+            clauses = cuber.take_clauses()
+            yield tasks.Divided(
+                task.item, findings, clauses, names, cuber.cutoff, cuber.threshold, seconds, is_last
+            )
 
     def _divide_some(self, slices: Iterator[None], node: Node) -> bool:
-        """Returns whether the slices have ended."""
+        """Divide for one report's worth. Returns whether the slices have ended."""
         counters = node.solver.state.counters
         end = counters.ticks + SLICES_PER_REPORT * self._slice_ticks
         for calls, _ in enumerate(slices, 1):
-            self._meter.charge(CALL_TICKS)
+            self.meter.charge(CALL_TICKS)
             if counters.ticks + calls * CALL_TICKS >= end:
                 return False
         return True

@@ -1,6 +1,6 @@
 """The task of finding model after model, each of which a clause then blocks."""
 
-from collections import deque
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -8,54 +8,48 @@ from ...engine.cdcl import Answer
 from ...engine.cdcl.clauses.blocking import Blocker
 from ...engine.formula import pack_model
 from ...protocol.messages import tasks
-from ..runtime.meter import Meter
-from ..runtime.work import Work
-from .node import Node, opened
-from .search_task import CALL_TICKS, OWN_TAG, Baggage, SearchTask
+from ..runtime.meter import CALL_TICKS
+from ..runtime.task import Work, Workspace
+from .search_task import OWN_TAG, SearchTask
 
 _MOST_BYTES = 1 << 20
 
 
-def enumerate_models(
-    order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]
-) -> Work:
-    baggage.pack(order)
-    with opened(order) as node:
-        stint = SearchTask(order, node, meter, baggage)
-        meter.follow(node.solver.state.counters, stint.standing)
-        yield from _Enumerating(order, node, stint).work(advice)
+class Enumerating(SearchTask[tasks.FindModels], order=tasks.FindModels):
+    """Finds and blocks models. Each goes out before any refutation that rests on its clause."""
 
-
-class _Enumerating:
-    """Every model goes out before any refutation that rests on its clause."""
-
-    def __init__(self, order: tasks.Search, node: Node, stint: SearchTask) -> None:
-        self._order, self._node, self._stint = order, node, stint
+    def __init__(self, order: tasks.FindModels, workspace: Workspace, resources: ExitStack) -> None:
+        super().__init__(order, workspace, resources)
+        self._node = node = self.open_node()
+        self._searcher = self.searcher_for(node)
+        self.meter.follow(node.solver.state.counters, self._searcher.standing)
         node.base.stay_mapped()
         counted = node.base.counted
         self._counted = node.base.in_own_numbering(counted)
         self._bits = np.arange(len(counted)) if order.is_projected else counted - 1
         self._blocker = Blocker(node.solver.state, self._counted)
 
-    def work(self, advice: deque[tasks.Advice]) -> Work:
+    def run(self) -> Work:
         while True:
-            while advice:
-                if isinstance(message := advice.popleft(), tasks.Block):
-                    self._block(message.models)
+            for advice in self.take_advice():
+                if isinstance(advice, tasks.Block):
+                    self._block(advice.models)
                 else:
-                    self._stint.follow(message)
+                    self._searcher.follow(advice)
             models, answer = self._find_some()
             if models:
                 yield tasks.Found(models)
             if answer not in (Answer.SAT, Answer.UNKNOWN):
                 yield self._node.result(answer)
                 return
-            yield self._stint.pause()
+            yield self._searcher.pause()
 
     def _find_some(self) -> tuple[list[bytes], Answer]:
-        counters, ticks = self._node.solver.state.counters, int(self._order.options["slice_ticks"])
-        models, size, end = [], 0, counters.ticks + ticks
-        while (answer := self._stint.run(ticks)) is Answer.SAT:
+        counters = self._node.solver.state.counters
+        ticks = self.options["slice_ticks"]
+        end = counters.ticks + ticks
+        models, size = [], 0
+        while (answer := self._searcher.run(ticks)) is Answer.SAT:
             models.append(self._model())
             self._node.solver.add_clauses(self._blocker.clause(), OWN_TAG)
             size += len(models[-1])
@@ -64,10 +58,11 @@ class _Enumerating:
         return models, answer
 
     def _model(self) -> bytes:
-        """Without a projection, a variable that is not counted is in no clause, and stays false."""
-        base, true = self._node.base, self._node.true_variables()
+        """The checked model. Without a projection, uncounted variables are in no clause."""
+        base = self._node.base
+        true = self._node.true_variables()
         is_true = np.searchsorted(true, base.counted) != np.searchsorted(true, base.counted + 1)
-        if not self._order.is_projected:
+        if not self.order.is_projected:
             return base.checked(base.counted[is_true])
         base.checked(true)
         return pack_model(np.flatnonzero(is_true) + 1)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...engine.cdcl import Answer, Cdcl
 from ...engine.io.base import Base
 from ...engine.simplify import SimplifyingCdcl
-from ...protocol.messages.tasks import Satisfied, Search, Unsatisfiable
+from ...protocol.messages.tasks import Satisfied, Search, SplitNode, Unsatisfiable
 from ..runtime.proof_log import proof_log_for
 
 _OUTLINE_NUMBERS = 48
@@ -18,7 +18,7 @@ _FOR_SPLITTING = {"lucky": "off", "queue": "off"}  # Splitting by VSIDS needs it
 
 
 class Node:
-    """The tagging scheme decides which tag each given clause gets:
+    """A node in a solver. The tagging scheme decides which tag each given clause gets:
 
     - position: the depth that it belongs to.
     - flag: 0 in the base, and the node's depth in all constraints.
@@ -28,7 +28,8 @@ class Node:
     """
 
     def __init__(self, order: Search, solver: Cdcl, tagging: str) -> None:
-        self.solver, self._order = solver, order
+        self.solver = solver
+        self.order = order
         self.base = base = Base(Path(order.folder), order.is_simplified)
         self.depth = depth = len(order.nodes) - 1
         if solver.proof and order.selectors:
@@ -52,7 +53,7 @@ class Node:
             solver.assume(self._guards + self.assumptions)
 
     def outline(self, constraints: list[list[int]]) -> list[int]:
-        """The first few, in the input's numbering, with a 0 after each."""
+        """The first few constraints, in the input's numbering, with a 0 after each."""
         numbers: list[int] = []
         for clause in constraints:
             if len(numbers) + len(clause) >= _OUTLINE_NUMBERS:
@@ -61,15 +62,15 @@ class Node:
         return numbers
 
     def true_variables(self) -> NDArray[np.integer]:
-        """After SAT, in the input's numbering."""
+        """The true variables of its model, in the input's numbering."""
         return self.base.true_variables(self.solver.model()[: self.variables])
 
     def assumed_among(self, literals: list[int]) -> list[int]:
-        """In the input's numbering."""
+        """Those of the literals that the job assumes, in the input's numbering."""
         return self.base.in_input_numbering(list(set(literals).intersection(self.assumptions)))
 
     def result(self, answer: Answer) -> Satisfied | Unsatisfiable:
-        order, solver = self._order, self.solver
+        order, solver = self.order, self.solver
         if answer is Answer.SAT:
             return Satisfied(order.task, self.base.checked(self.true_variables()))
         depth = min(solver.refutation_tag, self.depth)
@@ -85,7 +86,7 @@ class Node:
 @contextmanager
 def opened(order: Search, tagging: str = "position", simplifies: bool = True) -> Iterator[Node]:
     with closing(proof_log_for(order)) if order.selectors else nullcontext() as proof:
-        if order.parts:
+        if isinstance(order, SplitNode):
             solver = Cdcl(order.options | _FOR_SPLITTING, order.seed, proof)
         else:
             solver = (SimplifyingCdcl if simplifies else Cdcl)(order.options, order.seed, proof)

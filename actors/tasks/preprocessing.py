@@ -11,42 +11,48 @@ from ...engine.cdcl.runner import Sliced
 from ...engine.formula import Numbers, largest_variable
 from ...engine.io.base import Base, write_simplified
 from ...engine.simplify import SimplifyingCdcl
-from ...protocol.messages.tasks import Preprocessed, Search
-from ..runtime.meter import Meter
-from ..runtime.work import Work
+from ...protocol.messages.tasks import Preprocess, Preprocessed
+from ..runtime.task import Work
 from .node import opened
-from .search_task import Baggage
+from .search_task import SearchTask
 
 _SEARCH_SHARE = 0.1  # Of `preprocess_ticks`.
 _WITHOUT_FACTORING = {"factor_effort": 0.0, "preprocess_conflicts": 0, "lucky": "off"}
 
 
-def preprocess(order: Search, meter: Meter, baggage: Baggage) -> Work:
-    baggage.pack(order)
-    with opened(order) as node:
-        solver = node.solver
-        assert isinstance(solver, SimplifyingCdcl)
-        meter.follow(solver.state.counters, lambda: (solver.activity, {}))
-        answer = yield from _search_briefly(solver)
-        if answer is Answer.UNKNOWN and not warm.has_later_kernels():
-            yield Preprocessed(order.task, [], 0, 0)
+class Preprocessing(SearchTask[Preprocess], order=Preprocess):
+    """A short search, and then rounds of simplifying."""
+
+    def run(self) -> Work:
+        yield from self._simplify(self.order)
+
+    def _simplify(self, order: Preprocess) -> Work:
+        with opened(order) as node:
+            solver = node.solver
+            assert isinstance(solver, SimplifyingCdcl)
+            self.meter.follow(solver.state.counters, lambda: (solver.activity, {}))
+            answer = yield from _search_briefly(solver)
+            if answer is Answer.UNKNOWN and not warm.has_later_kernels():
+                yield Preprocessed(order.task, [], 0, 0)
+                return
+            if answer is Answer.UNKNOWN:
+                answer = yield from solver.simplify(solver.options["preprocess_ticks"])
+            if answer is not Answer.UNKNOWN:
+                yield node.result(answer)
+                return
+            simplified = solver.extract()
+            numbers = simplified.numbers
+            is_kept = _has_factored_enough(solver, numbers, node.base)
+            in_proof = None
+            if solver.proof and is_kept:
+                in_proof = solver.proof.pin_base(numbers, solver.state.names.numpy)
+        if not is_kept:
+            again = copy(order)
+            again.options = order.options | _WITHOUT_FACTORING
+            yield from self._simplify(again)
             return
-        if answer is Answer.UNKNOWN:
-            answer = yield from solver.simplify(solver.options["preprocess_ticks"])
-        if answer is not Answer.UNKNOWN:
-            yield node.result(answer)
-            return
-        simplified = solver.extract()
-        numbers, names = simplified.numbers, solver.state.names.numpy
-        is_kept = _has_factored_enough(solver, numbers, node.base)
-        in_proof = solver.proof.pin_base(numbers, names) if solver.proof and is_kept else None
-    if not is_kept:
-        again = copy(order)
-        again.options = order.options | _WITHOUT_FACTORING
-        yield from preprocess(again, meter, baggage)
-        return
-    files = write_simplified(Path(order.folder), simplified, in_proof)
-    yield Preprocessed(order.task, files, largest_variable(numbers), _clauses_in(numbers))
+        files = write_simplified(Path(order.folder), simplified, in_proof)
+        yield Preprocessed(order.task, files, largest_variable(numbers), _clauses_in(numbers))
 
 
 def _clauses_in(numbers: Numbers) -> int:
@@ -54,7 +60,8 @@ def _clauses_in(numbers: Numbers) -> int:
 
 
 def _has_factored_enough(solver: SimplifyingCdcl, numbers: Numbers, raw: Base) -> bool:
-    if not (solver.simplifier.dense.tally.factored and (least := solver.options["factor_saving"])):
+    least = solver.options["factor_saving"]
+    if not (least and solver.simplifier.dense.tally.factored):
         return True
     return _clauses_in(numbers) <= (1 - least) * _clauses_in(raw.clauses())
 

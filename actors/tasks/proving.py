@@ -1,8 +1,8 @@
-"""The task of making a refuted job's proof: merge its ledger, perhaps check that, and write it."""
+"""The task of making a job's proof: merge its proof log, perhaps check that, and write it."""
 
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -23,49 +23,52 @@ from ...protocol.outputs import OutputError
 from ...protocol.proof_log import PROOF_LOG_FILE
 from ...protocol.records import flatten
 from ...protocol.system.disk import check_room
-from ..runtime.meter import Meter
-from ..runtime.work import Work
+from ..runtime.task import Task, Work, Workspace
 
 _PIECE = 1 << 20
 _CLAUSES_PER_SLICE = 10_000
 
 
-def prove(order: Prove, meter: Meter) -> Work:
-    start = time.process_time()
-    try:
-        for _ in _Proving(order, meter).run():
-            before, start = start, time.process_time()
-            meter.add("proof_s", start - before)
-            yield None
-    except OutputError as error:
-        Path(order.folder, PIPED_FILE).unlink(missing_ok=True)  # The user decides on a new try.
-        yield Failed(order.task, str(error), "output")
-    except InputError as error:
-        yield Failed(order.task, f"internal error: {error.describe('the proof')}", "satd")
-    else:
-        yield Proved(order.task)
+class Proving(Task[Prove], order=Prove):
+    """Makes the proof. All its time counts as proving."""
 
-
-class _Proving:
-    def __init__(self, order: Prove, meter: Meter) -> None:
-        self._order, self._meter, self._folder = order, meter, Path(order.folder)
+    def __init__(self, order: Prove, workspace: Workspace, resources: ExitStack) -> None:
+        super().__init__(order, workspace, resources)
+        self._folder = Path(order.folder)
         self._formula = Base(self._folder).original()
         self._is_binary = order.format in BINARY_FORMATS
 
-    def run(self) -> Iterator[None]:
-        self._meter.announce("proving")
-        if self._order.path and (self._folder / PIPED_FILE).exists():
+    def run(self) -> Work:
+        task = self.order.task
+        start = time.process_time()
+        try:
+            for _ in self._prove():
+                before, start = start, time.process_time()
+                self.meter.add("proof_s", start - before)
+                yield None
+        except OutputError as error:
+            (self._folder / PIPED_FILE).unlink(missing_ok=True)  # The user decides on a new try.
+            yield Failed(task, str(error), "output")
+        except InputError as error:
+            yield Failed(task, f"internal error: {error.describe('the proof')}", "satd")
+        else:
+            yield Proved(task)
+
+    def _prove(self) -> Iterator[None]:
+        self.meter.announce("proving")
+        if self.order.path and (self._folder / PIPED_FILE).exists():
             cause = "the job was interrupted, so the pipe has only a part of the proof"
-            raise OutputError(Path(self._order.path), cause)
+            raise OutputError(Path(self.order.path), cause)
         yield from self._close_cubes()
-        if self._order.checks:
+        if self.order.checks:
             yield from self._check_and_write()
         else:
             yield from self._write(self._merged(self._is_binary))
 
     def _close_cubes(self) -> Iterator[None]:
         """Lead from the clauses that refute them up to the empty one. Merging drops repeats."""
-        order, clauses = self._order, closing_clauses(self._order.cover)
+        order = self.order
+        clauses = closing_clauses(order.cover)
         base = Base(self._folder, order.is_simplified)
         with closing(ProofLog(self._folder / PROOF_LOG_FILE, order.is_simplified)) as proof_log:
             while batch := list(islice(clauses, _CLAUSES_PER_SLICE)):
@@ -78,34 +81,38 @@ class _Proving:
         return merged_proof(self._folder / PROOF_LOG_FILE, self._formula, is_binary)
 
     def _check_and_write(self) -> Iterator[None]:
-        """The user gets the very bytes that were checked, or the LRAT that comes of them."""
-        is_lrat = self._order.format in LRAT_FORMATS
+        """Check the proof, and write the very bytes that were checked, or their LRAT."""
+        is_lrat = self.order.format in LRAT_FORMATS
         with TemporaryFile(dir=self._folder) as proof, TemporaryFile(dir=self._folder) as hints:
-            for piece in self._merged(self._is_binary or is_lrat or not self._order.path):
+            for piece in self._merged(self._is_binary or is_lrat or not self.order.path):
                 proof.write(piece)
                 check_room(self._folder, proof.tell())
                 yield
-            self._meter.announce("checking")
+            self.meter.announce("checking")
             proof.seek(0)
             checker = Checker(self._formula, hints if is_lrat else None)
             for _ in checker.check(iter(partial(proof.read, _PIECE), b"")):
                 check_room(self._folder, hints.tell())
                 yield
-            self._meter.announce("proving")
+            self.meter.announce("proving")
             proof.seek(0)
             plain = iter(partial(proof.read, _PIECE), b"")
             yield from self._write(checker.lrat_pieces(self._is_binary) if is_lrat else plain)
 
     def _write(self, pieces: Iterator[bytes]) -> Iterator[None]:
-        order, before = self._order, "proving"
+        order = self.order
+        before = "proving"
         if not order.path:
             return
         output = Output(Path(order.path), PROOF, order.is_lasting, order.umask, order.folder)
         with closing(output.write(pieces)) as slices:
             for _ in slices:
-                activity = BLOCKED if output.is_blocked else PIPING if output.is_pipe else "proving"
+                activity = PIPING if output.is_pipe else "proving"
+                if output.is_blocked:
+                    activity = BLOCKED
                 if activity != before:
-                    self._meter.announce(before := activity)
+                    self.meter.announce(activity)
+                    before = activity
                     if output.is_pipe:
                         (self._folder / PIPED_FILE).touch()
                 yield

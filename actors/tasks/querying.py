@@ -1,22 +1,28 @@
 """The task of answering the queries of an iCNF file."""
 
+from contextlib import ExitStack
+
 from ...engine.cdcl import Answer
 from ...engine.formula import as_units
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ...protocol.records import WORD
-from ..runtime.work_queue import Item, WorkQueue
-from .node import opened
-from .search_task import OWN_TAG, SearchTask
+from ..runtime.task import Work, Workspace
+from .search_task import OWN_TAG
+from .work_queue import WorkQueue
 
 _MOST_BYTES = 1 << 20  # Of answers, after which they go out at once.
 
 
-class Querying(WorkQueue):
-    """What rests on a clause after the first query is not shared: others may not be there yet."""
+class Querying(WorkQueue, order=tasks.AnswerQueries):
+    """One incremental solver for the queued queries.
 
-    def _set_up(self) -> None:
-        self._results, self._bytes = tasks.Answered([], [], []), 0
+    What rests on a clause after the first query is not shared: others may not be there yet.
+    """
+
+    def __init__(self, order: tasks.Search, workspace: Workspace, resources: ExitStack) -> None:
+        super().__init__(order, workspace, resources)
+        self._start_batch()
         self._start_over()
         self._icnf = self._node.base.icnf()
 
@@ -25,19 +31,24 @@ class Querying(WorkQueue):
             for query in advice.items:
                 self.add(query, self._answer(query))
         else:
-            self._stint.follow(advice)
+            self._searcher.follow(advice)
 
     def take_results(self, ticks: int) -> Message:
-        self._results.ticks = ticks
-        results, self._results, self._bytes = self._results, tasks.Answered([], [], []), 0
+        results = self._results
+        results.ticks = ticks
+        self._start_batch()
         return results
 
+    def _start_batch(self) -> None:
+        self._results = tasks.Answered([], [], [])
+        self._bytes = 0
+
     def _start_over(self) -> None:
-        self._solvers.close()
-        self._node = self._solvers.enter_context(opened(self._order))
+        self.resources.close()
+        self._node = self.open_node()
         self._node.base.stay_mapped()
-        self._stint = SearchTask(self._order, self._node, self._meter, self._baggage)
-        self._meter.follow(self._node.solver.state.counters, self._stint.standing)
+        self._searcher = self.searcher_for(self._node)
+        self.meter.follow(self._node.solver.state.counters, self._searcher.standing)
         self._extent = 0
 
     def _pose(self, query: int) -> None:
@@ -49,13 +60,15 @@ class Querying(WorkQueue):
         self._extent = extent
         solver.assume(base.in_own_numbering(self._icnf.assumptions(query)))
 
-    def _answer(self, query: int) -> Item:
-        if news := self._stint.pause():
+    def _answer(self, query: int) -> Work:
+        if news := self._searcher.pause():
             yield news
         self._pose(query)
-        while (answer := self._stint.run(self._slice_ticks)) is Answer.UNKNOWN:
-            yield self._stint.pause()
-        node, assumed, model, core = self._node, self._icnf.assumptions(query), None, None
+        while (answer := self._searcher.run(self._slice_ticks)) is Answer.UNKNOWN:
+            yield self._searcher.pause()
+        node = self._node
+        assumed = self._icnf.assumptions(query)
+        model = core = None
         if answer is Answer.SAT:
             clauses = self._icnf.clauses[: self._extent]
             model = node.base.checked(node.true_variables(), clauses, as_units(assumed))
@@ -65,6 +78,6 @@ class Querying(WorkQueue):
             core = [literal for literal in dict.fromkeys(assumed.tolist()) if literal in in_core]
         self._results.items.append(query)
         self._results.models.append(model)
-        self._results.cores.append(core)
+        self._results.unsat_cores.append(core)
         self._bytes += len(model or b"") + WORD * len(core or ())
         self.note_result(is_urgent=self._bytes >= _MOST_BYTES)

@@ -11,7 +11,7 @@ from ...protocol.output_kinds import PROOF
 from ...protocol.outputs import OutputError, check_replaceable
 from ...protocol.proof_log import PROOF_LOG_FILE
 from ...protocol.text import count
-from ..runtime.work import Work
+from ..runtime.task import Task, Work
 
 
 def _refuse_with_queries(order: Read) -> None:
@@ -25,7 +25,10 @@ def _refuse_with_queries(order: Read) -> None:
 
 
 def _write_questions(order: Read, folder: Path, parser: Parser, shown: list[int] | None) -> int:
-    """`shown` is the file's own projection. Returns how many variables a model names."""
+    """Write the variables that the job asks about. Returns how many a model names.
+
+    `shown` is the file's own projection.
+    """
     variables = parser.variables
     named = {"--assume": order.assume, "--project": order.project, "the projection": shown}
     for flag, literals in named.items():
@@ -40,10 +43,22 @@ def _write_questions(order: Read, folder: Path, parser: Parser, shown: list[int]
     return variables
 
 
-def read(order: Read) -> Work:
-    folder, projection = Path(order.folder), Projection() if order.takes_projection else None
-    parser = Parser(order.strict, order.takes_queries, order.relaxed, projection)
-    try:
+class Reading(Task[Read], order=Read):
+    """Parses the input into the raw formula, beside the job's assumptions and projection."""
+
+    def run(self) -> Work:
+        try:
+            yield from self._read()
+        except InputError as error:
+            yield Failed(self.order.task, error.describe(self.order.name), "input")
+        except OutputError as error:
+            yield Failed(self.order.task, str(error), "input")
+
+    def _read(self) -> Work:
+        order = self.order
+        folder = Path(order.folder)
+        projection = Projection() if order.takes_projection else None
+        parser = Parser(order.strict, order.takes_queries, order.relaxed, projection)
         yield from base.write_input(folder / INPUT_FILE, folder, parser)
         if parser.queries:
             _refuse_with_queries(order)
@@ -51,14 +66,10 @@ def read(order: Read) -> Work:
         variables = _write_questions(order, folder, parser, shown)
         if order.proof:
             check_replaceable(order.proof, PROOF)
-    except InputError as error:
-        yield Failed(order.task, error.describe(order.name), "input")
-    except OutputError as error:
-        yield Failed(order.task, str(error), "input")
-    else:
         if order.logs_proof:
             start_proof_log(folder / PROOF_LOG_FILE, variables)
         warnings = [f"{order.name}: {warning}" for warning in parser.warnings]
         files = base.write_raw(folder)
-        shape = shape_of(base.Base(folder).clauses())
-        yield BaseReady(order.task, variables, warnings, files, len(parser.queries), *shape, shown)
+        shape, clauses = shape_of(base.Base(folder).clauses())
+        queries = len(parser.queries)
+        yield BaseReady(order.task, variables, warnings, files, queries, shape, clauses, shown)

@@ -1,93 +1,86 @@
-"""What every task of search does around its solver: keep to the job's limits, and trade."""
+"""What the tasks of search have in common: their solvers, the job's limits, and sharing."""
 
 import os
-from collections import Counter
+import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
+from ...engine import warm
 from ...engine.cdcl import Answer, ClauseSharing
 from ...engine.cdcl.schedule import NEVER, Options
 from ...protocol.messages import tasks
+from ..runtime.carryover import Carryover
 from ..runtime.meter import Meter, Standing
-from .node import Node
+from ..runtime.task import Task, Work, Workspace
+from .node import Node, opened
 
 OWN_TAG = 1  # Of clauses that a task at the root has for itself, and never shares.
-CALL_TICKS = 10_000  # What Python spends on a cube, a query or a model.
 _NO_NODE = -1  # That of OWN_TAG.
 _NO_GROWTH = {"share_growth": "off"}  # It would move clauses there.
+_NAP = 0.02
+
+SearchType = TypeVar("SearchType", bound=tasks.Search)
 
 
-def write_snapshot(order: tasks.Search, node: int, save: Callable[[Path], None]) -> tasks.Saved:
-    path = Path(order.folder, tasks.SNAPSHOT_PREFIX + os.urandom(8).hex())
-    try:
-        save(path)
-    except (OSError, MemoryError) as error:
-        path.unlink(missing_ok=True)
-        return tasks.Saved(error=getattr(error, "strerror", None) or "out of memory")
-    return tasks.Saved(path.name, node, order.rank)
+def await_kernels() -> Work:
+    while not warm.has_later_kernels():
+        time.sleep(_NAP)
+        yield tasks.Compiling()
 
 
-class Baggage:
-    """What an actor carries from node to node of one job."""
+class SearchTask(Task[SearchType]):
+    """A task on a node of the formula."""
 
-    def __init__(self) -> None:
-        self.sharing: ClauseSharing | None = (
-            None  # Of the last solver, until its clauses are packed.
-        )
-        self.save: Callable[[], tasks.Saved] | None = None  # While a solver runs.
-        self._records = b""
-        self._is_simplified = False
-        self.worked = 0  # In ticks.
-        # Since the last AIMD step:
-        self.conflicts = self.ticks = 0
-        self.received: Counter[int] = Counter()
-        self.good: Counter[int] = Counter()
+    def __init__(self, order: SearchType, workspace: Workspace, resources: ExitStack) -> None:
+        super().__init__(order, workspace, resources)
+        self.options: Options = order.options
+        self.carryover.release_solver(order)
 
-    def pack(self, order: tasks.Search) -> None:
-        """Let the last solver go. Its clauses are of use only on the same base."""
-        if self.sharing:
-            self.note_intake()
-            is_of_use = order.is_simplified == self._is_simplified and not order.preprocesses
-            is_wanted = is_of_use and order.options["keep_clauses"] == "on"
-            self._records = self.sharing.pack() if is_wanted else b""
-            self.sharing = None
-        self._is_simplified = order.is_simplified
+    def open_node(self, tagging: str = "position", simplifies: bool = True) -> Node:
+        """A solver on the order's node, until the task ends."""
+        return self.resources.enter_context(opened(self.order, tagging, simplifies))
 
-    def unpack(self) -> bytes:
-        """A solver that receives these drops the clauses whose node is not on its path."""
-        records, self._records = self._records, b""
-        return records
+    def searcher_for(self, node: Node) -> "Searcher":
+        return Searcher(node, self.meter, self.carryover)
 
-    def note_intake(self) -> None:
-        for sender, (received, good) in self.sharing.take_intake().items() if self.sharing else ():
-            self.received[sender] += received
-            self.good[sender] += good
-
-    def take_intake(self) -> tasks.Intake:
-        self.note_intake()
-        intake = tasks.Intake(dict(self.received), dict(self.good))
-        self.conflicts, self.ticks, self.received, self.good = 0, 0, Counter(), Counter()
-        return intake
+    def write_snapshot(self, node: int, save: Callable[[Path], None]) -> tasks.Saved:
+        path = Path(self.order.folder, tasks.SNAPSHOT_PREFIX + os.urandom(8).hex())
+        try:
+            save(path)
+        except (OSError, MemoryError) as error:
+            path.unlink(missing_ok=True)
+            return tasks.Saved(error=getattr(error, "strerror", None) or "out of memory")
+        return tasks.Saved(path.name, node, self.order.rank)
 
 
-class SearchTask:
-    def __init__(self, order: tasks.Search, node: Node, meter: Meter, baggage: Baggage) -> None:
-        self._order, self._node, self._meter, self._baggage = order, node, meter, baggage
-        self._options: Options = order.options
-        self._solver, self._counters = node.solver, node.solver.state.counters
-        is_in_tree = order.kind == tasks.NODE
-        path = order.nodes if is_in_tree else [*order.nodes, _NO_NODE]
-        self.sharing = baggage.sharing = ClauseSharing(
-            node.solver.state, path, order.core, node.variables
-        )
+class Searcher:
+    """Runs a node's solver within the job's limits, and shares its clauses."""
+
+    def __init__(self, node: Node, meter: Meter, carryover: Carryover) -> None:
+        self._node = node
+        self._meter = meter
+        self._carryover = carryover
+        self._options: Options = node.order.options
+        self._solver = node.solver
+        self._counters = node.solver.state.counters
         self._shared_at_conflicts = self._shared_at_ticks = 0
-        self._sent_intake, self._flow = False, tasks.ExportUpTo(0)
+        self._sent_intake = False
+        self._flow = tasks.ExportUpTo(0)
+        self.sharing = carryover.sharing = self._start_sharing(node.order)
+
+    def _start_sharing(self, order: tasks.Search) -> ClauseSharing:
+        is_in_tree = isinstance(order, tasks.SolveNode)
+        path = order.nodes if is_in_tree else [*order.nodes, _NO_NODE]
+        sharing = ClauseSharing(self._solver.state, path, order.actor, self._node.variables)
         if order.options["sharing"] == "on":
             only_root = order.options["tagging"] in ("assumption", "flag") or not is_in_tree
-            options = order.options | ({} if is_in_tree else _NO_GROWTH)
-            self.sharing.start_exporting(options, 0 if only_root else node.depth, order.seed)
+            options = order.options if is_in_tree else order.options | _NO_GROWTH
+            sharing.start_exporting(options, 0 if only_root else self._node.depth, order.seed)
+        return sharing
 
     @property
     def is_spent(self) -> bool:
@@ -95,19 +88,19 @@ class SearchTask:
         return left <= 0 and not self._solver.is_loading
 
     def run(self, ticks: int, conflicts: int = NEVER) -> Answer:
-        counters, baggage = self._counters, self._baggage
-        before, ticks_before = counters.conflicts, counters.ticks
+        counters, carryover = self._counters, self._carryover
+        conflicts_before, ticks_before = counters.conflicts, counters.ticks
         self._solver.state.decision_limit = self._meter.decision_ceiling
         answer = self._solver.run(ticks, min(conflicts, self._meter.conflicts_left))
-        baggage.conflicts += counters.conflicts - before
-        baggage.ticks += counters.ticks - ticks_before
-        baggage.worked += counters.ticks - ticks_before
+        carryover.conflicts += counters.conflicts - conflicts_before
+        carryover.ticks += counters.ticks - ticks_before
+        carryover.worked += counters.ticks - ticks_before
         return answer
 
     def follow(self, advice: tasks.Advice) -> None:
-        """That on sharing."""
+        """Follow advice on sharing."""
         match advice:
-            case tasks.Delivered() if advice.job == self._order.job:
+            case tasks.Delivered() if advice.job == self._node.order.job:
                 self._solver.receive(advice.records)
             case tasks.ExportUpTo():
                 self.sharing.set_flow_size(advice.size)
@@ -125,7 +118,7 @@ class SearchTask:
         return self._news() if self._options["sharing"] == "on" else None
 
     def standing(self) -> Standing:
-        """Below the root, what a solver has eliminated may rest on its constraints."""
+        """The solver's figures. Below the root, what it eliminated may rest on its constraints."""
         solver, node = self._solver, self._node
         in_node = node.variables - solver.removed_variables
         in_job = node.variables if node.depth else in_node
@@ -136,21 +129,22 @@ class SearchTask:
         }
 
     def _news(self) -> tasks.Exported | tasks.Intake | None:
-        options, conflicts, ticks = self._options, self._counters.conflicts, self._counters.ticks
+        options = self._options
+        conflicts, ticks = self._counters.conflicts, self._counters.ticks
         is_adaptive = options["flow"] in ("aimdT", "aimdTQ") and self._flow.counts_intake
         is_due = (
             conflicts - self._shared_at_conflicts >= options["share_delay"]
             and ticks - self._shared_at_ticks >= options["share_ticks"] * self._flow.stretch
         )
         is_step_due = (
-            self._baggage.conflicts >= options["flow_interval"]
-            and self._baggage.ticks >= options["flow_ticks"]
+            self._carryover.conflicts >= options["flow_interval"]
+            and self._carryover.ticks >= options["flow_ticks"]
         )
         is_due |= self.sharing.is_filling_up
         # Where both are due after every slice, they take turns.
         self._sent_intake = is_adaptive and is_step_due and not (is_due and self._sent_intake)
         if self._sent_intake:
-            return self._baggage.take_intake()
+            return self._carryover.take_intake()
         if is_due:
             self._shared_at_conflicts, self._shared_at_ticks = conflicts, ticks
             return tasks.Exported(self.sharing.take_exports())

@@ -1,70 +1,66 @@
-"""The task of solving a node, while it trades clauses and follows the daemon's advice."""
+"""The task of solving a node, while it shares clauses and follows the daemon's advice."""
 
-from collections import deque
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
 from ...engine.cdcl import Answer, snapshot
 from ...engine.cdcl.heuristics.warm_start import inherit, pack_warm_start
-from ...engine.cdcl.schedule import NEVER, Options
+from ...engine.cdcl.schedule import NEVER
 from ...protocol.messages import tasks
-from ..runtime.meter import Meter, Standing
-from ..runtime.work import Work
-from .node import Node, opened
-from .search_task import Baggage, SearchTask, write_snapshot
+from ..runtime.meter import Standing
+from ..runtime.task import Work, Workspace
+from .search_task import SearchTask
 
-_MOST_WARM_STARTED = 2_000_000  # Variables. The legacy must fit one message.
-
-
-def solve(order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]) -> Work:
-    baggage.pack(order)
-    with opened(order, str(order.options["tagging"])) as node:
-        yield from _Solving(order, node, meter, baggage).run(advice)
+_MOST_WARM_STARTED = 2_000_000  # Variables. Their warm start must fit one message.
 
 
-class _Solving:
-    def __init__(self, order: tasks.Search, node: Node, meter: Meter, baggage: Baggage) -> None:
-        self._order, self._node, self._meter, self._baggage = order, node, meter, baggage
-        self._options: Options = order.options
-        self._solver, self._counters = node.solver, node.solver.state.counters
-        self._stint = SearchTask(order, node, meter, baggage)
+class Solving(SearchTask[tasks.SolveNode], order=tasks.SolveNode):
+    """CDCL on one node of the tree."""
+
+    def __init__(self, order: tasks.SolveNode, workspace: Workspace, resources: ExitStack) -> None:
+        super().__init__(order, workspace, resources)
+        self._node = self.open_node(self.options["tagging"])
+        self._solver = self._node.solver
+        self._counters = self._solver.state.counters
+        self._searcher = self.searcher_for(self._node)
         self._limit = NEVER
         self._role: str | None = None
 
-    def run(self, advice: deque[tasks.Advice]) -> Work:
-        self._settle_in()
+    def run(self) -> Work:
+        self._take_up_earlier_work()
         while True:
-            while advice:
-                if isinstance(message := advice.popleft(), tasks.AskWarmStart):
+            for advice in self.take_advice():
+                if isinstance(advice, tasks.AskWarmStart):
                     yield from self._send_warm_start()
                 else:
-                    self._follow(message)
+                    self._follow(advice)
             allowed = self._limit - self._counters.conflicts
-            answer = self._stint.run(self._options["slice_ticks"], allowed)
+            answer = self._searcher.run(self.options["slice_ticks"], allowed)
             if answer is not Answer.UNKNOWN:
                 yield self._node.result(answer)
                 return
             if self._counters.conflicts >= self._limit:
                 yield from self._send_warm_start()
-                yield tasks.Stopped(self._order.task)
+                yield tasks.Stopped(self.order.task)
                 return
-            yield self._stint.pause()
+            yield self._searcher.pause()
 
-    def _settle_in(self) -> None:
-        order = self._order
-        self._meter.follow(self._counters, self._standing)
-        self._baggage.save = self._save
-        kept = self._baggage.unpack()
+    def _take_up_earlier_work(self) -> None:
+        order = self.order
+        self.meter.follow(self._counters, self._standing)
+        self.carryover.save = self._save
+        kept = self.carryover.take_clauses()
         if order.snapshot and snapshot.restore(self._solver, Path(order.folder, order.snapshot)):
-            self._meter.add("restored")
+            self.meter.add("restored")
             return
         self._solver.receive(kept, are_own=True)
         if order.warm_start:
             inherit(self._solver.state, order.warm_start)
-            self._meter.add("inherited")
+            self.meter.add("inherited")
 
     def _standing(self) -> Standing:
-        activity, levels = self._stint.standing()
+        activity, levels = self._searcher.standing()
         if self._limit < NEVER:
             levels["limit"] = max(self._limit - self._counters.conflicts, 0)
         if longest := self._solver.state.phases.best_size:
@@ -72,27 +68,27 @@ class _Solving:
         return activity, levels
 
     def _save(self) -> tasks.Saved:
-        """Before its first conflict a solver may hold less than the snapshot it started from."""
-        if not self._counters.conflicts:
+        if not self._counters.conflicts:  # It may hold less than the snapshot it started from.
             return tasks.Saved()
-        save = partial(snapshot.save, self._solver, self._stint.sharing, self._node.variables)
-        return write_snapshot(self._order, self._order.nodes[-1], save)
+        save = partial(snapshot.save, self._solver, self._searcher.sharing, self._node.variables)
+        return self.write_snapshot(self.order.nodes[-1], save)
 
     def _follow(self, advice: tasks.Advice) -> None:
         match advice:
             case tasks.TakeRole():
                 names = ("window", "factor", "clean_interval")
-                self._solver.retune(*(self._options[f"{advice.role}_{name}"] for name in names))
-                self._meter.add("role_changes", self._role is not None)
+                self._solver.retune(*(self.options[f"{advice.role}_{name}"] for name in names))
+                if self._role:
+                    self.meter.add("role_changes")
                 self._role = advice.role
             case tasks.LimitConflicts():
                 self._limit = min(self._limit, self._counters.conflicts + advice.conflicts)
             case _:
-                self._stint.follow(advice)
+                self._searcher.follow(advice)
 
     def _send_warm_start(self) -> Work:
         node = self._node
-        has_heirs = 0 < self._options["inherit_level"] <= node.depth + 1
-        if has_heirs and node.variables <= _MOST_WARM_STARTED:
+        is_inherited = 0 < self.options["inherit_level"] <= node.depth + 1
+        if is_inherited and node.variables <= _MOST_WARM_STARTED:
             warm_start = pack_warm_start(self._solver.state, node.variables)
-            yield tasks.WarmStart(self._order.nodes[-1], warm_start)
+            yield tasks.WarmStart(self.order.nodes[-1], warm_start)

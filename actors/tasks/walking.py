@@ -1,8 +1,8 @@
 """The tasks of local search: walking, alone or beside CDCL, and cutting the formula in halves."""
 
 import time
-from collections import deque
 from collections.abc import Iterator
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +13,9 @@ from ...engine.walk import FineInit, Walker, snapshot
 from ...engine.walk.halves import cut_by_graph, cut_by_index
 from ...protocol.messages import tasks
 from ...protocol.records import runs_in
-from ..runtime.meter import Meter, Standing
-from ..runtime.work import Work
-from .search_task import Baggage, write_snapshot
+from ..runtime.meter import Standing
+from ..runtime.task import Work, Workspace
+from .search_task import SearchTask
 
 _WALKED_PER_LOADED = 10  # New units wait, so that loading anew takes at most such a part.
 _SLICES_TO_FIRST_HINT = 10
@@ -33,49 +33,54 @@ def _wait_for_good() -> Iterator[tasks.Waiting]:
         yield tasks.Waiting()
 
 
-def cut(order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]) -> Work:
-    baggage.pack(order)
-    (base, variables), start = _opened(order), time.process_time()
-    halves = cut_by_graph(base.clauses(), variables, order.seed)
-    meter.add("split_s", time.process_time() - start)
-    yield tasks.CutFound(np.packbits(halves).tobytes())
-    yield from _wait_for_good()
+class Cutting(SearchTask[tasks.CutInHalves], order=tasks.CutInHalves):
+    """Finds the halves by METIS."""
+
+    def run(self) -> Work:
+        base, variables = _opened(self.order)
+        start = time.process_time()
+        halves = cut_by_graph(base.clauses(), variables, self.order.seed)
+        self.meter.add("split_s", time.process_time() - start)
+        yield tasks.CutFound(np.packbits(halves).tobytes())
+        yield from _wait_for_good()
 
 
-def walk(order: tasks.Search, meter: Meter, baggage: Baggage, advice: deque[tasks.Advice]) -> Work:
-    baggage.pack(order)
-    yield from _Walking(order, meter, baggage).run(advice)
+class Walking(SearchTask[tasks.LocalSearch], order=tasks.LocalSearch):
+    """One walker, on the whole formula or first on a half."""
 
-
-class _Walking:
-    def __init__(self, order: tasks.Search, meter: Meter, baggage: Baggage) -> None:
-        self._order, self._baggage = order, baggage
-        self._base, self._variables = base, variables = _opened(order)
+    def __init__(
+        self, order: tasks.LocalSearch, workspace: Workspace, resources: ExitStack
+    ) -> None:
+        super().__init__(order, workspace, resources)
+        base, variables = _opened(order)
+        self._base = base
+        self._variables = variables
         self._walker = walker = Walker(base.clauses(), variables, order.options, order.seed)
         walker.fix(base.in_own_numbering(base.assumed))
         self._halves = FineInit(walker, order.rank % 2)
         self._slice = int(order.options["slice_ticks"])
         self._units: list[bytes] = []
-        self._units_due, self._hint_due = 0, _SLICES_TO_FIRST_HINT * self._slice
+        self._units_due = 0
+        self._hint_due = _SLICES_TO_FIRST_HINT * self._slice
         self._fewest: int | None = None  # On the whole formula, as is the next.
         self._hinted: int | None = None
-        meter.follow(walker.state, self._standing)
+        self.meter.follow(walker.state, self._standing)
         path = Path(order.folder, order.snapshot or "")
         if order.snapshot and snapshot.restore(walker, self._halves, path):
-            meter.add("restored")
+            self.meter.add("restored")
         if self._is_alone and order.options["walk_halves"] == "index":
             self._halves.begin(cut_by_index(variables))
-        baggage.save = self._save
+        self.carryover.save = self._save
 
     @property
     def _is_alone(self) -> bool:
-        return self._order.options["mode"] == "walk"
+        return self.order.options["mode"] == "walk"
 
-    def run(self, advice: deque[tasks.Advice]) -> Work:
+    def run(self) -> Work:
         walker = self._walker
         while not walker.is_stuck:
-            while advice:
-                self._follow(advice.popleft())
+            for advice in self.take_advice():
+                self._follow(advice)
             self._take_units()
             walker.run(self._slice)
             if walker.is_loading or walker.is_stuck:
@@ -92,7 +97,7 @@ class _Walking:
 
     def _follow(self, advice: tasks.Advice) -> None:
         match advice:
-            case tasks.Delivered() if advice.job == self._order.job:
+            case tasks.Delivered() if advice.job == self.order.job:
                 self._units += (unit for run in runs_in(advice.records) for unit in run.bodies)
             case tasks.CutFound():
                 bits = np.unpackbits(np.frombuffer(advice.bits, np.uint8))
@@ -104,18 +109,21 @@ class _Walking:
         walker, ticks = self._walker, self._walker.state.ticks
         if self._units and ticks >= self._units_due + _WALKED_PER_LOADED * walker.loading_ticks:
             walker.fix(np.frombuffer(b"".join(self._units), np.int32))
-            self._units, self._units_due = [], ticks
+            self._units = []
+            self._units_due = ticks
 
     def _news_of_the_whole(self) -> tasks.Satisfied | tasks.Phases | None:
         walker, base = self._walker, self._base
-        self._fewest = min(walker.fewest, walker.fewest if self._fewest is None else self._fewest)
+        if self._fewest is None or walker.fewest < self._fewest:
+            self._fewest = walker.fewest
         if walker.is_satisfied:
             model = base.checked(base.true_variables(walker.best()[1:] > 0))
-            return tasks.Satisfied(self._order.task, model)
+            return tasks.Satisfied(self.order.task, model)
         is_better = self._hinted is None or walker.fewest < self._hinted
         if self._is_alone or not is_better or walker.state.ticks < self._hint_due:
             return None
-        self._hinted, self._hint_due = walker.fewest, int(_HINT_GROWTH * walker.state.ticks)
+        self._hinted = walker.fewest
+        self._hint_due = int(_HINT_GROWTH * walker.state.ticks)
         return tasks.Phases(np.packbits(walker.best() > 0).tobytes())
 
     def _standing(self) -> Standing:
@@ -130,4 +138,4 @@ class _Walking:
         if not self._walker.state.flips:
             return tasks.Saved()
         save = partial(snapshot.save, self._walker, self._halves)
-        return write_snapshot(self._order, tasks.WALKER_NODE, save)
+        return self.write_snapshot(tasks.WALKER_NODE, save)

@@ -16,7 +16,7 @@ import uvloop
 from satd.daemon.config import Config
 from satd.daemon.jobs.job import Job, Services
 from satd.daemon.jobs.record import Record
-from satd.daemon.run.deterministic import RepeatableRun
+from satd.daemon.run.deterministic import DeterministicRun
 from satd.daemon.scheduling.supervisor import Supervisor
 from satd.daemon.storage.durable import checksum_of
 from satd.daemon.storage.spool import Spool
@@ -100,7 +100,7 @@ async def _record(
     await _until(lambda: supervisor.pool.own.ready == actors)
     async with _running(supervisor, path, mode) as job:
         await _until(lambda: job.report().stats["elapsed_ticks"] >= ticks, job)
-        assert isinstance(job.run, RepeatableRun)
+        assert isinstance(job.run, DeterministicRun)
         stats, epochs = job.report().stats, min(supervisor.epochs.values())
         seconds = stats["cpu_s"] / stats["busy_ticks"] * job.run.epoch_ticks
     for core, script in supervisor.scripts.items():

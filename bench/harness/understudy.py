@@ -11,7 +11,7 @@ from satd.protocol.messages.wire import Decoder, Message, encode
 _STDIN, _STDOUT = 0, 1
 
 
-class Cast(Message):
+class Cast(Message, wire_name="Cast"):
     """`script` is a file with the bytes of each epoch."""
 
     script: str

@@ -16,54 +16,56 @@ class ConflictBudget:
 
     def __init__(self, conflicts: int) -> None:
         self._left = conflicts
-        self._held: dict[int, int] = {}  # By core: allowed, and not yet reported as made.
+        self._held: dict[int, int] = {}  # By actor: allowed, and not yet reported as made.
         self._waiting: set[int] = set()
 
     @property
     def is_spent(self) -> bool:
         return self._left <= 0 and bool(self._waiting)
 
-    def has(self, core: int) -> bool:
-        return core in self._held
+    def has(self, actor: int) -> bool:
+        return actor in self._held
 
-    def join(self, core: int, cores: int) -> int:
-        """Returns its first allowance, which may be 0."""
+    def join(self, actor: int, actors: int) -> int:
+        """Give it an allowance, which may be 0, and return that."""
         free = self._left - sum(max(held, 0) for held in self._held.values())
-        self._held[core] = min(max(-(-free // cores), 0), _LARGEST_ALLOWANCE)
-        return self._held[core]
+        share = -(-free // actors)  # Rounded up.
+        self._held[actor] = min(max(share, 0), _LARGEST_ALLOWANCE)
+        return self._held[actor]
 
-    def leave(self, core: int) -> None:
-        self._held.pop(core, None)
-        self._waiting.discard(core)
+    def leave(self, actor: int) -> None:
+        self._held.pop(actor, None)
+        self._waiting.discard(actor)
 
-    def note(self, core: int, conflicts: int) -> None:
+    def note(self, actor: int, conflicts: int) -> None:
         self._left -= conflicts
-        if core in self._held:
-            self._held[core] -= conflicts
+        if actor in self._held:
+            self._held[actor] -= conflicts
 
-    def wait(self, core: int) -> None:
-        self._held[core] = 0
-        self._waiting.add(core)
+    def wait(self, actor: int) -> None:
+        self._held[actor] = 0
+        self._waiting.add(actor)
 
     def deal(self) -> Iterator[tuple[int, int]]:
-        """New allowances for the cores that wait."""
-        for core in sorted(self._waiting):
-            if allowance := self.join(core, len(self._held)):
-                self._waiting.remove(core)
-                yield core, allowance
+        """New allowances for the actors that wait."""
+        for actor in sorted(self._waiting):
+            if allowance := self.join(actor, len(self._held)):
+                self._waiting.remove(actor)
+                yield actor, allowance
 
 
 class MemoryBudget:
     """Starts a job on one actor, and then allows as many as would fit if all were the largest."""
 
     def __init__(self, limit: int | None, cores: int) -> None:
-        self._limit, self._most = limit, cores
+        self._limit = limit
+        self._most = cores
         self._largest = 0
         self.cores = 1 if limit else cores
         self.is_spent = False
 
     def note(self, sizes: list[int], is_searching: bool) -> None:
-        """`sizes` are those of the actors now. One that is still loading will grow."""
+        """Take in the actors' present sizes. One that is still loading will grow."""
         if self._limit is None or not any(sizes):
             return
         self.is_spent = len(sizes) == 1 and sizes[0] > self._limit
@@ -79,20 +81,21 @@ class ActorBudget:
     def __init__(self) -> None:
         self._strikes = 0
         self._last = 0.0
-        self._newcomers: set[int] = set()  # The cores that it got since the last strike.
+        self._newcomers: set[int] = set()  # The actors that it got since the last strike.
 
     @property
     def is_spent(self) -> bool:
         return self._strikes >= _MOST_STRIKES
 
-    def note_grant(self, core: int) -> None:
-        self._newcomers.add(core)
+    def note_grant(self, actor: int) -> None:
+        self._newcomers.add(actor)
 
-    def note_loss(self, core: int, is_crash: bool, seconds_run: float) -> None:
-        if core not in self._newcomers:
+    def note_loss(self, actor: int, is_crash: bool, seconds_run: float) -> None:
+        if actor not in self._newcomers:
             return
         if (lasted := seconds_run - self._last) > _CALM_SECONDS:
             self._strikes = 0
         loss = _EARLY_LOSS if lasted < _EARLY_SECONDS else _LATE_LOSS
         self._strikes += _CRASH if is_crash else loss
-        self._last, self._newcomers = seconds_run, set()
+        self._last = seconds_run
+        self._newcomers = set()

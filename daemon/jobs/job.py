@@ -2,52 +2,46 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import wraps
-from typing import Concatenate, ParamSpec
 
-from ...protocol.messages.jobs import (
-    FAILED,
-    PAUSED,
-    QUEUED,
-    Answers,
-    Notice,
-    Progress,
-    Report,
-    Stats,
-)
-from ...protocol.messages.tasks import BLOCKED, PIPING, Compiling
+from ...protocol.messages.jobs import DONE, FAILED, PAUSED, QUEUED, Notice, Progress, Report, Stats
+from ...protocol.messages.tasks import BLOCKED, Compiling
 from ...protocol.messages.wire import Message
 from ...protocol.text import WARNING, cause_of
 from ..config import Config
-from ..run.deterministic import RepeatableRun
-from ..run.interfaces import most_cores
+from ..run import news
+from ..run.deterministic import DeterministicRun
+from ..run.interfaces import most_actors
 from ..run.run import Run
-from ..scheduling.scheduler import Claim, turn_of
-from ..storage.checkpoint import Base, Checkpoint, DamageError
-from ..storage.job_files import JobFiles
+from ..scheduling.scheduler import Claim
+from ..storage.answers import MOST_BYTES
+from ..storage.checkpoint import Base, DamageError
+from ..storage.job_files import JobFiles, Restored
 from ..storage.spool import Spool
 from ..storage.store import Store, StoreError
 from ..telemetry.event_log import EventLog
 from ..workers.process import Death
 from ..workers.workers import Workers
+from .checkpointing import CheckpointTimer
+from .demand import Demand
 from .limits import JobLimits
-from .record import Outcome, Record
+from .outcome import Outcome, disk_failure, interrupted
+from .record import Record
 
 log = logging.getLogger(__name__)
 
-P = ParamSpec("P")
-
 _REPORT_PATIENCE = 0.2  # How long the report of a limit waits for the disk.
 _RESUME_POLL = 0.1
-_MOST_LOST_STARTS = 2  # Only the search can be saved, so after these the rest keeps a core.
 _OUT_OF_STEP = "the job was interrupted, so the rest of its run is not deterministic"
+_PROOF_BLOCKED = "the proof waits for a reader of its pipe, or for another writer to end"
 
 
 @dataclass(frozen=True)
 class Services:
+    """The parts of the daemon that a job uses."""
+
     config: Config
     pool: Workers
     store: Store
@@ -56,42 +50,26 @@ class Services:
     on_change: Callable[["Job"], None]
 
 
-def _contained(
-    method: "Callable[Concatenate[Job, P], None]",
-) -> "Callable[Concatenate[Job, P], None]":
-    """An exception in such a method fails its job, and neither an actor nor another job."""
-
-    @wraps(method)
-    def contained(job: "Job", *arguments: P.args, **named: P.kwargs) -> None:
-        try:
-            method(job, *arguments, **named)
-        except Exception as error:
-            job.abandon(error)
-
-    return contained
-
-
 class Job:
-    """With `is_new`, its folder holds just the input, which this daemon wrote."""
+    """A job that has not yet settled. With `is_new`, it has just been submitted."""
 
     def __init__(self, record: Record, services: Services, is_new: bool = False) -> None:
-        self.record, self._services, self._is_new = record, services, is_new
+        self.record = record
+        self.run: Run | None = None
         self.followers: set[Callable[[Message], object]] = set()
         self.final: asyncio.Future[Report] = asyncio.get_running_loop().create_future()
         self.settled: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-        self.run: Run | None = None
         self.checkpoint_error: str | None = None  # Why its latest progress is not on disk.
-        self._keeper = JobFiles(record, services.spool)
-        self._folder = self._keeper.folder
-        self._stretch: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
-        self._ending: asyncio.Task[None] | None = None
-        self._news = asyncio.Event()
-        self._saved_at = 0.0  # In seconds of running.
-        self._is_checkpoint_due = self._is_read = self._starts_over = False
         self.clauses = 0  # Once its input is read.
-        self._lost_starts = 0
-        self._is_repeatable = record.request.deterministic and not record.stats["busy_ticks"]
-        self._guard = JobLimits(record.request, most_cores(record, services.pool), self.end)
+        self._services = services
+        self._files = JobFiles(record, services.spool, is_new)
+        most = most_actors(record.request, services.pool)
+        self._limits = JobLimits(record.request, most, self.end)
+        self._running: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
+        self._settling: asyncio.Task[None] | None = None
+        self._ended: news.Ended | None = None  # It is recorded once all answers are written.
+        self._demand = Demand(record)
+        self._timer: CheckpointTimer | None = None
 
     # How it stands
 
@@ -101,32 +79,16 @@ class Job:
 
     @property
     def actors(self) -> dict[int, int]:
-        """By each core that it holds and is not giving back, its run's number for that."""
+        """By each actor that it holds and is not giving back, its run's number for that."""
         return self.run.actors if self.run else {}
 
     @property
-    def is_compiling(self) -> bool:
-        return bool(self.run and self.run.tally.is_held)
-
-    def can_spare(self, core: int) -> bool:
-        """Whether it can go on without this core. Before the search, the first one leads."""
-        if not self.run or self.run.keeps_step or len(actors := list(self.actors)) < 2:
-            return False
-        return core in (actors if self.run.phase == "searching" else actors[1:])
-
-    @property
     def seats(self) -> int:
-        """How many actors it needs all at once, if it goes in lockstep, or will."""
-        is_in_step = self._stepping if self.run else self._is_repeatable
-        return self.record.request.cores or 1 if is_in_step and self.record.state == QUEUED else 0
+        return self._demand.seats(self.run)
 
     @property
-    def _stepping(self) -> RepeatableRun | None:
-        return self.run if isinstance(self.run, RepeatableRun) and self.run.keeps_step else None
-
-    def lacks(self, share: int) -> bool:
-        """Whether it would take another core."""
-        return bool(self.run and self.can_grow and len(self.run.actors) < (self.seats or share))
+    def is_compiling(self) -> bool:
+        return self.run is not None and self.run.statistics.is_held
 
     @property
     def can_grow(self) -> bool:
@@ -134,26 +96,25 @@ class Job:
 
     @property
     def is_at_rest(self) -> bool:
-        return self._stretch is None
+        return self._running is None
 
-    @property
-    def _cannot_save(self) -> bool:
-        return bool(self.run and self.run.cores and self.run.phase != "searching")
+    def lacks(self, share: int) -> bool:
+        """Whether it would take another actor."""
+        return self.can_grow and len(self.actors) < (self.seats or share)
+
+    def can_spare(self, actor: int) -> bool:
+        """Whether it can go on without this actor. Outside the search, the first one leads."""
+        actors = list(self.actors)
+        if not self.run or self.run.keeps_step or len(actors) < 2:
+            return False
+        return actor in (actors if self.run.phase == "searching" else actors[1:])
 
     def claim(self) -> Claim | None:
-        if self.record.state != QUEUED:
+        """What it asks of the scheduler."""
+        if self.record.state != QUEUED or self._ended:
             return None
-        request, (size, _) = self.record.request, self.record.input_checksum
-        is_piping = self.run is not None and self.run.prover_does == PIPING
-        is_pinned = self._cannot_save and (is_piping or self._lost_starts >= _MOST_LOST_STARTS)
-        needs_one = is_pinned or not self._is_read or (self.run and self.run.is_proving)
-        return Claim(
-            self.seats or (1 if needs_one else self._guard.cores),
-            request.priority,
-            turn_of(self._seconds(), size),
-            is_awaited=not request.detach,
-            is_pinned=is_pinned,
-        )
+        seconds = self.run.statistics.seconds if self.run else self.record.stats["wall_s"]
+        return self._demand.claim(self.run, self._limits.cores, seconds)
 
     def report(self, with_model: bool = False) -> Report:
         report = self.record.report(with_model, self.cores)
@@ -167,168 +128,6 @@ class Job:
             phase = "paused" if self.record.state == PAUSED else "waiting"
         return Progress(phase, self.cores, self._stats())
 
-    # From the supervisor
-
-    def prepare(self) -> None:
-        """Get a run ready for cores."""
-        self._stretch = self._stretch or asyncio.create_task(self._run_stretch())
-
-    @_contained
-    def grant(self, core: int) -> None:
-        assert self.run
-        self.run.grant(core)
-        self._guard.note_grant(self.run, core)
-        self._services.on_change(self)
-
-    @_contained
-    def shrink_to(self, cores: int, for_good: bool) -> None:
-        if (run := self._stepping) and not for_good:
-            remote = sum(map(self._services.pool.is_remote, run.actors))  # They have no spares.
-            if run.set_share(max(cores, remote)):
-                self._guard.watch_time(run)
-                self._services.on_change(self)
-            return
-        if not self.run or self.run.is_stopped or 0 < cores >= self.cores:
-            return
-        if cores == 0:
-            self._lost_starts += self._cannot_save
-            self._stop(save=True)
-        while self.cores > cores:
-            self.run.shed()
-        self._services.on_change(self)
-
-    @_contained
-    def give_up(self, core: int) -> None:
-        assert self.run
-        self.run.shed(core)
-        self._services.on_change(self)
-
-    @_contained
-    def tick(self) -> None:
-        if not (run := self.run) or not run.width:
-            return
-        memory = {seat: self._services.pool.memory_of(core) for core, seat in run.actors.items()}
-        run.recorder.sample(memory)
-        self._guard.note_memory(run, list(memory.values()), needs_all=bool(self._stepping))
-        if run.phase == "searching" and not run.is_stopped:
-            self._guard.watch_disk(self._keeper)
-            self._simplify_once_possible(run)
-        unsaved = self._seconds() - self._saved_at
-        if run.base and unsaved >= self._services.config.checkpoint_seconds:
-            self._saved_at, self._is_checkpoint_due = self._seconds(), True
-            run.save()
-            self._news.set()
-        self._services.on_change(self)
-
-    @_contained
-    def on_message(self, core: int, message: Message) -> None:
-        assert self.run
-        if isinstance(message, Compiling):
-            self._guard.note_compiling(self.run, core, message.is_waiting)
-            return
-        self.run.on_message(core, message)
-        if self._is_checkpoint_due:
-            self._news.set()
-
-    @_contained
-    def on_gone(self, core: int, death: Death | None) -> None:
-        assert self.run
-        was_at_work = core in self.run.actors
-        self.run.on_gone(core)
-        self._guard.note_compiling(self.run, core, False)
-        if death and was_at_work and not self.record.has_ended:
-            self._guard.note_death(self.run, core, death)
-            if not self.record.has_ended:
-                self._notify(f"an actor {death.cause}; its work starts again")
-        self._news.set()
-        self._services.on_change(self)
-
-    # From its run, and from users
-
-    def on_base(self, base: Base) -> None:
-        """Once the input is read, and again once that is simplified."""
-        self._is_read, self.record.variables, self.clauses = True, base.variables, base.clauses
-        for warning in base.warnings:
-            self.warn(warning)
-        self._keeper.measure()
-        self._services.on_change(self)
-
-    def on_choice(self, text: str) -> None:
-        log.info("job %d: %s", self.record.id, text)
-        self.note(text)
-
-    def on_refuted(self) -> None:
-        self.note("is refuted, and makes its proof")
-        self._services.on_change(self)
-
-    def on_proof_activity(self, activity: str) -> None:
-        if activity == BLOCKED:
-            self._notify("the proof waits for a reader of its pipe, or for another writer to end")
-        self._services.on_change(self)
-
-    def note(self, text: str) -> None:
-        self._services.event_log.write(self.record.id, text)
-
-    def warn(self, text: str) -> None:
-        if text not in self.record.warnings:
-            self.record.warnings.append(text)
-            self._notify(WARNING + text)
-
-    @_contained
-    def pause(self, reason: str | None = None) -> None:
-        self.record.state, self.record.reason = PAUSED, reason
-        self._stop(save=True)
-        self._services.on_change(self)
-
-    def abandon(self, error: Exception) -> None:
-        """After an error of the daemon. Its run may be in any state, so none of that is kept."""
-        log.error("job %d: an internal error", self.record.id, exc_info=error)
-        if self.run:
-            self.run.abandon()
-            self._news.set()
-        reason = f"internal error in the daemon: {error!r}. Its log has the details"
-        self.end(Outcome(FAILED, reason=reason, resumable=True))
-
-    def end(self, outcome: Outcome) -> None:
-        """Unless it has ended."""
-        if (record := self.record).has_ended:
-            return
-        record.end(outcome, self._stats())
-        if outcome.evidence and record.folder:
-            self._services.spool.leave_evidence(record.folder, outcome.evidence)
-            record.reason = f"{outcome.reason}. The job's files are kept in {self._folder}"
-        log.info("job %d: %s: %s", record.id, record.state, record.reason or record.answer)
-        self._ending = asyncio.create_task(self._settle(keeps_files=bool(outcome.evidence)))
-        self._close_run()
-        self._services.on_change(self)
-
-    @_contained
-    def _close_run(self) -> None:
-        self._stop(save=self.record.resumable)
-        if run := self._sound_run:
-            self.record.history = run.recorder.pack()
-
-    async def rested(self) -> None:
-        """Until its actors have left, and its checkpoint is written."""
-        if self._stretch:
-            await asyncio.wait([self._stretch])
-
-    async def rested_or_resumed(self) -> None:
-        while self._stretch and self.record.state == PAUSED:
-            await asyncio.wait([self._stretch], timeout=_RESUME_POLL)
-
-    async def store(self, synced: bool = True) -> bool:
-        try:
-            await self._services.store.save(self.record, synced)
-        except StoreError as error:
-            log.error("job %d: %s", self.record.id, error)
-            self._notify(f"{WARNING}{error}")
-            return False
-        return True
-
-    def _seconds(self) -> float:
-        return self.run.tally.seconds if self.run else self.record.stats["wall_s"]
-
     @property
     def _sound_run(self) -> Run | None:
         """Its run, if that has started and its state can be trusted."""
@@ -338,108 +137,305 @@ class Job:
         run = self._sound_run
         return run.stats() if run and not self.record.has_ended else self.record.stats
 
-    def _simplify_once_possible(self, run: Run) -> None:
-        """A job that began while the kernels were being compiled starts again once they are."""
-        if run.base and run.base.is_provisional and self._services.pool.own.has_all_kernels:
-            self.note("starts again, now that its formula can be simplified")
-            self._starts_over = True
-            self._stop(save=False)
+    # From the supervisor
 
-    def _notify(self, text: str) -> None:
-        self.note(text)
-        for send in self.followers:
-            send(Notice(text))
+    def prepare(self) -> None:
+        """Get a run ready for actors."""
+        self._running = self._running or asyncio.create_task(self._restore_and_run())
+
+    def grant(self, actor: int) -> None:
+        with self._using_run() as run:
+            self._follow(run.grant(actor))
+            self._limits.note_grant(run, actor)
+            self._changed()
+
+    def shrink_to(self, cores: int, for_good: bool) -> None:
+        if not self.run or self.run.is_stopped:
+            return
+        with self._using_run() as run:
+            before = self.cores
+            if isinstance(run, DeterministicRun) and run.keeps_step and not for_good:
+                remote = sum(map(self._services.pool.is_remote, run.actors))  # They have no spares.
+                if run.set_share(max(cores, remote)):
+                    self._limits.watch_time(run)
+            elif cores == 0:
+                self._demand.note_preemption(run)
+                self._stop(save=True)
+            while not run.keeps_step and self.cores > cores:
+                self._follow(run.shed())
+            if self.cores != before or run.is_stopped:
+                self._changed()
+
+    def give_up(self, actor: int) -> None:
+        with self._using_run() as run:
+            self._follow(run.shed(actor))
+            self._changed()
+
+    def tick(self) -> None:
+        if not self.cores:
+            return
+        with self._using_run() as run:
+            memory_of = self._services.pool.memory_of
+            memory = {seat: memory_of(actor) for actor, seat in run.actors.items()}
+            run.recorder.sample(memory)
+            self._limits.note_memory(run, list(memory.values()))
+            if run.phase == "searching" and not run.is_stopped:
+                self._files.watch_growth(self._on_no_room)
+                self._simplify_once_possible(run)
+            if self._timer:
+                self._timer.tick()
+            self._changed()
+
+    def on_message(self, actor: int, message: Message) -> None:
+        with self._using_run() as run:
+            if isinstance(message, Compiling):
+                self._limits.note_compiling(run, actor, message.is_waiting)
+            else:
+                self._follow(run.on_message(actor, message))
+
+    def on_gone(self, actor: int, death: Death | None) -> None:
+        with self._using_run() as run:
+            was_at_work = actor in run.actors
+            self._follow(run.on_gone(actor))
+            self._limits.note_compiling(run, actor, False)
+            if death and was_at_work and not self._ended:
+                self._limits.note_death(run, actor, death)
+                if not self._ended:
+                    self._notify(f"an actor {death.cause}; its work starts again")
+            self._changed()
+
+    # From users
+
+    def pause(self, reason: str | None = None) -> None:
+        self.record.state = PAUSED
+        self.record.reason = reason
+        self._stop(save=True)
+        self._changed()
+
+    def end(self, outcome: Outcome) -> None:
+        """End it in this way, unless it has ended."""
+        if not self._ended:
+            self._on_end(news.Ended(outcome, self._stats()))
+
+    def warn(self, text: str) -> None:
+        if text not in self.record.warnings:
+            self.record.warnings.append(text)
+            self._notify(WARNING + text)
+
+    async def rested(self) -> None:
+        """Wait until its actors have left, and its checkpoint is written."""
+        if self._running:
+            await asyncio.wait([self._running])
+
+    async def rested_or_resumed(self) -> None:
+        while self._running and self.record.state == PAUSED:
+            await asyncio.wait([self._running], timeout=_RESUME_POLL)
+
+    async def store(self, synced: bool = True) -> bool:
+        """Save its record. Returns whether that is on disk."""
+        try:
+            await self._services.store.save(self.record, synced)
+        except StoreError as error:
+            log.error("job %d: %s", self.record.id, error)
+            self._notify(f"{WARNING}{error}")
+            return False
+        return True
+
+    # Its run
+
+    @contextmanager
+    def _using_run(self) -> Iterator[Run]:
+        """An exception in here fails this job, and neither an actor nor another job."""
+        assert self.run and self._timer
+        try:
+            yield self.run
+        except Exception as error:
+            self._abandon(error)
+        self._timer.look()
+
+    def _follow(self, told: list[news.RunNews]) -> None:
+        """Act on what its run has returned."""
+        for item in told:
+            match item:
+                case news.FormulaReady(formula):
+                    self._on_formula(formula)
+                case news.Noted(text, is_decision):
+                    self._note(text)
+                    if is_decision:
+                        log.info("job %d: %s", self.record.id, text)
+                case news.ProverChanged(activity):
+                    if activity == BLOCKED:
+                        self._notify(_PROOF_BLOCKED)
+                    self._changed()
+                case news.AnswersFound(answers):
+                    self._files.answers.append(answers, self._on_answers_written)
+                    if self._files.answers.size >= MOST_BYTES:
+                        reason = "its answers reached satd's limit of 1 GiB"
+                        self.end(Outcome(DONE, "UNKNOWN", reason))
+                case news.FilesOutdated(names):
+                    self._files.delete(names)
+                case news.Ended() if not self._ended:
+                    self._on_end(item)
+
+    def _on_formula(self, formula: Base) -> None:
+        self._demand.is_read = True
+        self.record.variables = formula.variables
+        self.clauses = formula.clauses
+        for warning in formula.warnings:
+            self.warn(warning)
+        self._files.measure()
+        self._changed()
+
+    def _on_no_room(self, error: OSError) -> None:
+        spool = self._files.folder.parent
+        self.end(interrupted(f"the job has no room to grow in {spool}: {cause_of(error)}"))
+
+    def _simplify_once_possible(self, run: Run) -> None:
+        """Start again, if the job began while the kernels to simplify were being compiled."""
+        if run.base and run.base.is_provisional and self._services.pool.own.has_all_kernels:
+            self._note("starts again, now that its formula can be simplified")
+            self._files.starts_over = True
+            self._stop(save=False)
 
     def _stop(self, save: bool) -> None:
         if self.run:
-            self.run.stop(save)
-            self._guard.watch_time(self.run)
-            self._news.set()
+            with self._using_run() as run:
+                self._follow(run.stop(save, ends_job=self._ended is not None))
+                self._limits.watch_time(run)
 
-    async def _await_news(self) -> None:
-        await self._news.wait()
-        self._news.clear()
+    def _abandon(self, error: Exception) -> None:
+        """Fail after an error of the daemon. The run may be in any state, so none of it is kept."""
+        log.error("job %d: an internal error", self.record.id, exc_info=error)
+        if self.run:
+            self.run.abandon()
+        self.end(interrupted(f"internal error in the daemon: {error!r}. Its log has the details"))
 
-    async def _run_stretch(self) -> None:
+    async def _restore_and_run(self) -> None:
         try:
-            start, answers = await self._restore(), []
-            if not self._is_new:
-                answers = await self._keeper.recover_answers()
+            restored = await self._restore()
             if self.record.state == QUEUED:
-                await self._supervise(start, answers)
+                await self._supervise(self._new_run(restored))
         except OSError as error:
             reason = f"the job cannot go on: {cause_of(error)}"
             self.end(Outcome(FAILED, reason=reason, resumable=not isinstance(error, DamageError)))
         except Exception as error:
-            self.abandon(error)
-        while self.run and not self.run.is_over:
-            await self._await_news()
-        self.run = self._stretch = None
+            self._abandon(error)
+        if self._timer:
+            await self._timer.wait()  # After an error, its actors may still be leaving.
+        await self._files.answers.flush()
+        self.run = self._timer = self._running = None
         self._services.event_log.changes.touch(self.record.id)
-        self._services.on_change(self)
+        self._changed()
 
-    async def _restore(self) -> Checkpoint | None:
-        if self._starts_over:
-            await self._keeper.discard_checkpoints()
-            self._starts_over = False
+    async def _restore(self) -> Restored:
+        if self._files.starts_over:
             self.record.stats |= {"cubes": 0, "cubes_done": 0}
-        if self._is_new or self._keeper.unwritten:
-            return self._keeper.unwritten
-        start, was_damaged = await self._keeper.restore()
-        if was_damaged:
-            where = "the one before" if start else "its input"
+        restored = await self._files.restore()
+        if restored.was_damaged:
+            where = "the one before" if restored.checkpoint else "its input"
             self.warn(f"a checkpoint was damaged, so the job went on from {where}")
-        self._is_read = False
-        if start:
-            self.on_base(start.base)
-        return start
+        self._demand.is_read = False
+        if restored.checkpoint:
+            self._on_formula(restored.checkpoint.base)
+        return restored
 
-    def _new_run(self, start: Checkpoint | None, answers: list[Answers]) -> Run:
-        """No checkpoint holds all of a solver's state, so lockstep begins only at the input."""
-        record, pool = self.record, self._services.pool
-        self._is_repeatable &= not (start or answers or record.stats["busy_ticks"])
-        if self._is_repeatable:
-            return RepeatableRun(record, self._folder, pool, self)
+    def _new_run(self, restored: Restored) -> Run:
+        record, folder, workers = self.record, self._files.folder, self._services.pool
+        if restored.checkpoint or restored.answers or record.stats["busy_ticks"]:
+            self._demand.can_keep_step = False  # No checkpoint holds all of a solver's state.
+        if self._demand.can_keep_step:
+            return DeterministicRun(record, folder, workers)
         if record.request.deterministic:
             self.warn(_OUT_OF_STEP)
-        return Run(record, self._folder, pool, self, start, answers)
+        return Run(record, folder, workers, restored.checkpoint, restored.answers)
 
-    async def _supervise(self, start: Checkpoint | None, answers: list[Answers]) -> None:
-        self.run = run = self._new_run(start, answers)
-        self._is_new = self._is_checkpoint_due = False
-        self._saved_at = self._seconds()
-        self._guard.measure_anew()
-        self._services.on_change(self)
-        while not run.is_over:
-            await self._await_news()
-            if self._is_checkpoint_due and not run.snapshots.awaited and not run.is_stopped:
-                self._is_checkpoint_due = False
-                await self._write_checkpoint(run)
+    async def _supervise(self, run: Run) -> None:
+        """Write its checkpoints, each when it is due and a last one at the end."""
+        self.run = run
+        self._timer = timer = CheckpointTimer(run, self._services.config.checkpoint_seconds)
+        self._files.begin_run()
+        self._limits.measure_anew()
+        self._changed()
+        while await timer.wait():
+            await self._write_checkpoint(run)
+        await self._files.answers.flush()
         if self._sound_run and (self.record.resumable or not self.record.has_ended):
             await self._write_checkpoint(run)
-            await self._keeper.tidy()
+            await self._files.tidy()
 
     async def _write_checkpoint(self, run: Run) -> None:
-        self.record.stats, self.record.history = run.stats(), run.recorder.pack()
-        cause = await self._keeper.write_checkpoint(run)
-        self.checkpoint_error = cause and f"a checkpoint could not be written: {cause}"
+        self.record.stats = run.stats()
+        self.record.history = run.recorder.pack()
+        snapshot_error = run.snapshots.take_error()
+        cause = await self._files.write_checkpoint(run.checkpoint()) or snapshot_error
+        self.checkpoint_error = f"a checkpoint could not be written: {cause}" if cause else None
         if self.checkpoint_error:
             log.error("job %d: %s", self.record.id, self.checkpoint_error)
             self.warn(self.checkpoint_error)
         await self.store()
 
-    async def _store_end(self) -> bool:
-        if self.record.resumable:
-            await self.rested()
-        with suppress(OSError):  # If they are lost, a reader is told.
-            await self._keeper.sync_answers()
-        return await self.store(synced=self.record.request.detach or self.record.resumable)
+    # Its end
 
-    async def _settle(self, keeps_files: bool) -> None:
+    def _on_end(self, ended: news.Ended) -> None:
+        self._ended = ended
+        self._stop(save=ended.outcome.resumable and self.record.request.keep_files)
+        if not self._files.answers.writing:
+            self._record_end()
+        self._changed()
+
+    def _on_answers_written(self) -> None:
+        if error := self._files.answers.error:
+            failure = disk_failure(cause_of(error), self._files.folder.parent)
+            if self._ended and self._ended.outcome.answer:  # That would count the lost ones.
+                self._ended = None
+            self.end(failure)
+        if self._ended:
+            self._record_end()
+            self._changed()
+
+    def _record_end(self) -> None:
+        record = self.record
+        if record.has_ended:
+            return
+        assert self._ended
+        outcome = self._ended.outcome
+        record.end(outcome, self._ended.stats)
+        if outcome.evidence and record.folder:
+            record.reason = f"{outcome.reason}. The job's files are kept in {self._files.folder}"
+        log.info("job %d: %s: %s", record.id, record.state, record.reason or record.answer)
+        self._settling = asyncio.create_task(self._settle(outcome))
+        if self._sound_run:
+            with self._using_run() as run:
+                record.history = run.recorder.pack()
+
+    async def _settle(self, outcome: Outcome) -> None:
+        """Store the end, give out the report, and delete the files."""
+        if outcome.evidence and self.record.folder:
+            await self._files.leave_evidence(outcome.evidence)
         storing = asyncio.create_task(self._store_end())
         await asyncio.wait([storing], timeout=_REPORT_PATIENCE if self.record.resumable else None)
         self.final.set_result(self.report(with_model=True))
         is_stored = await storing
         await self.rested()
-        await self._keeper.clear(is_stored, keeps_files)
+        await self._files.clear(is_stored, keeps_files=bool(outcome.evidence))
         self.settled.set_result(None)
+
+    async def _store_end(self) -> bool:
+        if self.record.resumable:
+            await self.rested()
+        with suppress(OSError):  # If they are lost, a reader is told.
+            await self._files.answers.sync()
+        return await self.store(synced=self.record.request.detach or self.record.resumable)
+
+    # Telling others
+
+    def _changed(self) -> None:
+        self._services.on_change(self)
+
+    def _note(self, text: str) -> None:
+        self._services.event_log.write(self.record.id, text)
+
+    def _notify(self, text: str) -> None:
+        self._note(text)
+        for send in self.followers:
+            send(Notice(text))

@@ -2,12 +2,9 @@
 
 import time
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from ...protocol.messages.jobs import (
-    DONE,
     ENDED,
-    FAILED,
     QUEUED,
     RUNNING,
     Report,
@@ -16,40 +13,14 @@ from ...protocol.messages.jobs import (
     checks_proof,
     empty_stats,
 )
-from ...protocol.messages.tasks import Failed
 from ..storage.durable import Checksum
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How a job ends. With `evidence`, the fault is satd's, and the files stay as they are."""
-
-    state: str
-    answer: str | None = None
-    reason: str | None = None
-    model: bytes | None = None
-    resumable: bool = False
-    evidence: dict[str, object] | None = None
-    core: list[int] | None = None
-    is_complete: bool = False  # All its models are found.
-
-
-def unknown(reason: str) -> Outcome:
-    """The end of a job that met a limit."""
-    return Outcome(DONE, "UNKNOWN", reason, resumable=True)
-
-
-def failure(failed: Failed, spool: Path) -> Outcome:
-    """The end of a job whose task has failed, by no fault of satd's."""
-    if failed.fault == "memory":
-        return unknown(failed.reason)
-    place = f"cannot use the spool {spool}: " if failed.fault == "disk" else ""
-    return Outcome(FAILED, reason=place + failed.reason, resumable=failed.fault != "input")
+from .kinds import kind_of
+from .outcome import Outcome, unknown  # noqa: F401
 
 
 @dataclass
 class Record:
-    """Its state is never "running": a job that has cores is stored as queued."""
+    """A job as it is stored. Its state is never "running": with cores, it is still queued."""
 
     id: int
     request: Submit
@@ -66,7 +37,7 @@ class Record:
     variables: int = 0
     model: bytes | None = None
     history: bytes | None = None  # As of its last checkpoint, or its end.
-    core: list[int] | None = None
+    core: list[int] | None = None  # The unsat core.
     is_complete: bool = False
 
     @property
@@ -74,10 +45,15 @@ class Record:
         return self.state in ENDED
 
     def end(self, outcome: Outcome, stats: Stats) -> None:
-        self.state, self.answer, self.reason = outcome.state, outcome.answer, outcome.reason
-        self.model, self.stats, self.ended = outcome.model, stats, time.time()
+        self.state = outcome.state
+        self.answer = outcome.answer
+        self.reason = outcome.reason
+        self.model = outcome.model
+        self.core = outcome.unsat_core
+        self.is_complete = outcome.is_complete
         self.resumable = outcome.resumable and self.request.keep_files
-        self.core, self.is_complete = outcome.core, outcome.is_complete
+        self.stats = stats
+        self.ended = time.time()
         if self.answer == "UNKNOWN" and stats["models"]:
             self.answer = "SAT"
         keeps_evidence = outcome.evidence and self.request.keep_files
@@ -85,6 +61,7 @@ class Record:
             self.folder = None
 
     def report(self, with_model: bool, cores: int = 0) -> Report:
+        request = self.request
         is_refuted = self.answer == "UNSAT"
         return Report(
             self.id,
@@ -94,16 +71,16 @@ class Record:
             self.reason,
             self.warnings,
             self.variables,
-            self.model if with_model else None,
-            self.request.name,
-            self.request.label,
-            self.request.priority,
-            cores,
-            self.submitted,
-            self.ended,
-            self.resumable,
-            self.request.proof if is_refuted else None,
-            is_refuted and checks_proof(self.request),
-            self.core,
-            None if self.request.models is None else self.is_complete,
+            model=self.model if with_model else None,
+            name=request.name,
+            label=request.label,
+            priority=request.priority,
+            cores=cores,
+            submitted=self.submitted,
+            ended=self.ended,
+            resumable=self.resumable,
+            proof=request.proof if is_refuted else None,
+            certified=is_refuted and checks_proof(request),
+            core=self.core,
+            complete=self.is_complete if kind_of(request).reports_completeness else None,
         )

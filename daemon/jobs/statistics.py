@@ -13,34 +13,39 @@ _STANDING = (
 )
 
 
-class Tally:
+class Statistics:
+    """The sums of what its actors report, and the time for which it has had cores."""
+
     def __init__(self, earlier: Stats) -> None:
         self.sums = dict(earlier)
-        self._since: tuple[float, float] | None = None  # The clock and the daemon's CPU time.
+        self._started: float | None = None  # While its clock runs.
+        self._cpu_at_start = 0.0  # The daemon's.
         self._is_running = self.is_held = False
 
     @property
     def seconds(self) -> float:
-        return self.sums["wall_s"] + (time.monotonic() - self._since[0] if self._since else 0)
+        running = 0 if self._started is None else time.monotonic() - self._started
+        return self.sums["wall_s"] + running
 
     def set_clock(self, is_running: bool) -> None:
-        now = time.monotonic(), time.process_time()
-        if self._since:
-            self.sums["wall_s"] += now[0] - self._since[0]
-            self.sums["supervisor_s"] += now[1] - self._since[1]
+        now, cpu = time.monotonic(), time.process_time()
+        if self._started is not None:
+            self.sums["wall_s"] += now - self._started
+            self.sums["supervisor_s"] += cpu - self._cpu_at_start
         self._is_running = is_running
-        self._since = now if is_running and not self.is_held else None
+        self._started = now if is_running and not self.is_held else None
+        self._cpu_at_start = cpu
 
     def hold_clock(self, is_held: bool) -> None:
-        """While it is held, time does not count even though the job has cores."""
+        """Let no time count, even though the job has cores."""
         self.is_held = is_held
         self.set_clock(self._is_running)
 
     def note(self, effort: Effort) -> None:
-        sums, fewest = self.sums, effort.levels.get("unsatisfied")
+        sums = self.sums
         for name, amount in effort.counts.items():
-            sums[name] += amount
-        if fewest is not None:
+            sums[name] = sums.get(name, 0) + amount
+        if (fewest := effort.levels.get("unsatisfied")) is not None:
             sums["fewest_unsatisfied"] = min(fewest, sums["fewest_unsatisfied"] or fewest)
 
     def stats(self, of_search: Stats) -> Stats:
@@ -50,7 +55,7 @@ class Tally:
             if isinstance(value, list):
                 stats[name] = list(map(sum, zip_longest(stats[name], value, fillvalue=0)))
             else:
-                stats[name] = value if name in _STANDING else stats[name] + value
+                stats[name] = value if name in _STANDING else stats.get(name, 0) + value
         stats["cpu_ratio"] = stats["cpu_s"] / max(stats["wall_s"], 0.001)
         for name in FRACTIONS:
             stats[name] = round(stats[name], 6 if name == "refuted" else 3)

@@ -18,6 +18,8 @@ _NEXT_EPOCH = tasks.NextEpoch()
 
 @dataclass
 class _Seat:
+    """The messages that are held back for one actor, and from it."""
+
     unsent: list[Message]
     sealed: int = 0  # So many of those belong to epochs that it may begin.
     sealed_epochs: int = 0
@@ -37,7 +39,8 @@ class Simulation:
     def add_epoch(self, ends: list[tasks.EpochEnd]) -> None:
         self.elapsed_ticks += max(end.ticks for end in ends)
         self.busy_ticks += sum(end.ticks for end in ends)
-        start, pairs = self._starts[0], zip(self._ends, ends, strict=True)
+        start = self._starts[0]
+        pairs = zip(self._ends, ends, strict=True)
         self._ends = [max(last, start) + end.cpu_s for last, end in pairs]
         self._starts.append(max(self._ends))
 
@@ -47,7 +50,7 @@ class Simulation:
 
 
 class Lockstep:
-    """At most `width` actors work at a time, which changes nothing but the speed."""
+    """The epochs of all seats. At most `width` work at a time, which changes only the speed."""
 
     def __init__(
         self,
@@ -58,21 +61,23 @@ class Lockstep:
         deliver: Callable[[int, Message], None],
     ) -> None:
         self._seats = [_Seat([tasks.KeepStep(ticks)]) for _ in range(seats)]
-        self._delay, self._send, self._deliver = delay, send, deliver
+        self._delay = delay
+        self._send = send
+        self._deliver = deliver
         self._width = self._working = 0
         self._queue: deque[int] = deque()  # Seats that could work, and wait for their turn.
         self._behind = seats  # So many have yet to end the oldest epoch.
-        self.is_broken = False
+        self._is_broken = False
         self.simulation = Simulation(seats, delay)
 
     def post(self, seat: int, message: Message) -> None:
-        if self.is_broken:
+        if self._is_broken:
             self._send(seat, [message])
         else:
             self._seats[seat].unsent.append(message)
 
     def start(self) -> None:
-        """What was posted so far arrives in the first epoch."""
+        """Begin. What was posted so far arrives in the first epoch."""
         for _ in range(self._delay):
             self._seal()
 
@@ -82,7 +87,7 @@ class Lockstep:
 
     def hear(self, number: int, message: Message) -> None:
         seat = self._seats[number]
-        if self.is_broken:
+        if self._is_broken:
             self._deliver(number, message)
         elif isinstance(message, tasks.EpochEnd):
             self._end_epoch(number, message)
@@ -91,23 +96,26 @@ class Lockstep:
 
     def abandon(self) -> list[tuple[int, Message]]:
         """From now on all passes at once. Returns what was said, and not yet handed on."""
-        self.is_broken, unheard = True, []
+        self._is_broken = True
+        unheard = []
         self._queue.clear()
         for number, seat in enumerate(self._seats):
             self._send(number, [*seat.unsent, tasks.BreakStep()])
-            for messages in (*(messages for messages, _ in seat.said), seat.saying):
-                unheard += ((number, message) for message in messages)
+            unheard += ((number, message) for messages, _ in seat.said for message in messages)
+            unheard += ((number, message) for message in seat.saying)
         return unheard
 
     def _end_epoch(self, number: int, end: tasks.EpochEnd) -> None:
         seat = self._seats[number]
-        self._behind -= not seat.said
+        if not seat.said:
+            self._behind -= 1
         seat.said.append((seat.saying, end))
         seat.saying = []
         seat.running_epochs -= 1
         if not seat.running_epochs:
             self._working -= 1
-            self._queue += [number] * bool(seat.sealed_epochs)
+            if seat.sealed_epochs:
+                self._queue.append(number)
         if not self._behind:
             self._hand_on()
         self._give_turns()
@@ -119,7 +127,7 @@ class Lockstep:
         for number, (messages, _) in enumerate(epoch):
             for message in messages:
                 self._deliver(number, message)
-        if not self.is_broken:
+        if not self._is_broken:
             self._seal()
 
     def _seal(self) -> None:
@@ -127,7 +135,8 @@ class Lockstep:
             if not seat.running_epochs and not seat.sealed_epochs:
                 self._queue.append(number)
             seat.unsent.append(_NEXT_EPOCH)
-            seat.sealed, seat.sealed_epochs = len(seat.unsent), seat.sealed_epochs + 1
+            seat.sealed = len(seat.unsent)
+            seat.sealed_epochs += 1
             if seat.running_epochs and self._width >= len(self._seats):
                 self._release(number)
 

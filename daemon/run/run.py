@@ -1,95 +1,103 @@
-"""One stretch of a job on the cores: it turns a strategy's commands into orders, and what the
-actors say into events. It starts from the input or a checkpoint, and never waits.
-"""
+"""A run, which holds a job's actors and takes them through the phases. It never waits."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from ...protocol.messages import tasks
-from ...protocol.messages.jobs import DONE, FAILED, Answers, Stats, limits_search
+from ...protocol.messages.jobs import DONE, FAILED, Answers, Stats, logs_proof
 from ...protocol.messages.views import Core
 from ...protocol.messages.wire import Message
-from ...protocol.shapes import Shape
-from ...protocol.text import count
-from ..jobs import findings
-from ..jobs.budgets import ConflictBudget
-from ..jobs.record import Outcome, Record, failure, unknown
-from ..jobs.statistics import Tally
-from ..search import events
-from ..search.choice import strategy_for
-from ..search.tree import Part
+from ...protocol.requests import job_options
+from ..jobs.kinds import Setting
+from ..jobs.outcome import Outcome, failure
+from ..jobs.record import Record
+from ..search.events import ActorJoined, ActorLeft
+from ..search.strategy import Strategy
 from ..storage.checkpoint import Base, Checkpoint
-from ..telemetry import Recorder
-from .interfaces import Cores, Owner, most_cores
-from .orders import Orders
-from .preparation import Preparation
+from .context import Context
+from .interfaces import ActorPipes, ActorSupply, most_actors
+from .news import Ended, FilesOutdated, Noted, RunNews
+from .phases.phase import Phase, PhaseEvent, Reported, Send
+from .phases.proving import Proving
+from .phases.reading import Reading
+from .phases.searching import Searching
 from .snapshots import Snapshots
 
 
-def _outline_of(base: Base | None) -> tuple[int, Shape]:
-    """What the choice of a strategy rests on."""
-    return (base.queries, base.as_read()) if base else (0, Shape())
+def _setting_of(record: Record, workers: ActorSupply, stored: Sequence[Answers]) -> Setting:
+    request = record.request
+    actors = most_actors(request, workers)
+    if not request.cores:  # A cluster may grow, but the plan is for the cores of today.
+        actors = min(actors, max(workers.cores, 2))
+    return Setting(record.id, request, job_options(request, actors), actors, stored)
+
+
+def _first_phase(context: Context, start: Checkpoint | None) -> Phase:
+    if not start:
+        return Reading(context)
+    if logs_proof(context.setting.request) and not context.strategy.tree.open:
+        return Proving(context, start.base)
+    return Searching(context, start.base)
 
 
 class Run:
-    """It is over only when every actor has left, so that no two runs write to one folder."""
+    """One stretch of a job on the cores, from its input or a checkpoint until it stops.
+
+    It is over only when every actor has left, so that no two runs write to one folder.
+    """
+
+    keeps_step = False  # Whether its actors go in lockstep.
 
     def __init__(
         self,
         record: Record,
         folder: Path,
-        pool: Cores,
-        owner: Owner,
-        start: Checkpoint | None,
-        answers: Sequence[Answers] = (),
+        workers: ActorSupply,
+        start: Checkpoint | None = None,
+        stored: Sequence[Answers] = (),
     ) -> None:
-        self._request, self._folder, self._pool, self._owner = record.request, folder, pool, owner
-        self._record = record
-        self.cores: list[int] = []
+        self._folder = folder
+        self._pipes: ActorPipes = workers
+        self._news: list[RunNews] = []
+        setting = _setting_of(record, workers, stored)
+        self._context = Context(setting, record, folder, start, self._note)
+        self._phase = _first_phase(self._context, start)
+        self.cores = self._context.actors
+        self.statistics = self._context.statistics
+        self.recorder = self._context.recorder
+        self.snapshots = Snapshots()
         self.leaving: set[int] = set()
-        self.base = start and start.base
-        self.tally = Tally(record.stats)
-        self.has_started = self.is_searching = self.is_stopped = self.is_abandoned = False
-        self.prover_does = ""
-        most = most_cores(record, pool)
-        most = most if record.request.cores else min(most, max(pool.cores, 2))
-        self._writer = Orders(record.id, record.request, most, folder)
-        self.options = options = self._writer.options
-        self._choose = partial(strategy_for, record.id, record.request, options, most, answers)
-        self._strategy = self._choose(*_outline_of(self.base), start and start.search)
-        self.recorder = Recorder(record.history, self._strategy, self.tally, owner.note)
-        self._writer.kind = self._strategy.kind
-        self._writer.base = self.base
-        # Further models must be of the same kind as those that the job has stored.
-        self._writer.takes_projection &= all(each.project is not None for each in answers)
-        self._preparation = Preparation(self._writer, not limits_search(record.request))
-        self._orders: dict[int, tasks.Order] = {}  # By core; only those that count.
-        self.snapshots = Snapshots(folder)
-        self._budget = None
-        if (limit := record.request.conflict_limit) is not None:
-            self._budget = ConflictBudget(limit - record.stats["conflicts"])
+        self.has_started = False
+        self.is_searching = False  # Some actor has loaded the base, and worked on it.
+        self.is_stopped = False
+        self.is_abandoned = False
+        self._has_job_ended = False
+
+    # How it stands
+
+    @property
+    def phase(self) -> str:
+        return self._phase.name
+
+    @property
+    def base(self) -> Base | None:
+        return self._phase.base
 
     @property
     def actors(self) -> dict[int, int]:
-        """By each core that it holds, the strategy's number for that."""
-        return {core: core for core in self.cores}
-
-    @property
-    def keeps_step(self) -> bool:
-        """Whether its actors go in lockstep."""
-        return False
+        """By each actor at work, the strategy's number for that."""
+        return {actor: actor for actor in self.cores}
 
     @property
     def width(self) -> int:
-        """How many cores are at work."""
+        """How many cores it keeps busy."""
         return len(self.cores)
 
     @property
     def needs_own_core(self) -> bool:
-        """Only an actor on the daemon's machine can read, simplify and prove."""
-        return self.phase != "searching" and all(map(self._pool.is_remote, self.actors))
+        """Whether it waits for an actor on the daemon's machine."""
+        is_all_remote = all(map(self._pipes.is_remote, self.actors.values()))
+        return self._phase.needs_local_actor and is_all_remote
 
     @property
     def is_over(self) -> bool:
@@ -97,299 +105,232 @@ class Run:
 
     @property
     def is_proving(self) -> bool:
-        """The formula is refuted, and one core makes the proof."""
-        return self._writer.logs_proof and not self._strategy.tree.open
+        return isinstance(self._phase, Proving)
 
     @property
-    def phase(self) -> str:
-        if self.is_proving:
-            return "proving"
-        if self.base:
-            return "searching"
-        return "simplifying" if self._preparation.raw else "reading"
+    def is_piping(self) -> bool:
+        """Whether its proof is going down a pipe, which cannot start anew."""
+        return isinstance(self._phase, Proving) and self._phase.activity == tasks.PIPING
+
+    @property
+    def _strategy(self) -> Strategy:
+        return self._context.strategy
 
     def stats(self) -> Stats:
-        return self.tally.stats(self._strategy.stats())
+        return self.statistics.stats(self._strategy.stats())
 
-    def view_of(self, core: int) -> Core | None:
-        if view := self.recorder.view_of(self._number_of(core), self._record.id):
-            view.core = core
-        return view
-
-    def grant(self, core: int) -> None:
-        self.has_started = True
-        self.cores.append(core)
-        self.tally.set_clock(True)
-        if (limit := self._request.decision_limit) is not None:
-            self._send(core, tasks.AllowDecisions(limit - self.tally.sums["decisions"]))
-        self._put_to_work(core)
-
-    def shed(self, core: int | None = None) -> None:
-        """Give up a core. What its solver has learnt is saved, for when a core comes back."""
-        if core is None:
-            core = self._strategy.least_needed() if self.phase == "searching" else self.cores[-1]
-        self._release(core, save=True)
-        self._go_on_without(core)
-
-    def stop(self, save: bool) -> None:
-        self.is_stopped = True
-        if self.cores:
-            self.recorder.sample({}, is_last=True)
-        for core in list(self.cores):
-            self._release(core, save)
-
-    def abandon(self) -> None:
-        """After an error of the daemon: let all actors go, and ask nothing more of the strategy."""
-        self.is_stopped = self.is_abandoned = True
-        self.tally.set_clock(False)
-        while self.cores:
-            self.leaving.add(core := self.cores.pop())
-            self._give_back(core, patiently=False)
-
-    def save(self) -> None:
-        """Have each solver write a snapshot, and search on."""
-        for core in self.cores:
-            self._ask_to_save(core)
+    def view_of(self, actor: int) -> Core | None:
+        return self.recorder.view_of(actor, self._context.setting.job)
 
     def checkpoint(self) -> Checkpoint | None:
         """The search as it stands, with the snapshots so far, if there is one to carry on."""
         if not self.base or not (self._strategy.tree.open or self.is_proving):
             return None
-        self.snapshots.keep_only(self._saved_solvers())
-        self.snapshots.hand_over()
-        return Checkpoint(self.base, self._strategy.save())
+        checkpoint = Checkpoint(self.base, self._strategy.save())
+        self.snapshots.hand_over(self._saved_solvers())
+        return checkpoint
 
-    def on_gone(self, core: int) -> None:
-        """Its actor has come to rest, or died."""
-        self.snapshots.awaited.discard(core)
-        self.leaving.discard(core)
+    # What its job tells it. Each returns what the job should know.
+
+    def grant(self, actor: int) -> list[RunNews]:
+        self._admit(actor)
+        return self._take_news()
+
+    def shed(self, actor: int | None = None) -> list[RunNews]:
+        """Give up an actor. What its solver has learnt is saved, for when one comes back."""
+        if actor is None:
+            is_searching = isinstance(self._phase, Searching)
+            actor = self._strategy.least_needed() if is_searching else self.cores[-1]
+        self._release(actor, save=True)
+        self._handle(ActorLeft(actor))
+        return self._take_news()
+
+    def stop(self, save: bool, ends_job: bool = False) -> list[RunNews]:
+        """Let all actors go. Unless it `ends_job`, a late answer still counts."""
+        self._has_job_ended |= ends_job
+        self._stop(save)
+        return self._take_news()
+
+    def on_message(self, actor: int, message: Message) -> list[RunNews]:
+        self._hear(actor, message)
+        return self._take_news()
+
+    def on_gone(self, actor: int) -> list[RunNews]:
+        """The actor has come to rest, or died."""
+        self.snapshots.awaited.discard(actor)
+        self.leaving.discard(actor)
         if self.is_abandoned:
-            return
-        if core in self.cores:
-            self._withdraw(core)
-            self._go_on_without(core)
-        if self._budget:
-            self._budget.leave(core)
-            self._deal_conflicts(self._budget)
+            return []
+        if actor in self.cores:
+            self._withdraw(actor)
+            self._handle(ActorLeft(actor))
+        self._handle(Reported(actor, tasks.Idle()))
+        return self._take_news()
 
-    def on_message(self, core: int, message: Message) -> None:
-        """A model or a refutation holds however late it comes. Other late results are dropped."""
+    def save(self) -> None:
+        """Have each solver write a snapshot, and search on."""
+        for actor in self.cores:
+            self._ask_to_save(actor)
+
+    def abandon(self) -> None:
+        """After an error of the daemon: let all actors go, and ask nothing more of the phase."""
+        self.is_stopped = self.is_abandoned = True
+        self.statistics.set_clock(False)
+        while self.cores:
+            actor = self.cores.pop()
+            self.leaving.add(actor)
+            self._pipes.give_back(actor, patiently=False)
+
+    # The phase
+
+    def _hear(self, actor: int, message: Message) -> None:
+        """Pass a message on to the phase, unless it comes too late to count."""
         match message:
             case _ if self.is_abandoned:
-                pass
+                return
             case tasks.Effort():
-                self._note_effort(core, message)
+                self._note_effort(actor, message)
             case tasks.Saved():
-                self._note_snapshot(core, message)
-            case tasks.Satisfied() if not self._record.has_ended:
-                self.recorder.note_model(core)
-                self._owner.end(Outcome(DONE, "SAT", model=message.model))
-            case tasks.Unsatisfiable() if (
-                self._record.has_ended and not self._writer.wants_one_model
-            ):
-                pass  # It would count answers that can no longer be stored.
-            case tasks.Unsatisfiable():
-                self._tell(events.Refuted(message.node, tuple(message.core or ())))
-            case tasks.Failed(fault="satd"):
-                order = self._orders.get(core)
-                evidence = {"request": vars(self._request), "order": order and vars(order)}
-                self._owner.end(Outcome(FAILED, reason=message.reason, evidence=evidence))
-            case tasks.Proved():
-                self._owner.end(findings.refutation(self._record, self._strategy.unsat_core))
-            case tasks.Found() if not self._record.has_ended:  # A late refutation rests on them.
-                self._tell(events.Heard(core, message))
-            case _ if core in self.leaving:
-                pass
-            case _ if isinstance(message, tasks.News):
-                self._tell(events.Heard(core, message))
-            case tasks.Exported():
-                self._tell(events.ClausesArrived(core, message.records))
-            case tasks.Intake():
-                self._tell(events.IntakeCounted(core, message.received, message.good))
-            case tasks.Spent() if self._budget:
-                self._budget.wait(core)
-                self._deal_conflicts(self._budget)
-            case _ if isinstance(message, tasks.Result):
-                if (order := self._orders.get(core)) and order.task == message.task:
-                    del self._orders[core]
-                    self._on_result(core, message)
+                self._note_snapshot(actor, message)
+                return
+            case tasks.Satisfied() if not self._has_job_ended:
+                self.recorder.note_model(actor)
+                self._end(Outcome(DONE, "SAT", model=message.model))
+                return
+            case tasks.Failed():
+                self._on_failure(actor, message)
+                return
+            case tasks.Unsatisfiable() | tasks.Found() | tasks.Proved():
+                # They hold however late they come. But an ended job stores no more answers.
+                if self._has_job_ended and not self._context.kind.is_answered_by_any_solver:
+                    return
+            case tasks.Result():
+                if not self._completes_order(actor, message):
+                    return
+            case _ if actor in self.leaving:
+                return
+        self._handle(Reported(actor, message))
 
-    def _number_of(self, core: int) -> int:
-        return core
+    def _handle(self, event: PhaseEvent) -> None:
+        if self._phase.needs_local_actor and not isinstance(event, Reported):
+            self._put_local_actor_first()
+        for command in self._phase.handle(event):
+            match command:
+                case Send(actor, message):
+                    self._send(actor, message)
+                case Phase():
+                    self._enter(command)
+                case Outcome():
+                    self._end(command)
+                case _:
+                    self._news.append(command)
 
-    def _send(self, core: int, message: Message) -> None:
-        self._pool.send(core, message)
+    def _enter(self, phase: Phase) -> None:
+        self._phase = phase
+        self._context.orders.clear()
+        for actor in list(self.cores):
+            if actor in self.cores:
+                self._handle(ActorJoined(actor))
 
-    def _give_back(self, core: int, patiently: bool) -> None:
-        self._pool.give_back(core, patiently)
+    def _end(self, outcome: Outcome) -> None:
+        if not self._has_job_ended:
+            self._has_job_ended = True
+            self._news.append(Ended(outcome, self.stats()))
+            self._stop(save=outcome.resumable and self._context.setting.request.keep_files)
+
+    def _on_failure(self, actor: int, failed: tasks.Failed) -> None:
+        if failed.fault == "satd":
+            order = self._context.orders.get(actor)
+            request = self._context.setting.request
+            evidence = {"request": vars(request), "order": vars(order) if order else None}
+            self._end(Outcome(FAILED, reason=failed.reason, evidence=evidence))
+        elif self._completes_order(actor, failed):
+            self._end(failure(failed, self._folder.parent))
+
+    def _note_effort(self, actor: int, effort: tasks.Effort) -> None:
+        self.statistics.note(effort)
+        self.recorder.note_effort(actor, effort)
+        if self.base and (effort.counts["conflicts"] or effort.counts["flips"]):
+            self.is_searching = True
+
+    def _note(self, text: str) -> None:
+        self._news.append(Noted(text))
+
+    def _take_news(self) -> list[RunNews]:
+        news, self._news = self._news, []
+        return news
+
+    # The actors
+
+    def _admit(self, actor: int) -> None:
+        self.has_started = True
+        self.cores.append(actor)
+        self.statistics.set_clock(True)
+        self._handle(ActorJoined(actor))
+
+    def _put_local_actor_first(self) -> None:
+        """Have one on the daemon's machine lead. Without any, the others have nothing to do."""
+        local = [actor for actor in self.cores if not self._pipes.is_remote(actor)]
+        if local:
+            self.cores.remove(local[0])
+            self.cores.insert(0, local[0])
+            return
+        for actor in list(self.cores):
+            self._release(actor, save=False)
+
+    def _send(self, actor: int, message: Message) -> None:
+        if self.is_stopped:
+            return
+        if isinstance(message, tasks.Order):
+            self._context.orders[actor] = message
+            self.recorder.note_order(actor, message)
+        self._pipes.send(actor, message)
+
+    def _completes_order(self, actor: int, result: tasks.Result) -> bool:
+        """Whether it is the result of the actor's present order, which is then done."""
+        order = self._context.orders.get(actor)
+        if not order or order.task != result.task:
+            return False
+        del self._context.orders[actor]
+        return True
+
+    def _stop(self, save: bool) -> None:
+        self.is_stopped = True
+        if self.cores:
+            self.recorder.sample({}, is_last=True)
+        for actor in list(self.cores):
+            self._release(actor, save)
+
+    def _release(self, actor: int, save: bool) -> None:
+        if save:
+            self._ask_to_save(actor)
+        self.leaving.add(actor)
+        self._pipes.give_back(actor, patiently=save and actor in self.snapshots.awaited)
+        self._withdraw(actor)
+
+    def _withdraw(self, actor: int) -> None:
+        self.cores.remove(actor)
+        self._context.orders.pop(actor, None)
+        self.recorder.note_leave(actor)
+        self.statistics.set_clock(bool(self.cores))
+
+    # The snapshots
+
+    def _ask_to_save(self, actor: int) -> None:
+        order = self._context.orders.get(actor)
+        if self.base and isinstance(order, tasks.Search) and order.can_save:
+            self.snapshots.awaited.add(actor)
+            self._pipes.send(actor, tasks.Save())
+
+    def _note_snapshot(self, actor: int, saved: tasks.Saved) -> None:
+        self.snapshots.note(actor, saved)
+        if saved.file:
+            self._adopt_snapshot(actor, saved)
+            if outdated := self.snapshots.take_outdated(self._saved_solvers()):
+                self._news.append(FilesOutdated(outdated))
+
+    def _adopt_snapshot(self, actor: int, saved: tasks.Saved) -> None:
+        self._handle(Reported(actor, saved))
 
     def _saved_solvers(self) -> list[tuple[int, int, str]]:
         return self._strategy.saved_solvers()
-
-    def _adopt_snapshot(self, node: int, rank: int, file: str) -> None:
-        self._tell(events.SolverSaved(node, rank, file))
-
-    def _put_to_work(self, core: int) -> None:
-        if self.phase == "searching":
-            self._tell(events.CoreGranted(core))
-        else:
-            self._prepare()
-
-    def _prepare(self) -> None:
-        """Give the orders that come before the search, or after it."""
-        own = [number for core, number in self.actors.items() if not self._pool.is_remote(core)]
-        self.cores.sort(key=lambda core: [core] != own[:1])
-        for core in [] if own else list(self.cores):
-            self._release(core, save=False)
-        if self.is_proving:
-            if self.cores and self.cores[0] not in self._orders:
-                self._order(self.cores[0], self._writer.prove(self._strategy.cover()))
-            return
-        for core, order in list(self._preparation.orders(self.cores, self._orders)):
-            self._order(core, order)
-
-    def _start_from(self, base: Base) -> None:
-        self.base = self._writer.base = base
-        self._owner.on_base(base)
-        for core in self.cores:
-            self._put_to_work(core)
-
-    def _go_on_without(self, core: int) -> None:
-        if self.phase == "searching":
-            self._tell(events.CoreLost(core))
-        else:
-            self._prepare()
-
-    def _withdraw(self, core: int) -> None:
-        self.cores.remove(core)
-        self._orders.pop(core, None)
-        self.recorder.note_leave(core)
-        self.tally.set_clock(bool(self.cores))
-
-    def _release(self, core: int, save: bool) -> None:
-        if save:
-            self._ask_to_save(core)
-        self.leaving.add(core)
-        self._give_back(core, patiently=core in self.snapshots.awaited and save)
-        self._withdraw(core)
-
-    def _ask_to_save(self, core: int) -> None:
-        order = self._orders.get(core)
-        if self.base and isinstance(order, tasks.Search) and order.saves():
-            self.snapshots.awaited.add(core)
-            self._send(core, tasks.Save())
-
-    def _note_effort(self, core: int, effort: tasks.Effort) -> None:
-        self.tally.note(effort)
-        self.recorder.note_effort(core, effort)
-        if isinstance(self._orders.get(core), tasks.Prove) and effort.activity != self.prover_does:
-            self.prover_does = effort.activity
-            self._owner.on_proof_activity(effort.activity)
-        self.is_searching |= bool(self.base) and any(map(effort.counts.get, ("conflicts", "flips")))
-        if self._budget:
-            self._budget.note(core, int(effort.counts["conflicts"]))
-        limit = self._request.decision_limit
-        is_spent = limit is not None and self.tally.sums["decisions"] >= limit
-        if is_spent and self.phase == "searching":
-            self._owner.end(Outcome(DONE, "UNKNOWN", f"the decision limit of {limit} was reached"))
-        if self._strategy.choice and core in self.cores:
-            gains = effort.levels.get("unsatisfied"), effort.levels.get("trail")
-            self._tell(events.Worked(core, effort.work, int(effort.counts["flips"]), *gains))
-
-    def _deal_conflicts(self, budget: ConflictBudget) -> None:
-        if self.is_stopped or self.is_proving:
-            return
-        for core, conflicts in budget.deal():
-            self._send(core, tasks.Allow(conflicts))
-        if budget.is_spent:
-            reason = f"the conflict limit of {self._request.conflict_limit} was reached"
-            self._owner.end(unknown(reason))
-
-    def _note_snapshot(self, core: int, saved: tasks.Saved) -> None:
-        self.snapshots.note(core, saved)
-        if saved.file:
-            self._adopt_snapshot(saved.node, saved.rank, saved.file)
-            self.snapshots.keep_only(self._saved_solvers())
-
-    def _order(self, core: int, order: tasks.Order) -> None:
-        self._orders[core] = order
-        self.recorder.note_order(core, order)
-        self._send(core, order)
-
-    def _on_result(self, core: int, result: tasks.Result) -> None:
-        match result:
-            case tasks.BaseReady():
-                about = (result.queries, result.shape, result.clauses, result.project)
-                self._on_read(Base(result.variables, result.warnings, result.files, False, *about))
-            case tasks.Preprocessed():
-                self._on_preprocessed(result)
-            case tasks.Children():
-                columns = (result.shares, result.have_pure_literals, result.selectors)
-                parts = tuple(map(Part, result.constraints, *columns))
-                self._tell(
-                    events.SplitReady(core, parts, result.outlines, tuple(result.core or ()))
-                )
-            case tasks.Stopped():
-                self._tell(events.LimitReached(core))
-            case tasks.Failed():
-                self._owner.end(failure(result, self._folder.parent))
-
-    def _on_read(self, raw: Base) -> None:
-        self._strategy = self._choose(*_outline_of(raw), None)
-        self.recorder.follow(self._strategy)
-        self._writer.kind, self._writer.base = self._strategy.kind, raw
-        if not self._writer.simplifies:
-            self._start_from(raw)
-            return
-        self._preparation.raw = raw
-        self._owner.on_base(raw)
-        self._prepare()
-
-    def _on_preprocessed(self, result: tasks.Preprocessed) -> None:
-        raw = self._preparation.raw
-        assert raw
-        if result.files:
-            sizes = f"{count(result.variables, 'variable')} and {count(result.clauses, 'clause')}"
-            self._owner.note(f"is simplified to {sizes}")
-        self._orders.clear()
-        base = replace(raw, files=raw.files + result.files, is_simplified=bool(result.files))
-        self._start_from(replace(base, is_provisional=not result.files))
-
-    def _tell(self, event: events.Event) -> None:
-        commands = self._strategy.handle(event)
-        self.recorder.note_event(event)
-        if self._strategy.choice and self.base and self.recorder.note_choice(self._strategy.choice):
-            self._owner.on_choice("auto chose a {}, since {}".format(*self._strategy.choice))
-        for command in commands:
-            match command:
-                case events.AnswerUnsat():
-                    self._on_refuted()
-                case events.Publish() if not self._record.has_ended:
-                    project = self._writer.project
-                    if outcome := findings.publish(self._record, self._folder, command, project):
-                        self._owner.end(outcome)
-                case events.Finish():
-                    self._owner.end(
-                        findings.ending(self._record, command, self._strategy.unsat_core)
-                    )
-                case _ if self.is_stopped:
-                    pass
-                case events.Advise(core, advice):
-                    self._send(core, advice)
-                case events.SetSideTask(core):
-                    self._send(core, self._writer.side_task(command))
-                case events.Walk(core):
-                    self._order(core, self._writer.walk(command))
-                case events.Solve(core) | events.Split(core):
-                    if (budget := self._budget) and not budget.has(core):
-                        self._send(core, tasks.Allow(budget.join(core, len(self.cores))))
-                    self._order(core, self._writer.search(command))
-
-    def _on_refuted(self) -> None:
-        if not self.is_proving:
-            self._owner.end(findings.refutation(self._record, self._strategy.unsat_core))
-            return
-        self.base = self.base or self._preparation.raw
-        self._orders.clear()
-        self._prepare()
-        self._owner.on_refuted()

@@ -1,15 +1,11 @@
 """Which strategy a job gets."""
 
-from collections.abc import Sequence
-
-from ...protocol.messages.jobs import Answers, Submit
+from ...protocol.messages.jobs import Submit
 from ...protocol.options import Value
 from ...protocol.shapes import Shape
 from .auto import AutoSearch, AutoTree, wants_tree
 from .cubes import CubeSearch
-from .models import Enumeration
 from .partition import TreeSearch
-from .queries import QuerySeries
 from .saved import SavedSearch
 from .strategy import Strategy
 from .walk import WalkSearch
@@ -25,16 +21,10 @@ def strategy_for(
     request: Submit,
     options: dict[str, Value],
     cores: int,
-    answers: Sequence[Answers],
-    queries: int,
     shape: Shape,
     saved: SavedSearch | None,
 ) -> Strategy:
-    """`cores` is the most that the job may get. `answers` are those of its earlier runs."""
-    if queries:
-        return QuerySeries(job, options, saved, queries, answers)
-    if request.models is not None:
-        return Enumeration(job, options, saved, request.models, answers)
+    """The strategy of the job's mode, for one answer. `cores` is the most that it may get."""
     if options["mode"] == "cube":
         return CubeSearch(job, options, saved, request, cores)
     if options["mode"] == "walk":

@@ -3,35 +3,35 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...protocol.messages.tasks import WALK, Advice, News
+from ...protocol.messages.tasks import Advice, News, Search, SolveNode
 from .tree import Node, Part
 
 
 @dataclass(frozen=True)
-class CoreGranted:
-    core: int
+class ActorJoined:
+    actor: int
 
 
 @dataclass(frozen=True)
-class CoreLost:
+class ActorLeft:
     """It was taken away, or its actor died."""
 
-    core: int
+    actor: int
 
 
 @dataclass(frozen=True)
 class Refuted:
-    """Under the assumptions in `core`."""
+    """The node has no model under the assumptions in `unsat_core`."""
 
     node: int
-    core: tuple[int, ...] = ()
+    unsat_core: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class SplitReady:
     """The parts cover the node that this core was last told to split."""
 
-    core: int
+    actor: int
     parts: tuple[Part, ...]
     outlines: list[list[int]] = field(default_factory=list)  # For people.
     assumed: tuple[int, ...] = ()  # What their covering rests on.
@@ -41,18 +41,18 @@ class SplitReady:
 class LimitReached:
     """On the node that this core was last told to solve."""
 
-    core: int
+    actor: int
 
 
 @dataclass(frozen=True)
 class ClausesArrived:
-    core: int
+    actor: int
     records: bytes
 
 
 @dataclass(frozen=True)
 class IntakeCounted:
-    core: int
+    actor: int
     received: dict[int, int]
     good: dict[int, int]
 
@@ -66,7 +66,7 @@ class SolverSaved:
 
 @dataclass(frozen=True)
 class Heard:
-    core: int
+    actor: int
     news: News
 
 
@@ -76,14 +76,14 @@ class Worked:
     largest share of the variables that its solver has lately assigned without a conflict.
     """
 
-    core: int
+    actor: int
     work: int
     flips: int
     broken: float | None = None
     trail: float | None = None
 
 
-_OfTree = CoreGranted | CoreLost | Refuted | SplitReady | LimitReached
+_OfTree = ActorJoined | ActorLeft | Refuted | SplitReady | LimitReached
 Event = _OfTree | ClausesArrived | IntakeCounted | SolverSaved | Heard | Worked
 
 
@@ -107,45 +107,35 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Solve:
-    """The cores that solve one node have different ranks, and search in different ways."""
+    """Start a task on a node. The actors on one node differ in rank, and so in how they search."""
 
-    core: int
+    actor: int
     node: Node
     rank: int = 0
     snapshot: str | None = None
-    kind: str | None = None  # If it is not the strategy's.
+    task: type[Search] = SolveNode
     hunts: bool = False  # It searches as suits a model, whatever its rank.
 
 
 @dataclass(frozen=True)
 class Split:
-    core: int
+    actor: int
     node: Node
     parts: int
-
-
-@dataclass(frozen=True)
-class Walk:
-    """Or with the kind CUT, find the halves for all walkers."""
-
-    core: int
-    rank: int
-    snapshot: str | None = None
-    kind: str = WALK
 
 
 @dataclass(frozen=True)
 class SetSideTask:
     """The core gives this share of its work to a further task."""
 
-    core: int
-    kind: str
+    actor: int
+    task: type[Search]
     share: float
 
 
 @dataclass(frozen=True)
 class Advise:
-    core: int
+    actor: int
     advice: Advice
 
 
@@ -159,7 +149,7 @@ class Publish:
     """The fields of jobs.Answers. For models, the last two are empty."""
 
     models: list[bytes | None]
-    cores: list[list[int] | None]
+    unsat_cores: list[list[int] | None]
     queries: list[int]
 
 
@@ -175,4 +165,4 @@ class Finish:
     reason: str | None = None
 
 
-Command = Solve | Split | Walk | SetSideTask | Advise | AnswerUnsat | Publish | Finish
+Command = Solve | Split | SetSideTask | Advise | AnswerUnsat | Publish | Finish

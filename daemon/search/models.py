@@ -17,7 +17,7 @@ _BYTES_PER_MESSAGE = 1 << 16
 
 
 class Enumeration(AtTheRoot):
-    kind = tasks.MODELS
+    task = tasks.FindModels
 
     def __init__(
         self,
@@ -44,9 +44,9 @@ class Enumeration(AtTheRoot):
     def _react(self, event: events.Event) -> list[Command]:
         commands: list[Command] = []
         match event:
-            case events.CoreGranted(core):
-                commands = self._join(core) + _blocking(core, list(self._models))
-            case events.CoreLost(core):
+            case events.ActorJoined(core):
+                commands = self._join(core, self.task) + _blocking(core, list(self._models))
+            case events.ActorLeft(core):
                 self._leave(core)
             case events.Heard(core, tasks.Found() as news):
                 commands = self._take(news.models, core)

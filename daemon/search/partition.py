@@ -77,15 +77,15 @@ class TreeSearch(Strategy):
                 continue
             commands.append(command)
             if isinstance(command, Split):
-                self._export_sizes.pop(command.core, None)
+                self._export_sizes.pop(command.actor, None)
         return commands
 
     def _change(self, event: events.Event) -> None:
         placement = self._placement
         match event:
-            case events.CoreGranted(core):
+            case events.ActorJoined(core):
                 placement.join(core)
-            case events.CoreLost(core):
+            case events.ActorLeft(core):
                 placement.leave(core)
             case events.Refuted(node) if node in self.tree.open:
                 self._refute(self.tree.open[node])

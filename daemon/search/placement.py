@@ -69,7 +69,7 @@ class Placement:
             self._review(node)
         commands = self._fill_vacancies() + self._split_ahead()
         commands += [self._help(core) for core in list(self._free)]
-        advised = [command.core for command in commands if isinstance(command, Solve)]
+        advised = [command.actor for command in commands if isinstance(command, Solve)]
         advised += (core for node in changed for core in self._solvers.get(node, {}).values())
         for core in advised:
             commands += self._advise(core, self._posts[core])
@@ -145,7 +145,7 @@ class Placement:
         return core
 
     def _post(self, command: Solve | Split) -> Solve | Split:
-        core, node = command.core, command.node
+        core, node = command.actor, command.node
         self._free.pop(core, None)
         self._posts[core] = _Post(command)
         if isinstance(command, Split):

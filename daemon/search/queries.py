@@ -16,7 +16,7 @@ _MOST_PER_MESSAGE = 10_000
 
 
 class QuerySeries(AtTheRoot):
-    kind = tasks.QUERIES
+    task = tasks.AnswerQueries
 
     def __init__(
         self,
@@ -50,10 +50,10 @@ class QuerySeries(AtTheRoot):
     def _react(self, event: events.Event) -> list[Command]:
         commands: list[Command] = []
         match event:
-            case events.CoreGranted(core):
+            case events.ActorJoined(core):
                 self._queues.join(core)
-                commands = self._join(core)
-            case events.CoreLost(core):
+                commands = self._join(core, self.task)
+            case events.ActorLeft(core):
                 self._leave(core)
                 for query in self._queues.leave(core):
                     heappush(self._waiting, query)
@@ -69,13 +69,13 @@ class QuerySeries(AtTheRoot):
 
     def _take(self, news: tasks.Answered, core: int | None) -> list[Command]:
         fresh = Publish([], [], [])
-        for query, model, failed in zip(news.items, news.models, news.cores, strict=True):
+        for query, model, failed in zip(news.items, news.models, news.unsat_cores, strict=True):
             if query in self._open:
                 self._open.remove(query)
                 self._queues.drop(query, core)
                 self._satisfiable += model is not None
                 fresh.models.append(model)
-                fresh.cores.append(failed)
+                fresh.unsat_cores.append(failed)
                 fresh.queries.append(query)
         return [fresh] if fresh.models else []
 

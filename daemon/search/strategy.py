@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 from ...protocol.messages.jobs import Stats
 from ...protocol.messages.tasks import (
-    CUBES,
-    NODE,
     WALKER_NODE,
+    ConquerCubes,
     Delivered,
     ExportUpTo,
     Phases,
+    Search,
+    SolveNode,
     Stuck,
 )
 from ...protocol.options import Value
@@ -26,7 +27,7 @@ from .walkers import Walkers
 class Strategy(ABC):
     """It is over once its tree has no open node."""
 
-    kind = NODE  # Of its searches.
+    task: type[Search] = SolveNode  # That of its solvers.
     choice: events.Choice | None = None  # If it chooses its own methods.
 
     def __init__(self, job: int, options: dict[str, Value], saved: SavedSearch | None) -> None:
@@ -40,7 +41,8 @@ class Strategy(ABC):
         self._exchange = Exchange(self.tree, options)
         self._export_sizes: dict[int, ExportUpTo] = {}  # By solving core, as it was last told.
         self._solvers: set[int] = set()  # The cores that do not walk.
-        self._walkers = Walkers(int(options["walkers"]) * (self.kind in (NODE, CUBES)), saved)
+        walkers = int(options["walkers"]) if self.task in (SolveNode, ConquerCubes) else 0
+        self._walkers = Walkers(self.tree.root, walkers, saved)
         if saved:
             self._exchange.refill(saved.clauses)
 
@@ -58,12 +60,12 @@ class Strategy(ABC):
         """Between walkers and the others. Only those can refute, so they always have a core."""
         walkers = self._walkers
         match event:
-            case events.CoreGranted(core) if self._solvers and len(walkers.ranks) < walkers.wanted:
+            case events.ActorJoined(core) if self._solvers and len(walkers.ranks) < walkers.wanted:
                 return self._start_walker(core)
-            case events.CoreLost(core) if core in walkers.ranks:
+            case events.ActorLeft(core) if core in walkers.ranks:
                 self._stop_walker(core)
                 return []
-            case events.CoreLost(core) if walkers.ranks and self._solvers == {core}:
+            case events.ActorLeft(core) if walkers.ranks and self._solvers == {core}:
                 return self._pass_on(event) + self._call_back(walkers.last())
             case events.Heard(core, Stuck()):
                 walkers.wanted = 0
@@ -82,7 +84,7 @@ class Strategy(ABC):
 
     def _call_back(self, core: int) -> list[Command]:
         self._stop_walker(core)
-        return self._pass_on(events.CoreGranted(core))
+        return self._pass_on(events.ActorJoined(core))
 
     def _units_for(self, *cores: int) -> list[Command]:
         news = ((core, self._exchange.catch_up(core)) for core in cores)
@@ -98,9 +100,9 @@ class Strategy(ABC):
                 return []
             case events.Worked():
                 return []
-            case events.CoreGranted(core):
+            case events.ActorJoined(core):
                 self._admit(core)
-            case events.CoreLost(core):
+            case events.ActorLeft(core):
                 self._dismiss(core)
             case events.Refuted(node, core) if node in self.tree.open:
                 self.unsat_core.update(core)
@@ -155,7 +157,7 @@ class Strategy(ABC):
         """To all but the events of sharing."""
 
     def _start(self, solve: Solve) -> list[Command]:
-        core = solve.core
+        core = solve.actor
         self._exchange.move(core, solve.node)
         self._export_sizes[core] = ExportUpTo(0)
         commands: list[Command] = [solve]
@@ -186,9 +188,9 @@ class AtTheRoot(Strategy):
     def _least_needed_solver(self) -> int:
         return max(self._ranks, key=self._ranks.__getitem__)
 
-    def _join(self, core: int, is_varied: bool = True, kind: str | None = None) -> list[Command]:
+    def _join(self, core: int, task: type[Search], is_varied: bool = True) -> list[Command]:
         self._ranks[core] = free_rank(set(self._ranks.values()))
-        return self._start(Solve(core, self.tree.root, self._ranks[core] * is_varied, None, kind))
+        return self._start(Solve(core, self.tree.root, self._ranks[core] * is_varied, None, task))
 
     def _leave(self, core: int) -> None:
         del self._ranks[core]

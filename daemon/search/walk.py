@@ -8,7 +8,7 @@ from dataclasses import replace
 from ...protocol.messages import tasks
 from ...protocol.options import Value
 from . import events
-from .events import Advise, AnswerUnsat, Command, Finish, Walk
+from .events import Advise, AnswerUnsat, Command, Finish, Solve
 from .saved import SavedSearch
 from .strategy import Strategy
 
@@ -16,7 +16,7 @@ _STUCK = "its units or assumptions contradict a clause. A walk cannot refute, bu
 
 
 class WalkSearch(Strategy):
-    kind = tasks.WALK
+    task = tasks.LocalSearch
 
     def __init__(self, job: int, options: dict[str, Value], saved: SavedSearch | None) -> None:
         super().__init__(job, options, saved)
@@ -35,10 +35,10 @@ class WalkSearch(Strategy):
 
     def _share_out(self, event: events.Event) -> list[Command] | None:
         match event:
-            case events.CoreGranted(core):
+            case events.ActorJoined(core):
                 order = self._walkers.join(core)
                 return self._start_cutting() or self._briefed(order)
-            case events.CoreLost(core):
+            case events.ActorLeft(core):
                 del self._walkers.ranks[core]
                 self._cutter = None if core == self._cutter else self._cutter
                 return self._start_cutting()
@@ -65,14 +65,15 @@ class WalkSearch(Strategy):
         if not is_needed or self._cutter is not None or not self._walkers.ranks:
             return []
         self._cutter = self._walkers.last()
-        return [Walk(self._cutter, self._walkers.ranks[self._cutter], kind=tasks.CUT)]
+        rank = self._walkers.ranks[self._cutter]
+        return [Solve(self._cutter, self.tree.root, rank, task=tasks.CutInHalves)]
 
-    def _briefed(self, order: Walk) -> list[Command]:
+    def _briefed(self, order: Solve) -> list[Command]:
         known = [
             *([] if self._cut is None else [tasks.CutFound(self._cut)]),
             *self._halves.values(),
         ]
-        return [order, *(Advise(order.core, advice) for advice in known)]
+        return [order, *(Advise(order.actor, advice) for advice in known)]
 
     def _tell_others(self, finder: int, news: tasks.Advice) -> list[Command]:
         return [Advise(core, news) for core in self._walkers.ranks if core != finder]

@@ -5,9 +5,10 @@ all the progress that such a job has. Clients get only what is in it, so one tha
 through a restart gets the same answers in the same order.
 """
 
+import asyncio
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,49 +21,91 @@ MOST_BYTES = 1 << 30
 _WORD = 4
 
 
+def entry_of(answers: Answers) -> bytes:
+    frame = encode(answers)
+    return zlib.crc32(frame).to_bytes(_WORD) + frame
+
+
 class AnswerFile:
-    """Each method may raise OSError."""
+    """Reads that file. Each method blocks, and may raise OSError."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / ANSWERS_FILE
-        self._position = 0
+        self.position = 0
         self.count = 0  # Of the answers that it has read.
 
-    def append(self, answers: Answers) -> int:
-        """Returns the file's size."""
-        frame = encode(answers)
-        with self._path.open("ab") as file:
-            file.write(zlib.crc32(frame).to_bytes(_WORD) + frame)
-            return file.tell()
-
     def read_on(self) -> Iterator[Answers]:
-        """As far as the file is whole, and went when this began."""
+        """The next answers, as far as the file is whole and went when this began."""
         with suppress(FileNotFoundError), self._path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
-            file.seek(self._position)
-            while (left := size - self._position - 2 * _WORD) > 0:
-                checksum, length = int.from_bytes(file.read(_WORD)), file.read(_WORD)
+            file.seek(self.position)
+            while (left := size - self.position - 2 * _WORD) > 0:
+                checksum = int.from_bytes(file.read(_WORD))
+                length = file.read(_WORD)
                 frame = length + file.read(min(int.from_bytes(length), left))
                 if zlib.crc32(frame) != checksum or len(frame) == _WORD:
                     return
                 (answers,) = Decoder(limit=len(frame)).feed(frame)
                 assert isinstance(answers, Answers)
-                self._position += _WORD + len(frame)
+                self.position += _WORD + len(frame)
                 self.count += len(answers.models)
                 yield answers
-
-    def recover(self) -> list[Answers]:
-        """At the start of a run. What a crash has torn goes, and will be found again."""
-        whole = list(self.read_on())
-        with suppress(FileNotFoundError):
-            os.truncate(self._path, self._position)
-        return whole
-
-    def sync(self) -> None:
-        if self._path.exists():
-            sync(self._path, self._path.parent, self._path.parent.parent)
 
     def keep_alone(self) -> None:
         """Delete the job's other files."""
         for path in set(self._path.parent.iterdir()) - {self._path}:
             path.unlink()
+
+
+class AnswerWriter:
+    """Appends to that file in a thread, in order. Once a write has failed, it drops the rest."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / ANSWERS_FILE
+        self._queue: list[bytes] = []
+        self.size = 0  # Of the file, once all is written.
+        self.error: OSError | None = None
+        self.writing: asyncio.Task[None] | None = None
+
+    def recover(self) -> list[Answers]:
+        """Read what is stored, before a run. This blocks. What a crash has torn is found again."""
+        file = AnswerFile(self._path.parent)
+        whole = list(file.read_on())
+        with suppress(FileNotFoundError):
+            os.truncate(self._path, file.position)
+        self.size = file.position
+        self.error = None
+        return whole
+
+    def append(self, answers: Answers, on_written: Callable[[], None]) -> None:
+        """`on_written` is called once nothing is left to write."""
+        entry = entry_of(answers)
+        self.size += len(entry)
+        self._queue.append(entry)
+        self.writing = self.writing or asyncio.create_task(self._write_queue(on_written))
+
+    async def flush(self) -> None:
+        if self.writing:
+            await asyncio.wait([self.writing])
+
+    async def sync(self) -> None:
+        """Make all answers so far outlast a power cut. Raises OSError."""
+        if self.size:
+            await self.flush()
+            folder = self._path.parent
+            await asyncio.to_thread(sync, self._path, folder, folder.parent)
+
+    async def _write_queue(self, on_written: Callable[[], None]) -> None:
+        try:
+            while self._queue and not self.error:
+                entries, self._queue = self._queue, []
+                await asyncio.to_thread(self._write, entries)
+        except OSError as error:
+            self.error = error
+        self._queue.clear()
+        self.writing = None
+        on_written()
+
+    def _write(self, entries: list[bytes]) -> None:
+        with self._path.open("ab") as file:
+            file.writelines(entries)

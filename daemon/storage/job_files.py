@@ -1,8 +1,10 @@
-"""What a job keeps in its folder from one run to the next. The disk's work goes to threads."""
+"""What a job keeps in its folder from one run to the next. All work on the disk is in threads."""
 
 import asyncio
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from ...protocol.messages.jobs import Answers
 from ...protocol.messages.tasks import ANSWERS_FILE
@@ -10,80 +12,140 @@ from ...protocol.proof_log import PROOF_LOG_FILE
 from ...protocol.system.disk import check_room
 from ...protocol.text import cause_of
 from ..jobs.record import Record
-from ..run.run import Run
-from .answers import AnswerFile
+from .answers import AnswerFile, AnswerWriter
 from .checkpoint import Checkpoint, Checkpoints
 from .spool import Spool
 
 
+class Restored(NamedTuple):
+    """What a run starts from."""
+
+    checkpoint: Checkpoint | None
+    answers: list[Answers]
+    was_damaged: bool = False  # A later checkpoint was.
+
+
 class JobFiles:
-    def __init__(self, record: Record, spool: Spool) -> None:
+    """A job's folder. With `is_new`, that holds just the input, which this daemon wrote."""
+
+    def __init__(self, record: Record, spool: Spool, is_new: bool) -> None:
         assert record.folder
-        self._record, self._spool = record, spool
+        self._record = record
+        self._spool = spool
+        self._is_new = is_new
         self.folder: Path = spool.root / record.folder
-        self.unwritten: Checkpoint | None = None  # The next run starts from it all the same.
+        self.answers = AnswerWriter(self.folder)
+        self.starts_over = False  # Whether the next run is to start from the input.
         self._checkpoints = Checkpoints(self.folder, record.input_checksum)
-        self._answers = AnswerFile(self.folder)
-        self._growing = 0  # Bytes, at the last look.
+        self._unwritten: Checkpoint | None = None  # The next run starts from it all the same.
+        self._grown = 0  # Bytes of proof steps and answers, at the last look.
+        self._growth_check: asyncio.Task[None] | None = None
+        self._chores: set[asyncio.Task[None]] = set()
 
-    def measure(self) -> None:
-        self._spool.measure(self.folder.name)
+    async def restore(self) -> Restored:
+        """Raises OSError."""
+        if self._is_new:
+            return Restored(None, [])
+        await self._finish_chores()
+        return await asyncio.to_thread(self._restore)
 
-    def check_growth(self) -> None:
-        """Raises OSError if its proof steps and its answers have no room to grow on."""
-        paths = (self.folder / name for name in (PROOF_LOG_FILE, ANSWERS_FILE))
-        size = sum(path.stat().st_size for path in paths if path.exists())
-        before, self._growing = self._growing, size
-        if size > before:
-            self.measure()
-            check_room(self.folder, size)
-            self._spool.check_quota(self._spool.used if self._record.request.keep_files else 0)
+    def begin_run(self) -> None:
+        self._is_new = False
 
-    async def discard_checkpoints(self) -> None:
-        """So that the next run starts from the input."""
-        self.unwritten = None
-        await asyncio.to_thread(self._checkpoints.discard)
-
-    async def restore(self) -> tuple[Checkpoint | None, bool]:
-        """The latest that is whole, and whether a later one was damaged."""
-        return await asyncio.to_thread(self._checkpoints.restore)
-
-    async def recover_answers(self) -> list[Answers]:
-        return await asyncio.to_thread(AnswerFile(self.folder).recover)
-
-    async def write_checkpoint(self, run: Run) -> str | None:
-        """Returns why it failed, if it did."""
-        cause = run.snapshots.take_error()
+    async def write_checkpoint(self, checkpoint: Checkpoint | None) -> str | None:
+        """Write it, and make the answers so far last too. Returns why that failed, if it did."""
         try:
-            if checkpoint := run.checkpoint():
-                self.unwritten = checkpoint
+            if checkpoint:
+                self._unwritten = checkpoint
                 await asyncio.to_thread(self._checkpoints.write, checkpoint)
-                self.unwritten = None
-            await self.sync_answers()
+                self._unwritten = None
+            await self.answers.sync()
         except OSError as error:
-            cause = cause_of(error)
-        self.measure()
-        return cause
-
-    async def sync_answers(self) -> None:
-        if self._record.stats["answered"]:
-            await asyncio.to_thread(self._answers.sync)
+            return cause_of(error)
+        finally:
+            await asyncio.to_thread(self._measure)
+        return None
 
     async def tidy(self) -> None:
-        """Once a run is over."""
-        if not self.unwritten or self._record.has_ended:
-            with suppress(OSError):
-                await asyncio.to_thread(self._checkpoints.tidy)
-            self.measure()
+        """Delete what no checkpoint needs, once a run is over."""
+        if not self._unwritten or self._record.has_ended:
+            await self._clean_up(self._checkpoints.tidy)
+
+    async def leave_evidence(self, evidence: dict[str, object]) -> None:
+        await asyncio.to_thread(self._spool.leave_evidence, self.folder.name, evidence)
 
     async def clear(self, is_stored: bool, keeps_files: bool) -> None:
-        """Files go only once the job's end is stored: until then a crash runs it again."""
+        """Delete an ended job's files, if that end is stored: until then a crash runs it again."""
         record = self._record
+        await self._finish_chores()
         if is_stored and not record.folder:
             await self._spool.discard(self.folder.name)
         elif not record.folder:
             self._spool.unneeded[record.id] = self.folder.name
         elif is_stored and not (record.resumable or keeps_files):
-            with suppress(OSError):
-                await asyncio.to_thread(self._answers.keep_alone)
-            self.measure()
+            await self._clean_up(AnswerFile(self.folder).keep_alone)
+
+    # Chores, for which nobody waits
+
+    def measure(self) -> None:
+        """Bring the spool's count of its bytes up to date."""
+        self._start_chore(asyncio.to_thread(self._measure))
+
+    def delete(self, names: set[str]) -> None:
+        def unlink() -> None:
+            for name in names:
+                (self.folder / name).unlink(missing_ok=True)
+
+        self._start_chore(self._clean_up(unlink))
+
+    def watch_growth(self, on_no_room: Callable[[OSError], None]) -> None:
+        """Look whether its proof steps and its answers have room to grow on."""
+
+        async def check() -> None:
+            try:
+                await asyncio.to_thread(self._check_growth)
+            except OSError as error:
+                on_no_room(error)
+
+        if self._growth_check not in self._chores:
+            self._growth_check = self._start_chore(check())
+
+    def _start_chore(self, work: Coroutine[None, None, None]) -> asyncio.Task[None]:
+        chore = asyncio.create_task(work)
+        self._chores.add(chore)
+        chore.add_done_callback(self._chores.discard)
+        return chore
+
+    async def _finish_chores(self) -> None:
+        if self._chores:
+            await asyncio.wait(self._chores)
+
+    async def _clean_up(self, delete: Callable[[], None]) -> None:
+        with suppress(OSError):
+            await asyncio.to_thread(delete)
+        await asyncio.to_thread(self._measure)
+
+    # These block
+
+    def _restore(self) -> Restored:
+        if self.starts_over:
+            self._unwritten = None
+            self._checkpoints.discard()
+            self.starts_over = False
+        checkpoint, was_damaged = self._unwritten, False
+        if not checkpoint:
+            checkpoint, was_damaged = self._checkpoints.restore()
+        return Restored(checkpoint, self.answers.recover(), was_damaged)
+
+    def _measure(self) -> None:
+        self._spool.measure(self.folder.name)
+
+    def _check_growth(self) -> None:
+        paths = (self.folder / name for name in (PROOF_LOG_FILE, ANSWERS_FILE))
+        size = sum(path.stat().st_size for path in paths if path.exists())
+        before, self._grown = self._grown, size
+        if size > before:
+            self._measure()
+            check_room(self.folder, size)
+            if self._record.request.keep_files:
+                self._spool.check_quota(self._spool.used)

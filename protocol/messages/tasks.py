@@ -1,6 +1,7 @@
 """Messages between the daemon and an actor. They are private to one version of satd.
 
-Each order ends the actor's last one. Formulas never travel here: they lie in the job's folder.
+An Order starts a task, and ends the last one. Advice changes the running task, which sends News,
+and at its end a Result. Formulas never travel here: they lie in the job's folder.
 records.py has the formats of constraints and of shared clauses.
 """
 
@@ -21,14 +22,12 @@ RELAYED = "relayed"  # The last argument of a remote actor's program.
 
 BLOCKED, PIPING = "blocked", "piping"  # A prover's activities that the daemon acts on.
 
-NODE, CUBES, QUERIES, MODELS = "node", "cubes", "queries", "models"  # What a Search works on.
-WALK, CUT = "walk", "cut"  # Or it walks, or cuts the variables in halves for those that do.
-ESTIMATE = "probe"  # Or it estimates the work of cubes.
+
 WALKER_NODE = -1  # That of a walker's snapshot.
 
 
 def dialect() -> str:
-    """It changes when an upgrade changes what a daemon and its actors must agree on."""
+    """A checksum of all that a daemon and its actors must agree on, which an upgrade changes."""
     sources = sorted(Path(__file__).parents[1].rglob("*.py"))
     return str(zlib.crc32(b"".join(source.read_bytes() for source in sources)))
 
@@ -37,84 +36,143 @@ def is_snapshot(name: str) -> bool:
     return name.startswith(SNAPSHOT_PREFIX) and name.removeprefix(SNAPSHOT_PREFIX).isalnum()
 
 
-# Orders. `task` comes back in the result, so that a late one can be told apart.
+class Order(Message):
+    """A task for an actor. Each subclass has its class in actors/tasks.
 
-
-class Read(Message):
-    """Parse the input and write the raw formula. It fails if `proof` may not be replaced.
-
-    If it `takes_projection`, the file's own stands in for `project`.
+    The number `task` comes back in the result, so that a late one can be told apart.
     """
 
     task: int
     folder: str
+
+    activity = "searching"  # How the views describe an actor with this order.
+    role = ""
+
+
+class Read(Order):
+    """Parse the input and write the raw formula. It fails if `proof` may not be replaced."""
+
     name: str
-    strict: bool
+    strict: bool = False
+    relaxed: bool = False
     logs_proof: bool = False
     proof: str | None = None
     takes_queries: bool = False
     assume: list[int] | None = None
     counts_models: bool = False
     project: list[int] | None = None
-    takes_projection: bool = False
-    relaxed: bool = False
+    takes_projection: bool = False  # Then the file's own stands in for `project`.
+
+    activity = "reading"
+    role = "reader"
 
 
-class Search(Message):
-    """Solve a node, or with `parts` split it, or if it `preprocesses`, simplify the raw formula.
+class Prove(Order):
+    """Make a proof of the proof log. Write it to `path`, if there is one, after any check."""
 
-    `nodes`, `constraints` and `selectors` have an item per depth, from the root down. Without
-    selectors there is no proof.
-    `snapshot` is the file in which an earlier solver of this node and `rank` saved its progress.
-    With another `kind`, the node is the root, and advice says what to do there.
-    """
-
-    task: int
-    job: int
-    core: int
-    folder: str
-    nodes: list[int]
-    constraints: list[bytes]
-    options: dict[str, Value]
-    seed: int
-    parts: int = 0
-    selectors: list[int] | None = None
-    rank: int = 0
-    snapshot: str | None = None
-    is_simplified: bool = False  # The base.
-    preprocesses: bool = False
-    kind: str = NODE
-    is_projected: bool = False  # Its models.
-    warm_start: bytes = b""  # From the parent's solver.
-    files: list[str] | None = None  # Of the base.
-
-    def saves(self) -> bool:
-        """Whether to ask it for a snapshot. One that cuts would not answer for long."""
-        return not self.parts and self.kind != CUT
-
-
-class Prove(Message):
-    """Make a proof of the ledger. Write it to `path`, if there is one, after any check.
-
-    `cover` is that of the job's cubes, as in cubes.py.
-    """
-
-    task: int
-    folder: str
     path: str | None
     format: str
     checks: bool
     is_lasting: bool  # Whether it must outlast a power cut.
     umask: int
-    cover: bytes = b""
+    cover: bytes = b""  # That of the job's cubes, as in cubes.py.
     is_simplified: bool = False
 
+    activity = "proving"
+    role = "prover"
 
-Order = Read | Search | Prove
+
+class Search(Order):
+    """An order to work on a node of the formula. All but SolveNode and SplitNode are for the root.
+
+    `nodes`, `constraints` and `selectors` have an item per depth, from the root down.
+    """
+
+    job: int
+    actor: int
+    nodes: list[int]
+    constraints: list[bytes]
+    options: dict[str, Value]
+    seed: int
+    selectors: list[int] | None = None  # Without them there is no proof.
+    rank: int = 0  # Among the actors that do the same on this node.
+    snapshot: str | None = None  # The file of an earlier solver of this node and rank.
+    files: list[str] | None = None  # Of the base.
+    is_simplified: bool = False  # The base.
+
+    mode = ""  # The mode whose defaults it gets in an automatic job.
+    is_cdcl = True
+    can_save = True  # Whether to ask it for snapshots.
+    needs_later_kernels = False  # Even to begin.
+
+
+class Preprocess(Search):
+    """Simplify the raw formula, and write the base."""
+
+    activity = "simplifying"
+    role = "simplifier"
+
+
+class SolveNode(Search):
+    """Find a model of the node, or refute it."""
+
+    warm_start: bytes = b""  # From the parent's solver.
+
+
+class SplitNode(Search):
+    """Cut the node into so many children."""
+
+    parts: int = 2
+
+    activity = "splitting"
+    role = "splitter"
+    can_save = False
+
+
+class ConquerCubes(Search):
+    """Solve and divide the cubes that come as advice."""
+
+    mode = "cube"
+
+
+class EstimateCubes(Search):
+    """Estimate the work that cube and conquer would take."""
+
+    mode = "cube"
+    needs_later_kernels = True
+
+
+class AnswerQueries(Search):
+    """Answer the queries of an iCNF file, whose numbers come as advice."""
+
+
+class FindModels(Search):
+    """Find model after model."""
+
+    is_projected: bool = False
+
+
+class LocalSearch(Search):
+    """Walk towards a model."""
+
+    activity = "walking"
+    role = "walker"
+    mode = "walk"
+    needs_later_kernels = True
+    is_cdcl = False
+
+
+class CutInHalves(Search):
+    """Cut the variables in two halves, for the walkers."""
+
+    activity = "cutting"
+    role = "walker"
+    is_cdcl = False
+    can_save = False  # It would not answer for long.
 
 
 class Rest(Message):
-    """The core leaves the job."""
+    """The actor leaves the job."""
 
 
 # Requests, which leave its task as it is
@@ -160,43 +218,48 @@ class BreakStep(Message):
 
 
 class EpochEnd(Message):
-    """From the actor, which was at work for so many `ticks` of it."""
+    """The actor has ended an epoch, and was at work for so many `ticks` of it."""
 
     ticks: int
     cpu_s: float  # Since the last one ended, its messages included.
 
 
-# Advice on the node that it solves, which may have ended meanwhile
+class Advice(Message):
+    """A change to the running task, which may have ended meanwhile."""
 
 
-class TakeRole(Message):
+class TakeRole(Advice):
+    """Search to diversify or to intensify."""
+
     role: str
 
 
-class LimitConflicts(Message):
+class LimitConflicts(Advice):
     """Stop after so many more conflicts, or at an earlier limit."""
 
     conflicts: int
 
 
-class AskWarmStart(Message):
+class AskWarmStart(Advice):
     """Send activities and phases for the node's children."""
 
 
-class ExportUpTo(Message):
-    """Some receiver's limit lets clauses of this size in. Exchanges are `stretch` times as rare."""
+class ExportUpTo(Advice):
+    """Export clauses up to this size, and `stretch` times as rarely as the options say."""
 
     size: int
     counts_intake: bool = True
     stretch: int = 1
 
 
-class Delivered(Message):
+class Delivered(Advice):
+    """Clauses of other actors."""
+
     job: int
     records: bytes
 
 
-class Conquer(Message):
+class Conquer(Advice):
     """Queue these cubes. Each has a limit of conflicts or 0, and lies in a node of the outline."""
 
     items: list[int]
@@ -205,7 +268,7 @@ class Conquer(Message):
     nodes: list[int]
 
 
-class Divide(Message):
+class Divide(Advice):
     """Before all else, cut this cube into at most so many. Under the count cutoff, into `count`."""
 
     item: int
@@ -217,60 +280,62 @@ class Divide(Message):
     node: int
 
 
-class SideTask(Message):
-    """Give this share of all work to a further search of this `kind`, on the same node.
+class SideTask(Advice):
+    """Give this share of all work to a further Search on the same node.
 
     The first such advice starts it, and a share of 0 lets it rest.
     """
 
-    kind: str
+    order: str  # The wire name of its class.
     share: float
     options: dict[str, Value]
     seed: int
 
 
-class Ask(Message):
+class Ask(Advice):
     """Queue the queries with these numbers, which start at 0."""
 
     items: list[int]
 
 
-class Withdraw(Message):
+class Withdraw(Advice):
+    """Take these items off the queue."""
+
     items: list[int]
 
 
-class Block(Message):
-    """These models have been found, and are as in jobs.Answers."""
+class Block(Advice):
+    """Exclude these models, which others have found. They are as in jobs.Answers."""
 
     models: list[bytes]
+
+
+class News(Message):
+    """What a task that goes on has found, for the strategy. None is ever dropped."""
 
 
 # These come as news from one actor, and go to others as advice. Bits are per variable from 0 on.
 
 
-class CutFound(Message):
+class CutFound(Advice, News):
     """The variables of the second half."""
 
     bits: bytes
 
 
-class HalfSolved(Message):
-    """For the variables of this half alone. `flips` has a 32-bit count for each, or is empty."""
+class HalfSolved(Advice, News):
+    """A model of one half. `flips` has a 32-bit count for each of its variables, or is empty."""
 
     half: int
     bits: bytes
     flips: bytes
 
 
-class Phases(Message):
+class Phases(Advice, News):
     """A walker's best assignment."""
 
     bits: bytes
 
-
-_Chores = Conquer | Divide | SideTask | Ask | Withdraw | Block
-_OfWalks = CutFound | HalfSolved | Phases
-Advice = TakeRole | LimitConflicts | AskWarmStart | ExportUpTo | Delivered | _Chores | _OfWalks
 
 # From the actor, at any time
 
@@ -288,7 +353,7 @@ class Idle(Message):
 
 
 class Saved(Message):
-    """Without a `file`, it had nothing to save, or met the `error`."""
+    """The reply to Save. Without a `file`, it had nothing to save, or met the `error`."""
 
     file: str | None = None
     node: int = 0
@@ -297,7 +362,7 @@ class Saved(Message):
 
 
 class Spent(Message):
-    pass
+    """It has used up its allowance of conflicts or decisions."""
 
 
 class Waiting(Message):
@@ -322,7 +387,7 @@ class Effort(Message):
 
 
 class Exported(Message):
-    """Also asks for the clauses of others, so that a slow actor is never flooded."""
+    """Its new clauses. This also asks for those of others, so a slow actor is never flooded."""
 
     records: bytes
 
@@ -334,25 +399,26 @@ class Intake(Message):
     good: dict[int, int]
 
 
-# News of a task that goes on. None is ever dropped.
+# Further news
 
 
-class Conquered(Message):
-    """Each cube has the part of it that has no model, or None if it reached its limit.
+class Conquered(News):
+    """Solved cubes. Each has the part of it that has no model, or None if it reached its limit.
 
-    `core` has the job's assumptions that this rests on, here and below in the input's numbering.
+    `unsat_core` has the assumptions that this rests on, here and below in the input's numbering.
     """
 
     items: list[int]
     parts: list[list[int] | None]
     seconds: list[float]
-    core: list[int]
+    unsat_core: list[int]
     ticks: int = 0
 
 
-class Divided(Message):
-    """`findings` are as in cubes.py, and `clauses` are those of refuted branches.
+class Divided(News):
+    """A step in dividing a cube.
 
+    `findings` are as in cubes.py, and `clauses` are those of refuted branches.
     `names` is for people: the input's literal for each that a branch was split on. `cutoff` is
     the one that was used, so never auto.
     """
@@ -367,31 +433,33 @@ class Divided(Message):
     is_last: bool
 
 
-class Answered(Message):
-    """Each query has a checked model, or else a core."""
+class Answered(News):
+    """Answered queries. Each has a checked model, or else its failed assumptions."""
 
     items: list[int]
     models: list[bytes | None]
-    cores: list[list[int] | None]
+    unsat_cores: list[list[int] | None]
     ticks: int = 0
 
 
-class Found(Message):
+class Found(News):
     """Checked models, as in jobs.Answers."""
 
     models: list[bytes]
 
 
-class Stuck(Message):
+class Stuck(News):
     """What a walker must keep fixed leaves a clause empty."""
 
 
-class WarmStart(Message):
+class WarmStart(News):
+    """The activities and phases of this node's solver."""
+
     node: int
     warm_start: bytes
 
 
-class CubeEstimate(Message):
+class CubeEstimate(News):
     """The work that cubes would take in all, as far as a probe can tell yet.
 
     `needed` is the mean share of a cube's decisions that its refutation rests on, and `cutting`
@@ -404,13 +472,15 @@ class CubeEstimate(Message):
     is_final: bool
 
 
-News = WarmStart | Conquered | Divided | Answered | Found | Stuck | CubeEstimate | _OfWalks
+class Result(Message):
+    """The end of a task."""
 
-# Results
-
-
-class BaseReady(Message):
     task: int
+
+
+class BaseReady(Result):
+    """The input is read, and `files` hold the raw formula."""
+
     variables: int
     warnings: list[str]
     files: list[str]
@@ -420,62 +490,52 @@ class BaseReady(Message):
     project: list[int] | None = None  # The file's own.
 
 
-class Preprocessed(Message):
-    """`files` join those of the base. There are none if it lacked the kernels to simplify."""
+class Preprocessed(Result):
+    """The formula is simplified into `files`. There are none if it lacked the kernels."""
 
-    task: int
     files: list[str]
     variables: int
     clauses: int
 
 
-class Satisfied(Message):
-    """The model is in the input's numbering, and was checked against the input's clauses."""
+class Satisfied(Result):
+    """A model in the input's numbering, which was checked against the input's clauses."""
 
-    task: int
     model: bytes
 
 
-class Unsatisfiable(Message):
-    """This node, which is on the task's path, has no model under the assumptions in `core`."""
+class Unsatisfiable(Result):
+    """This node on the task's path has no model under the assumptions in `unsat_core`."""
 
-    task: int
     node: int
-    core: list[int] | None = None
+    unsat_core: list[int] | None = None
 
 
-class Stopped(Message):
+class Stopped(Result):
     """It reached its limit."""
 
-    task: int
 
+class Children(Result):
+    """The children of a node, which cover it under the assumptions in `unsat_core`.
 
-class Children(Message):
-    """They cover the node. Each list has an item per child; `shares` are of its search space.
-
-    They may do so only under the assumptions in `core`.
+    Each list has an item per child. `shares` are of the node's search space.
     `outlines` are for people: the first few constraints, in the input's numbering.
     """
 
-    task: int
     constraints: list[bytes]
     shares: list[float]
     have_pure_literals: list[bool]
     selectors: list[int]
     outlines: list[list[int]]
-    core: list[int] | None = None
+    unsat_core: list[int] | None = None
 
 
-class Proved(Message):
-    task: int
+class Proved(Result):
+    """The proof is checked and written, as far as it was asked for."""
 
 
-class Failed(Message):
-    """`fault` lies with the "input", the "output", the "disk", the "memory" or "satd"."""
+class Failed(Result):
+    """The task failed. `fault` is "input", "output", "disk", "memory" or "satd"."""
 
-    task: int
     reason: str
     fault: str
-
-
-Result = BaseReady | Preprocessed | Satisfied | Unsatisfiable | Stopped | Children | Proved | Failed

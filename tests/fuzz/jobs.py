@@ -7,7 +7,7 @@ from random import Random
 from unittest.mock import patch
 
 from satd.actors.runtime import meter
-from satd.actors.tasks.search_task import Baggage
+from satd.actors.runtime.carryover import Carryover
 from satd.client.api.results import info_of
 from satd.daemon.storage.answers import AnswerFile
 from satd.engine.io.base import Base
@@ -84,21 +84,21 @@ def _is_stuck(cluster):
 
 
 def _run(case, settings, kept):
-    rng, steps, unpack = Random(case["seed"]), count(), Baggage.unpack
+    rng, steps, take_clauses = Random(case["seed"]), count(), Carryover.take_clauses
     cluster = (Stepping if settings.get("deterministic") else Cluster)(case["cores"], rng)
 
     def watch():
         assert not _is_stuck(cluster), "no actor has work, and the job has not ended"
         if (step := next(steps)) in case["mishaps"] and not settings.get("deterministic"):
             cluster.suffer(rng)
-        return step > _MOST_STEPS or cluster.job.tally.sums["ticks"] > _MOST_TICKS
+        return step > _MOST_STEPS or cluster.job.statistics.sums["ticks"] > _MOST_TICKS
 
-    def keeping(baggage):
-        kept.append(unpack(baggage))
+    def keeping(carryover):
+        kept.append(take_clauses(carryover))
         return kept[-1]
 
     # With reports after every slice, no clock decides what auto does, and so a case repeats.
-    with patch.object(Baggage, "unpack", keeping), patch.object(meter, "_REPORT_EVERY", 0):
+    with patch.object(Carryover, "take_clauses", keeping), patch.object(meter, "_REPORT_EVERY", 0):
         folder, text = tempfile.mkdtemp(), _text_of(case)
         report = cluster.run(folder, text, case["options"], watch=watch, **settings)
     return cluster, report

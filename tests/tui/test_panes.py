@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from satd.daemon.jobs.statistics import Tally
+from satd.daemon.jobs.statistics import Statistics
 from satd.daemon.search.partition import TreeSearch
 from satd.daemon.telemetry import Recorder
 from satd.protocol.messages import jobs, tasks, views
@@ -103,7 +103,7 @@ async def test_the_mouse_picks_views_and_jobs():
 
 @in_a_loop
 async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_views():
-    strategy, tally = TreeSearch(1, resolve({}), 1), Tally(jobs.empty_stats())
+    strategy, tally = TreeSearch(1, resolve({}), 1), Statistics(jobs.empty_stats())
     strategy.figures = lambda: {"cubes_left": 777}
     recorder = Recorder(None, strategy, tally, print)
     recorder.note_order(0, tasks.Search(1, 1, 0, "", [0], [b""], {}, 0))

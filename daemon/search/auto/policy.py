@@ -8,7 +8,14 @@ All work is in an actor's weighted ticks, summed over the cores.
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ....protocol.messages.tasks import CUBES, ESTIMATE, NODE, WALK, CubeEstimate
+from ....protocol.messages.tasks import (
+    ConquerCubes,
+    CubeEstimate,
+    EstimateCubes,
+    LocalSearch,
+    Search,
+    SolveNode,
+)
 from ....protocol.presets import Settings
 from ....protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
 from ..events import Choice, Worked
@@ -164,30 +171,31 @@ class Policy:
         self.evidence.is_stuck = True
         self._stop_walking()
 
-    def crews(self, cores: int) -> dict[str, int]:
+    def crews(self, cores: int) -> dict[type[Search], int]:
         """How many of the cores should work on each kind of task."""
         hedges = max(cores // _CORES_PER_HEDGE, 1) if cores >= _FEWEST_FOR_HEDGE else 0
         main, other, others = {
-            WALKING: (WALK, NODE, hedges),
-            STALLED: (NODE, WALK, cores // 2),
-            SEARCHING: (NODE, WALK, 0),
-            HUNTING: (NODE, WALK, 0),
-            CUBING: (CUBES, NODE, hedges),
-            HEDGING: (CUBES, NODE, cores // 2),
+            WALKING: (LocalSearch, SolveNode, hedges),
+            STALLED: (SolveNode, LocalSearch, cores // 2),
+            SEARCHING: (SolveNode, LocalSearch, 0),
+            HUNTING: (SolveNode, LocalSearch, 0),
+            CUBING: (ConquerCubes, SolveNode, hedges),
+            HEDGING: (ConquerCubes, SolveNode, cores // 2),
         }[self.evidence.stage]
-        return {NODE: 0, CUBES: 0, WALK: 0, main: cores - others, other: others}
+        return {SolveNode: 0, ConquerCubes: 0, LocalSearch: 0, main: cores - others, other: others}
 
-    def side_tasks(self, cores: int) -> dict[str, float]:
+    def side_tasks(self, cores: int) -> dict[type[Search], float]:
         """The shares of one core, for what has no core of its own."""
         if self._counts_conflicts:
             return {}
         stage, crews = self.evidence.stage, self.crews(cores)
         may_walk = self._shape.kind == COMBINATORIAL and not self.evidence.is_stuck
         return {
-            ESTIMATE: min(self._odds.probing * cores, _MOST_SIDE_SHARE) * self._is_worth_probing(),
-            NODE: {WALKING: _HEDGE, HEDGING: _HALF}.get(stage, 0.0) * (not crews[NODE]),
-            WALK: {SEARCHING: _HEDGE * may_walk, STALLED: _HALF}.get(stage, 0.0)
-            * (not crews[WALK]),
+            EstimateCubes: min(self._odds.probing * cores, _MOST_SIDE_SHARE)
+            * self._is_worth_probing(),
+            SolveNode: {WALKING: _HEDGE, HEDGING: _HALF}.get(stage, 0.0) * (not crews[SolveNode]),
+            LocalSearch: {SEARCHING: _HEDGE * may_walk, STALLED: _HALF}.get(stage, 0.0)
+            * (not crews[LocalSearch]),
         }
 
     def _stop_walking(self) -> None:

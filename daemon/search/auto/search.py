@@ -3,7 +3,14 @@
 from dataclasses import replace
 
 from ....protocol.messages.jobs import Submit, limits_search
-from ....protocol.messages.tasks import CUBES, NODE, WALK, CubeEstimate, Stuck
+from ....protocol.messages.tasks import (
+    ConquerCubes,
+    CubeEstimate,
+    LocalSearch,
+    Search,
+    SolveNode,
+    Stuck,
+)
 from ....protocol.options import Value
 from ....protocol.shapes import Shape
 from .. import events
@@ -33,7 +40,7 @@ class AutoSearch(CubeSearch):
     All of them work on the base, so one pool serves all. The cubes rest until they have a core.
     """
 
-    kind = NODE
+    task = SolveNode
 
     def __init__(
         self,
@@ -49,12 +56,16 @@ class AutoSearch(CubeSearch):
         may_hunt = not HUNTER.keys() & (request.options or {})
         self._policy = Policy(shape, evidence, limits_search(request), may_hunt)
         self._whole: dict[int, int] = {}  # The rank of each core, as in the other two.
-        self._crews = {NODE: self._whole, CUBES: self._ranks, WALK: self._walkers.ranks}
+        self._crews = {
+            SolveNode: self._whole,
+            ConquerCubes: self._ranks,
+            LocalSearch: self._walkers.ranks,
+        }
         root, solvers = self.tree.root.id, saved.solvers if saved else ()
         self._snapshots = {rank: file for node, rank, file in solvers if node == root}
         self._hunt = self._policy.hunt
         self._host: int | None = None  # The core with the asides,
-        self._shares: dict[str, float] = {}  # as it was told them.
+        self._shares: dict[type[Search], float] = {}  # as it was told them.
 
     def save(self) -> SavedSearch:
         saved = replace(super().save(), auto=dict(vars(self._policy.evidence)))
@@ -77,10 +88,10 @@ class AutoSearch(CubeSearch):
     def _share_out(self, event: events.Event) -> list[Command] | None:
         policy, commands = self._policy, []
         match event:
-            case events.CoreGranted(core):
+            case events.ActorJoined(core):
                 lack = self._lack(self._width + 1)
                 commands = self._put_on(core, max(lack, key=lack.__getitem__))
-            case events.CoreLost(core):
+            case events.ActorLeft(core):
                 commands = self._take_off(core)
             case events.Worked():
                 policy.note_work(event, self._width)
@@ -101,13 +112,15 @@ class AutoSearch(CubeSearch):
     def _width(self) -> int:
         return sum(map(len, self._crews.values()))
 
-    def _lack(self, cores: int) -> dict[str, int]:
+    def _lack(self, cores: int) -> dict[type[Search], int]:
         """How many cores each crew would lack, if the job had so many."""
         return {kind: n - len(self._crews[kind]) for kind, n in self._policy.crews(cores).items()}
 
-    def _last_of(self, kind: str) -> int:
+    def _last_of(self, kind: type[Search]) -> int:
         crew = self._crews[kind]
-        return self._least_needed_solver() if kind == CUBES else max(crew, key=crew.__getitem__)
+        return (
+            self._least_needed_solver() if kind == ConquerCubes else max(crew, key=crew.__getitem__)
+        )
 
     def _move_cores(self) -> list[Command]:
         commands: list[Command] = []
@@ -117,19 +130,19 @@ class AutoSearch(CubeSearch):
             commands += self._put_on(core, max(lack, key=lack.__getitem__))
         return commands
 
-    def _put_on(self, core: int, kind: str) -> list[Command]:
-        if kind == WALK:
+    def _put_on(self, core: int, kind: type[Search]) -> list[Command]:
+        if kind == LocalSearch:
             return self._start_walker(core)
         self._admit(core)
-        if kind == CUBES:
+        if kind == ConquerCubes:
             self._exchange.flow.start_over(core)
-            return self._react(events.CoreGranted(core))
+            return self._react(events.ActorJoined(core))
         return self._solve_whole(core, free_rank(set(self._whole.values())))
 
     def _solve_whole(self, core: int, rank: int) -> list[Command]:
         self._whole[core], hunts = rank, self._hunt is not None and can_hunt(rank)
         return self._start(
-            Solve(core, self.tree.root, rank, self._snapshots.get(rank), None, hunts)
+            Solve(core, self.tree.root, rank, self._snapshots.get(rank), hunts=hunts)
         )
 
     def _recast_hunters(self) -> list[Command]:
@@ -151,7 +164,9 @@ class AutoSearch(CubeSearch):
             self._stop_walker(core)
             return []
         self._dismiss(core)
-        return [] if self._whole.pop(core, None) is not None else self._react(events.CoreLost(core))
+        return (
+            [] if self._whole.pop(core, None) is not None else self._react(events.ActorLeft(core))
+        )
 
     def _brief_host(self) -> list[Command]:
         if self._host is None:

@@ -26,7 +26,7 @@ _MOST_CORES = 10_000
 
 
 class CubeSearch(AtTheRoot):
-    kind = tasks.CUBES
+    task = tasks.ConquerCubes
 
     def __init__(
         self,
@@ -97,10 +97,10 @@ class CubeSearch(AtTheRoot):
     def _react(self, event: events.Event) -> list[Command]:
         commands: list[Command] = []
         match event:
-            case events.CoreGranted(core):
+            case events.ActorJoined(core):
                 self._queues.join(core)
-                commands = self._join(core, is_varied=False, kind=tasks.CUBES)
-            case events.CoreLost(core):
+                commands = self._join(core, tasks.ConquerCubes, is_varied=False)
+            case events.ActorLeft(core):
                 self._lose(core)
             case events.Heard(core, tasks.Conquered() as news):
                 self._take_results(core, news)
@@ -143,7 +143,7 @@ class CubeSearch(AtTheRoot):
 
     def _take_results(self, core: int, news: tasks.Conquered) -> None:
         self._queues.note_effort(len(news.items), news.ticks)
-        self.unsat_core.update(news.core)
+        self.unsat_core.update(news.unsat_core)
         known = self._cores.count
         for number, part, seconds in zip(news.items, news.parts, news.seconds, strict=True):
             if not (item := self._stock.items.get(number)):

@@ -3,47 +3,51 @@ from itertools import islice
 
 import pytest
 
-from satd.actors.runtime.meter import Meter
 from satd.actors.runtime.side_tasks import SideTasks
+from satd.actors.runtime.task import Workspace
 from satd.engine import warm
 from satd.protocol.messages import tasks
+
+ORDERS = {"node": tasks.SolveNode, "walk": tasks.LocalSearch, "estimate": tasks.EstimateCubes}
+SLICES = {"node": 900_000, "walk": 300_000, "estimate": 2_000_000}
 
 
 class Turns:
     """Each kind of task has slices of another size."""
 
-    def __init__(self, kind):
-        self.meter, self.spent = Meter(), Counter()
-        order = tasks.Search(1, 1, 0, "", [0], [b""], {}, 0, kind=kind)
-        self._side_tasks = SideTasks(order, self.meter, dict.fromkeys(self.SIZES, self._task))
-        self._work = self._side_tasks.around(self._task(order, self.meter))
+    def __init__(self, kind, monkeypatch):
+        monkeypatch.setattr("satd.actors.runtime.side_tasks.work_on", self._work_on)
+        workspace = Workspace()
+        self.meter, self.spent = workspace.meter, Counter()
+        order = ORDERS[kind](1, "", 1, 0, [0], [b""], {}, 0)
+        self._side_tasks = SideTasks(order, self.meter)
+        self._work = self._side_tasks.around(self._work_on(order, workspace))
 
-    SIZES = {tasks.NODE: 900_000, tasks.WALK: 300_000, tasks.ESTIMATE: 2_000_000}  # noqa: RUF012
-
-    def _task(self, order, meter, *_):
+    def _work_on(self, order, workspace):
+        (kind,) = (kind for kind in ORDERS if type(order) is ORDERS[kind])
         while True:
-            meter.charge(size := self.SIZES[order.kind])
-            self.spent[order.kind] += size
+            workspace.meter.charge(SLICES[kind])
+            self.spent[kind] += SLICES[kind]
             yield None
 
     def shares(self, **wanted):
         for kind, share in wanted.items():
-            self._side_tasks.follow(tasks.SideTask(kind, share, {}, 0))
+            self._side_tasks.follow(tasks.SideTask(ORDERS[kind].wire_name, share, {}, 0))
         self.spent.clear()
         list(islice(self._work, 2000))
         return {kind: round(n / self.spent.total(), 1) for kind, n in self.spent.items()}
 
 
-def test_each_aside_gets_its_share_and_none_while_it_rests():
-    turns = Turns(tasks.NODE)
-    assert turns.shares(walk=0.1, probe=0.6) == {"node": 0.3, "walk": 0.1, "probe": 0.6}
+def test_each_side_task_gets_its_share_and_none_while_it_rests(monkeypatch):
+    turns = Turns("node", monkeypatch)
+    assert turns.shares(walk=0.1, estimate=0.6) == {"node": 0.3, "walk": 0.1, "estimate": 0.6}
     assert turns.meter.take().work == pytest.approx(turns.spent.total(), rel=0.02)
-    assert turns.shares(probe=0) == {"node": 0.9, "walk": 0.1}
+    assert turns.shares(estimate=0) == {"node": 0.9, "walk": 0.1}
 
 
 def test_cdcl_has_all_turns_while_the_other_kernels_are_being_compiled(monkeypatch):
-    monkeypatch.setattr(warm, "_compilers", [lambda: True])
-    turns = Turns(tasks.WALK)
-    assert turns.shares(node=0.1, probe=0.4) == {"node": 1}
-    warm._compilers.clear()
-    assert turns.shares() == {"walk": 0.5, "node": 0.1, "probe": 0.4}
+    turns = Turns("walk", monkeypatch)
+    with monkeypatch.context() as compiling:
+        compiling.setattr(warm, "has_later_kernels", lambda: False)
+        assert turns.shares(node=0.1, estimate=0.4) == {"node": 1}
+    assert turns.shares() == {"walk": 0.5, "node": 0.1, "estimate": 0.4}

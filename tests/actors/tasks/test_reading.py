@@ -1,7 +1,10 @@
+from contextlib import ExitStack
+
 import numpy as np
 import pytest
 
-from satd.actors.tasks.reading import read
+from satd.actors.runtime.task import Workspace
+from satd.actors.tasks.reading import Reading
 from satd.engine.formula import WrongModelError
 from satd.engine.io.base import Base
 from satd.protocol.messages import tasks
@@ -10,7 +13,8 @@ from satd.protocol.messages import tasks
 def prepare(folder, text):
     folder.mkdir(exist_ok=True)
     (folder / tasks.INPUT_FILE).write_text(text)
-    return next(filter(None, read(tasks.Read(1, str(folder), "name", strict=False))))
+    task = Reading(tasks.Read(1, str(folder), "name"), Workspace(), ExitStack())
+    return next(filter(None, task.run()))
 
 
 def test_the_base_follows_what_the_file_holds(tmp_path):

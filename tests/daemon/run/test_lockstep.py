@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from satd.daemon.run.deterministic import RepeatableRun
+from satd.daemon.run.deterministic import DeterministicRun
 from satd.daemon.run.lockstep import Simulation
 from satd.daemon.scheduling.reservations import Reservations, Want
 from satd.daemon.storage.answers import AnswerFile
@@ -26,25 +26,29 @@ from tests.daemon.run.test_soundness import (
 class Stepping(Cluster):
     """The job gets its cores in any order, and from then on ever another share of them."""
 
+    @property
+    def seats(self):
+        return self.record.request.cores or 1
+
     def _first_run(self):
-        run = RepeatableRun(self.record, self.folder, self, self)
-        for core in self._rng.sample(range(self.cores), run.seats):
-            run.grant(core)
+        run = DeterministicRun(self.record, self.folder, self)
+        for core in self._rng.sample(range(self.cores), self.seats):
+            self.follow(run.grant(core))
         return run
 
     def _arrange(self):
         job, rng = self.job, self._rng
-        if not isinstance(job, RepeatableRun) or job.is_over:
+        if not isinstance(job, DeterministicRun) or job.is_over:
             super()._arrange()
         elif job.keeps_step and (rng.random() < 0.05 or not job.width):
-            job.set_share(rng.choice((0, 1, 2, job.seats, job.seats)))
+            job.set_share(rng.choice((0, 1, 2, self.seats, self.seats)))
             if rng.random() < 0.2:
                 job.save()
                 self.write_checkpoint()
 
 
 def course(cluster, report):
-    answers = [vars(each) for each in AnswerFile(cluster.folder).recover()]
+    answers = [vars(each) for each in AnswerFile(cluster.folder).read_on()]
     counts = {name: value for name, value in report.stats.items() if name not in FRACTIONS}
     nodes = cluster.job.recorder.history.book.nodes.values()
     tree = [(node.id, node.parent, node.outline, node.state) for node in nodes]
@@ -101,7 +105,7 @@ def test_an_interrupted_run_still_ends_with_a_right_proof(seed, tmp_path):
 
         def meddle(cluster=cluster, steps=steps, moment=moment):
             if next(steps) == moment:
-                cluster.kill(1) if rng.random() < 0.5 else cluster.job.stop(save=True)
+                cluster.kill(1) if rng.random() < 0.5 else cluster.stop()
 
         options = tree_options(rng) | {"tagging": "position", "epoch_ticks": 20_000}
         more = {"deterministic": True, "cores": 3, "proof": "drat", "watch": meddle}

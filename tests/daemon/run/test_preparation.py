@@ -27,7 +27,10 @@ def until_the_base(cluster):
 def test_while_one_core_simplifies_the_others_search_and_share_nothing(tmp_path):
     cluster = Cluster(3, Random(1))
     cluster.run(tmp_path, HARD, SLOWLY, watch=until_the_base(cluster))
-    orders = [(core, o.preprocesses, o.is_simplified) for core, o in cluster.sent(tasks.Search)]
+    orders = [
+        (core, type(o) is tasks.Preprocess, o.is_simplified)
+        for core, o in cluster.sent(tasks.Search)
+    ]
     early = [(0, True, False), (1, False, False), (2, False, False)]
     assert orders == [*early, *((core, False, True) for core in range(3))]
     assert {core for core, e in cluster.sent(tasks.Effort) if e.node == 0} == {0, 1, 2}
@@ -50,7 +53,7 @@ def test_another_core_takes_over_when_the_simplifying_one_dies(tmp_path):
     options = SLOWLY | {"slice_ticks": 200, "preprocess_conflicts": 5}
     report = cluster.run(tmp_path, clauses, options, proof="drat", watch=watch)
     assert_refutes(clauses, Path(report.proof).read_text())
-    assert [core for core, order in cluster.sent(tasks.Search) if order.preprocesses] == [0, 1]
+    assert [core for core, _ in cluster.sent(tasks.Preprocess)] == [0, 1]
 
 
 def test_a_checkpoint_keeps_the_base_and_the_way_back_to_the_input(tmp_path):
@@ -74,7 +77,7 @@ def test_under_a_conflict_limit_nobody_searches_before_the_base(tmp_path):
     cluster = Cluster(3, Random(1))
     report = cluster.run(tmp_path, HARD, SLOWLY, watch=until_the_base(cluster), conflict_limit=99)
     assert report.stats["conflicts"] == 0
-    assert [order.preprocesses for _, order in cluster.sent(tasks.Search)].count(False) == 3
+    assert len(cluster.sent(tasks.SolveNode)) == 3
 
 
 def test_while_kernels_are_being_compiled_a_job_does_without_them(tmp_path, monkeypatch):

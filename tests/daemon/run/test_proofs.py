@@ -115,7 +115,7 @@ def test_a_refutation_without_grounds_fails_a_job_that_certifies(tmp_path):
 
     def lie():
         if cluster.job.is_searching and not cluster.job.is_proving:
-            cluster.job.on_message(0, tasks.Unsatisfiable(0, 0))
+            cluster.follow(cluster.job.on_message(0, tasks.Unsatisfiable(0, 0)))
 
     report = cluster.run(tmp_path, formulas.pigeons(9, 8), {}, None, "drat", lie, certify=True)
     assert (report.state, report.answer, report.certified) == ("failed", None, False)

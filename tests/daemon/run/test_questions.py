@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from satd.actors.tasks.search_task import SearchTask
+from satd.actors.tasks.search_task import Searcher
 from satd.client.api.results import info_of
 from satd.daemon.run.run import Run
 from satd.daemon.storage.answers import AnswerFile
@@ -98,13 +98,13 @@ def test_cubes_have_proofs(seed, depth, tmp_path):
 def test_a_fresh_solver_claims_nothing_of_the_root_that_rests_on_its_cube(
     mode, tmp_path, monkeypatch
 ):
-    rng, learnt, pause = Random(0), [], SearchTask.pause
+    rng, learnt, pause = Random(0), [], Searcher.pause
 
     def noting(stint):
         learnt.extend(claims_in(stint.sharing.pack()))
         return pause(stint)
 
-    monkeypatch.setattr(SearchTask, "pause", noting)
+    monkeypatch.setattr(Searcher, "pause", noting)
     options = formulas.UNSIMPLIFIED | {"conquer": "fresh", "cube_count": 8, "slice_ticks": 2000}
     clauses = formulas.three_sat(rng, 130)[:520]
     cluster = Cluster(3, rng)
@@ -120,8 +120,8 @@ def test_a_job_that_has_stored_whole_models_takes_no_projection_from_its_file(tm
 
     class Resumed(Cluster):
         def _first_run(self):
-            AnswerFile(self.folder).append(stored := Answers(3, [b"\1"]))
-            return Run(self.record, self.folder, self, self, None, [stored])
+            self.store(stored := Answers(3, [b"\1"]))
+            return Run(self.record, self.folder, self, None, [stored])
 
     cluster = Resumed(1, Random(0))
     report = cluster.run(tmp_path, "p cnf 3 1\nc ind 1 0\n1 2 3 0\n", {}, models=ALL_MODELS)

@@ -47,7 +47,7 @@ class FakeActor:
         match message:
             case tasks.Read():
                 self._pipe.send(tasks.BaseReady(message.task, VARIABLES, [], []))
-            case tasks.Search(preprocesses=True):
+            case tasks.Preprocess():
                 self.order = None
                 self._pipe.send(tasks.Preprocessed(message.task, [], 0, 0))
             case tasks.Search():
@@ -66,7 +66,7 @@ class FakeActor:
 
     def _work(self):
         rng, order, depth = self._rng, self.order, len(self.order.nodes) - 1
-        if order.parts:
+        if isinstance(order, tasks.SplitNode):
             return self._children() if rng.random() < 0.3 else None
         if self._limit and rng.random() < 0.1:
             return tasks.Stopped(order.task)
@@ -88,7 +88,7 @@ class FakeActor:
             return tasks.Intake({0: rng.randrange(10_000)}, {})
         depth, clause = rng.randrange(len(order.nodes)), self._literals(rng.randint(1, 3))
         if rng.random() < 0.3 and within(models := self._by_depth[depth], [clause]) == models:
-            return tasks.Exported(packed(clause, order.nodes[depth], order.core, True))
+            return tasks.Exported(packed(clause, order.nodes[depth], order.actor, True))
         return None
 
     def _literals(self, count):

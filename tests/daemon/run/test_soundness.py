@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from satd.actors.tasks.search_task import Baggage
+from satd.actors.runtime.carryover import Carryover
 from satd.engine import warm
 from satd.engine.cdcl.analysis import analyze, minimize
 from satd.engine.cdcl.clauses import units
@@ -119,8 +119,10 @@ def circuit_formula(rng):
 
 
 def check_runs(seed, depth, folder, monkeypatch, settings=None):
-    rng, seen, kept, unpack = Random(seed), Counter(), [], Baggage.unpack
-    monkeypatch.setattr(Baggage, "unpack", lambda self: kept.append(unpack(self)) or kept[-1])
+    rng, seen, kept, take_clauses = Random(seed), Counter(), [], Carryover.take_clauses
+    monkeypatch.setattr(
+        Carryover, "take_clauses", lambda self: kept.append(take_clauses(self)) or kept[-1]
+    )
     for _ in range(RUNS_PER_SEED * depth):
         kept.clear()
         clauses = rng.choice(

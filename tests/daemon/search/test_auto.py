@@ -7,7 +7,7 @@ import pytest
 
 from bench.formulas import waerden
 from satd.actors.runtime import meter
-from satd.actors.tasks.search_task import Baggage
+from satd.actors.runtime.carryover import Carryover
 from satd.daemon.search.auto import policy
 from satd.protocol.messages import tasks
 from tests import formulas
@@ -49,8 +49,10 @@ def chosen(cluster):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_every_shared_clause_holds_as_cores_change_methods(seed, hurry, tmp_path, monkeypatch):
-    rng, seen, kept, unpack = Random(seed), Counter(), [], Baggage.unpack
-    monkeypatch.setattr(Baggage, "unpack", lambda self: kept.append(unpack(self)) or kept[-1])
+    rng, seen, kept, take_clauses = Random(seed), Counter(), [], Carryover.take_clauses
+    monkeypatch.setattr(
+        Carryover, "take_clauses", lambda self: kept.append(take_clauses(self)) or kept[-1]
+    )
     for _ in range(14):
         kept.clear()
         clauses = rng.choice((roomy_formula, searched_formula, searched_formula))(rng)
@@ -139,7 +141,7 @@ def test_an_easy_formula_is_answered_before_any_choice(tmp_path):
 def test_a_large_random_formula_is_walked_on_as_it_was_read(tmp_path):
     clauses, cluster = formulas.three_sat(Random(1), 4000)[:14_000], Cluster(2, Random(1))
     assert cluster.run(tmp_path, clauses, {}).answer == "SAT"
-    assert [order.kind for _, order in cluster.sent(tasks.Search)] == ["walk", "walk"]
+    assert [type(order) for _, order in cluster.sent(tasks.Search)] == [tasks.LocalSearch] * 2
     contradiction = [[a, b, c] for a in (1, -1) for b in (2, -2) for c in (3, -3)]
     for fault in (contradiction, [[1], [-1]]):
         assert Cluster(1, Random(1)).run(tmp_path, clauses + fault, {}).answer == "UNSAT"

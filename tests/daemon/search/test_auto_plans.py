@@ -15,24 +15,30 @@ from satd.protocol.requests import job_options
 from satd.protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
 
 BILLION = 10**9
+NAMES = {
+    tasks.SolveNode: "node",
+    tasks.ConquerCubes: "cubes",
+    tasks.LocalSearch: "walk",
+    tasks.EstimateCubes: "probe",
+}
 
 
 class Job:
     def __init__(self, kind, cores, saved=None, clauses=1000, **fields):
         request, self.orders, self.side_tasks = Submit("f", **fields), {}, {}
         options, shape = job_options(request, cores), Shape(kind, clauses)
-        self.strategy = strategy_for(1, request, options, cores, [], 0, shape, saved)
+        self.strategy = strategy_for(1, request, options, cores, shape, saved)
         for core in range(cores):
-            self.tell(events.CoreGranted(core))
+            self.tell(events.ActorJoined(core))
 
     def tell(self, event):
-        if isinstance(event, events.CoreLost):
-            del self.orders[event.core]
+        if isinstance(event, events.ActorLeft):
+            del self.orders[event.actor]
         for command in self.strategy.handle(event):
-            if isinstance(command, events.Solve | events.Walk | events.Split):
-                self.orders[command.core], self.side_tasks[command.core] = command, {}
+            if isinstance(command, events.Solve | events.Split):
+                self.orders[command.actor], self.side_tasks[command.actor] = command, {}
             elif isinstance(command, events.SetSideTask):
-                self.side_tasks[command.core][command.kind] = command.share
+                self.side_tasks[command.actor][NAMES[command.task]] = command.share
         return self
 
     def work(self, work, flips=0, broken=None):
@@ -50,7 +56,7 @@ class Job:
 
     @property
     def crews(self):
-        return Counter(order.kind or tasks.NODE for order in self.orders.values())
+        return Counter(NAMES[order.task] for order in self.orders.values())
 
     @property
     def on_the_side(self):
@@ -181,9 +187,10 @@ def test_the_plan_holds_as_cores_come_and_go(kind):
     for step in range(400):
         job.work(BILLION / 10, 50_000, 1).probe(240 * BILLION)
         if (core := rng.randrange(12)) not in job.orders:
-            job.tell(events.CoreGranted(core))
+            job.tell(events.ActorJoined(core))
         elif len(job.orders) > 1:
-            job.tell(events.CoreLost(rng.choice((core, job.strategy.least_needed()))))
-        assert job.crews == +Counter(job.strategy._policy.crews(len(job.orders)))
+            job.tell(events.ActorLeft(rng.choice((core, job.strategy.least_needed()))))
+        planned = job.strategy._policy.crews(len(job.orders))
+        assert job.crews == {NAMES[task]: size for task, size in planned.items() if size}
         assert len(job.on_the_side) == len(set(job.on_the_side))
         assert ("cubes" in job.crews) == (step >= 199)

@@ -26,19 +26,19 @@ class Play:
         self.queues, self.divisions, self.clauses, self.is_over = {}, {}, [], False
         for core in range(cores):
             self.queues[core] = {}
-            self.tell(events.CoreGranted(core))
+            self.tell(events.ActorJoined(core))
 
     def tell(self, event):
         for command in self.strategy.handle(event):
             self.is_over |= isinstance(command, events.AnswerUnsat)
             match advice := getattr(command, "advice", None):
                 case tasks.Conquer():
-                    self.queues[command.core] |= zip(advice.items, advice.cubes, strict=True)
+                    self.queues[command.actor] |= zip(advice.items, advice.cubes, strict=True)
                 case tasks.Divide():
-                    self.divisions[command.core] = advice
+                    self.divisions[command.actor] = advice
                 case tasks.Withdraw():
-                    queue = self.queues[command.core]
-                    self.queues[command.core] = {
+                    queue = self.queues[command.actor]
+                    self.queues[command.actor] = {
                         k: queue[k] for k in queue if k not in advice.items
                     }
                 case tasks.Delivered():
@@ -141,7 +141,7 @@ def test_a_refuted_branch_becomes_a_clause_and_shortens_the_cubes():
 
 def test_another_core_takes_over_what_a_lost_one_held_and_had_yet_to_divide():
     play = Play(2).find(0, [(0, 1), (1, CUBE)], is_last=False)
-    play.tell(events.CoreLost(0))
+    play.tell(events.ActorLeft(0))
     assert (play.divisions[1].cube, play.divisions[1].threshold) == ([-1], 7.0)
     assert play.find(1, [(0, CUBE)]).finish(1) == [[1], [-1]]
 

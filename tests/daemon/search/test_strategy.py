@@ -22,13 +22,13 @@ class Run:
         )
         self.tasks = {}
         for core in range(cores):
-            self.tell(events.CoreGranted(core))
+            self.tell(events.ActorJoined(core))
 
     def tell(self, event):
         self.commands = self.strategy.handle(event)
         for command in self.commands:
             if isinstance(command, events.Solve | events.Split):
-                self.tasks[command.core] = (type(command).__name__.lower(), command.node.id)
+                self.tasks[command.actor] = (type(command).__name__.lower(), command.node.id)
         return self
 
     def core(self, kind, node):
@@ -44,7 +44,7 @@ class Run:
 
     def advice(self, kind):
         given = [command for command in self.commands if isinstance(command, events.Advise)]
-        return {self.tasks[c.core][1]: c.advice for c in given if isinstance(c.advice, kind)}
+        return {self.tasks[c.actor][1]: c.advice for c in given if isinstance(c.advice, kind)}
 
     def export(self, node, *tagged, limited=False):
         """The solver of `node` exports (tag, clause) pairs, and gets such pairs back."""
@@ -71,7 +71,7 @@ def test_plain_partitioning_runs_only_leaves():
 
 
 def test_a_portfolio_gives_each_core_its_own_rank_on_the_root():
-    run = Run(3, mode="portfolio").tell(events.CoreLost(1)).tell(events.CoreGranted(1))
+    run = Run(3, mode="portfolio").tell(events.ActorLeft(1)).tell(events.ActorJoined(1))
     assert run.work == [("solve", 0)] * 3
     assert run.commands[0].rank == 1
 
@@ -89,7 +89,7 @@ def test_cores_leave_a_refuted_node():
 
 
 def test_the_root_runs_again_when_its_core_is_lost():
-    assert Run(3).tell(events.CoreLost(0)).tasks[2] == ("solve", 0)
+    assert Run(3).tell(events.ActorLeft(0)).tasks[2] == ("solve", 0)
 
 
 def test_the_progress_is_the_share_of_the_refuted_leaves():
@@ -194,5 +194,5 @@ def test_a_restored_search_has_the_snapshots_of_open_nodes_and_reuses_no_id():
     assert saved.solvers == [(0, 0, "of 0"), (1, 0, "of 1")]
     again = Run(2, saved)
     assert [c.snapshot for c in again.commands if isinstance(c, events.Solve)] == ["of 1"]
-    again.tell(events.CoreGranted(2)).split(1)
+    again.tell(events.ActorJoined(2)).split(1)
     assert list(again.strategy.tree.open) == [0, 1, 3, 4]

@@ -38,7 +38,7 @@ def for_steps(steps):
 
 
 def kinds_by_core(cluster):
-    return [(core, order.kind) for core, order in cluster.sent(tasks.Search)]
+    return [(core, type(order)) for core, order in cluster.sent(tasks.Search)]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -92,29 +92,40 @@ def test_each_half_is_solved_by_its_walkers_and_reaches_all_others(halves, tmp_p
     options = {"walk_halves": halves, "slice_ticks": 3000}
 
     def are_all_on_the_whole():
-        levels = (link.actor._meter._standing()[1] for link in cluster.links)
+        levels = (link.actor.workspace.meter._standing()[1] for link in cluster.links)
         told = {(core, news.half) for core, news in cluster.sent(tasks.HalfSolved)}
         return len(told) == 4 * 2 and all("unsatisfied" in each for each in levels)
 
     report = cluster.run(tmp_path, clauses, options, "swpsat", watch=are_all_on_the_whole)
     assert report.state == "cancelled"
-    cuts = [core for core, kind in kinds_by_core(cluster) if kind == tasks.CUT]
+    cuts = [core for core, kind in kinds_by_core(cluster) if kind == tasks.CutInHalves]
     assert len(cuts) == (halves == "graph") == (report.stats["split_s"] > 0)
 
 
 def test_another_core_cuts_if_the_first_is_lost_and_a_checkpoint_keeps_cut_and_halves():
     options = resolve({"mode": "walk", "walk_halves": "graph"})
     strategy, half = WalkSearch(1, options, None), tasks.HalfSolved(1, b"\1", b"")
-    assert strategy.handle(events.CoreGranted(0)) == [events.Walk(0, 0, kind=tasks.CUT)]
-    assert strategy.handle(events.CoreGranted(1)) == [events.Walk(1, 1)]
+    assert strategy.handle(events.ActorJoined(0)) == [
+        events.Solve(0, strategy.tree.root, 0, task=tasks.CutInHalves)
+    ]
+    assert strategy.handle(events.ActorJoined(1)) == [
+        events.Solve(1, strategy.tree.root, 1, task=tasks.LocalSearch)
+    ]
     assert strategy.least_needed() == 1
-    assert strategy.handle(events.CoreLost(0)) == [events.Walk(1, 1, kind=tasks.CUT)]
+    assert strategy.handle(events.ActorLeft(0)) == [
+        events.Solve(1, strategy.tree.root, 1, task=tasks.CutInHalves)
+    ]
     strategy.handle(events.Heard(1, cut := tasks.CutFound(b"\7")))
     strategy.handle(events.Heard(1, half))
     strategy.handle(events.Heard(1, tasks.HalfSolved(1, b"\2", b"")))
     strategy.handle(events.SolverSaved(tasks.WALKER_NODE, 1, "file"))
-    assert WalkSearch(1, options, strategy.save()).handle(events.CoreGranted(5)) == [
-        *(events.Walk(5, 0, "file"), events.Advise(5, cut), events.Advise(5, half))
+    strategy = WalkSearch(1, options, strategy.save())
+    assert strategy.handle(events.ActorJoined(5)) == [
+        *(
+            events.Solve(5, strategy.tree.root, 0, "file", tasks.LocalSearch),
+            events.Advise(5, cut),
+            events.Advise(5, half),
+        )
     ]
 
 
@@ -180,17 +191,17 @@ def test_a_walker_keeps_the_units_of_cdcl_fixed(tmp_path, monkeypatch):
 
 def test_walkers_leave_cdcl_a_core_and_hear_only_units_of_the_root():
     strategy = TreeSearch(1, resolve({"walkers": 5}), 3)
-    orders = [strategy.handle(events.CoreGranted(core))[0] for core in range(3)]
-    assert [type(order) for order in orders] == [events.Solve, events.Walk, events.Walk]
+    orders = [strategy.handle(events.ActorJoined(core))[0] for core in range(3)]
+    assert [order.task for order in orders] == [tasks.SolveNode, *[tasks.LocalSearch] * 2]
     assert strategy.least_needed() == 2
     records = packed([4], 0, 0) + packed([5, 6], 0, 0) + packed([7], 3, 0)
     heard = strategy.handle(events.ClausesArrived(0, records))
     assert heard[-2:] == [events.Advise(c, tasks.Delivered(1, packed([4], 0, 0))) for c in (1, 2)]
     phases = tasks.Phases(b"\1")
     assert strategy.handle(events.Heard(1, phases)) == [events.Advise(0, phases)]
-    assert strategy.handle(events.CoreLost(0))[0] == events.Solve(2, strategy.tree.root)
+    assert strategy.handle(events.ActorLeft(0))[0] == events.Solve(2, strategy.tree.root)
     assert strategy.handle(events.Heard(1, tasks.Stuck()))[0].rank == 1
-    assert isinstance(strategy.handle(events.CoreGranted(0))[0], events.Solve)
+    assert isinstance(strategy.handle(events.ActorJoined(0))[0], events.Solve)
 
 
 def test_a_walker_takes_no_share_of_a_conflict_limit(tmp_path):

@@ -36,7 +36,7 @@ def learnt_at(folder, base, path, decision, tagging):
     constraints = [b"", *(records.flatten([[literal]]) for literal in path)]
     nodes, options = list(range(len(constraints))), resolve({"share_size": 9})
     with opened(
-        tasks.Search(0, 0, 0, str(folder), nodes, constraints, options, 0), tagging
+        tasks.Search(0, str(folder), 0, 0, nodes, constraints, options, 0), tagging
     ) as node:
         sharing = ClauseSharing(node.solver.state, nodes, 0, node.variables)
         sharing.start_exporting(options, len(path) if tagging in ("position", "none") else 0, 0)

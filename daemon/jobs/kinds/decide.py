@@ -1,0 +1,28 @@
+"""The plain question: is the formula satisfiable?"""
+
+from ....protocol.messages.jobs import Submit
+from ....protocol.shapes import Shape
+from ...search.choice import strategy_for
+from ...search.saved import SavedSearch
+from ...search.strategy import Strategy
+from ...storage.checkpoint import Base
+from .kind import JobKind
+
+
+class Decide(JobKind):
+    """A job that ends with one model or a refutation, by the strategy of its mode."""
+
+    @staticmethod
+    def applies(request: Submit, formula: Base | None) -> bool:
+        return True
+
+    def strategy(self, saved: SavedSearch | None) -> Strategy:
+        setting = self.setting
+        shape = self.formula.as_read() if self.formula else Shape()
+        return strategy_for(
+            setting.job, self.request, setting.options, setting.actors, shape, saved
+        )
+
+    @property
+    def is_answered_by_any_solver(self) -> bool:
+        return self.setting.options["mode"] != "walk"

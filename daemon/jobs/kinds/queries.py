@@ -1,0 +1,30 @@
+"""The questions of an iCNF file: is the formula satisfiable under each set of assumptions?"""
+
+from ....protocol.messages.jobs import Answers, Submit
+from ...search.events import Publish
+from ...search.queries import QuerySeries
+from ...search.saved import SavedSearch
+from ...search.strategy import Strategy
+from ...storage.checkpoint import Base
+from .kind import JobKind
+
+
+class Queries(JobKind):
+    """A job that stores a model or an unsat core for each query. Only its input tells it apart."""
+
+    @staticmethod
+    def applies(request: Submit, formula: Base | None) -> bool:
+        return formula is not None and formula.queries > 0
+
+    def strategy(self, saved: SavedSearch | None) -> Strategy:
+        setting = self.setting
+        assert self.formula
+        return QuerySeries(
+            setting.job, setting.options, saved, self.formula.queries, setting.stored
+        )
+
+    def answers(self, found: Publish) -> Answers:
+        answers = super().answers(found)
+        answers.queries = found.queries
+        answers.cores = found.unsat_cores
+        return answers

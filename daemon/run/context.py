@@ -1,0 +1,45 @@
+"""What the phases of one run share."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ...protocol.messages.tasks import Order
+from ..jobs.kinds import Setting, kind_of
+from ..jobs.record import Record
+from ..jobs.statistics import Statistics
+from ..search.saved import SavedSearch
+from ..storage.checkpoint import Base, Checkpoint
+from ..telemetry.recorder import Recorder
+from .orders import OrderWriter
+
+
+class Context:
+    """The job's kind and strategy, and its actors with their orders. `note` takes a log line."""
+
+    def __init__(
+        self,
+        setting: Setting,
+        record: Record,
+        folder: Path,
+        start: Checkpoint | None,
+        note: Callable[[str], None],
+    ) -> None:
+        self.setting = setting
+        self.actors: list[int] = []  # Those at work. Outside the search, the first one leads.
+        self.orders: dict[int, Order] = {}  # By actor; only those whose results count.
+        self.writer = OrderWriter(setting, folder)
+        self.statistics = Statistics(record.stats)
+        if start:
+            self._choose(start.base, start.search)
+        else:
+            self._choose(None, None)
+        self.recorder = Recorder(record.history, self.strategy, self.statistics, note)
+
+    def choose_anew(self, raw: Base) -> None:
+        """Choose the kind and the strategy again, now that the input is read."""
+        self._choose(raw, None)
+        self.recorder.follow(self.strategy)
+
+    def _choose(self, formula: Base | None, saved: SavedSearch | None) -> None:
+        self.kind = kind_of(self.setting.request, formula)(self.setting, formula)
+        self.strategy = self.kind.strategy(saved)

@@ -1,0 +1,1 @@
+"""The phases of a run: reading, simplifying, searching and proving. None does any I/O."""

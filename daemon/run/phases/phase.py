@@ -1,0 +1,48 @@
+"""What all phases have in common: each takes an event, and gives commands."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from ....protocol.messages.wire import Message
+from ...jobs.outcome import Outcome
+from ...search.events import ActorJoined, ActorLeft
+from ...storage.checkpoint import Base
+from ..context import Context
+from ..news import RunNews
+
+
+@dataclass(frozen=True)
+class Reported:
+    """An actor has sent a message that still counts."""
+
+    actor: int
+    message: Message
+
+
+PhaseEvent = ActorJoined | ActorLeft | Reported
+
+
+class Phase(ABC):
+    """One step on a job's way. When it begins, it hears of each actor as if that had joined."""
+
+    name: str  # As clients are told.
+    base: Base | None = None  # What a checkpoint of this phase rests on, if it can have one.
+    needs_local_actor = True  # Only one on the daemon's machine can read, simplify and prove.
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    @abstractmethod
+    def handle(self, event: PhaseEvent) -> "list[PhaseCommand]": ...
+
+
+@dataclass(frozen=True)
+class Send:
+    """Send an order or advice to an actor."""
+
+    actor: int
+    message: Message
+
+
+# A Phase is the next one, an Outcome ends the job, and news is passed on to the job.
+PhaseCommand = Send | Phase | Outcome | RunNews

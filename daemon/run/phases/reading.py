@@ -1,0 +1,39 @@
+"""The first phase: one actor parses the input into the raw formula."""
+
+from ....protocol.messages.tasks import BaseReady
+from ...search.events import ActorJoined, ActorLeft
+from ...storage.checkpoint import Base
+from ..news import FormulaReady
+from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
+from .searching import Searching
+from .simplifying import Simplifying, simplifying_options
+
+
+class Reading(Phase):
+    """It leads to simplifying, unless that is switched off."""
+
+    name = "reading"
+
+    def handle(self, event: PhaseEvent) -> list[PhaseCommand]:
+        context = self.context
+        match event:
+            case ActorJoined() | ActorLeft() if context.actors and not context.orders:
+                return [Send(context.actors[0], context.writer.read(context.kind.reading_fields()))]
+            case Reported(_, BaseReady() as result):
+                return self._on_read(result)
+        return []
+
+    def _on_read(self, result: BaseReady) -> list[PhaseCommand]:
+        raw = Base(
+            result.variables,
+            result.warnings,
+            result.files,
+            queries=result.queries,
+            shape=result.shape,
+            clauses=result.clauses,
+            project=result.project,
+        )
+        self.context.choose_anew(raw)
+        simplifies = simplifying_options(self.context, raw)["preprocess"] == "on"
+        following = Simplifying if simplifies else Searching
+        return [FormulaReady(raw), following(self.context, raw)]
