@@ -1,5 +1,6 @@
 """What `satctl` and `satd-solve` both do as programs."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from ..transport.link import ClientError
 
 def run_program(body: Callable[[], int]) -> int:
     """Run a command, and return its exit code. An error is a line on stderr, not a traceback."""
+    gc.freeze()  # To search the imported modules for garbage at the exit would take milliseconds.
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # The caller closed it.
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115
