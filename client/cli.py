@@ -9,7 +9,7 @@ from ..protocol.options import GROUPS
 from ..protocol.presets import MODE_DEFAULTS, PRESETS, Settings
 from ..protocol.system.machine import Home, python_module, version
 from ..protocol.text import WARNING, tell
-from .commands.arguments import flags_of, parse
+from .commands.arguments import daemon_settings, flags_of, parse
 from .commands.program import run_program
 from .commands.submit import detach, request_of, submit
 from .output.printer import ERROR, INTERRUPTED, printer_for
@@ -78,11 +78,10 @@ def _daemon(given: Namespace) -> int:
         return lifecycle.stop(Home())
     if given.action == "status":
         return lifecycle.show_status(Home())
-    # The flags have the names of the config file's settings.
-    settings = {name: value for name, value in flags_of(given).items() if value is not None}
+    flags = json.dumps(daemon_settings(given))
     if given.action == "run":
-        return _become("daemon", "foreground", json.dumps(settings))
-    return lifecycle.start(Home(), given.cores, given.cluster, json.dumps(settings))
+        return _become("daemon", "foreground", flags)
+    return lifecycle.start(Home(), given.cores, given.cluster, flags)
 
 
 def _print_options() -> None:

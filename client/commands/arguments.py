@@ -278,40 +278,46 @@ def flags_of(given: Namespace) -> dict[str, Any]:
     return {name: value for name, value in vars(given).items() if name not in common}
 
 
+def daemon_settings(given: Namespace) -> dict[str, Any]:
+    """The flags of `satctl daemon` that were given. They are named as in the config file."""
+    return {name: value for name, value in flags_of(given).items() if value is not None}
+
+
 def fields_for(kind: type[Message], given: Namespace) -> dict[str, Any]:
     """The fields of such a request that the flags set."""
     flags = vars(given)
     return {name: flags[name] for name in kind.fields if flags.get(name) is not None}
 
 
-def check_job_flags(given: Namespace) -> None:
-    """Raise ValueError if the flags break a rule of requests, in words that name the flags."""
+def check_job_flags(parser: CommandParser, given: Namespace) -> None:
+    """Exit with an error that names the flags, if they break a rule of requests."""
     fields = fields_for(Submit, given)
-    check_fields(fields, lambda field: "--" + field.replace("_", "-"))
+    try:
+        check_fields(fields, lambda field: "--" + field.replace("_", "-"))
+    except ValueError as error:
+        parser.error(str(error))
     if "proof_format" in fields and "proof" not in fields:
-        raise ValueError("--proof-format needs --proof")
+        parser.error("--proof-format needs --proof")
 
 
-def _check_together(given: Namespace) -> None:
-    """Raise ValueError if a command's flags do not go together."""
+def _check_together(parser: CommandParser, given: Namespace) -> None:
     if given.command == "daemon":
-        named = {name for name, value in flags_of(given).items() if value is not None}
-        if named - {"cores"} and "cluster" not in named:
-            raise ValueError("--insecure and the --tls flags need --cluster")
-        return
+        if daemon_settings(given).keys() - {"cores"} and given.cluster is None:
+            parser.error("--insecure and the --tls flags need --cluster")
+        return  # Its --cores is not a job's.
     if given.command == "submit" and len(given.files) > 1:
         if not given.detach:
-            raise ValueError("submit waits for one file; several need --detach")
+            parser.error("submit waits for one file; several need --detach")
         if given.proof is not None:
-            raise ValueError("--proof is for one file")
+            parser.error("--proof is for one file")
     if given.command == "verify":
         if given.every_step and (given.lrat or given.core):
-            raise ValueError("--every-step trims nothing, so it has no --lrat and no --core")
+            parser.error("--every-step trims nothing, so it has no --lrat and no --core")
         if given.binary and not given.lrat:
-            raise ValueError("--binary needs --lrat. A proof's own form is told by its content")
+            parser.error("--binary needs --lrat. A proof's own form is told by its content")
         if given.lrat and given.core and realpath(given.lrat) == realpath(given.core):
-            raise ValueError("--lrat and --core need two paths")
-    check_job_flags(given)
+            parser.error("--lrat and --core need two paths")
+    check_job_flags(parser, given)
 
 
 def with_literals_joined(words: list[str]) -> list[str]:
@@ -331,8 +337,5 @@ def parse(words: list[str]) -> Namespace:
     if not given.command and not given.version:
         parser.print_help(sys.stderr)
         sys.exit(1)
-    try:
-        _check_together(given)
-    except ValueError as error:
-        parser.error(str(error))
+    _check_together(parser, given)
     return given

@@ -136,14 +136,6 @@ def _format_of(given: Namespace, binary_by_default: bool) -> str:
     return "binary" if is_binary else "drat"
 
 
-def _check_together(given: Namespace) -> None:
-    if given.proof_format and (given.lrat or given.binary is not None):
-        raise ValueError("--proof-format goes with neither --lrat nor --binary")
-    if given.json and (given.proof in STDOUT_PATHS or not given.witness):
-        raise ValueError("--json goes with neither -n nor a proof to stdout")
-    check_job_flags(given)
-
-
 def parse(words: list[str]) -> Namespace:
     """The flags, with the formula in `file`. Raises ClientError, or exits with an error."""
     parser = _parser()
@@ -158,10 +150,11 @@ def parse(words: list[str]) -> Namespace:
         files = ", ".join(filter(None, (given.file, *proofs)))
         parser.error(f"expected a formula and perhaps a proof, not {files}")
     given.proof = proofs[0] if proofs else None
-    try:
-        _check_together(given)
-    except ValueError as error:
-        parser.error(str(error))
+    if given.proof_format and (given.lrat or given.binary is not None):
+        parser.error("--proof-format goes with neither --lrat nor --binary")
+    if given.json and (given.proof in STDOUT_PATHS or not given.witness):
+        parser.error("--json goes with neither -n nor a proof to stdout")
+    check_job_flags(parser, given)
     given.proof_format = given.proof_format or _format_of(given, binary_by_default=is_as_in_kissat)
     return given
 
