@@ -1,26 +1,23 @@
-"""The one table of tuning options, for `satctl submit --set NAME=VALUE`."""
+"""The one table of tuning options, for `satctl submit --set NAME=VALUE`.
+
+The options of a technique stand together, and it reads them itself.
+"""
 
 Value = int | float | str
 
 
 class OptionError(ValueError):
-    pass
+    """An option or a preset does not exist, or a value is out of its range."""
 
 
 class Option:
-    """An option's type is that of its default. It has either `limits` or `choices`."""
+    """A setting with the type of its default. A number has `limits`, and a word `choices`."""
 
-    def __init__(
-        self,
-        default: Value,
-        meaning: str,
-        limits: tuple[float, float] = (0, 0),
-        choices: tuple[str, ...] = (),
-    ) -> None:
+    def __init__(self, default: Value, meaning: str, allowed: tuple) -> None:
         self.default = default
         self.meaning = meaning
-        self.limits = limits
-        self.choices = choices
+        self.choices: tuple[str, ...] = allowed if isinstance(default, str) else ()
+        self.limits: tuple[float, float] = (0, 0) if self.choices else allowed
 
     @property
     def range(self) -> str:
@@ -39,7 +36,7 @@ _MANY = 1_000_000_000
 
 
 def _switch(default: str, meaning: str) -> Option:
-    return Option(default, meaning, choices=("off", "on"))
+    return Option(default, meaning, ("off", "on"))
 
 
 def _effort(default: float, purpose: str) -> Option:
@@ -50,7 +47,7 @@ _SOLVER = {
     "restarts": Option(
         "alternate",
         "Restart policy; alternate gives focused and luby equal shares of the ticks",
-        choices=("alternate", "focused", "glucose", "luby"),
+        ("alternate", "focused", "glucose", "luby"),
     ),
     "alternate_interval": Option(1000, "Conflicts in the first turn of alternate", (1, _MANY)),
     "restart_margin": Option(
@@ -71,13 +68,11 @@ _SOLVER = {
     "glucose_decay": Option(0.92, "VSIDS decay under glucose and focused", (0.5, 1)),
     "luby_decay": Option(0.95, "VSIDS decay under luby", (0.5, 1)),
     "stable_scores": Option(
-        "bandit", "What luby decides by; bandit takes both", choices=("bandit", "vsids", "chb")
+        "bandit", "What luby decides by; bandit takes both", ("bandit", "vsids", "chb")
     ),
     "bandit_start": Option(200_000, "Conflicts before the bandit first tries CHB", (0, _MANY)),
     "bandit_stretch": Option(2000, "Conflicts between two of its choices", (1, _MANY)),
-    "phase": Option(
-        "false", "The value that a variable gets first", choices=("false", "true", "random")
-    ),
+    "phase": Option("false", "The value that a variable gets first", ("false", "true", "random")),
     "target_phases": _switch("on", "luby prefers the values of its longest trail without conflict"),
     "lucky": _switch("on", "Before searching, try giving all variables one value in turn"),
     "rephase_interval": Option(1000, "Conflicts to the first phase reset; 0 for none", (0, _MANY)),
@@ -128,18 +123,18 @@ _TREE = {
     "mode": Option(
         "auto",
         "How cores work together, as `--mode`; auto chooses by the formula and by probes",
-        choices=("auto", "tree", "portfolio", "cube", "walk"),
+        ("auto", "tree", "portfolio", "cube", "walk"),
     ),
     "partitioning": Option(
         "iterative",
         "Whether parents run beside their children, or only leaves run",
-        choices=("iterative", "plain"),
+        ("iterative", "plain"),
     ),
     "node_conflicts": Option(0, "Conflicts until a node is stopped and split; 0 never", (0, _MANY)),
     "only_child": Option(
         "portfolio",
         "A node with one open child runs on, gets a limit, or takes that child's clauses",
-        choices=("run", "limit", "portfolio"),
+        ("run", "limit", "portfolio"),
     ),
     "only_child_conflicts": Option(8000, "That limit, per level of the node", (1, _MANY)),
     "inherit_level": Option(
@@ -148,9 +143,9 @@ _TREE = {
     "child_search": Option(
         "focused",
         "Below the root: Glucose restarts alone and no phase resets, or as at the root",
-        choices=("focused", "same"),
+        ("focused", "same"),
     ),
-    "level1_phase": Option("same", "The option phase at level 1", choices=("same", "random")),
+    "level1_phase": Option("same", "The option phase at level 1", ("same", "random")),
     "roles": _switch("on", "Whether the next six options replace the root's below it"),
     "middle_window": Option(75, "glucose_window of a node with children", (1, 100_000)),
     "middle_factor": Option(0.7, "glucose_factor of a node with children", (0, 10)),
@@ -167,16 +162,16 @@ _SPLITTING = {
     "splitting": Option(
         "auto",
         "A binary tree, scattering, or that with no variable twice; auto is tabu up to 8 children",
-        choices=("auto", "simple", "scatter", "tabu"),
+        ("auto", "simple", "scatter", "tabu"),
     ),
-    "split_by": Option("lookahead", "What chooses the variables", choices=("lookahead", "vsids")),
+    "split_by": Option("lookahead", "What chooses the variables", ("lookahead", "vsids")),
     "sort_children": _switch("on", "Run the children with the fewest propagated literals first"),
     "split_conflicts": Option(500, "Conflicts that vsids searches before each cube", (0, _MANY)),
     "lookahead_ticks": Option(10_000_000, "Ticks for the lookahead of one split", (0, 10**12)),
     "lookahead_measure": Option(
         "mixed",
         "Count assigned variables, new binary clauses, or 0.3 and 0.7 of these",
-        choices=("assigned", "binaries", "mixed"),
+        ("assigned", "binaries", "mixed"),
     ),
     "preselect_rounds": Option(3, "Rounds of the weights that preselect variables", (1, 100)),
     "preselect_count": Option(50, "Variables to probe for each decision", (1, 4096)),
@@ -193,7 +188,7 @@ _CUBES = {
         "count",
         "What makes a cube, by the next four options; auto is count if few clauses are binary, "
         "else dynamic",
-        choices=("count", "dynamic", "depth", "assigned", "auto"),
+        ("count", "dynamic", "depth", "assigned", "auto"),
     ),
     "cube_count": Option(500, "Cubes to make, by splitting the least assigned", (1, 1_000_000)),
     "cube_threshold": Option(
@@ -205,7 +200,7 @@ _CUBES = {
     "cube_measure": Option(
         "auto",
         "Count new clauses, or assigned variables; auto the first if few clauses are binary",
-        choices=("auto", "eval_cls", "eval_var"),
+        ("auto", "eval_cls", "eval_var"),
     ),
     "cube_clause_factor": Option(
         2.0, "eval_cls weighs a clause so much less per literal", (1, 100)
@@ -213,12 +208,12 @@ _CUBES = {
     "cube_candidates": Option(15, "Variables to probe for each decision", (1, 4096)),
     "cube_ticks": Option(1_000_000, "Ticks for the lookahead of one decision", (0, 10**12)),
     "cube_reasoning": Option(
-        "failed", "Failed literals alone, or also what Splitting has on", choices=("failed", "all")
+        "failed", "Failed literals alone, or also what Splitting has on", ("failed", "all")
     ),
     "cube_order": Option(
         "depth",
         "Conquer from the less constrained side on, or by the fewest turns to the other",
-        choices=("depth", "discrepancy"),
+        ("depth", "discrepancy"),
     ),
     "cube_sample": Option(0.08, "Share of cubes that go first, to tell the time left", (0, 1)),
     "cube_conflicts": Option(20_000, "Conflicts until a cube is split again; 0 never", (0, _MANY)),
@@ -227,19 +222,19 @@ _CUBES = {
     "conquer": Option(
         "incremental",
         "One solver per core, or one per cube, which gets its implied literals and shares nothing",
-        choices=("incremental", "fresh"),
+        ("incremental", "fresh"),
     ),
     "schedule": Option(
         "multijob+",
         "A cube or query goes to one core, also to those that would idle, or to all",
-        choices=("multijob", "multijob+", "multiconv"),
+        ("multijob", "multijob+", "multiconv"),
     ),
 }
 
 
 def _by_length(meaning: str, short: str, long: str, *others: str) -> Option:
     text = f"{meaning}; auto is {short} for three literals, and {long} for more"
-    return Option("auto", text, choices=("auto", short, long, *others))
+    return Option("auto", text, ("auto", short, long, *others))
 
 
 _WALKING = {
@@ -248,7 +243,7 @@ _WALKING = {
     "walk_pick": Option(
         "average",
         "Which variable of a broken clause is flipped; the last three are swpSAT's",
-        choices=("probsat", "walksat", "walk", "average", "random-flip"),
+        ("probsat", "walksat", "walk", "average", "random-flip"),
     ),
     "walk_annealing": _by_length("What lowers alpha in those three", "off", "local", "global"),
     "walk_alpha": Option(0.0, "Their alpha, or tau under annealing; 0 by length", (0, 1000)),
@@ -259,17 +254,17 @@ _WALKING = {
     "walk_length": Option(
         "clause",
         "Whether settings follow each clause's length, or the formula's mean",
-        choices=("clause", "mean"),
+        ("clause", "mean"),
     ),
     "walk_breaks": Option(
         "auto",
         "Count breaks on demand, or keep them; auto counts on large formulas of short clauses",
-        choices=("auto", "counted", "kept"),
+        ("auto", "counted", "kept"),
     ),
     "walk_halves": Option(
         "off",
         "FineInit's halves: by index, or by METIS; parallel is index, but off on one core",
-        choices=("off", "index", "graph", "parallel"),
+        ("off", "index", "graph", "parallel"),
     ),
 }
 
@@ -278,7 +273,7 @@ _SHARING = {
     "tagging": Option(
         "position",
         "How a clause's scope is tracked; with none, clauses flow only downward",
-        choices=("none", "assumption", "flag", "position"),
+        ("none", "assumption", "flag", "position"),
     ),
     "share_size": Option(0, "Share the clauses up to this size", (0, 200)),
     "share_lbd": Option(2, "Also share those up to this LBD", (0, 255)),
@@ -289,14 +284,14 @@ _SHARING = {
     "share_delay": Option(1, "Fewest conflicts between two exchanges of an actor", (1, _MANY)),
     "share_ticks": Option(3_000_000, "Fewest ticks between two exchanges", (0, _MANY)),
     "import_at": Option(
-        "restart", "Take clauses in at the next restart, or at once", choices=("restart", "once")
+        "restart", "Take clauses in at the next restart, or at once", ("restart", "once")
     ),
     "pool_size": Option(50_000, "Clauses in the pool of a node", (1, 10_000_000)),
     "keep_clauses": _switch("on", "An actor that moves keeps the clauses that still hold"),
     "flow": Option(
         "aimdTQ",
         "Also share clauses up to a size limit per pair of actors, fixed or under AIMD",
-        choices=("off", "fixed", "aimdT", "aimdTQ"),
+        ("off", "fixed", "aimdT", "aimdTQ"),
     ),
     "flow_limit": Option(8.0, "That limit at the start", (1, 200)),
     "flow_interval": Option(10_000, "A receiver's fewest conflicts between AIMD steps", (1, _MANY)),

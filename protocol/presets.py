@@ -4,54 +4,58 @@ from .options import OptionError, Value
 
 Settings = dict[str, Value]
 
+# The settings on one line belong together.
+# fmt: off
+
 # As in Glucose: decide by VSIDS, drop the worse half by LBD, and keep the glue clauses.
 _CLASSIC: Settings = {
     "stable_scores": "vsids",
-    **{"keep_lbd": 2, "protect_lbd": 0, "clean_fraction": 0.5},
+    "keep_lbd": 2, "protect_lbd": 0, "clean_fraction": 0.5,
 }
 
 _PCASSO: Settings = {
     **_CLASSIC,
-    **{"mode": "tree", "partitioning": "iterative", "only_child": "limit", "inherit_level": 2},
-    **{"restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0, "roles": "on"},
-    **{"split_by": "lookahead", "splitting": "tabu", "sort_children": "on"},
-    **{"tagging": "position", "share_size": 0, "share_lbd": 2, "share_units": "off"},
-    **{"import_at": "restart", "flow": "off"},
+    "mode": "tree", "partitioning": "iterative", "only_child": "limit", "inherit_level": 2,
+    "restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0, "roles": "on",
+    "split_by": "lookahead", "splitting": "tabu", "sort_children": "on",
+    "tagging": "position", "share_size": 0, "share_lbd": 2, "share_units": "off",
+    "import_at": "restart", "flow": "off",
 }
 _LANTI: Settings = {
     **_CLASSIC,
-    **{"mode": "tree", "partitioning": "iterative", "only_child": "run", "inherit_level": 0},
-    **{"restarts": "luby", "luby_unit": 100, "roles": "off", "child_search": "same"},
-    **{"split_by": "vsids", "splitting": "scatter", "sort_children": "off", "fanout": 8},
-    **{"node_conflicts": 512_000},
-    **{"tagging": "position", "share_size": 3, "share_lbd": 0, "share_units": "off"},
-    **{"share_delay": 1, "pool_size": 450_000, "import_at": "restart", "flow": "off"},
+    "mode": "tree", "partitioning": "iterative", "only_child": "run", "inherit_level": 0,
+    "restarts": "luby", "luby_unit": 100, "roles": "off", "child_search": "same",
+    "split_by": "vsids", "splitting": "scatter", "sort_children": "off", "fanout": 8,
+    "node_conflicts": 512_000,
+    "tagging": "position", "share_size": 3, "share_lbd": 0, "share_units": "off",
+    "share_delay": 1, "pool_size": 450_000, "import_at": "restart", "flow": "off",
 }
 _MANYSAT: Settings = {
     **_CLASSIC,
-    **{"restarts": "luby", "luby_unit": 512, "queue": "off"},
-    **{"mode": "portfolio", "share_size": 0, "share_lbd": 0, "flow": "aimdTQ"},
-    **{"flow_limit": 8, "flow_interval": 10_000, "flow_ticks": 0, "flow_target": 5000},
+    "restarts": "luby", "luby_unit": 512, "queue": "off",
+    "mode": "portfolio", "share_size": 0, "share_lbd": 0, "flow": "aimdTQ",
+    "flow_limit": 8, "flow_interval": 10_000, "flow_ticks": 0, "flow_target": 5000,
 }
 # Other defaults for cubes. A clause that is full of one cube's literals may still have a low LBD.
 # Added variables hide from lookahead the clauses that a decision shortens. A search that ends
 # within moments gains nothing from what guides a long one.
 _CUBE_MODE: Settings = {
-    **{"share_lbd": 0, "flow": "fixed", "factor_effort": 0.0},
-    **{"restarts": "luby", "stable_scores": "vsids", "target_phases": "off"},
-    **{"rephase_interval": 0, "vivify_effort": 0.0, "vivify_given_effort": 0.0},
-    **{"epoch_ticks": 1_000_000, "epoch_delay": 2},
+    "share_lbd": 0, "flow": "fixed", "factor_effort": 0.0,
+    "restarts": "luby", "stable_scores": "vsids", "target_phases": "off",
+    "rephase_interval": 0, "vivify_effort": 0.0, "vivify_given_effort": 0.0,
+    "epoch_ticks": 1_000_000, "epoch_delay": 2,
 }
 _CUBE: Settings = {
     **_CUBE_MODE,
-    **{"mode": "cube", "cube_cutoff": "auto", "cube_threshold": 1000.0, "cube_measure": "auto"},
-    **{"cube_clause_factor": 5.0, "cube_order": "depth", "conquer": "incremental"},
-    **{"schedule": "multijob+", "cube_tail": "off"},
+    "mode": "cube", "cube_cutoff": "auto", "cube_threshold": 1000.0, "cube_measure": "auto",
+    "cube_clause_factor": 5.0, "cube_order": "depth", "conquer": "incremental",
+    "schedule": "multijob+", "cube_tail": "off",
 }
 _SWPSAT: Settings = {
-    **{"mode": "walk", "walk_start": "auto", "walk_pick": "average", "walk_annealing": "auto"},
-    **{"walk_halves": "parallel"},
+    "mode": "walk", "walk_start": "auto", "walk_pick": "average", "walk_annealing": "auto",
+    "walk_halves": "parallel",
 }
+# fmt: on
 _PLAIN_WALK: Settings = {"mode": "walk", "walk_start": "random", "walk_halves": "off"}
 
 # Simplifying takes longer than many a walk, and eliminating variables hinders it. In lockstep, a

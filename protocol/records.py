@@ -20,7 +20,7 @@ LONGEST = 200  # No longer clause is exported.
 
 
 class Run(NamedTuple):
-    """Records with one header. Handling them as runs spares the daemon most work per clause."""
+    """A run of records with one header. Runs spare the daemon most work per clause."""
 
     size: int
     node: int
@@ -41,7 +41,8 @@ def run_of(literals: Iterable[int], node: int, sender: int = NOBODY, limited: bo
 
 def runs_in(records: bytes) -> list[Run]:
     bodies: defaultdict[bytes, list[bytes]] = defaultdict(list)
-    words, start, total, head = array("i", records), 0, len(records), HEADER.size
+    words = array("i", records)
+    start, total, head = 0, len(records), HEADER.size
     while start < total:
         middle = start + head
         end = middle + WORD * words[start // WORD]
