@@ -9,7 +9,7 @@ __all__ = ["Solver"]
 
 
 def __getattr__(name: str) -> object:
-    """So that importing one part of the engine does not load all of it."""
+    """Import `Solver` on first use, so that one part of the engine does not load all of it."""
     if name != "Solver":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from .incremental import Solver

@@ -14,5 +14,5 @@ def next_seed(seed: int) -> int:
 
 @hot
 def random_bits(seed: int) -> int:
-    """The upper bits, as the lower ones repeat soon."""
+    """The upper bits of a seed. The lower ones repeat soon."""
     return seed >> 64 - RANDOM_BITS & (1 << RANDOM_BITS) - 1

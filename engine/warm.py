@@ -1,37 +1,36 @@
 """Gets the kernels ready, so that no job waits for the compiler halfway.
 
-A first answer needs only a few of them. While another process compiles the later ones, a solver
-leaves out the techniques that need those.
+An answer needs only the first kernels, which are declared with `@first_kernel`. While another
+process compiles the later ones, a solver leaves out the techniques that need those.
 """
 
+import functools
 from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
 
 from .native import cache
 from .native.functions import KERNELS, Kernel
 
-_MODULES_WITH_KERNELS = (
-    *("formula", "io.dimacs", "checker", "proof", "walk", "cdcl", "lookahead", "simplify"),
-    "incremental",
-)
-_LATER = (
-    *("checker", "proof", "walk", "lookahead", "simplify", "incremental"),
-    *("cdcl.vivify", "cdcl.heuristics.lucky", "cdcl.heuristics.warmup", "cdcl.clauses.given"),
-    *("cdcl.assumptions", "cdcl.clauses.blocking", "cdcl.invariants"),
-)
-
 _compilers: list[Callable[[], bool]] = []
 
 
+@functools.cache
 def all_kernels() -> list[Kernel]:
-    for name in _MODULES_WITH_KERNELS:
-        import_module(f".{name}", __package__)
+    """Import each module of the engine that declares a kernel, and list them all."""
+    engine = Path(__file__).parent
+    for source in cache.sources():
+        if b"kernel\ndef " in source.read_bytes():
+            name = ".".join(source.relative_to(engine).with_suffix("").parts)
+            import_module(f"{__package__}.{name}")
     return KERNELS
 
 
 def first_kernels() -> list[Kernel]:
-    later = tuple(f"{__package__}.{name}." for name in _LATER)
-    return [kernel for kernel in all_kernels() if not kernel.name.startswith(later)]
+    from .formula import _count_satisfied
+    from .io.dimacs.scanner import scan
+
+    return [each for each in all_kernels() if each.is_first or each in (_count_satisfied, scan)]
 
 
 def is_cached(kernels: list[Kernel] | None = None) -> bool:
@@ -39,19 +38,19 @@ def is_cached(kernels: list[Kernel] | None = None) -> bool:
 
 
 def warm(kernels: list[Kernel] | None = None) -> None:
-    """Processes that do this at the same time share the compiling."""
+    """Load these kernels, or all. Processes that do so at the same time share the compiling."""
     for wait in (False, True):
         for kernel in reversed(kernels or all_kernels()):
             kernel.load(wait)
 
 
 def do_without_later_kernels(is_compiling: Callable[[], bool]) -> None:
-    """While another process is compiling them."""
+    """Leave the later kernels alone for as long as another process `is_compiling` them."""
     _compilers.append(is_compiling)
 
 
 def has_later_kernels() -> bool:
-    """If the other process has ended without them, they are compiled here on first use."""
+    """Whether they may be called. If that process failed, they are compiled here on first use."""
     if _compilers and not _compilers[-1]():
         _compilers.clear()
     return not _compilers

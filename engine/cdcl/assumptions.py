@@ -7,23 +7,25 @@ from .state import State
 from .trail import backtrack
 
 
-class Question(Struct):
+class NewAssumptions(Struct):
+    """Assumptions as the caller names them."""
+
     numbers: Array[i32]  # DIMACS literals.
     largest: int  # Of all variables that were assumed so far.
 
 
 @kernel
-def pose(state: State, question: Question, count: int) -> bool:
+def set_assumptions(state: State, new: NewAssumptions, count: int) -> bool:
     """Assume the first `count` numbers. False, with no change, if the solver lacks a variable."""
     for position in range(count):
-        if literal_named(state, question.numbers[position]) == NO_LITERAL:
+        if literal_named(state, new.numbers[position]) == NO_LITERAL:
             return False
     assumptions, analysis = state.assumptions, state.analysis
     analysis.stamp += 1
     size = shared = 0
     for position in range(count):
-        literal = literal_named(state, question.numbers[position])
-        question.largest = max(question.largest, abs(question.numbers[position]))
+        literal = literal_named(state, new.numbers[position])
+        new.largest = max(new.largest, abs(new.numbers[position]))
         if analysis.stamps[literal] != analysis.stamp:
             analysis.stamps[literal] = analysis.stamp
             is_same = size < assumptions.count and assumptions.literals[size] == literal

@@ -6,7 +6,7 @@ It is checked only under SATD_CHECK_BOUNDS.
 from ..literals import NO_LITERAL, negate, positive, variable_of
 from ..native import hot, kernel, routine
 from ..native.cache import CHECK_BOUNDS
-from .clauses.database import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
+from .clauses.arena import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
 from .clauses.watches import DECISION, blocker_of, clause_of, is_short, short_tag
 from .state import FALSE, TRUE, UNSET, State
 from .trail import level_of, reason_of
@@ -109,27 +109,20 @@ def _is_missed(state: State, clause: int) -> bool:
 
 
 @routine
-def _check_clauses(state: State) -> int:
-    clause = FIRST_CLAUSE
+def _check_clauses(state: State, long_watches: int) -> int:
+    """Check the long clauses, given the sum of the hashes of their watches."""
+    clause, violation = FIRST_CLAUSE, _NONE
     while clause < state.arena.size:
         header = header_of(state, clause)
-        if header.life != DELETED and not _is_valid_tag(state, header.tag):
-            return _TAG
-        if header.life != DELETED and _is_at_rest(state) and _is_missed(state, clause):
-            return _MISSED
-        clause = end_of(state, clause)
-    return _NONE
-
-
-@routine
-def _hash_of_due_watches(state: State) -> int:
-    clause, total = FIRST_CLAUSE, 0
-    while clause < state.arena.size:
-        if header_of(state, clause).life != DELETED:
+        if header.life != DELETED:
             for position in range(start_of(clause), start_of(clause) + WATCHED):
-                total += _mixed(clause, state.arena.words[position])
+                long_watches -= _mixed(clause, state.arena.words[position])
+            if not _is_valid_tag(state, header.tag):
+                return _TAG
+            if _is_at_rest(state) and _is_missed(state, clause):
+                violation = _MISSED
         clause = end_of(state, clause)
-    return total
+    return _WATCH if long_watches else violation
 
 
 @routine
@@ -149,16 +142,12 @@ def _check_watches(state: State) -> int:
             if is_unit and _is_at_rest(state):
                 return _MISSED
             unmirrored += _mixed(watch, literal) - _mixed(watch ^ other ^ literal, other)
-    if long_watches != _hash_of_due_watches(state):
-        return _WATCH
-    return _MIRROR if unmirrored else _NONE
+    return _MIRROR if unmirrored else _check_clauses(state, long_watches)
 
 
 def _find_violation(state: State) -> int:
     violation = _check_trail(state)
-    if violation == _NONE:
-        violation = _check_watches(state)
-    return _check_clauses(state) if violation == _NONE else violation
+    return _check_watches(state) if violation == _NONE else violation
 
 
 if CHECK_BOUNDS:  # Otherwise nobody needs to compile it.
@@ -172,7 +161,7 @@ class Invariants:
         self._due = 0  # In ticks.
 
     def check(self, state: State) -> None:
-        """Raises AssertionError."""
+        """Raise AssertionError if one is broken, unless the last check was too recent."""
         if state.counters.ticks < self._due:
             return
         words = state.arena.size + state.watches.used + state.variables

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..native import Array, i64
-from .clauses.database import HEADER_WORDS, PROOF_WORDS
-from .clauses.watches import RESERVE, SMALLEST_LIST, Pool, repack
+from .clauses.arena import HEADER_WORDS
+from .clauses.database import PROOF_WORDS
+from .clauses.watches import RESERVE, SMALLEST_LIST, FreshPool, repack
 from .heuristics.vmtf import append_oldest
 from .state import State, Watches
 
@@ -16,37 +17,33 @@ _REPEATS = 8  # A lemma for the proof may name so many variables twice.
 
 def traits(state: State) -> list[Array[Any]]:
     """The arrays whose contents go with a variable when it gets another number."""
-    phases, history = state.phases, state.chb
-    return [
-        *(state.names, state.assignments, state.vsids.activity),
-        *(history.resting, history.last_conflict),
-        *(phases.original, phases.saved, phases.target, phases.best, phases.forced),
-    ]
+    phases = state.phases
+    scores = [state.vsids.activity, state.chb.resting, state.chb.last_conflict]
+    values = [phases.original, phases.saved, phases.target, phases.best, phases.forced]
+    return [state.names, state.assignments, *scores, *values]
 
 
 def add_variables(state: State, count: int) -> None:
-    """For a solver on the top level. The new variables are decided last."""
+    """Add variables to a solver on the top level. They are decided last."""
     known, slots = state.variables, state.variables + count + 1
-    trail, order, analysis = state.trail, state.vsids, state.analysis
+    trail, vsids, analysis = state.trail, state.vsids, state.analysis
     for per_literal in (state.values, state.watches.lists):
         per_literal.grow(2 * slots)
     analysis.stamps.grow(2 * slots, keep=0)
     state.assumptions.literals.grow(2 * slots, keep=state.assumptions.count)
-    for kept in (*traits(state), trail.literals, order.heap, order.place, state.vmtf.links):
+    for kept in (*traits(state), trail.literals, vsids.heap, vsids.place, state.vmtf.links):
         kept.grow(slots)
-    for scratch in (
-        *(trail.levels, analysis.marks, analysis.marked, analysis.stack),
-        *(analysis.sorter.keys, analysis.sorter.spare),
-    ):
+    sorting = (analysis.sorter.keys, analysis.sorter.spare)
+    for scratch in (trail.levels, analysis.marks, analysis.marked, analysis.stack, *sorting):
         scratch.grow(slots, keep=0)
     state.draft.literals.grow(slots + _REPEATS, keep=0)
     new = np.arange(known + 1, slots, dtype=np.int32)
     append_oldest(state.vmtf, new, known)
     # New variables have no activity, so they belong at the heap's end.
-    first = order.size + 1
-    order.heap.numpy[first : first + count] = new
-    order.place.numpy[known + 1 : slots] = np.arange(first, first + count, dtype=np.int32)
-    order.size += count
+    first = vsids.size + 1
+    vsids.heap.numpy[first : first + count] = new
+    vsids.place.numpy[known + 1 : slots] = np.arange(first, first + count, dtype=np.int32)
+    vsids.size += count
     state.variables += count
 
 
@@ -61,7 +58,7 @@ def grow_arena(state: State, words: int) -> None:
 
 
 def allocate_pool(watches: Watches, pool: Array[i64]) -> None:
-    """One for these lists, with as much room again."""
+    """Allocate a pool for these lists, with as much room again."""
     capacities = watches.lists.numpy["capacity"]
     watches.largest = max(SMALLEST_LIST, int(capacities.max()))
     reserve = RESERVE * watches.largest + watches.wanted
@@ -70,14 +67,14 @@ def allocate_pool(watches: Watches, pool: Array[i64]) -> None:
 
 def rebuild_pool(state: State) -> None:
     """Move the watch lists to a new pool without gaps."""
-    watches, fresh = state.watches, Pool()
+    watches, fresh = state.watches, FreshPool()
     allocate_pool(watches, fresh.watches)
     repack(state, fresh)
     watches.pool.point_at(fresh.watches.numpy)
 
 
 def make_room(state: State) -> None:
-    """Afterwards `has_room` holds, if the proof log was emptied first."""
+    """Grow the arrays until `has_room` holds. The proof's buffer must have been flushed."""
     grow_arena(state, 0)
     watches = state.watches
     reserve = RESERVE * max(watches.largest, SMALLEST_LIST) + watches.wanted

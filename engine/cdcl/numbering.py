@@ -1,7 +1,7 @@
-"""A variable's name is its number outside the solver. Inside, simplifying numbers them anew.
+"""Names and numbers of variables: simplifying numbers them anew, and their names stay.
 
-An eliminated variable loses its place inside. An invented one has no place outside: its name is
-FIRST_INVENTED or above.
+A name is the variable's number outside the solver. An eliminated variable loses its place inside.
+An invented one has no place outside: its name is FIRST_INVENTED or above.
 """
 
 import numpy as np
@@ -16,21 +16,22 @@ ELIMINATED = 0  # In place of the variable that a name stands for.
 
 @hot
 def name_of(state: State, literal: int) -> int:
-    """As a DIMACS literal."""
+    """A literal's DIMACS number outside the solver."""
     return sign_of(literal) * state.names[variable_of(literal)]
 
 
 @hot
 def literal_named(state: State, number: int) -> int:
-    """NO_LITERAL if the solver has no such variable."""
+    """The literal with this DIMACS number, or NO_LITERAL if the solver has no such variable."""
     variable = state.named[abs(number)] if abs(number) < len(state.named) else ELIMINATED
     return NO_LITERAL if variable == ELIMINATED else positive(variable) + (number < 0)
 
 
 def variables_named(state: State, numbers: NDArray[np.int32]) -> NDArray[np.int32]:
-    """With the signs of these DIMACS literals. A 0 stays."""
+    """The variables inside, with the signs of these DIMACS literals. A 0 stays."""
     inner = state.named.numpy[np.abs(numbers)]
-    if len(gone := numbers[(inner == ELIMINATED) & (numbers != 0)]):
+    gone = numbers[(inner == ELIMINATED) & (numbers != 0)]
+    if len(gone):
         raise ValueError(f"variable {abs(gone[0])} was eliminated: freeze it before solving")
     return inner * np.sign(numbers)
 

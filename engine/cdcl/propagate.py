@@ -2,7 +2,7 @@
 
 from ..literals import negate
 from ..native import hot, prefetch, routine
-from .clauses.database import WATCHED, end_of, header_of, start_of
+from .clauses.arena import WATCHED, end_of, header_of, start_of
 from .clauses.watches import blocker_of, clause_of, is_short, long_watch, pool_has_room, push_watch
 from .state import CONFLICT, FALSE, NEED_ROOM, OK, UNSET, State, WatchList
 from .trail import assign_at, level_of
@@ -59,7 +59,7 @@ def _imply(state: State, literal: int, reason: int, falsified: int) -> None:
 
 
 @hot
-def _set_side_task(state: State, row: WatchList, side_task: int) -> int:
+def _take_unblocked(state: State, row: WatchList, spare: int) -> int:
     """Move the watches whose blocker is not true out of their list. Returns where they end.
 
     Whether a blocker is true cannot be predicted, so this takes no branch on it. By the time that
@@ -69,11 +69,11 @@ def _set_side_task(state: State, row: WatchList, side_task: int) -> int:
     for read in range(row.start, row.start + row.size):
         watch = pool[read]
         is_blocked = values[blocker_of(watch)] > UNSET
-        pool[write] = pool[side_task] = watch
+        pool[write] = pool[spare] = watch
         write += is_blocked
-        side_task += not is_blocked
+        spare += not is_blocked
     row.size = write - row.start
-    return side_task
+    return spare
 
 
 @hot
@@ -83,7 +83,7 @@ def _visit_watches(state: State, falsified: int) -> int:
     row = state.watches.lists[falsified]
     ticks = 1 + (row.size >> _LOG_WATCHES_PER_LINE)
     read = len(pool) - 1 - state.watches.largest  # The pool's reserve has room for any list.
-    end = _set_side_task(state, row, read)
+    end = _take_unblocked(state, row, read)
     write, status = row.start + row.size, OK
     while read < end:
         watch = pool[read]

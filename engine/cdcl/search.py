@@ -1,6 +1,6 @@
 """The CDCL loop."""
 
-from ..native import hot, kernel
+from ..native import first_kernel, hot
 from .analysis.analyze import learn
 from .analysis.chrono import go_to_conflict
 from .clauses.database import has_room
@@ -20,7 +20,7 @@ def _handle_conflict(state: State) -> None:
         return
     state.counters.conflicts += 1
     trail_size = state.trail.size
-    if state.restarts.use_luby:
+    if state.stable:
         note_progress(state)
     learn(state)
     state.counters.lbd_sum += state.draft.lbd
@@ -30,11 +30,11 @@ def _handle_conflict(state: State) -> None:
 
 @hot
 def _is_out_of_decisions(state: State) -> bool:
-    """With all variables assigned, it takes none to see the answer."""
+    """Whether the limit stops it. With all variables assigned, the answer takes no decision."""
     return state.counters.decisions >= state.decision_limit and state.trail.size < state.variables
 
 
-@kernel
+@first_kernel
 def search(state: State, tick_limit: int, conflict_limit: int) -> int:
     """Search until an answer, a lack of room, or (with OK) a limit or an awaited restart.
 

@@ -1,7 +1,6 @@
 """The CDCL solver as Python sees it: add clauses, run a slice, read the answer."""
 
 from collections import deque
-from enum import Enum
 from random import Random
 
 import numpy as np
@@ -13,62 +12,61 @@ from ..literals import FIRST_INVENTED, dimacs_number
 from ..native.cache import CHECK_BOUNDS
 from ..proof import ProofLog
 from . import memory
-from .assumptions import Question, pose
-from .clauses.database import FIRST_CLAUSE
-from .clauses.load import Batch, Tallies, load, plan_room
-from .clauses.tiers import Cleaning
-from .heuristics.bandit import Bandit
+from .assumptions import NewAssumptions, set_assumptions
+from .clauses.arena import FIRST_CLAUSE
+from .clauses.clean import Cleaning
+from .clauses.load import LoadBatch, WatchCounts, load, plan_room
 from .heuristics.chb import FIRST_WEIGHT
-from .heuristics.modes import Alternation
-from .heuristics.rephase import Hints, Luck, Rephasing
+from .heuristics.rephase import WalkerPhases
 from .heuristics.vmtf import arrange
 from .heuristics.vsids import fill_heap
 from .invariants import Invariants
 from .numbering import by_name, variables_named
-from .runner import Runner, Sliced
-from .schedule import NEVER, Options, Step, search_ticks
+from .runner import Answer, Options, Runner, Sliced, T
+from .schedule import STEPS
 from .search import search
 from .sharing.imports import import_batch
 from .sorting import DIGITS
-from .state import ASSUMPTIONS_FAILED, FALSE, OK, REFUTED, SATISFIED, TRUE, ClauseBatch, State
+from .state import FALSE, OK, REFUTED, SATISFIED, TRUE, ClauseBatch, Counters, State
+from .technique import NEVER, Step, search_ticks
 from .trail import backtrack_to_top
 
 _SEEDED_VARIABLES = 10
 _PATIENT_BATCHES = 64  # With more of them waiting, a restart is forced.
 
 
-class Answer(Enum):
-    UNKNOWN = OK
-    SAT = SATISFIED
-    UNSAT = REFUTED
-    UNSAT_UNDER_ASSUMPTIONS = ASSUMPTIONS_FAILED
-
-
 class Cdcl:
-    """All literals here are DIMACS numbers. With `proof`, each step goes there."""
+    """A solver that works in slices. Its literals are DIMACS numbers; its steps go to `proof`."""
+
+    schedule = STEPS
 
     def __init__(
         self, options: dict[str, Value] | None = None, seed: int = 0, proof: ProofLog | None = None
     ) -> None:
-        settings: Options = resolve(options or {})
-        self.state = state = _new_state(settings)
-        self._runner = Runner(state, proof)
+        self.options: Options = resolve(options or {})
+        self.state = _new_state(self.options)
+        self._runner = Runner(self.state, self.options, seed, proof)
         self.proof, self.with_room = self._runner.proof, self._runner.with_room
-        self.options, self._seed = settings, seed
-        self._patience = _PATIENT_BATCHES if settings["import_at"] == "restart" else 0
-        self._batches: deque[Batch] = deque()
+        self._patience = _PATIENT_BATCHES if self.options["import_at"] == "restart" else 0
+        self._batches: deque[LoadBatch] = deque()
         self._inbox: deque[ClauseBatch] = deque()
-        self._chore: Sliced[None] | None = None  # A step that has paused.
-        self._chore_activity = ""
-        self._question = Question()
+        self._paused_step: Sliced[None] | None = None
+        self._step_activity = ""
+        self._assumed = NewAssumptions()
         self._invariants = Invariants() if CHECK_BOUNDS else None
-        self._cleaning, bandit = Cleaning(settings), Bandit(settings)
-        self.steps: list[Step] = [Luck(settings), self._cleaning]
-        self.steps += [Alternation(state, settings, bandit), Rephasing(settings, seed), bandit]
-        self.hints = Hints()
-        self.steps.append(self.hints)
-        memory.add_variables(state, 0)
-        self.retune(settings["glucose_window"], settings["glucose_factor"])
+        self.steps = [kind(self._runner) for kind in self.schedule]
+        self._cleaning = self._step_of(Cleaning)
+        self.hints = self._step_of(WalkerPhases)
+        memory.add_variables(self.state, 0)
+        self.retune(self.options["glucose_window"], self.options["glucose_factor"])
+
+    def _step_of(self, kind: type[T]) -> T:
+        return next(step for step in self.steps if isinstance(step, kind))
+
+    def statistics(self) -> dict[str, int]:
+        """The counters of the search, and those of all techniques."""
+        counters = {name: getattr(self.state.counters, name) for name in Counters.fields}
+        return counters | self._runner.statistics
 
     def add_clauses(self, numbers: ArrayLike, tag: int = 0) -> None:
         """Queue clauses, given as literals with a 0 after each clause. `run` loads them."""
@@ -80,23 +78,18 @@ class Cdcl:
         self._queue(self.admit(literals), tag)
 
     def _queue(self, inner: NDArray[np.int32], tag: int) -> None:
-        batch = Batch()
-        batch.numbers.point_at(inner)
-        batch.tag = tag
+        batch = LoadBatch(numbers=inner, tag=tag)
         if len(self.state.watches.pool) == 0:
-            tallies = Tallies()
-            tallies.counts.allocate(len(self.state.values))
-            memory.grow_arena(self.state, plan_room(self.state, batch, tallies))
+            watch_counts = WatchCounts(counts=len(self.state.values))
+            memory.grow_arena(self.state, plan_room(self.state, batch, watch_counts))
             memory.rebuild_pool(self.state)
         self._batches.append(batch)
 
     def receive(self, records: bytes, are_own: bool = False) -> None:
-        """Queue clauses that were learnt elsewhere. It needs a Trade, which knows the path."""
+        """Queue clauses that were learnt elsewhere. It needs a ClauseSharing, for the path."""
         if records:
-            batch = ClauseBatch()
-            batch.words.point_at(np.frombuffer(records, np.int32))
-            batch.size, batch.is_own = len(batch.words), are_own
-            self._inbox.append(batch)
+            words = np.frombuffer(records, np.int32)
+            self._inbox.append(ClauseBatch(words=words, size=len(words), is_own=are_own))
 
     def retune(self, window: int, factor: float, clean_interval: int = 0) -> None:
         """Change the Glucose restarts, and perhaps the cleaning, in the middle of a search."""
@@ -109,18 +102,19 @@ class Cdcl:
 
     def assume(self, literals: ArrayLike) -> None:
         """Replace the assumptions under which `run` answers. Clauses that wait come in first."""
-        numbers, question = np.array(literals, np.int32), self._question
-        question.numbers.point_at(numbers)
-        if self._chore or self._inbox or not pose(self.state, question, len(numbers)):
+        numbers, new = np.array(literals, np.int32), self._assumed
+        new.numbers.point_at(numbers)
+        if self._paused_step or self._inbox or not set_assumptions(self.state, new, len(numbers)):
             self.admit(numbers)
-            pose(self.state, question, len(numbers))
+            set_assumptions(self.state, new, len(numbers))
 
     def force_phases(self, literals: NDArray[np.int32]) -> None:
-        inner, phases = self.admit(literals), self.state.phases
-        phases.forced.numpy[np.abs(inner)], phases.has_forced = np.sign(inner), True
+        inner = self.admit(literals)
+        self.state.phases.forced.numpy[np.abs(inner)] = np.sign(inner)
+        self.state.phases.has_forced = True
 
     def freeze(self, variables: ArrayLike) -> None:
-        """Have these variables for good."""
+        """Keep these variables from being eliminated."""
         self.admit(np.array(variables, np.int32))
 
     def restart_cleaning(self) -> None:
@@ -133,7 +127,7 @@ class Cdcl:
         tick_limit = min(counters.ticks + ticks, NEVER)
         conflict_limit = min(counters.conflicts + conflicts, NEVER)
         while True:
-            status = self.with_room(lambda: self._advance(tick_limit, conflict_limit))
+            status = self.with_room(self._advance, tick_limit, conflict_limit)
             if status != OK or counters.ticks >= tick_limit:
                 return Answer(status)
             is_spent = counters.conflicts >= conflict_limit
@@ -143,7 +137,7 @@ class Cdcl:
 
     @property
     def variables(self) -> int:
-        """The greatest that was named so far."""
+        """The greatest variable that was named so far."""
         return len(self.state.named) - 1
 
     @property
@@ -153,7 +147,7 @@ class Cdcl:
     @property
     def is_busy(self) -> bool:
         """Whether it is in the middle of something other than search."""
-        return bool(self._batches or self._chore)
+        return bool(self._batches or self._paused_step)
 
     @property
     def search_ticks(self) -> int:
@@ -161,28 +155,28 @@ class Cdcl:
 
     @property
     def removed_variables(self) -> int:
-        """By simplifying, less those that it has added."""
+        """How many simplifying has removed, less those that it has added."""
         return 0
 
     @property
     def activity(self) -> str:
         if self.is_loading:
             return "loading"
-        return self._chore_activity if self._chore else "searching"
+        return self._step_activity if self._paused_step else "searching"
 
     def model(self) -> NDArray[np.bool_]:
         """After SAT, the value of each variable from 1 on."""
         return by_name(self.state, self.state.values.numpy[::2], self.variables) == TRUE
 
     def core(self) -> list[int]:
-        """After UNSAT_UNDER_ASSUMPTIONS, assumptions that cannot all hold."""
+        """The unsat core after UNSAT_UNDER_ASSUMPTIONS: assumptions that cannot all hold."""
         state = self.state
         inner = map(dimacs_number, state.draft.literals.numpy[: state.draft.size].tolist())
         return [state.names[abs(x)] * (-1 if x > 0 else 1) for x in inner]
 
     @property
     def refutation_tag(self) -> int:
-        """After either kind of UNSAT, that rests on the clauses with tags up to this one."""
+        """After either kind of UNSAT, the greatest tag of the clauses that it rests on."""
         return self.state.refutation_tag if self.state.refuted else self.state.draft.tag
 
     def admit(self, literals: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -190,8 +184,8 @@ class Cdcl:
 
         Raises ValueError for a variable that was eliminated.
         """
-        while self._chore:
-            self._go_on(self._chore, NEVER)
+        while self._paused_step:
+            self._go_on(self._paused_step, NEVER)
         backtrack_to_top(self.state)
         if (largest := largest_variable(literals)) > self.variables:
             self._name_up_to(largest)
@@ -200,7 +194,7 @@ class Cdcl:
     def horizon(self, tick_limit: int, conflict_limit: int) -> tuple[int, int]:
         """These limits, or the counts at which a step is due if those come first."""
         state = self.state
-        steps = [step for step in self.steps if step.is_active(state)]
+        steps = [step for step in self.steps if step.is_active()]
         return (
             min(tick_limit, *(state.counters.chore_ticks + step.due_ticks for step in steps)),
             min(conflict_limit, *(step.due for step in steps)),
@@ -217,10 +211,10 @@ class Cdcl:
         state.names.numpy[first:] = names
         are_named = np.flatnonzero(names < FIRST_INVENTED)
         state.named.numpy[names[are_named]] = first + are_named
-        first_phases = _first_phases(self.options["phase"], len(names), self._seed)
+        first_phases = _first_phases(self.options["phase"], len(names), self._runner.seed)
         phases.original.numpy[first:] = phases.saved.numpy[first:] = first_phases
-        if first == 1 and self._seed:
-            _shuffle_first_decisions(state, self._seed)
+        if first == 1 and self._runner.seed:
+            _shuffle_first_decisions(state, self._runner.seed)
 
     def _advance(self, tick_limit: int, conflict_limit: int) -> int:
         """Do one piece of whatever work is next."""
@@ -229,13 +223,13 @@ class Cdcl:
             return REFUTED
         if self._batches:
             return self._load(tick_limit)
-        if self._chore:
-            return self._go_on(self._chore, tick_limit)
+        if self._paused_step:
+            return self._go_on(self._paused_step, tick_limit)
         if self._inbox and (state.trail.level == 0 or len(self._inbox) > self._patience):
             return self._import(tick_limit)
         state.sharing.awaits_restart = bool(self._inbox)
         for step in self.steps:
-            if step.is_due(state) and step.is_active(state):
+            if step.is_due() and step.is_active():
                 return self._start(step, tick_limit)
         status = search(state, *self.horizon(tick_limit, conflict_limit))
         if self._invariants and status in (OK, SATISFIED):
@@ -249,16 +243,17 @@ class Cdcl:
         backtrack_to_top(state)
         if (status := search(state, 0, 0)) != OK:
             return status
-        self._chore, self._chore_activity = step.run(self._runner), step.activity
-        return self._go_on(self._chore, tick_limit)
+        self._paused_step = step.run()
+        self._step_activity = step.activity
+        return self._go_on(self._paused_step, tick_limit)
 
-    def _go_on(self, chore: Sliced[None], tick_limit: int) -> int:
+    def _go_on(self, step: Sliced[None], tick_limit: int) -> int:
         state, searched = self.state, search_ticks(self.state)
         state.pause = tick_limit
         try:
-            next(chore)
+            next(step)
         except StopIteration:
-            self._chore = None
+            self._paused_step = None
         state.counters.chore_ticks = state.counters.ticks - searched
         return REFUTED if state.refuted else OK
 
@@ -282,17 +277,17 @@ class Cdcl:
 
 
 def _new_state(options: Options) -> State:
-    state = State()
+    state = State(named=1, decision_limit=NEVER)
     state.arena.size = state.arena.learnt_from = FIRST_CLAUSE
-    state.watches.largest, state.decision_limit = 1, NEVER
-    state.named.allocate(1)
-    state.vsids.increment, state.chb.weight = 1.0, FIRST_WEIGHT
+    state.watches.largest = 1
+    state.vsids.increment = 1.0
+    state.chb.weight = FIRST_WEIGHT
     state.keep_lbd, state.protect_lbd = options["keep_lbd"], options["protect_lbd"]
     state.analysis.sorter.counts.allocate(DIGITS)
     state.analysis.recent.allocate(options["eager_subsume"])
     for switch in ("minimize", "shrink", "bump_reasons", "reuse_trail"):
-        setattr(state.rules, switch, options[switch] == "on")
-    state.rules.longest_jump = options["chrono_levels"] or NEVER
+        setattr(state.switches, switch, options[switch] == "on")
+    state.switches.longest_jump = options["chrono_levels"] or NEVER
     restarts = state.restarts
     restarts.margin, restarts.gap = options["restart_margin"], options["restart_gap"]
     restarts.recent_trail.samples.allocate(options["block_window"])

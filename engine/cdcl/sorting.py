@@ -8,6 +8,8 @@ _FEW = 32
 
 
 class Sorter(Struct):
+    """The keys to sort, and room for a radix sort."""
+
     keys: Array[i64]
     spare: Array[i64]  # As long as `keys`.
     counts: Array[i32]  # Per digit.

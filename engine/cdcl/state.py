@@ -21,7 +21,7 @@ TRUE, UNSET, FALSE = 1, 0, -1
 
 
 class Arena(Struct):
-    """Clauses of three or more literals, end to end. See clauses.py for the layout."""
+    """Clauses of three or more literals, end to end. clauses/arena.py has the layout."""
 
     words: Array[i32]
     size: int
@@ -29,6 +29,8 @@ class Arena(Struct):
 
 
 class WatchList(Struct):
+    """The place of one literal's watches in the pool."""
+
     start: int
     size: i32
     capacity: i32
@@ -45,7 +47,7 @@ class Watches(Struct):
 
 
 class Assignment(Struct):
-    """Valid while its variable has a value. At level 0, the reason holds the unit's tag."""
+    """How a variable got its value. At level 0, the reason holds the unit's tag."""
 
     reason: int
     level: i32
@@ -53,6 +55,8 @@ class Assignment(Struct):
 
 
 class Level(Struct):
+    """A decision level."""
+
     start: i32  # The trail position of its decision.
     members: i32  # Its literals in the clause being learnt; 0 outside analysis.
     earliest: i32  # The first trail position among those,
@@ -61,9 +65,10 @@ class Level(Struct):
 
 
 class Trail(Struct):
-    """settled <= propagated <= size. Top-level literals before `settled` have their tags.
+    """The true literals, in the order of their assignment.
 
-    After a chronological backtrack, a literal may lie among those of a higher level than its own.
+    settled <= propagated <= size. Top-level literals before `settled` have their tags. After a
+    chronological backtrack, a literal may lie among those of a higher level than its own.
     Top-level literals never do.
     """
 
@@ -73,10 +78,10 @@ class Trail(Struct):
     settled: int
     level: int
     levels: Array[Level]
-    is_mixed: bool  # Whether any may.
+    is_mixed: bool  # Whether any may lie among those of a higher level.
 
 
-class Order(Struct):
+class Vsids(Struct):
     """A max-heap by activity, from index 1. In use, it holds every unassigned variable."""
 
     heap: Array[i32]
@@ -87,8 +92,8 @@ class Order(Struct):
     decay: float
 
 
-class History(Struct):
-    """CHB. While it is used, the order's activities are its scores."""
+class Chb(Struct):
+    """The scores of CHB. While it is used, they are the activities on the heap of VSIDS."""
 
     is_used: bool
     resting: Array[f64]  # The scores that are not on the heap: its own, or those of VSIDS.
@@ -96,26 +101,31 @@ class History(Struct):
     weight: float  # Of a new reward in a score.
 
 
-class Link(Struct):
+class VmtfLink(Struct):
+    """A variable's place in the queue."""
+
     older: i32
     newer: i32
     stamp: i32
 
 
-class Queue(Struct):
+class Vmtf(Struct):
     """All variables by their last bump, in a ring through slot 0.
 
     In use, every variable that is newer than the cursor has a value.
     """
 
-    links: Array[Link]
+    links: Array[VmtfLink]
     cursor: int
     cursor_stamp: int
     stamp: int
 
 
-class Phases(Struct):
-    """`target` and `best` are the longest trails without a conflict, over earlier ones or UNSET."""
+class VariablePhases(Struct):
+    """The values that decisions prefer.
+
+    `target` and `best` are the longest trails without a conflict, over earlier ones or UNSET.
+    """
 
     original: Array[i8]
     saved: Array[i8]
@@ -129,13 +139,13 @@ class Phases(Struct):
 
 
 class Assumptions(Struct):
-    """Distinct literals. The i-th is decided at level i + 1."""
+    """The assumed literals, which are distinct. The i-th is decided at level i + 1."""
 
     literals: Array[i32]
     count: int
 
 
-class Draft(Struct):
+class DraftClause(Struct):
     """The clause that is being built."""
 
     literals: Array[i32]
@@ -145,7 +155,7 @@ class Draft(Struct):
 
 
 class Analysis(Struct):
-    """Outside analysis, every mark is clear."""
+    """The scratch space of conflict analysis. Outside it, every mark is clear."""
 
     marks: Array[i8]
     marked: Array[i32]
@@ -159,7 +169,7 @@ class Analysis(Struct):
     next_recent: int
 
 
-class Rules(Struct):
+class SearchSwitches(Struct):
     """The switches of conflict analysis and restarts."""
 
     minimize: bool
@@ -179,12 +189,14 @@ class Window(Struct):
 
 
 class Restarts(Struct):
+    """The state of the three restart policies."""
+
     use_luby: bool
     use_averages: bool  # With neither, the restarts are Glucose's.
     fast_lbd: float
     slow_lbd: float
     margin: float
-    gap: int  # The fewest conflicts between two restarts by the averages,
+    gap: int  # The fewest conflicts between two restarts by the averages.
     gap_left: int
     is_due: bool
     decision_rate: float  # Per conflict, as a moving average.
@@ -201,17 +213,8 @@ class Restarts(Struct):
     luby_left: int
 
 
-class Candidates(Struct):
-    """Clauses chosen for cleaning or vivifying. A cleaning moves clauses, and so ends the list."""
-
-    clauses: Array[i32]
-    keys: Array[i64]
-    count: int
-    next: int
-
-
 class ClauseBatch(Struct):
-    """Records, as in records.py. Those before `position` have been read."""
+    """Records, as in sharing/records.py. Those before `position` have been read."""
 
     words: Array[i32]
     size: int
@@ -219,7 +222,7 @@ class ClauseBatch(Struct):
     is_own: bool  # It comes from a move or a snapshot, whichever actor wrote it.
 
 
-class Filter(Struct):
+class ExportFilter(Struct):
     """Which new clauses are exported. All zeros let none pass."""
 
     size: int
@@ -236,10 +239,12 @@ class Filter(Struct):
 
 
 class Sharing(Struct):
+    """What the solver exports, and what it has received."""
+
     path: Array[i32]  # The id of the node at each tag.
     sender: int
     variables: int  # Greater names are this actor's own.
-    filter: Filter
+    filter: ExportFilter
     outbox: ClauseBatch
     binaries: ClauseBatch  # The learnt ones, which the watches do not tell from the given ones.
     received: Array[i32]  # Per sender.
@@ -248,6 +253,8 @@ class Sharing(Struct):
 
 
 class Counters(Struct):
+    """What the search has done. Other techniques count for themselves."""
+
     ticks: int  # Estimated cache lines touched: the unit of effort.
     chore_ticks: int  # Those of them that went into anything but search.
     conflicts: int
@@ -255,19 +262,20 @@ class Counters(Struct):
     decisions: int
     propagations: int
     restarts: int
+    mode_switches: int
     long_learnts: int
     base_units: int  # Settled top-level literals with the tag 0.
-    shortened: int
     shrunk: int
     chronological: int
     eagerly_subsumed: int
-    rephasing_flips: int
     imported: int
     exported: int
     kept: int
 
 
 class State(Struct):
+    """What the search loop reads, and all techniques share."""
+
     variables: int
     names: Array[i32]  # Per variable, its number outside the solver. See numbering.py.
     named: Array[i32]  # Per name, the variable.
@@ -277,17 +285,16 @@ class State(Struct):
     trail: Trail
     watches: Watches
     arena: Arena
-    vsids: Order
-    chb: History
-    vmtf: Queue
+    vsids: Vsids
+    chb: Chb
+    vmtf: Vmtf
+    stable: bool  # The mode of the search. The other one is focused.
     use_vmtf: bool
-    rules: Rules
-    phases: Phases
-    draft: Draft
+    switches: SearchSwitches
+    phases: VariablePhases
+    draft: DraftClause
     analysis: Analysis
     restarts: Restarts
-    candidates: Candidates
-    occurrences: Array[i32]  # Per literal, among the candidates for vivifying.
     assumptions: Assumptions
     sharing: Sharing
     counters: Counters
@@ -299,6 +306,5 @@ class State(Struct):
     safe_tag: int  # The greatest that came from outside, which so holds for any derived clause.
     pause: int  # The ticks at which a kernel returns PAUSED.
     decision_limit: int  # The search pauses rather than count more decisions.
-    swept_units: int  # Top-level literals that no clause holds any more.
     keep_lbd: int
     protect_lbd: int

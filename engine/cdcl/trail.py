@@ -1,7 +1,7 @@
 """The trail: assigning literals, and taking them back."""
 
 from ..literals import negate, sign_of, variable_of
-from ..native import hot, kernel, prefetch, routine
+from ..native import first_kernel, hot, prefetch, routine
 from .clauses.watches import DECISION, short_tag
 from .heuristics.vmtf import offer_again
 from .heuristics.vsids import reinsert
@@ -125,6 +125,6 @@ def retract(state: State, level: int) -> None:
         _cut(state, level)
 
 
-@kernel
+@first_kernel
 def backtrack_to_top(state: State) -> None:
     backtrack(state, 0)

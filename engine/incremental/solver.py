@@ -10,10 +10,10 @@ import numpy as np
 
 from ...protocol.limits import check_ranges
 from ...protocol.options import Value
-from ..cdcl.schedule import NEVER
 from ..cdcl.state import OK, SATISFIED
+from ..cdcl.technique import NEVER
 from .arguments import flatten, literals_of
-from .session import Session
+from .backend import Backend
 
 Formula = Iterable[Iterable[int]] | np.ndarray
 
@@ -21,6 +21,8 @@ _STATS = ("restarts", "conflicts", "decisions", "propagations")
 
 
 class _Deleted:
+    """Stands in for the backend of a solver that was deleted."""
+
     def __getattr__(self, name: str) -> None:
         raise RuntimeError("this solver was deleted")
 
@@ -42,8 +44,9 @@ class Solver:
         options: dict[str, Value] | None = None,
         seed: int = 0,
     ) -> None:
-        check_ranges({"seed": (seed := operator.index(seed))})
-        self._session = Session(options or {}, seed)
+        seed = operator.index(seed)
+        check_ranges({"seed": seed})
+        self._backend = Backend(options or {}, seed)
         self._status = OK
         self._clauses = 0
         self._conflicts = self._propagations = NEVER
@@ -51,9 +54,9 @@ class Solver:
             self.append_formula(bootstrap_with)
 
     def __getstate__(self) -> dict[str, Any]:
-        """For `copy` and `pickle`. The new solver has learnt nothing, and has no last answer."""
+        """Its state for `copy` and `pickle`, without what it has learnt or last answered."""
         self.nof_vars()  # It refuses a solver that was deleted.
-        return vars(self) | {"_session": copy(self._session), "_status": OK}
+        return vars(self) | {"_backend": copy(self._backend), "_status": OK}
 
     def __enter__(self) -> "Solver":
         return self
@@ -63,24 +66,26 @@ class Solver:
 
     def delete(self) -> None:
         """Free its memory. It takes no more calls."""
-        self._session = cast(Session, _Deleted())
+        self._backend = cast(Backend, _Deleted())
 
     def add_clause(self, clause: Iterable[int]) -> None:
-        session, (literals, largest) = self._session, literals_of(clause, "the clause")
+        backend = self._backend
+        literals, largest = literals_of(clause, "the clause")
         literals.append(0)
-        if largest > session.largest:
-            session.largest = largest
-        session.pending += literals
+        if largest > backend.largest:
+            backend.largest = largest
+        backend.pending += literals
         self._clauses += 1
 
     def append_formula(self, formula: Formula) -> None:
-        """Clauses as lists, as an array's rows, or in a flat array with a 0 after each.
+        """Add clauses: lists, an array's rows, or a flat array with a 0 after each.
 
         If one is faulty, none is added.
         """
-        session, (numbers, largest) = self._session, flatten(formula)
-        session.largest = max(session.largest, largest)
-        session.pending += numbers
+        backend = self._backend
+        numbers, largest = flatten(formula)
+        backend.largest = max(backend.largest, largest)
+        backend.pending += numbers
         self._clauses += len(numbers) - int(np.count_nonzero(np.frombuffer(numbers, np.int32)))
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool | None:
@@ -88,19 +93,20 @@ class Solver:
 
         It is None only if `interrupt` comes while it runs. One that is pending does not stop it.
         """
-        self._session.must_stop = False
+        self._backend.must_stop = False
         return self._search(assumptions)
 
     def _search(self, assumptions: Iterable[int]) -> bool | None:
-        session, self._status = self._session, OK
+        backend = self._backend
+        self._status = OK
         try:
             literals = array("i", assumptions if type(assumptions) is list else list(assumptions))
         except (TypeError, OverflowError):
             literals_of(assumptions, "the assumptions")
             raise
-        status = session.try_briefly(literals)
+        status = backend.try_briefly(literals)
         if status == OK:
-            status = session.solve(literals_of(literals, "the assumptions")[0])
+            status = backend.solve(literals_of(literals, "the assumptions")[0])
         self._status = status
         return None if status == OK else status == SATISFIED
 
@@ -108,13 +114,13 @@ class Solver:
         self, assumptions: Iterable[int] = (), expect_interrupt: bool = False
     ) -> bool | None:
         """As `solve`, and also None if a budget runs out or an interrupt is pending."""
-        if self._session.has_interrupt:
-            self._session.must_stop = True
+        if self._backend.has_interrupt:
+            self._backend.must_stop = True
         if self._conflicts == self._propagations == NEVER:
             return self._search(assumptions)
         self._status = OK
         literals, _ = literals_of(assumptions, "the assumptions")
-        self._status = self._session.solve(literals, self._conflicts, self._propagations)
+        self._status = self._backend.solve(literals, self._conflicts, self._propagations)
         return self.get_status()
 
     def conf_budget(self, budget: int = -1) -> None:
@@ -127,10 +133,10 @@ class Solver:
 
     def interrupt(self) -> None:
         """From any thread: stop the search that is running, or else the next `solve_limited`."""
-        self._session.has_interrupt = self._session.must_stop = True
+        self._backend.has_interrupt = self._backend.must_stop = True
 
     def clear_interrupt(self) -> None:
-        self._session.has_interrupt = self._session.must_stop = False
+        self._backend.has_interrupt = self._backend.must_stop = False
 
     def get_status(self) -> bool | None:
         """The answer of the last search."""
@@ -138,13 +144,13 @@ class Solver:
 
     def get_model(self) -> list[int] | None:
         """If the last answer was True, a literal for each variable."""
-        return self._session.model() if self._status == SATISFIED else None
+        return self._backend.model() if self._status == SATISFIED else None
 
     def get_core(self) -> list[int] | None:
         """If the last answer was False, assumptions that cannot all hold: perhaps none at all."""
         if self._status in (OK, SATISFIED):
             return None
-        return self._session.failed_assumptions(self._status)
+        return self._backend.failed_assumptions(self._status)
 
     def enum_models(self, assumptions: Iterable[int] = ()) -> Iterator[list[int]]:
         """Each model once. As in PySAT, a clause then excludes it from all later calls."""
@@ -154,26 +160,26 @@ class Solver:
         """Try these values first, from now on. It changes which model is found, and no answer."""
         phases, _ = literals_of(literals, "the phases")
         self._status = OK
-        self._session.force_phases(phases)
+        self._backend.force_phases(phases)
 
     def nof_vars(self) -> int:
-        return self._session.variables
+        return self._backend.variables
 
     def nof_clauses(self) -> int:
-        """As they were added."""
+        """The number of clauses as they were added."""
         return self._clauses
 
     def accum_stats(self) -> dict[str, int]:
-        return {name: getattr(self._session.core.state.counters, name) for name in _STATS}
+        return {name: getattr(self._backend.cdcl.state.counters, name) for name in _STATS}
 
     def _models(self, assumptions: "array[int]", largest: int) -> Iterator[list[int]]:
         # Only here, where the solver gets these variables at once: a model must name them all.
-        self._session.largest = max(self._session.largest, largest)
-        variables, blocker = self.nof_vars(), self._session.blocker()
-        self._session.must_stop = False
+        self._backend.largest = max(self._backend.largest, largest)
+        variables, blocker = self.nof_vars(), self._backend.blocker()
+        self._backend.must_stop = False
         while self._search(assumptions):
-            model = self._session.model()
+            model = self._backend.model()
             self.add_clause(blocker.clause()[:-1].tolist())
             yield model
             if self.nof_vars() != variables:
-                variables, blocker = self.nof_vars(), self._session.blocker()
+                variables, blocker = self.nof_vars(), self._backend.blocker()

@@ -2,6 +2,6 @@
 
 from .choosers import SolvedError
 from .cuber import Cuber
-from .split import Child, Splitter
+from .split import Splitter
 
-__all__ = ["Child", "Cuber", "SolvedError", "Splitter"]
+__all__ = ["Cuber", "SolvedError", "Splitter"]

@@ -1,18 +1,16 @@
 """Two ways to choose the next literal of a cube. Their generators yield between slices."""
 
 from abc import ABC, abstractmethod
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..cdcl import Answer, Cdcl
-from ..cdcl.runner import Sliced
-from ..cdcl.schedule import Options
+from ..cdcl.runner import Options, Sliced
 from ..cdcl.state import OK, REFUTED, UNSET
 from ..cdcl.trail import backtrack_to_top
 from ..literals import dimacs_number
-from .facts import enter
+from .facts import catch_up
 from .measure import list_occurrences
 from .preselect import Preselection, combine
 from .probe import look_ahead
@@ -34,7 +32,7 @@ class SolvedError(Exception):
 
 
 def search(solver: Cdcl, conflicts: int) -> Sliced[None]:
-    """With no conflicts, this only loads the clauses that wait."""
+    """Search for so many conflicts. With none, only load the clauses that wait."""
     counters = solver.state.counters
     backtrack_to_top(solver.state)
     limit = counters.conflicts + conflicts
@@ -48,6 +46,8 @@ def search(solver: Cdcl, conflicts: int) -> Sliced[None]:
 
 
 class Chooser(ABC):
+    """Chooses literals in a solver whose trail holds the cube."""
+
     def __init__(self, solver: Cdcl, options: Options) -> None:
         self._solver, self._state, self._options = solver, solver.state, options
         self.look = Lookahead()
@@ -56,7 +56,7 @@ class Chooser(ABC):
         """Put the cube on the trail. False if propagation refutes it."""
         backtrack_to_top(self._state)
         self.look.cube.point_at(np.array(cube, np.int32))
-        return self._holds(self._solver.with_room(lambda: enter(self._state, self.look)))
+        return self._holds(self._solver.with_room(catch_up, self._state, self.look))
 
     def _holds(self, status: int) -> bool:
         if status == REFUTED or self._state.refuted:
@@ -79,12 +79,12 @@ class Chooser(ABC):
         return []
 
     def pure_literals(self, ticks: int) -> list[int]:
-        """Under the cube that was entered last."""
+        """The pure literals under the cube that was entered last."""
         return []
 
 
 class ByActivity(Chooser):
-    """VSIDS (Hyvärinen, Junttila and Niemelä, 2006): search a little before each cube."""
+    """Chooses by VSIDS, after a short search (Hyvärinen, Junttila and Niemelä, 2006)."""
 
     _searched_tag = -1
 
@@ -93,14 +93,17 @@ class ByActivity(Chooser):
         if self._searched_tag != self.look.tag:
             self._searched_tag = self.look.tag
             yield from search(self._solver, self._options["split_conflicts"])
-        if not self.enter(cube) or len(free := self._all_free(tabu)) == 0:
+        if not self.enter(cube):
+            return NO_CHOICE
+        free = self._all_free(tabu)
+        if len(free) == 0:
             return NO_CHOICE
         variable = int(free[state.vsids.activity.numpy[free].argmax()])
         return variable * state.phases.saved[variable]
 
 
 class ByLookahead(Chooser):
-    """The variable whose two probes reduce the formula most, on the side that reduces it less."""
+    """Chooses the variable whose probes reduce most, on the side that reduces less."""
 
     def __init__(self, solver: Cdcl, options: Options) -> None:
         super().__init__(solver, options)
@@ -131,7 +134,8 @@ class ByLookahead(Chooser):
         self._decisions += 1
         if not (yield from self.probe(candidates)):
             return NO_CHOICE
-        if len(probed := self._free_among(candidates[: look.next], tabu)) == 0:
+        probed = self._free_among(candidates[: look.next], tabu)
+        if len(probed) == 0:
             free = self._free_among(self._shortlist, tabu)
             free = free if len(free) else self._all_free(tabu)
             return -int(free[0]) if len(free) else NO_CHOICE
@@ -150,7 +154,7 @@ class ByLookahead(Chooser):
             if not len(look.occurrences.start) and self._reads_clauses:
                 list_occurrences(state, look.occurrences)
             pause = min(look.end, state.counters.ticks + self._options["slice_ticks"])
-            if not self._holds(self._solver.with_room(partial(look_ahead, state, look, pause))):
+            if not self._holds(self._solver.with_room(look_ahead, state, look, pause)):
                 return False
             yield
         return True
@@ -163,12 +167,12 @@ class ByLookahead(Chooser):
         return int(combine(true, false).argmax())
 
     def _width(self, failures: int, tries: int) -> int:
-        """Where literals fail often, it pays to try more of them."""
+        """How many variables to probe. Where literals fail often, it pays to try more."""
         extra = self._options["preselect_per_failure"] * failures // max(tries, 1)
         return self._options["preselect_count"] + extra
 
     def _preselect(self, tabu: set[int], ticks: int) -> Sliced[None]:
-        """The first round of a split always runs. Others may take half of a decision's ticks."""
+        """Renew the shortlist, in half of the ticks. The first round of a split always runs."""
         preselection, rounds = self._preselection, 0
         preselection.reset()
         while rounds < self._options["preselect_rounds"]:
@@ -182,7 +186,8 @@ class ByLookahead(Chooser):
 
     def take_lemmas(self) -> list[list[int]]:
         lemmas = self.look.lemmas
-        found, lemmas.count = lemmas.items.numpy[: lemmas.count][["first", "second"]].tolist(), 0
+        found = lemmas.items.numpy[: lemmas.count][["first", "second"]].tolist()
+        lemmas.count = 0
         return [[dimacs_number(x) for x in pair if x] for pair in found]
 
     def pure_literals(self, ticks: int) -> list[int]:

@@ -9,23 +9,23 @@ from array import array
 
 from ...protocol.cubes import CUBE, REFUTED, Branch, negated
 from ..cdcl import Cdcl
-from ..cdcl.runner import Sliced
-from ..cdcl.schedule import Options
+from ..cdcl.runner import Options, Sliced
 from .choosers import NO_CHOICE, search
-from .cutoffs import CUTOFFS, Cutoff, Waiting
+from .cube_chooser import CubeChooser
+from .cutoffs import CUTOFFS, Cutoff, OpenBranch
 from .facts import forget_since
-from .judge import Judge
 
 
 class Cuber:
-    """`solver` has been given the formula. The generators may raise SolvedError.
+    """Grows trees of cubes in a `solver` that has been given the formula.
 
-    Under `assumptions` it refutes no branch, since it could not say which of them that needs.
+    The generators may raise SolvedError. Under `assumptions` it refutes no branch, since it could
+    not say which of them that needs.
     """
 
     def __init__(self, solver: Cdcl, options: Options, assumptions: list[int]) -> None:
         self._solver, self._options, self._assumptions = solver, options, assumptions
-        self._judge: Judge | None = None
+        self._chooser: CubeChooser | None = None
         self._above: list[int] = []
         self._marks: list[tuple[Branch, int]] = []  # The arena's size after each ancestor.
         self._count = 0
@@ -44,7 +44,7 @@ class Cuber:
         return findings
 
     def take_clauses(self) -> list[list[int]]:
-        """Those of the branches that were refuted since the last call."""
+        """The clauses of the branches that were refuted since the last call."""
         clauses, self._clauses = self._clauses, []
         return clauses
 
@@ -56,40 +56,43 @@ class Cuber:
         `count` and `threshold` are for the count cutoff and the dynamic one.
         """
         solver, state = self._solver, self._solver.state
-        if not self._judge:
+        if not self._chooser:
             yield from search(solver, conflicts=0)
-            self._judge = Judge(solver, self._options)
+            self._chooser = CubeChooser(solver, self._options)
         else:
             self._forget_since(self._marks[0][1])
-            self._judge.take_lemmas()  # The last division may have been broken off.
+            self._chooser.take_lemmas()  # The last division may have been broken off.
         self._findings, self._clauses = array("i"), []
-        self.root, self._above, self._count = Branch(), cube, 1
+        self.root, self._count = Branch(), 1
+        self._above = cube
         self._marks = [(self.root, state.arena.size)]
         free = state.variables - state.trail.settled
         if cutoff == "auto":
-            cutoff = "count" if self._judge.has_few_binaries else "dynamic"
-        self.cutoff, most = cutoff, min(most, count) if cutoff == "count" else most
+            cutoff = "count" if self._chooser.has_few_binaries else "dynamic"
+        self.cutoff = cutoff
+        most = min(most, count) if cutoff == "count" else most
         self._rule = rule = CUTOFFS[cutoff](self._options, most, free, threshold)
-        rule.add(Waiting(0, 0, self.root))
+        rule.add(OpenBranch(0, 0, self.root))
         while True:
             for surplus in rule.surplus():
                 self._findings.extend((surplus.number, CUBE))
             if not (waiting := rule.take()):
                 return
-            yield from self._visit(waiting, self._judge, rule)
+            yield from self._visit(waiting, self._chooser, rule)
             yield
 
-    def _visit(self, waiting: Waiting, judge: Judge, rule: Cutoff) -> Sliced[None]:
+    def _visit(self, waiting: OpenBranch, chooser: CubeChooser, rule: Cutoff) -> Sliced[None]:
         _, number, branch = waiting
         self._forget_all_but(branch)
-        cube, decisions = self._whole(branch), len(self._above) + len(branch.cube())
-        is_open = judge.enter(cube)
+        cube = self._whole(branch)
+        decisions = len(self._above) + len(branch.cube())
+        is_open = chooser.enter(cube)
         if rule.cuts_at_once(decisions, self._assigned()) and is_open:
             self._findings.extend((number, CUBE))
             return
-        literal = yield from judge.choose(cube, set(), self._options["cube_ticks"])
-        implied = [lemma[0] for lemma in judge.take_lemmas() if len(lemma) == 1]
-        if literal == NO_CHOICE and not judge.enter(cube):
+        literal = yield from chooser.choose(cube, set(), self._options["cube_ticks"])
+        implied = [lemma[0] for lemma in chooser.take_lemmas() if len(lemma) == 1]
+        if literal == NO_CHOICE and not chooser.enter(cube):
             rule.note_refutation()
             self._refute(number, branch)
             return
@@ -101,7 +104,9 @@ class Cuber:
             return
         self._marks.append((branch, self._solver.state.arena.size))
         children = self._split(number, branch, literal)
-        rule.add(*(Waiting(self._assigned_in(child, judge), n, child) for n, child in children))
+        rule.add(
+            *(OpenBranch(self._assigned_in(child, chooser), n, child) for n, child in children)
+        )
 
     def _whole(self, branch: Branch) -> list[int]:
         return self._assumptions + self._above + branch.path()
@@ -110,9 +115,9 @@ class Cuber:
         trail = self._solver.state.trail
         return trail.size - trail.settled
 
-    def _assigned_in(self, branch: Branch, judge: Judge) -> int:
-        """One that propagation refutes counts as 0, so that it is visited."""
-        return self._assigned() if judge.enter(self._whole(branch)) else 0
+    def _assigned_in(self, branch: Branch, chooser: CubeChooser) -> int:
+        """The variables that a branch assigns. A refuted one has 0, so that it is visited."""
+        return self._assigned() if chooser.enter(self._whole(branch)) else 0
 
     def _forget_all_but(self, branch: Branch) -> None:
         """Of what lookahead has derived, keep only what it did in the branch's ancestors."""
@@ -122,7 +127,7 @@ class Cuber:
         self._forget_since(self._marks[-1][1])
 
     def _forget_since(self, mark: int) -> None:
-        self._solver.with_room(lambda: forget_since(self._solver.state, mark))
+        self._solver.with_room(forget_since, self._solver.state, mark)
 
     def _split(self, number: int, branch: Branch, literal: int) -> list[tuple[int, Branch]]:
         self._findings.extend((number, literal))
@@ -142,7 +147,8 @@ class Cuber:
             return
         self._findings.extend((number, REFUTED))
         self._pin(self._above + branch.path())
-        (top := branch.highest_with()).close()
+        top = branch.highest_with()
+        top.close()
         for closed in reversed(branch.lineage()[top.depth :]):
             self._pin(self._above + closed.path()[:-1])
         if top.parent:

@@ -4,21 +4,22 @@ It tries the variables that those clauses have most often in both signs. Each li
 there gives a resolvent with the probe, and may make the probe itself fail.
 """
 
-from ..cdcl.clauses.database import end_of, has_room, start_of
+from ..cdcl.clauses.arena import end_of, start_of
+from ..cdcl.clauses.database import has_room
 from ..cdcl.propagate import propagate
 from ..cdcl.state import CONFLICT, NEED_ROOM, OK, UNSET, State
 from ..cdcl.trail import assume, retract
 from ..literals import negate, positive, variable_of
 from ..native import hot, routine
 from .facts import add_unit
-from .state import Double, Lookahead
+from .state import DoubleLookahead, Lookahead
 
 _NONE = 0
 _LOG_SCANNED_PER_TICK = 2
 
 
 @routine
-def tally(state: State, double: Double, clause: int) -> None:
+def count_free_literals(state: State, double: DoubleLookahead, clause: int) -> None:
     """Count the free literals of a new binary clause."""
     for position in range(start_of(clause), end_of(state, clause)):
         literal = state.arena.words[position]
@@ -30,19 +31,19 @@ def tally(state: State, double: Double, clause: int) -> None:
 
 
 @hot
-def _forget(double: Double, variable: int) -> None:
+def _forget(double: DoubleLookahead, variable: int) -> None:
     double.counts[positive(variable)] = double.counts[negate(positive(variable))] = 0
 
 
 @routine
-def clear_tallies(double: Double) -> None:
+def clear_counts(double: DoubleLookahead) -> None:
     for index in range(double.size):
         _forget(double, double.variables[index])
     double.size = 0
 
 
 @hot
-def _take_best(double: Double) -> int:
+def _take_best(double: DoubleLookahead) -> int:
     best, best_rank = _NONE, 0
     for index in range(double.size):
         literal = positive(double.variables[index])
@@ -70,7 +71,7 @@ def _try(state: State, look: Lookahead, literal: int) -> int:
 
 @routine
 def look_twice(state: State, look: Lookahead, binaries: int) -> int:
-    """Returns CONFLICT if the probe fails. If not, it takes more binaries to try this again."""
+    """Probe under a probe. Returns CONFLICT if that fails; if not, the trigger rises."""
     double, status = look.double, OK
     double.runs += 1
     for _ in range(double.width):

@@ -1,16 +1,8 @@
 """Decisions, and the clauses that lookahead derives under them."""
 
-from ..cdcl.clauses.database import (
-    DELETED,
-    add_derived,
-    add_to_draft,
-    delete_watched,
-    end_of,
-    has_room,
-    header_of,
-    log_draft,
-    start_draft,
-)
+from ..cdcl.clauses.arena import DELETED, end_of, header_of
+from ..cdcl.clauses.database import add_derived, delete_watched, has_room
+from ..cdcl.clauses.draft import add_to_draft, log_draft, start_draft
 from ..cdcl.clauses.units import settle
 from ..cdcl.propagate import propagate
 from ..cdcl.state import CONFLICT, FALSE, NEED_ROOM, OK, TRUE, UNSET, State
@@ -23,7 +15,7 @@ from .state import NECESSARY, RESOLVENT, Fact, Facts, Lookahead
 
 @routine
 def note(facts: Facts, kind: int, first: int, second: int, probed: int) -> None:
-    """A full list drops the fact, which costs only strength."""
+    """Append a fact. A full list drops it, which costs only strength."""
     if facts.count < len(facts.items):
         fact = facts.items[facts.count]
         fact.kind, fact.first, fact.second, fact.probed = kind, first, second, probed
@@ -59,7 +51,7 @@ def add_unit(state: State, look: Lookahead, literal: int) -> int:
 
 @hot
 def _log_both_cases(state: State, look: Lookahead, fact: Fact) -> None:
-    """A necessary assignment follows by propagation only from these two clauses."""
+    """Log the two clauses from which alone a necessary assignment follows by propagation."""
     _draft(state, look, fact.first, fact.probed)
     log_draft(state, ADD)
     _draft(state, look, fact.first, negate(fact.probed))
@@ -116,7 +108,7 @@ def _enter_cube(state: State, look: Lookahead) -> int:
     return _refute_decisions(state, look) if status == CONFLICT else status
 
 
-@routine
+@kernel
 def catch_up(state: State, look: Lookahead) -> int:
     """Decide the cube's literals that are still free, and add the pending facts.
 
@@ -134,11 +126,6 @@ def catch_up(state: State, look: Lookahead) -> int:
     if status != NEED_ROOM:
         pending.next = pending.count = 0
     return status
-
-
-@kernel
-def enter(state: State, look: Lookahead) -> int:
-    return catch_up(state, look)
 
 
 @kernel

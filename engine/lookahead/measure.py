@@ -1,10 +1,10 @@
 """How much a probe reduces the formula: the variables it assigns, and the clauses it shortens."""
 
-from ..cdcl.clauses.database import FIRST_CLAUSE, end_of, start_of
+from ..cdcl.clauses.arena import FIRST_CLAUSE, end_of, start_of
 from ..cdcl.state import FALSE, TRUE, UNSET, State
 from ..literals import negate, variable_of
 from ..native import hot, kernel, routine
-from .double import tally
+from .double import count_free_literals
 from .state import Lookahead, Occurrences
 
 _BINARY = 2
@@ -13,7 +13,7 @@ _NOT_NEW = 0
 
 @kernel
 def _list_clauses(state: State, occurrences: Occurrences) -> None:
-    """`start` is all zeros. Each list fills from its end, which leaves `start` at its start."""
+    """Fill the lists, each from its end, which takes `start` from zeros to their starts."""
     words, start = state.arena.words, occurrences.start
     for filling in range(2):
         clause = FIRST_CLAUSE
@@ -30,7 +30,10 @@ def _list_clauses(state: State, occurrences: Occurrences) -> None:
 
 
 def list_occurrences(state: State, occurrences: Occurrences) -> None:
-    """The lists hold until the next cleaning. They lack the clauses that are added later."""
+    """List the long clauses of each literal. The lists hold until the next cleaning.
+
+    They lack the clauses that are added later.
+    """
     occurrences.start.allocate(len(state.values) + 1)
     occurrences.clauses.allocate(state.arena.size)
     _list_clauses(state, occurrences)
@@ -38,7 +41,7 @@ def list_occurrences(state: State, occurrences: Occurrences) -> None:
 
 @hot
 def _new_size(state: State, clause: int, falsified_at: int, longest: int) -> int:
-    """Only the literal that was falsified last counts a clause, so none counts twice."""
+    """A clause's free literals, or _NOT_NEW. Only its last falsified literal counts it."""
     free = 0
     for position in range(start_of(clause), end_of(state, clause)):
         literal = state.arena.words[position]
@@ -74,6 +77,6 @@ def measure(state: State, look: Lookahead, probed: int) -> int:
             if size == _BINARY:
                 count += 1
                 if look.double.enabled:
-                    tally(state, look.double, occurrences.clauses[index])
+                    count_free_literals(state, look.double, occurrences.clauses[index])
     look.differences[probed] = difference
     return count

@@ -8,7 +8,7 @@ The weights of a round are divided by their mean, so no other constant matters.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cdcl.clauses.database import DELETED, FIRST_CLAUSE, end_of, header_of, start_of
+from ..cdcl.clauses.arena import DELETED, FIRST_CLAUSE, end_of, header_of, start_of
 from ..cdcl.clauses.watches import blocker_of, is_short
 from ..cdcl.state import TRUE, UNSET, State
 from ..literals import negate
@@ -78,13 +78,11 @@ def combine(left: NDArray[np.float64], right: NDArray[np.float64]) -> NDArray[np
 
 
 class Preselection:
-    """It weighs the formula as the solver's trail leaves it, which must be fully propagated."""
+    """Weighs the formula as the solver's trail leaves it, which must be fully propagated."""
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._weights = Weights()
-        self._weights.last.allocate(len(state.values))
-        self._weights.next.allocate(len(state.values))
+        self._weights = Weights(last=len(state.values), next=len(state.values))
         self.round_ticks = 0  # Of the latest round.
 
     def reset(self) -> None:

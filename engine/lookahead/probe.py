@@ -12,7 +12,7 @@ from ..cdcl.state import CONFLICT, NEED_ROOM, OK, UNSET, State
 from ..cdcl.trail import assume, reason_of, retract
 from ..literals import NO_LITERAL, negate, positive
 from ..native import hot, kernel, routine
-from .double import clear_tallies, look_twice
+from .double import clear_counts, look_twice
 from .facts import catch_up, note
 from .measure import first_of_probe, measure
 from .state import EQUIVALENCE, FAILED, NECESSARY, RESOLVENT, Lookahead
@@ -38,14 +38,14 @@ def _reason_about(state: State, look: Lookahead, probed: int, implied: int) -> N
 def _study(state: State, look: Lookahead, probed: int) -> int:
     """Measure a probe that propagated without a conflict, and note the facts that it shows."""
     double, first = look.double, first_of_probe(state)
-    assigned, binaries = state.trail.size - first, measure(state, look, probed)
+    binaries = measure(state, look, probed)
     for position in range(first + 1, state.trail.size):
         _reason_about(state, look, probed, state.trail.literals[position])
-    state.counters.ticks += assigned
+    state.counters.ticks += state.trail.size - first
     status = OK
     if double.enabled and binaries > double.trigger:
         status = look_twice(state, look, binaries)
-    clear_tallies(double)
+    clear_counts(double)
     return status
 
 

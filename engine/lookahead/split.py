@@ -11,8 +11,7 @@ from dataclasses import dataclass
 
 from ...protocol.cubes import negated
 from ..cdcl import Answer, Cdcl
-from ..cdcl.runner import Sliced
-from ..cdcl.schedule import Options
+from ..cdcl.runner import Options, Sliced
 from ..proof import SplitProof
 from .choosers import NO_CHOICE, ByActivity, ByLookahead, SolvedError, search
 
@@ -23,7 +22,9 @@ _MOST_SCATTERED = 8  # More children than these need less work in all as the lea
 
 
 @dataclass
-class Child:
+class Subproblem:
+    """A child of the node."""
+
     cube: list[int]
     constraints: list[Clause]
     share: float  # Of its parent's search space.
@@ -38,7 +39,7 @@ def cube_size(parts_left: int) -> int:
 
 
 class Splitter:
-    """`solver` has been given the node's clauses, with tags up to `depth`, and the assumptions."""
+    """Splits the node whose clauses, with tags up to `depth`, and assumptions `solver` has."""
 
     def __init__(
         self,
@@ -54,7 +55,7 @@ class Splitter:
         self._chooser.look.tag = depth
         self._lemmas: list[tuple[list[int], Clause]] = []  # Each with the cube that it holds under.
         self._end = self._decision_ticks = 0
-        self.children: list[Child] = []
+        self.children: list[Subproblem] = []
         self.refuted_cubes = 0
         self._assumptions = assumptions
         self.core: list[int] = []  # Only under these assumptions do the children cover the node.
@@ -84,20 +85,22 @@ class Splitter:
         return Answer.UNKNOWN
 
     def _halve(self, cube: list[int], parts: int, share: float) -> Sliced[None]:
-        """Once a literal's side is cut off, the cube itself is the other side."""
-        if parts == 1 or (literal := (yield from self._extend(cube, set()))) == NO_CHOICE:
+        """Split as a binary tree. Once a literal's side is cut off, the cube is the other side."""
+        literal = NO_CHOICE if parts == 1 else (yield from self._extend(cube, set()))
+        if literal == NO_CHOICE:
             yield from self._cut_off(cube, share)
             return
         yield from self._halve([*cube, literal], parts // 2, share / 2)
         yield from self._halve(cube, parts - parts // 2, share / 2)
 
     def _scatter(self, parts: int, is_tabu: bool) -> Sliced[None]:
-        """A refuted cube is replaced, while the ticks last."""
+        """Cut off cubes of about equal shares. A refuted one is replaced, while the ticks last."""
         remaining, tabu = 1.0, set[int]()
         while parts > 1:
             cube: list[int] = []
             while len(cube) < cube_size(parts):
-                if (literal := (yield from self._extend(cube, tabu))) == NO_CHOICE:
+                literal = yield from self._extend(cube, tabu)
+                if literal == NO_CHOICE:
                     break
                 cube.append(literal)
             if not cube:
@@ -133,7 +136,7 @@ class Splitter:
             yield from search(self._solver, conflicts=0)
         return True
 
-    def _make_child(self, cube: list[int], share: float) -> Child:
+    def _make_child(self, cube: list[int], share: float) -> Subproblem:
         decided = set(cube)
         constraints = [[literal] for literal in cube] + [negated(c.cube) for c in self.children]
         lemmas = [lemma for under, lemma in self._lemmas if decided.issuperset(under)]
@@ -141,4 +144,6 @@ class Splitter:
         pure = self._chooser.pure_literals(self._decision_ticks)[:_MOST_EXTRAS]
         constraints += [[literal] for literal in pure]
         selector = self._proof.add_child(cube, constraints) if self._proof else 0
-        return Child(cube, constraints, share, self._solver.state.trail.size, bool(pure), selector)
+        return Subproblem(
+            cube, constraints, share, self._solver.state.trail.size, bool(pure), selector
+        )

@@ -20,6 +20,8 @@ class Fact(Struct):
 
 
 class Facts(Struct):
+    """A list of facts, of which those before `next` are done."""
+
     items: Array[Fact]
     count: int
     next: int
@@ -33,13 +35,13 @@ class Occurrences(Struct):
 
 
 class Weights(Struct):
-    """Per literal: those of the last round of preselection, and of the next."""
+    """The weight of each literal in the last round of preselection, and in the next."""
 
     last: Array[f64]
     next: Array[f64]
 
 
-class Double(Struct):
+class DoubleLookahead(Struct):
     """Double lookahead. Outside a probe, all counts are zero."""
 
     enabled: bool
@@ -52,7 +54,9 @@ class Double(Struct):
     failures: int
 
 
-class Rules(Struct):
+class ProbeRules(Struct):
+    """What a probe measures, and which facts it derives."""
+
     assigned_weight: float
     clause_weights: Array[f64]  # Of a new clause, by its size. Longer ones do not count.
     necessary: bool
@@ -61,7 +65,9 @@ class Rules(Struct):
 
 
 class Lookahead(Struct):
-    rules: Rules
+    """The cube, the candidates, and what their probes have shown."""
+
+    rules: ProbeRules
     tag: int  # One that is safe for any clause.
     cube: Array[i32]  # DIMACS literals.
     candidates: Array[i32]
@@ -73,5 +79,5 @@ class Lookahead(Struct):
     pending: Facts
     lemmas: Facts  # Added, and worth passing on to children.
     occurrences: Occurrences
-    double: Double
+    double: DoubleLookahead
     failures: int

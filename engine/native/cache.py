@@ -36,7 +36,7 @@ def sources() -> list[Path]:
 
 
 def _numba_version_file() -> Path:
-    """To import numba, or even importlib.metadata, takes longer than to load the kernels."""
+    """The file with numba's version. Importing numba or its metadata would take far longer."""
     spec = find_spec("numba")
     assert spec and spec.origin
     return Path(spec.origin).with_name("_version.py")

@@ -11,7 +11,7 @@ fields alone, and keeps them in registers.
 
 import gc
 import operator
-from functools import cache
+from functools import cache, partial
 from typing import Any, get_args
 
 import numba
@@ -25,22 +25,27 @@ from numba.extending import intrinsic, models, register_model, typeof_impl
 
 from . import machine
 from .cache import CHECK_BOUNDS
-from .functions import Kernel, Overlay, Prefetch, Routine
 from .pipeline import Pipeline, remember_signatures
+from .routines import Overlay, Prefetch, Routine
 from .structs import Struct, dtype_of, i32, is_array, is_struct
 
 _BYTE, _WORD, _LONG = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 _ADDRESS = _BYTE.as_pointer()
+_ARRAY = ir.LiteralStructType([_ADDRESS, _LONG])
 _WIDEST = {"i": types.int64, "u": types.int64, "f": types.float64, "b": types.boolean}
 
 
 class StructType(types.Type):
+    """numba's type for a struct, whose value is its address."""
+
     def __init__(self, struct: type[Struct]) -> None:
         self.struct = struct
         super().__init__(f"{struct.__module__}.{struct.__name__}")
 
 
 class ArrayType(types.Type):
+    """numba's type for an array, whose value is its address and its length."""
+
     def __init__(self, element: Any) -> None:
         self.element = element
         # numba takes two types of one name for the same.
@@ -48,16 +53,8 @@ class ArrayType(types.Type):
         super().__init__(f"Array[{self.alias}]")
 
 
-@register_model(StructType)
-class _StructModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: StructType) -> None:
-        super().__init__(manager, kind, _ADDRESS)
-
-
-@register_model(ArrayType)
-class _ArrayModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: ArrayType) -> None:
-        super().__init__(manager, kind, ir.LiteralStructType([_ADDRESS, _LONG]))
+register_model(StructType)(partial(models.PrimitiveModel, be_type=_ADDRESS))
+register_model(ArrayType)(partial(models.PrimitiveModel, be_type=_ARRAY))
 
 
 def _type_of(annotation: Any) -> Any:
@@ -117,6 +114,8 @@ def _store(
 
 @templates.infer_getattr
 class _Fields(templates.AttributeTemplate):
+    """Tells numba the types of a struct's fields."""
+
     key = StructType
 
     def generic_resolve(self, kind: StructType, name: str) -> Any:
@@ -187,7 +186,8 @@ def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(operator.setitem, ArrayType, types.int64, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    (kind, _, given), (array, index, value) = signature.args, values
+    kind, _, given = signature.args
+    array, index, value = values
     address = _element(context, builder, kind, array, index)
     _store(context, builder, address, kind.element, kind.alias, value, given)
     return context.get_dummy_value()
@@ -224,7 +224,7 @@ def _overlay(struct: type[Struct]) -> Any:
 
 
 class _Unoptimised(JITCodeLibrary):
-    """Holds one function as numba translated it."""
+    """Holds one function as numba translated it, with no optimisation."""
 
     def _optimize_functions(self, ll_module: Any) -> None:
         ll_module.data_layout = self._codegen._data_layout
@@ -283,7 +283,7 @@ def _libraries(library: Any, found: dict[Any, None]) -> dict[Any, None]:
     return found
 
 
-def compile_kernel(kernel: Kernel) -> bytes:
+def compile_kernel(kernel: Routine) -> bytes:
     was_collecting = gc.isenabled()
     gc.disable()  # numba makes millions of objects, and frees few.
     try:

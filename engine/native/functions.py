@@ -1,63 +1,31 @@
-"""Decorators for compiled functions. Their annotations are their signatures.
-
-`@kernel` is an entry from Python, and takes only structs and numbers. `@routine` and `@hot` are
-called by compiled code alone; `@hot` is always inlined. Compiled code allocates nothing.
-"""
+"""Kernels: the routines that Python can call too. They take only structs and numbers."""
 
 import ctypes
-import inspect
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from . import cache
-from .structs import Array, Struct, i32, is_struct
-
-F = TypeVar("F", bound=Callable[..., Any])
-S = TypeVar("S", bound=Struct)
+from .routines import F, Routine
+from .structs import is_struct
 
 _C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool, None: ctypes.c_int64}
 
 KERNELS: list["Kernel"] = []
 
 
-class Compiled:
-    """Something that compiled code can call."""
-
-    def __call__(self, *arguments: Any) -> Any:
-        raise TypeError("only compiled code can call this")
-
-
-class Prefetch(Compiled):
-    pass
-
-
-class Overlay(Compiled):
-    def __init__(self, struct: type[Struct]) -> None:
-        self.struct = struct
-        struct.is_overlay = True
-
-
-class Routine(Compiled):
-    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
-        self.function = function
-        self.inline = inline
-        annotations = inspect.get_annotations(function)
-        self.returns = annotations.pop("return")
-        self.parameters = list(annotations.values())
-
-
 class Kernel(Routine):
-    """Loads its machine code on first use, compiling it if the cache has none."""
+    """An entry from Python. It loads its code on first use, compiling it if the cache has none."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], is_first: bool) -> None:
         super().__init__(function, inline=False)
+        self.is_first = is_first
         self.name = f"{function.__module__}.{function.__name__}"
         self.entry: Callable[..., int] | None = None
         KERNELS.append(self)
 
     def load(self, wait: bool = True) -> None:
-        """Without `wait`, do nothing if another process is compiling this kernel."""
+        """Link its code. Without `wait`, do nothing if another process is compiling it."""
         if self.entry is None and (code := cache.fetch(self.name, self._compile, wait)):
             from .machine import link
 
@@ -103,21 +71,9 @@ def bound(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
 
 
 def kernel(function: F) -> F:
-    return cast(F, Kernel(function))
+    return cast(F, Kernel(function, is_first=False))
 
 
-def routine(function: F) -> F:
-    return cast(F, Routine(function, inline=False))
-
-
-def hot(function: F) -> F:
-    return cast(F, Routine(function, inline=True))
-
-
-def overlay(struct: type[S]) -> Callable[[Array[i32], int], S]:
-    """Make a compiled function `(words, index)` that sees the words from there on as `struct`."""
-    return Overlay(struct)
-
-
-prefetch: Callable[[Array[Any], int], None] = Prefetch()
-"""Ask the processor for an array element that will soon be read. Any index is harmless."""
+def first_kernel(function: F) -> F:
+    """Declare a kernel that no answer can do without. See engine/warm.py."""
+    return cast(F, Kernel(function, is_first=True))

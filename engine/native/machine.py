@@ -22,9 +22,10 @@ def processor() -> tuple[str, str]:
 
 
 def target_machine() -> llvm.TargetMachine:
-    """With the large code model: the loader maps each section wherever there is a gap.
+    """This processor, with the large code model.
 
-    In a large process, two may so lie further apart than the 2 GB that the small model can reach.
+    The loader maps each section wherever there is a gap. In a large process, two may so lie further
+    apart than the 2 GB that the small model can reach.
     """
     name, features = processor()
     target = llvm.Target.from_triple(llvm.get_process_triple())

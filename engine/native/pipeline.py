@@ -23,7 +23,7 @@ _PASSES = (
 
 
 class Pipeline(compiler.Compiler):
-    """Without the passes for closures, contexts, literals and arrays."""
+    """numba's passes, without those for closures, contexts, literals and arrays."""
 
     def define_pipelines(self) -> list[PassManager]:
         manager = PassManager("satd")
@@ -34,7 +34,7 @@ class Pipeline(compiler.Compiler):
 
 
 def remember_signatures() -> None:
-    """For each use of an operator, numba would try all its overloads for lists and arrays anew."""
+    """Cache how operators resolve: numba would try all their overloads anew for each use."""
     context = cpu_target.typing_context
     resolve = context.resolve_function_type
     remembered = cache(lambda function, arguments: resolve(function, arguments, {}))

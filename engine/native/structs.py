@@ -19,7 +19,6 @@ u8 = Annotated[int, np.uint8]
 i16 = Annotated[int, np.int16]
 i32 = Annotated[int, np.int32]
 i64 = Annotated[int, np.int64]
-f32 = Annotated[float, np.float32]
 f64 = Annotated[float, np.float64]
 
 T = TypeVar("T")
@@ -97,7 +96,7 @@ class _Number:
 
 
 class Struct:
-    """The base of all structs. A new struct is all zeros, and its arrays are empty."""
+    """The base of all structs. What a new one is not given is zero, or an empty array."""
 
     dtype: ClassVar[np.dtype]
     fields: ClassVar[dict[str, Any]]
@@ -105,7 +104,8 @@ class Struct:
     _parts: ClassVar[list[tuple[str, int, Callable[[bytearray, int], Any]]]]
 
     def __init_subclass__(cls) -> None:
-        cls.fields, cls._parts = dict(cls.__annotations__), []
+        cls.fields = dict(cls.__annotations__)
+        cls._parts = []
         cls.dtype = np.dtype([(k, dtype_of(v)) for k, v in cls.fields.items()], align=True)
         layout: Any = cls.dtype.fields
         for name, annotation in cls.fields.items():
@@ -118,10 +118,20 @@ class Struct:
             else:
                 setattr(cls, name, _Number(kind, offset))
 
-    def __init__(self, memory: bytearray | None = None, start: int = 0) -> None:
-        """A struct within another lies in that one's `memory`."""
+    def __init__(self, memory: bytearray | None = None, start: int = 0, /, **values: Any) -> None:
+        """Set the fields in `values`. An array is given its data, or else its length.
+
+        A struct within another lies in that one's `memory`.
+        """
         self._memory = memory = bytearray(self.dtype.itemsize) if memory is None else memory
         self._start = start
         self._as_parameter_ = ctypes.byref(ctypes.c_char.from_buffer(memory, start))  # For ctypes.
         for name, offset, make in self._parts:
             setattr(self, name, make(memory, start + offset))
+        for name, value in values.items():
+            if not is_array(self.fields[name]):
+                setattr(self, name, value)
+            elif isinstance(value, np.ndarray):
+                getattr(self, name).point_at(value)
+            else:
+                getattr(self, name).allocate(value)

@@ -1,29 +1,30 @@
 """Congruence closure (Biere and others, 2024): two like gates on the same inputs are equivalent.
 
 A merger rewrites clauses, which puts their variables back on the agenda, so that the gates above
-meet in turn. The book of gates keeps those whose inputs are gone; nothing matches them any more.
+meet in turn. The hash table keeps those whose inputs are gone; nothing matches them any more.
 """
 
-from ..cdcl.clauses.database import start_draft
+from ..cdcl.clauses.draft import start_draft
+from ..cdcl.runner import Sliced
 from ..cdcl.state import OK, State
 from ..literals import negate, positive, variable_of
 from ..native import Array, Struct, hot, i32, kernel, overlay, routine
+from ..words import WordBuffer
 from .agenda import take_next
 from .apply import next_step
-from .around import gather
 from .edits import CLAUSE, LEMMA, begin, put, write_equivalence, write_unit
-from .gates import WIDEST_TABLE, Gate, find_and, find_table, rows_of
+from .gates import ALL_ROWS, Gate, find_and, find_table, rows_of
+from .gather import gather
 from .lists import representative
-from .state import Dense, Tape
+from .state import LONGEST, Workspace
+from .technique import RoundTechnique
 
 _AND = -1  # In place of a table.
-_ROWS = 1 << WIDEST_TABLE
-_ALL_ROWS = (1 << _ROWS) - 1
 _MIXER = 0x2545F4914F6CDD1D
 
 
-class Page(Struct):
-    """A gate in the book. Its sorted inputs follow it."""
+class HashedGate(Struct):
+    """A gate in the hash table. Its sorted inputs follow it."""
 
     next: i32  # In its bucket, or 0.
     output: i32
@@ -31,22 +32,26 @@ class Page(Struct):
     size: i32
 
 
-page_at = overlay(Page)
+hashed_at = overlay(HashedGate)
 
-PAGE_WORDS = Page.dtype.itemsize // 4
+_HASHED_WORDS = HashedGate.dtype.itemsize // 4
 
 
 class Closure(Struct):
+    """The gate at hand, and a hash table of those found so far."""
+
     gate: Gate
-    book: Tape
+    hashed: WordBuffer
     buckets: Array[i32]  # A power of two of them.
+    congruent: int
 
 
 @hot
 def _swap_columns(table: int, low: int) -> int:
     """The same function, with the inputs `low` and `low + 1` exchanged."""
     rising = rows_of(low) & ~rows_of(low + 1)
-    falling, distance = ~rows_of(low) & rows_of(low + 1), 1 << low
+    falling = ~rows_of(low) & rows_of(low + 1)
+    distance = 1 << low
     moved = (table & rising) << distance | (table & falling) >> distance
     return table & ~(rising | falling) | moved
 
@@ -64,7 +69,8 @@ def _normalise(gate: Gate) -> None:
     if not gate.is_table:
         gate.table = _AND
     elif gate.table & 1:
-        gate.table, gate.output = gate.table ^ _ALL_ROWS, negate(gate.output)
+        gate.table ^= ALL_ROWS
+        gate.output = negate(gate.output)
 
 
 @hot
@@ -78,110 +84,128 @@ def _bucket_of(closure: Closure) -> int:
 
 @hot
 def _is_same(closure: Closure, start: int) -> bool:
-    gate, words = closure.gate, closure.book.words
-    if page_at(words, start).table != gate.table or page_at(words, start).size != gate.size:
+    gate, words = closure.gate, closure.hashed.words
+    if hashed_at(words, start).table != gate.table or hashed_at(words, start).size != gate.size:
         return False
     for index in range(gate.size):
-        if words[start + PAGE_WORDS + index] != gate.inputs[index]:
+        if words[start + _HASHED_WORDS + index] != gate.inputs[index]:
             return False
     return True
 
 
 @hot
 def _look_up(closure: Closure) -> int:
-    """The output of the same gate in the book. A new gate is entered, if there is room."""
-    gate, book, bucket = closure.gate, closure.book, _bucket_of(closure)
+    """The output of the same gate in the table. A new gate is entered, if there is room."""
+    gate, hashed, bucket = closure.gate, closure.hashed, _bucket_of(closure)
     start = closure.buckets[bucket]
     while start and not _is_same(closure, start):
-        start = page_at(book.words, start).next
+        start = hashed_at(hashed.words, start).next
     if start:
-        return page_at(book.words, start).output
-    if book.size + PAGE_WORDS + gate.size <= len(book.words):
-        page = page_at(book.words, book.size)
-        page.next, closure.buckets[bucket] = closure.buckets[bucket], book.size
-        page.output, page.table, page.size = gate.output, gate.table, gate.size
+        return hashed_at(hashed.words, start).output
+    if hashed.size + _HASHED_WORDS + gate.size <= len(hashed.words):
+        entry = hashed_at(hashed.words, hashed.size)
+        entry.next = closure.buckets[bucket]
+        closure.buckets[bucket] = hashed.size
+        entry.output, entry.table, entry.size = gate.output, gate.table, gate.size
         for index in range(gate.size):
-            book.words[book.size + PAGE_WORDS + index] = gate.inputs[index]
-        book.size += PAGE_WORDS + gate.size
+            hashed.words[hashed.size + _HASHED_WORDS + index] = gate.inputs[index]
+        hashed.size += _HASHED_WORDS + gate.size
     return gate.output
 
 
 @routine
-def _write_cases(state: State, dense: Dense, gate: Gate, first: int, second: int) -> None:
+def _write_cases(state: State, work: Workspace, gate: Gate, first: int, second: int) -> None:
     """Lemmas from which (first, second) follows: one for each setting of the first few inputs."""
     for depth in range(gate.size if gate.is_table and state.proof.enabled else 0, 0, -1):
         for row in range(1 << depth):
-            edit = begin(dense, LEMMA, state.safe_tag)
-            put(dense, edit, first)
-            put(dense, edit, second)
+            edit = begin(work, LEMMA, state.safe_tag)
+            put(work, edit, first)
+            put(work, edit, second)
             for column in range(depth):
-                put(dense, edit, gate.inputs[column] + (row >> column & 1))
+                put(work, edit, gate.inputs[column] + (row >> column & 1))
 
 
 @hot
-def _equal_output(state: State, dense: Dense, closure: Closure) -> int:
+def _equal_output(state: State, work: Workspace, closure: Closure) -> int:
     """A literal that equals the gate's output: an input, another output, or else itself."""
     gate = closure.gate
     for column in range(gate.size):
         if gate.table == rows_of(column) if gate.is_table else gate.size == 1:
             return gate.inputs[column]
     start_draft(state, 0, 0)
-    return representative(state, dense, _look_up(closure))
+    return representative(state, work, _look_up(closure))
 
 
 @routine
-def _match(state: State, dense: Dense, closure: Closure) -> None:
+def _match(state: State, work: Workspace, closure: Closure) -> None:
     gate = closure.gate
     _normalise(gate)
     state.counters.ticks += 2
-    output, equal = gate.output, _equal_output(state, dense, closure)
-    if equal == output or dense.fates[variable_of(equal)].is_gone:
+    output = gate.output
+    equal = _equal_output(state, work, closure)
+    if equal == output or work.fates[variable_of(equal)].is_gone:
         return
-    if dense.notes[variable_of(equal)].is_frozen and dense.notes[variable_of(output)].is_frozen:
+    if work.notes[variable_of(equal)].is_frozen and work.notes[variable_of(output)].is_frozen:
         return  # Neither could go, so they would meet again and again.
-    _write_cases(state, dense, gate, negate(output), equal)
-    _write_cases(state, dense, gate, output, negate(equal))
-    write_equivalence(dense, state.safe_tag, output, equal)
-    dense.tally.congruent += 1
+    _write_cases(state, work, gate, negate(output), equal)
+    _write_cases(state, work, gate, output, negate(equal))
+    write_equivalence(work, state.safe_tag, output, equal)
+    closure.congruent += 1
 
 
 @hot
-def _note_failed_literal(dense: Dense) -> None:
-    """Two binary clauses that differ in the other literal's sign are a gate on no input."""
-    around, marks = dense.around, dense.marks
+def _note_failed_literal(work: Workspace) -> None:
+    """Derive a unit from two binary clauses that differ only in the other literal's sign."""
+    gathered, marks = work.gathered, work.marks
     for marking in range(1, -1, -1):
-        for index in range(around.count):
-            entry = around.entries[index]
-            other = around.literals[entry.start]
+        for index in range(gathered.count):
+            entry = gathered.entries[index]
+            other = gathered.literals[entry.start]
             if entry.size == 1:
                 partner = marks[negate(other)] - 1
-                if marking and partner >= 0 and around.entries[partner].pivot == entry.pivot:
-                    write_unit(
-                        dense, CLAUSE, max(entry.tag, around.entries[partner].tag), entry.pivot
-                    )
+                if marking and partner >= 0 and gathered.entries[partner].pivot == entry.pivot:
+                    tag = max(entry.tag, gathered.entries[partner].tag)
+                    write_unit(work, CLAUSE, tag, entry.pivot)
                 marks[other] = index + 1 if marking else 0
 
 
 @hot
-def _match_gates(state: State, dense: Dense, closure: Closure, variable: int) -> None:
-    """Until one of them matches."""
+def _match_gates(state: State, work: Workspace, closure: Closure, variable: int) -> None:
+    """Look the gates of a variable up, until one of them matches."""
     gate = closure.gate
-    _note_failed_literal(dense)
+    _note_failed_literal(work)
     gate.seed = 0
     for sign in range(2):
-        while not dense.edits.size and find_and(state, dense, gate, positive(variable) + sign):
-            _match(state, dense, closure)
+        while not work.edits.size and find_and(state, work, gate, positive(variable) + sign):
+            _match(state, work, closure)
     gate.seed = 0
-    while not dense.edits.size and find_table(state, dense, gate):
-        _match(state, dense, closure)
+    while not work.edits.size and find_table(state, work, gate):
+        _match(state, work, closure)
 
 
 @kernel
-def close_congruence(state: State, dense: Dense, closure: Closure) -> int:
+def _close(state: State, work: Workspace, closure: Closure) -> int:
     while True:
-        status = next_step(state, dense)
-        if status != OK or dense.agenda.count == 0:
+        status = next_step(state, work)
+        if status != OK or work.agenda.count == 0:
             return status
-        variable = take_next(dense)
-        if gather(state, dense, variable):
-            _match_gates(state, dense, closure, variable)
+        variable = take_next(work)
+        if gather(state, work, variable):
+            _match_gates(state, work, closure, variable)
+
+
+class Congruence(RoundTechnique):
+    """Merges the outputs of equal gates."""
+
+    effort_option = "congruence_effort"
+    counted = ("congruent",)
+
+    def run(self, searched: int) -> Sliced[None]:
+        if self.grant(searched):
+            variables = self.state.variables
+            closure = Closure(buckets=2 << variables.bit_length())
+            closure.gate.inputs.allocate(LONGEST)
+            closure.hashed.words.allocate(min(16 * _HASHED_WORDS * variables + LONGEST, 2**31 - 1))
+            closure.hashed.size = 1
+            self.retry_all()  # The table is empty.
+            yield from self.work_off(_close, closure)

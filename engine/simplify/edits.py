@@ -1,4 +1,4 @@
-"""Techniques only read the formula, and write down their changes as edits.
+"""Edits: the changes that a technique writes down, since it may only read the formula.
 
 So a technique's step is never cut in two by a lack of room: `catch_up` makes the edits one by one,
 and can stop between any two.
@@ -6,7 +6,8 @@ and can stop between any two.
 
 from ..cdcl.clauses.watches import blocker_of, clause_of
 from ..native import Struct, hot, i32, overlay, routine
-from .state import Dense, Entry
+from ..words import push
+from .state import Occurrence, Workspace
 
 CLAUSE = 0  # Add it.
 LEMMA = 1  # Add it to the proof alone,
@@ -19,7 +20,7 @@ EDIT_WORDS = 1 << 20  # No step of a technique writes more.
 
 
 class Edit(Struct):
-    """Its items follow it."""
+    """The head of an edit. Its items follow it."""
 
     kind: i32
     tag: i32
@@ -32,52 +33,51 @@ HEAD_WORDS = Edit.dtype.itemsize // 4
 
 
 @hot
-def begin(dense: Dense, kind: int, tag: int) -> Edit:
-    tape = dense.edits
-    edit = edit_at(tape.words, tape.size)
+def begin(work: Workspace, kind: int, tag: int) -> Edit:
+    edits = work.edits
+    edit = edit_at(edits.words, edits.size)
     edit.kind, edit.tag, edit.size = kind, tag, 0
-    tape.size += HEAD_WORDS
+    edits.size += HEAD_WORDS
     return edit
 
 
 @hot
-def put(dense: Dense, edit: Edit, item: int) -> None:
-    dense.edits.words[dense.edits.size] = item
-    dense.edits.size += 1
+def put(work: Workspace, edit: Edit, item: int) -> None:
+    push(work.edits, item)
     edit.size += 1
 
 
 @routine
-def write_unit(dense: Dense, kind: int, tag: int, literal: int) -> None:
-    put(dense, begin(dense, kind, tag), literal)
+def write_unit(work: Workspace, kind: int, tag: int, literal: int) -> None:
+    put(work, begin(work, kind, tag), literal)
 
 
 @routine
-def write_pair(dense: Dense, kind: int, tag: int, first: int, second: int) -> None:
-    edit = begin(dense, kind, tag)
-    put(dense, edit, first)
-    put(dense, edit, second)
+def write_pair(work: Workspace, kind: int, tag: int, first: int, second: int) -> None:
+    edit = begin(work, kind, tag)
+    put(work, edit, first)
+    put(work, edit, second)
 
 
 @routine
-def write_removal(dense: Dense, literal: int, watch: int) -> None:
-    edit = begin(dense, REMOVAL, 0)
-    put(dense, edit, literal)
-    put(dense, edit, clause_of(watch))
-    put(dense, edit, blocker_of(watch))
+def write_removal(work: Workspace, literal: int, watch: int) -> None:
+    edit = begin(work, REMOVAL, 0)
+    put(work, edit, literal)
+    put(work, edit, clause_of(watch))
+    put(work, edit, blocker_of(watch))
 
 
 @routine
-def put_others(dense: Dense, edit: Edit, entry: Entry, but: int) -> None:
-    """The literals of an entry's clause, without its pivot and without `but`."""
+def put_others(work: Workspace, edit: Edit, entry: Occurrence, but: int) -> None:
+    """Put the literals of an entry's clause, without its pivot and without `but`."""
     for position in range(entry.start, entry.start + entry.size):
-        if dense.around.literals[position] != but:
-            put(dense, edit, dense.around.literals[position])
+        if work.gathered.literals[position] != but:
+            put(work, edit, work.gathered.literals[position])
 
 
 @routine
-def write_equivalence(dense: Dense, tag: int, first: int, second: int) -> None:
-    """Each literal must follow from the other by propagation, with the lemmas so far."""
-    write_pair(dense, LEMMA, tag, first ^ 1, second)
-    write_pair(dense, LEMMA, tag, first, second ^ 1)
-    write_pair(dense, MERGER, tag, first, second)
+def write_equivalence(work: Workspace, tag: int, first: int, second: int) -> None:
+    """Merge two literals. Each must follow from the other by propagation, with the lemmas."""
+    write_pair(work, LEMMA, tag, first ^ 1, second)
+    write_pair(work, LEMMA, tag, first, second ^ 1)
+    write_pair(work, MERGER, tag, first, second)

@@ -8,18 +8,18 @@ value of bit i of r.
 from ..cdcl.state import State
 from ..literals import negate, variable_of
 from ..native import Array, Struct, hot, i32, routine
-from .around import side_end, side_start
-from .state import Dense, Entry
+from .gather import side_end, side_start
+from .state import Occurrence, Workspace
 
-WIDEST_TABLE = 4
-_ALL_ROWS = 0xFFFF
+_WIDEST_TABLE = 4
+ALL_ROWS = 0xFFFF
 _COLUMNS = 0xFF00_F0F0_CCCC_AAAA - (1 << 64)  # For each input, the rows where it is true.
 _MOST_CLAUSES = 200  # Of a variable for which tables are tried.
 _ITE_OTHERS = 2
 
 
 class Gate(Struct):
-    """`output` is the AND of the `inputs`, or if `is_table`, their variables' function."""
+    """A definition: `output` is the AND of `inputs`, or if `is_table`, a function of them."""
 
     output: int
     inputs: Array[i32]
@@ -31,54 +31,57 @@ class Gate(Struct):
 
 @hot
 def rows_of(column: int) -> int:
-    return _COLUMNS >> 16 * column & _ALL_ROWS
+    return _COLUMNS >> 16 * column & ALL_ROWS
 
 
 @hot
-def _mark_binaries(dense: Dense, literal: int, marking: bool) -> None:
-    """The other literal of each binary clause with `literal` gets its entry's index, plus 1."""
-    around = dense.around
-    for index in range(side_start(around, literal), side_end(around, literal)):
-        if around.entries[index].size == 1:
-            dense.marks[around.literals[around.entries[index].start]] = index + 1 if marking else 0
+def _mark_binaries(work: Workspace, literal: int, marking: bool) -> None:
+    """Mark the other literal of each binary clause of `literal` with its entry's index + 1."""
+    gathered = work.gathered
+    for index in range(side_start(gathered, literal), side_end(gathered, literal)):
+        if gathered.entries[index].size == 1:
+            work.marks[gathered.literals[gathered.entries[index].start]] = (
+                index + 1 if marking else 0
+            )
 
 
 @hot
-def _is_and(dense: Dense, entry: Entry) -> bool:
+def _is_and(work: Workspace, entry: Occurrence) -> bool:
     for position in range(entry.start, entry.start + entry.size):
-        if not dense.marks[negate(dense.around.literals[position])]:
+        if not work.marks[negate(work.gathered.literals[position])]:
             return False
     return True
 
 
 @hot
-def _take_and(dense: Dense, gate: Gate, entry: Entry) -> None:
-    around = dense.around
-    gate.output, gate.size, gate.is_table, entry.is_gate = entry.pivot, entry.size, False, True
+def _take_and(work: Workspace, gate: Gate, entry: Occurrence) -> None:
+    gathered = work.gathered
+    gate.output, gate.size, gate.is_table = entry.pivot, entry.size, False
+    entry.is_gate = True
     for offset in range(entry.size):
-        gate.inputs[offset] = negate(around.literals[entry.start + offset])
-        around.entries[dense.marks[gate.inputs[offset]] - 1].is_gate = True
+        gate.inputs[offset] = negate(gathered.literals[entry.start + offset])
+        gathered.entries[work.marks[gate.inputs[offset]] - 1].is_gate = True
 
 
 @routine
-def find_and(state: State, dense: Dense, gate: Gate, output: int) -> bool:
+def find_and(state: State, work: Workspace, gate: Gate, output: int) -> bool:
     """The next clause (output, -a, -b, ...) that has (-output, a), (-output, b), ... beside it."""
-    around, is_found = dense.around, False
-    gate.seed = max(gate.seed, side_start(around, output))
-    _mark_binaries(dense, negate(output), True)
-    while gate.seed < side_end(around, output) and not is_found:
-        is_found = _is_and(dense, around.entries[gate.seed])
+    gathered, is_found = work.gathered, False
+    gate.seed = max(gate.seed, side_start(gathered, output))
+    _mark_binaries(work, negate(output), True)
+    while gate.seed < side_end(gathered, output) and not is_found:
+        is_found = _is_and(work, gathered.entries[gate.seed])
         if is_found:
-            _take_and(dense, gate, around.entries[gate.seed])
+            _take_and(work, gate, gathered.entries[gate.seed])
         gate.seed += 1
-    _mark_binaries(dense, negate(output), False)
-    state.counters.ticks += 1 + (around.count >> 2)
+    _mark_binaries(work, negate(output), False)
+    state.counters.ticks += 1 + (gathered.count >> 2)
     return is_found
 
 
 @hot
 def _column_of(gate: Gate, literal: int) -> int:
-    """`gate.size` if it is no input."""
+    """The input with this literal's variable, or `gate.size` if there is none."""
     column = 0
     while column < gate.size and variable_of(gate.inputs[column]) != variable_of(literal):
         column += 1
@@ -86,20 +89,20 @@ def _column_of(gate: Gate, literal: int) -> int:
 
 
 @routine
-def _add_inputs(dense: Dense, gate: Gate, entry: Entry) -> None:
+def _add_inputs(work: Workspace, gate: Gate, entry: Occurrence) -> None:
     for position in range(entry.start, entry.start + entry.size):
-        literal = dense.around.literals[position]
+        literal = work.gathered.literals[position]
         if _column_of(gate, literal) == gate.size:
             gate.inputs[gate.size] = literal & ~1
             gate.size += 1
 
 
 @hot
-def _forcing_rows(dense: Dense, gate: Gate, entry: Entry) -> int:
+def _forcing_rows(work: Workspace, gate: Gate, entry: Occurrence) -> int:
     """The rows in which all other literals of a clause are false."""
-    rows = _ALL_ROWS
+    rows = ALL_ROWS
     for position in range(entry.start, entry.start + entry.size):
-        literal = dense.around.literals[position]
+        literal = work.gathered.literals[position]
         column = _column_of(gate, literal)
         if column == gate.size:
             return 0
@@ -108,51 +111,51 @@ def _forcing_rows(dense: Dense, gate: Gate, entry: Entry) -> int:
 
 
 @routine
-def _is_defined(state: State, dense: Dense, gate: Gate, signature: int) -> bool:
+def _is_defined(state: State, work: Workspace, gate: Gate, signature: int) -> bool:
     """Whether some clause forces the variable in each row of the inputs."""
-    around, true, forced = dense.around, 0, 0
-    state.counters.ticks += 1 + (around.count >> 3)
-    for index in range(around.count):
-        if not around.entries[index].signature & ~signature:
-            rows = _forcing_rows(dense, gate, around.entries[index])
-            true |= rows if index < around.middle else 0
+    gathered, true, forced = work.gathered, 0, 0
+    state.counters.ticks += 1 + (gathered.count >> 3)
+    for index in range(gathered.count):
+        if not gathered.entries[index].signature & ~signature:
+            rows = _forcing_rows(work, gate, gathered.entries[index])
+            true |= rows if index < gathered.middle else 0
             forced |= rows
-    if forced != _ALL_ROWS:
+    if forced != ALL_ROWS:
         return False
-    for index in range(around.count):
-        entry = around.entries[index]
-        entry.is_gate |= _forcing_rows(dense, gate, entry) != 0
-    gate.output, gate.is_table, gate.table = around.entries[0].pivot, True, true
+    for index in range(gathered.count):
+        entry = gathered.entries[index]
+        entry.is_gate |= _forcing_rows(work, gate, entry) != 0
+    gate.output, gate.is_table, gate.table = gathered.entries[0].pivot, True, true
     return True
 
 
 @hot
-def _grows_to_table(state: State, dense: Dense, gate: Gate, seed: Entry) -> bool:
+def _grows_to_table(state: State, work: Workspace, gate: Gate, seed: Occurrence) -> bool:
     """Try the inputs of one positive clause, and those of two ternary ones that overlap."""
-    around = dense.around
+    gathered = work.gathered
     gate.size = 0
-    _add_inputs(dense, gate, seed)
-    if _is_defined(state, dense, gate, seed.signature):
+    _add_inputs(work, gate, seed)
+    if _is_defined(state, work, gate, seed.signature):
         return True
-    for index in range(gate.seed, around.middle if seed.size == _ITE_OTHERS else 0):
-        other = around.entries[index]
+    for index in range(gate.seed, gathered.middle if seed.size == _ITE_OTHERS else 0):
+        other = gathered.entries[index]
         if other.size == _ITE_OTHERS and other.signature & seed.signature:
             gate.size = _ITE_OTHERS
-            _add_inputs(dense, gate, other)
+            _add_inputs(work, gate, other)
             is_wider = gate.size == _ITE_OTHERS + 1
-            if is_wider and _is_defined(state, dense, gate, seed.signature | other.signature):
+            if is_wider and _is_defined(state, work, gate, seed.signature | other.signature):
                 return True
     return False
 
 
 @routine
-def find_table(state: State, dense: Dense, gate: Gate) -> bool:
+def find_table(state: State, work: Workspace, gate: Gate) -> bool:
     """The next table gate that has a positive clause of no gate found so far."""
-    around = dense.around
-    while gate.seed < around.middle < around.count <= _MOST_CLAUSES:
-        seed = around.entries[gate.seed]
+    gathered = work.gathered
+    while gate.seed < gathered.middle < gathered.count <= _MOST_CLAUSES:
+        seed = gathered.entries[gate.seed]
         gate.seed += 1
-        is_fit = 1 < seed.size <= WIDEST_TABLE and not seed.is_gate
-        if is_fit and _grows_to_table(state, dense, gate, seed):
+        is_fit = 1 < seed.size <= _WIDEST_TABLE and not seed.is_gate
+        if is_fit and _grows_to_table(state, work, gate, seed):
             return True
     return False

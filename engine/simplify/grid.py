@@ -4,14 +4,14 @@ Its rows are clauses of the pivot, without the pivot. A literal has a cell in a 
 a clause, too. Columns join the grid greedily, and the rows without a cell in one drop out.
 """
 
-from ..cdcl.clauses.database import end_of, header_of, start_of
+from ..cdcl.clauses.arena import end_of, header_of, start_of
 from ..cdcl.clauses.watches import blocker_of, clause_of, is_short
 from ..cdcl.state import State
 from ..literals import NO_LITERAL, variable_of
 from ..native import Array, Struct, hot, i32, i64, routine
-from .around import set_marks, side_end, side_start
-from .lists import is_litter
-from .state import Dense, Entry
+from .gather import set_marks, side_end, side_start
+from .lists import is_stale
+from .state import Occurrence, Workspace
 
 MOST_COLUMNS = 4096
 MOST_CELLS = 1 << 16  # Removing them all must fit the edits.
@@ -20,13 +20,15 @@ _EACH_BYTE = 0x0101010101010101
 
 
 class Column(Struct):
+    """A literal that forms clauses with some of the rows."""
+
     literal: i32
     cells: i32  # No more than so many are in the rows that are left.
     rank: i32  # When it joined the grid, from 1 on.
 
 
 class Grid(Struct):
-    """Sets of rows are `stride` words of bits, counted from the pivot's first entry."""
+    """The search for a grid. A set of rows is `stride` words of bits, by the pivot's entries."""
 
     longest: int  # Of the clauses in it.
     least_gain: int
@@ -49,9 +51,9 @@ def _count_bits(word: int) -> int:
 
 
 @hot
-def odd_literal(state: State, dense: Dense, entry: Entry, watch: int) -> int:
+def odd_literal(state: State, work: Workspace, entry: Occurrence, watch: int) -> int:
     """If a clause is the marked row and one more literal, that one. Else NO_LITERAL."""
-    if is_short(watch) != (entry.size == 1) or is_litter(state, dense, watch):
+    if is_short(watch) != (entry.size == 1) or is_stale(state, work, watch):
         return NO_LITERAL
     if is_short(watch):
         return blocker_of(watch)
@@ -60,7 +62,7 @@ def odd_literal(state: State, dense: Dense, entry: Entry, watch: int) -> int:
     if header_of(state, clause).size != entry.size + 1:
         return NO_LITERAL
     for position in range(start_of(clause), end_of(state, clause)):
-        if not dense.marks[state.arena.words[position]]:
+        if not work.marks[state.arena.words[position]]:
             if odd != NO_LITERAL:
                 return NO_LITERAL
             odd = state.arena.words[position]
@@ -68,11 +70,11 @@ def odd_literal(state: State, dense: Dense, entry: Entry, watch: int) -> int:
 
 
 @hot
-def rarest_literal(dense: Dense, entry: Entry) -> int:
-    literals = dense.around.literals
+def rarest_literal(work: Workspace, entry: Occurrence) -> int:
+    literals = work.gathered.literals
     rarest = literals[entry.start]
     for position in range(entry.start, entry.start + entry.size):
-        if dense.counts[literals[position]] < dense.counts[rarest]:
+        if work.counts[literals[position]] < work.counts[rarest]:
             rarest = literals[position]
     return rarest
 
@@ -93,41 +95,41 @@ def _add_cell(grid: Grid, row: int, literal: int) -> None:
 
 
 @hot
-def _find_cells(state: State, dense: Dense, grid: Grid, row: int, entry: Entry) -> None:
-    listed = state.watches.lists[rarest_literal(dense, entry)]
+def _find_cells(state: State, work: Workspace, grid: Grid, row: int, entry: Occurrence) -> None:
+    listed = state.watches.lists[rarest_literal(work, entry)]
     state.counters.ticks += 1 + (listed.size >> 2)
-    set_marks(dense, entry, 1)
+    set_marks(work, entry, 1)
     for position in range(listed.start, listed.start + listed.size):
-        literal = odd_literal(state, dense, entry, state.watches.pool[position])
+        literal = odd_literal(state, work, entry, state.watches.pool[position])
         if literal != NO_LITERAL and variable_of(literal) != variable_of(grid.pivot):
             _add_cell(grid, row, literal)
-    set_marks(dense, entry, 0)
+    set_marks(work, entry, 0)
 
 
 @hot
-def _fullest_column(state: State, dense: Dense, grid: Grid) -> int:
-    """Among equals, that of the literal with the most clauses. 0 if none has two cells."""
+def _fullest_column(state: State, work: Workspace, grid: Grid) -> int:
+    """The column with the most cells, then the most clauses. 0 if none has two cells."""
     best, best_score = 0, 2 << 32
     for index in range(1, grid.count + 1):
         column = grid.columns[index]
-        if not column.rank and column.cells << 32 | dense.counts[column.literal] > best_score:
+        if not column.rank and column.cells << 32 | work.counts[column.literal] > best_score:
             cells = 0
             for word in range(grid.stride):
                 cells += _count_bits(grid.cells[word] & grid.cells[index * grid.stride + word])
             column.cells = cells
             state.counters.ticks += 1 + (grid.stride >> 3)
-            if cells << 32 | dense.counts[column.literal] > best_score:
-                best, best_score = index, cells << 32 | dense.counts[column.literal]
+            if cells << 32 | work.counts[column.literal] > best_score:
+                best, best_score = index, cells << 32 | work.counts[column.literal]
     state.counters.ticks += 1 + (grid.count >> 3)
     return best
 
 
 @hot
-def _choose_columns(state: State, dense: Dense, grid: Grid) -> None:
+def _choose_columns(state: State, work: Workspace, grid: Grid) -> None:
     for word in range(grid.stride):
         grid.cells[word] = -1
     for rank in range(1, grid.count + 1):
-        index = _fullest_column(state, dense, grid)
+        index = _fullest_column(state, work, grid)
         rows = grid.columns[index].cells
         if index == 0 or rows * (rank + 1) > MOST_CELLS:
             return
@@ -141,17 +143,19 @@ def _choose_columns(state: State, dense: Dense, grid: Grid) -> None:
 
 
 @routine
-def find_grid(state: State, dense: Dense, grid: Grid, pivot: int) -> bool:
-    """Among the gathered clauses. False if none gains enough."""
+def find_grid(state: State, work: Workspace, grid: Grid, pivot: int) -> bool:
+    """Find a grid among the gathered clauses. False if none gains enough."""
     for index in range(1, grid.count + 1):
         grid.column_of[grid.columns[index].literal] = 0
-    first, end = side_start(dense.around, pivot), side_end(dense.around, pivot)
-    grid.pivot, grid.stride, grid.count = pivot, (end - first + 63) >> 6, 0
-    grid.width, grid.gain = 0, grid.least_gain - 1
+    first, end = side_start(work.gathered, pivot), side_end(work.gathered, pivot)
+    grid.pivot = pivot
+    grid.stride = (end - first + 63) >> 6
+    grid.count = grid.width = 0
+    grid.gain = grid.least_gain - 1
     for index in range(first, end if end - first > 1 else first):
-        if dense.around.entries[index].size < grid.longest:
-            _find_cells(state, dense, grid, index - first, dense.around.entries[index])
-    _choose_columns(state, dense, grid)
+        if work.gathered.entries[index].size < grid.longest:
+            _find_cells(state, work, grid, index - first, work.gathered.entries[index])
+    _choose_columns(state, work, grid)
     return grid.width > 0
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cdcl import memory
-from ..cdcl.clauses.database import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
+from ..cdcl.clauses.arena import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
 from ..cdcl.clauses.watches import blocker_of, is_short, long_watch, push_watch
 from ..cdcl.heuristics.vmtf import arrange, newest_first
 from ..cdcl.heuristics.vsids import fill_heap
@@ -16,11 +16,13 @@ from ..cdcl.state import NEED_ROOM, OK, UNSET, State, Watches
 from ..literals import FIRST_INVENTED, NO_LITERAL, variable_of
 from ..native import Array, Struct, hot, i32, kernel, routine
 from .apply import catch_up, rewrite
-from .lists import is_listed, is_litter
-from .state import Dense
+from .lists import is_listed, is_stale
+from .state import Workspace
 
 
 class _Layout(Struct):
+    """The solver's clauses and watches under the new numbering."""
+
     literals: Array[i32]  # The new one for each old one.
     words: Array[i32]
     size: int
@@ -28,29 +30,29 @@ class _Layout(Struct):
 
 
 @hot
-def _is_outdated(state: State, dense: Dense, clause: int) -> bool:
+def _is_outdated(state: State, work: Workspace, clause: int) -> bool:
     for position in range(start_of(clause), end_of(state, clause)):
-        if dense.fates[variable_of(state.arena.words[position])].is_drained:
+        if work.fates[variable_of(state.arena.words[position])].is_drained:
             return True
     return False
 
 
 @kernel
-def update_unlisted(state: State, dense: Dense) -> int:
-    """From the clause at the cursor on. Returns what `catch_up` does."""
+def update_unlisted(state: State, work: Workspace) -> int:
+    """Rewrite the unlisted clauses that are out of date. Returns what `catch_up` does."""
     while True:
-        status = catch_up(state, dense)
-        clause = dense.cursor
+        status = catch_up(state, work)
+        clause = work.updated
         if status != OK or clause == state.arena.size:
             return status
         is_unlisted = header_of(state, clause).life != DELETED and not is_listed(state, clause)
-        if is_unlisted and _is_outdated(state, dense, clause):
+        if is_unlisted and _is_outdated(state, work, clause):
             life, end = header_of(state, clause).life, state.arena.size
-            if not rewrite(state, dense, NO_LITERAL, long_watch(clause, NO_LITERAL)):
+            if not rewrite(state, work, NO_LITERAL, long_watch(clause, NO_LITERAL)):
                 return NEED_ROOM
             if state.arena.size > end:
                 header_of(state, end).life = life
-        dense.cursor = end_of(state, clause)
+        work.updated = end_of(state, clause)
         state.counters.ticks += 1
 
 
@@ -71,25 +73,26 @@ def _copy_clauses(state: State, layout: _Layout, learnt: bool) -> None:
 
 
 @kernel
-def _copy_arena(state: State, dense: Dense, layout: _Layout) -> None:
-    """It also sizes the new lists, with as much room again for the watches that move."""
+def _copy_arena(state: State, work: Workspace, layout: _Layout) -> None:
+    """Copy the long clauses, and size the new lists, with as much room again for moving watches."""
     layout.size = FIRST_CLAUSE
     _copy_clauses(state, layout, False)
     state.arena.learnt_from = layout.size
     _copy_clauses(state, layout, True)
     for literal in range(len(layout.literals)):
-        row, write = state.watches.lists[literal], state.watches.lists[literal].start
+        row = state.watches.lists[literal]
+        write = row.start
         for read in range(row.start, row.start + row.size):
             watch = state.watches.pool[read]
             state.watches.pool[write] = watch
-            write += is_short(watch) and not is_litter(state, dense, watch)
+            write += is_short(watch) and not is_stale(state, work, watch)
         row.size = write - row.start
         layout.watches.lists[layout.literals[literal]].capacity += row.size
 
 
 @kernel
 def _watch_all(state: State, layout: _Layout) -> None:
-    """The solver has the new arena, and still the old lists."""
+    """Fill the new lists. The solver has the new arena, and still the old lists."""
     watches = layout.watches
     for literal in range(len(watches.lists)):
         watches.lists[literal].start = watches.used
@@ -108,11 +111,10 @@ def _watch_all(state: State, layout: _Layout) -> None:
         clause = end_of(state, clause)
 
 
-def _move_clauses(state: State, dense: Dense, layout: _Layout, slots: int) -> None:
+def _move_clauses(state: State, work: Workspace, layout: _Layout, slots: int) -> None:
     old, new = state.watches, layout.watches
-    layout.words.allocate(len(state.arena.words))
     new.lists.allocate(2 * slots)
-    _copy_arena(state, dense, layout)
+    _copy_arena(state, work, layout)
     state.arena.words.point_at(layout.words.numpy)
     state.arena.size = layout.size
     memory.allocate_pool(new, new.pool)
@@ -124,10 +126,10 @@ def _move_clauses(state: State, dense: Dense, layout: _Layout, slots: int) -> No
     state.counters.ticks += (state.arena.size + old.used) // 2
 
 
-def _move_variables(state: State, dense: Dense, kept: NDArray[np.intp], layout: _Layout) -> None:
+def _move_variables(state: State, work: Workspace, kept: NDArray[np.intp], layout: _Layout) -> None:
     literals = layout.literals.numpy
     queued = literals[2 * newest_first(state.vmtf, state.variables)] >> 1
-    for per_variable in (*memory.traits(state), dense.notes):
+    for per_variable in (*memory.traits(state), work.notes):
         per_variable.point_at(per_variable.numpy[kept])
     state.values.point_at(state.values.numpy.reshape(-1, 2)[kept].ravel())
     assumed = state.assumptions.literals.numpy[: state.assumptions.count]
@@ -143,20 +145,14 @@ def _move_variables(state: State, dense: Dense, kept: NDArray[np.intp], layout: 
     state.named.numpy[names[are_named]] = are_named
 
 
-def leave(state: State, dense: Dense) -> None:
-    """The units of this round are left to be propagated."""
-    is_kept, is_free = ~dense.fates.numpy["is_gone"], state.values.numpy[::2] == UNSET
+def leave(state: State, work: Workspace) -> None:
+    """End a round. Its units are left to be propagated."""
+    is_kept = ~work.fates.numpy["is_gone"]
+    is_free = state.values.numpy[::2] == UNSET
     kept = np.concatenate((np.flatnonzero(is_kept & is_free), np.flatnonzero(~is_free)))
-    layout = _Layout()
-    layout.literals.allocate(len(state.values))
+    layout = _Layout(literals=len(state.values), words=len(state.arena.words))
     layout.literals.numpy.reshape(-1, 2)[kept] = np.arange(2 * len(kept)).reshape(-1, 2)
-    _move_clauses(state, dense, layout, len(kept))
-    _move_variables(state, dense, kept, layout)
-    for scratch in (
-        dense.fates,
-        dense.counts,
-        dense.marks,
-        dense.edits.words,
-        dense.around.literals,
-    ):
+    _move_clauses(state, work, layout, len(kept))
+    _move_variables(state, work, kept, layout)
+    for scratch in (work.fates, work.counts, work.marks, work.edits.words, work.gathered.literals):
         scratch.allocate(0)

@@ -1,19 +1,14 @@
 """Adds clauses to the occurrence lists and removes them, and notes the variables in them."""
 
+from ..cdcl.clauses.arena import DELETED, WATCHED, end_of, header_of, start_of
 from ..cdcl.clauses.database import (
-    DELETED,
-    WATCHED,
-    add_to_draft,
     delete_binary,
     delete_long,
-    depend_on,
-    end_of,
     has_room,
-    header_of,
-    start_of,
     store_draft,
     store_unwatched,
 )
+from ..cdcl.clauses.draft import add_to_draft, depend_on
 from ..cdcl.clauses.watches import (
     RESERVE,
     SMALLEST_LIST,
@@ -31,13 +26,13 @@ from ..cdcl.trail import unit_tag
 from ..literals import NO_LITERAL, negate, variable_of
 from ..native import hot, routine
 from .agenda import touch
-from .state import LONGEST, Dense
+from .state import LONGEST, Workspace
 
 
 @hot
-def count_literal(dense: Dense, literal: int, size: int, change: int) -> None:
-    dense.counts[literal] += change
-    dense.notes[variable_of(literal)].fingerprint += change * (size * size + 1009)
+def count_literal(work: Workspace, literal: int, size: int, change: int) -> None:
+    work.counts[literal] += change
+    work.notes[variable_of(literal)].fingerprint += change * (size * size + 1009)
 
 
 @hot
@@ -47,33 +42,33 @@ def is_listed(state: State, clause: int) -> bool:
 
 
 @hot
-def is_litter(state: State, dense: Dense, watch: int) -> bool:
+def is_stale(state: State, work: Workspace, watch: int) -> bool:
     """Whether an entry of a list stands for a clause that is no more."""
     if is_short(watch):
-        return dense.fates[variable_of(blocker_of(watch))].is_drained
+        return work.fates[variable_of(blocker_of(watch))].is_drained
     return header_of(state, clause_of(watch)).life == DELETED
 
 
 @hot
-def representative(state: State, dense: Dense, literal: int) -> int:
+def representative(state: State, work: Workspace, literal: int) -> int:
     """The literal that has replaced this one. The draft's tag comes to depend on that."""
-    while dense.fates[variable_of(literal)].twin != NO_LITERAL:
-        fate = dense.fates[variable_of(literal)]
+    while work.fates[variable_of(literal)].twin != NO_LITERAL:
+        fate = work.fates[variable_of(literal)]
         depend_on(state, fate.tag)
         literal = fate.twin ^ (literal & 1)
     return literal
 
 
 @routine
-def update_draft(state: State, dense: Dense) -> bool:
+def update_draft(state: State, work: Workspace) -> bool:
     """Apply units and equivalences. False if the clause is true, or has an eliminated variable."""
-    draft, marks = state.draft, dense.marks
+    draft, marks = state.draft, work.marks
     size, is_needed = draft.size, True
     draft.size = 0
     for position in range(size):
-        literal = representative(state, dense, draft.literals[position])
+        literal = representative(state, work, draft.literals[position])
         is_true = state.values[literal] == TRUE or marks[negate(literal)] != 0
-        if is_true or dense.fates[variable_of(literal)].is_gone:
+        if is_true or work.fates[variable_of(literal)].is_gone:
             is_needed = False
         elif state.values[literal] == FALSE:
             depend_on(state, unit_tag(state, literal))
@@ -87,7 +82,7 @@ def update_draft(state: State, dense: Dense) -> bool:
 
 @routine
 def has_room_for_draft(state: State) -> bool:
-    """If not, it says how much of the pool it wants."""
+    """Whether the draft can be listed. If not, it says how much of the pool it wants."""
     watches, wanted = state.watches, 0
     for position in range(state.draft.size):
         row = watches.lists[state.draft.literals[position]]
@@ -99,7 +94,7 @@ def has_room_for_draft(state: State) -> bool:
 
 
 @routine
-def store_listed(state: State, dense: Dense) -> None:
+def store_listed(state: State, work: Workspace) -> None:
     """Add the draft, which the proof already has."""
     draft = state.draft
     if draft.size <= WATCHED:
@@ -115,8 +110,8 @@ def store_listed(state: State, dense: Dense) -> None:
         offer_draft(state)
         return
     for position in range(draft.size):
-        count_literal(dense, draft.literals[position], draft.size, 1)
-        touch(dense, variable_of(draft.literals[position]))
+        count_literal(work, draft.literals[position], draft.size, 1)
+        touch(work, variable_of(draft.literals[position]))
     state.counters.ticks += draft.size
 
 
@@ -134,31 +129,31 @@ def unlist(state: State, literal: int, watch: int) -> bool:
 
 
 @routine
-def forget(state: State, dense: Dense, literal: int, watch: int) -> None:
+def forget(state: State, work: Workspace, literal: int, watch: int) -> None:
     """Delete a clause of this literal. Its entries in the lists are the caller's to remove."""
     if is_short(watch):
         other = blocker_of(watch)
         delete_binary(state, literal, other, short_tag(watch))
-        count_literal(dense, literal, WATCHED, -1)
-        count_literal(dense, other, WATCHED, -1)
-        touch(dense, variable_of(literal))
-        touch(dense, variable_of(other))
+        count_literal(work, literal, WATCHED, -1)
+        count_literal(work, other, WATCHED, -1)
+        touch(work, variable_of(literal))
+        touch(work, variable_of(other))
         return
     clause = clause_of(watch)
     delete_long(state, clause)
     if is_listed(state, clause):
         for position in range(start_of(clause), end_of(state, clause)):
-            count_literal(dense, state.arena.words[position], header_of(state, clause).size, -1)
-            touch(dense, variable_of(state.arena.words[position]))
+            count_literal(work, state.arena.words[position], header_of(state, clause).size, -1)
+            touch(work, variable_of(state.arena.words[position]))
 
 
 @routine
-def remove(state: State, dense: Dense, literal: int, watch: int) -> None:
+def remove(state: State, work: Workspace, literal: int, watch: int) -> None:
     """Delete a clause of this literal, unless that has happened."""
-    if is_litter(state, dense, watch):
+    if is_stale(state, work, watch):
         return
     if is_short(watch):
         if not unlist(state, literal, watch):
             return
         unlist(state, blocker_of(watch), short_watch(short_tag(watch), literal))
-    forget(state, dense, literal, watch)
+    forget(state, work, literal, watch)

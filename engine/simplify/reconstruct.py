@@ -4,6 +4,8 @@ The stack is a list of clauses, as DIMACS literals with a 0 after each. They are
 to the first, and one that is false makes its first literal true. It is part of a checkpoint.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,47 +13,52 @@ from ..cdcl.numbering import name_of
 from ..cdcl.state import State
 from ..literals import FIRST_INVENTED, negate
 from ..native import Array, Struct, hot, i32, kernel, routine
-from .state import LONGEST, MOST_OCCURRENCES, Dense
+from ..words import push
+from .state import LONGEST, MOST_OCCURRENCES, Workspace
 
-STACK_ROOM = MOST_OCCURRENCES * (LONGEST + 1)  # Enough for any one variable.
-
-
-@hot
-def has_stack_room(dense: Dense) -> bool:
-    return len(dense.stack.words) - dense.stack.size >= STACK_ROOM
+_STACK_ROOM = MOST_OCCURRENCES * (LONGEST + 1)  # Enough for any one variable.
 
 
 @hot
-def _push(dense: Dense, number: int) -> None:
-    dense.stack.words[dense.stack.size] = number
-    dense.stack.size += 1
+def has_stack_room(work: Workspace) -> bool:
+    return len(work.stack.words) - work.stack.size >= _STACK_ROOM
+
+
+def with_stack_room(kernel: Callable[..., int], state: State, work: Workspace, *own: Struct) -> int:
+    """Call a kernel of a round, after growing the stack if that is short of room."""
+    stack = work.stack
+    if len(stack.words) - stack.size < _STACK_ROOM:
+        stack.words.grow(2 * (stack.size + _STACK_ROOM), keep=stack.size)
+    return kernel(state, work, *own)
 
 
 @routine
-def push_equivalence(state: State, dense: Dense, lost: int, kept: int) -> None:
+def push_equivalence(state: State, work: Workspace, lost: int, kept: int) -> None:
     for sign in range(2):
-        _push(dense, name_of(state, lost ^ sign))
-        _push(dense, name_of(state, negate(kept) ^ sign))
-        _push(dense, 0)
+        push(work.stack, name_of(state, lost ^ sign))
+        push(work.stack, name_of(state, negate(kept) ^ sign))
+        push(work.stack, 0)
 
 
 @routine
-def push_clauses(state: State, dense: Dense, literal: int) -> None:
-    """The gathered variable is eliminated. `literal` is false, unless a clause needs it."""
-    around = dense.around
-    for index in range(around.count):
-        entry = around.entries[index]
-        if entry.pivot == literal or dense.keeps_all:
-            _push(dense, name_of(state, entry.pivot))
+def push_clauses(state: State, work: Workspace, literal: int) -> None:
+    """Push the gathered clauses. `literal` will be false, unless one of them needs it."""
+    gathered = work.gathered
+    for index in range(gathered.count):
+        entry = gathered.entries[index]
+        if entry.pivot == literal or work.keeps_all:
+            push(work.stack, name_of(state, entry.pivot))
             for position in range(entry.start, entry.start + entry.size):
-                _push(dense, name_of(state, around.literals[position]))
-            _push(dense, 0)
-    if not dense.keeps_all:
-        _push(dense, name_of(state, negate(literal)))
-        _push(dense, 0)
+                push(work.stack, name_of(state, gathered.literals[position]))
+            push(work.stack, 0)
+    if not work.keeps_all:
+        push(work.stack, name_of(state, negate(literal)))
+        push(work.stack, 0)
 
 
 class _Extension(Struct):
+    """A stack, and a value for each variable."""
+
     stack: Array[i32]
     values: Array[bool]
 
@@ -83,10 +90,9 @@ def open_gap(numbers: NDArray[np.int32], variables: int) -> NDArray[np.int32]:
 def extend(
     true: NDArray[np.integer], stack: NDArray[np.int32], variables: int
 ) -> NDArray[np.bool_]:
-    """From the true ones among the variables that were left, the values of those from 1 on."""
+    """The values of all variables from 1 on, given the `true` ones among those that were left."""
     largest = max(variables, int(true.max(initial=0)), int(np.abs(stack).max(initial=0)))
-    extension = _Extension()
-    extension.values.allocate(largest + 1)
+    extension = _Extension(values=largest + 1)
     extension.values.numpy[true] = True
     if len(stack):
         extension.stack.point_at(stack)

@@ -1,26 +1,24 @@
 """A CDCL solver that simplifies its clauses now and then."""
 
-import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...protocol.options import Value
-from .. import warm
 from ..cdcl import Answer, Cdcl
 from ..cdcl.clauses.given import given_clauses
 from ..cdcl.numbering import ELIMINATED
-from ..cdcl.runner import Runner, Sliced
-from ..cdcl.schedule import NEVER, Options, Step, Stopwatch, search_ticks
+from ..cdcl.runner import Sliced
+from ..cdcl.schedule import STEPS
 from ..cdcl.search import search
 from ..cdcl.state import TRUE, UNSET
 from ..formula import as_units
-from ..proof import ProofLog
 from .enter import make_room_for_variables
 from .reconstruct import close_gap, extend
 from .restore import take_back
 from .round import Simplifier
+from .state import Tally
 
 
 class Simplified(NamedTuple):
@@ -31,44 +29,22 @@ class Simplified(NamedTuple):
     stack: NDArray[np.int32]
 
 
-class Simplifying(Step):
-    activity = "simplifying"
-
-    def __init__(self, options: Options, simplifier: Simplifier) -> None:
-        self._simplifier = simplifier
-        self._interval: int = options["simplify_interval"]
-        self._eliminate_every: int = options["eliminate_every"]
-        self._count = self._rounds = 0
-        self._watch = Stopwatch()
-        self.granted = 0  # Ticks to take shares of, in place of the search's.
-        self.due = self._interval or NEVER
-
-    def run(self, runner: Runner) -> Sliced[None]:
-        state = runner.state
-        self._count += 1
-        pause = self._interval * self._count * math.log10(self._count + 9)
-        self.due = state.counters.conflicts + int(pause) if pause else NEVER
-        granted, self.granted = self.granted, 0
-        is_worthwhile = self._simplifier.is_worthwhile(search_ticks(state) - self._watch.start)
-        if warm.has_later_kernels() and (granted or is_worthwhile):
-            self._rounds += 1
-            eliminates = granted > 0 or self._rounds % self._eliminate_every == 0
-            yield from self._simplifier.run(granted or self._watch.lap(state), eliminates)
-
-
 class SimplifyingCdcl(Cdcl):
-    """No new clause or assumption may name an eliminated variable, unless it `keep_eliminated`.
+    """A CDCL solver with rounds of simplifying as its last step.
 
+    No new clause or assumption may name an eliminated variable, except after `keep_eliminated`.
     A frozen variable is never eliminated. Those that are assumed or brought back get frozen.
     """
 
-    def __init__(
-        self, options: dict[str, Value] | None = None, seed: int = 0, proof: ProofLog | None = None
-    ) -> None:
-        super().__init__(options, seed, proof)
-        self.simplifier = Simplifier(self._runner, self.options)
-        self._step = Simplifying(self.options, self.simplifier)
-        self.steps.append(self._step)
+    schedule = (*STEPS, Simplifier)
+
+    @cached_property
+    def simplifier(self) -> Simplifier:
+        return self._step_of(Simplifier)
+
+    def statistics(self) -> dict[str, int]:
+        tally = self.simplifier.dense.tally
+        return super().statistics() | {name: getattr(tally, name) for name in Tally.fields}
 
     @property
     def removed_variables(self) -> int:
@@ -76,12 +52,14 @@ class SimplifyingCdcl(Cdcl):
         return tally.eliminated + tally.substituted - tally.factored
 
     def keep_eliminated(self) -> None:
-        """Before any simplifying, in a solver with neither tags nor a proof."""
+        """Let eliminated variables come back. Call it first, in a solver with no tags or proof."""
         self.simplifier.dense.keeps_all = True
 
     def admit(self, literals: NDArray[np.int32]) -> NDArray[np.int32]:
-        if self.simplifier.dense.keeps_all and len(gone := self._restore(np.abs(literals))):
-            self.freeze(gone)
+        if self.simplifier.dense.keeps_all:
+            restored = self._restore(np.abs(literals))
+            if len(restored):
+                self.freeze(restored)
         return super().admit(literals)
 
     def make_available(self, first: int, last: int) -> None:
@@ -100,7 +78,8 @@ class SimplifyingCdcl(Cdcl):
 
     def simplify_next(self, ticks: int) -> None:
         """Make a round due now, whose techniques take their shares of so many ticks."""
-        self._step.due, self._step.granted = 0, ticks
+        self.simplifier.due = 0
+        self.simplifier.granted = ticks
 
     def simplify(self, ticks: int) -> Sliced[Answer]:
         """Load what waits and run such a round, with no search. UNKNOWN leaves it settled."""
@@ -109,8 +88,8 @@ class SimplifyingCdcl(Cdcl):
             answer = self.run(self.options["slice_ticks"], conflicts=0)
             if answer is not Answer.UNKNOWN:
                 return answer
-            if not self._step.granted and not self.is_busy:
-                return Answer(self.with_room(lambda: search(self.state, 0, 0)))
+            if not self.simplifier.granted and not self.is_busy:
+                return Answer(self.with_room(search, self.state, 0, 0))
             yield
 
     def model(self) -> NDArray[np.bool_]:
@@ -119,7 +98,7 @@ class SimplifyingCdcl(Cdcl):
         return extend(close_gap(true, self.variables), self._stack(), self.variables)
 
     def extract(self) -> Simplified:
-        """For a solver that has just ended a round, and settled. Frozen units stay as clauses."""
+        """The formula after a round that has ended and settled. Frozen units stay as clauses."""
         state = self.state
         origins = close_gap(state.names.numpy, self.variables)
         signs = state.values.numpy[::2]
@@ -134,7 +113,8 @@ class SimplifyingCdcl(Cdcl):
         state = self.state
         super().admit(variables[:0])  # A round under way may eliminate more.
         known = variables[(variables > 0) & (variables <= self.variables)]
-        if not len(gone := known[state.named.numpy[known] == ELIMINATED]):
+        gone = known[state.named.numpy[known] == ELIMINATED]
+        if not len(gone):
             return gone
         clauses, needed = take_back(self.simplifier.dense.stack, gone, self.variables)
         self._add_variables(np.setdiff1d(needed, state.names.numpy))

@@ -4,56 +4,47 @@ During a round, the solver's watch lists are occurrence lists: they hold each gi
 all its literals. Long learnt clauses are in no list, and neither are those beyond LONGEST.
 """
 
-from ..cdcl.state import Order
-from ..native import Array, Struct, i16, i32, i64, u8
+from ..cdcl.state import Vsids
+from ..native import Array, Struct, i16, i32, i64
+from ..words import WordBuffer
 
 LONGEST = 100  # No technique reads or makes a longer clause.
 MOST_OCCURRENCES = 4000  # Nor does one look at a variable in more clauses.
 
-# What remains to be tried on a variable, as bits. A change to its clauses sets those of CHANGED.
-SUBSUME, ELIMINATE, CONGRUENCE, FACTOR, SWEEP = (1 << bit for bit in range(5))
-CHANGED = SUBSUME | ELIMINATE | CONGRUENCE | FACTOR
-
 SPENT = 7  # A kernel's status: its ticks are used up.
 
 
-class Note(Struct):
+class VariableNote(Struct):
     """What is known of a variable from round to round."""
 
     fingerprint: i32  # A sum over its clauses, which shows a change between rounds.
-    todo: u8
+    todo: i16  # The bits of the techniques that have yet to try it.
     is_frozen: bool
 
 
-class Fate(Struct):
+class VariableFate(Struct):
     """What becomes of a variable in this round."""
 
     twin: i32  # The literal that replaces its positive one, if any,
     tag: i16  # and the tag of their equivalence.
     is_gone: bool  # Eliminated, replaced, or not invented yet.
-    is_drained: bool  # It is in no listed clause. Binary ones linger in other lists, as litter.
+    is_drained: bool  # It is in no listed clause. Binary ones leave stale entries in other lists.
     is_pinned: bool  # It is in a given clause that no list holds.
 
 
-class Tape(Struct):
-    """Words that are written at `size` and read at `position`."""
-
-    words: Array[i32]
-    size: int
-    position: int
-
-
 class Agenda(Struct):
-    """A ring of the variables whose notes have the bit `task`."""
+    """A ring of the variables whose notes have the running technique's `bit`."""
 
-    task: int
+    bit: int
+    on_change: int  # The bits that a change to a variable's clauses sets.
     variables: Array[i32]
     head: int
     count: int
+    heap: Vsids  # By merit, for a technique that takes the best first.
 
 
-class Entry(Struct):
-    """A clause of the pivot. Its other literals lie in `Around.literals`."""
+class Occurrence(Struct):
+    """A clause of the pivot. Its other literals lie in `Gathered.literals`."""
 
     watch: i64
     signature: i64  # A bit for each of their variables, modulo 64.
@@ -65,10 +56,10 @@ class Entry(Struct):
     is_spent: bool  # A technique is done with it.
 
 
-class Around(Struct):
+class Gathered(Struct):
     """A copy of one variable's clauses. Those before `middle` hold it positively."""
 
-    entries: Array[Entry]
+    entries: Array[Occurrence]
     middle: int
     count: int
     literals: Array[i32]
@@ -76,30 +67,30 @@ class Around(Struct):
 
 
 class Tally(Struct):
-    subsumed: int
-    strengthened: int
+    """The variables that have gone and come, by whichever technique."""
+
     eliminated: int
-    by_gates: int
     substituted: int
-    congruent: int
-    swept: int
-    factored: int
+    factored: int  # Invented.
 
 
-class Dense(Struct):
-    notes: Array[Note]
-    fates: Array[Fate]
+class Workspace(Struct):
+    """What all techniques of a round share. Each also has a struct of its own."""
+
+    notes: Array[VariableNote]
+    fates: Array[VariableFate]
     counts: Array[i32]  # Per literal, its listed clauses.
     marks: Array[i32]  # Per literal; 0 between uses.
-    edits: Tape
-    stack: Tape  # See reconstruct.py.
+    edits: WordBuffer
+    stack: WordBuffer  # See reconstruct.py.
     keeps_all: bool  # Whether that gets all clauses of an eliminated variable, for restore.py.
     draining: int  # The variable whose clauses are being rewritten, if any.
     drained_units: int  # A position on the trail.
-    cursor: int  # How far a pass over the formula has come.
+    updated: int  # The arena's word up to which the unlisted clauses are up to date.
     agenda: Agenda
-    around: Around
-    heap: Order
+    gathered: Gathered
     end: int  # The ticks at which the running technique is spent,
     last_end: int  # and the most that its successes can make of them.
+    is_requested: bool  # Whether the caller has asked for this round.
+    elimination_bound: int  # How many clauses the elimination of a variable may add.
     tally: Tally

@@ -4,14 +4,17 @@ The cycles are the strongly connected components, found as by Tarjan.
 """
 
 from ..cdcl.clauses.watches import blocker_of, is_short, short_tag
+from ..cdcl.runner import Sliced
 from ..cdcl.state import OK, UNSET, State
 from ..literals import FIRST_LITERAL, NO_LITERAL, negate, variable_of
 from ..native import Array, Struct, hot, i32, kernel, routine
 from .apply import catch_up
-from .around import is_active
 from .edits import CLAUSE, write_equivalence, write_unit
-from .lists import is_litter
-from .state import Dense
+from .gather import is_active
+from .lists import is_stale
+from .reconstruct import with_stack_room
+from .state import Workspace
+from .technique import RoundTechnique
 
 
 class Vertex(Struct):
@@ -26,10 +29,13 @@ class Vertex(Struct):
 
 
 class Graph(Struct):
+    """The implications of the binary clauses, and the state of the search for components."""
+
     vertices: Array[Vertex]
     open: Array[i32]
     open_count: int
     clock: int
+    cursor: int  # The next literal to merge.
 
 
 @hot
@@ -52,7 +58,7 @@ def _close(graph: Graph, leader: int) -> None:
 
 
 @routine
-def _explore(state: State, dense: Dense, graph: Graph, root: int) -> None:
+def _explore(state: State, work: Workspace, graph: Graph, root: int) -> None:
     _reach(graph, root, NO_LITERAL)
     literal = root
     while literal != NO_LITERAL:
@@ -66,7 +72,7 @@ def _explore(state: State, dense: Dense, graph: Graph, root: int) -> None:
             continue
         watch = state.watches.pool[row.start + vertex.edge]
         vertex.edge += 1
-        if is_short(watch) and not is_litter(state, dense, watch):
+        if is_short(watch) and not is_stale(state, work, watch):
             target = graph.vertices[blocker_of(watch)]
             if not target.reached:
                 _reach(graph, blocker_of(watch), literal)
@@ -85,32 +91,41 @@ def _tag_component(state: State, graph: Graph, literal: int) -> None:
 
 
 @kernel
-def find_components(state: State, dense: Dense, graph: Graph) -> None:
+def _find_components(state: State, work: Workspace, graph: Graph) -> None:
     for literal in range(FIRST_LITERAL, len(graph.vertices)):
         if not graph.vertices[literal].reached:
-            _explore(state, dense, graph, literal)
+            _explore(state, work, graph, literal)
     for literal in range(FIRST_LITERAL, len(graph.vertices) if state.safe_tag else 0):
         _tag_component(state, graph, literal)
 
 
 @kernel
-def apply_units(state: State, dense: Dense) -> int:
-    """They may turn long clauses into edges. Returns what `catch_up` does."""
-    return catch_up(state, dense)
-
-
-@kernel
-def substitute(state: State, dense: Dense, graph: Graph) -> int:
+def _substitute(state: State, work: Workspace, graph: Graph) -> int:
     """Merge each variable, from the cursor on, with the leader of one of its components."""
     while True:
-        status = catch_up(state, dense)
-        if status != OK or dense.cursor == len(graph.vertices):
+        status = catch_up(state, work)
+        if status != OK or graph.cursor == len(graph.vertices):
             return status
-        literal, leader = dense.cursor, graph.vertices[dense.cursor].leader
-        dense.cursor += 1
+        literal = graph.cursor
+        leader = graph.vertices[literal].leader
+        graph.cursor += 1
         mirror, tag = graph.vertices[negate(literal)].leader, graph.vertices[leader].tag
         is_settled = state.values[literal] != UNSET or state.values[leader] != UNSET
-        if leader == mirror and is_active(state, dense, variable_of(literal)):
-            write_unit(dense, CLAUSE, tag, literal)
+        if leader == mirror and is_active(state, work, variable_of(literal)):
+            write_unit(work, CLAUSE, tag, literal)
         elif leader < mirror and literal != leader and not is_settled:
-            write_equivalence(dense, tag, literal, leader)
+            write_equivalence(work, tag, literal, leader)
+
+
+class Substitute(RoundTechnique):
+    """Replaces equivalent literals. It takes linear time, and so needs no share of the ticks."""
+
+    def run(self, searched: int) -> Sliced[None]:
+        state, work = self.state, self.work
+        if self.options["substitute"] == "off":
+            return
+        # Pending units may turn long clauses into edges.
+        if (yield from self.runner.sliced(with_stack_room, catch_up, state, work)) == OK:
+            graph = Graph(vertices=len(state.values), open=len(state.values), cursor=FIRST_LITERAL)
+            _find_components(state, work, graph)
+            yield from self.call(_substitute, graph)

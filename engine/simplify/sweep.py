@@ -4,37 +4,30 @@ Is the variable constant there, or equal to a neighbour? Random models rule out 
 and each one that remains is tried by assuming that the two differ.
 """
 
+from ..cdcl.runner import Sliced
 from ..cdcl.state import OK, TRUE, State
 from ..chance import next_seed
 from ..literals import NO_LITERAL, negate, positive, variable_of
 from ..native import Array, Struct, hot, i32, kernel, routine
+from . import subsolver
 from .agenda import take_next
 from .apply import next_step, reward
-from .around import gather, is_active
 from .edits import CLAUSE, LEMMA, OLD_LEMMA, begin, put, write_equivalence, write_unit
-from .mini import (
-    MODEL,
-    NO_MODEL,
-    Mini,
-    add_variable,
-    begin_clause,
-    end_clause,
-    first_word,
-    last_word,
-    put_literal,
-    reset,
-    solve,
-)
-from .state import Dense, Entry
+from .gather import gather, is_active
+from .state import LONGEST, Occurrence, Workspace
+from .subsolver import MODEL, NO_MODEL, SubSolver
+from .technique import RoundTechnique
 
-LEARNT_WORDS = 1 << 16
+_LEARNT_WORDS = 1 << 16
 _DEPTH = 3
 _TICKS_PER_FIND = 100_000
-_CONFLICTS = 100  # For one question.
+_CONFLICTS = 100  # For one call of the small solver.
 
 
 class Sweeping(Struct):
-    mini: Mini
+    """The small solver, with the clauses near one variable."""
+
+    sub: SubSolver
     most_clauses: int
     most_variables: int
     clauses: int
@@ -44,14 +37,15 @@ class Sweeping(Struct):
     twins: Array[i32]  # Its literals that have agreed with the swept one in every model.
     twin_count: int
     random: int
+    swept: int  # Units and equivalences found.
 
 
 @hot
 def _inner_literal(sweeping: Sweeping, literal: int) -> int:
     variable = variable_of(literal)
     if not sweeping.inner[variable]:
-        sweeping.inner[variable] = add_variable(sweeping.mini)
-        sweeping.outer[sweeping.mini.variables] = variable
+        sweeping.inner[variable] = subsolver.add_variable(sweeping.sub)
+        sweeping.outer[sweeping.sub.variables] = variable
     return positive(sweeping.inner[variable]) + (literal & 1)
 
 
@@ -61,65 +55,65 @@ def _outer_literal(sweeping: Sweeping, literal: int) -> int:
 
 
 @hot
-def _is_loaded(dense: Dense, sweeping: Sweeping, entry: Entry) -> bool:
+def _is_loaded(work: Workspace, sweeping: Sweeping, entry: Occurrence) -> bool:
     """Whether the clause came with a variable whose turn was before its pivot's."""
     for position in range(entry.start, entry.start + entry.size):
-        inner = sweeping.inner[variable_of(dense.around.literals[position])]
+        inner = sweeping.inner[variable_of(work.gathered.literals[position])]
         if 0 < inner < sweeping.inner[variable_of(entry.pivot)]:
             return True
     return False
 
 
 @hot
-def _load_around(dense: Dense, sweeping: Sweeping) -> None:
-    around, mini = dense.around, sweeping.mini
-    for index in range(around.count):
-        entry = around.entries[index]
-        fits = mini.variables + entry.size <= sweeping.most_variables
-        if (
-            fits
-            and sweeping.clauses < sweeping.most_clauses
-            and not _is_loaded(dense, sweeping, entry)
-        ):
-            clause = begin_clause(mini)
-            put_literal(mini, clause, _inner_literal(sweeping, entry.pivot))
+def _load_gathered(work: Workspace, sweeping: Sweeping) -> None:
+    gathered, sub = work.gathered, sweeping.sub
+    for index in range(gathered.count):
+        entry = gathered.entries[index]
+        fits = sub.variables + entry.size <= sweeping.most_variables
+        is_full = sweeping.clauses >= sweeping.most_clauses
+        if fits and not is_full and not _is_loaded(work, sweeping, entry):
+            clause = subsolver.begin_clause(sub)
+            subsolver.put_literal(sub, clause, _inner_literal(sweeping, entry.pivot))
             for position in range(entry.start, entry.start + entry.size):
-                put_literal(mini, clause, _inner_literal(sweeping, around.literals[position]))
-            end_clause(mini, clause)
+                subsolver.put_literal(
+                    sub, clause, _inner_literal(sweeping, gathered.literals[position])
+                )
+            subsolver.end_clause(sub, clause)
             sweeping.clauses += 1
 
 
 @routine
-def _load(state: State, dense: Dense, sweeping: Sweeping, centre: int) -> None:
-    """Breadth first. The centre becomes the small solver's variable 1."""
-    mini = sweeping.mini
-    reset(mini)
+def _load(state: State, work: Workspace, sweeping: Sweeping, centre: int) -> None:
+    """Load the clauses near `centre`, breadth first. It becomes the small solver's variable 1."""
+    sub = sweeping.sub
+    subsolver.reset(sub)
     _inner_literal(sweeping, positive(centre))
     sweeping.clauses = done = 0
     for _ in range(_DEPTH):
-        layer_end = mini.variables
+        layer_end = sub.variables
         while done < layer_end and sweeping.clauses < sweeping.most_clauses:
             done += 1
-            if gather(state, dense, sweeping.outer[done]):
-                _load_around(dense, sweeping)
-    sweeping.given_end, mini.most_words = mini.size, mini.size + LEARNT_WORDS
-    for variable in range(1, mini.variables + 1):
+            if gather(state, work, sweeping.outer[done]):
+                _load_gathered(work, sweeping)
+    sweeping.given_end = sub.size
+    sub.most_words = sub.size + _LEARNT_WORDS
+    for variable in range(1, sub.variables + 1):
         sweeping.inner[sweeping.outer[variable]] = 0
 
 
 @routine
 def _ask(sweeping: Sweeping, first: int, second: int) -> int:
     """Solve from random phases."""
-    mini = sweeping.mini
-    for variable in range(1, mini.variables + 1):
+    sub = sweeping.sub
+    for variable in range(1, sub.variables + 1):
         sweeping.random = next_seed(sweeping.random)
-        mini.is_negative[variable] = sweeping.random < 0
-    return solve(mini, first, second, _CONFLICTS)
+        sub.is_negative[variable] = sweeping.random < 0
+    return subsolver.solve(sub, first, second, _CONFLICTS)
 
 
 @routine
 def _drop_false_twins(sweeping: Sweeping, centre: int) -> None:
-    values, twins, kept = sweeping.mini.values, sweeping.twins, 0
+    values, twins, kept = sweeping.sub.values, sweeping.twins, 0
     for index in range(sweeping.twin_count):
         twins[kept] = twins[index]
         kept += values[twins[index]] == values[centre]
@@ -127,27 +121,27 @@ def _drop_false_twins(sweeping: Sweeping, centre: int) -> None:
 
 
 @routine
-def _write_lemmas(state: State, dense: Dense, sweeping: Sweeping, kind: int) -> None:
-    mini, clause = sweeping.mini, sweeping.given_end
-    while state.proof.enabled and clause < mini.size:
-        edit = begin(dense, kind, state.safe_tag)
-        for position in range(first_word(clause), last_word(mini, clause)):
-            put(dense, edit, _outer_literal(sweeping, mini.words[position]))
-        clause = last_word(mini, clause)
+def _write_lemmas(state: State, work: Workspace, sweeping: Sweeping, kind: int) -> None:
+    sub, clause = sweeping.sub, sweeping.given_end
+    while state.proof.enabled and clause < sub.size:
+        edit = begin(work, kind, state.safe_tag)
+        for position in range(subsolver.first_word(clause), subsolver.last_word(sub, clause)):
+            put(work, edit, _outer_literal(sweeping, sub.words[position]))
+        clause = subsolver.last_word(sub, clause)
 
 
 @routine
-def _conclude(state: State, dense: Dense, sweeping: Sweeping, literal: int, twin: int) -> None:
-    """The literal equals its twin, or without one, is true."""
-    _write_lemmas(state, dense, sweeping, LEMMA)
+def _conclude(state: State, work: Workspace, sweeping: Sweeping, literal: int, twin: int) -> None:
+    """Write down that the literal equals its twin, or without one, that it is true."""
+    _write_lemmas(state, work, sweeping, LEMMA)
     outer = _outer_literal(sweeping, literal)
     if twin == NO_LITERAL:
-        write_unit(dense, CLAUSE, state.safe_tag, outer)
+        write_unit(work, CLAUSE, state.safe_tag, outer)
     else:
-        write_equivalence(dense, state.safe_tag, outer, _outer_literal(sweeping, twin))
-    _write_lemmas(state, dense, sweeping, OLD_LEMMA)
-    dense.tally.swept += 1
-    reward(dense, _TICKS_PER_FIND)
+        write_equivalence(work, state.safe_tag, outer, _outer_literal(sweeping, twin))
+    _write_lemmas(state, work, sweeping, OLD_LEMMA)
+    sweeping.swept += 1
+    reward(work, _TICKS_PER_FIND)
 
 
 @hot
@@ -166,34 +160,63 @@ def _find_twin(sweeping: Sweeping, centre: int) -> int:
 
 
 @routine
-def _examine(state: State, dense: Dense, sweeping: Sweeping) -> None:
-    mini, centre = sweeping.mini, positive(1)
+def _examine(state: State, work: Workspace, sweeping: Sweeping) -> None:
+    sub, centre = sweeping.sub, positive(1)
     for sign in range(2):
         answer = _ask(sweeping, centre + sign, centre + sign)
         if answer == NO_MODEL:
-            _conclude(state, dense, sweeping, negate(centre + sign), NO_LITERAL)
+            _conclude(state, work, sweeping, negate(centre + sign), NO_LITERAL)
         if answer != MODEL:
             return
         if sign == 0:
-            sweeping.twin_count = mini.variables - 1
+            sweeping.twin_count = sub.variables - 1
             for index in range(sweeping.twin_count):
-                literal = positive(mini.variables - index)
-                sweeping.twins[index] = literal + (mini.values[literal] != TRUE)
+                literal = positive(sub.variables - index)
+                sweeping.twins[index] = literal + (sub.values[literal] != TRUE)
         _drop_false_twins(sweeping, centre)
     twin = _find_twin(sweeping, centre)
     if twin != NO_LITERAL:
-        _conclude(state, dense, sweeping, centre, twin)
+        _conclude(state, work, sweeping, centre, twin)
 
 
 @kernel
-def sweep(state: State, dense: Dense, sweeping: Sweeping) -> int:
+def _sweep(state: State, work: Workspace, sweeping: Sweeping) -> int:
     while True:
-        status = next_step(state, dense)
-        if status != OK or dense.agenda.count == 0:
+        status = next_step(state, work)
+        if status != OK or work.agenda.count == 0:
             return status
-        variable = take_next(dense)
-        if is_active(state, dense, variable):
-            _load(state, dense, sweeping, variable)
-            _examine(state, dense, sweeping)
-            state.counters.ticks += sweeping.mini.ticks >> 1
-            sweeping.mini.ticks = 0
+        variable = take_next(work)
+        if is_active(state, work, variable):
+            _load(state, work, sweeping, variable)
+            _examine(state, work, sweeping)
+            state.counters.ticks += sweeping.sub.ticks >> 1
+            sweeping.sub.ticks = 0
+
+
+class Sweep(RoundTechnique):
+    """Sweeps all variables in turn. After a round without a find, it leaves out ever more."""
+
+    effort_option = "sweep_effort"
+    counted = ("swept",)
+    follows_changes = False
+    _pause = 0  # In rounds.
+    _wait = 0
+
+    def run(self, searched: int) -> Sliced[None]:
+        self._wait -= 1
+        if self._wait >= 0 or not self.grant(searched):
+            return
+        statistics = self.runner.statistics
+        before = statistics["swept"]
+        if (yield from self.work_off(_sweep, self._new_sweeping())) == OK:
+            self.retry_all()
+        self._pause = 0 if statistics["swept"] > before else self._pause + 1
+        self._wait = self._pause
+
+    def _new_sweeping(self) -> Sweeping:
+        clauses = self.options["sweep_clauses"]
+        most = clauses // 2 + LONGEST
+        own = Sweeping(most_clauses=clauses, most_variables=most, outer=most + 1, twins=most + 1)
+        own.inner.allocate(self.state.variables + 1)
+        subsolver.allocate(own.sub, most, words=clauses * (LONGEST + 4) + _LEARNT_WORDS)
+        return own

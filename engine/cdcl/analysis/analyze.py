@@ -7,16 +7,9 @@ Its LBD leaves out the levels of assumptions, which would make all clauses look 
 
 from ...literals import NO_LITERAL, negate, variable_of
 from ...native import hot, routine
-from ..clauses.database import (
-    FULL_LIFE,
-    add_derived,
-    add_to_draft,
-    depend_on,
-    end_of,
-    header_of,
-    start_draft,
-    start_of,
-)
+from ..clauses.arena import FULL_LIFE, end_of, header_of, start_of
+from ..clauses.database import add_derived
+from ..clauses.draft import add_to_draft, depend_on, start_draft
 from ..clauses.watches import blocker_of, clause_of, is_short, short_tag
 from ..heuristics.bump import bump_analysed
 from ..state import State
@@ -53,7 +46,7 @@ def _take(state: State, literal: int) -> None:
 
 @hot
 def _count_levels(state: State, clause: int, most: int) -> int:
-    """The literal that it implies counts as a level of its own, as it did when it was learnt."""
+    """A clause's LBD, up to `most`. The literal that it implies counts as a level of its own."""
     state.analysis.stamp += 1
     stamp, count = state.analysis.stamp, 1
     for position in range(start_of(clause), end_of(state, clause)):
@@ -68,7 +61,7 @@ def _count_levels(state: State, clause: int, most: int) -> int:
 
 @hot
 def _refresh(state: State, clause: int) -> None:
-    """A learnt clause was of use: renew its life, and lower its LBD if that has fallen."""
+    """Renew the life of a learnt clause that was of use, and lower its LBD if that has fallen."""
     header = header_of(state, clause)
     if header.lbd == 0:
         return
@@ -138,16 +131,16 @@ def learn(state: State) -> None:
 
     The draft keeps the learnt clause.
     """
-    trail, draft, rules = state.trail, state.draft, state.rules
+    trail, draft, switches = state.trail, state.draft, state.switches
     _find_first_uip(state)
-    if rules.minimize:
+    if switches.minimize:
         minimize(state)
-    if rules.shrink and draft.size > draft.lbd:
+    if switches.shrink and draft.size > draft.lbd:
         shrink(state)
     bump_analysed(state)
     clear_marks(state)
     jump = _choose_jump(state)
-    is_too_far = jump > 0 and trail.level - 1 - jump > rules.longest_jump
+    is_too_far = jump > 0 and trail.level - 1 - jump > switches.longest_jump
     backtrack(state, trail.level - 1 if is_too_far else jump)
     trail.is_mixed |= is_too_far
     state.counters.chronological += is_too_far

@@ -5,7 +5,7 @@ it is no conflict but an implication that came late.
 """
 
 from ...native import hot, routine
-from ..clauses.database import WATCHED, end_of, start_of
+from ..clauses.arena import WATCHED, end_of, start_of
 from ..clauses.watches import blocker_of, clause_of, is_short, long_watch, push_watch, unwatch
 from ..state import State
 from ..trail import assign_at, backtrack, level_of

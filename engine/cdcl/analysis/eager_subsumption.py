@@ -1,7 +1,8 @@
-"""A new learnt clause often subsumes one of the last few, which can then go at once."""
+"""Eager subsumption: a new learnt clause often subsumes one of the last few, which then goes."""
 
 from ...native import hot, routine
-from ..clauses.database import DELETED, delete_watched, end_of, header_of, start_of
+from ..clauses.arena import DELETED, end_of, header_of, start_of
+from ..clauses.database import delete_watched
 from ..clauses.watches import clause_of, is_short
 from ..state import State
 
@@ -25,7 +26,7 @@ def _holds_draft(state: State, clause: int) -> bool:
 
 @hot
 def _can_log_deletion(state: State) -> bool:
-    """The search has made sure of room for a few steps, and `eager_subsume` may allow many."""
+    """Whether the proof has room. The search ensures a few steps, and there may be many."""
     proof = state.proof
     longest_step = state.variables + _STEP_FRAMING
     return not proof.enabled or len(proof.words) - proof.size >= _SPARE_STEPS * longest_step
@@ -33,7 +34,10 @@ def _can_log_deletion(state: State) -> bool:
 
 @routine
 def subsume_recent(state: State, added: int) -> None:
-    """The draft was just added. Its first literal is free, so no clause with it is a reason."""
+    """Delete the recent clauses that the draft, which was just `added`, subsumes.
+
+    Its first literal is free, so no clause with it is a reason.
+    """
     analysis, recent = state.analysis, state.analysis.recent
     if len(recent) == 0:
         return
@@ -48,6 +52,5 @@ def subsume_recent(state: State, added: int) -> None:
             state.counters.eagerly_subsumed += 1
     if not is_short(added):
         recent[analysis.next_recent] = clause_of(added)
-        analysis.next_recent = (
-            analysis.next_recent + 1 if analysis.next_recent + 1 < len(recent) else 0
-        )
+        following = analysis.next_recent + 1
+        analysis.next_recent = following if following < len(recent) else 0

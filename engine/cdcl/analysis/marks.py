@@ -20,7 +20,7 @@ def mark(state: State, variable: int, kind: int) -> None:
 
 @hot
 def mark_seen(state: State, variable: int) -> None:
-    """Whatever mark it has."""
+    """Mark a variable as seen, whatever mark it has."""
     if state.analysis.marks[variable] == CLEAR:
         mark(state, variable, SEEN)
     state.analysis.marks[variable] = SEEN

@@ -7,7 +7,8 @@ Every reason that shows a literal to be implied raises the clause's tag.
 
 from ...literals import variable_of
 from ...native import hot, routine
-from ..clauses.database import depend_on, end_of, header_of, start_of
+from ..clauses.arena import end_of, header_of, start_of
+from ..clauses.draft import depend_on
 from ..clauses.watches import blocker_of, clause_of, is_short, short_tag
 from ..state import State
 from .marks import CLEAR, NEEDED, REMOVABLE, mark
@@ -68,8 +69,9 @@ def _is_redundant(state: State, root: int) -> bool:
             depth -= 1
             variable = stack[depth]
         elif state.analysis.marks[other] == CLEAR and _may_be_implied(state, other):
+            stack[depth] = variable
             depth += 1
-            stack[depth - 1], stack[depth] = variable, other
+            stack[depth] = other
             variable = other
         else:
             for position in range(1, depth + 1):

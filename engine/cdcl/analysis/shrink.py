@@ -6,7 +6,8 @@ it bring in nothing from other levels that the clause does not imply already. Th
 
 from ...literals import NO_LITERAL, negate, variable_of
 from ...native import hot, routine
-from ..clauses.database import depend_on, end_of, header_of, start_of
+from ..clauses.arena import end_of, header_of, start_of
+from ..clauses.draft import depend_on
 from ..clauses.watches import blocker_of, clause_of, is_short, short_tag
 from ..state import State
 from ..trail import level_of, reason_of
@@ -49,7 +50,8 @@ def _resolve(state: State, implied: int, level: int) -> bool:
 def _find_uip(state: State, level: int) -> int:
     """The true literal that stands for the level's members, or NO_LITERAL."""
     analysis, entry = state.analysis, state.trail.levels[level]
-    analysis.open, position = entry.members, entry.latest
+    analysis.open = entry.members
+    position = entry.latest
     while True:
         literal = state.trail.literals[position]
         position -= 1
@@ -64,7 +66,7 @@ def _find_uip(state: State, level: int) -> int:
 
 @hot
 def _count_members(state: State) -> None:
-    """Minimising has left the counts too high."""
+    """Count the draft's literals on each level again: minimising has left the counts too high."""
     draft, analysis = state.draft, state.analysis
     analysis.stamp += 1
     for index in range(1, draft.size):

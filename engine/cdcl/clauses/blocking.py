@@ -8,11 +8,13 @@ from ...native import Array, Struct, hot, i32, kernel
 from ..numbering import name_of
 from ..state import TRUE, State
 from ..trail import level_of, reason_of
-from .database import end_of, start_of
+from .arena import end_of, start_of
 from .watches import DECISION, blocker_of, clause_of, is_short
 
 
 class _Blocking(Struct):
+    """The variables that tell models apart, and room for the clause."""
+
     is_counted: Array[bool]  # By name.
     counted: Array[i32]
     clause: Array[i32]
@@ -52,15 +54,14 @@ def _write_clause(state: State, blocking: _Blocking) -> int:
 
 
 class Blocker:
-    """The solver must keep the `counted` variables, which are distinct."""
+    """Makes blocking clauses on the `counted` variables, which are distinct and frozen."""
 
     def __init__(self, state: State, counted: NDArray[np.int32]) -> None:
-        self._state, self._blocking = state, _Blocking()
-        self._blocking.counted.point_at(counted)
-        self._blocking.is_counted.allocate(int(counted.max(initial=0)) + 1)
+        self._state = state
+        names = int(counted.max(initial=0)) + 1
+        self._blocking = _Blocking(is_counted=names, counted=counted, clause=len(counted) + 1)
         self._blocking.is_counted.numpy[counted] = True
-        self._blocking.clause.allocate(len(counted) + 1)
 
     def clause(self) -> NDArray[np.int32]:
-        """For the model on the trail, with its 0. It leaves out the values that others imply."""
+        """The clause against the model on the trail, with its 0. It omits what others imply."""
         return self._blocking.clause.numpy[: _write_clause(self._state, self._blocking)].copy()

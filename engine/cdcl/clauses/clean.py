@@ -4,27 +4,20 @@ It runs on a settled top level, where no clause is a reason. Watched literals ar
 in satisfied clauses, so every clause that stays returns to its two lists, and they have room.
 """
 
-import numpy as np
+import math
 
-from ...native import hot, kernel, routine
+from ... import warm
+from ...native import first_kernel, hot, routine
 from ...proof import ADD
+from ..runner import Runner, Sliced
 from ..state import FALSE, TRUE, State
+from ..technique import Progress, Step, search_ticks
 from ..trail import unit_tag
-from .database import (
-    DELETED,
-    FIRST_CLAUSE,
-    FULL_LIFE,
-    Header,
-    add_to_draft,
-    delete_binary,
-    delete_long,
-    end_of,
-    header_of,
-    log_draft,
-    start_draft,
-    start_of,
-    store_draft,
-)
+from ..vivify import Vivify
+from .arena import DELETED, FIRST_CLAUSE, FULL_LIFE, Header, end_of, header_of, start_of
+from .candidates import Candidates, propose, sort_candidates
+from .database import delete_binary, delete_long, store_draft
+from .draft import add_to_draft, log_draft, start_draft
 from .watches import blocker_of, clause_of, is_short, short_tag
 
 
@@ -36,23 +29,15 @@ def _is_protected(state: State, header: Header) -> bool:
     return header.lbd <= state.protect_lbd and life >= FULL_LIFE - 1
 
 
-@hot
-def propose(state: State, clause: int, key: int) -> None:
-    candidates = state.candidates
-    candidates.clauses[candidates.count] = clause
-    candidates.keys[candidates.count] = key
-    candidates.count += 1
-
-
-@kernel
-def _age_learnts(state: State) -> None:
+@first_kernel
+def _age_learnts(state: State, candidates: Candidates) -> None:
     """Take a life from each learnt clause, and propose the unprotected, keyed by LBD and size."""
     clause = state.arena.learnt_from
     while clause < state.arena.size:
         header = header_of(state, clause)
         if header.lbd and header.life != DELETED:
             if not _is_protected(state, header):
-                propose(state, clause, header.lbd << 32 | header.size)
+                propose(candidates, clause, header.lbd << 32 | header.size)
             if header.life & FULL_LIFE:
                 header.life -= 1
         clause = end_of(state, clause)
@@ -110,14 +95,13 @@ def _move(state: State, clause: int) -> None:
         header_of(state, clause_of(moved)).life = life
 
 
-@kernel
-def _collect(state: State) -> None:
+@first_kernel
+def _collect(state: State, candidates: Candidates, has_new_units: bool) -> None:
     """Delete the candidates, and move the other clauses together."""
     arena = state.arena
-    for position in range(state.candidates.count):
-        delete_long(state, state.candidates.clauses[position])
-    clause = FIRST_CLAUSE if state.swept_units < state.trail.size else arena.learnt_from
-    state.swept_units = state.trail.size
+    for position in range(candidates.count):
+        delete_long(state, candidates.clauses[position])
+    clause = FIRST_CLAUSE if has_new_units else arena.learnt_from
     _flush_watches(state, clause)
     end = arena.size
     arena.size = arena.learnt_from = clause
@@ -128,28 +112,59 @@ def _collect(state: State) -> None:
         clause = following
 
 
-def reset_candidates(state: State, most: int) -> None:
-    candidates = state.candidates
-    candidates.count = candidates.next = 0
-    candidates.clauses.grow(most, keep=0)
-    candidates.keys.grow(most, keep=0)
+class Cleaning(Step):
+    """Cleans at intervals that grow with the root of their count, and then vivifies."""
 
+    activity = "simplifying"
+    applied_units = 0  # Top-level literals that no clause holds any more.
+    _cleanings = 0
+    _cleaned_at = 0  # In conflicts.
 
-def sort_candidates(state: State) -> None:
-    """Put the largest keys first."""
-    count = state.candidates.count
-    clauses = state.candidates.clauses.numpy[:count]
-    clauses[:] = clauses[np.argsort(-state.candidates.keys.numpy[:count], kind="stable")]
+    def __init__(self, runner: Runner) -> None:
+        super().__init__(runner)
+        self._vivify = Vivify(runner)
+        self.set_interval(self.options["clean_interval"])
 
+    def set_interval(self, interval: int) -> None:
+        self._interval = interval
+        self.due = self._cleaned_at + int(interval * math.sqrt(max(self._cleanings, 1)))
 
-def clean(state: State, fraction: float) -> None:
-    if state.proof.enabled:
-        # At worst each long clause is added and deleted, and each binary clause is deleted.
-        state.proof.words.grow(state.proof.size + 2 * (state.arena.size + state.watches.used))
-    reset_candidates(state, state.counters.long_learnts)
-    _age_learnts(state)
-    sort_candidates(state)
-    state.candidates.count = int(fraction * state.candidates.count)
-    _collect(state)
-    state.analysis.recent.numpy[:] = 0
-    state.candidates.count = 0
+    def start_over(self) -> None:
+        self._cleanings = 0
+        self.set_interval(self._interval)
+
+    def run(self) -> Sliced[None]:
+        self._cleanings += 1
+        first, last = self.options["clean_start"], self.options["clean_fraction"]
+        self._clean(last - max(last - first, 0) / math.log10(self._cleanings + 9))
+        self._cleaned_at = self.state.counters.conflicts
+        self.set_interval(self._interval)
+        searched = self.lap()
+        if warm.has_later_kernels():
+            yield from self._vivify.run(searched)
+
+    def _clean(self, fraction: float) -> None:
+        state, learnts = self.state, self.state.counters.long_learnts
+        if state.proof.enabled:
+            # At worst each long clause is added and deleted, and each binary clause is deleted.
+            state.proof.words.grow(state.proof.size + 2 * (state.arena.size + state.watches.used))
+        candidates = Candidates(clauses=learnts, keys=learnts)
+        _age_learnts(state, candidates)
+        sort_candidates(candidates)
+        candidates.count = int(fraction * candidates.count)
+        _collect(state, candidates, self.applied_units < state.trail.size)
+        self.applied_units = state.trail.size
+        state.analysis.recent.numpy[:] = 0
+
+    def save(self) -> Progress:
+        return {
+            "cleanings": self._cleanings,
+            "cleaned_at": self._cleaned_at - self.state.counters.conflicts,
+            "vivified_at": self.lap_start - search_ticks(self.state),
+        }
+
+    def restore(self, progress: Progress) -> None:
+        self._cleanings = progress["cleanings"]
+        self._cleaned_at = progress["cleaned_at"]
+        self.lap_start = progress["vivified_at"]
+        self.set_interval(self._interval)

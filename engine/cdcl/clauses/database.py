@@ -1,54 +1,18 @@
-"""The one place where clauses are added and deleted, with their tags and their proof steps.
-
-A long clause is a header and then its literals, of which the first two are watched. A reference
-to it is the index of its header in the arena.
-"""
+"""The one place where clauses are added and deleted, with their tags and their proof steps."""
 
 from ...literals import NO_LITERAL
-from ...native import Struct, hot, i16, i32, overlay, routine, u8
+from ...native import hot, routine
 from ...proof import ADD, DELETE, end_step, log_number
 from ..numbering import name_of
 from ..sharing.records import MAX_LBD, write_draft
 from ..state import State
 from ..trail import assign
+from .arena import DELETED, FULL_LIFE, HEADER_WORDS, WATCHED, end_of, header_of, start_of
+from .draft import log_draft
 from .watches import long_watch, pool_has_room, push_watch, short_watch, unwatch
-
-
-class Header(Struct):
-    tag: i16
-    lbd: u8  # 0 for a clause that must be kept.
-    life: u8  # Cleanings that it may still outlive unused, and the flags below.
-    size: i32
-    searched: i32  # Where the last search for a new watch ended.
-
-
-header_at = overlay(Header)
-
-HEADER_WORDS = Header.dtype.itemsize // 4
-FIRST_CLAUSE = 1
-WATCHED = 2
-FULL_LIFE = 0x1F
-VIVIFIED = 0x40
-DELETED = 0x80
 
 # The most words that the proof gets per variable between two checks for room.
 PROOF_WORDS = 16
-
-
-@hot
-def header_of(state: State, clause: int) -> Header:
-    return header_at(state.arena.words, clause)
-
-
-@hot
-def start_of(clause: int) -> int:
-    return clause + HEADER_WORDS
-
-
-@hot
-def end_of(state: State, clause: int) -> int:
-    """Just past its last literal, which is also the next clause."""
-    return clause + HEADER_WORDS + header_of(state, clause).size
 
 
 @hot
@@ -60,33 +24,6 @@ def has_room(state: State) -> bool:
     if proof.enabled and len(proof.words) - proof.size < PROOF_WORDS * (state.variables + 1):
         return False
     return pool_has_room(state.watches)
-
-
-@hot
-def start_draft(state: State, tag: int, lbd: int) -> None:
-    state.draft.size = 0
-    state.draft.tag = tag
-    state.draft.lbd = lbd
-
-
-@hot
-def add_to_draft(state: State, literal: int) -> None:
-    state.draft.literals[state.draft.size] = literal
-    state.draft.size += 1
-
-
-@hot
-def depend_on(state: State, tag: int) -> None:
-    if tag > state.draft.tag:
-        state.draft.tag = tag
-
-
-@routine
-def log_draft(state: State, kind: int) -> None:
-    if state.proof.enabled:
-        for position in range(state.draft.size):
-            log_number(state.proof, name_of(state, state.draft.literals[position]))
-        end_step(state.proof, kind, state.draft.tag)
 
 
 @hot
@@ -148,7 +85,7 @@ def add_derived(state: State) -> int:
 
 @routine
 def delete_long(state: State, clause: int) -> None:
-    """The caller removes its watches; the next cleaning frees its words."""
+    """Delete a long clause. The caller removes its watches; the next cleaning frees its words."""
     header = header_of(state, clause)
     header.life = DELETED
     state.counters.long_learnts -= header.lbd > 0
@@ -169,7 +106,7 @@ def delete_watched(state: State, clause: int) -> None:
 
 @routine
 def delete_binary(state: State, first: int, second: int, tag: int) -> None:
-    """The caller removes its watches."""
+    """Log the deletion of a binary clause. The caller removes its watches."""
     if state.proof.enabled:
         log_number(state.proof, name_of(state, first))
         log_number(state.proof, name_of(state, second))

@@ -4,37 +4,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...literals import to_dimacs
-from ...native import Array, Struct, hot, i32, kernel
+from ...native import hot, kernel
+from ...words import WordBuffer, push
 from ..state import TRUE, UNSET, State
-from .database import DELETED, FIRST_CLAUSE, end_of, header_of, start_of
+from .arena import DELETED, FIRST_CLAUSE, end_of, header_of, start_of
 from .watches import blocker_of, is_short
 
 
-class _Listing(Struct):
-    numbers: Array[i32]
-    size: int
-
-
 @hot
-def _put(listing: _Listing, number: int) -> None:
-    listing.numbers[listing.size] = number
-    listing.size += 1
-
-
-@hot
-def _list_binaries(state: State, listing: _Listing, literal: int) -> None:
+def _list_binaries(state: State, listing: WordBuffer, literal: int) -> None:
     row = state.watches.lists[literal]
     for position in range(row.start, row.start + row.size):
         watch = state.watches.pool[position]
         other = blocker_of(watch)
         if is_short(watch) and literal < other and state.values[other] == UNSET:
-            _put(listing, to_dimacs(literal))
-            _put(listing, to_dimacs(other))
-            _put(listing, 0)
+            push(listing, to_dimacs(literal))
+            push(listing, to_dimacs(other))
+            push(listing, 0)
 
 
 @hot
-def _list_long(state: State, listing: _Listing, clause: int) -> None:
+def _list_long(state: State, listing: WordBuffer, clause: int) -> None:
     start = listing.size
     for position in range(start_of(clause), end_of(state, clause)):
         literal = state.arena.words[position]
@@ -42,12 +32,12 @@ def _list_long(state: State, listing: _Listing, clause: int) -> None:
             listing.size = start
             return
         if state.values[literal] == UNSET:
-            _put(listing, to_dimacs(literal))
-    _put(listing, 0)
+            push(listing, to_dimacs(literal))
+    push(listing, 0)
 
 
 @kernel
-def _list_given(state: State, listing: _Listing) -> None:
+def _list_given(state: State, listing: WordBuffer) -> None:
     for literal in range(len(state.values)):
         if state.values[literal] == UNSET:
             _list_binaries(state, listing, literal)
@@ -60,9 +50,8 @@ def _list_given(state: State, listing: _Listing) -> None:
 
 
 def given_clauses(state: State) -> NDArray[np.int32]:
-    """Signed variables, with a 0 after each clause. The solver is on a settled top level."""
-    listing = _Listing()
-    listing.numbers.allocate(state.arena.size + 2 * state.watches.used)
+    """List them as signed variables, with a 0 after each. The top level must be settled."""
+    listing = WordBuffer(words=state.arena.size + 2 * state.watches.used)
     _list_given(state, listing)
     state.counters.ticks += listing.size // 4
-    return listing.numbers.numpy[: listing.size]
+    return listing.words.numpy[: listing.size]

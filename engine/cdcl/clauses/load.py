@@ -1,20 +1,13 @@
 """Brings clauses from outside into the solver, at level 0."""
 
 from ...literals import from_dimacs, negate
-from ...native import Array, Struct, hot, i32, kernel, prefetch, u8
+from ...native import Array, Struct, first_kernel, hot, i32, prefetch, u8
 from ...proof import ADD
 from ..state import FALSE, NEED_ROOM, OK, TRUE, UNSET, State
 from ..trail import unit_tag
-from .database import (
-    HEADER_WORDS,
-    WATCHED,
-    add_to_draft,
-    depend_on,
-    has_room,
-    log_draft,
-    start_draft,
-    store_draft,
-)
+from .arena import HEADER_WORDS, WATCHED
+from .database import has_room, store_draft
+from .draft import add_to_draft, depend_on, log_draft, start_draft
 
 # How many numbers ahead memory is asked for: first a clause's two watch lists, then their places
 # in the pool. Without this a formula that outgrows the caches loads at a fraction of the speed.
@@ -22,10 +15,10 @@ _FAR, _NEAR = 96, 48
 READ_AHEAD = _FAR + WATCHED + 1
 
 _DRAFTED = 2  # The value of a literal while it is in the draft.
-_FULL_TALLY = 255
+_FULL_COUNT = 255
 
 
-class Batch(Struct):
+class LoadBatch(Struct):
     """Signed variables with a 0 after each clause, and how far they are loaded."""
 
     numbers: Array[i32]
@@ -33,33 +26,33 @@ class Batch(Struct):
     tag: int
 
 
-class Tallies(Struct):
+class WatchCounts(Struct):
     """Watches not yet added to each literal's capacity. A byte each, so that they stay cached."""
 
     counts: Array[u8]
 
 
 @hot
-def _literal_ahead(batch: Batch, position: int) -> int:
+def _literal_ahead(batch: LoadBatch, position: int) -> int:
     last = len(batch.numbers) - 1
     return from_dimacs(batch.numbers[position if position < last else last])
 
 
 @hot
-def _starts_clause(batch: Batch, position: int) -> bool:
+def _starts_clause(batch: LoadBatch, position: int) -> bool:
     """Whether a clause starts there, and the batch does not end within its watches."""
     return position + WATCHED < len(batch.numbers) and batch.numbers[position - 1] == 0
 
 
 @hot
-def _fetch_lists(state: State, batch: Batch, position: int) -> None:
+def _fetch_lists(state: State, batch: LoadBatch, position: int) -> None:
     if _starts_clause(batch, position):
         for offset in range(WATCHED):
             prefetch(state.watches.lists, from_dimacs(batch.numbers[position + offset]))
 
 
 @hot
-def _fetch_places(state: State, batch: Batch, position: int) -> None:
+def _fetch_places(state: State, batch: LoadBatch, position: int) -> None:
     if _starts_clause(batch, position):
         for offset in range(WATCHED):
             row = state.watches.lists[from_dimacs(batch.numbers[position + offset])]
@@ -67,15 +60,15 @@ def _fetch_places(state: State, batch: Batch, position: int) -> None:
 
 
 @hot
-def _count_watch(state: State, tallies: Tallies, literal: int) -> None:
-    if tallies.counts[literal] == _FULL_TALLY:
-        state.watches.lists[literal].capacity += _FULL_TALLY
-        tallies.counts[literal] = 0
-    tallies.counts[literal] += 1
+def _count_watch(state: State, watch_counts: WatchCounts, literal: int) -> None:
+    if watch_counts.counts[literal] == _FULL_COUNT:
+        state.watches.lists[literal].capacity += _FULL_COUNT
+        watch_counts.counts[literal] = 0
+    watch_counts.counts[literal] += 1
 
 
-@kernel
-def plan_room(state: State, batch: Batch, tallies: Tallies) -> int:
+@first_kernel
+def plan_room(state: State, batch: LoadBatch, watch_counts: WatchCounts) -> int:
     """Size the watch lists of an empty solver for the batch. Returns the arena words it needs."""
     words = size = 0
     for position in range(len(batch.numbers)):
@@ -85,15 +78,15 @@ def plan_room(state: State, batch: Batch, tallies: Tallies) -> int:
             size = 0
             continue
         if size < WATCHED:
-            _count_watch(state, tallies, from_dimacs(number))
+            _count_watch(state, watch_counts, from_dimacs(number))
         size += 1
-    for literal in range(len(tallies.counts)):
-        state.watches.lists[literal].capacity += tallies.counts[literal]
+    for literal in range(len(watch_counts.counts)):
+        state.watches.lists[literal].capacity += watch_counts.counts[literal]
     return words
 
 
 @hot
-def _advance(state: State, batch: Batch) -> None:
+def _advance(state: State, batch: LoadBatch) -> None:
     batch.position += 1
     prefetch(state.values, _literal_ahead(batch, batch.position + _NEAR))
     _fetch_lists(state, batch, batch.position + _FAR)
@@ -101,7 +94,7 @@ def _advance(state: State, batch: Batch) -> None:
 
 
 @hot
-def _draft_next(state: State, batch: Batch) -> bool:
+def _draft_next(state: State, batch: LoadBatch) -> bool:
     """Draft the next clause without repeated or false literals. False if it is always true.
 
     Meanwhile the negation of each drafted literal counts as true, which shows up a tautology.
@@ -126,8 +119,8 @@ def _draft_next(state: State, batch: Batch) -> bool:
     return needed
 
 
-@kernel
-def load(state: State, batch: Batch, stop: int) -> int:
+@first_kernel
+def load(state: State, batch: LoadBatch, stop: int) -> int:
     """Add the clauses that start before `stop`. Returns OK or NEED_ROOM."""
     state.safe_tag = max(state.safe_tag, batch.tag)
     while batch.position < stop and not state.refuted:

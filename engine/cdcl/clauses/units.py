@@ -7,29 +7,20 @@ from ..propagate import propagate
 from ..sharing.exports import export_draft
 from ..state import CONFLICT, FALSE, NEED_ROOM, OK, REFUTED, State
 from ..trail import reason_of, unit_tag
-from .database import (
-    add_derived,
-    add_to_draft,
-    depend_on,
-    end_of,
-    has_room,
-    header_of,
-    log_draft,
-    start_draft,
-    start_of,
-)
-from .watches import blocker_of, clause_of, is_short, short_tag, short_watch
+from .arena import end_of, start_of, tag_of
+from .database import add_derived, has_room
+from .draft import add_to_draft, depend_on, log_draft, start_draft
+from .watches import blocker_of, clause_of, is_short, short_watch
 
 
 @routine
 def _start_from(state: State, reason: int) -> None:
     """Start an empty draft with the largest tag of a clause and of its false literals."""
+    start_draft(state, tag_of(state, reason), 1)
     if is_short(reason):
-        start_draft(state, short_tag(reason), 1)
         depend_on(state, unit_tag(state, blocker_of(reason)))
         return
     clause = clause_of(reason)
-    start_draft(state, header_of(state, clause).tag, 1)
     for position in range(start_of(clause), end_of(state, clause)):
         literal = state.arena.words[position]
         if state.values[literal] == FALSE:

@@ -5,7 +5,7 @@ A binary clause exists only as its two watches: the blocker is its other literal
 of a reference stands the complement of its tag. The reason of an assignment has the same form.
 """
 
-from ...native import Array, Struct, hot, i64, kernel, routine
+from ...native import Array, Struct, first_kernel, hot, i64, routine
 from ..state import State, Watches, WatchList
 
 DECISION = 0  # The reason of a decision. No clause lies at word 0.
@@ -84,12 +84,14 @@ def unwatch(watches: Watches, literal: int, clause: int) -> None:
     row.size -= 1
 
 
-class Pool(Struct):
+class FreshPool(Struct):
+    """A pool that the watch lists move to."""
+
     watches: Array[i64]
 
 
-@kernel
-def repack(state: State, fresh: Pool) -> None:
+@first_kernel
+def repack(state: State, fresh: FreshPool) -> None:
     """Copy all lists into `fresh` without gaps. Each keeps its capacity."""
     watches = state.watches
     used = 0

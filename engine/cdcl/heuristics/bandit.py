@@ -7,63 +7,63 @@ and a long one gives it the more stretches the lower its LBDs are, next to those
 import math
 
 from ..runner import Runner, Sliced
-from ..schedule import NEVER, Marks, Options, Step
-from ..state import State
-from .chb import use_history
+from ..technique import NEVER, Progress, Step
+from .chb import use_chb
 
 _WINDOW = 30  # Pairs of stretches.
 _LEAST_SHARE, _EVEN_SHARE, _MOST_SHARE = 0.08, 0.3, 0.8
 _SHARE_PER_LEAD = 8
 
 
-def share_of_history(lead: float) -> float:
-    """`lead` is the logarithm of the mean LBD under VSIDS over that under CHB."""
+def share_of_chb(lead: float) -> float:
+    """Its share of the stretches. `lead` is the log of VSIDS's mean LBD over that of CHB."""
     return min(max(_EVEN_SHARE + _SHARE_PER_LEAD * lead, _LEAST_SHARE), _MOST_SHARE)
 
 
 class Bandit(Step):
-    """LBDs drift, so it compares only two stretches that follow each other."""
+    """Chooses the arm for each stretch. LBDs drift, so it compares only stretches in a row."""
 
-    def __init__(self, options: Options) -> None:
-        self._is_always_history = options["stable_scores"] == "chb"
-        self._stretch: int = options["bandit_stretch"]
-        self.due = options["bandit_start"] if options["stable_scores"] == "bandit" else NEVER
-        self.lead = self._credit = 0.0
-        self._pairs = 0
-        self._start: tuple[int, int] | None = None  # The conflicts, and the sum of their LBDs.
-        self._rival_lbd = 0.0  # Of the stretch before this one, if the other arm had that.
+    _lead = 0.0
+    _credit = 0.0  # CHB gets a stretch whenever this reaches 1.
+    _pairs = 0
+    _turn = -1  # The count of mode switches when this stretch began,
+    _start = (0, 0)  # and the conflicts and the sum of their LBDs.
+    _rival_lbd = 0.0  # Of the stretch before this one, if the other arm had that.
 
-    def begin_turn(self, state: State, stable: bool) -> None:
-        self._start, self._rival_lbd = None, 0.0
-        use_history(state, stable and self._is_always_history)
+    def __init__(self, runner: Runner) -> None:
+        super().__init__(runner)
+        if self.options["stable_scores"] == "bandit":
+            self.due = self.options["bandit_start"]
 
-    def is_active(self, state: State) -> bool:
-        return state.restarts.use_luby
+    def is_active(self) -> bool:
+        return self.state.stable
 
-    def run(self, runner: Runner) -> Sliced[None]:
-        state, counters = runner.state, runner.state.counters
-        lbd = self._mean_lbd(state)
+    def run(self) -> Sliced[None]:
+        state, counters = self.state, self.state.counters
+        lbd = self._mean_lbd()
         if lbd and self._rival_lbd:
             lead = math.log(self._rival_lbd / lbd) * (1 if state.chb.is_used else -1)
             self._pairs += 1
-            self.lead += (lead - self.lead) / min(self._pairs, _WINDOW)
-        is_history, self._credit = divmod(self._credit + share_of_history(self.lead), 1)
-        self._rival_lbd = lbd if is_history != state.chb.is_used else 0.0
-        use_history(state, bool(is_history))
+            self._lead += (lead - self._lead) / min(self._pairs, _WINDOW)
+        is_chb, self._credit = divmod(self._credit + share_of_chb(self._lead), 1)
+        self._rival_lbd = lbd if is_chb != state.chb.is_used else 0.0
+        use_chb(state, bool(is_chb))
+        self._turn = counters.mode_switches
         self._start = counters.conflicts, counters.lbd_sum
-        self.due = counters.conflicts + self._stretch
+        self.due = counters.conflicts + self.options["bandit_stretch"]
         yield from ()
 
-    def _mean_lbd(self, state: State) -> float:
-        """Of the stretch that ends now; 0 if there was none in this turn."""
-        if self._start is None:
+    def _mean_lbd(self) -> float:
+        """The mean LBD of the stretch that ends now; 0 if there was none in this turn."""
+        counters = self.state.counters
+        if self._turn != counters.mode_switches:
             return 0.0
         conflicts, lbd_sum = self._start
-        return (state.counters.lbd_sum - lbd_sum) / (state.counters.conflicts - conflicts)
+        return (counters.lbd_sum - lbd_sum) / (counters.conflicts - conflicts)
 
-    def marks(self, state: State) -> Marks:
-        return {"bandit_in": self.due - state.counters.conflicts} if self.due != NEVER else {}
+    def save(self) -> Progress:
+        return {"bandit_in": self.due - self.state.counters.conflicts} if self.due != NEVER else {}
 
-    def go_to(self, state: State, marks: Marks) -> None:
-        if self.due != NEVER:
-            self.due = marks.get("bandit_in", self.due)
+    def restore(self, progress: Progress) -> None:
+        if self.due != NEVER:  # The solver that was saved may have had no bandit.
+            self.due = progress.get("bandit_in", self.due)

@@ -3,7 +3,7 @@
 from ...literals import variable_of
 from ...native import hot, routine
 from ..analysis.marks import SEEN, mark_seen
-from ..clauses.database import end_of, start_of
+from ..clauses.arena import end_of, start_of
 from ..clauses.watches import DECISION, blocker_of, clause_of, is_short
 from ..sorting import item_of, sort_key, sort_keys
 from ..state import State
@@ -47,7 +47,7 @@ def _note_decisions(state: State) -> None:
 
 @hot
 def _bump_in_queue(state: State) -> None:
-    """They keep their order among themselves."""
+    """Move the seen variables to the front. They keep their order among themselves."""
     analysis, count = state.analysis, 0
     for position in range(analysis.marked_count):
         variable = analysis.marked[position]
@@ -62,9 +62,9 @@ def _bump_in_queue(state: State) -> None:
 def bump_analysed(state: State) -> None:
     """Bump the variables that are marked as seen."""
     analysis = state.analysis
-    if state.rules.bump_reasons:
+    if state.switches.bump_reasons:
         _note_decisions(state)
-        if state.restarts.use_luby and state.restarts.decision_rate < _BUSY_RATE:
+        if state.stable and state.restarts.decision_rate < _BUSY_RATE:
             _see_reasons(state)
     if state.use_vmtf:
         _bump_in_queue(state)

@@ -20,34 +20,35 @@ _CALM_REWARD = 0.9  # Of that for a propagation that ends in a conflict.
 
 @routine
 def date_analysed(state: State) -> None:
-    """The variables that are marked as seen took part in the latest conflict."""
-    analysis, history = state.analysis, state.chb
+    """Note that the variables that are marked as seen took part in the latest conflict."""
+    analysis, chb = state.analysis, state.chb
     for position in range(analysis.marked_count):
         if analysis.marks[analysis.marked[position]] == SEEN:
-            history.last_conflict[analysis.marked[position]] = state.counters.conflicts
-    history.weight = max(_LAST_WEIGHT, history.weight - _WEIGHT_STEP)
+            chb.last_conflict[analysis.marked[position]] = state.counters.conflicts
+    chb.weight = max(_LAST_WEIGHT, chb.weight - _WEIGHT_STEP)
 
 
 @routine
 def reward_level(state: State, has_conflict: bool) -> None:
-    """After propagating on a level above the top."""
-    trail, history = state.trail, state.chb
+    """Reward the variables of the latest level, which is above the top and just propagated."""
+    trail, chb = state.trail, state.chb
     most = 1.0 if has_conflict else _CALM_REWARD
     for position in range(trail.levels[trail.level].start, trail.size):
         variable = variable_of(trail.literals[position])
-        reward = most / (state.counters.conflicts - history.last_conflict[variable] + 1)
+        reward = most / (state.counters.conflicts - chb.last_conflict[variable] + 1)
         score = state.vsids.activity[variable]
-        rescore(state.vsids, variable, score + history.weight * (reward - score))
+        rescore(state.vsids, variable, score + chb.weight * (reward - score))
 
 
-def use_history(state: State, is_used: bool) -> None:
+def use_chb(state: State, is_used: bool) -> None:
     """Put the scores of CHB on the heap, or those of VSIDS."""
-    order, history = state.vsids, state.chb
-    if is_used != history.is_used:
-        history.is_used, scores = is_used, order.activity.numpy
-        order.activity.point_at(history.resting.numpy)
-        history.resting.point_at(scores)
-        fill_heap(order, np.arange(1, state.variables + 1))
+    vsids, chb = state.vsids, state.chb
+    if is_used != chb.is_used:
+        chb.is_used = is_used
+        scores = vsids.activity.numpy
+        vsids.activity.point_at(chb.resting.numpy)
+        chb.resting.point_at(scores)
+        fill_heap(vsids, np.arange(1, state.variables + 1))
 
 
 def vsids_scores(state: State) -> NDArray[np.float64]:

@@ -2,8 +2,8 @@
 
 from ...literals import from_dimacs, negate, sign_of, variable_of
 from ...native import Array, hot, i8, routine
-from ..analysis.analyze_final import blame_literal, trace_blame
-from ..clauses.database import add_to_draft, start_draft
+from ..analysis.analyze_final import analyze_final, mark_literal
+from ..clauses.draft import add_to_draft, start_draft
 from ..state import ASSUMPTIONS_FAILED, FALSE, OK, SATISFIED, TRUE, UNSET, State
 from ..trail import assume, open_level
 from .vmtf import newest_free
@@ -32,12 +32,12 @@ def _phase_of(state: State, variable: int) -> int:
 
 @routine
 def _decide_assumption(state: State, literal: int) -> int:
-    """If it is false, leave in the draft a clause of the negated assumptions that clash."""
+    """Open an assumption's level. If it is false, draft the negated assumptions that clash."""
     if state.values[literal] == FALSE:
         start_draft(state, 0, 0)
         add_to_draft(state, negate(literal))
-        blame_literal(state, literal)
-        trace_blame(state)
+        mark_literal(state, literal)
+        analyze_final(state)
         return ASSUMPTIONS_FAILED
     if state.values[literal] == TRUE:
         open_level(state)

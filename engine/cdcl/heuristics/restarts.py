@@ -34,7 +34,10 @@ def _empty(window: Window) -> None:
 
 @hot
 def _note_in_averages(restarts: Restarts, lbd: int) -> bool:
-    """Until a window is full, its average is the plain mean. The conflict's level is left out."""
+    """Whether the moving averages, with this LBD in them, call for a restart.
+
+    Until a window is full, its average is the plain mean. The conflict's level is left out.
+    """
     restarts.fast_lbd += (lbd - 1 - restarts.fast_lbd) / min(restarts.lbd_count, _FAST_WINDOW)
     restarts.slow_lbd += (lbd - 1 - restarts.slow_lbd) / min(restarts.lbd_count, _SLOW_WINDOW)
     restarts.gap_left -= 1
@@ -69,7 +72,7 @@ def note_conflict(restarts: Restarts, trail_size: int, lbd: int) -> None:
 
 @hot
 def _advance_luby(restarts: Restarts) -> None:
-    """Knuth's reluctant doubling gives 1, 1, 2, 1, 1, 2, 4, ..."""
+    """Take a step of Knuth's reluctant doubling: 1, 1, 2, 1, 1, 2, 4, ..."""
     if restarts.luby_index & -restarts.luby_index == restarts.luby_value:
         restarts.luby_index += 1
         restarts.luby_value = 1
@@ -92,7 +95,7 @@ def _reusable_levels(state: State) -> int:
     if trail.size == state.variables:
         return trail.level
     threshold = _precedence(state, next_variable(state))
-    while state.rules.reuse_trail and level < trail.level:
+    while state.switches.reuse_trail and level < trail.level:
         if _precedence(state, variable_of(decision_at(state, level + 1))) <= threshold:
             break
         level += 1
@@ -102,7 +105,8 @@ def _reusable_levels(state: State) -> int:
 @routine
 def restart(state: State) -> None:
     state.counters.restarts += 1
-    state.restarts.is_due, state.restarts.gap_left = False, state.restarts.gap
+    state.restarts.is_due = False
+    state.restarts.gap_left = state.restarts.gap
     if state.restarts.use_luby:
         _advance_luby(state.restarts)
     else:

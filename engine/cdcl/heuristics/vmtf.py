@@ -5,77 +5,79 @@ from numpy.typing import NDArray
 
 from ...literals import positive
 from ...native import Array, hot, i8, routine
-from ..state import UNSET, Queue
+from ..state import UNSET, Vmtf
 
 _ENDS = 0  # Its older neighbour is the newest variable, and its newer one the oldest.
 LAST_STAMP = 2**31 - 1
 
 
 @hot
-def _point_at(queue: Queue, variable: int) -> None:
-    queue.cursor, queue.cursor_stamp = variable, queue.links[variable].stamp
+def _point_at(vmtf: Vmtf, variable: int) -> None:
+    vmtf.cursor, vmtf.cursor_stamp = variable, vmtf.links[variable].stamp
 
 
 @hot
-def offer_again(queue: Queue, variable: int) -> None:
-    """It has lost its value."""
-    if queue.links[variable].stamp > queue.cursor_stamp:
-        _point_at(queue, variable)
+def offer_again(vmtf: Vmtf, variable: int) -> None:
+    """Let the cursor reach a variable that has lost its value."""
+    if vmtf.links[variable].stamp > vmtf.cursor_stamp:
+        _point_at(vmtf, variable)
 
 
 @hot
-def newest_free(queue: Queue, values: Array[i8]) -> int:
-    variable = queue.cursor
+def newest_free(vmtf: Vmtf, values: Array[i8]) -> int:
+    variable = vmtf.cursor
     while values[positive(variable)] != UNSET:
-        variable = queue.links[variable].older
-    _point_at(queue, variable)
+        variable = vmtf.links[variable].older
+    _point_at(vmtf, variable)
     return variable
 
 
 @routine
-def _restamp(queue: Queue) -> None:
-    variable, queue.stamp = queue.links[_ENDS].newer, 0
+def _restamp(vmtf: Vmtf) -> None:
+    variable = vmtf.links[_ENDS].newer
+    vmtf.stamp = 0
     while variable != _ENDS:
-        queue.stamp += 1
-        queue.links[variable].stamp = queue.stamp
-        variable = queue.links[variable].newer
-    _point_at(queue, queue.cursor)
+        vmtf.stamp += 1
+        vmtf.links[variable].stamp = vmtf.stamp
+        variable = vmtf.links[variable].newer
+    _point_at(vmtf, vmtf.cursor)
 
 
 @hot
-def move_to_front(queue: Queue, variable: int) -> None:
-    """It must have a value."""
-    if queue.stamp == LAST_STAMP:
-        _restamp(queue)
-    links = queue.links
+def move_to_front(vmtf: Vmtf, variable: int) -> None:
+    """Make a variable the newest. It must have a value."""
+    if vmtf.stamp == LAST_STAMP:
+        _restamp(vmtf)
+    links = vmtf.links
     link, ends = links[variable], links[_ENDS]
     links[link.older].newer, links[link.newer].older = link.newer, link.older
     link.older, link.newer = ends.older, _ENDS
     links[ends.older].newer = ends.older = variable
-    queue.stamp += 1
-    link.stamp = queue.stamp
-    if queue.cursor == variable:
-        queue.cursor_stamp = queue.stamp
+    vmtf.stamp += 1
+    link.stamp = vmtf.stamp
+    if vmtf.cursor == variable:
+        vmtf.cursor_stamp = vmtf.stamp
 
 
-def newest_first(queue: Queue, variables: int) -> NDArray[np.intp]:
-    return np.argsort(-queue.links.numpy["stamp"][1 : variables + 1], kind="stable") + 1
+def newest_first(vmtf: Vmtf, variables: int) -> NDArray[np.intp]:
+    return np.argsort(-vmtf.links.numpy["stamp"][1 : variables + 1], kind="stable") + 1
 
 
-def arrange(queue: Queue, ranked: NDArray[np.integer]) -> None:
+def arrange(vmtf: Vmtf, ranked: NDArray[np.integer]) -> None:
     """Hold just these variables, the first as the newest."""
-    links, ring = queue.links.numpy, np.concatenate(([_ENDS], ranked, [_ENDS]), dtype=np.int32)
+    links = vmtf.links.numpy
+    ring = np.concatenate(([_ENDS], ranked, [_ENDS]), dtype=np.int32)
     links["older"][ring[:-1]], links["newer"][ring[1:]] = ring[1:], ring[:-1]
     links["stamp"][ranked] = np.arange(len(ranked), 0, -1, dtype=np.int32)
-    queue.stamp = len(ranked)
-    rewind(queue)
+    vmtf.stamp = len(ranked)
+    rewind(vmtf)
 
 
-def append_oldest(queue: Queue, new: NDArray[np.int32], known: int) -> None:
-    arrange(queue, np.concatenate((newest_first(queue, known), new)) if known else new)
+def append_oldest(vmtf: Vmtf, new: NDArray[np.int32], known: int) -> None:
+    arrange(vmtf, np.concatenate((newest_first(vmtf, known), new)) if known else new)
 
 
-def rewind(queue: Queue) -> None:
+def rewind(vmtf: Vmtf) -> None:
     """Make the cursor right, whatever has a value."""
-    queue.cursor = int(queue.links.numpy["older"][_ENDS])
-    queue.cursor_stamp = int(queue.links.numpy["stamp"][queue.cursor])
+    vmtf.cursor = int(vmtf.links.numpy["older"][_ENDS])
+    vmtf.cursor_stamp = int(vmtf.links.numpy["stamp"][vmtf.cursor])

@@ -4,104 +4,101 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...native import hot, routine
-from ..state import Order
+from ..state import Vsids
 
 _TOP = 1
 _RESCALE_AT = 1e150
 
 
 @hot
-def _put(order: Order, place: int, variable: int) -> None:
-    order.heap[place] = variable
-    order.place[variable] = place
+def _put(vsids: Vsids, place: int, variable: int) -> None:
+    vsids.heap[place] = variable
+    vsids.place[variable] = place
 
 
 @hot
-def _sift_up(order: Order, place: int, variable: int) -> None:
-    activity = order.activity[variable]
+def _sift_up(vsids: Vsids, place: int, variable: int) -> None:
+    activity = vsids.activity[variable]
     while place > _TOP:
-        parent = order.heap[place >> 1]
-        if order.activity[parent] >= activity:
+        parent = vsids.heap[place >> 1]
+        if vsids.activity[parent] >= activity:
             break
-        _put(order, place, parent)
+        _put(vsids, place, parent)
         place >>= 1
-    _put(order, place, variable)
+    _put(vsids, place, variable)
 
 
 @hot
-def _sift_down(order: Order, place: int, variable: int) -> None:
-    heap, activity, child = order.heap, order.activity, 2 * place
-    while child <= order.size:
-        child += activity[heap[min(child + 1, order.size)]] > activity[heap[child]]
+def _sift_down(vsids: Vsids, place: int, variable: int) -> None:
+    heap, activity, child = vsids.heap, vsids.activity, 2 * place
+    while child <= vsids.size:
+        child += activity[heap[min(child + 1, vsids.size)]] > activity[heap[child]]
         if activity[heap[child]] <= activity[variable]:
             break
-        _put(order, place, heap[child])
+        _put(vsids, place, heap[child])
         place, child = child, 2 * child
-    _put(order, place, variable)
+    _put(vsids, place, variable)
 
 
 @hot
-def reinsert(order: Order, variable: int) -> None:
-    if order.place[variable] == 0:
-        order.size += 1
-        _sift_up(order, order.size, variable)
+def reinsert(vsids: Vsids, variable: int) -> None:
+    if vsids.place[variable] == 0:
+        vsids.size += 1
+        _sift_up(vsids, vsids.size, variable)
 
 
 @hot
-def most_active(order: Order) -> int:
-    return order.heap[_TOP]
+def most_active(vsids: Vsids) -> int:
+    return vsids.heap[_TOP]
 
 
 @hot
-def drop_most_active(order: Order) -> None:
-    dropped, last = order.heap[_TOP], order.heap[order.size]
-    order.size -= 1
-    _sift_down(order, _TOP, last)
-    order.place[dropped] = 0
+def drop_most_active(vsids: Vsids) -> None:
+    dropped, last = vsids.heap[_TOP], vsids.heap[vsids.size]
+    vsids.size -= 1
+    _sift_down(vsids, _TOP, last)
+    vsids.place[dropped] = 0
 
 
 @hot
-def rescore(order: Order, variable: int, activity: float) -> None:
-    has_risen, place = activity > order.activity[variable], order.place[variable]
-    order.activity[variable] = activity
+def rescore(vsids: Vsids, variable: int, activity: float) -> None:
+    has_risen, place = activity > vsids.activity[variable], vsids.place[variable]
+    vsids.activity[variable] = activity
     if place and has_risen:
-        _sift_up(order, place, variable)
+        _sift_up(vsids, place, variable)
     elif place:
-        _sift_down(order, place, variable)
+        _sift_down(vsids, place, variable)
 
 
 @hot
-def update(order: Order, variable: int, activity: float) -> None:
+def update(vsids: Vsids, variable: int, activity: float) -> None:
     """Put a variable into the heap, with at least this activity."""
-    if order.place[variable] == 0:
-        order.activity[variable] = activity
-        reinsert(order, variable)
-    elif activity > order.activity[variable]:
-        order.activity[variable] = activity
-        _sift_up(order, order.place[variable], variable)
+    if vsids.place[variable] == 0 or activity > vsids.activity[variable]:
+        rescore(vsids, variable, activity)
+        reinsert(vsids, variable)
 
 
 @hot
-def bump(order: Order, variable: int) -> None:
-    order.activity[variable] += order.increment
-    if order.place[variable]:
-        _sift_up(order, order.place[variable], variable)
+def bump(vsids: Vsids, variable: int) -> None:
+    vsids.activity[variable] += vsids.increment
+    if vsids.place[variable]:
+        _sift_up(vsids, vsids.place[variable], variable)
 
 
 @routine
-def decay(order: Order) -> None:
+def decay(vsids: Vsids) -> None:
     """Make later bumps count more, which is the same as letting all activities fade."""
-    order.increment /= order.decay
-    if order.increment > _RESCALE_AT:
-        for variable in range(len(order.activity)):
-            order.activity[variable] *= 1 / _RESCALE_AT
-        order.increment *= 1 / _RESCALE_AT
+    vsids.increment /= vsids.decay
+    if vsids.increment > _RESCALE_AT:
+        for variable in range(len(vsids.activity)):
+            vsids.activity[variable] *= 1 / _RESCALE_AT
+        vsids.increment *= 1 / _RESCALE_AT
 
 
-def fill_heap(order: Order, variables: NDArray[np.integer]) -> None:
-    """Hold just these. Among equals, the earlier is the more active."""
-    ranked = variables[np.argsort(-order.activity.numpy[variables], kind="stable")]
-    order.size = len(ranked)
-    order.heap.numpy[_TOP : _TOP + order.size] = ranked
-    order.place.numpy[:] = 0
-    order.place.numpy[ranked] = np.arange(_TOP, _TOP + order.size, dtype=np.int32)
+def fill_heap(vsids: Vsids, variables: NDArray[np.integer]) -> None:
+    """Hold just these variables. Among equals, the earlier is the more active."""
+    ranked = variables[np.argsort(-vsids.activity.numpy[variables], kind="stable")]
+    vsids.size = len(ranked)
+    vsids.heap.numpy[_TOP : _TOP + vsids.size] = ranked
+    vsids.place.numpy[:] = 0
+    vsids.place.numpy[ranked] = np.arange(_TOP, _TOP + vsids.size, dtype=np.int32)

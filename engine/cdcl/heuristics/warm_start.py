@@ -13,18 +13,18 @@ _TRAITS = np.dtype([("activity", np.float32), ("stamp", np.int32), ("phase", np.
 
 
 def activities(state: State, variables: int) -> NDArray[np.float64]:
-    """Those of VSIDS from variable 1 on, in units of the next bump."""
+    """The activities of VSIDS from variable 1 on, in units of the next bump."""
     return by_name(state, vsids_scores(state), variables) / state.vsids.increment
 
 
 def stamps(state: State, variables: int) -> NDArray[np.int32]:
-    """From variable 1 on, its place in the queue: the greater, the sooner it is decided."""
+    """Each variable's place in the queue, from 1 on: the greater, the sooner it is decided."""
     stamped = by_name(state, state.vmtf.links.numpy["stamp"], variables)
     return np.unique(stamped, return_inverse=True)[1].astype(np.int32)
 
 
 def set_order(state: State, activity: NDArray[np.floating], stamp: NDArray[np.number]) -> None:
-    """For a solver that has not searched yet."""
+    """Give a solver that has not searched yet these `activities` and `stamps`."""
     everything = np.arange(1, state.variables + 1)
     vsids_scores(state)[1 : len(activity) + 1] = activity
     fill_heap(state.vsids, everything)
@@ -41,7 +41,7 @@ def pack_warm_start(state: State, variables: int) -> bytes:
 
 
 def inherit(state: State, warm_start: bytes) -> None:
-    """For a solver that has not searched yet."""
+    """Give a solver that has not searched yet what `pack_warm_start` made."""
     traits = np.frombuffer(warm_start, _TRAITS)
     set_order(state, traits["activity"], traits["stamp"])
     state.phases.saved.numpy[1 : len(traits) + 1] = traits["phase"]

@@ -12,7 +12,7 @@ from .decide import decide
 
 @kernel
 def warm_phases(state: State) -> int:
-    """For a solver without assumptions. Returns OK on the top level, or NEED_ROOM."""
+    """Assign all variables, with no assumptions. Returns OK on the top level, or NEED_ROOM."""
     trail = state.trail
     while trail.size < state.variables:
         if trail.propagated == trail.size:

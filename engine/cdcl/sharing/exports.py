@@ -2,31 +2,24 @@
 
 from ....protocol.records import GLUE, LONGEST
 from ...chance import RANDOM_BITS, next_seed, random_bits
-from ...native import hot, kernel, routine
+from ...native import first_kernel, hot, routine
 from ...proof import ADD, DELETE, PIN
-from ..clauses.database import (
-    DELETED,
-    add_to_draft,
-    end_of,
-    header_of,
-    log_draft,
-    start_draft,
-    start_of,
-)
-from ..state import ClauseBatch, Filter, State
+from ..clauses.arena import DELETED, end_of, header_of, start_of
+from ..clauses.draft import add_to_draft, log_draft, start_draft
+from ..state import ClauseBatch, ExportFilter, State
 from ..trail import unit_tag
 from .records import RECORD_WORDS, end_of_record, record_at, write_draft
 
 
 @hot
-def _is_drawn(rule: Filter) -> bool:
+def _is_drawn(rule: ExportFilter) -> bool:
     rule.random = next_seed(rule.random)
     return random_bits(rule.random) < rule.chance * (1 << RANDOM_BITS)
 
 
 @hot
 def _grown_tag(state: State) -> int:
-    """Long clauses stay nearer to their sender: a level deeper for each doubling of the size."""
+    """A tag one deeper for each doubling of the size, which keeps long clauses near the sender."""
     tag, size = state.draft.tag, state.draft.size
     while size > 1 and tag < len(state.sharing.path) - 1:
         tag += 1
@@ -45,7 +38,7 @@ def _coarse_lbd(state: State) -> int:
 
 @hot
 def _sort_record(batch: ClauseBatch, start: int) -> None:
-    """So that equal clauses are equal bytes."""
+    """Sort a record's literals, so that equal clauses are equal bytes."""
     words, first = batch.words, start + RECORD_WORDS
     for position in range(first + 1, end_of_record(batch, start)):
         number, place = words[position], position
@@ -57,7 +50,10 @@ def _sort_record(batch: ClauseBatch, start: int) -> None:
 
 @routine
 def export_draft(state: State, limited: bool) -> None:
-    """The proof keeps the draft until its last import, unless that is of another clause."""
+    """Write the draft to the outbox.
+
+    The proof keeps it until its last import, unless that is of another clause.
+    """
     draft, sharing = state.draft, state.sharing
     tag, start = draft.tag, sharing.outbox.size
     if tag > sharing.filter.deepest_tag or draft.size > LONGEST:
@@ -89,7 +85,7 @@ def offer_draft(state: State) -> None:
         export_draft(state, True)
 
 
-@kernel
+@first_kernel
 def pack_learnts(state: State, batch: ClauseBatch) -> None:
     """Append the settled units and the long learnt clauses."""
     for position in range(state.trail.settled):

@@ -2,18 +2,11 @@
 
 from ....protocol.records import NOBODY
 from ...literals import NO_LITERAL, variable_of
-from ...native import hot, kernel, routine
+from ...native import first_kernel, hot, routine
 from ...proof import ADD, DELETE, end_step, log_number
-from ..clauses.database import (
-    VIVIFIED,
-    WATCHED,
-    add_derived,
-    add_to_draft,
-    depend_on,
-    has_room,
-    header_of,
-    start_draft,
-)
+from ..clauses.arena import VIVIFIED, WATCHED, header_of
+from ..clauses.database import add_derived, has_room
+from ..clauses.draft import add_to_draft, depend_on, start_draft
 from ..clauses.watches import clause_of, is_short
 from ..heuristics.vsids import most_active
 from ..numbering import literal_named
@@ -26,7 +19,7 @@ _RECENT_BUMPS = 256
 
 
 @hot
-def _tag_of(state: State, node: int) -> int:
+def _depth_of(state: State, node: int) -> int:
     path = state.sharing.path
     for depth in range(len(path)):
         if path[depth] == node:
@@ -100,7 +93,7 @@ def _draft_record(state: State, batch: ClauseBatch, tag: int) -> bool:
 
 @routine
 def _log_record(state: State, batch: ClauseBatch, tag: int, kind: int) -> None:
-    """If the draft is shorter, the proof must have the record itself to derive that from."""
+    """Log a record that the draft is shorter than: the proof derives the draft from it."""
     start = batch.position
     if state.proof.enabled and state.draft.size < record_at(batch.words, start).size:
         for position in range(start + RECORD_WORDS, end_of_record(batch, start)):
@@ -110,7 +103,7 @@ def _log_record(state: State, batch: ClauseBatch, tag: int, kind: int) -> None:
 
 @hot
 def _add(state: State, batch: ClauseBatch, tag: int) -> None:
-    """It starts with a full life, as if just used. Vivifying it is left to its sender."""
+    """Add the draft with a full life, as if just used. Vivifying it is left to its sender."""
     _log_record(state, batch, tag, ADD)
     added = add_derived(state)
     _log_record(state, batch, tag, DELETE)
@@ -118,20 +111,18 @@ def _add(state: State, batch: ClauseBatch, tag: int) -> None:
         header_of(state, clause_of(added)).life |= VIVIFIED
 
 
-@kernel
+@first_kernel
 def import_batch(state: State, batch: ClauseBatch, tick_limit: int) -> int:
     """Add the records whose node is on the path, and whose variables the solver still has.
 
-    A digest also holds what this actor has exported itself.
-
-    Returns OK, REFUTED or NEED_ROOM.
+    A digest also holds what this actor has exported itself. Returns OK, REFUTED or NEED_ROOM.
     """
     while batch.position < batch.size and state.counters.ticks < tick_limit:
         if not has_room(state):
             return NEED_ROOM
         record = record_at(batch.words, batch.position)
         state.counters.ticks += WATCHED + record.size
-        tag = _tag_of(state, record.node)
+        tag = _depth_of(state, record.node)
         is_echo = record.sender == state.sharing.sender and not batch.is_own
         if tag != _OFF_PATH and not is_echo and _has_all_variables(state, batch):
             state.safe_tag = max(state.safe_tag, tag)

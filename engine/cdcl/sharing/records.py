@@ -5,7 +5,9 @@ from ..numbering import name_of
 from ..state import ClauseBatch, State
 
 
-class Record(Struct):
+class RecordHeader(Struct):
+    """What precedes a record's literals."""
+
     size: i32
     node: i32
     sender: i16
@@ -13,15 +15,15 @@ class Record(Struct):
     limited: u8
 
 
-record_at = overlay(Record)
+record_at = overlay(RecordHeader)
 
-RECORD_WORDS = Record.dtype.itemsize // 4
+RECORD_WORDS = RecordHeader.dtype.itemsize // 4
 MAX_LBD = 255
 
 
 @routine
 def write_draft(state: State, batch: ClauseBatch) -> bool:
-    """Append the draft, unless the parcel is full or it has a variable of this actor's own."""
+    """Append the draft, unless the batch is full or it has a variable of this actor's own."""
     draft, sharing = state.draft, state.sharing
     first = batch.size + RECORD_WORDS
     if first + draft.size > len(batch.words):

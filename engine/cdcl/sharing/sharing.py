@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....protocol.limits import MAX_CORES
-from ..clauses.database import WATCHED
-from ..schedule import Options
+from ..clauses.arena import WATCHED
+from ..runner import Options
 from ..state import ClauseBatch, State
 from .exports import pack_learnts
 from .records import RECORD_WORDS
@@ -18,7 +18,10 @@ def _contents(batch: ClauseBatch) -> bytes:
 
 
 class ClauseSharing:
-    """`path` holds the ids of the nodes from the root down. Only the base's `variables` leave."""
+    """Exports a solver's clauses, and counts its imports.
+
+    `path` holds the ids of the nodes from the root down. Only the base's `variables` leave.
+    """
 
     def __init__(self, state: State, path: list[int], sender: int, variables: int) -> None:
         self._state = state
@@ -33,7 +36,8 @@ class ClauseSharing:
         self._sharing.outbox.words.allocate(_OUTBOX_WORDS)
         rule = self._sharing.filter
         rule.size, rule.lbd = options["share_size"], options["share_lbd"]
-        rule.chance, rule.random = options["share_random"], seed
+        rule.chance = options["share_random"]
+        rule.random = seed
         rule.below_mean = options["share_below_mean"] == "on"
         rule.units = options["share_units"] == "on"
         rule.grows = options["share_growth"] == "on"
@@ -73,8 +77,8 @@ class ClauseSharing:
 
     def pack(self) -> bytes:
         """All that the solver has learnt and not forgotten."""
-        state, batch = self._state, ClauseBatch()
+        state = self._state
         learnt_words = state.arena.size - state.arena.learnt_from
-        batch.words.allocate((RECORD_WORDS + 1) * state.trail.settled + learnt_words)
+        batch = ClauseBatch(words=(RECORD_WORDS + 1) * state.trail.settled + learnt_words)
         pack_learnts(state, batch)
         return _contents(batch) + _contents(self._sharing.binaries)

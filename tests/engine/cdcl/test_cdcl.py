@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from satd.engine.cdcl import Answer, Cdcl, memory
-from satd.engine.cdcl.clauses.database import DELETED, FIRST_CLAUSE, HEADER_WORDS, Header
+from satd.engine.cdcl.clauses.arena import DELETED, FIRST_CLAUSE, HEADER_WORDS, Header
 from satd.engine.cdcl.heuristics.vmtf import LAST_STAMP
 from tests import formulas
 from tests.formulas import any_formula, flatten, hurried_options, implies, is_satisfiable
@@ -15,7 +15,7 @@ from tests.proofs import Recording, assert_refutes, dratify_accepts
 
 pytestmark = pytest.mark.checked
 
-TECHNIQUES = ("shrunk", "chronological", "eagerly_subsumed", "rephasing_flips")
+IN_SEARCH = ("shrunk", "chronological", "eagerly_subsumed", "applied units")
 
 
 def finish(solver, rng):
@@ -40,12 +40,10 @@ def test_answers_agree_with_the_oracle(seed, monkeypatch):
         answer = finish(solver, rng)
         assert (answer is Answer.SAT) == is_satisfiable(clauses), case
         assert answer is Answer.UNSAT or formulas.satisfies(literals_of(solver.model()), clauses)
-        counters = solver.state.counters
-        seen.update({answer: 1, "restarted": counters.restarts, "vivified": counters.shortened})
-        seen.update({name: getattr(counters, name) for name in TECHNIQUES})
-        seen["swept"] += solver.state.swept_units > 0
-    assert min(seen[key] for key in (Answer.SAT, Answer.UNSAT, "grew", "restarted")) > 50
-    assert min(seen["vivified"], seen["swept"], *(seen[name] for name in TECHNIQUES)) > 10
+        seen.update(solver.statistics() | {answer: 1})
+        seen["applied units"] += solver._cleaning.applied_units > 0
+    assert min(seen[key] for key in (Answer.SAT, Answer.UNSAT, "grew", "restarts")) > 50
+    assert min(seen[name] for name in (*IN_SEARCH, *solver._runner.statistics)) > 10
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -3,7 +3,7 @@
 import pytest
 
 from satd.engine.cdcl import Cdcl
-from satd.engine.cdcl.clauses.database import FIRST_CLAUSE, HEADER_WORDS
+from satd.engine.cdcl.clauses.arena import FIRST_CLAUSE, HEADER_WORDS
 from satd.engine.cdcl.invariants import Invariants
 from satd.engine.native.cache import CHECK_BOUNDS
 from tests import formulas

@@ -7,7 +7,6 @@ from satd.daemon.search.variety import variant
 from satd.engine.cdcl import Answer, Cdcl, ClauseSharing, snapshot
 from satd.engine.cdcl.heuristics.bandit import Bandit
 from satd.engine.cdcl.heuristics.chb import vsids_scores
-from satd.engine.cdcl.runner import Runner
 from satd.protocol.options import resolve
 from satd.protocol.presets import PRESETS
 from tests import formulas
@@ -34,10 +33,10 @@ def test_the_heap_stays_in_order_while_scores_fall_and_the_arms_change():
     solver, used = started(bandit_start=0, bandit_stretch=10), set()
     for _ in range(200):
         solver.run(conflicts=7)
-        order, places = solver.state.vsids, np.arange(2, solver.state.vsids.size + 1)
-        scores = order.activity.numpy[order.heap.numpy]
+        vsids, places = solver.state.vsids, np.arange(2, solver.state.vsids.size + 1)
+        scores = vsids.activity.numpy[vsids.heap.numpy]
         assert (scores[places // 2] >= scores[places]).all()
-        assert order.place.numpy[1:][solver.state.values.numpy[2::2] == 0].all()
+        assert vsids.place.numpy[1:][solver.state.values.numpy[2::2] == 0].all()
         used.add(solver.state.chb.is_used)
     assert used == {False, True}
 
@@ -48,16 +47,16 @@ def test_a_short_search_and_the_focused_mode_do_without_chb():
     while state.counters.conflicts < 12_000:
         solver.run(conflicts=10)
         if state.chb.is_used:
-            used.append((state.counters.conflicts >= 3000, state.restarts.use_luby))
+            used.append((state.counters.conflicts >= 3000, state.stable))
     assert set(used) == {(True, True)}
 
 
 @pytest.mark.parametrize(("chb_lbd", "share"), [(8, 0.8), (10, 0.3), (12, 0.08)])
 def test_the_arm_with_the_lower_lbds_gets_more_stretches(chb_lbd, share):
     solver = started()
-    state, bandit, stretches = solver.state, Bandit(solver.options), 0
+    state, bandit, stretches = solver.state, solver._step_of(Bandit), 0
     for _ in range(300):
-        list(bandit.run(Runner(state, None)))
+        list(bandit.run())
         stretches += state.chb.is_used
         state.counters.conflicts += 100
         state.counters.lbd_sum += 100 * (chb_lbd if state.chb.is_used else 10)
@@ -66,10 +65,10 @@ def test_the_arm_with_the_lower_lbds_gets_more_stretches(chb_lbd, share):
 
 def test_a_snapshot_keeps_the_scores_of_vsids_and_does_not_put_the_bandit_off(tmp_path):
     first, second = (started(bandit_start=500, bandit_stretch=20) for _ in range(2))
-    shares_clauses = [ClauseSharing(solver.state, [0], 0, VARIABLES) for solver in (first, second)]
+    sharings = [ClauseSharing(solver.state, [0], 0, VARIABLES) for solver in (first, second)]
     while not first.state.chb.is_used:
         first.run(conflicts=10)
-    snapshot.save(first, shares_clauses[0], VARIABLES, tmp_path / "saved")
+    snapshot.save(first, sharings[0], VARIABLES, tmp_path / "saved")
     assert snapshot.restore(second, tmp_path / "saved")
     expected = vsids_scores(first.state) / first.state.vsids.increment
     assert np.array_equal(second.state.vsids.activity.numpy, expected)

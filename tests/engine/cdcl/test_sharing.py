@@ -18,7 +18,7 @@ pytestmark = pytest.mark.checked
 NOTHING = {"share_size": 0, "share_lbd": 0}
 
 
-def trading(layers, **options):
+def sharing_solver(layers, **options):
     """A solver whose nodes have the ids 0, 10, 20 and so on."""
     solver = Cdcl(options | {"lucky": "off"})
     for tag, layer in enumerate(layers):
@@ -74,7 +74,7 @@ def test_example_4_7_the_assumption_scheme_marks_what_rests_on_the_path(tmp_path
 
 
 def learnt_under(layers, decisions):
-    solver, sharing = trading(layers, share_size=9)
+    solver, sharing = sharing_solver(layers, share_size=9)
     solver.assume(decisions)
     solver.run(conflicts=1)
     return list(claims_in(sharing.take_exports()))
@@ -87,21 +87,21 @@ def test_examples_4_7_and_4_14_give_the_clause_the_tag_of_its_deepest_antecedent
 
 
 def test_example_5_4_mended_a_unit_takes_the_tag_of_its_reason_too():
-    solver, sharing = trading([[[-2, 3]], [[4, 5]], [[-1, 2]]])
+    solver, sharing = sharing_solver([[[-2, 3]], [[4, 5]], [[-1, 2]]])
     solver.add_clauses([1, 0], tag=0)
     solver.run()
     assert {(0, (1,)), (20, (2,)), (20, (3,))} <= set(claims_in(sharing.pack()))
 
 
 def test_a_received_clause_takes_the_tags_of_the_units_that_shorten_it_to_a_unit():
-    solver, sharing = trading([[[1, 2, 3, 4, 5]], [[-1]]])
+    solver, sharing = sharing_solver([[[1, 2, 3, 4, 5]], [[-1]]])
     solver.receive(packed([1, 2], 0) + packed([1, 3, 4], 0))
     solver.run()
     assert {(10, (2,)), (0, (3, 4, 1))} <= set(claims_in(sharing.pack()))
 
 
 def test_a_clause_from_off_the_path_is_dropped():
-    solver, _ = trading([[[1, 2]], [[-1]]])
+    solver, _ = sharing_solver([[[1, 2]], [[-1]]])
     solver.receive(packed([-2], 11))
     assert (solver.run(), solver.state.counters.imported) == (Answer.SAT, 0)
     solver.receive(packed([-2], 10))
@@ -112,7 +112,7 @@ def test_a_clause_from_off_the_path_is_dropped():
 @pytest.mark.parametrize(("import_at", "waits"), [("restart", True), ("once", False)])
 def test_clauses_come_in_at_the_next_restart_or_at_once(import_at, waits):
     options = {"restarts": "luby", "luby_unit": 100, "import_at": import_at}
-    solver, _ = trading([formulas.pigeons(9, 8)], **options)
+    solver, _ = sharing_solver([formulas.pigeons(9, 8)], **options)
     solver.run(conflicts=10)
     solver.receive(packed([1, 2, 3], 0))
     solver.run(conflicts=10)
@@ -122,7 +122,7 @@ def test_clauses_come_in_at_the_next_restart_or_at_once(import_at, waits):
 
 
 def test_a_clause_is_good_if_a_third_of_its_variables_are_active():
-    solver, sharing = trading([[[1, 2, 3, 4, 5]]], queue="off")
+    solver, sharing = sharing_solver([[[1, 2, 3, 4, 5]]], queue="off")
     solver.state.vsids.activity.numpy[1:] = [10, 5, 4, 0, 0]
     solver.receive(b"".join(packed(c, 0, 7) for c in ([2, 4, 5], [3, 4], [1, 3, 4, 5])))
     solver.run()
@@ -132,7 +132,7 @@ def test_a_clause_is_good_if_a_third_of_its_variables_are_active():
 def exports_under(flow_size=0, **options):
     """Each export of one fixed search, as (size, LBD, depth, whether limits apply)."""
     layers = [formulas.three_sat(Random(2), 150), *([[150 + n, 160]] for n in range(1, 4))]
-    solver, sharing = trading(layers, **NOTHING | options)
+    solver, sharing = sharing_solver(layers, **NOTHING | options)
     sharing.set_flow_size(flow_size)
     found = []
     while solver.run(conflicts=50) is Answer.UNKNOWN:

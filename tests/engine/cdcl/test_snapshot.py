@@ -1,3 +1,4 @@
+import json
 from random import Random
 
 import numpy as np
@@ -32,7 +33,7 @@ def test_a_restored_solver_has_the_activities_phases_and_schedule(tmp_path, conf
     saved, again = contents(tmp_path / "first"), contents(tmp_path / "second")
     assert saved.pop("clauses") != again.pop("clauses") == []  # They are not loaded yet.
     assert saved == again
-    assert second.state.restarts.use_luby == first.state.restarts.use_luby
+    assert second.state.stable == first.state.stable
     assert second.state.vsids.heap[1] == np.argmax(first.state.vsids.activity.numpy[1:]) + 1
     assert second.state.vmtf.cursor == np.argmax(first.state.vmtf.links.numpy["stamp"])
     second.run(conflicts=1)
@@ -61,3 +62,23 @@ def test_a_damaged_snapshot_is_not_used(tmp_path):
     for data in (b"", whole[:middle], whole[:middle] + b"\xff" * 4 + whole[middle + 4 :]):
         path.write_bytes(data)
         assert not snapshot.restore(started()[0], path)
+
+
+def test_the_stored_names_are_those_of_the_released_format(tmp_path):
+    solver, sharing = started()
+    solver.run(conflicts=100)
+    snapshot.save(solver, sharing, VARIABLES, tmp_path / "saved")
+    saved = contents(tmp_path / "saved")
+    assert " ".join(saved) == "clauses activity stamps marks saved target best"
+    assert " ".join(json.loads(bytes(saved["marks"]))) == (
+        "cleanings cleaned_at vivified_at turns turn_unit turn_ends_in rephasings rephase_in "
+        "bandit_in target_size best_size lbd_sum lbd_count luby_index luby_value luby_left "
+        "fast_lbd slow_lbd"
+    )
+
+
+def test_a_solver_with_a_bandit_takes_the_snapshot_of_one_without(tmp_path):
+    first, sharing = started(stable_scores="chb")
+    first.run(conflicts=100)
+    snapshot.save(first, sharing, VARIABLES, tmp_path / "saved")
+    assert snapshot.restore(started()[0], tmp_path / "saved")

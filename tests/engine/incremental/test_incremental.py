@@ -5,6 +5,7 @@ import os
 import pickle
 import signal
 import threading
+import time
 from collections import Counter
 from random import Random
 
@@ -13,8 +14,9 @@ import pytest
 
 from satd.engine import Solver
 from satd.engine.formula import WrongModelError
-from satd.engine.incremental import session
+from satd.engine.incremental import backend
 from satd.engine.simplify import solver as simplifying
+from satd.engine.simplify.subsume import Subsume
 from satd.protocol.system.signals import HeldInterrupt
 from tests import formulas
 
@@ -116,10 +118,10 @@ def test_the_models_are_those_of_brute_force(seed):
 def test_variables_come_back_with_the_invented_ones_that_their_clauses_name():
     clauses = formulas.pigeons(7, 7)
     solver = Solver(bootstrap_with=clauses, options=formulas.HURRIED)
-    solver._session.core.simplify_next(10**7)
+    solver._backend.cdcl.simplify_next(10**7)
     assert solver.solve()
-    tally = solver._session.core.simplifier.dense.tally
-    assert min(tally.eliminated, tally.factored) > 0
+    statistics = solver._backend.cdcl.statistics()
+    assert min(statistics["eliminated"], statistics["factored"]) > 0
     for first, second in ((1, 8), (3, 45), (1, 9)):
         assert solver.solve([first, second]) == ([-first, -second] not in clauses)
 
@@ -187,7 +189,14 @@ def test_budgets_and_interrupts_stop_one_call():
     solver.conf_budget()
     solver.prop_budget(1000)
     assert solver.solve_limited([-999]) is None
-    threading.Timer(0.05, solver.interrupt).start()
+    conflicts = solver.accum_stats()["conflicts"]
+
+    def interrupt_once_it_searches():
+        while solver.accum_stats()["conflicts"] == conflicts:
+            time.sleep(0.001)
+        solver.interrupt()
+
+    threading.Thread(target=interrupt_once_it_searches, daemon=True).start()
     assert solver.solve([-999]) is None
     assert solver.solve([999]) is True
 
@@ -230,14 +239,14 @@ def test_a_copy_has_the_clauses_and_shares_nothing(duplicate):
 
 def signalled_in_a_round(monkeypatch, number):
     """A solver that gets the signal while its clauses are taken apart."""
-    run = simplifying.Simplifier._subsume
+    run = Subsume.run
 
     def signalling(*arguments):
         monkeypatch.undo()
         os.kill(os.getpid(), number)
         return run(*arguments)
 
-    monkeypatch.setattr(simplifying.Simplifier, "_subsume", signalling)
+    monkeypatch.setattr(Subsume, "run", signalling)
     return Solver(bootstrap_with=[[*c, 999] for c in HARD], options=formulas.HURRIED)
 
 
@@ -276,7 +285,7 @@ def test_after_any_other_exception_it_gives_no_more_answers(monkeypatch):
 
 
 def test_a_wrong_model_is_never_given(monkeypatch):
-    monkeypatch.setattr(session.SimplifyingCdcl, "add_clauses", lambda *_: None)
+    monkeypatch.setattr(backend.SimplifyingCdcl, "add_clauses", lambda *_: None)
     solver = Solver(bootstrap_with=[[1], [-1]])
     with pytest.raises(WrongModelError):
         solver.solve()

@@ -10,13 +10,13 @@ import pytest
 
 from bench.formulas import waerden
 from satd.engine.cdcl import Cdcl
-from satd.engine.cdcl.clauses.database import FIRST_CLAUSE
+from satd.engine.cdcl.clauses.arena import FIRST_CLAUSE
 from satd.engine.cdcl.schedule import NEVER
 from satd.engine.lookahead import Cuber, SolvedError
 from satd.engine.lookahead.choosers import search
+from satd.engine.lookahead.cube_chooser import CubeChooser
 from satd.engine.lookahead.cutoffs import CUTOFFS
 from satd.engine.lookahead.facts import forget_since
-from satd.engine.lookahead.judge import Judge
 from satd.protocol.cubes import CUBE, REFUTED, Branch, closing_clauses
 from satd.protocol.options import resolve
 from tests import formulas
@@ -31,17 +31,17 @@ PAPERS_FORMULA = [
 ]
 
 
-def judge_of(clauses, **options):
+def chooser_of(clauses, **options):
     finish(search(solver := loaded(clauses, lucky="off"), conflicts=0))
-    return Judge(solver, resolve(options))
+    return CubeChooser(solver, resolve(options))
 
 
 def measured(clauses, literal, **options):
-    judge = judge_of(clauses, **options)
-    judge.enter([])
-    judge.look.end = NEVER
-    assert finish(judge.probe(np.array([abs(literal)])))
-    return judge.look.differences[2 * abs(literal) + (literal < 0)]
+    chooser = chooser_of(clauses, **options)
+    chooser.enter([])
+    chooser.look.end = NEVER
+    assert finish(chooser.probe(np.array([abs(literal)])))
+    return chooser.look.differences[2 * abs(literal) + (literal < 0)]
 
 
 def divided(clauses, most=1000, assumptions=(), **options):
@@ -107,10 +107,13 @@ def test_each_fixed_cutoff_cuts_where_it_should():
     by_depth = leaves_of(divided(clauses, cube_cutoff="depth", cube_depth=4).root)
     assert [len(leaf.cube()) for leaf in by_depth] == [4] * 16
     assert len(leaves_of(divided(clauses, most=37).root)) == 37
-    judge, root = judge_of(clauses), divided(clauses, cube_cutoff="assigned", cube_assigned=7).root
+    chooser, root = (
+        chooser_of(clauses),
+        divided(clauses, cube_cutoff="assigned", cube_assigned=7).root,
+    )
     for branch in root.preorder():
-        assert judge.enter(branch.path())
-        assert (judge._state.trail.size >= 7) == (not branch.children)
+        assert chooser.enter(branch.path())
+        assert (chooser._state.trail.size >= 7) == (not branch.children)
 
 
 def test_forgetting_more_lemmas_than_the_proofs_log_holds_asks_for_room():

@@ -6,9 +6,10 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from satd.engine.native import cache
+from satd.engine.native import Array, Struct, cache, i8
 from tests.conftest import ROOT
 
 PEEK = """
@@ -37,6 +38,19 @@ print("compiled" if "numba" in sys.modules else "cached")
 def peek(*indices, script=PEEK, **variables):
     command = [sys.executable, "-c", script, *indices]
     return subprocess.check_output(command, env=os.environ | variables, text=True).split()
+
+
+def test_a_struct_takes_its_first_values_by_name():
+    class Box(Struct):
+        count: int
+        given: Array[i8]
+        zeros: Array[i8]
+
+    data = np.ones(2, np.int8)
+    box = Box(count=5, given=data, zeros=3)
+    assert (box.count, box.given.numpy is data, box.zeros.numpy.tolist()) == (5, True, [0, 0, 0])
+    with pytest.raises(KeyError):
+        Box(cuont=5)
 
 
 def test_checked_mode_catches_both_ends(tmp_path):

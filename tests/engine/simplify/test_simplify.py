@@ -1,5 +1,7 @@
 """Simplifying under random switches and tiny intervals, against another solver and a checker."""
 
+import gc
+import weakref
 from collections import Counter
 from random import Random
 
@@ -11,6 +13,7 @@ from satd.engine.formula import read_formula
 from satd.engine.io.dimacs import Parser
 from satd.engine.proof.buffer import ALWAYS
 from satd.engine.simplify import SimplifyingCdcl, extend
+from satd.engine.simplify.round import TECHNIQUES
 from satd.engine.simplify.state import LONGEST, Tally
 from satd.protocol.records import clauses_in
 from tests import formulas
@@ -22,6 +25,7 @@ from tests.proofs import Recording, assert_refutes, dratify_accepts
 pytestmark = pytest.mark.checked
 
 NOTHING = {"lucky": "off", "substitute": "off"} | {f"{t}_effort": 0 for t in formulas.SIMPLIFYING}
+COUNTED = (*Tally.fields, *(name for kind in TECHNIQUES for name in kind.counted))
 
 
 def with_long_clauses(rng):
@@ -46,8 +50,8 @@ def started(clauses, options, rng, proof=None):
     return solver
 
 
-def tally_of(solver):
-    return Counter({name: getattr(solver.simplifier.dense.tally, name) for name in Tally.fields})
+def statistics_of(solver):
+    return Counter({name: solver.statistics()[name] for name in COUNTED})
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -59,8 +63,8 @@ def test_answers_agree_with_the_oracle_and_models_satisfy_the_original(seed):
         answer = finish(solver, rng)
         assert (answer is Answer.SAT) == is_satisfiable(clauses), case
         assert answer is Answer.UNSAT or formulas.satisfies(literals_of(solver.model()), clauses)
-        seen.update({name: 1 for name in +tally_of(solver)} | {answer: 1})
-    assert min(seen[key] for key in (Answer.SAT, Answer.UNSAT, *Tally.fields)) >= 8, seen
+        seen.update({name: 1 for name in +statistics_of(solver)} | {answer: 1})
+    assert min(seen[key] for key in (Answer.SAT, Answer.UNSAT, *COUNTED)) >= 8, seen
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -69,13 +73,12 @@ def test_the_checkers_accept_the_proofs(seed):
     while seen["proofs"] < 120:
         if is_satisfiable(clauses := some_formula(rng)):
             continue
-        solver = started(
-            clauses, hurried_options(rng), rng, (recording := Recording(clauses)).proof_log
-        )
+        recording = Recording(clauses)
+        solver = started(clauses, hurried_options(rng), rng, recording.proof_log)
         assert finish(solver, rng) is Answer.UNSAT
         assert_refutes(clauses, recording.finish())
-        seen.update({name: 1 for name in +tally_of(solver)} | {"proofs": 1})
-    assert min(seen[name] for name in Tally.fields) >= 2, seen
+        seen.update({name: 1 for name in +statistics_of(solver)} | {"proofs": 1})
+    assert min(seen[name] for name in COUNTED) >= 2, seen
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -102,7 +105,7 @@ def test_frozen_variables_survive_for_later_clauses_and_assumptions(seed):
                 core = [] if answer is Answer.UNSAT else solver.core()
                 assert set(core) <= set(assumed)
                 assert formulas.implies(clauses, [-literal for literal in core])
-            seen[answer] += tally_of(solver)["eliminated"] > 0
+            seen[answer] += statistics_of(solver)["eliminated"] > 0
     assert min(seen[answer] for answer in Answer if answer is not Answer.UNKNOWN) > 3
 
 
@@ -262,7 +265,7 @@ def test_each_step_of_a_proof_holds_where_clauses_recur_under_other_tags(techniq
         solver.proof.pin([lower, a])
         solver.proof.pin([lower])
         assert_refutes(given, recording.finish())
-        seen.update(proofs=1, simplified=bool(+tally_of(solver)))
+        seen.update(proofs=1, simplified=bool(+statistics_of(solver)))
     assert seen["simplified"] >= 10
 
 
@@ -281,7 +284,7 @@ def test_the_course_of_a_search_does_not_depend_on_the_slices():
         solver.add_clauses(numbers)
         while solver.run(ticks) is Answer.UNKNOWN:
             pass
-        return solver.state.counters.conflicts, solver.state.counters.ticks, tally_of(solver)
+        return solver.state.counters.conflicts, solver.state.counters.ticks, statistics_of(solver)
 
     assert effort(1) == effort(777) == effort(10**9)
     assert effort(777)[2]["eliminated"] > 0
@@ -297,3 +300,14 @@ def test_the_checkers_accept_the_proofs_for_real_formulas(name):
     solver.simplify_next(10**8)
     assert solver.run() is Answer.UNSAT
     assert_refutes(clauses, recording.finish())
+
+
+def test_a_solver_is_freed_without_the_garbage_collector():
+    solver = simplified(formulas.pigeons(6, 5), **formulas.HURRIED)
+    state = weakref.ref(solver.state)
+    gc.disable()
+    try:
+        del solver
+        assert state() is None
+    finally:
+        gc.enable()

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cdcl import Cdcl
-from ..cdcl.clauses.database import WATCHED
+from ..cdcl.clauses.arena import WATCHED
 from ..cdcl.clauses.given import given_clauses
-from ..cdcl.schedule import Options
+from ..cdcl.runner import Options
 from ..cdcl.state import State
 from .choosers import ByLookahead
 
@@ -21,8 +21,8 @@ def _has_few_binaries(state: State) -> bool:
     return int(np.count_nonzero(sizes == WATCHED)) <= _FEW_BINARIES * len(ends)
 
 
-class Judge(ByLookahead):
-    """`solver` has loaded the formula."""
+class CubeChooser(ByLookahead):
+    """Chooses the decisions of cubes, in a `solver` that has loaded the formula."""
 
     def __init__(self, solver: Cdcl, options: Options) -> None:
         own = {"preselect_count": options["cube_candidates"], "preselect_per_failure": 0}
@@ -39,5 +39,5 @@ class Judge(ByLookahead):
         return 0.0, [factor**-extra for extra in range(_LONGEST_WEIGHED)]
 
     def _best(self, true: NDArray[np.float64], false: NDArray[np.float64]) -> int:
-        """By the product, then by the sum, and then as preselected."""
+        """The first by the product, then by the sum, and then as preselected."""
         return int(np.lexsort((-true - false, -true * false))[0])
