@@ -21,30 +21,29 @@ from ..protocol.text import cause_of, printable, tell
 from .config import Config, ConfigError, load_config, with_cluster_checked
 from .scheduling.memory import most_actors
 from .server.inherited_limits import shed_limits
-from .server.lifecycle import AlreadyRunningError, serve, serve_privately, take_lock
-from .server.logs import start_logging
+from .server.lifecycle import serve, serve_privately, take_lock
+from .server.logs import logging_to
 
 log = logging.getLogger(__name__)
 
 
 def _close_stderr() -> None:
-    """This tells the client that started the daemon that it listens."""
-    os.dup2(null := os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
-    os.close(null)
+    """Tell the client that started the daemon that it listens."""
+    with open(os.devnull, "wb") as null:
+        os.dup2(null.fileno(), sys.stderr.fileno())
 
 
 def _serve(home: Home, cores: int, config: Config, in_background: bool) -> None:
     home.prepare()
     lock = take_lock(home)
-    start_logging(home.log, config, also_to_stderr=not in_background)
-    try:
-        uvloop.run(
-            serve(home, lock, cores, config, _close_stderr if in_background else lambda: None)
-        )
-    except Exception as error:
-        if in_background:
-            log.error("cannot go on: %s", error, exc_info=not isinstance(error, OSError))
-        raise
+    on_ready = _close_stderr if in_background else lambda: None
+    with logging_to(home.log, config, also_to_stderr=not in_background):
+        try:
+            uvloop.run(serve(home, lock, cores, config, on_ready))
+        except Exception as error:
+            if in_background:
+                log.error("cannot go on: %s", error, exc_info=not isinstance(error, OSError))
+            raise
 
 
 def _read_config(home: Home, is_private: bool, flags: str) -> Config:
@@ -76,15 +75,16 @@ def main(mode: str, flags: str) -> int:
         else:
             _serve(home, cores, config, in_background)
         return 0
-    except AlreadyRunningError:
-        cause = f"a daemon is already running in {home.folder}"
     except (ConfigError, OSError) as error:
         place = getattr(error, "filename", None)
         cause = f"{place}: {cause_of(error)}" if place else cause_of(error)
     except KeyboardInterrupt:
         return 130
     with suppress(OSError):
-        tell(cause) if mode == "foreground" else print(printable(cause), file=sys.stderr)
+        if mode == "foreground":
+            tell(cause)
+        else:
+            print(printable(cause), file=sys.stderr)
     return 1
 
 

@@ -1,10 +1,11 @@
 """The daemon's settings, from an optional TOML file."""
 
-import codecs
+import json
 import tomllib
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,91 +15,76 @@ from ..protocol.system.address import is_safe, normalised
 from ..protocol.units import parse_size
 
 _LARGEST_FILE = 1 << 20
-_TLS_FILES = ("tls_ca_file", "tls_cert", "tls_key")
 
 
 class ConfigError(Exception):
-    """Its text is for the user."""
+    """The settings cannot be used. The text is for the user."""
 
 
-@dataclass(frozen=True)
-class Config:
-    """docs/daemon.md says what each means."""
-
-    cores: int | None = None
-    checkpoint_seconds: float = 60
-    hang_seconds: float = 10
-    spool_quota: int = 64 << 30
-    keep_days: float = 0
-    log_size: int = 10 << 20
-    log_backups: int = 3
-    cluster: str | None = None
-    tls_ca_file: str | None = None
-    tls_cert: str | None = None
-    tls_key: str | None = None
-    insecure: bool = False
-    # No settings of the file:
-    starts_lazily: bool = False  # With one actor, until a job needs more.
-    inherited_limits: tuple[str, ...] = ()  # Those that it could not shed. It then ends when idle.
-
-
-def _number(kind: type, low: float, high: float) -> Callable[[Any], Any]:
-    def convert(value: Any) -> Any:
-        if type(value) in (int, kind) and low <= value <= high:
-            return value
-        noun = "a whole number" if kind is int else "a number"
-        raise ValueError(f"expected {noun} from {low} to {high}, not {value!r}")
-
-    return convert
+def _number(kind: type, low: float, high: float, value: Any) -> Any:
+    if type(value) in (int, kind) and low <= value <= high:
+        return value
+    noun = "a whole number" if kind is int else "a number"
+    raise ValueError(f"expected {noun} from {low} to {high}, not {value!r}")
 
 
 def _size(value: Any) -> int:
     return parse_size(str(value))
 
 
-def _of_type(kind: type, wanted: str) -> Callable[[Any], Any]:
-    def convert(value: Any) -> Any:
-        if type(value) is not kind:
-            raise ValueError(f"expected {wanted}, not {value!r}")
-        return value
-
-    return convert
+def _of_type(kind: type, wanted: str, value: Any) -> Any:
+    if type(value) is not kind:
+        raise ValueError(f"expected {wanted}, not {value!r}")
+    return value
 
 
 def _address(value: Any) -> str:
-    normalised(_of_type(str, "an address in quotes")(value), has_keys=False)
+    normalised(_of_type(str, "an address in quotes", value), has_keys=False)
     return value
 
 
 def _file(value: Any) -> str:
-    path = Path(_of_type(str, "a path in quotes")(value)).expanduser()
+    path = Path(_of_type(str, "a path in quotes", value)).expanduser()
     if not path.is_absolute() or "\0" in value:
         raise ValueError(f"expected an absolute path, not {value!r}")
     return str(path)
 
 
-_CONVERTERS: dict[str, Callable[[Any], Any]] = {
-    "cores": _number(int, 0, MAX_CORES),
-    "checkpoint_seconds": _number(float, 0.1, MAX_SECONDS),
-    "hang_seconds": _number(float, 0.5, MAX_SECONDS),
-    "spool_quota": _size,
-    "keep_days": _number(float, 0, 10_000),
-    "log_size": _size,
-    "log_backups": _number(int, 1, 100),
-    "cluster": _address,
-    **dict.fromkeys(_TLS_FILES, _file),
-    "insecure": _of_type(bool, "true or false"),
-}
+def _setting(default: Any, convert: Callable[..., Any], *arguments: Any) -> Any:
+    """A field that the file may set. `convert` gets the arguments, and then the file's value."""
+    return field(default=default, metadata={"convert": partial(convert, *arguments)})
+
+
+@dataclass(frozen=True)
+class Config:
+    """The settings, which the user's guide explains."""
+
+    cores: int | None = _setting(None, _number, int, 0, MAX_CORES)
+    checkpoint_seconds: float = _setting(60, _number, float, 0.1, MAX_SECONDS)
+    hang_seconds: float = _setting(10, _number, float, 0.5, MAX_SECONDS)
+    spool_quota: int = _setting(64 << 30, _size)
+    keep_days: float = _setting(0, _number, float, 0, 10_000)
+    log_size: int = _setting(10 << 20, _size)
+    log_backups: int = _setting(3, _number, int, 1, 100)
+    cluster: str | None = _setting(None, _address)
+    tls_ca_file: str | None = _setting(None, _file)
+    tls_cert: str | None = _setting(None, _file)
+    tls_key: str | None = _setting(None, _file)
+    insecure: bool = _setting(False, _of_type, bool, "true or false")
+    starts_lazily: bool = False  # With one actor, until a job needs more.
+    inherited_limits: tuple[str, ...] = ()  # Those that it could not shed. It then ends when idle.
+
+
+_CONVERTERS = {each.name: each.metadata["convert"] for each in fields(Config) if each.metadata}
 
 
 def _text_of(path: Path) -> str:
-    """Only comments can hold more than ASCII, so their encoding does not matter."""
+    """The file's text. Only comments can hold more than ASCII, so stray bytes do not matter."""
     with path.open("rb") as file:
         data = file.read(_LARGEST_FILE + 1)
     if len(data) > _LARGEST_FILE:
         raise ConfigError(f"{path}: it is too large to be a config file")
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    text = data.decode(json.detect_encoding(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -119,7 +105,8 @@ def _convert(name: str, value: Any) -> Any:
 
 def load_config(path: Path) -> Config:
     try:
-        given = tomllib.loads(text := _text_of(path))
+        text = _text_of(path)
+        given = tomllib.loads(text)
     except (FileNotFoundError, NotADirectoryError):
         return Config()
     except OSError as error:
@@ -136,8 +123,8 @@ def load_config(path: Path) -> Config:
 
 
 def with_cluster_checked(config: Config) -> Config:
-    """Its address gets a scheme. Nothing is contacted."""
-    files = list(filter(None, (getattr(config, name) for name in _TLS_FILES)))
+    """Check the cluster's settings, and give its address a scheme. Nothing is contacted."""
+    files = list(filter(None, (config.tls_ca_file, config.tls_cert, config.tls_key)))
     if config.cluster is None:
         if config.cores == 0:
             raise ConfigError("0 cores go only with a cluster")

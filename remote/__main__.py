@@ -9,66 +9,65 @@ import logging
 import os
 import signal
 import sys
-from typing import NoReturn
+from contextlib import suppress
 
 from ..daemon.config import Config
 from ..protocol.messages import relay
 from ..protocol.messages.tasks import dialect
 from ..protocol.messages.wire import Decoder, Message, encode
 from .bridge import Bridge
+from .connection import until_one_ends
 
-_STDIN, _STDOUT = 0, 1
-
-
-def _leave() -> NoReturn:
-    """Dask's own way out would wait for a scheduler that is gone."""
-    os._exit(0)
+_STDOUT = 1
 
 
-class _Daemon:
+class _DaemonLink:
+    """The bridge's end of its pipes. Each of its loops returns when the bridge should end."""
+
     def __init__(self, config: Config) -> None:
-        self._patience, self._silence = config.hang_seconds, 0.0
-        self._decoder = Decoder(limit=relay.LONGEST)
+        self._patience = config.hang_seconds
+        self._silence = 0.0
         self._unsent: list[bytes] = []
-        self.bridge = Bridge(config, self.tell)
+        self._bridge = Bridge(config, self._tell)
 
-    def tell(self, message: Message) -> None:
+    async def serve(self) -> None:
+        await until_one_ends(self._listen(), self._beat(), self._run_bridge())
+        os._exit(0)  # Dask's own way out would wait for a scheduler that is gone.
+
+    def _tell(self, message: Message) -> None:
         if not self._unsent:
-            asyncio.get_running_loop().call_soon(self.flush)
+            asyncio.get_running_loop().call_soon(self._flush)
         self._unsent.append(encode(message))
 
-    def flush(self) -> None:
-        """While the daemon lags this blocks, and so holds the hosts back."""
-        data, self._unsent = memoryview(b"".join(self._unsent)), []
-        try:
+    def _flush(self) -> None:
+        """Write to the daemon. While that lags this blocks, and so holds the hosts back."""
+        data = memoryview(b"".join(self._unsent))
+        self._unsent = []
+        with suppress(OSError):  # `_listen` notices that the daemon is gone.
             while data:
                 data = data[os.write(_STDOUT, data) :]
-        except OSError:
-            _leave()
 
-    def listen(self) -> None:
-        if not (data := os.read(_STDIN, 1 << 20)):
-            _leave()
-        self._silence = 0
-        for message in self._decoder.feed(data):
-            self.bridge.pass_on(message)
+    async def _listen(self) -> None:
+        reader = asyncio.StreamReader()
+        protocol = asyncio.StreamReaderProtocol(reader)
+        await asyncio.get_running_loop().connect_read_pipe(lambda: protocol, sys.stdin)
+        decoder = Decoder(limit=relay.LONGEST)
+        with suppress(OSError):
+            while data := await reader.read(1 << 20):
+                self._silence = 0
+                for message in decoder.feed(data):
+                    await self._bridge.pass_on(message)
 
-    async def beat(self) -> None:
+    async def _beat(self) -> None:
         while self._silence <= self._patience + 2 * relay.BEAT:
-            self.tell(self.bridge.state())
+            self._tell(self._bridge.state())
             await asyncio.sleep(relay.BEAT)
             self._silence += relay.BEAT
-        _leave()
 
-
-async def _serve(config: Config) -> None:
-    daemon = _Daemon(config)
-    asyncio.get_running_loop().add_reader(_STDIN, daemon.listen)
-    beating = asyncio.create_task(daemon.beat())
-    daemon.tell(relay.ClusterState(False, trouble=await daemon.bridge.run()))
-    beating.cancel()
-    daemon.flush()
-    _leave()
+    async def _run_bridge(self) -> None:
+        trouble = await self._bridge.run()
+        self._tell(relay.ClusterState(False, trouble=trouble))
+        self._flush()
 
 
 if __name__ == "__main__":
@@ -80,4 +79,4 @@ if __name__ == "__main__":
     os.set_blocking(_STDOUT, True)
     logging.basicConfig(format="%(message)s")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    asyncio.run(_serve(Config(**json.loads(sys.argv[2]))))
+    asyncio.run(_DaemonLink(Config(**json.loads(sys.argv[2]))).serve())

@@ -1,7 +1,7 @@
 """Messages on a Dask connection, with the heartbeat and the back pressure that it lacks."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any
 
 from ..protocol.messages.relay import BEAT, LONGEST
@@ -10,24 +10,32 @@ from ..protocol.messages.wire import Decoder, Message, encode
 _WINDOW = 8 << 20  # Bytes that may be on their way.
 
 
-class SilenceError(OSError):
-    pass
+async def until_one_ends(*loops: Coroutine[Any, Any, None]) -> None:
+    """Run them side by side until one returns or raises, and cancel the others."""
+    tasks = list(map(asyncio.create_task, loops))
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        await asyncio.gather(*done)
+    finally:
+        for task in tasks:
+            task.cancel()
 
 
-class Line:
-    """Each write says how many bytes this end has handled, and may hold nothing else."""
+class DaskConnection:
+    """One end. Each write says how many bytes this end has handled, and may hold nothing else."""
 
     def __init__(self, comm: Any, patience: float) -> None:
-        self._comm, self._patience = comm, patience
+        self._comm = comm
+        self._patience = patience
         self._unsent: list[bytes] = []
-        self._sent = self._confirmed = 0
-        self._handled = self._told = 0
+        self._sent = self._confirmed = self._handled = self._told = 0
         self._silence = 0.0
-        self._is_due, self._has_room = asyncio.Event(), asyncio.Event()
+        self._is_due = asyncio.Event()
+        self._has_room = asyncio.Event()
 
     def send(self, message: Message) -> None:
-        self._unsent.append(data := encode(message))
-        self._sent += len(data)
+        self._unsent.append(encode(message))
+        self._sent += len(self._unsent[-1])
         self._is_due.set()
 
     async def room(self) -> None:
@@ -38,14 +46,10 @@ class Line:
     async def run(
         self, handle: Callable[[Message], Awaitable[None]], beat: Callable[[], None]
     ) -> None:
-        """Until the other end is gone, which raises OSError."""
-        loops = (self._read(handle), self._write(), self._beat(beat))
-        tasks = list(map(asyncio.create_task, loops))
+        """Run until the other end is gone, which raises OSError."""
         try:
-            await asyncio.gather(*tasks)
+            await until_one_ends(self._read(handle), self._write(), self._beat(beat))
         finally:
-            for task in tasks:
-                task.cancel()
             self._comm.abort()
 
     async def _read(self, handle: Callable[[Message], Awaitable[None]]) -> None:
@@ -64,14 +68,15 @@ class Line:
         while True:
             await self._is_due.wait()
             self._is_due.clear()
-            data, self._unsent, self._told = b"".join(self._unsent), [], self._handled
-            await self._comm.write((self._told, data))
+            unsent, self._unsent = self._unsent, []
+            self._told = self._handled
+            await self._comm.write((self._told, b"".join(unsent)))
 
     async def _beat(self, beat: Callable[[], None]) -> None:
-        """It counts beats and not seconds, so an end that was frozen blames no other."""
+        """Watch for silence, in beats and not seconds: an end that was frozen blames no other."""
         while self._silence <= self._patience + 2 * BEAT:
             beat()
             self._is_due.set()
             await asyncio.sleep(BEAT)
             self._silence += BEAT
-        raise SilenceError(f"was silent for {self._patience:g} s")
+        raise OSError(f"was silent for {self._patience:g} s")

@@ -7,89 +7,96 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from ..daemon.run.snapshots import delete
+from ..daemon.storage.durable import delete, is_still_at
 from ..protocol.messages.relay import Fetch, Piece
-from .connection import Line
-from .transfer import Arrival
+from ..protocol.system.file_systems import try_lock
+from .connection import DaskConnection
+from .disk import on_disk, opened
+from .transfer import IncomingFile
 
 _PREFIX = "satd-"
 _POLL = 0.02
 
 
 def _sweep(scratch: Path) -> None:
-    """Delete the depots that no worker uses, such as those of killed ones."""
+    """Delete the caches that no worker uses, such as those of killed ones."""
     for folder in scratch.glob(f"{_PREFIX}{'[0-9a-f]' * 32}"):
         with suppress(OSError):
             descriptor = os.open(folder, os.O_RDONLY)
             try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                shutil.rmtree(folder)
+                if try_lock(descriptor):
+                    shutil.rmtree(folder)
             finally:
                 os.close(descriptor)
 
 
 def _enter(folder: Path) -> int:
-    """Returns the descriptor whose lock keeps it from being swept."""
+    """Make a cache's folder, and return the descriptor whose lock keeps it from being swept."""
+    _sweep(folder.parent)
     while True:
         folder.mkdir(mode=0o700, exist_ok=True)
         with suppress(FileNotFoundError):
             descriptor = os.open(folder, os.O_RDONLY)
             fcntl.flock(descriptor, fcntl.LOCK_SH)
-            if folder.exists() and os.path.samestat(os.fstat(descriptor), folder.stat()):
+            if is_still_at(folder, os.fstat(descriptor)):
                 return descriptor
             os.close(descriptor)
 
 
+def _link(copy: Path, path: Path) -> bool:
+    with suppress(FileExistsError, FileNotFoundError):
+        os.link(copy, path)
+    return path.exists()
+
+
 class FileCache:
-    """`session` is 32 hexadecimal digits that only the daemon's hosts know."""
+    """One host's use of the copies. `session` is 32 hexadecimal digits that only hosts know."""
 
-    def __init__(self, scratch: Path, session: str, line: Line) -> None:
-        _sweep(scratch)
-        self.folder, self._line = scratch / f"{_PREFIX}{session}", line
-        self._descriptor = _enter(self.folder)
-        self._arrivals: dict[str, tuple[Arrival, asyncio.Event]] = {}
+    def __init__(self, scratch: Path, session: str, connection: DaskConnection) -> None:
+        self.folder = scratch / f"{_PREFIX}{session}"
+        self._connection = connection
+        self._incoming: dict[str, tuple[IncomingFile, asyncio.Event]] = {}
 
-    def close(self) -> None:
-        os.close(self._descriptor)
-        _sweep(self.folder.parent)
+    async def open(self) -> None:
+        self._descriptor = await on_disk(_enter, self.folder)
+
+    async def close(self) -> None:
+        on_disk(os.close, self._descriptor)
+        await on_disk(_sweep, self.folder.parent)
 
     async def link(self, version: str, path: Path) -> bool:
-        """False if the daemon has that version no more. Raises OSError."""
-        if not (self.folder / version).exists():
-            await self._fetch_in_turn(version)
-        try:
-            os.link(self.folder / version, path)
-        except FileNotFoundError:
-            return False
-        return True
+        """Have a version at this path, unless the daemon has it no more. Raises OSError."""
+        if not version:
+            return await on_disk(path.exists)
+        copy = self.folder / version
+        if await on_disk(_link, copy, path):
+            return True
+        async with opened(self.folder / f"{version}.lock", "w") as lock:
+            while not await on_disk(try_lock, lock.fileno()):
+                await asyncio.sleep(_POLL)
+            if not await on_disk(copy.exists):
+                await self._fetch(version)
+        return await on_disk(_link, copy, path)
 
-    def take(self, piece: Piece) -> None:
-        arrival, is_over = self._arrivals.get(piece.name, (None, None))
-        if arrival and is_over and arrival.take(piece):
-            is_over.set()
+    async def take(self, piece: Piece) -> None:
+        if piece.name in self._incoming:
+            file, is_over = self._incoming[piece.name]
+            if await on_disk(file.take, piece):
+                is_over.set()
 
     def forget(self, versions: list[str]) -> None:
         for version in versions:
-            delete(self.folder / version)
-            delete(self.folder / f"{version}.lock")
-
-    async def _fetch_in_turn(self, version: str) -> None:
-        with (self.folder / f"{version}.lock").open("w") as lock:
-            while not (self.folder / version).exists():
-                with suppress(BlockingIOError):
-                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    if not (self.folder / version).exists():
-                        await self._fetch(version)
-                    return
-                await asyncio.sleep(_POLL)
+            on_disk(delete, self.folder / version, self.folder / f"{version}.lock")
 
     async def _fetch(self, version: str) -> None:
-        arrival, is_over = self._arrivals[version] = Arrival(self.folder / version), asyncio.Event()
-        self._line.send(Fetch(version))
+        file = IncomingFile(self.folder / version)
+        is_over = asyncio.Event()
+        self._incoming[version] = file, is_over
+        self._connection.send(Fetch(version))
         try:
             await is_over.wait()
         finally:
-            del self._arrivals[version]
-            arrival.abandon()
-        if arrival.error and not arrival.is_missing:
-            raise OSError(arrival.error)
+            del self._incoming[version]
+            on_disk(file.abandon)
+        if file.error and not file.is_missing:
+            raise OSError(file.error)

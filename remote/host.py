@@ -9,12 +9,12 @@ from typing import Any
 
 from ..daemon.config import Config
 from ..daemon.workers.pool import Pool
-from ..daemon.workers.process import Death
+from ..daemon.workers.process import Death, cancel_all
 from ..protocol.messages import relay, tasks
 from ..protocol.messages.wire import Message, encode
 from ..protocol.system.machine import version
 from ..protocol.text import cause_of
-from .connection import Line
+from .connection import DaskConnection
 from .file_cache import FileCache
 from .remote_actor import RemoteActor
 
@@ -29,89 +29,89 @@ def identity() -> str:
 
 
 def install(dask_worker: Any) -> str:
-    """From now on a connection to this worker can ask for OPERATION."""
+    """Let connections to this worker ask for OPERATION. Returns its identity."""
     scratch = Path(dask_worker.local_directory).parent  # All workers on a machine have the same.
 
     async def serve(comm: Any, session: str, cores: int, patience: float) -> None:
-        line = Line(comm, patience)
+        connection = DaskConnection(comm, patience)
+        cache = FileCache(scratch, session, connection)
         try:
-            host = _Host(line, FileCache(scratch, session, line), cores, patience)
+            await cache.open()
         except OSError as error:
             trouble = f"cannot keep files in {scratch}: {cause_of(error)}"
             await comm.write((0, encode(relay.HostState({}, False, trouble))))
         else:
-            await host.serve()
+            await _Host(connection, cache, Config(cores, hang_seconds=patience)).serve()
 
     dask_worker.handlers[OPERATION] = serve
     return identity()
 
 
 class _Host:
-    def __init__(self, line: Line, file_cache: FileCache, cores: int, patience: float) -> None:
-        self._line, self._file_cache = line, file_cache
-        self._pool = Pool(cores, Config(hang_seconds=patience), self, relays=self._room_for)
-        self._by_core: dict[int, RemoteActor] = {}
-        self._by_number: dict[int, RemoteActor] = {}
-        self._stays: set[asyncio.Task[None]] = set()
+    """Runs a pool of actors for one daemon, and is that pool's listener."""
+
+    def __init__(self, bridge: DaskConnection, cache: FileCache, config: Config) -> None:
+        self._bridge = bridge
+        self._cache = cache
+        self._pool = Pool(config.cores or 0, config, self, self._room_for)
+        self._actors: dict[int, RemoteActor] = {}  # By their numbers in the pool.
+        self._by_id: dict[int, RemoteActor] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
         self._trouble: str | None = None
 
     async def serve(self) -> None:
         try:
-            await self._line.run(self._take, self._beat)
+            await self._bridge.run(self._take, self._beat)
         except OSError as error:
             log.info("satd's daemon is gone: %s", error)
         finally:
-            await self._close()
-
-    async def _close(self) -> None:
-        await self._pool.close()
-        for stay in self._stays:
-            stay.cancel()
-        await asyncio.gather(*self._stays, return_exceptions=True)
-        self._file_cache.close()
-
-    def _beat(self) -> None:
-        pool = self._pool
-        pool.tick(relay.BEAT)
-        memory = {guest.number: pool.memory_of(core) for core, guest in self._by_core.items()}
-        self._line.send(relay.HostState(memory, pool.compiling, self._trouble or pool.trouble))
-
-    async def _take(self, message: Message) -> None:
-        match message:
-            case relay.Piece():
-                self._file_cache.take(message)
-            case relay.Forget():
-                self._file_cache.forget(message.versions)
-            case relay.Reserved() if guest := self._by_number.get(message.actor):
-                guest.send_at_once(message)
-            case relay.Relayed() | relay.Assign() | relay.Release():
-                if guest := self._by_number.get(message.actor):
-                    guest.down.put_nowait(message)
+            await self._pool.close()
+            await cancel_all(self._tasks)
+            await self._cache.close()
 
     def on_pool_change(self) -> None:
         pass
 
-    def on_message(self, core: int, message: Message) -> None:
-        self._by_core[core].up.put_nowait(message)
+    def on_message(self, actor: int, message: Message) -> None:
+        self._actors[actor].up.put_nowait(message)
 
-    def on_gone(self, core: int, death: Death | None) -> None:
+    def on_gone(self, actor: int, death: Death | None) -> None:
         if death:
-            self._by_number.pop((guest := self._by_core.pop(core)).number).note_death(death)
-        elif core in self._by_core:
-            self.on_message(core, tasks.Idle())
+            remote = self._by_id.pop(self._actors.pop(actor).id)
+            remote.up.put_nowait(relay.Ended(remote.id, death.cause, is_crash=death.is_crash))
+        elif actor in self._actors:
+            self.on_message(actor, tasks.Idle())
         else:
-            guest = RemoteActor(core, self._pool, self._file_cache, self._line)
-            self._by_core[core] = self._by_number[guest.number] = guest
-            self._line.send(relay.Joined(guest.number, socket.gethostname()))
-            self._stays.add(stay := asyncio.create_task(guest.run()))
-            stay.add_done_callback(self._on_stay_over)
+            remote = RemoteActor(self._pool.actors[actor], self._cache, self._bridge)
+            self._actors[actor] = self._by_id[remote.id] = remote
+            self._bridge.send(relay.Joined(remote.id, socket.gethostname()))
+            task = asyncio.create_task(remote.run())
+            self._tasks.add(task)
+            task.add_done_callback(self._on_task_done)
 
-    async def _room_for(self, core: int) -> None:
-        if guest := self._by_core.get(core):
-            await guest.room()
+    def _beat(self) -> None:
+        pool = self._pool
+        pool.tick(relay.BEAT)
+        memory = {remote.id: remote.process.memory for remote in self._actors.values()}
+        self._bridge.send(relay.HostState(memory, pool.is_compiling, self._trouble or pool.trouble))
 
-    def _on_stay_over(self, stay: asyncio.Task[None]) -> None:
-        self._stays.discard(stay)
-        if not stay.cancelled() and (error := stay.exception()):
+    async def _take(self, message: Message) -> None:
+        match message:
+            case relay.Piece():
+                await self._cache.take(message)
+            case relay.Forget():
+                self._cache.forget(message.versions)
+            case relay.Reserved() if remote := self._by_id.get(message.actor):
+                remote.process.send(message)  # At once: the actor waits for it.
+            case relay.Relayed() | relay.Assign() | relay.Release() if message.actor in self._by_id:
+                self._by_id[message.actor].down.put_nowait(message)
+
+    async def _room_for(self, actor: int) -> None:
+        if remote := self._actors.get(actor):
+            await remote.room()
+
+    def _on_task_done(self, task: asyncio.Task[None]) -> None:
+        self._tasks.discard(task)
+        if not task.cancelled() and (error := task.exception()):
             self._trouble = str(error) if isinstance(error, OSError) else repr(error)
             self._beat()

@@ -3,15 +3,16 @@
 import asyncio
 import secrets
 import shutil
+from functools import partial
 from pathlib import Path
 
-from ..daemon.run.snapshots import delete
-from ..daemon.workers.pool import Pool
-from ..daemon.workers.process import Death
+from ..daemon.storage.durable import delete
+from ..daemon.workers.pool import ActorProcess
 from ..protocol.messages import relay, tasks
 from ..protocol.messages.wire import Decoder, Message, encode
 from ..protocol.text import cause_of
-from .connection import Line
+from .connection import DaskConnection, until_one_ends
+from .disk import on_disk
 from .file_cache import FileCache
 from .transfer import send_file
 
@@ -19,67 +20,52 @@ _LONGEST_QUEUE = 64
 
 
 class RemoteActor:
-    def __init__(self, core: int, pool: Pool, file_cache: FileCache, line: Line) -> None:
-        self.core, self.number = core, secrets.randbits(62)
-        self._pool, self._file_cache, self._line = pool, file_cache, line
-        self._home = file_cache.folder / f"actor-{self.number}"
+    """Passes messages `down` to an actor's process, and `up` to the bridge."""
+
+    def __init__(self, process: ActorProcess, cache: FileCache, connection: DaskConnection) -> None:
+        self.id = secrets.randbits(62)
+        self.process = process
+        self._cache = cache
+        self._connection = connection
+        self._home = cache.folder / f"actor-{self.id}"
         self._folders: dict[frozenset[tuple[str, str]], Path] = {}  # By the files of their base.
-        self._is_dead = self._lacks_base = False
+        self._lacks_base = False
         self.down: asyncio.Queue[Message] = asyncio.Queue()
         self.up: asyncio.Queue[Message] = asyncio.Queue()
 
     async def run(self) -> None:
-        """Until its end is told. Raises OSError if this machine cannot hold a file."""
-        loops = list(map(asyncio.create_task, (self._pass_down(), self._pass_up())))
+        """Run until its end is told. Raises OSError if this machine cannot hold a file."""
         try:
-            done, _ = await asyncio.wait(loops, return_when=asyncio.FIRST_COMPLETED)
-            done.pop().result()
+            await until_one_ends(self._pass_down(), self._pass_up())
         finally:
-            for loop in loops:
-                loop.cancel()
             self._clear()
 
     async def room(self) -> None:
         if self.up.qsize() > _LONGEST_QUEUE:
             await self.up.join()
 
-    def note_death(self, death: Death) -> None:
-        self._is_dead = True
-        self.up.put_nowait(relay.Ended(self.number, death.cause, death.is_crash, False))
-
-    def send_at_once(self, message: Message) -> None:
-        if not self._is_dead:
-            self._pool.send(self.core, message)
-
     async def _pass_down(self) -> None:
         while True:
-            message = await self.down.get()
-            order = await self._furnished(message) if isinstance(message, relay.Assign) else None
-            if self._is_dead:
-                continue
-            self._pool.occupy(self.core)
-            match message:
-                case relay.Release():
-                    self._pool.give_back(self.core, message.patiently)
-                case relay.Relayed():
-                    self._pool.write(self.core, message.data)
-                case _ if order:
-                    self._pool.send(self.core, order)
+            match await self.down.get():
+                case relay.Assign() as assign:
+                    self.process.send(await self._with_local_files(assign))
+                case relay.Relayed(data=data):
+                    self.process.write(data)
+                case relay.Release(patiently=patiently):
+                    self.process.give_back(patiently)
+            self.process.is_idle = False
 
-    async def _furnished(self, assign: relay.Assign) -> tasks.Search:
+    async def _with_local_files(self, assign: relay.Assign) -> tasks.Search:
         """The order, for a folder here. An earlier order may still need its own."""
         (order,) = Decoder(limit=relay.LONGEST).feed(assign.data)
         assert isinstance(order, tasks.Search)
         base = frozenset((name, assign.files[name]) for name in order.files or ())
         folder = self._folders.setdefault(base, self._home / str(len(self._folders)))
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            await on_disk(partial(folder.mkdir, parents=True, exist_ok=True))
             for name, version in assign.files.items():
-                is_there = (folder / name).exists()
-                if not (
-                    is_there or (version and await self._file_cache.link(version, folder / name))
-                ):
-                    self._lacks_base |= name != order.snapshot
+                if not await self._cache.link(version, folder / name) and name != order.snapshot:
+                    self._lacks_base = True
         except OSError as error:
             raise OSError(f"cannot keep files in {folder.parents[2]}: {cause_of(error)}") from None
         # With a part of its files, it would search another formula. With no folder, it fails.
@@ -88,26 +74,25 @@ class RemoteActor:
 
     async def _pass_up(self) -> None:
         while not isinstance(message := await self.up.get(), relay.Ended):
-            match message:
-                case relay.Steps() | relay.Reserve():
-                    message.actor = self.number
-                    self._line.send(message)
-                case tasks.Saved() if message.file:
-                    await self._send_snapshot(message.file)
-                    self._line.send(relay.Relayed(self.number, encode(message)))
-                case _:
-                    self._line.send(relay.Relayed(self.number, encode(message)))
-            if isinstance(message, tasks.Idle):
+            if isinstance(message, tasks.Saved) and message.file:
+                await self._send_snapshot(message.file)
+            elif isinstance(message, tasks.Idle):
                 self._clear()
-            await self._line.room()
+            if isinstance(message, relay.Steps | relay.Reserve):
+                message.actor = self.id
+            else:
+                message = relay.Relayed(self.id, encode(message))
+            self._connection.send(message)
+            await self._connection.room()
             self.up.task_done()
-        self._line.send(message)
+        self._connection.send(message)
 
     async def _send_snapshot(self, name: str) -> None:
-        path = next(self._home.glob(f"*/{name}"), self._home / name)
-        await send_file(self._line, path, name, self.number)
-        delete(path)
+        path = await on_disk(lambda: next(self._home.glob(f"*/{name}"), self._home / name))
+        await send_file(self._connection, path, name, self.id)
+        await on_disk(delete, path)
 
     def _clear(self) -> None:
-        shutil.rmtree(self._home, ignore_errors=True)
-        self._folders, self._lacks_base = {}, False
+        on_disk(partial(shutil.rmtree, self._home, ignore_errors=True))
+        self._folders = {}
+        self._lacks_base = False

@@ -1,41 +1,42 @@
 """Files in pieces. One appears under its name only once it is whole."""
 
-import asyncio
 from pathlib import Path
 
-from ..daemon.run.snapshots import delete
-from ..daemon.storage.durable import NOTHING, extended
+from ..daemon.storage.durable import NOTHING, delete, extended
 from ..protocol.messages.relay import Piece
 from ..protocol.text import cause_of
-from .connection import Line
+from .connection import DaskConnection
+from .disk import on_disk, opened
 
 _PIECE = 1 << 18
 
 
-async def send_file(line: Line, path: Path, name: str, actor: int = 0) -> None:
+async def send_file(connection: DaskConnection, path: Path, name: str, actor: int = 0) -> None:
     checksum = NOTHING
     try:
-        with path.open("rb") as file:
-            while data := file.read(_PIECE):
+        async with opened(path, "rb") as file:
+            while data := await on_disk(file.read, _PIECE):
                 checksum = extended(checksum, data)
-                line.send(Piece(name, data, actor=actor))
-                await asyncio.sleep(0)
-                await line.room()
+                connection.send(Piece(name, data, actor=actor))
+                await connection.room()
     except OSError as error:
-        line.send(Piece(name, b"", error=cause_of(error), actor=actor))
+        connection.send(Piece(name, b"", error=cause_of(error), actor=actor))
     else:
-        line.send(Piece(name, b"", list(checksum), actor=actor))
+        connection.send(Piece(name, b"", list(checksum), actor=actor))
 
 
-class Arrival:
+class IncomingFile:
+    """A file that is put together from its pieces. Its methods block."""
+
     def __init__(self, path: Path) -> None:
-        self._path, self._unfinished = path, path.with_name(f"{path.name}.part")
+        self._path = path
+        self._unfinished = path.with_name(f"{path.name}.part")
         self._checksum = NOTHING
         self.error: str | None = None
         self.is_missing = False  # At the sender.
 
     def take(self, piece: Piece) -> bool:
-        """Returns whether it was the last."""
+        """Add a piece, and return whether it was the last."""
         self.is_missing = piece.error is not None
         self.error = self.error or piece.error
         try:

@@ -1,4 +1,4 @@
-"""The bridge's end of its line to one worker."""
+"""The bridge's end of its connection to one worker."""
 
 import asyncio
 from collections.abc import Callable
@@ -7,8 +7,9 @@ from pathlib import Path
 from ..protocol.messages import relay
 from ..protocol.messages.wire import Message
 from ..protocol.text import cause_of
-from .connection import Line
-from .spool import Proxy, version_of
+from .connection import DaskConnection
+from .disk import on_disk
+from .spool_writer import SpoolWriter, version_of
 from .transfer import send_file
 
 _UNHEARD = relay.HostState({}, False, None)
@@ -19,22 +20,24 @@ class UnfitError(OSError):
 
 
 class WorkerLink:
-    """`tell` takes messages for the daemon. `owners` has the tie of each actor of all workers."""
+    """Passes messages between a host and the daemon, which `tell` reaches, and does their I/O."""
 
     def __init__(
-        self, line: Line, tell: Callable[[Message], None], owners: "dict[int, WorkerLink]"
+        self, host: DaskConnection, tell: Callable[[Message], None], owners: "dict[int, WorkerLink]"
     ) -> None:
-        self._line, self._tell, self._owners = line, tell, owners
+        self._host = host
+        self._tell = tell
+        self._owners = owners
         self.state = _UNHEARD
-        self._proxies: dict[int, Proxy] = {}  # By actor.
+        self._writers: dict[int, SpoolWriter] = {}  # By an actor's id.
         self._offered: dict[str, Path] = {}  # By version. The host may fetch no others.
         self._sendings: set[asyncio.Task[None]] = set()
 
     async def run(self) -> None:
-        """Ends with an OSError. No actor of its worker is heard after that."""
+        """Run until an OSError. No actor of its worker is heard after that."""
         cause = "was lost with its worker"
         try:
-            await self._line.run(self._take, self._forget_old_files)
+            await self._host.run(self._take, beat=lambda: None)
         except UnfitError as error:
             cause = f"was given up: its worker {error}"
             raise
@@ -45,29 +48,33 @@ class WorkerLink:
         finally:
             for sending in self._sendings:
                 sending.cancel()
-            for actor in list(self._proxies):
-                self._end(relay.Ended(actor, cause, False, True))
+            for actor in list(self._writers):
+                self._end(relay.Ended(actor, cause, is_departure=True))
 
-    def send(self, message: relay.Relayed | relay.Assign | relay.Release) -> None:
+    async def send(self, message: relay.Relayed | relay.Assign | relay.Release) -> None:
         if isinstance(message, relay.Assign):
-            self._proxies[message.actor].folder = folder = Path(message.folder)
-            message.files = {name: version_of(folder / name) for name in message.files}
-            self._offered |= {key: folder / name for name, key in message.files.items() if key}
-        self._line.send(message)
+            self._writers[message.actor].folder = folder = Path(message.folder)
+            for name in message.files:
+                if version := await on_disk(version_of, folder / name):
+                    message.files[name] = version
+                    self._offered[version] = folder / name
+        self._host.send(message)
 
     async def _take(self, message: Message) -> None:
         match message:
             case relay.Relayed():
-                self._tell(self._proxies[message.actor].corrected(message))
+                self._tell(self._writers[message.actor].corrected(message))
             case relay.Steps() | relay.Reserve():
-                self._keep_proof_log(message)
+                await self._write_proof_log(message)
             case relay.Piece():
-                self._proxies[message.actor].take(message)
+                await on_disk(self._writers[message.actor].take, message)
             case relay.Fetch():
-                self._sendings.add(sending := asyncio.create_task(self._send(message.version)))
+                sending = asyncio.create_task(self._send_file(message.version))
+                self._sendings.add(sending)
                 sending.add_done_callback(self._sendings.discard)
             case relay.Joined():
-                self._proxies[message.actor], self._owners[message.actor] = Proxy(), self
+                self._writers[message.actor] = SpoolWriter()
+                self._owners[message.actor] = self
                 self._tell(message)
             case relay.Ended():
                 self._end(message)
@@ -75,30 +82,35 @@ class WorkerLink:
                 self.state = message
                 if message.trouble:
                     raise UnfitError(f"failed: {message.trouble}")
+                await self._forget_old_files()
 
-    def _keep_proof_log(self, request: relay.Steps | relay.Reserve) -> None:
-        """Once a step is lost, nothing more may be heard that could rest on it."""
-        proxy = self._proxies[request.actor]
+    async def _write_proof_log(self, request: relay.Steps | relay.Reserve) -> None:
+        """Write, or end the link: nothing may be heard that could rest on a lost step."""
+        writer = self._writers[request.actor]
         try:
             if isinstance(request, relay.Steps):
-                proxy.append(request)
+                await on_disk(writer.append, request)
             else:
-                self._line.send(relay.Reserved(proxy.reserve(request.count), request.actor))
+                first = await on_disk(writer.reserve, request.count)
+                self._host.send(relay.Reserved(first, request.actor))
         except OSError as error:
             raise UnfitError(f"sent proof steps that were lost: {cause_of(error)}") from None
 
-    async def _send(self, version: str) -> None:
-        if (path := self._offered.get(version)) and version_of(path) == version:
-            await send_file(self._line, path, version)
+    async def _send_file(self, version: str) -> None:
+        path = self._offered.get(version)
+        if path and await on_disk(version_of, path) == version:
+            await send_file(self._host, path, version)
         else:
-            self._line.send(relay.Piece(version, b"", error="it is gone"))
+            self._host.send(relay.Piece(version, b"", error="it is gone"))
 
-    def _forget_old_files(self) -> None:
-        if old := [key for key, path in self._offered.items() if version_of(path) != key]:
+    async def _forget_old_files(self) -> None:
+        offered = list(self._offered.items())
+        if old := await on_disk(lambda: [key for key, path in offered if version_of(path) != key]):
             self._offered = {key: path for key, path in self._offered.items() if key not in old}
-            self._line.send(relay.Forget(old))
+            self._host.send(relay.Forget(old))
 
     def _end(self, ended: relay.Ended) -> None:
-        self._proxies.pop(ended.actor).close()
+        """Tell of an actor's end after its last write, since its job's next run may then begin."""
         del self._owners[ended.actor]
-        self._tell(ended)
+        closing = on_disk(self._writers.pop(ended.actor).close)
+        closing.add_done_callback(lambda _: self._tell(ended))

@@ -4,11 +4,10 @@ import asyncio
 import logging
 import time
 from collections import Counter
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection
 
 from ...protocol.messages import jobs
 from ...protocol.messages.jobs import CANCELLED, PAUSED, QUEUED, RUNNING, Report
-from ...protocol.messages.views import Core
 from ...protocol.messages.wire import Message
 from ...protocol.requests import check_conflict_limit
 from ...protocol.system.machine import version
@@ -17,7 +16,7 @@ from ..scheduling.supervisor import Supervisor
 from ..storage.durable import Checksum
 from ..storage.spool import Spool
 from ..storage.store import Store, StoreError
-from ..telemetry.event_log import EventLog, Standing
+from ..telemetry.event_log import EventLog, JobStatus
 from .job import Job, Services
 from .record import Outcome, Record
 
@@ -29,7 +28,7 @@ _STOPPED = "the daemon was stopped while a client waited for it"
 
 
 class RefusedError(Exception):
-    """Its text is for the user."""
+    """A request cannot be met. The text is for the user."""
 
 
 async def _stored_change(writing: Awaitable[None]) -> None:
@@ -40,78 +39,99 @@ async def _stored_change(writing: Awaitable[None]) -> None:
 
 
 def _extend_limits(record: Record, more: jobs.Resume) -> None:
-    request, seconds, conflicts = record.request, record.stats["wall_s"], record.stats["conflicts"]
+    """Give a job what a Resume adds to its limits. A refusal changes none of them."""
+    request = record.request
+    seconds, conflicts = record.stats["wall_s"], record.stats["conflicts"]
     time_limit, conflict_limit = request.time_limit, request.conflict_limit
     if more.time_limit is not None:
         time_limit = more.time_limit + (seconds if time_limit is None else time_limit)
     elif time_limit is not None and seconds >= time_limit:
         raise RefusedError(f"job {record.id} has used up its time. Give it more: --time-limit")
     if more.conflict_limit is not None:
+        check_conflict_limit(request)
         conflict_limit = more.conflict_limit + max(conflict_limit or 0, conflicts)
     elif conflict_limit is not None and conflicts >= conflict_limit:
         advice = "Give it more: --conflict-limit"
         raise RefusedError(f"job {record.id} has used up its conflicts. {advice}")
-    if more.conflict_limit is not None:
-        check_conflict_limit(request)
     request.time_limit, request.conflict_limit = time_limit, conflict_limit
     request.memory_limit = more.memory_limit or request.memory_limit
 
 
 class Registry:
-    """Each method that changes a job returns once the change is stored, or raises StoreError."""
+    """The live jobs and the store, behind the requests of users.
+
+    Each method that changes a job returns once the change is stored, or raises StoreError.
+    """
 
     def __init__(self, cores: int, config: Config, store: Store, spool: Spool) -> None:
-        spool.keep_only(store.folders())
-        unfinished = store.unfinished()
-        self.config, self._store, self.spool = config, store, spool
-        self._supervisor = Supervisor(cores, config)
-        self.pool = self._supervisor.pool
+        self.config = config
+        self._store = store
+        self.spool = spool
+        self.supervisor = Supervisor(cores, config)
+        self.workers = workers = self.supervisor.pool
         self.event_log = EventLog()
-        self._services = Services(config, self.pool, store, spool, self.event_log, self._on_change)
+        self._services = Services(config, workers, store, spool, self.event_log, self._on_change)
         self.live: dict[int, Job] = {}
         self.watchers: set[Callable[[Message], object]] = set()
         # Its result is a warning for each job whose last checkpoint failed.
         self.closed: asyncio.Future[list[str]] = asyncio.get_running_loop().create_future()
         self._is_closing = False
-        self._announced: dict[int, Standing] = {}
-        self._history = asyncio.Lock()  # Held while an ended job is resumed or removed.
+        self._announced: dict[int, JobStatus] = {}
+        self._changing_ended = asyncio.Lock()  # Held while an ended job is resumed or removed.
         self._prune_at = 0.0
-        for record in unfinished:
+
+    async def recover(self) -> None:
+        """Carry on with the jobs that an earlier daemon left unfinished."""
+        folders = await self._store.folders()
+        await asyncio.to_thread(self.spool.keep_only, folders)
+        for record in await self._store.unfinished():
             job = self._adopt(record)
             if not record.request.detach:
-                self._part_from_client(job, "the daemon went away while a client waited for it")
-        log.info("%d unfinished jobs", len(unfinished))
+                self._detach(job, "the daemon went away while a client waited for it")
+        log.info("%d unfinished jobs", len(self.live))
 
     def status(self) -> jobs.Status:
-        pool, cluster, spool = self.pool.own, self.pool.cluster, self.spool
-        states = Counter(standing.state for standing in self._announced.values())
+        pool = self.workers.own
+        states = Counter(each.state for each in self._announced.values())
         status = jobs.Status(
-            *(version(), pool.cores, pool.ready, pool.compiling),
-            *(states[RUNNING], states[QUEUED], states[PAUSED]),
-            *(spool.used, spool.quota, pool.trouble),
+            version=version(),
+            cores=pool.cores,
+            ready=pool.ready,
+            compiling=pool.is_compiling,
+            running=states[RUNNING],
+            queued=states[QUEUED],
+            paused=states[PAUSED],
+            spool=self.spool.used,
+            quota=self.spool.quota,
+            trouble=pool.trouble,
         )
-        if cluster:
-            state = cluster.state
-            status.cluster, status.connected = self.config.cluster, state.is_connected
-            status.workers, status.remote_cores = state.workers, state.cores
-            status.remote_ready, status.cluster_trouble = len(cluster.actors), state.trouble
-            status.compiling |= state.is_compiling
+        if cluster := self.workers.cluster:
+            status.cluster = self.config.cluster
+            status.connected = cluster.state.is_connected
+            status.workers = cluster.state.workers
+            status.remote_cores = cluster.state.cores
+            status.remote_ready = len(cluster.actors)
+            status.cluster_trouble = cluster.state.trouble
+            status.compiling |= cluster.state.is_compiling
         return status
 
-    def cores(self) -> list[Core]:
-        return list(map(self._supervisor.view_of, self.pool.numbers))
+    async def record(self, number: int, whole: bool = False) -> Record:
+        """A job's record as it is when this returns. For a live job it does not wait."""
+        stored = None if number in self.live else await self._store.get(number, whole)
+        if job := self.live.get(number):  # It may have been resumed meanwhile.
+            return job.record
+        if not stored:
+            raise RefusedError(f"there is no job {number}. `satctl list` shows them all.")
+        return stored
 
-    def record(self, number: int) -> Record:
-        return job.record if (job := self.live.get(number)) else self._stored(number, whole=True)
+    def report_of(self, record: Record, with_model: bool = False) -> Report:
+        job = self.live.get(record.id)
+        return job.report(with_model) if job else record.report(with_model)
 
-    def report(self, number: int, with_model: bool = False) -> Report:
-        if job := self.live.get(number):
-            return job.report(with_model)
-        return self._stored(number, with_model).report(with_model)
-
-    def reports(self) -> Iterator[list[Report]]:
-        for page in self._store.pages():
-            yield [j.report() if (j := self.live.get(r.id)) else r.report(False) for r in page]
+    async def reports(self, among: Collection[int] | None = None) -> AsyncIterator[list[Report]]:
+        """The reports of all jobs or of some, a page at a time."""
+        async for page in self._store.pages(among):
+            yield list(map(self.report_of, page))
 
     async def admit(self, request: jobs.Submit, folder: str, checksum: Checksum) -> Job:
         self._check_open()
@@ -124,19 +144,19 @@ class Registry:
         log.info("job %d: %s, %d bytes", record.id, request.name, checksum[0])
         job = self._adopt(record, is_new=True)
         if self._is_closing and not request.detach:
-            self._part_from_client(job, _STOPPED)
+            self._detach(job, _STOPPED)
         return job
 
     async def cancel(self, number: int) -> Report:
-        """A job that has ended stays as it is."""
+        """Cancel a job, unless it has ended."""
         if job := self.live.get(number):
             job.end(Outcome(CANCELLED, reason=f"job {number} was cancelled"))
             await asyncio.shield(job.final)
             await _stored_change(self._store.flush())
-        return self.report(number)
+        return self.report_of(await self.record(number))
 
     async def pause(self, number: int) -> Report:
-        job = self._unfinished(number)
+        job = await self._unfinished(number)
         if job.record.state != PAUSED:
             job.pause()
         await _stored_change(self._store.save(job.record))
@@ -146,18 +166,18 @@ class Registry:
         return job.report()
 
     async def set_priority(self, number: int, priority: int) -> Report:
-        job = self._unfinished(number)
+        job = await self._unfinished(number)
         job.record.request.priority = priority
         self._on_change(job)
         await _stored_change(self._store.save(job.record))
         return job.report()
 
     async def resume(self, request: jobs.Resume) -> Report:
-        async with self._history:
-            await self._settled(request.job)
-            self._check_open()
+        async with self._changing_ended:
+            await self._wait_until_stored(request.job)
+            record = await self.record(request.job, whole=True)
             job = self.live.get(request.job)
-            record = self.record(request.job)
+            self._check_open()
             if record.has_ended and not record.resumable:
                 raise RefusedError(f"job {record.id} is {record.state}, and cannot be resumed")
             if job and job.record.state == QUEUED:
@@ -166,28 +186,31 @@ class Registry:
                 return job.report()
             _extend_limits(record, request)
             record.request.detach |= record.has_ended
-            record.state, record.resumable = QUEUED, False
+            record.state = QUEUED
+            record.resumable = False
             record.answer = record.reason = record.ended = None
-            self._on_change(job := job or self._adopt(record))
+            job = job or self._adopt(record)
+            self._on_change(job)
             await _stored_change(self._store.save(record))
             return job.report()
 
     async def remove(self, number: int) -> jobs.Removed:
-        async with self._history:
-            await self._settled(number)
+        async with self._changing_ended:
+            await self._wait_until_stored(number)
             if number in self.live:
                 raise RefusedError(f"job {number} has not ended. Cancel it first.")
-            return await self._delete({number: self._stored(number).folder})
+            record = await self.record(number)
+            return await self._delete({number: record.folder})
 
     async def prune(self, older_than: float) -> jobs.Removed:
-        async with self._history:
+        async with self._changing_ended:
             for number in list(self.live):
-                await self._settled(number)
-            ended = self._store.ended_before(time.time() - older_than)
+                await self._wait_until_stored(number)
+            ended = await self._store.ended_before(time.time() - older_than)
             return await self._delete({k: v for k, v in ended.items() if k not in self.live})
 
     async def tend(self) -> None:
-        """Now and then: write what a full disk held up, and prune."""
+        """Write what a full disk held up, and prune. It is called every second or so."""
         try:
             unneeded = dict(self.spool.unneeded)
             await self._store.flush()
@@ -219,10 +242,11 @@ class Registry:
     async def close(self) -> None:
         """Checkpoint every job. The next daemon carries on with those that no client holds."""
         self._is_closing = True
-        self._supervisor.drain()
-        for job in (live := list(self.live.values())):
+        self.supervisor.drain()
+        live = list(self.live.values())
+        for job in live:
             if not job.record.request.detach and not job.record.has_ended:
-                self._part_from_client(job, _STOPPED)
+                self._detach(job, _STOPPED)
                 await job.store()
         for job in live:
             await job.rested()
@@ -249,8 +273,8 @@ class Registry:
         if self.live.get(job.record.id) is job:
             del self.live[job.record.id], self._announced[job.record.id]
 
-    def _part_from_client(self, job: Job, reason: str) -> None:
-        """Nobody waits for it now, so it should not run. But its work is not thrown away."""
+    def _detach(self, job: Job, reason: str) -> None:
+        """Stop a job whose client is cut off, but keep its work if it keeps files."""
         job.record.request.detach = True
         if job.record.request.keep_files:
             job.pause(reason)
@@ -258,33 +282,30 @@ class Registry:
             job.end(Outcome(CANCELLED, reason=reason))
 
     def _on_change(self, job: Job) -> None:
-        self._supervisor.update(job)
-        record, cores = job.record, job.cores
-        standing = Standing(RUNNING if cores else record.state, cores, record.request.priority)
-        if (before := self._announced.get(record.id)) != standing:
-            self.event_log.note(record, before, standing)
-            self._announced[record.id] = standing
+        self.supervisor.update(job)
+        record = job.record
+        before = self._announced.get(record.id)
+        now = JobStatus(RUNNING if job.cores else record.state, job.cores, record.request.priority)
+        if now != before:
+            self.event_log.note(record, before, now)
+            self._announced[record.id] = now
             for send in self.watchers:
                 send(job.report())
 
-    def _stored(self, number: int, whole: bool = False) -> Record:
-        if record := self._store.get(number, whole):
-            return record
-        raise RefusedError(f"there is no job {number}. `satctl list` shows them all.")
+    async def _unfinished(self, number: int) -> Job:
+        record = await self.record(number)
+        if record.has_ended or number not in self.live:
+            raise RefusedError(f"job {number} has ended: it is {record.state}")
+        return self.live[number]
 
-    def _unfinished(self, number: int) -> Job:
-        if (job := self.live.get(number)) and not job.record.has_ended:
-            return job
-        raise RefusedError(f"job {number} has ended: it is {self.report(number).state}")
-
-    async def _settled(self, number: int) -> None:
+    async def _wait_until_stored(self, number: int) -> None:
         """If the job has ended, wait until it is in the store alone."""
         if (job := self.live.get(number)) and job.record.has_ended:
             await asyncio.shield(job.settled)
             self._retire(job)
 
     async def _delete(self, folders: dict[int, str | None]) -> jobs.Removed:
-        """The files go first, since on a full disk the store needs their room."""
+        """Delete jobs. Their files go first, since on a full disk the store needs the room."""
         names = [folder or self.spool.unneeded.pop(job, None) for job, folder in folders.items()]
         freed = await self.spool.discard(*filter(None, names))
         await self._store.delete(folders)

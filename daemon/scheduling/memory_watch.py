@@ -28,16 +28,17 @@ _FEWER = "memory is short, so the job has fewer actors than it could use"
 
 
 class MemoryWatch:
-    """`owners` has the job of each core that is not idle, and is kept up by the supervisor."""
+    """Watches the free memory. The supervisor keeps up `owners`: each busy actor's job."""
 
     def __init__(self, pool: Pool, owners: dict[int, Job]) -> None:
-        self._pool, self._owners = pool, owners
+        self._pool = pool
+        self._owners = owners
         self._largest: WeakKeyDictionary[Job, int] = WeakKeyDictionary()  # Of its actors so far.
         self._measured: WeakSet[Job] = WeakSet()  # Those whose size is that of a search.
         self._timer: asyncio.TimerHandle | None = None
 
     def keep_watching(self) -> None:
-        """After a grant. It looks until all cores are idle."""
+        """Watch from now on, until all actors are idle."""
         if not self._timer:
             self._timer = asyncio.get_running_loop().call_later(_SOONEST_LOOK, self._look)
 
@@ -45,10 +46,11 @@ class MemoryWatch:
         """Whether the job may have one more of the daemon's own actors."""
         if self._need_of(job) < _NEGLIGIBLE or job.seats:
             return True
-        sizes, now = self._measure_actors(), memory.measure()
+        sizes = self._measure_actors()
+        now = memory.measure()
         need = self._need_of(job)
-        promised = sum(self._need_of(self._owners[core]) - size for core, size in sizes.items())
-        own = [core for core in sizes if self._owners[core] is job]
+        promised = sum(self._need_of(self._owners[actor]) - size for actor, size in sizes.items())
+        own = [actor for actor in sizes if self._owners[actor] is job]
         margin = min(self._margin(now), need * (len(own) + 1))
         if now.free - promised - need >= _MARGIN_TO_GROW * margin:
             return True
@@ -65,14 +67,14 @@ class MemoryWatch:
         ample = max(_AMPLE_MARGIN, _LEAST_MARGIN * self._pool.cores)
         return min(max(now.total // _MARGIN_SHARE, _LEAST_MARGIN), ample)
 
-    def _busy_cores(self) -> list[int]:
-        return [core for core in self._pool.numbers if core in self._owners]
+    def _busy_actors(self) -> list[int]:
+        return [actor for actor in self._pool.actors if actor in self._owners]
 
     def _measure_actors(self) -> dict[int, int]:
-        """By core, what its actor holds for its job."""
-        sizes = {core: self._pool.growth_of(core) for core in self._busy_cores()}
-        for core, size in sizes.items():
-            job = self._owners[core]
+        """What each actor holds for its job."""
+        sizes = {actor: self._pool.actors[actor].growth for actor in self._busy_actors()}
+        for actor, size in sizes.items():
+            job = self._owners[actor]
             if job.run and job.run.is_searching and job not in self._measured:
                 self._measured.add(job)
                 self._largest[job] = 0  # Simplifying has taken more than a search does.
@@ -80,9 +82,9 @@ class MemoryWatch:
         return sizes
 
     def _look(self) -> None:
-        """The less is free, the sooner it looks again."""
+        """Free memory if it is short. The less is free, the sooner it looks again."""
         self._timer = None
-        if not (busy := len(self._busy_cores())):
+        if not (busy := len(self._busy_actors())):
             return
         now = memory.measure()
         margin = self._margin(now)
@@ -96,32 +98,25 @@ class MemoryWatch:
                 self._relieve(sizes, now, min(margin, held))
 
     def _relieve(self, sizes: dict[int, int], now: memory.Memory, margin: int) -> None:
-        """One step at a time. An actor that is leaving may write its snapshot, if there is time."""
-        large = (core for core, size in sizes.items() if size >= _NEGLIGIBLE)
-        leaving = [core for core in large if core not in self._owners[core].actors]
-        for core in leaving if now.free < margin / 2 else ():
-            self._pool.kill(core, Death("was killed, since memory is short", False))
-        if leaving:
-            return
-        spare = [core for core in sizes if self._owners[core].can_spare(core)]
-        core = max(spare, key=sizes.__getitem__, default=None)
-        if core is not None and sizes[core] >= _NEGLIGIBLE:
-            self._owners[core].warn(_FEWER)
-            self._owners[core].give_up(core)
-        else:
-            self._stop_largest(sizes, now, margin)
-
-    def _stop_largest(self, sizes: dict[int, int], now: memory.Memory, margin: int) -> None:
+        """Take one step. An actor that is leaving may write its snapshot, if there is time."""
+        owners = self._owners
         totals: Counter[Job] = Counter()
-        for core, size in sizes.items():
-            totals[self._owners[core]] += size
-        ((job, size),) = totals.most_common(1)
-        if spare := [core for core in sizes if self._owners[core] is job and job.can_spare(core)]:
-            job.warn(_FEWER)
-            job.give_up(spare[-1])
-        elif totals.total() - size >= margin and not job.seats:
-            job.warn("memory is short, so the job waits for other jobs")
-            job.shrink_to(0, for_good=False)
+        for actor, size in sizes.items():
+            totals[owners[actor]] += size
+        ((largest, size),) = totals.most_common(1)
+        large = [actor for actor in sizes if sizes[actor] >= _NEGLIGIBLE]
+        helpful = [actor for actor in sizes if actor in large or owners[actor] is largest]
+        if leaving := [actor for actor in large if actor not in owners[actor].actors]:
+            if now.free < margin / 2:
+                for actor in leaving:
+                    self._pool.actors[actor].kill(Death("was killed, since memory is short"))
+        elif spare := [actor for actor in helpful if owners[actor].can_spare(actor)]:
+            actor = max(spare, key=sizes.__getitem__)
+            owners[actor].warn(_FEWER)
+            owners[actor].give_up(actor)
+        elif totals.total() - size >= margin and not largest.seats:
+            largest.warn("memory is short, so the job waits for other jobs")
+            largest.shrink_to(0, for_good=False)
         else:
             left = f"{show_size(max(now.free, 0))} of {show_size(now.total)} were left"
-            job.end(unknown(f"memory ran short: {left}, and the job held {show_size(size)}"))
+            largest.end(unknown(f"memory ran short: {left}, and the job held {show_size(size)}"))

@@ -8,11 +8,15 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Want:
+    """How many actors a job needs at once, and how pressingly."""
+
     seats: int
     priority: int
 
 
 class Reservations:
+    """The jobs that may hold actors, and those that wait for that."""
+
     def __init__(self) -> None:
         self.seats: dict[int, int] = {}  # By job.
         self._waiting: dict[int, Want] = {}
@@ -38,7 +42,7 @@ class Reservations:
     def spares(
         self, shares: dict[int, int], cores: int, own_cores: int, has_remote: bool, held: int = 0
     ) -> int:
-        """All spares run on the daemon's own machine, beside its `own_cores`.
+        """How many spare actors the daemon's own machine needs, beside its `own_cores`.
 
         One actor there must stay free to read, even if other jobs can search on remote ones.
         It cannot be among those that these jobs have `held` there.

@@ -15,6 +15,7 @@ _TRIAL_TURNS = 3  # In which a job gets a core from those of higher priority.
 _FEW = 4  # One core in so many, or one, goes to those jobs. As many stay with older jobs.
 _BYTES_PER_SECOND = 20_000_000  # A large input starts at a later turn, as if it had run.
 
+# Unpinned, minus its priority, its level, not urgent, its arrival, and the job. The least is first.
 Key = tuple[bool, int, int, bool, int, int]
 
 
@@ -26,6 +27,8 @@ def turn_of(seconds: float, input_size: int = 0) -> int:
 
 @dataclass(frozen=True)
 class Claim:
+    """The most cores that a job can use, and what decides its place in the queue."""
+
     most: int
     priority: int = 0
     turn: int = 0
@@ -34,6 +37,8 @@ class Claim:
 
 
 class Scheduler:
+    """The queue of all jobs that want cores."""
+
     def __init__(self, cores: int) -> None:
         self.resize(cores)
         self._arrivals = count()
@@ -47,8 +52,9 @@ class Scheduler:
         self._few = max(cores // _FEW, 1)
 
     def place(self, job: int, claim: Claim | None) -> None:
-        """At a new turn a job goes behind its equals; None removes it."""
-        if claim == (old := self._claims.get(job)):
+        """Queue a job, or with None remove it. At a new turn it goes behind its equals."""
+        old = self._claims.get(job)
+        if claim == old:
             return
         arrival = next(self._arrivals)
         if old:
@@ -58,19 +64,22 @@ class Scheduler:
             if claim and claim.turn == old.turn:
                 *_, arrival, _ = key
         if claim:
-            level, is_urgent = min(claim.turn, len(_TURN_ENDS)), claim.is_awaited and not claim.turn
+            level = min(claim.turn, len(_TURN_ENDS))
+            is_urgent = claim.is_awaited and not claim.turn
             key = (not claim.is_pinned, -claim.priority, level, not is_urgent, arrival, job)
-            self._claims[job], self._keys[job] = claim, key
+            self._claims[job] = claim
+            self._keys[job] = key
             for queue in self._queues_of(claim):
                 insort(queue, key)
 
     def shares(self) -> dict[int, int]:
-        """By job, the most pressing first. No core is left out that some job could use."""
+        """The cores of each job, the most pressing first. None is left that some job could use."""
         shares: dict[int, int] = {}
         first = [job for *_, job in self._foremost()]
         trials = self._few
         for _, group in groupby(first, lambda job: self._keys[job][:2]):
-            self._deal(shares, equals := list(group), most=1)
+            equals = list(group)
+            self._deal(shares, equals, most=1)
             if not self._claims[equals[0]].is_pinned:
                 waiting = (job for *_, job in self._on_trial if job not in shares)
                 self._deal(shares, list(islice(waiting, trials)), most=1)
@@ -98,9 +107,8 @@ class Scheduler:
     def _deal(self, shares: dict[int, int], jobs: list[int], most: int | None = None) -> None:
         """Deal the cores that are left to these jobs, one by one."""
         left = self._cores - sum(shares.values())
-        while left and (
-            jobs := [job for job in jobs if shares.get(job, 0) < (most or self._claims[job].most)]
-        ):
+        while left and jobs:
+            jobs = [job for job in jobs if shares.get(job, 0) < (most or self._claims[job].most)]
             for job in jobs[:left]:
                 shares[job] = shares.get(job, 0) + 1
                 left -= 1

@@ -3,7 +3,7 @@
 import asyncio
 import time
 
-from ...protocol.messages.views import Core, Figures
+from ...protocol.messages.views import Core
 from ...protocol.messages.wire import Message
 from ..config import Config
 from ..jobs.job import Job
@@ -20,42 +20,38 @@ _REGROW_AFTER = 0.25
 
 
 class Supervisor:
+    """Gives idle actors to the jobs that should have more, and takes them from the others."""
+
     def __init__(self, cores: int, config: Config) -> None:
         self.pool = Workers(cores, config, self)
         self._loop = asyncio.get_running_loop()
         self._scheduler = Scheduler(cores)
         self._reservations = Reservations()
         self._jobs: dict[int, Job] = {}  # Those that want cores.
-        self._seated: dict[Job, float] = {}  # Those not at rest, and when each may next grow.
-        self._owners: dict[int, Job] = {}  # By core, until its actor has left.
+        self._active: dict[Job, float] = {}  # Those not at rest, and when each may next grow.
+        self._owners: dict[int, Job] = {}  # By actor, until that has left.
         self._memory = MemoryWatch(self.pool.own, self._owners)
         self._is_arranging = self._is_ticking = self._is_draining = False
 
     def update(self, job: Job) -> None:
-        """After anything about the job has changed."""
-        number, claim = job.record.id, job.claim()
+        """Take note that something about a job has changed."""
+        number = job.record.id
+        claim = job.claim()
         if claim:
             self._jobs[number] = job
         else:
             self._jobs.pop(number, None)
-        self._reservations.place(
-            number, Want(job.seats, claim.priority) if claim and job.seats else None
-        )
+        want = Want(job.seats, claim.priority) if claim and job.seats else None
+        self._reservations.place(number, want)
         is_waiting = job.seats and number not in self._reservations.seats
         self._scheduler.place(number, None if is_waiting else claim)
         self.on_pool_change()
 
-    def view_of(self, core: int) -> Core:
-        job = self._owners.get(core)
-        number = job.record.id if job else None
-        if not (view := job and job.run and job.run.view_of(core)):
-            figures: Figures = {"memory": size} if (size := self.pool.memory_of(core)) else {}
-            view = Core(core, self.pool.activity_of(core), figures, number)
-        view.host = self.pool.host_of(core)
-        return view
+    def views(self) -> list[Core]:
+        return list(map(self._view_of, sorted([*self.pool.own.numbers, *self.pool.remote])))
 
     def drain(self) -> None:
-        """From now on no job gets a core."""
+        """Take all actors back, for good."""
         self._is_draining = True
         self.on_pool_change()
 
@@ -64,72 +60,91 @@ class Supervisor:
             self._is_arranging = True
             self._loop.call_soon(self._arrange)
 
-    def on_message(self, core: int, message: Message) -> None:
-        self._owners[core].on_message(core, message)
+    def on_message(self, actor: int, message: Message) -> None:
+        self._owners[actor].on_message(actor, message)
 
-    def on_gone(self, core: int, death: Death | None) -> None:
-        if job := self._owners.pop(core, None):
-            job.on_gone(core, death)
+    def on_gone(self, actor: int, death: Death | None) -> None:
+        if job := self._owners.pop(actor, None):
+            job.on_gone(actor, death)
+
+    def _view_of(self, actor: int) -> Core:
+        job = self._owners.get(actor)
+        view = job.run.view_of(actor) if job and job.run else None
+        view = view or self.pool.view_of(actor)
+        view.job = job.record.id if job else None
+        view.host = self.pool.remote[actor].host if self.pool.is_remote(actor) else ""
+        return view
+
+    def _local_owners(self) -> dict[int, Job]:
+        return {each: self._owners[each] for each in self.pool.own.numbers if each in self._owners}
 
     def _arrange(self) -> None:
-        self._is_arranging, pool = False, self.pool
-        for number in self._reservations.admit(room=pool.cores + pool.own.cores):
-            self._scheduler.place(number, self._jobs[number].claim())
-        self._scheduler.resize(pool.cores)
-        shares, now = {} if self._is_draining else self._scheduler.shares(), time.monotonic()
-        held = sum(bool(job.seats) for core in pool.own.numbers if (job := self._owners.get(core)))
-        pool.own.set_spares(
-            self._reservations.spares(shares, pool.cores, pool.own.cores, pool.has_remote, held)
-        )
-        for job, grows_at in list(self._seated.items()):
+        self._is_arranging = False
+        shares = self._deal_shares()
+        now = time.monotonic()
+        for job, grows_at in list(self._active.items()):
             share = shares.get(job.record.id, 0)
             if job.is_at_rest and (grows_at <= now or not share):
-                del self._seated[job]
+                del self._active[job]
             elif job.cores > share:
-                self._seated[job] = now + _REGROW_AFTER
+                self._active[job] = now + _REGROW_AFTER
             job.shrink_to(share, for_good=self._is_draining)
         growing = []
         for number, share in shares.items():
-            if (job := self._jobs.get(number)) and self._seated.setdefault(job, now) <= now:
+            if (job := self._jobs.get(number)) and self._active.setdefault(job, now) <= now:
                 job.prepare()
-                growing += [job] * job.lacks(share)
+                if job.lacks(share):
+                    growing.append(job)
         self._grow(growing)
-        if (self._jobs or self._seated) and not self._is_ticking:
+        if (self._jobs or self._active) and not self._is_ticking:
             self._is_ticking = True
             self._loop.call_later(_TICK, self._tick)
 
+    def _deal_shares(self) -> dict[int, int]:
+        """Work out the cores of each job, and start the spare actors which that takes."""
+        cores, own_cores = self.pool.cores, self.pool.own.cores
+        for number in self._reservations.admit(room=cores + own_cores):
+            self._scheduler.place(number, self._jobs[number].claim())
+        self._scheduler.resize(cores)
+        shares = {} if self._is_draining else self._scheduler.shares()
+        held = len([job for job in self._local_owners().values() if job.seats])
+        spares = self._reservations.spares(shares, cores, own_cores, bool(self.pool.remote), held)
+        self.pool.own.set_spares(spares)
+        return shares
+
     def _grow(self, jobs: list[Job]) -> None:
-        """By one core for each turn of the loop, so an easy job ends before it has woken all."""
+        """Give each one actor per turn of the loop, so an easy job ends before it has woken all."""
         pool = self.pool
-        needy = [job for job in jobs if pool.has_remote and job.run and job.run.needs_own_core]
+        needy = [job for job in jobs if pool.remote and job.run and job.run.needs_own_core]
         starved = [job for job in needy if not self._grant(job, may_be_remote=False)]
         for job in jobs:
             if job not in needy:
                 may_be_own = pool.searches_here and not starved and self._memory.may_add(job)
                 self._grant(job, may_be_own)
-        if starved or not pool.searches_here or (pool.has_remote and pool.own.room < 0):
-            self._free_own_core()
+        if starved or not pool.searches_here or (pool.remote and pool.own.room < 0):
+            self._free_local_actor()
 
     def _grant(self, job: Job, may_be_own: bool = True, may_be_remote: bool = True) -> bool:
-        if (core := self.pool.take(may_be_own, may_be_remote)) is not None:
-            self._owners[core] = job
-            job.grant(core)
+        actor = self.pool.take(may_be_own, may_be_remote)
+        if actor is not None:
+            self._owners[actor] = job
+            job.grant(actor)
             self._memory.keep_watching()
-        return core is not None
+        return actor is not None
 
-    def _free_own_core(self) -> None:
-        """Unless one is on its way. The job that gives it up gets a remote one instead."""
-        owners = [(core, job) for core in self.pool.own.numbers if (job := self._owners.get(core))]
-        if not all(job.run and core in job.run.actors for core, job in owners):
+    def _free_local_actor(self) -> None:
+        """Take one from a job, which gets a remote one instead, unless one is leaving already."""
+        owners = self._local_owners().items()
+        if not all(actor in job.actors for actor, job in owners):
             return
-        for core, job in reversed(owners):
+        for actor, job in reversed(owners):
             if job.run and job.run.phase == "searching" and job.can_grow and not job.seats:
-                job.give_up(core)
+                job.give_up(actor)
                 return
 
     def _tick(self) -> None:
         self._is_ticking = False
         self.on_pool_change()
         self.pool.own.tick(_TICK)
-        for job in self._seated:
+        for job in self._active:
             job.tick()

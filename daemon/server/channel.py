@@ -1,4 +1,4 @@
-"""The daemon's end of one client's socket. Nothing that the client does can make it grow."""
+"""The daemon's end of one client's socket."""
 
 import asyncio
 from collections import deque
@@ -12,6 +12,8 @@ _MOST_UNREAD = 1 << 20
 
 
 class Channel:
+    """Messages to and from a client. Nothing that the client does can make its buffers grow."""
+
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader, self._writer = reader, writer
         self._decoder = Decoder(strict=True, limit=MAX_REQUEST)
@@ -23,8 +25,11 @@ class Channel:
         return self._writer.transport.get_write_buffer_size()
 
     def send(self, *messages: Message) -> None:
+        self.write(b"".join(map(encode, messages)))
+
+    def write(self, frames: bytes) -> None:
         if not self._writer.is_closing():
-            self._writer.write(b"".join(map(encode, messages)))
+            self._writer.write(frames)
 
     def offer(self, message: Message) -> bool:
         """Send it, unless the client is far behind."""
@@ -37,7 +42,7 @@ class Channel:
         await asyncio.sleep(0)  # Other clients get their turn even if this one reads fast.
 
     async def receive(self) -> Message:
-        """Raises EOFError and ProtocolError."""
+        """The next message. Raises EOFError and ProtocolError."""
         while not self._inbox:
             if not (data := await self._reader.read(1 << 18)):
                 raise EOFError
@@ -59,7 +64,7 @@ class Channel:
                 pass
 
     async def close(self) -> None:
-        """Once the client has had all that was sent."""
+        """Close it, once the client has had all that was sent."""
         self._writer.close()
         with suppress(OSError):
             await self._writer.wait_closed()

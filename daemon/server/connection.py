@@ -3,18 +3,18 @@
 import asyncio
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from ...protocol import text
+from ...protocol import limits, text
 from ...protocol.messages import jobs, views
-from ...protocol.messages.wire import Message, ProtocolError, UnknownError
+from ...protocol.messages.wire import Message, ProtocolError, UnknownError, encode
 from ...protocol.options import OptionError
 from ..jobs.job import Job
 from ..jobs.record import Outcome, Record
 from ..jobs.registry import RefusedError, Registry
 from ..storage.answers import AnswerFile
+from ..storage.durable import NOTHING, Checksum
 from .channel import Channel
-from .upload import spool_input
 from .viewer import Viewer
 
 log = logging.getLogger(__name__)
@@ -22,18 +22,31 @@ log = logging.getLogger(__name__)
 _REQUEST_PATIENCE = 10.0
 _PROGRESS_EVERY = 0.2
 _WAITING_PROGRESS_EVERY = 1.0
+_BATCH = 1 << 16  # Bytes of input or of answers that are worth a call to a thread.
 
 
-def _farewell(job: Job) -> str:
+def _why_stopped(job: Job) -> str:
     number = job.record.id
     if job.record.state == jobs.PAUSED:
         return f"the daemon was stopped. Job {number} is paused: `satctl resume {number}` goes on"
     return f"the daemon was stopped. Job {number} goes on when it starts again"
 
 
+def _read_batch(unread: Iterator[jobs.Answers]) -> bytes:
+    """The next answers, encoded. It blocks."""
+    frames = bytearray()
+    while len(frames) < _BATCH and (answers := next(unread, None)):
+        frames += encode(answers)
+    return bytes(frames)
+
+
 class Connection:
+    """One client's request, and the replies to it. `stop` stops the daemon."""
+
     def __init__(self, registry: Registry, channel: Channel, stop: Callable[[], None]) -> None:
-        self._registry, self.channel, self._stop = registry, channel, stop
+        self._registry = registry
+        self.channel = channel
+        self._stop = stop
         self.has_asked = False
 
     async def serve(self) -> None:
@@ -63,22 +76,27 @@ class Connection:
         return request
 
     async def _answer(self, request: Message) -> None:
-        registry, send = self._registry, self.channel.send
+        registry = self._registry
+        send = self.channel.send
         match request:
             case jobs.Submit():
                 await self._submit(request)
             case jobs.Follow():
-                await self._join(request.job)
+                await self._follow_by_id(request.job)
             case jobs.Watch():
                 await self._watch()
             case views.Look():
                 await Viewer(registry, self.channel).serve(request)
             case views.AskJobView():
                 await Viewer(registry, self.channel).send_job_view(request.job)
+            case jobs.AskJob(model=True):
+                record = await registry.record(request.job, whole=True)
+                report = registry.report_of(record, with_model=True)
+                await self._send_report(report, self._answers_of(record))
             case jobs.AskJob():
-                await self._tell_of(registry.report(request.job, request.model), request.model)
+                send(registry.report_of(await registry.record(request.job)))
             case jobs.AskJobs():
-                for page in registry.reports():
+                async for page in registry.reports():
                     send(*page)
                     await self.channel.drain()
                 send(jobs.EndOfList())
@@ -101,25 +119,30 @@ class Connection:
                     advice = f"Make room and try again, or give that up with `kill {os.getpid()}`."
                     raise RefusedError(f"the daemon runs on, since {cause} {advice}")
                 self._stop()
-                warnings = await asyncio.shield(registry.closed)
-                send(*(jobs.Notice(text.WARNING + each) for each in warnings))
+                self._warn(await asyncio.shield(registry.closed))
             case _:
                 raise ProtocolError(f"{type(request).__name__} is not a request")
 
+    def _warn(self, warnings: list[str]) -> None:
+        for warning in warnings:
+            self.channel.send(jobs.Notice(text.WARNING + warning))
+
     async def _submit(self, request: jobs.Submit) -> None:
-        registry, cores = self._registry, self._registry.pool.cores
+        registry = self._registry
+        workers = registry.workers
         is_awaited = not request.detach
         if request.deterministic:
-            request.cores = request.cores or cores
-        elif (request.cores or 0) > registry.pool.most:
+            request.cores = request.cores or workers.cores
+        elif (request.cores or 0) > workers.most:
             advice = f"For more, stop it and run `satctl daemon start --cores {request.cores}`."
-            has = f"the daemon has only {text.count(cores, 'core')}"
+            has = f"the daemon has only {text.count(workers.cores, 'core')}"
             self.channel.send(jobs.Notice(f"{has}. {advice}"))
-        if limits := registry.config.inherited_limits:
-            source = f"{' and '.join(limits)} from the command that started it"
+        if inherited := registry.config.inherited_limits:
+            source = f"{' and '.join(inherited)} from the command that started it"
             self.channel.send(jobs.Notice(f"the daemon has {source}, and so ends once it is idle"))
-        folder, checksum = await spool_input(self.channel, request, registry.spool)
+        folder = registry.spool.name_new_folder()
         try:
+            checksum = await self._receive_input(request, folder)
             job = await registry.admit(request, folder, checksum)
         except Exception:
             await registry.spool.discard(folder)
@@ -130,82 +153,104 @@ class Connection:
                 await self._follow(job)
         finally:
             if not request.detach:  # A daemon that stops detaches the job, and pauses it.
-                reason = registry.pool.own.trouble or "its client went away"
+                reason = workers.own.trouble or "its client went away"
                 job.end(Outcome(jobs.CANCELLED, reason=reason))
 
-    async def _join(self, number: int) -> None:
-        report = self._registry.report(number, with_model=True)
-        self.channel.send(*(jobs.Notice(text.WARNING + each) for each in report.warnings or ()))
-        if not (job := self._registry.live.get(number)):
-            await self._tell_of(report, with_answers=True)
+    async def _receive_input(self, request: jobs.Submit, folder: str) -> Checksum:
+        """Write the job's input to the spool as it comes."""
+        spool = self._registry.spool
+        written = NOTHING
+        held = b""
+        while isinstance(message := await self.channel.receive(), jobs.Data):
+            held += message.content
+            if written[0] + len(held) > limits.MAX_BYTES:
+                raise ProtocolError(f"{request.name}: {limits.TOO_MANY_BYTES}")
+            spool.claim(folder, len(message.content), request.keep_files)
+            if len(held) >= _BATCH:
+                written = await asyncio.to_thread(spool.append_input, folder, written, held, False)
+                held = b""
+        if not isinstance(message, jobs.EndOfData):
+            raise ProtocolError("expected Data or EndOfData")
+        return await asyncio.to_thread(spool.append_input, folder, written, held, request.detach)
+
+    async def _follow_by_id(self, number: int) -> None:
+        record = await self._registry.record(number, whole=True)
+        self._warn(record.warnings)
+        job = self._registry.live.get(number)
+        if not job:
+            await self._send_report(record.report(True), self._answers_of(record))
             return
-        if report.state == jobs.PAUSED:
+        if record.state == jobs.PAUSED:
             self.channel.send(jobs.Notice(f"job {number} is paused until `satctl resume {number}`"))
         await self._follow(job)
 
-    def _answers_of(self, record: Record) -> AnswerFile | None:
-        return AnswerFile(self._registry.spool.root / record.folder) if record.folder else None
-
-    async def _send_answers(self, file: AnswerFile | None, report: jobs.Report | None) -> None:
-        """Those that are new. Of a job that has its answer, none may be missing."""
-        for answers in file.read_on() if file else ():
-            self.channel.send(answers)
-            await self.channel.drain()
-        if report and report.answer and report.stats["answered"] > (file.count if file else 0):
-            raise RefusedError(f"the answers of job {report.job} are damaged. Submit it again.")
-
-    async def _tell_of(self, report: jobs.Report, with_answers: bool) -> None:
-        if with_answers and report.job and report.stats["answered"]:
-            await self._send_answers(self._answers_of(self._registry.record(report.job)), report)
-        self.channel.send(report)
-
     async def _follow(self, job: Job) -> None:
         """Send progress, answers and then the report, unless the client hangs up first."""
-        channel, pool, closed = self.channel, self._registry.pool.own, self._registry.closed
+        channel = self.channel
+        pool = self._registry.workers.own
+        closed = self._registry.closed
+        answers = self._answers_of(job.record)
+        pause = _PROGRESS_EVERY
+        knows_of_compiling = False
         hung_up = asyncio.create_task(channel.wait_for_hangup())
         job.followers.add(channel.offer)
-        pause, knows_of_compiling = _PROGRESS_EVERY, False
-        answers = self._answers_of(job.record)
         try:
             while not hung_up.done():
                 ends = (job.final, hung_up, closed)
                 await asyncio.wait(ends, timeout=pause, return_when=asyncio.FIRST_COMPLETED)
+                if not job.final.done():
+                    await self._send_new_answers(job.report(), answers)
                 if job.final.done():
-                    await self._send_answers(answers, job.final.result())
-                    return channel.send(job.final.result())
-                await self._send_answers(answers, None)
+                    return await self._send_report(job.final.result(), answers)
                 if closed.done():
-                    raise RefusedError(_farewell(job))
+                    raise RefusedError(_why_stopped(job))
                 if pool.trouble:
                     raise RefusedError(pool.trouble)
-                is_compiling = job.is_compiling or (pool.compiling and not job.cores)
+                is_compiling = job.is_compiling or (pool.is_compiling and not job.cores)
                 if is_compiling and not knows_of_compiling:
                     knows_of_compiling = channel.offer(jobs.Notice(text.COMPILING))
                 if not channel.unread and not job.record.has_ended:
                     channel.send(job.progress())
-                is_near = job.cores or not job.is_at_rest
-                pause = _PROGRESS_EVERY if is_near else _WAITING_PROGRESS_EVERY
+                is_active = job.cores or not job.is_at_rest
+                pause = _PROGRESS_EVERY if is_active else _WAITING_PROGRESS_EVERY
         finally:
             job.followers.discard(channel.offer)
             hung_up.cancel()
 
+    def _answers_of(self, record: Record) -> AnswerFile | None:
+        return AnswerFile(self._registry.spool.root / record.folder) if record.folder else None
+
+    async def _send_new_answers(self, report: jobs.Report, file: AnswerFile | None) -> None:
+        if file and report.stats["answered"]:
+            unread = file.read_on()
+            while frames := await asyncio.to_thread(_read_batch, unread):
+                self.channel.write(frames)
+                await self.channel.drain()
+
+    async def _send_report(self, report: jobs.Report, file: AnswerFile | None) -> None:
+        """Send the rest of a job's answers, and then its report."""
+        await self._send_new_answers(report, file)
+        if report.answer and report.stats["answered"] > (file.count if file else 0):
+            raise RefusedError(f"the answers of job {report.job} are damaged. Submit it again.")
+        self.channel.send(report)
+
     async def _watch(self) -> None:
-        """A client that falls far behind is told so, since it would miss changes."""
-        channel, registry = self.channel, self._registry
-        ended = asyncio.create_task(channel.wait_for_hangup())
+        """Send each change of any job, until the client hangs up or falls far behind."""
+        ended = asyncio.create_task(self.channel.wait_for_hangup())
+        closed = self._registry.closed
 
         def send(message: Message) -> None:
-            if ended.cancelling() or not channel.offer(message):
+            if ended.cancelling() or not self.channel.offer(message):
                 ended.cancel()
 
-        channel.send(jobs.Watching())
-        registry.watchers.add(send)
+        self.channel.send(jobs.Watching())
+        self._registry.watchers.add(send)
         try:
-            await asyncio.wait((ended, registry.closed), return_when=asyncio.FIRST_COMPLETED)
+            await asyncio.wait((ended, closed), return_when=asyncio.FIRST_COMPLETED)
             if ended.cancelled():
                 raise RefusedError("the client read its events too slowly")
-            if registry.closed.done():
+            if closed.done():
                 raise RefusedError("the daemon was stopped")
         finally:
-            registry.watchers.discard(send)
+            self._registry.watchers.discard(send)
             ended.cancel()

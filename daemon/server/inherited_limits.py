@@ -15,7 +15,7 @@ _ENOUGH_FILES = 1024
 
 
 def _raise_limit(kind: int, wanted: tuple[int, int]) -> bool:
-    """Returns whether it could. If not, the soft limit still goes up to the hard one."""
+    """Set a limit, and return whether that worked. If not, the soft one rises to the hard one."""
     _, hard = resource.getrlimit(kind)
     resource.setrlimit(kind, (hard, hard))
     try:
@@ -26,7 +26,7 @@ def _raise_limit(kind: int, wanted: tuple[int, int]) -> bool:
 
 
 def shed_limits() -> list[str]:
-    """Take all processors, and lift the ulimits. Returns the limits that only root can lift."""
+    """Take all cores, and lift the ulimits. Returns the limits that only root can lift."""
     with suppress(OSError):  # The kernel leaves out those that the cgroup does not allow.
         os.sched_setaffinity(0, range(os.sysconf("SC_NPROCESSORS_CONF")))
     left = [name for kind, name in _USUALLY_UNLIMITED.items() if not _raise_limit(kind, _UNLIMITED)]

@@ -1,7 +1,6 @@
 """The daemon's life: take the lock, carry on with the stored jobs, and stop leaving nothing."""
 
 import asyncio
-import fcntl
 import logging
 import os
 import signal
@@ -14,12 +13,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...protocol.limits import MAX_SECONDS, MAX_SIZE
-from ...protocol.system.file_systems import check_locks
+from ...protocol.system.file_systems import check_locks, try_lock
 from ...protocol.system.machine import Home, open_socket, version
 from ...protocol.text import cause_of
 from ..config import Config
 from ..jobs.registry import Registry
-from ..storage.disk_reserve import Reserve
+from ..storage.disk_reserve import DiskReserve
+from ..storage.durable import is_still_at
 from ..storage.spool import Spool
 from ..storage.store import Store
 from .channel import Channel
@@ -32,33 +32,21 @@ _LOCK_PATIENCE = 60.0  # A daemon that is stopping holds the lock until its chec
 _TEND_EVERY = 1.0
 
 
-class AlreadyRunningError(Exception):
-    pass
-
-
-def _answers(home: Home) -> bool:
+def _is_listening(home: Home) -> bool:
     with suppress(OSError), open_socket(home.socket):
         return True
     return False
 
 
-def take_lock(home: Home) -> int:
-    """Hold it until the process ends. Without it, a second daemon would steal a live socket."""
+def take_lock(home: Home) -> os.stat_result:
+    """Lock the home until the process ends, so that no second daemon takes a live socket."""
     descriptor = os.open(home.lock, os.O_WRONLY | os.O_CREAT, 0o600)
     deadline = time.monotonic() + _LOCK_PATIENCE
-    while True:
-        with suppress(BlockingIOError):
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return descriptor
-        if _answers(home) or time.monotonic() > deadline:
-            raise AlreadyRunningError
+    while not try_lock(descriptor):
+        if _is_listening(home) or time.monotonic() > deadline:
+            raise OSError(f"a daemon is already running in {home.folder}")
         time.sleep(0.02)
-
-
-def _still_owns(home: Home, lock: int) -> bool:
-    with suppress(OSError):
-        return os.path.samestat(os.fstat(lock), os.stat(home.lock))
-    return False
+    return os.fstat(descriptor)
 
 
 def _stop_on_signals() -> asyncio.Event:
@@ -76,40 +64,41 @@ async def _opened(cores: int, config: Config, store: Store, spool: Path) -> Asyn
     try:
         yield registry
     finally:
-        await registry.pool.close()
+        await registry.workers.close()
         await store.close()
 
 
 async def serve(
-    home: Home, lock: int, cores: int, config: Config, on_ready: Callable[[], None]
+    home: Home, lock: os.stat_result, cores: int, config: Config, on_ready: Callable[[], None]
 ) -> None:
+    """Serve clients until a signal or a request stops the daemon."""
     stop = _stop_on_signals()
-    store = Store(
-        home.store, had_jobs=any(Path(home.spool).glob("*")), reserve=Reserve(home.reserve)
-    )
-    async with _opened(cores, config, store, Path(home.spool)) as registry:
+    spool = Path(home.spool)
+    store = Store(home.store, had_jobs=any(spool.glob("*")), reserve=DiskReserve(home.reserve))
+    async with _opened(cores, config, store, spool) as registry:
+        await registry.recover()
         listener = Listener(home, registry, stop.set)
         await listener.keep_open()
         on_ready()
         log.info("satd %s runs with %d cores, as process %d", version(), cores, os.getpid())
         while not stop.is_set():
-            if not _still_owns(home, lock):  # Another daemon may live there by now.
-                raise FileNotFoundError(f"{home.lock} was removed")
+            if not await asyncio.to_thread(is_still_at, home.lock, lock):
+                raise FileNotFoundError(f"{home.lock} was removed")  # Another daemon may be there.
             with suppress(OSError):
                 await listener.keep_open()
             await registry.tend()
             with suppress(TimeoutError):
                 await asyncio.wait_for(stop.wait(), _TEND_EVERY)
-            if config.inherited_limits and registry.is_idle and not listener.has_clients:
+            if config.inherited_limits and registry.is_idle and not listener.clients:
                 stop.set()
-        listener.shut(unlink=True)
+        await listener.close()
         await registry.close()
-        await listener.see_off()
+        await listener.disconnect_all()
     log.info("stopped")
 
 
 async def serve_privately(client: socket.socket, cores: int, config: Config) -> None:
-    """One request, with a temporary folder for a home."""
+    """Serve one request, with a temporary folder for a home."""
     stop = _stop_on_signals()
     config = replace(
         config, checkpoint_seconds=MAX_SECONDS, spool_quota=MAX_SIZE, starts_lazily=True

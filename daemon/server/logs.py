@@ -1,22 +1,34 @@
-"""The daemon's rotating log."""
+"""The daemon's rotating log, which a thread writes."""
 
 import logging
-from logging.handlers import RotatingFileHandler
+from collections.abc import Iterator
+from contextlib import contextmanager
+from logging.handlers import QueueHandler, QueueListener, RotatingFileHandler
+from queue import SimpleQueue
 
 from ...protocol.text import printable
 from ..config import Config
 
 
-class _Formatter(logging.Formatter):
+class _PrintableFormatter(logging.Formatter):
+    """Keeps a user's text from forging a line, or driving the terminal that shows the log."""
+
     def formatMessage(self, record: logging.LogRecord) -> str:
-        """A user's text cannot forge a line, or drive the terminal that shows the log."""
         return printable(super().formatMessage(record))
 
 
-def start_logging(path: str, config: Config, also_to_stderr: bool) -> None:
+@contextmanager
+def logging_to(path: str, config: Config, also_to_stderr: bool) -> Iterator[None]:
+    """Keep the log while the block runs. At its end, every line is written."""
     file = RotatingFileHandler(path, "a", config.log_size, config.log_backups, "utf-8")
-    handlers = [file, logging.StreamHandler()] if also_to_stderr else [file]
-    for handler in handlers:
-        handler.setFormatter(_Formatter("%(asctime)s %(message)s"))
+    outputs = [file, logging.StreamHandler()] if also_to_stderr else [file]
+    handler = QueueHandler(SimpleQueue())
+    handler.setFormatter(_PrintableFormatter("%(asctime)s %(message)s"))
     logging.raiseExceptions = False  # A full disk costs lines of the log, and no more.
-    logging.basicConfig(level=logging.INFO, handlers=handlers)
+    logging.basicConfig(level=logging.INFO, handlers=[handler])
+    writer = QueueListener(handler.queue, *outputs)
+    writer.start()
+    try:
+        yield
+    finally:
+        writer.stop()

@@ -1,7 +1,8 @@
 """Serves `satctl top` and `satctl report`. protocol/messages/views.py has the conversation."""
 
 import asyncio
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import lru_cache
 from itertools import islice
 
 from ...protocol import limits
@@ -11,7 +12,7 @@ from ...protocol.requests import job_options
 from ..jobs.record import Record
 from ..jobs.registry import RefusedError, Registry
 from ..telemetry import JobHistory
-from ..telemetry.forecast import around_estimate, seconds_left
+from ..telemetry.forecast import forecast
 from .channel import Channel
 
 _PAGE = 500  # Messages between two turns of the other clients, and of the actors.
@@ -26,30 +27,45 @@ def _brief(report: jobs.Report) -> jobs.Report:
     return report
 
 
+def _settings(request: jobs.Submit) -> dict[str, int | float | str]:
+    options = job_options(request, request.cores or limits.MAX_CORES)
+    fields = {name: getattr(request, name) for name in _SHOWN_FIELDS}
+    return (
+        {name: options[name] for name in _SHOWN_OPTIONS}
+        | {name: value for name, value in fields.items() if value is not None}
+        | ({"deterministic": "on"} if request.deterministic else {})
+        | (request.options or {})
+    )
+
+
 class Viewer:
+    """Sends one client the views of the daemon and its jobs, and remembers what it has had."""
+
     def __init__(self, registry: Registry, channel: Channel) -> None:
-        self._registry, self._channel = registry, channel
-        # What the client has had:
+        self._registry = registry
+        self._channel = channel
         self._jobs_revision: int | None = None
         self._lines = 0
         self._job: int | None = None
         self._history: JobHistory | None = None
-        self._stored: bytes | None = None  # What that was unpacked from.
         self._nodes_revision: int | None = None
         self._unsent: dict[int, None] = {}  # Nodes, with parents first.
+        # While a job's stored history stays the same, so does this object, and no node is resent.
+        self._unpack = lru_cache(maxsize=1)(lambda job, stored: JobHistory.unpack(stored))
 
     async def send_job_view(self, number: int) -> None:
-        report, record = self._registry.report(number), self._registry.record(number)
+        record = await self._registry.record(number, whole=True)
+        report = self._registry.report_of(record)
         history = self._live_history(number) or JobHistory.unpack(record.history)
-        lanes = history.timeline.lanes(report.stats["wall_s"])
-        job_view = [report, *self._job_view(record, history, None)]
-        job_view += (views.Lane(core, list(map(list, spans))) for core, spans in lanes.items())
-        await self._send([*job_view, jobs.EndOfList()])
+        messages = [report, *self._job_view(record, history, None)]
+        for actor, spans in history.timeline.lanes(report.stats["wall_s"]).items():
+            messages.append(views.Lane(actor, list(map(list, spans))))
+        await self._send([*messages, jobs.EndOfList()])
 
     async def serve(self, look: Message) -> None:
         closed = self._registry.closed
         while isinstance(look, views.Look):
-            await self._send(self._news(look.job))
+            await self._send_news(look.job)
             request = asyncio.create_task(self._channel.receive_request())
             try:
                 await asyncio.wait((request, closed), return_when=asyncio.FIRST_COMPLETED)
@@ -67,79 +83,75 @@ class Viewer:
             if len(page) == _PAGE or self._channel.unread:
                 await self._channel.drain()
 
-    def _news(self, chosen: int | None) -> Iterator[Message]:
-        """What changes while they are sent is sent again with the next."""
-        registry, event_log = self._registry, self._registry.event_log
-        changed = event_log.changes.since(self._jobs_revision)
-        lines = event_log.since(self._lines)
-        self._jobs_revision, self._lines = event_log.changes.revision, event_log.written
+    async def _send_news(self, chosen: int | None) -> None:
+        """Answer one Look. What changes meanwhile is sent again with the next."""
+        registry = self._registry
+        changed = registry.event_log.changes.since(self._jobs_revision)
+        lines = registry.event_log.since(self._lines)
+        self._jobs_revision = registry.event_log.changes.revision
+        self._lines = registry.event_log.written
         if changed is None:
-            yield views.Relist()
-            yield from (_brief(report) for page in registry.reports() for report in page)
-        cores = registry.cores()
+            self._channel.send(views.Relist())
+            async for page in registry.reports():
+                await self._send(map(_brief, page))
+        cores = registry.supervisor.views()
+        await self._send([registry.status(), *cores, *lines])
         running = {core.job for core in cores if core.job}
-        yield from (registry.status(), *cores, *lines)
-        for number in running.union(changed or (), [chosen] if chosen else ()):
-            try:
-                report = registry.report(number)
-            except RefusedError:
-                yield views.Gone(number)
-                continue
-            if number != chosen:
-                yield _brief(report)
-            else:
-                yield from (
-                    report,
-                    *self._job_view_news(number, changed is None or number in changed),
-                )
-        yield jobs.EndOfList()
+        await self._send_brief_reports(running.union(changed or ()) - {chosen})
+        if chosen:
+            await self._send(await self._news_of(chosen, changed is None or chosen in changed))
+        self._channel.send(jobs.EndOfList())
+
+    async def _send_brief_reports(self, numbers: set[int]) -> None:
+        live = self._registry.live
+        live_jobs = [live[number] for number in numbers if number in live]
+        others = {number for number in numbers if number not in live}
+        await self._send(_brief(job.report()) for job in live_jobs)
+        if others:
+            async for page in self._registry.reports(list(others)):
+                others.difference_update(report.job for report in page)
+                await self._send(map(_brief, page))
+            await self._send(map(views.Gone, others))
+
+    async def _news_of(self, number: int, has_changed: bool) -> list[Message]:
+        """The report of the chosen job, and what is new in its view."""
+        is_outdated = has_changed or number != self._job or bool(self._unsent)
+        try:
+            record = await self._registry.record(number, whole=is_outdated)
+        except RefusedError:
+            return [views.Gone(number)]
+        report = self._registry.report_of(record)
+        live = self._live_history(number)
+        if not (live or is_outdated):
+            return [report]
+        self._job = number
+        history = live or self._unpack(number, record.history)
+        return [report, *self._job_view(record, history, _NODES_PER_LOOK)]
 
     def _live_history(self, number: int) -> JobHistory | None:
         job = self._registry.live.get(number)
         return job.run.recorder.history if job and job.run else None
 
-    def _job_view_news(self, number: int, has_changed: bool) -> list[Message]:
-        live, is_same_job = self._live_history(number), number == self._job
-        if is_same_job and not (live or has_changed or self._unsent):
-            return []
-        record = self._registry.record(number)
-        is_known = is_same_job and record.history and record.history == self._stored
-        history = live or (is_known and self._history) or JobHistory.unpack(record.history)
-        self._job, self._stored = number, None if live else record.history
-        return self._job_view(record, history, _NODES_PER_LOOK)
-
     def _job_view(self, record: Record, history: JobHistory, most: int | None) -> list[Message]:
-        book, figures = history.book, history.figures
-        changed = book.changes.since(self._nodes_revision if history is self._history else None)
-        self._history, self._nodes_revision = history, book.changes.revision
+        """The job's figures, and at `most` so many of the nodes that the client lacks."""
+        nodes, changes = history.book.nodes, history.book.changes
+        changed = changes.since(self._nodes_revision if history is self._history else None)
+        self._history = history
+        self._nodes_revision = changes.revision
         if changed is None:
-            self._unsent = dict.fromkeys(book.nodes)
+            self._unsent = dict.fromkeys(nodes)
         self._unsent |= dict.fromkeys(changed or ())
-        for number in (numbers := list(islice(self._unsent, most))):
+        numbers = list(islice(self._unsent, most))
+        for number in numbers:
             del self._unsent[number]
-        if "open_cubes" in figures.series:
-            forecast = around_estimate(figures.series.get("seconds_left", ()))
-        else:
-            forecast = seconds_left(figures.times, figures.series.get("refuted", ()))
-        return [
-            views.JobViewUpdate(
-                *(record.id, changed is None, self._settings(record)),
-                [] if record.has_ended else forecast,
-                **figures.packed(),
-                has_more=bool(self._unsent),
-                choices=history.choices,
-            ),
-            views.Flow(history.flow_cores, history.flow_limits, **history.flows.packed()),
-            *(book.nodes[number] for number in numbers),
-        ]
-
-    def _settings(self, record: Record) -> dict[str, int | float | str]:
-        request = record.request
-        options = job_options(request, request.cores or limits.MAX_CORES)
-        fields = {name: getattr(request, name) for name in _SHOWN_FIELDS}
-        return (
-            {name: options[name] for name in _SHOWN_OPTIONS}
-            | {name: value for name, value in fields.items() if value is not None}
-            | ({"deterministic": "on"} if request.deterministic else {})
-            | (request.options or {})
+        update = views.JobViewUpdate(
+            job=record.id,
+            is_fresh=changed is None,
+            settings=_settings(record.request),
+            forecast=[] if record.has_ended else forecast(history.figures),
+            has_more=bool(self._unsent),
+            choices=history.choices,
+            **history.figures.packed(),
         )
+        flow = views.Flow(history.flow_cores, history.flow_limits, **history.flows.packed())
+        return [update, flow, *(nodes[number] for number in numbers)]

@@ -2,8 +2,9 @@
 
 `checkpoint-N` is a msgpack map and then its SHA-256. It holds the saved search, and the checksum
 of each file that this needs: the base formula and the solvers' snapshots. Those never change once
-written. If the job has a proof, it also holds a mark in the ledger. The last two checkpoints are
-kept, so that damage to one costs little.
+written. If the job has a proof, it also holds a mark in the proof log. The last two checkpoints
+are kept, so that damage to one costs little. The names of the fields of Base and SavedSearch are
+stored keys, which test_formats.py pins.
 """
 
 import hashlib
@@ -21,11 +22,10 @@ from ...protocol.shapes import STRUCTURED, Shape
 from ..search.saved import SavedSearch
 from . import proof_log
 from .durable import Checksum, checksum_of, sync
+from .proof_log import Mark
 
-# In format 1, no base is simplified. Before 3, no job has a ledger, before 4 none has cubes,
-# queries or assumptions, before 5 none has walkers, before 6 no base has a shape, and before 7
-# none has a projection or is provisional.
 FORMAT = 7
+_OLDEST_FORMAT = 3  # Its base only lacks fields that have defaults.
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"
@@ -38,6 +38,8 @@ class DamageError(OSError):
 
 @dataclass(frozen=True)
 class Base:
+    """The formula that a job's solvers start from, as files in its folder."""
+
     variables: int
     warnings: list[str]
     files: list[str]
@@ -54,6 +56,8 @@ class Base:
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """All that a run needs to go on."""
+
     base: Base
     search: SavedSearch
 
@@ -62,11 +66,9 @@ class Checkpoint:
         return [*self.base.files, *(file for _, _, file in self.search.solvers)]
 
 
-def _pack(
-    checkpoint: Checkpoint, checksums: dict[str, Checksum], mark: proof_log.Mark | None
-) -> bytes:
-    fields = {"base": vars(checkpoint.base), "search": vars(checkpoint.search)}
-    fields = {"format": FORMAT, "checksums": checksums, "ledger": mark, **fields}
+def _pack(checkpoint: Checkpoint, checksums: dict[str, Checksum], mark: Mark | None) -> bytes:
+    fields = {"format": FORMAT, "checksums": checksums, "ledger": mark}
+    fields |= {"base": vars(checkpoint.base), "search": vars(checkpoint.search)}
     body: Any = msgpack.packb(fields, unicode_errors="surrogateescape")
     return body + hashlib.sha256(body).digest()
 
@@ -78,17 +80,22 @@ def _unpack(data: bytes) -> dict[str, Any] | None:
     fields = msgpack.unpackb(body, unicode_errors="surrogateescape")
     if fields["format"] > FORMAT:
         raise OSError("its checkpoint is from a newer satd. Upgrade satd, and resume the job.")
+    if fields["format"] < _OLDEST_FORMAT:
+        raise OSError("its checkpoint is from an older satd. Submit it again.")
     return fields
 
 
 class Checkpoints:
+    """The checkpoints in one job's folder, and the files that they need."""
+
     def __init__(self, folder: Path, input_checksum: Checksum) -> None:
-        self._folder, self._input_checksum = folder, input_checksum
+        self._folder = folder
+        self._input_checksum = input_checksum
         self._checksums: dict[str, Checksum] = {}  # Of files that are known to be on the disk.
         self._kept: dict[int, list[str]] = {}  # The files of each checkpoint, by its number.
         self._spare: set[str] = set()  # Files to delete once no checkpoint needs them.
         self._proof_log = folder / PROOF_LOG_FILE
-        self._mark: proof_log.Mark | None = None  # That of the newest checkpoint.
+        self._mark: Mark | None = None  # That of the newest checkpoint.
 
     def restore(self) -> tuple[Checkpoint | None, bool]:
         """The newest whole checkpoint, and whether a damaged one was passed over.
@@ -110,8 +117,9 @@ class Checkpoints:
         return start, newest < max(numbers, default=0)
 
     def write(self, checkpoint: Checkpoint) -> None:
-        """A crash at any moment leaves this checkpoint or the one before. Raises OSError."""
-        folder, number = self._folder, max(self._kept, default=0) + 1
+        """Write one, so that a crash leaves it or the one before. Raises OSError."""
+        folder = self._folder
+        number = max(self._kept, default=0) + 1
         self._spare.update((_UNFINISHED, *checkpoint.files))
         for name in checkpoint.files - self._checksums.keys():
             sync(folder / name)
@@ -146,23 +154,22 @@ class Checkpoints:
             return False
         return self._checksums[name] == tuple(checksum)
 
-    def _load(self, number: int) -> tuple[Checkpoint, proof_log.Mark | None] | None:
+    def _load(self, number: int) -> tuple[Checkpoint, Mark | None] | None:
         fields = _unpack((self._folder / f"checkpoint-{number}").read_bytes())
         if not fields or not all(self._holds(*entry) for entry in fields["checksums"].items()):
             return None
         mark = None
-        if fields.get("ledger"):
+        if fields["ledger"]:
             head, checksum = fields["ledger"]
-            if not proof_log.holds(self._proof_log, mark := (Head(*head), tuple(checksum))):
+            mark = Head(*head), tuple(checksum)
+            if not proof_log.holds(self._proof_log, mark):
                 return None
         return Checkpoint(Base(**fields["base"]), SavedSearch(**fields["search"])), mark
 
     def _delete_spare(self) -> None:
-        needed = {INPUT_FILE, PIPED_FILE, ANSWERS_FILE} | (
-            {PROOF_LOG_FILE} if self._kept else set()
-        )
+        needed = {INPUT_FILE, PIPED_FILE, ANSWERS_FILE}
         for number, files in self._kept.items():
-            needed.update((f"checkpoint-{number}", *files))
+            needed.update((f"checkpoint-{number}", PROOF_LOG_FILE, *files))
         for name in self._spare - needed:
             (self._folder / name).unlink(missing_ok=True)
             self._checksums.pop(name, None)

@@ -1,15 +1,16 @@
 """Room on the disk that is held back, so that an answer can be stored when the disk is full."""
 
 import os
-import shutil
 from contextlib import suppress
+
+from ...protocol.system.disk import free_bytes
 
 _LARGEST = 16 << 20  # The largest model has 12.5 MB.
 _SHARE_OF_FREE = 16  # It takes no more than one part in so many.
 
 
-class Reserve:
-    """A file of no meaning. Its methods block, and never fail."""
+class DiskReserve:
+    """A file that only takes up room. Its methods block, and never fail."""
 
     def __init__(self, path: str) -> None:
         self._path = path
@@ -21,7 +22,7 @@ class Reserve:
 
     def refill(self) -> None:
         with suppress(OSError), open(self._path, "ab") as file:
-            free = shutil.disk_usage(self._path).free + file.tell()
+            free = (free_bytes(file.fileno()) or 0) + file.tell()
             if size := min(_LARGEST, free // _SHARE_OF_FREE):
                 os.posix_fallocate(file.fileno(), 0, size)
             self._size = size

@@ -1,6 +1,6 @@
-"""How far a checkpoint rests on its job's ledger of proof steps. All of it blocks.
+"""How far a checkpoint rests on its job's proof log. All of it blocks.
 
-The ledger only grows. A checkpoint marks its head and the checksum of what follows up to there.
+The log only grows. A checkpoint marks its head and the checksum of what follows up to there.
 """
 
 import os
@@ -27,7 +27,7 @@ def holds(path: Path, marked: Mark) -> bool:
 
 
 def roll_back(path: Path, marked: Mark) -> None:
-    """After a power cut, what came later may be damaged."""
+    """Cut off what came after the mark, which a power cut may have damaged."""
     head, _ = marked
     with path.open("r+b") as file:
         write_head(file.fileno(), head)

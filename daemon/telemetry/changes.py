@@ -4,7 +4,7 @@ from itertools import takewhile
 
 
 class Changes:
-    """It remembers at `most` so many keys."""
+    """Which keys changed at which revision. It remembers at `most` so many."""
 
     def __init__(self, most: int | None = None) -> None:
         self._most = most

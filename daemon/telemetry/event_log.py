@@ -15,7 +15,9 @@ _KEPT = 500
 _CHANGES_KEPT = 4096
 
 
-class Standing(NamedTuple):
+class JobStatus(NamedTuple):
+    """The facts about a job whose change is news."""
+
     state: str
     cores: int
     priority: int
@@ -33,6 +35,8 @@ def _new_state(record: Record, before: str, now: str) -> str:
 
 
 class EventLog:
+    """The latest lines about jobs, and which jobs have changed."""
+
     def __init__(self) -> None:
         self.changes = Changes(_CHANGES_KEPT)  # By job.
         self.written = 0
@@ -43,7 +47,7 @@ class EventLog:
         self._lines.append((time.time(), job, text))
         self.changes.touch(job)
 
-    def note(self, record: Record, before: Standing | None, now: Standing) -> None:
+    def note(self, record: Record, before: JobStatus | None, now: JobStatus) -> None:
         self.changes.touch(record.id)
         if not before:
             self.write(record.id, f"{now.state}: {record.request.name}")

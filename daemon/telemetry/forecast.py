@@ -7,7 +7,9 @@ that has risen in many steps, and at a steady pace all along, says anything abou
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
-from math import isnan
+from math import isnan, nan
+
+from .time_series import TimeSeries
 
 _PARTS = 3  # Of the time so far, which must agree on the pace.
 _LEAST_STEPS = 4  # In each part.
@@ -16,14 +18,16 @@ _MOST_SPREAD = 2.0
 _SOONER, _LATER = 1.5, 3.0  # Margins. The pace mostly slows, since easy parts are refuted first.
 
 
-def around_estimate(estimates: Sequence[float]) -> list[float]:
-    """The least and the most, by the latest of a sample's estimates, or nothing."""
-    is_known = estimates and not isnan(estimates[-1])
-    return [estimates[-1] / _SOONER, estimates[-1] * _SOONER] if is_known else []
+def forecast(figures: TimeSeries[str]) -> list[float]:
+    """The least and the most seconds that a job has left, or nothing."""
+    if "open_cubes" not in figures.series:
+        return seconds_left(figures.times, figures.series.get("refuted", ()))
+    latest = figures.series.get("seconds_left", [nan])[-1]  # By a sample of the cubes.
+    return [] if isnan(latest) else [latest / _SOONER, latest * _SOONER]
 
 
 def seconds_left(times: Sequence[float], refuted: Sequence[float]) -> list[float]:
-    """The least and the most, or nothing."""
+    """A forecast by the refuted share."""
     if not refuted or not _LEAST_SHARE <= refuted[-1] < 1:
         return []
     span = times[-1] / _PARTS

@@ -7,19 +7,22 @@ from typing import Any
 import msgpack
 
 from ...protocol.messages import views
-from .nodes import NodeBook
+from .nodes import NodeHistory
 from .time_series import TimeSeries
 from .timeline import Timeline
 
 
 class JobHistory:
+    """A job's nodes, figures and choices, and what its actors did when."""
+
     def __init__(self) -> None:
-        self.book, self.timeline = NodeBook(), Timeline()
+        self.book = NodeHistory()
+        self.timeline = Timeline()
         self.figures: TimeSeries[str] = TimeSeries()
         self.flows: TimeSeries[int] = TimeSeries()  # The mean limit into each receiver.
         self.flow_cores: list[int] = []
         self.flow_limits = b""  # As in views.Flow.
-        self.choices: list[list[Any]] = []  # As in views.Story.
+        self.choices: list[list[Any]] = []  # As in views.JobViewUpdate.
 
     def pack(self, now: float) -> bytes:
         fields = {
@@ -35,16 +38,16 @@ class JobHistory:
 
     @staticmethod
     def unpack(stored: bytes | None) -> "JobHistory":
-        """One that is damaged counts as empty: the job itself does not need it."""
+        """Read a stored one. If it is damaged it counts as empty, since no job needs it."""
         history = JobHistory()
         if not stored:
             return history
-        with suppress(zlib.error):
+        with suppress(zlib.error, KeyError):
             fields = msgpack.unpackb(zlib.decompress(stored), strict_map_key=False)
-            history.book = NodeBook(views.NodeView(**node) for node in fields["nodes"])
+            history.book = NodeHistory(views.NodeView(**node) for node in fields["nodes"])
             history.timeline = Timeline(fields["lanes"])
             history.figures = TimeSeries(**fields["figures"])
             history.flows = TimeSeries(**fields["flows"])
             history.flow_cores, history.flow_limits = fields["grid"]
-            history.choices = fields.get("choices", [])
+            history.choices = fields["choices"]
         return history

@@ -17,35 +17,39 @@ def _clauses_of(node: Node) -> int:
 
 
 def _is_view_of(view: NodeView, node: Node) -> bool:
-    return (view.parent, view.clauses) == (node.parent and node.parent.id, _clauses_of(node))
+    parent = node.parent.id if node.parent else None
+    return view.parent == parent and view.clauses == _clauses_of(node)
 
 
-class NodeBook:
-    """Parents come before their children."""
+class NodeHistory:
+    """The views of a job's nodes, with parents before their children."""
 
     def __init__(self, nodes: Iterable[NodeView] = ()) -> None:
         self.nodes = {node.id: node for node in nodes}
         self.changes = Changes()
-        self._open = set[int]()  # From `align` on. A book that is only read needs none.
+        self._open = set[int]()  # From `align` on. One that is only read needs none.
 
     def align(self, tree: PartitionTree, now: float) -> None:
-        """At the start of a run.
+        """Make the views agree with the tree, at the start of a run.
 
         After a crash its checkpoint may be older or newer than this, and may use ids otherwise.
         """
         known, self.nodes = self.nodes, {}
         for number in sorted({n for n in known if n < tree.nodes} | tree.open.keys()):
             view, node = known.get(number), tree.open.get(number)
-            has_parent = view and self.nodes.get(view.parent or 0) is known.get(view.parent or 0)
-            if view and (has_parent or not number) and (not node or _is_view_of(view, node)):
+            parent = view.parent if view else None
+            has_its_parent = parent is None or self.nodes.get(parent) is known.get(parent)
+            if view and has_its_parent and (not node or _is_view_of(view, node)):
                 self.nodes[number] = view
             elif node:
                 self._add(node, [], now)
         for view in self.nodes.values():
             if node := tree.open.get(view.id):
-                view.state, view.closed = views.STOPPED if node.is_stopped else views.OPEN, None
+                view.state = views.STOPPED if node.is_stopped else views.OPEN
+                view.closed = None
             elif view.closed is None:
-                view.state, view.closed = views.REFUTED, now
+                view.state = views.REFUTED
+                view.closed = now
         self._open = set(tree.open)
 
     def add_children(self, parent: Node, outlines: list[list[int]], now: float) -> None:
@@ -66,30 +70,32 @@ class NodeBook:
             self.changes.touch(number)
 
     def refute(self, number: int, tree: PartitionTree, now: float) -> NodeView | None:
-        """Once the tree has done so. Returns the highest node that closed, if any did."""
+        """Close the nodes that the tree has just closed, and return the highest of them."""
         if number not in self._open:
             return None
-        self._close(highest := self.nodes[number], views.REFUTED, now)
+        highest = self._close(number, views.REFUTED, now)
         while highest.parent is not None and highest.parent not in tree.open:
-            self._close(highest := self.nodes[highest.parent], views.COVERED, now)
+            highest = self._close(highest.parent, views.COVERED, now)
         for below in self._open.intersection(node.id for node in tree.last_closed):
-            self._close(self.nodes[below], views.MOOT, now)
+            self._close(below, views.MOOT, now)
         if len(self.nodes) - len(self._open) > MOST_CLOSED:
             self._hide_deepest()
         return highest
 
     def _add(self, node: Node, outline: list[int], now: float) -> None:
-        parent = node.parent and self.nodes[node.parent.id]
-        share = node.part.share * (parent.share if parent else 1)
-        above, clauses = parent.id if parent else None, _clauses_of(node)
-        self.nodes[node.id] = NodeView(node.id, above, node.depth, share, clauses, outline, now)
+        view = NodeView(node.id, None, node.depth, node.part.share, _clauses_of(node), outline, now)
+        if node.parent:
+            view.parent = node.parent.id
+            view.share *= self.nodes[node.parent.id].share
+        self.nodes[node.id] = view
         self._open.add(node.id)
         self.changes.touch(node.id)
 
-    def _close(self, node: NodeView, state: str, now: float) -> None:
-        self.mark(node.id, state)
-        node.closed = now
-        self._open.remove(node.id)
+    def _close(self, number: int, state: str, now: float) -> NodeView:
+        self.mark(number, state)
+        self.nodes[number].closed = now
+        self._open.remove(number)
+        return self.nodes[number]
 
     def _hide_deepest(self) -> None:
         closed = [node for node in self.nodes.values() if node.id not in self._open]

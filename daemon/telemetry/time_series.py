@@ -1,7 +1,7 @@
 """Figures over time, in bounded room: the latest samples as they came, and means of the older."""
 
 from array import array
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 from math import isnan, nan
 from typing import Any, Generic, TypeVar
 
@@ -17,13 +17,11 @@ def _mean(values: "array[float]") -> float:
 
 
 class TimeSeries(Generic[Name]):
-    """Each series has a value for each time: NaN where its figure was not reported."""
+    """Series with a value for each of the `times`: NaN where a figure was not reported."""
 
     def __init__(self, times: bytes = b"", series: dict[Name, bytes] | None = None) -> None:
         self.times = array("d", times)
-        self.series: dict[Name, array[float]] = {
-            name: array("d", values) for name, values in (series or {}).items()
-        }
+        self.series = {name: array("d", values) for name, values in (series or {}).items()}
 
     def add(self, time: float, figures: dict[Name, float]) -> None:
         for name in figures:
@@ -41,8 +39,8 @@ class TimeSeries(Generic[Name]):
 
     def _thin(self) -> None:
         older = self.times[:-RECENT]
-        step, groups, start = older[-1] / OLDER or 1, [], 0
-        for _, group in groupby(time // step for time in older):
-            groups.append(slice(start, start := start + len(list(group))))
+        step = older[-1] / OLDER or 1
+        sizes = [len(list(group)) for _, group in groupby(time // step for time in older)]
+        groups = list(pairwise(accumulate(sizes, initial=0)))
         for values in (self.times, *self.series.values()):
-            values[:-RECENT] = array("d", [_mean(values[group]) for group in groups])
+            values[:-RECENT] = array("d", [_mean(values[start:end]) for start, end in groups])

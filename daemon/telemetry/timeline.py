@@ -1,4 +1,4 @@
-"""What each core did when, in bounded room."""
+"""What each actor did when, in bounded room."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -8,6 +8,8 @@ _RESOLUTION = 150  # When spans are merged, two neighbours cover at least one su
 
 
 class Span(NamedTuple):
+    """A stretch of one activity."""
+
     start: float
     end: float
     activity: str
@@ -16,7 +18,8 @@ class Span(NamedTuple):
 
 def _merged(spans: list[Span]) -> list[Span]:
     """A run of short spans becomes one, of the activity that took longest, and with no node."""
-    shortest, runs = spans[-1].end / _RESOLUTION, [[spans[0]]]
+    shortest = spans[-1].end / _RESOLUTION
+    runs = [[spans[0]]]
     for span in spans[1:]:
         if span.end - runs[-1][0].start <= shortest:
             runs[-1].append(span)
@@ -33,22 +36,25 @@ def _span_over(run: list[Span]) -> Span:
 
 
 class Timeline:
+    """A lane of spans for each actor."""
+
     def __init__(self, lanes: dict[int, Iterable[Any]] | None = None) -> None:
-        self._lanes = {core: list(map(Span._make, spans)) for core, spans in (lanes or {}).items()}
+        self._lanes = {actor: list(map(Span._make, lane)) for actor, lane in (lanes or {}).items()}
         self._current: dict[int, Span] = {}
 
-    def begin(self, core: int, now: float, activity: str, node: int | None) -> None:
-        self.end(core, now)
-        self._current[core] = Span(now, now, activity, node)
+    def begin(self, actor: int, now: float, activity: str, node: int | None) -> None:
+        self.end(actor, now)
+        self._current[actor] = Span(now, now, activity, node)
 
-    def end(self, core: int, now: float) -> None:
-        if span := self._current.pop(core, None):
-            (lane := self._lanes.setdefault(core, [])).append(span._replace(end=now))
+    def end(self, actor: int, now: float) -> None:
+        if span := self._current.pop(actor, None):
+            lane = self._lanes.setdefault(actor, [])
+            lane.append(span._replace(end=now))
             if len(lane) > MOST_SPANS:
                 lane[:] = _merged(lane)
 
     def lanes(self, now: float) -> dict[int, list[Span]]:
         lanes = dict(self._lanes)
-        for core, span in self._current.items():
-            lanes[core] = [*lanes.get(core, ()), span._replace(end=now)]
+        for actor, span in self._current.items():
+            lanes[actor] = [*lanes.get(actor, ()), span._replace(end=now)]
         return dict(sorted(lanes.items()))

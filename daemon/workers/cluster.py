@@ -4,13 +4,15 @@ import asyncio
 import json
 import logging
 from dataclasses import asdict, dataclass, field
+from heapq import heappop, heappush
+from itertools import groupby
 
 from ...protocol.messages import relay, tasks
 from ...protocol.messages.wire import Decoder, Message, encode
 from ...protocol.system.machine import python_module
 from ..config import Config
-from .pool import ActorListener, Numbers
-from .process import Child, Death
+from .pool import ActorListener
+from .process import ChildProcess, Death, cancel_all
 
 log = logging.getLogger(__name__)
 
@@ -19,64 +21,59 @@ _START_PATIENCE = 60.0  # Importing Dask can be slow.
 
 
 @dataclass
-class _Actor:
-    number: int  # The bridge's.
+class ActorProxy:
+    """Stands in for a remote actor's ActorProcess."""
+
+    number: int
+    id: int  # As the bridge knows it.
     host: str
+    bridge: ChildProcess
     decoder: Decoder = field(default_factory=lambda: Decoder(limit=relay.LONGEST))
+    memory: int = 0
+    is_idle: bool = False
+    is_returning: bool = False  # It was given back, and is not yet idle.
+
+    def send(self, *messages: Message) -> None:
+        wrapped = []
+        for needs_files, group in groupby(messages, lambda each: isinstance(each, tasks.Search)):
+            if needs_files:
+                wrapped += map(self._assignment, group)
+            else:
+                wrapped.append(relay.Relayed(self.id, b"".join(map(encode, group))))
+        self.bridge.send(*wrapped)
+
+    def give_back(self, patiently: bool) -> None:
+        self.is_returning = True
+        self.bridge.send(relay.Release(self.id, patiently))
+
+    def _assignment(self, order: Message) -> relay.Assign:
+        assert isinstance(order, tasks.Search)
+        names = filter(None, [*(order.files or ()), order.snapshot])
+        return relay.Assign(self.id, encode(order), order.folder, dict.fromkeys(names, ""))
 
 
 class Cluster:
-    """It never gives up: the scheduler may come back."""
+    """Keeps a bridge running. It never gives up, since the scheduler may come back."""
 
-    def __init__(self, config: Config, numbers: Numbers, listener: ActorListener) -> None:
-        self._config, self._numbers, self._listener = config, numbers, listener
-        self.actors: dict[int, _Actor] = {}  # By core.
-        self._cores: dict[int, int] = {}  # By the actor's number.
-        self._idle: dict[int, None] = {}
-        self.returning: set[int] = set()  # Cores that were given back, and are not yet idle.
+    def __init__(self, config: Config, free_numbers: list[int], listener: ActorListener) -> None:
+        self._config = config
+        self._free_numbers = free_numbers
+        self._listener = listener
+        self.actors: dict[int, ActorProxy] = {}
+        self._by_id: dict[int, ActorProxy] = {}
         self.state = relay.ClusterState(False)
-        self._bridge: Child | None = None
         self._patience = 0.0
-        self._keeper = asyncio.create_task(self._keep())
+        self._task = asyncio.create_task(self._keep())
 
     def take(self) -> int | None:
-        if (core := next(iter(self._idle), None)) is not None:
-            del self._idle[core]
-        return core
-
-    def send(self, core: int, *messages: Message) -> None:
-        number, plain, wrapped = self.actors[core].number, [], []
-        for message in (*messages, None):
-            if message and not isinstance(message, tasks.Search):
-                plain.append(encode(message))
-                continue
-            if plain:
-                wrapped.append(relay.Relayed(number, b"".join(plain)))
-                plain.clear()
-            if message:
-                names = filter(None, (*(message.files or ()), message.snapshot))
-                files = dict.fromkeys(names, "")
-                wrapped.append(relay.Assign(number, encode(message), message.folder, files))
-        self._tell(*wrapped)
-
-    def give_back(self, core: int, patiently: bool) -> None:
-        if core not in self.returning:
-            self.returning.add(core)
-            self._tell(relay.Release(self.actors[core].number, patiently))
-
-    def memory_of(self, core: int) -> int:
-        return (self.state.memory or {}).get(self.actors[core].number, 0)
-
-    def activity_of(self, core: int) -> str:
-        return "idle" if core in self._idle else "stopping"
+        for proxy in self.actors.values():
+            if proxy.is_idle:
+                proxy.is_idle = False
+                return proxy.number
+        return None
 
     async def close(self) -> None:
-        self._keeper.cancel()
-        await asyncio.gather(self._keeper, return_exceptions=True)
-
-    def _tell(self, *messages: Message) -> None:
-        if self._bridge:
-            self._bridge.send(*messages)
+        await cancel_all([self._task])
 
     async def _keep(self) -> None:
         pause = _FIRST_RETRY
@@ -88,52 +85,51 @@ class Cluster:
             if self.state.is_connected or not self.state.trouble:
                 self._note(relay.ClusterState(False, trouble=f"the bridge to it {cause}"))
             pause = _FIRST_RETRY if self.actors else min(2 * pause, _LONGEST_RETRY)
-            for number in list(self._cores):
-                self._end(number, Death("was lost with its cluster", False, True))
+            for proxy in list(self.actors.values()):
+                self._end(proxy, Death("was lost with its cluster", is_departure=True))
             await asyncio.sleep(pause)
 
     async def _run_bridge(self) -> str:
         command = [*python_module("remote"), tasks.dialect(), json.dumps(asdict(self._config))]
-        self._bridge = bridge = await Child.start(command, "cluster")
+        bridge = await ChildProcess.start(command, "cluster")
         self._patience = _START_PATIENCE
         beating = asyncio.create_task(self._beat(bridge))
         try:
-            return (await bridge.listen(self._receive)).cause
+            return (await bridge.listen(lambda message: self._receive(bridge, message))).cause
         finally:
             beating.cancel()
-            self._bridge = None
 
-    async def _beat(self, bridge: Child) -> None:
+    async def _beat(self, bridge: ChildProcess) -> None:
         while self._patience >= 0:
             bridge.send(relay.Beat())
             await asyncio.sleep(relay.BEAT)
             self._patience -= relay.BEAT
-        bridge.kill(Death("hung, and was killed", False))
+        bridge.kill(Death("hung, and was killed"))
 
-    def _receive(self, message: Message) -> None:
+    def _receive(self, bridge: ChildProcess, message: Message) -> None:
         self._patience = self._config.hang_seconds + 2 * relay.BEAT
         match message:
-            case relay.Relayed() if (core := self._cores.get(message.actor)) is not None:
-                for each in self.actors[core].decoder.feed(message.data):
-                    self._hear(core, each)
-            case relay.Joined() if (core := self._numbers.take()) is not None:
-                self.actors[core] = _Actor(message.actor, message.host)
-                self._cores[message.actor] = core
-                self._hear(core, tasks.Idle())
-            case relay.Ended() if message.actor in self._cores:
-                cause = f"on {self.actors[self._cores[message.actor]].host} {message.cause}"
-                self._end(message.actor, Death(cause, message.is_crash, message.is_departure))
+            case relay.Relayed() if proxy := self._by_id.get(message.actor):
+                for each in proxy.decoder.feed(message.data):
+                    self._hear(proxy, each)
+            case relay.Joined() if self._free_numbers:
+                proxy = ActorProxy(heappop(self._free_numbers), message.actor, message.host, bridge)
+                self.actors[proxy.number] = self._by_id[proxy.id] = proxy
+                self._hear(proxy, tasks.Idle())
+            case relay.Ended() if proxy := self._by_id.get(message.actor):
+                cause = f"on {proxy.host} {message.cause}"
+                self._end(proxy, Death(cause, message.is_crash, message.is_departure))
             case relay.ClusterState() if message.is_connected or message.trouble:
                 self._note(message)
 
-    def _hear(self, core: int, message: Message) -> None:
+    def _hear(self, proxy: ActorProxy, message: Message) -> None:
         if isinstance(message, tasks.Idle):
-            self._idle[core] = None
-            self.returning.discard(core)
-            self._listener.on_gone(core, None)
+            proxy.is_idle = True
+            proxy.is_returning = False
+            self._listener.on_gone(proxy.number, None)
             self._listener.on_pool_change()
         else:
-            self._listener.on_message(core, message)
+            self._listener.on_message(proxy.number, message)
 
     def _note(self, state: relay.ClusterState) -> None:
         if state.trouble and state.trouble != self.state.trouble:
@@ -141,13 +137,12 @@ class Cluster:
         if state.is_connected and not self.state.is_connected:
             log.info("cluster: connected to %s", self._config.cluster)
         self.state = state
+        for proxy in self.actors.values():
+            proxy.memory = (state.memory or {}).get(proxy.id, 0)
 
-    def _end(self, number: int, death: Death) -> None:
-        core = self._cores.pop(number)
-        log.warning("core %d: its actor %s", core, death.cause)
-        self._idle.pop(core, None)
-        self._listener.on_gone(core, death)
-        self.returning.discard(core)
-        del self.actors[core]
-        self._numbers.give_back(core)
+    def _end(self, proxy: ActorProxy, death: Death) -> None:
+        log.warning("core %d: its actor %s", proxy.number, death.cause)
+        self._listener.on_gone(proxy.number, death)
+        del self.actors[proxy.number], self._by_id[proxy.id]
+        heappush(self._free_numbers, proxy.number)
         self._listener.on_pool_change()

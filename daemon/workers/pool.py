@@ -1,4 +1,4 @@
-"""The actor processes: starting them, talking to them, and replacing those that die or hang."""
+"""The actor processes on this machine: starting them, and replacing those that die or hang."""
 
 import asyncio
 import logging
@@ -13,8 +13,8 @@ from ...protocol.messages.tasks import RELAYED, Compiling, Idle, Ping, Rest, dia
 from ...protocol.messages.wire import Message
 from ...protocol.system.machine import python_module
 from ..config import Config
-from .health import Health, private_bytes, resident_bytes
-from .process import Child, Death
+from .health import Health, resident_bytes
+from .process import ChildProcess, Death, cancel_all
 
 log = logging.getLogger(__name__)
 
@@ -23,87 +23,116 @@ _MOST_KILLS_AT_START = 8  # Fewer may well have a cause that passes.
 _LINGER = 10.0  # How long spare actors stay that are no longer needed.
 
 
-class Numbers:
-    """Those for cores that come and go, from `first` on."""
-
-    def __init__(self, first: int) -> None:
-        self._free = list(range(first, MAX_CORES))  # A heap.
-
-    def take(self) -> int | None:
-        return heappop(self._free) if self._free else None
-
-    def give_back(self, number: int) -> None:
-        heappush(self._free, number)
-
-
 class ActorListener(Protocol):
+    """Hears the actors. One is gone from its job when it is idle again, or has died."""
+
     def on_pool_change(self) -> None: ...
-    def on_message(self, core: int, message: Message) -> None: ...
-    def on_gone(self, core: int, death: Death | None) -> None: ...
+    def on_message(self, actor: int, message: Message) -> None: ...
+    def on_gone(self, actor: int, death: Death | None) -> None: ...
 
 
-class Actor(Child):
-    """One core's process. It goes from starting to idle, and then between idle and taken."""
+class ActorProcess(ChildProcess):
+    """One actor. It goes from starting to idle, and then between idle and taken."""
 
     def __init__(self, process: Process, name: str) -> None:
         super().__init__(process, name)
-        self.health = Health(process.pid)
-        self.compiling = self.started = self.idle = self.has_all_kernels = False
-        self.is_returning = False  # It was told to rest, and has not yet.
-        self.idle_bytes = 0  # Its private memory when it last had no job.
+        self._health = Health(process.pid)
+        self.has_started = self.is_idle = self.is_compiling = self.has_all_kernels = False
+        self._is_returning = False  # It was told to rest, and has not yet.
+        self._idle_bytes = 0  # Its private memory when it last had no job.
 
-    def kill(self, death: Death | None = None) -> None:
-        self.idle = False
-        super().kill(death)
+    @property
+    def memory(self) -> int:
+        return resident_bytes(self.process.pid)
+
+    @property
+    def growth(self) -> int:
+        """The memory that it has taken since it was idle."""
+        return max(resident_bytes(self.process.pid, with_files=False) - self._idle_bytes, 0)
+
+    @property
+    def is_at_work(self) -> bool:
+        return self.has_started and not self.is_idle
+
+    def give_back(self, patiently: bool) -> None:
+        self.send(Rest())
+        self._is_returning = True
+        self._health.is_hurried = not patiently
+
+    def note_idle(self, message: Idle) -> None:
+        self.has_started = True
+        self.is_idle = not self.death
+        self.has_all_kernels = message.has_all_kernels
+        self.is_compiling = self._is_returning = self._health.is_hurried = False
+        self._idle_bytes = resident_bytes(self.process.pid, with_files=False)
+        self.last_words = ""
+
+    def tick(self, seconds: float, patience: float) -> None:
+        """Ping it if it is silent or lacks kernels, and kill it if it hangs."""
+        if self.has_started and not self.has_all_kernels and not self._is_returning:
+            self.send(Ping())
+        if self.is_idle or (self.is_compiling and not self._is_returning):
+            return
+        self._health.tick(seconds)
+        if self._health.is_hung(patience) and not self.is_compiling:
+            self.kill(Death("hung, and was killed"))
+        elif self._health.is_late:
+            self.kill(Death("was slow to stop, and was killed"))
+        elif self.has_started and self._health.take_ping():
+            self.send(Ping())
 
     def _note_life(self) -> None:
-        self.health.hear()
+        self._health.hear()
 
     def _note_end(self) -> None:
-        self.idle = False
+        self.is_idle = False
 
 
 class Pool:
-    """With `relays`, it works for a daemon elsewhere, and awaits that after reading from a core."""
+    """Keeps an actor running for each core, and spare ones on request.
+
+    With `relay_room`, it works for a daemon elsewhere, and awaits that after reading from an actor.
+    """
 
     def __init__(
         self,
         cores: int,
         config: Config,
         listener: ActorListener,
-        numbers: Numbers | None = None,
-        relays: Callable[[int], Awaitable[None]] | None = None,
+        relay_room: Callable[[int], Awaitable[None]] | None = None,
     ) -> None:
         self.cores = cores
-        self._patience, self._listener = config.hang_seconds, listener
-        self._numbers, self._relays = numbers or Numbers(cores), relays
-        self.command = [*python_module("actors"), dialect(), *([RELAYED] if relays else [])]
-        self._actors: dict[int, Actor] = {}
+        self._patience = config.hang_seconds
+        self._listener = listener
+        self._relay_room = relay_room
+        self.command = [*python_module("actors"), dialect(), *([RELAYED] if relay_room else [])]
+        self.actors: dict[int, ActorProcess] = {}
+        self.free_numbers = list(range(cores, MAX_CORES))  # A heap, for spare and remote actors.
         self._failure: str | None = None
         self._all_are_needed = asyncio.Event()
         if not config.starts_lazily:
             self._all_are_needed.set()
-        self._keepers = {core: asyncio.create_task(self._keep(core)) for core in range(cores)}
+        self._tasks = {actor: asyncio.create_task(self._keep(actor)) for actor in range(cores)}
         self._spares = 0
         self._thinning: asyncio.TimerHandle | None = None
 
     @property
     def numbers(self) -> list[int]:
-        """Of its cores, with the spare ones."""
-        return list(self._keepers)
+        """Those of its actors, with the spare ones and those that are yet to start."""
+        return list(self._tasks)
 
     @property
     def ready(self) -> int:
-        return sum(actor.started for core, actor in self._actors.items() if core < self.cores)
+        return sum(each.has_started for actor, each in self.actors.items() if actor < self.cores)
 
     @property
-    def compiling(self) -> bool:
-        return any(actor.compiling for actor in self._actors.values())
+    def is_compiling(self) -> bool:
+        return any(process.is_compiling for process in self.actors.values())
 
     @property
     def has_all_kernels(self) -> bool:
-        started = [actor for actor in self._actors.values() if actor.started]
-        return bool(started) and all(actor.has_all_kernels for actor in started)
+        started = [process for process in self.actors.values() if process.has_started]
+        return bool(started) and all(process.has_all_kernels for process in started)
 
     @property
     def trouble(self) -> str | None:
@@ -113,139 +142,91 @@ class Pool:
     @property
     def room(self) -> int:
         """How many more actors may work. Spare ones that only linger do not add to it."""
-        at_work = sum(actor.started and not actor.idle for actor in self._actors.values())
-        return self.cores + self._spares - at_work
+        return self.cores + self._spares - sum(each.is_at_work for each in self.actors.values())
 
     def take(self, may_be_spare: bool = True) -> int | None:
-        """Any actor counts as spare once there is one at work for each core."""
-        for core in self._keepers:
-            if (actor := self._actors.get(core)) and actor.idle:
-                if self.room <= (0 if may_be_spare else self._spares):
-                    break
-                actor.idle = False
-                return core
+        """Take an idle actor. Any counts as spare once there is one at work for each core."""
+        if self.room > (0 if may_be_spare else self._spares):
+            for actor in self._tasks:
+                if (process := self.actors.get(actor)) and process.is_idle:
+                    process.is_idle = False
+                    return actor
         return None
 
     def set_spares(self, spares: int) -> None:
         """Keep so many actors beyond its cores."""
         self._spares = spares
-        while len(self._keepers) < self.cores + spares and (core := self._numbers.take()):
-            self._keepers[core] = asyncio.create_task(self._keep(core))
-        if len(self._keepers) > self.cores + spares and not self._thinning:
+        while len(self._tasks) < self.cores + spares and self.free_numbers:
+            actor = heappop(self.free_numbers)
+            self._tasks[actor] = asyncio.create_task(self._keep(actor))
+        if len(self._tasks) > self.cores + spares and not self._thinning:
             self._thinning = asyncio.get_running_loop().call_later(_LINGER, self._thin_out)
 
-    def send(self, core: int, *messages: Message) -> None:
-        self._actors[core].send(*messages)
-
-    def write(self, core: int, data: bytes) -> None:
-        self._actors[core].write(data)
-
-    def occupy(self, core: int) -> None:
-        self._actors[core].idle = False
-
-    def give_back(self, core: int, patiently: bool) -> None:
-        """The core is idle again once its actor has stopped."""
-        actor = self._actors[core]
-        if not actor.is_returning:
-            actor.send(Rest())
-        actor.is_returning, actor.health.is_hurried = True, not patiently
-
-    def kill(self, core: int, death: Death) -> None:
-        if actor := self._actors.get(core):
-            actor.kill(death)
-
-    def growth_of(self, core: int) -> int:
-        """The memory that its actor has taken since it was idle."""
-        actor = self._actors.get(core)
-        return max(private_bytes(actor.process.pid) - actor.idle_bytes, 0) if actor else 0
-
-    def memory_of(self, core: int) -> int:
-        return resident_bytes(actor.process.pid) if (actor := self._actors.get(core)) else 0
-
-    def activity_of(self, core: int) -> str:
-        """Of a core that has no task."""
-        if not (actor := self._actors.get(core)) or not actor.started:
-            return "compiling" if actor and actor.compiling else "starting"
-        return "idle" if actor.idle else "stopping"
-
     def tick(self, seconds: float) -> None:
-        for actor in self._actors.values():
-            if actor.compiling or (actor.started and not actor.idle):
+        for process in self.actors.values():
+            if process.is_compiling or process.is_at_work:
                 self._all_are_needed.set()
-            if actor.started and not actor.has_all_kernels and not actor.is_returning:
-                actor.send(Ping())
-            if actor.idle or (actor.compiling and not actor.is_returning):
-                continue
-            actor.health.tick(seconds)
-            if actor.health.is_hung(self._patience) and not actor.compiling:
-                actor.kill(Death("hung, and was killed", False))
-            elif actor.health.is_late:
-                actor.kill(Death("was slow to stop, and was killed", False))
-            elif actor.started and actor.health.take_ping():
-                actor.send(Ping())
+            process.tick(seconds, self._patience)
 
     async def close(self) -> None:
         if self._thinning:
             self._thinning.cancel()
-        for keeper in (keepers := list(self._keepers.values())):
-            keeper.cancel()
-        await asyncio.gather(*keepers, return_exceptions=True)
+        await cancel_all(self._tasks.values())
 
     def _thin_out(self) -> None:
         self._thinning = None
-        idle = [core for core, actor in self._actors.items() if actor.idle and core >= self.cores]
-        for core in idle[: max(len(self._keepers) - self.cores - self._spares, 0)]:
-            self._actors[core].idle = False
-            self._keepers[core].add_done_callback(lambda _, core=core: self._forget(core))
-            self._keepers[core].cancel()
+        surplus = max(len(self._tasks) - self.cores - self._spares, 0)
+        idle = [actor for actor, process in self.actors.items() if process.is_idle]
+        for actor in [actor for actor in idle if actor >= self.cores][:surplus]:
+            self.actors[actor].is_idle = False
+            self._tasks[actor].add_done_callback(lambda _, actor=actor: self._forget(actor))
+            self._tasks[actor].cancel()
         self.set_spares(self._spares)
 
-    def _forget(self, core: int) -> None:
-        del self._keepers[core]
-        self._numbers.give_back(core)
+    def _forget(self, actor: int) -> None:
+        del self._tasks[actor]
+        heappush(self.free_numbers, actor)
         self._listener.on_pool_change()
 
-    async def _keep(self, core: int) -> None:
-        if core:
+    async def _keep(self, actor: int) -> None:
+        """Run one process after another under this number."""
+        if actor:
             await self._all_are_needed.wait()
         failures = 0
         while True:
-            try:
-                started, death = await self._run_actor(core)
-            except OSError as error:
-                started, death = False, Death(f"could not be run: {error}", True)
-            log.warning("core %d: its actor %s", core, death.cause)
-            failures = 0 if started else failures + 1
-            if started:
-                self._listener.on_gone(core, death)
+            has_started, death = await self._run_process(actor)
+            log.warning("core %d: its actor %s", actor, death.cause)
+            failures = 0 if has_started else failures + 1
+            if has_started:
+                self._listener.on_gone(actor, death)
             elif death.is_crash or failures >= _MOST_KILLS_AT_START:
                 self._failure = f"no actor can start: the last {death.cause}"
                 await asyncio.sleep(min(_FIRST_RETRY * 2 ** min(failures, 10), _LONGEST_RETRY))
 
-    async def _run_actor(self, core: int) -> tuple[bool, Death]:
-        """Returns whether it ever was ready, and how it ended."""
-        self._actors[core] = actor = await Actor.start(self.command, f"core {core}")
-        room = self._relays and partial(self._relays, core)
+    async def _run_process(self, actor: int) -> tuple[bool, Death]:
+        """Return whether it ever was ready, and how it ended."""
+        room = partial(self._relay_room, actor) if self._relay_room else None
         try:
-            death = await actor.listen(partial(self._receive, core, actor), room)
+            self.actors[actor] = process = await ActorProcess.start(self.command, f"core {actor}")
+            death = await process.listen(partial(self._receive, actor, process), room)
+            return process.has_started, death
+        except OSError as error:
+            return False, Death(f"could not be run: {error}", is_crash=True)
         finally:
-            del self._actors[core]
-        return actor.started, death
+            self.actors.pop(actor, None)
 
-    def _receive(self, core: int, actor: Actor, message: Message) -> None:
+    def _receive(self, actor: int, process: ActorProcess, message: Message) -> None:
         match message:
             case Ping():
-                actor.has_all_kernels = message.has_all_kernels
+                process.has_all_kernels = message.has_all_kernels
             case Compiling():
-                actor.compiling = message.is_waiting
-                if actor.started and not actor.idle:
-                    self._listener.on_message(core, message)
+                process.is_compiling = message.is_waiting
+                if process.is_at_work:
+                    self._listener.on_message(actor, message)
             case Idle():
-                actor.has_all_kernels, actor.is_returning = message.has_all_kernels, False
-                actor.idle_bytes = private_bytes(actor.process.pid)
-                actor.compiling, actor.started, actor.idle = False, True, not actor.death
-                actor.health.is_hurried, actor.last_words, self._failure = False, "", None
-                self._listener.on_gone(core, None)
+                process.note_idle(message)
+                self._failure = None
+                self._listener.on_gone(actor, None)
                 self._listener.on_pool_change()
             case _:
-                self._listener.on_message(core, message)
+                self._listener.on_message(actor, message)

@@ -5,7 +5,7 @@ import logging
 import os
 import signal
 from asyncio.subprocess import PIPE, Process
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
@@ -18,21 +18,26 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Death:
-    """`cause` goes on from "an actor". A crash is no kill and no hang.
+    """How a process has ended."""
 
-    A departure is no fault of its job: its whole worker has left the cluster, or the daemon erred.
-    """
-
-    cause: str
-    is_crash: bool
-    is_departure: bool = False
+    cause: str  # It goes on from "an actor".
+    is_crash: bool = False  # It was not killed, and did not hang.
+    is_departure: bool = False  # No fault of its job: its worker has left, or the daemon erred.
 
 
-class Child:
-    """`name` is for the log."""
+async def cancel_all(tasks: Collection[asyncio.Task[None]]) -> None:
+    """Cancel them, and wait until they have cleaned up."""
+    for task in tasks:
+        task.cancel()
+    await asyncio.gather(*tasks, return_exceptions=True)
+
+
+class ChildProcess:
+    """A running process and its pipes. `name` is for the log."""
 
     def __init__(self, process: Process, name: str) -> None:
-        self.process, self._name = process, name
+        self.process = process
+        self._name = name
         self.last_words = ""
         self.death: Death | None = None  # If the daemon is the cause.
 
@@ -58,6 +63,7 @@ class Child:
             self.process.stdin.write(data)
 
     def kill(self, death: Death | None = None) -> None:
+        self._note_end()
         self.death = self.death or death
         with suppress(ProcessLookupError):
             self.process.kill()
@@ -67,8 +73,9 @@ class Child:
         receive: Callable[[Message], None],
         room: Callable[[], Awaitable[None]] | None = None,
     ) -> Death:
-        """Until it has ended. It is read no faster than `room` returns."""
-        process, decoder = self.process, Decoder(limit=LONGEST)
+        """Pass its messages on until it has ended. It is read no faster than `room` returns."""
+        process = self.process
+        decoder = Decoder(limit=LONGEST)
         assert process.stdin and process.stdout
         logging_errors = asyncio.create_task(self._log_errors())
         try:
@@ -81,10 +88,11 @@ class Child:
             self._note_end()
             await process.wait()
         except ProtocolError as error:
-            self.kill(Death(f"sent a message that could not be read: {error}", True))
+            self.kill(Death(f"sent a message that could not be read: {error}", is_crash=True))
         except Exception as error:  # Outside of any job, which would have caught it.
             log.exception("an internal error, on a message of %s", self._name)
-            self.kill(Death(f"was ended after an error in the daemon: {error!r}", False, True))
+            cause = f"was ended after an error in the daemon: {error!r}"
+            self.kill(Death(cause, is_departure=True))
         finally:
             self.kill()
             while await process.stdout.read(1 << 20):  # Unread output would hold `wait` up.
@@ -95,10 +103,10 @@ class Child:
         return self._describe_exit(code)
 
     def _note_life(self) -> None:
-        pass
+        """It has sent something, if only a part of a message."""
 
     def _note_end(self) -> None:
-        pass
+        """It is about to end."""
 
     async def _log_errors(self) -> None:
         errors = self.process.stderr
@@ -111,9 +119,9 @@ class Child:
 
     def _describe_exit(self, code: int) -> Death:
         if code == -signal.SIGKILL:
-            return self.death or Death("was killed by signal 9, perhaps for lack of memory", False)
+            return self.death or Death("was killed by signal 9, perhaps for lack of memory")
         if code < 0:
             cause = f"was ended by signal {-code} ({signal.strsignal(-code)})"
         else:
             cause = f"exited with status {code}"
-        return Death(f"{cause}: {self.last_words}" if self.last_words else cause, True)
+        return Death(f"{cause}: {self.last_words}" if self.last_words else cause, is_crash=True)

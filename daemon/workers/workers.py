@@ -1,75 +1,76 @@
-"""All cores of a daemon: its own, and those of its cluster.
-
-Under `cores = 0` it has one actor of its own all the same. That reads, simplifies and proves, and
-searches only while there is no remote one.
-"""
+"""All actors of a daemon: its own, and those of its cluster."""
 
 from ...protocol.limits import MAX_CORES
+from ...protocol.messages.views import Core
 from ...protocol.messages.wire import Message
 from ..config import Config
-from .cluster import Cluster
-from .pool import ActorListener, Numbers, Pool
+from .cluster import ActorProxy, Cluster
+from .pool import ActorListener, ActorProcess, Pool
 
 
 class Workers:
+    """The actors by their numbers, wherever they run.
+
+    Under `cores = 0` there is one on this machine all the same. That reads, simplifies and proves,
+    and searches only while there is no remote one.
+    """
+
     def __init__(self, cores: int, config: Config, listener: ActorListener) -> None:
-        numbers = Numbers(cores)
-        self.own = Pool(cores, config, listener, numbers)
-        self.cluster = Cluster(config, numbers, listener) if config.cluster else None
-        self._remote = self.cluster.actors if self.cluster else {}
+        self.own = Pool(cores, config, listener)
+        self.cluster = Cluster(config, self.own.free_numbers, listener) if config.cluster else None
+        self.remote = self.cluster.actors if self.cluster else {}
         self._prefers_remote = config.cores == 0
 
     @property
-    def has_remote(self) -> bool:
-        return bool(self._remote)
-
-    @property
     def searches_here(self) -> bool:
-        return not (self._prefers_remote and self._remote)
+        return not (self._prefers_remote and self.remote)
 
     @property
     def cores(self) -> int:
-        return self.own.cores * self.searches_here + len(self._remote)
+        return len(self.remote) + (self.own.cores if self.searches_here else 0)
 
     @property
     def most(self) -> int:
-        """How many it may come to have."""
+        """How many cores it may come to have."""
         return MAX_CORES if self.cluster else self.cores
 
-    @property
-    def numbers(self) -> list[int]:
-        return sorted((*self.own.numbers, *self._remote))
-
-    def is_remote(self, core: int) -> bool:
-        return core in self._remote
-
-    def host_of(self, core: int) -> str:
-        return self._remote[core].host if core in self._remote else ""
+    def is_remote(self, actor: int) -> bool:
+        return actor in self.remote
 
     def take(self, may_be_own: bool, may_be_remote: bool) -> int | None:
-        """An idle core, if there is one. The listener hears when it is gone."""
-        core = self.own.take(may_be_spare=False) if may_be_own else None
-        if core is None and may_be_remote and self.cluster:
-            core = self.cluster.take()
-            may_be_own &= not self.cluster.returning  # A deterministic job would keep the spare.
-        return self.own.take() if core is None and may_be_own else core
+        """Take an idle actor, if there is one. The listener hears when it is gone."""
+        actor = self.own.take(may_be_spare=False) if may_be_own else None
+        if actor is None and may_be_remote and self.cluster:
+            actor = self.cluster.take()
+            if any(proxy.is_returning for proxy in self.remote.values()):
+                return actor  # It waits for that one, since a deterministic job would keep a spare.
+        return self.own.take() if actor is None and may_be_own else actor
 
-    def send(self, core: int, *messages: Message) -> None:
-        self._place_of(core).send(core, *messages)
+    def send(self, actor: int, *messages: Message) -> None:
+        self._actor(actor).send(*messages)
 
-    def give_back(self, core: int, patiently: bool) -> None:
-        self._place_of(core).give_back(core, patiently)
+    def give_back(self, actor: int, patiently: bool) -> None:
+        """Tell an actor to rest, once for each time that it was taken."""
+        self._actor(actor).give_back(patiently)
 
-    def memory_of(self, core: int) -> int:
-        return self._place_of(core).memory_of(core)
+    def memory_of(self, actor: int) -> int:
+        found = self.remote.get(actor) or self.own.actors.get(actor)
+        return found.memory if found else 0
 
-    def activity_of(self, core: int) -> str:
-        return self._place_of(core).activity_of(core)
+    def view_of(self, actor: int) -> Core:
+        """The view of an actor that has no task."""
+        process = self.own.actors.get(actor)
+        if actor in self.remote or (process and process.has_started):
+            activity = "idle" if self._actor(actor).is_idle else "stopping"
+        else:
+            activity = "compiling" if process and process.is_compiling else "starting"
+        size = self.memory_of(actor)
+        return Core(actor, activity, {"memory": size} if size else {})
 
     async def close(self) -> None:
         if self.cluster:
             await self.cluster.close()
         await self.own.close()
 
-    def _place_of(self, core: int) -> Pool | Cluster:
-        return self.cluster if self.cluster and core in self._remote else self.own
+    def _actor(self, actor: int) -> ActorProcess | ActorProxy:
+        return self.remote.get(actor) or self.own.actors[actor]

@@ -2,7 +2,8 @@
 
     daemon ◄── pipes ──► bridge ◄── Dask's connection ──► host, in a worker ◄── pipes ──► actor
 
-An actor's number is never used again. A file's version names its content.
+`actor` is an id that its host gives it, and that is never used again. A file's version names its
+content.
 """
 
 from .wire import Message
@@ -19,7 +20,7 @@ class Relayed(Message):
 
 
 class Beat(Message):
-    """From the daemon."""
+    """The daemon's sign of life."""
 
 
 class Assign(Message):
@@ -32,28 +33,30 @@ class Assign(Message):
 
 
 class Release(Message):
+    """The actor is to rest."""
+
     actor: int
     patiently: bool
 
 
 class Joined(Message):
-    """The actor is idle."""
+    """A new actor is idle."""
 
     actor: int
     host: str
 
 
 class Ended(Message):
-    """The fields of the daemon's Death."""
+    """An actor has ended, as in the daemon's Death."""
 
     actor: int
     cause: str
-    is_crash: bool
-    is_departure: bool
+    is_crash: bool = False
+    is_departure: bool = False
 
 
 class HostState(Message):
-    """`memory` is by actor."""
+    """A host's sign of life. `memory` is by actor."""
 
     memory: dict[int, int]
     is_compiling: bool
@@ -61,7 +64,7 @@ class HostState(Message):
 
 
 class ClusterState(Message):
-    """From the bridge, at each beat. `cores` counts those whose actors are still starting too."""
+    """The bridge's sign of life. `cores` counts those whose actors are still starting too."""
 
     is_connected: bool
     workers: int = 0
@@ -75,11 +78,13 @@ class ClusterState(Message):
 
 
 class Fetch(Message):
+    """A host asks for a file."""
+
     version: str
 
 
 class Piece(Message):
-    """Of a version on its way to a host, or of the snapshot `name` of an `actor`.
+    """A part of a version on its way to a host, or of the snapshot `name` of an `actor`.
 
     The last has the whole file's size and CRC-32, or else the `error` that has cut it off.
     """
@@ -92,14 +97,16 @@ class Piece(Message):
 
 
 class Forget(Message):
+    """These files are gone from the spool."""
+
     versions: list[str]
 
 
-# Between the bridge and an actor, whose host fills in its number
+# Between the bridge and an actor, whose host fills in its id
 
 
 class Steps(Message):
-    """For the ledger, from one of the actor's solvers. Without words, that solver is gone."""
+    """Proof steps from one of the actor's solvers. Without words, that solver is gone."""
 
     solver: int
     is_simplified: bool
@@ -108,12 +115,14 @@ class Steps(Message):
 
 
 class Reserve(Message):
-    """Fresh variables of the proof. The actor waits for the reply."""
+    """Asks for fresh variables of the proof. The actor waits for the reply."""
 
     count: int
     actor: int = 0
 
 
 class Reserved(Message):
+    """The first of those variables."""
+
     first: int
     actor: int

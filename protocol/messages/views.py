@@ -29,7 +29,7 @@ def unpacked(numbers: bytes) -> list[float]:
 
 
 class Look(Message):
-    """Asks for all that changed since the last Look on this connection, and for one job's story.
+    """Asks for all that changed since the last Look on this connection, and for one job's view.
 
     The replies end with EndOfList. The client asks again when it is ready, so one that is slow or
     frozen costs the daemon nothing.
@@ -39,7 +39,7 @@ class Look(Message):
 
 
 class AskJobView(Message):
-    """The replies are the job's Report, its whole story with its Lanes, and EndOfList."""
+    """Asks for a job's Report and its whole view with its Lanes. EndOfList follows them."""
 
     job: int
 
@@ -52,17 +52,21 @@ class Relist(Message):
 
 
 class Gone(Message):
+    """The job was removed."""
+
     job: int
 
 
 class Happening(Message):
+    """A line of the event log."""
+
     at: float
     job: int
     text: str
 
 
 class Core(Message):
-    """`trend` has the figure `pace`, such as conflicts per second, at the recent `times`."""
+    """What an actor does. `trend` has its figure `pace`, such as conflicts, at recent `times`."""
 
     core: int
     activity: str
@@ -76,11 +80,11 @@ class Core(Message):
     host: str = ""  # Of a remote one.
 
 
-# The story of one job
+# The view of one job
 
 
 class JobViewUpdate(Message):
-    """Unless it `is_fresh`, the nodes that follow it add to the earlier ones, or replace them.
+    """A job's settings and figures. Unless it `is_fresh`, the nodes after it update earlier ones.
 
     If it `has_more`, the next Look brings further ones, so a large tree holds nothing else up.
     `forecast` is the least and most seconds left, or empty if there is no ground for one.
@@ -98,9 +102,9 @@ class JobViewUpdate(Message):
 
 
 class Flow(Message):
-    """`limits` has a row per receiver and a column per sender, in the order of `cores`.
+    """The size limits of shared clauses. `series` has the mean limit into each receiver.
 
-    `series` has the mean limit into each receiver.
+    `limits` has a row per receiver and a column per sender, in the order of `cores`.
     """
 
     cores: list[int]
@@ -110,7 +114,7 @@ class Flow(Message):
 
 
 class NodeView(Message):
-    """Jobs store these fields.
+    """A node of the partition tree. The names of its fields are stored keys.
 
     `share` is of the whole search space. `outline` has the first of the `clauses` that the node
     adds to its parent, in the input's numbering, with a 0 after each. `hidden` counts the closed
@@ -132,7 +136,7 @@ class NodeView(Message):
 
 
 class Lane(Message):
-    """What one core did: the start, end, activity and node of each span."""
+    """What one actor did: the start, end, activity and node of each span."""
 
     core: int
     spans: list[list[float | str | None]]

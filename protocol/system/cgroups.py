@@ -19,10 +19,10 @@ def words_in(*paths: str) -> list[str]:
 
 
 def folders(controller: str) -> list[str]:
-    """Those of its groups under a controller such as "memory", with all their ancestors."""
+    """The folders of its groups under a controller such as "memory", with their ancestors."""
     found = []
-    for entry in (word.split(":", 2) for word in words_in(MEMBERSHIP) if word.count(":") > 1):
-        _, controllers, group = entry
+    entries = [word.split(":", 2) for word in words_in(MEMBERSHIP) if word.count(":") > 1]
+    for _, controllers, group in entries:
         if controllers and controller not in controllers.split(","):
             continue
         mount = f"{ROOT}/{controller}" if controllers else ROOT

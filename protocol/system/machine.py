@@ -13,23 +13,19 @@ _MAX_SOCKET_PATH = 100
 
 
 def usable_cores() -> int:
-    """By processor affinity and the cgroup's quota."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    return min([cores, *_quotas()])
-
-
-def _quotas() -> list[int]:
-    limits = []
+    """How many cores this process may use, by its affinity and its cgroups' quotas."""
+    cores = len(os.sched_getaffinity(0))
     for folder in folders("cpu"):
-        limits.append(words_in(f"{folder}/cpu.max"))
-        limits.append(words_in(f"{folder}/cpu.cfs_quota_us", f"{folder}/cpu.cfs_period_us"))
-    return [-(-int(pair[0]) // int(pair[1])) for pair in limits if pair and pair[0].isdigit()]
+        version_1 = (f"{folder}/cpu.cfs_quota_us", f"{folder}/cpu.cfs_period_us")
+        match words_in(f"{folder}/cpu.max") or words_in(*version_1):
+            case [quota, period] if quota.isdigit():
+                cores = min(cores, -(-int(quota) // int(period)))
+    return cores
 
 
 @cache
 def version() -> str:
-    """As installed at the first call."""
+    """satd's version, as installed at the first call."""
     from importlib import metadata
 
     return metadata.version("satd")
@@ -61,7 +57,7 @@ class Home:
         self.runtime = None if chosen else os.environ.get("XDG_RUNTIME_DIR")
 
     def prepare(self) -> None:
-        """Raises OSError with a text for the user, also if others could swap its files."""
+        """Make the folder. Raises OSError for the user, also if others could swap its files."""
         from .file_systems import check_local, check_locks
 
         try:
@@ -79,11 +75,11 @@ class Home:
 
 
 def open_socket(path: str, listen: bool = False) -> socket.socket:
-    """Connect to a Unix socket, or bind one. On Linux its path may be of any length."""
+    """Connect to a Unix socket, or bind one. Its path may be of any length."""
     opened = socket.socket(socket.AF_UNIX)
     attach = opened.bind if listen else opened.connect
     try:
-        if len(os.fsencode(path)) <= _MAX_SOCKET_PATH or sys.platform != "linux":
+        if len(os.fsencode(path)) <= _MAX_SOCKET_PATH:
             attach(path)
         else:
             folder = os.open(os.path.dirname(path), os.O_RDONLY)

@@ -8,9 +8,9 @@ from typing import Any
 
 
 class HeldInterrupt:
-    """On leaving, the program's own handler gets the signal. Other threads never have one.
+    """A block after which the program's own handler gets the signal, if one came.
 
-    A second signal goes through at once, in case the step takes long.
+    A second one goes through at once, in case the step takes long. Only the main thread has any.
     """
 
     def __init__(self) -> None:

@@ -36,7 +36,7 @@ class Dask:
         """Its nanny starts another."""
         os.kill(self.worker_pids()[0], signal.SIGKILL)
 
-    def depots(self):
+    def file_caches(self):
         return list(self.scratch.glob("*/satd-*"))
 
 

@@ -83,7 +83,7 @@ def test_remote_solvers_are_in_a_checkpoint_and_each_file_comes_once(joined):
     job = client.submit(HARD)
     satctl.wait_for_conflicts(job, 20_000)
     wait_until(lambda: len(searching(satctl)) == 2)
-    (file_cache,) = dask.depots()
+    (file_cache,) = dask.file_caches()
     wait_until(lambda: len(list(file_cache.glob("actor-*/*/simplified"))) == 2)
     assert len({path.stat().st_ino for path in file_cache.glob("actor-*/*/simplified")}) == 1
     wait_until(lambda: all(core.figures.get("memory") for core in cores_in_view(satctl)))
@@ -194,4 +194,4 @@ def test_no_actor_outlives_a_daemon_that_is_frozen_or_killed_and_a_frozen_worker
     wait_until(lambda: searching(satctl))
     actors = dask.actor_pids()
     satctl.kill_daemon()
-    wait_until(lambda: have_ended(actors) and not dask.depots())
+    wait_until(lambda: have_ended(actors) and not dask.file_caches())

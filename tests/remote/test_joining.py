@@ -8,7 +8,7 @@ from distributed import Security
 from satd.daemon.storage.durable import checksum_of
 from satd.protocol.messages.relay import Piece
 from satd.protocol.system.address import is_safe, normalised
-from satd.remote.transfer import Arrival
+from satd.remote.transfer import IncomingFile
 from tests.conftest import EASY
 
 
@@ -82,8 +82,9 @@ def test_a_worker_with_another_satd_is_named_and_left_out(satctl, dask):
 @pytest.mark.parametrize("sent", [b"abcdef", b"abcdeg", b"abc"])
 def test_a_file_appears_only_if_it_arrives_whole(sent, tmp_path):
     (source := tmp_path / "source").write_bytes(b"abcdef")
-    arrival = Arrival(tmp_path / "copy")
-    assert not arrival.take(Piece("copy", sent[:2])) and not arrival.take(Piece("copy", sent[2:]))
-    assert arrival.take(Piece("copy", b"", list(checksum_of(source))))
+    incoming = IncomingFile(tmp_path / "copy")
+    assert not incoming.take(Piece("copy", sent[:2]))
+    assert not incoming.take(Piece("copy", sent[2:]))
+    assert incoming.take(Piece("copy", b"", list(checksum_of(source))))
     copies = [path.read_bytes() for path in tmp_path.glob("copy*")]
     assert copies == ([b"abcdef"] if sent == b"abcdef" else [])

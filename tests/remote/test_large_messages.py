@@ -1,13 +1,12 @@
 """What an actor sends can be far larger than what a client may."""
 
-import asyncio
 import sys
 from types import SimpleNamespace
 
 import numpy as np
 
 from satd.actors.runtime.proof_log import _RelayedProofLog
-from satd.daemon.workers.process import Child
+from satd.daemon.workers.process import ChildProcess
 from satd.engine.proof import DELETE
 from satd.protocol.messages.wire import MAX_FRAME
 
@@ -18,12 +17,11 @@ sys.stdout.buffer.write(wire.encode(relay.Steps(0, False, bytes({MAX_FRAME} + 4)
 """
 
 
-def test_a_message_past_32_mib_does_not_end_its_actor():
-    async def listen(received):
-        child = await Child.start([sys.executable, "-c", SENDER], "sender")
-        return await child.listen(received.append)
-
-    assert asyncio.run(listen(received := [])).cause == "exited with status 0"
+async def test_a_message_past_32_mib_does_not_end_its_actor():
+    received = []
+    child = await ChildProcess.start([sys.executable, "-c", SENDER], "sender")
+    death = await child.listen(received.append)
+    assert death.cause == "exited with status 0"
     assert [len(steps.words) for steps in received] == [MAX_FRAME + 4]
 
 

@@ -56,7 +56,7 @@ def test_stalled_clients_hold_nobody_up_and_leave_nothing(satctl):
     client = satctl.start(1)
     wide = client.submit([[20_000_000]])  # Its model is more than a socket holds.
     client.wait(wide)
-    stalls = [b"", b"\0\0", encode(jobs.Submit("a")) + encode(jobs.Data(b"p cnf"))]
+    stalls = [b"", b"\0\0", encode(jobs.Submit("a")) + encode(jobs.Data(b"c" * 70_000))]
     stalls += [encode(jobs.Follow(wide)), encode(jobs.Watch())]
     with ExitStack() as stack:
         for data in stalls * 3:
