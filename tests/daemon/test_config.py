@@ -1,5 +1,4 @@
 import subprocess
-import time
 
 import pytest
 
@@ -50,6 +49,7 @@ def test_the_log_rotates_and_holds_a_name_as_text(satctl, tmp_path):
     (path := tmp_path / "a\n\x1b[2J.cnf").write_text("p cnf 0 0")
     for _ in range(30):
         client.solve(path)
+    satctl("daemon", "stop")  # All lines are written by then.
     logs = {path.name: path.read_text() for path in satctl.home.glob("satd.log*")}
     assert logs.keys() == {"satd.log", "satd.log.1", "satd.log.2"}
     assert max(map(len, logs.values())) <= 1024
@@ -75,6 +75,5 @@ def test_old_jobs_go_by_themselves_only_if_the_config_says_so(satctl):
     satctl("daemon", "stop")
     assert len(client.jobs()) == 2
     satctl("daemon", "stop")
-    time.sleep(0.1)
-    satctl.start(1, keep_days=0.000001)
+    satctl.start(1, keep_days=1e-12)
     wait_until(lambda: [info.job for info in client.jobs()] == [unfinished])

@@ -9,6 +9,7 @@ from random import Random
 
 import pytest
 
+from satd.daemon.scheduling import memory
 from tests import formulas
 from tests.conftest import EASY, HARD, QUEENS, have_ended, no_room, solve, wait_until
 
@@ -29,7 +30,8 @@ os.statvfs = statvfs
 def test_a_proof_job_stops_before_its_disk_is_full_and_can_go_on(satctl, tmp_path):
     (size := tmp_path / "size").write_text(str(40 << 20))
     satctl.patch(SMALL_DISK, SIZE=str(size))
-    info = (client := satctl.start(1)).solve(HARD, certify=True, time_limit=30)
+    client = satctl.start(1)
+    info = client.wait(client.submit(HARD, certify=True), timeout=120)
     assert (info.resumable, "the disk is nearly full" in info.reason) == (True, True)
     assert (satctl.job_folders()[0] / "ledger").stat().st_size < 40 << 20
     assert client.solve(EASY, certify=True).answer == "UNSAT"
@@ -39,7 +41,8 @@ def test_a_proof_job_stops_before_its_disk_is_full_and_can_go_on(satctl, tmp_pat
 
 
 def test_the_quota_stops_a_proof_job(satctl):
-    info = satctl.start(1, spool_quota="2M").solve(HARD, certify=True, time_limit=30)
+    client = satctl.start(1, spool_quota="2M")
+    info = client.wait(client.submit(HARD, certify=True), timeout=120)
     assert (info.resumable, "quota of 2 MiB" in info.reason) == (True, True)
 
 
@@ -158,8 +161,6 @@ def test_a_small_cgroup_gets_fewer_actors(satctl, tmp_path):
 
 
 def test_the_limit_of_a_cgroup_of_version_1_is_seen(tmp_path, monkeypatch):
-    from satd.daemon.scheduling import memory
-
     (group := tmp_path / "memory/job").mkdir(parents=True)
     (tmp_path / "membership").write_text("5:cpu,cpuacct:/other\n4:memory:/job\n0::/\n")
     files = {"limit_in_bytes": 9000, "usage_in_bytes": 8000, "stat": "total_inactive_file 500"}
@@ -177,6 +178,7 @@ def flock(file, operation, real=fcntl.flock):
     if operation & fcntl.LOCK_EX and fcntl.fcntl(file, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
         raise OSError(errno.EBADF, "Bad file descriptor")
     real(file, operation)
+    open(os.environ["LOCKED"], "w").close()
 
 fcntl.flock = flock
 os.O_TMPFILE = os.O_DIRECTORY  # So that no file can be made without a name.
@@ -199,12 +201,13 @@ file_systems.MOUNTS = os.environ["MOUNTS"]
 
 
 def test_no_lock_is_taken_that_nfs_would_refuse(satctl, tmp_path):
-    satctl.patch(LOCKS_AS_ON_NFS)
+    satctl.patch(LOCKS_AS_ON_NFS, LOCKED=str(locked := tmp_path / "locked"))
     (folder := tmp_path / "proofs").mkdir()
     result = satctl("submit", EASY, "--proof", folder / "p", "--conflict-limit", 0, *AS_READ)
     assert (result.returncode, result.stderr) == (0, "")
     satctl("resume", 1, "--conflict-limit", 100_000)
     assert (satctl("wait", 1).returncode, os.listdir(folder)) == (20, ["p"])
+    assert locked.exists()
 
 
 def test_a_file_system_without_locks_gets_a_message_that_says_what_to_set(satctl):
@@ -223,10 +226,8 @@ def test_a_home_on_nfs_gets_a_message_that_says_what_to_set(satctl, tmp_path):
     (mounts := tmp_path / "mounts").write_text(line)
     satctl.patch(ON_NFS, MOUNTS=str(mounts))
     result = satctl("submit", EASY)
-    assert (result.returncode, "network file system (nfs4). Set SATD_HOME" in result.stderr) == (
-        1,
-        True,
-    )
+    assert result.returncode == 1
+    assert "network file system (nfs4). Set SATD_HOME" in result.stderr
     assert solve(satctl.env, EASY).returncode == 20
 
 
@@ -235,9 +236,8 @@ def test_a_daemon_takes_nothing_from_the_command_that_starts_it(satctl):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:1])
         resource.setrlimit(resource.RLIMIT_CPU, (100, resource.RLIM_INFINITY))
 
-    assert (
-        satctl("submit", QUEENS, "--cores", os.cpu_count() + 3, preexec_fn=confine).returncode == 10
-    )
+    result = satctl("submit", QUEENS, "--cores", os.cpu_count() + 3, preexec_fn=confine)
+    assert result.returncode == 10
     daemon, *actors = satctl.family()
     assert len(actors) <= os.cpu_count()
     for pid in (daemon, *actors):
@@ -262,9 +262,12 @@ def test_a_daemon_that_cannot_shed_a_limit_ends_once_its_jobs_are_done(satctl):
         resource.setrlimit(resource.RLIMIT_CPU, (100, 100))
 
     satctl.patch(NOT_ROOT)
-    result = satctl("submit", "--detach", HARD, "--time-limit", 2, preexec_fn=confine)
+    result = satctl("submit", "--detach", HARD, preexec_fn=confine)
     assert "the daemon has ulimit -t from the command that started it" in result.stderr
     pids = satctl.family()
+    wait_until(lambda: satctl.client.status(1).stats["wall_s"] > 2)
+    assert not have_ended(pids[:1])
+    satctl.client.cancel(1)
     wait_until(lambda: have_ended(pids))
-    assert "time limit" in satctl("status", 1).stdout
+    assert "cancelled" in satctl("status", 1).stdout
     assert "unlimited" in Path(f"/proc/{satctl.family()[0]}/limits").read_text().split("\n")[1]

@@ -15,6 +15,12 @@ def cores_of(client, *jobs):
     return [client.status(job).cores for job in jobs]
 
 
+def wait_for_seconds(client, job, seconds):
+    """Until it has run so much longer."""
+    wanted = client.status(job).stats["wall_s"] + seconds
+    wait_until(lambda: client.status(job).stats["wall_s"] >= wanted)
+
+
 def test_jobs_grow_and_shrink_by_priority_and_keep_what_they_learnt(satctl):
     client = satctl.start(4)
     first = client.submit(HARD)
@@ -57,22 +63,26 @@ def test_a_pause_returns_when_a_resume_overtakes_it(satctl):
 
 def test_the_clock_of_a_job_stands_while_it_waits(satctl):
     client = satctl.start(1)
-    first = client.submit(HARD, priority=1, time_limit=1.5)
+    first = client.submit(HARD, priority=1)
     second = client.submit(HARD, time_limit=0.5)
-    infos = client.wait(first), client.wait(second)
-    assert infos[1].ended - infos[0].ended >= 0.45
-    assert infos[1].stats["conflicts"] > 0
+    wait_for_seconds(client, first, 1)
+    waiting = client.status(second)
+    assert (waiting.state, waiting.stats["wall_s"]) == ("queued", 0)
+    client.cancel(first)
+    info = client.wait(second)
+    assert "time limit" in info.reason and info.stats["wall_s"] >= 0.5
 
 
 def test_near_its_memory_limit_a_job_runs_on_fewer_actors(satctl):
     client = satctl.start(4)
-    one = client.solve(HARD, cores=1, time_limit=0.5).stats["peak_memory"]
-    job = client.submit(HARD, memory_limit=int(2.9 * one), time_limit=2)
-    cores = {event.cores for event in client.events(job) if event.kind == "progress"}
-    info = client.wait(job)
-    assert max(cores) == 2
-    assert "time limit" in info.reason
-    assert 1.5 * one < info.stats["peak_memory"] < 2.9 * one
+    satctl.wait_for_conflicts(alone := client.submit(HARD, cores=1), 10_000)
+    one = client.cancel(alone).stats["peak_memory"]
+    job = client.submit(HARD, memory_limit=int(2.9 * one))
+    wait_until(lambda: client.status(job).stats["peak_memory"] > 1.5 * one)
+    satctl.wait_for_conflicts(job, 20_000)
+    info = client.status(job)
+    assert (info.state, info.cores) == ("running", 2)
+    assert info.stats["peak_memory"] < 2.9 * one
 
 
 def test_an_actor_gives_the_memory_of_a_job_back(satctl, tmp_path):
@@ -133,7 +143,7 @@ def test_a_job_that_is_put_off_again_and_again_while_it_simplifies_gets_through(
     job = client.submit(HARD, options={"preprocess_conflicts": 10**9, "preprocess_ticks": 10**9})
 
     def has_a_base():
-        time.sleep(0.2)
+        wait_for_seconds(client, job, 0.2)
         client.solve(QUEENS, priority=9)
         return bool(list(satctl.home.glob("satd-spool/*/checkpoint-[0-9]*")))
 

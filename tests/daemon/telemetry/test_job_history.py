@@ -24,8 +24,8 @@ OPTIONS = formulas.UNSIMPLIFIED | {
 }
 
 
-def check_book(book, tree):
-    views_of = book.nodes
+def check_nodes(kept, tree):
+    views_of = kept.nodes
     assert {n for n, view in views_of.items() if view.closed is None} == tree.open.keys()
     for view in views_of.values():
         assert (view.state in views.CLOSED) == (view.closed is not None)
@@ -36,12 +36,12 @@ def check_book(book, tree):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_book_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
+def test_the_history_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
     rng = Random(seed)
     cluster, stored = Cluster(3, rng), [None]
 
     def watch():
-        check_book(cluster.job.recorder.history.book, cluster.job._strategy.tree)
+        check_nodes(cluster.job.recorder.history.book, cluster.job._strategy.tree)
         if rng.random() < 0.01:
             cluster.write_checkpoint()
         elif rng.random() < 0.02:  # So the stored one may be older or newer than the checkpoint.
@@ -51,43 +51,43 @@ def test_the_book_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
             cluster.crash()
 
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS, watch=watch)
-    book = JobHistory.unpack(cluster.job.recorder.pack()).book
-    assert report.answer == "UNSAT" and len(book.nodes) > 3
-    check_book(book, cluster.job._strategy.tree)
+    kept = JobHistory.unpack(cluster.job.recorder.pack()).book
+    assert report.answer == "UNSAT" and len(kept.nodes) > 3
+    check_nodes(kept, cluster.job._strategy.tree)
 
 
 def test_nodes_share_the_jobs_conflicts_and_say_why_they_closed(tmp_path):
     cluster = Cluster(4, Random(1))
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS)
-    book = cluster.job.recorder.history.book.nodes
-    assert len(book) == report.stats["nodes"]
-    conflicts = [(view.counts or {}).get("conflicts", 0) for view in book.values()]
+    kept = cluster.job.recorder.history.book.nodes
+    assert len(kept) == report.stats["nodes"]
+    conflicts = [(view.counts or {}).get("conflicts", 0) for view in kept.values()]
     assert sum(conflicts) == report.stats["conflicts"]
     said = {message.node for _, message in cluster.log if type(message).__name__ == "Unsatisfiable"}
-    for view in book.values():
-        below = {child.state for child in book.values() if child.parent == view.id}
+    for view in kept.values():
+        below = {child.state for child in kept.values() if child.parent == view.id}
         assert view.state != views.REFUTED or view.id in said
         assert view.state != views.COVERED or (below and views.MOOT not in below)
-        assert view.state != views.MOOT or book[view.parent].state != views.COVERED
+        assert view.state != views.MOOT or kept[view.parent].state != views.COVERED
 
 
 def test_the_node_with_the_model_is_marked(tmp_path):
     cluster = Cluster(3, Random(2))
     options = OPTIONS | {"node_conflicts": 1, "split_by": "vsids", "split_conflicts": 0}
     assert cluster.run(tmp_path, factoring(61 * 59, 6), options).answer == "SAT"
-    core = next(core for core, message in cluster.log[::-1] if hasattr(message, "model"))
-    book = cluster.job.recorder.history.book.nodes
-    marked = [number for number, view in book.items() if view.state == views.SATISFIED]
-    assert marked == cluster.links[core].order.nodes[-1:] != [0]
+    actor = next(actor for actor, message in cluster.log[::-1] if hasattr(message, "model"))
+    kept = cluster.job.recorder.history.book.nodes
+    marked = [number for number, view in kept.items() if view.state == views.SATISFIED]
+    assert marked == cluster.links[actor].order.nodes[-1:] != [0]
 
 
-def test_a_core_on_the_parent_of_an_only_child_shows_its_limit(tmp_path, monkeypatch):
+def test_an_actor_on_the_parent_of_an_only_child_shows_its_limit(tmp_path, monkeypatch):
     monkeypatch.setattr("satd.actors.runtime.meter._REPORT_EVERY", 0)
     cluster, seen = Cluster(6, Random(1)), []
 
     def watch():
-        for core in cluster.job.cores:
-            view = cluster.job.recorder.view_of(core, 1)
+        for actor in cluster.job.cores:
+            view = cluster.job.recorder.view_of(actor, 1)
             if view and "limit" in view.figures:
                 seen.append((view, cluster.job._strategy.tree.open[view.node]))
         return bool(seen)
@@ -104,10 +104,10 @@ def test_too_many_closed_nodes_are_counted_and_not_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(nodes, "MOST_CLOSED", 8)
     cluster = Cluster(3, Random(3))
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS)
-    book = cluster.job.recorder.history.book
-    check_book(book, cluster.job._strategy.tree)
-    assert len(book.nodes) <= 8 < report.stats["nodes"]
-    assert sum(1 + view.hidden for view in book.nodes.values()) == report.stats["nodes"]
+    kept = cluster.job.recorder.history.book
+    check_nodes(kept, cluster.job._strategy.tree)
+    assert len(kept.nodes) <= 8 < report.stats["nodes"]
+    assert sum(1 + view.hidden for view in kept.nodes.values()) == report.stats["nodes"]
 
 
 def test_a_long_history_stays_small_with_its_end_in_full_and_its_start_in_sight():
@@ -132,7 +132,7 @@ def test_a_long_timeline_stays_small_and_keeps_its_long_spans():
     assert 700 in {span.node for span in spans} and spans[0].activity == "searching"
 
 
-def test_a_damaged_chronicle_counts_as_empty():
+def test_a_damaged_history_counts_as_empty():
     history = JobHistory()
     history.figures.add(1.0, {"lbd": 4})
     assert list(JobHistory.unpack(stored := history.pack(1.0)).figures.series["lbd"]) == [4]
