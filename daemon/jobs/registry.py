@@ -18,7 +18,8 @@ from ..storage.spool import Spool
 from ..storage.store import Store, StoreError
 from ..telemetry.event_log import EventLog, JobStatus
 from .job import Job, Services
-from .record import Outcome, Record
+from .outcome import Outcome
+from .record import Record
 
 log = logging.getLogger(__name__)
 

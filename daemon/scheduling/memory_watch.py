@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary, WeakSet
 
 from ...protocol.units import show_size
 from ..jobs.job import Job
-from ..jobs.record import unknown
+from ..jobs.outcome import unknown
 from ..workers.pool import Pool
 from ..workers.process import Death
 from . import memory

@@ -60,7 +60,7 @@ class Supervisor:
             self._is_arranging = True
             self._loop.call_soon(self._arrange)
 
-    def on_message(self, actor: int, message: Message) -> None:
+    def on_message(self, actor: int, /, message: Message) -> None:
         self._owners[actor].on_message(actor, message)
 
     def on_gone(self, actor: int, death: Death | None) -> None:

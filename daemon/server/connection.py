@@ -10,7 +10,8 @@ from ...protocol.messages import jobs, views
 from ...protocol.messages.wire import Message, ProtocolError, UnknownError, encode
 from ...protocol.options import OptionError
 from ..jobs.job import Job
-from ..jobs.record import Outcome, Record
+from ..jobs.outcome import Outcome
+from ..jobs.record import Record
 from ..jobs.registry import RefusedError, Registry
 from ..storage.answers import AnswerFile
 from ..storage.durable import NOTHING, Checksum

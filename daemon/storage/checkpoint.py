@@ -25,7 +25,7 @@ from .durable import Checksum, checksum_of, sync
 from .proof_log import Mark
 
 FORMAT = 7
-_OLDEST_FORMAT = 3  # Its base only lacks fields that have defaults.
+_OLDEST_FORMAT = 6  # Its base only lacks fields that have defaults.
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"

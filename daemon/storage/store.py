@@ -17,7 +17,7 @@ from ..jobs.record import Record
 from .disk_reserve import DiskReserve
 
 FORMAT = 6
-_OLDEST_FORMAT = 3  # It has the same table. Its requests only lack fields that have defaults.
+_OLDEST_FORMAT = 5  # It has the same table. Its requests only lack fields that have defaults.
 
 _SCHEMA = """
     CREATE TABLE jobs (

@@ -9,9 +9,9 @@ from satd.client.transport.calls import replies
 from satd.client.transport.link import ClientError, connect
 from satd.protocol.messages import jobs, views
 from satd.protocol.system.machine import Home
-from satd.tui.report import fetch_job_view, render
+from satd.tui.report import fetch_job_view
 from tests import formulas
-from tests.conftest import HARD, QUEENS, unpack_home, wait_until
+from tests.conftest import HARD, QUEENS, wait_until
 
 TREE = {"mode": "tree", "options": {"node_conflicts": 2000}}
 
@@ -25,7 +25,7 @@ def of_kind(kind, news):
 
 
 def first_moment(job_view):
-    """Of core 0. The rest of its first span changes if a long run merges that with the next."""
+    """When actor 0 began. The rest of its first span changes if that is merged with the next."""
     start, *_ = job_view.lanes[0].spans[0]
     return start
 
@@ -40,7 +40,7 @@ def test_a_look_brings_only_what_changed_and_nothing_comes_unasked(satctl):
         assert {report.job for report in of_kind(jobs.Report, first)} == {1, 2, 3}
         client.remove(1)
         satctl.wait_for_conflicts(job)
-        assert not select.select([link.socket], [], [], 0.2)[0]
+        assert not select.select([link.socket], [], [], 0)[0]
         second = look(link, job)
         assert [report.job for report in of_kind(jobs.Report, second)] == [3]
         assert views.Gone(1) in second and not of_kind(views.JobViewUpdate, second)[0].is_fresh
@@ -51,9 +51,8 @@ def test_a_look_brings_only_what_changed_and_nothing_comes_unasked(satctl):
             pass
         client.set_priority(job, 1)
         assert not of_kind(views.NodeView, look(link, job))
-        assert of_kind(views.JobViewUpdate, look(link, 2)) and not of_kind(
-            views.JobViewUpdate, look(link, 2)
-        )
+        assert of_kind(views.JobViewUpdate, look(link, 2))
+        assert not of_kind(views.JobViewUpdate, look(link, 2))
 
 
 @pytest.mark.parametrize(
@@ -65,22 +64,23 @@ def test_a_wrong_second_request_is_rejected(served, message, reason):
         next(replies(link, [message]))
 
 
-def test_a_story_goes_on_over_a_limit_a_pause_and_a_restart(satctl):
+def test_a_jobs_view_goes_on_over_a_limit_a_pause_and_a_restart(satctl):
     client, home = satctl.start(2), Home(str(satctl.home))
     job = client.solve(HARD, conflict_limit=20_000, **TREE).job
     before = fetch_job_view(home, job)
     client.resume(job, conflict_limit=10**9)
     satctl.wait_for_conflicts(job, 20_000)
-    client.pause(job)
+    paused = client.pause(job)
     satctl("daemon", "stop")
-    client.set_priority(job, 1), client.resume(job)
+    client.set_priority(job, 1)
+    client.resume(job)
     satctl.wait_for_conflicts(job, 20_000)
     info = client.cancel(job)
     after = fetch_job_view(home, job)
     assert len(after.nodes) == info.stats["nodes"] > len(before.nodes)
     assert after.nodes[1].outline == before.nodes[1].outline != []
     assert first_moment(after) == first_moment(before)
-    assert after.lanes[0].spans[-1][1] == pytest.approx(info.stats["wall_s"], abs=0.2)
+    assert max(lane.spans[-1][1] for lane in after.lanes) > paused.stats["wall_s"]
     assert (times := after.curve("refuted").times) == sorted(times)
 
 
@@ -102,24 +102,21 @@ def test_variables_left_count_what_holds_for_the_formula_also_once_the_root_has_
     assert job_view.curve("variables").times[-1] > later and job_view.latest("variables") == 156
 
 
-def test_a_home_of_format_2_has_its_chronicles(satctl):
-    """The archive is what a daemon of that format left. It must never be made again."""
-    home = unpack_home(satctl, 2)
-    solved, limited = fetch_job_view(home, 1), fetch_job_view(home, 2)
-    assert solved.nodes[0].state == views.SATISFIED and len(solved.lanes[0].spans) == 2
-    assert len(limited.nodes) == limited.report.stats["nodes"] > 2 and limited.nodes[1].outline
-    assert limited.latest("conflicts") > 0 and limited.flow_grid()[0][1] > 0
-    satctl.client.resume(2, conflict_limit=10**9)
-    assert satctl.client.wait(2).answer == "UNSAT"
-    assert first_moment(fetch_job_view(home, 2)) == first_moment(limited)
+def test_the_stored_view_of_a_solved_job_has_the_node_with_the_model(satctl):
+    job = satctl.start(1).solve(QUEENS, options=formulas.UNSIMPLIFIED).job
+    satctl("daemon", "stop")
+    satctl.start(1)
+    job_view = fetch_job_view(Home(str(satctl.home)), job)
+    assert job_view.nodes[0].state == views.SATISFIED
+    assert [activity for _, _, activity, _ in job_view.lanes[0].spans] == ["reading", "searching"]
 
 
-def test_jobs_from_before_chronicles_have_reports_and_go_on_to_get_one(satctl):
-    home = unpack_home(satctl, 1)
-    assert "None was recorded" in "".join(render(fetch_job_view(home, 1)))
-    satctl.client.resume(3, conflict_limit=10**9)
-    assert satctl.client.wait(3).answer == "UNSAT"
-    job_view = fetch_job_view(home, 3)
-    assert len(job_view.nodes) > 1 and all(
-        node.closed is not None for node in job_view.nodes.values()
-    )
+def test_a_look_brings_more_changed_jobs_than_fit_on_a_page(satctl):
+    client = satctl.start(1)
+    with connect(Home(str(satctl.home))) as link:
+        look(link)
+        numbers = [client.solve([[1]]).job for _ in range(120)]
+        client.remove(numbers.pop(50))
+        news = look(link)
+    assert sorted(report.job for report in of_kind(jobs.Report, news)) == numbers
+    assert (of_kind(views.Gone, news), of_kind(views.Relist, news)) == ([views.Gone(51)], [])

@@ -94,8 +94,11 @@ def test_a_write_that_breaks_off_leaves_a_whole_checkpoint(
     assert restored(tmp_path) == (4 if step == 3 else 3, False)
 
 
-def test_one_from_a_newer_satd_is_left_alone(checkpoints, tmp_path, monkeypatch):
-    monkeypatch.setattr(module, "FORMAT", 0)
-    with pytest.raises(OSError, match="newer satd"):
+@pytest.mark.parametrize(("words", "written"), [("a newer satd", 1000), ("an older satd", 5)])
+def test_one_of_another_format_is_left_alone(checkpoints, tmp_path, monkeypatch, words, written):
+    with monkeypatch.context() as other_satd:
+        other_satd.setattr(module, "FORMAT", written)
+        checkpoints.write(numbered(tmp_path, 4))
+    with pytest.raises(OSError, match=words):
         restored(tmp_path)
     assert len(os.listdir(tmp_path)) == 6

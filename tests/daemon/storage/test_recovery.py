@@ -12,7 +12,7 @@ from satd.client import ClientError
 from satd.engine import warm
 from satd.engine.native import cache
 from tests import formulas
-from tests.conftest import EASY, HARD, QUEENS, no_room, unpack_home, wait_until
+from tests.conftest import EASY, HARD, QUEENS, no_room, wait_until
 
 
 @pytest.mark.parametrize("how", ["stop", "pause", "limit", "timer"])
@@ -29,7 +29,10 @@ def test_a_checkpoint_outlives_the_daemon(satctl, how):
         client.pause(job)
     elif how == "timer":
         satctl.wait_for_checkpoints(2)
-    satctl("daemon", "stop") if how == "stop" else satctl.kill_daemon()
+    if how == "stop":
+        satctl("daemon", "stop")
+    else:
+        satctl.kill_daemon()
     assert how == "timer" or client.status(job).stats["conflicts"] >= 5000
     if how in ("pause", "limit"):
         assert client.status(job).state == ("paused" if how == "pause" else "done")
@@ -43,10 +46,12 @@ def test_ids_and_answers_outlive_the_daemon_and_wait_does_too(satctl):
     client.remove(removed.job)
     satctl.kill_daemon()
     assert client.result(solved.job).model == solved.model
-    assert client.submit(HARD, time_limit=2) == 3
+    assert client.submit(HARD) == 3
     waiting = satctl.spawn("wait", 3)
     satctl.wait_for_conflicts(3)
     satctl.kill_daemon()
+    client.pause(3)
+    client.resume(3, conflict_limit=10)
     assert (waiting.communicate()[0].splitlines()[-1], waiting.returncode) == ("s UNKNOWN", 0)
 
 
@@ -161,14 +166,17 @@ def test_on_a_full_disk_a_job_runs_on_and_its_end_is_stored_later(satctl):
     assert client.status(job).state == "cancelled"
 
 
-@pytest.mark.parametrize("words", ["from a newer satd", "is damaged", "is empty or missing"])
-def test_a_store_that_it_cannot_read_is_left_as_it_is(satctl, words):
+@pytest.mark.parametrize(
+    ("words", "version"),
+    [("a newer satd", 1000), ("an older satd", 4), ("is damaged", 0), ("is empty or missing", 0)],
+)
+def test_a_store_that_it_cannot_read_is_left_as_it_is(satctl, words, version):
     satctl.home.mkdir()
     store = satctl.home / "satd.db"
     store.write_text("this is no database" * 100 * ("damaged" in words))
-    if "newer" in words:
+    if version:
         with closing(sqlite3.connect(store)) as database:
-            database.execute("PRAGMA user_version = 1000")
+            database.execute(f"PRAGMA user_version = {version}")
     (satctl.home / "satd-spool/job-1").mkdir(parents=True)
     before, result = store.read_bytes(), satctl("submit", QUEENS)
     assert (result.returncode, result.stderr.count("\n"), words in result.stderr) == (1, 1, True)
@@ -185,43 +193,6 @@ def test_a_checkpoint_that_fails_is_reported_and_its_work_is_kept_meanwhile(satc
     client.resume(job)
     wait_until(lambda: client.status(job).stats["restored"])
     assert "warning: job 1: a checkpoint could not be written" in satctl("daemon", "stop").stderr
-
-
-def test_a_home_of_format_1_opens_whole(satctl):
-    """The archive is what a daemon of that format left. It must never be made again."""
-    unpack_home(satctl, 1)
-    solved, refused, limited, paused, queued = satctl.client.jobs()
-    assert (solved.answer, solved.label, solved.priority) == ("SAT", "caf\xe9", 3)
-    assert satctl.client.result(solved.job).model == [1, -2, 3]
-    assert (refused.state, limited.answer, paused.state) == ("failed", "UNKNOWN", "paused")
-    assert limited.stats["splits"] > 0
-    satctl.client.resume(limited.job, conflict_limit=10**9)
-    satctl.client.resume(paused.job)
-    for info in map(satctl.client.wait, (limited.job, paused.job, queued.job)):
-        assert (info.answer, info.warnings) == ("UNSAT", [])
-    assert satctl.client.status(limited.job).stats["restored"] > limited.stats["restored"]
-
-
-def test_a_home_with_a_plan_of_auto_opens_whole(satctl):
-    """Its checkpoint has format 6. The archive must never be made again."""
-    unpack_home(satctl, 7)
-    before = satctl.client.status(1).stats
-    satctl.client.resume(1)
-    info = satctl.client.wait(1)
-    assert (info.answer, info.warnings) == ("UNSAT", [])
-    assert 0 < before["cubes_done"] < info.stats["cubes_done"] == before["cubes"]
-    assert "<b>tree of cubes</b>" in satctl("report", 1).stdout
-
-
-def test_a_home_with_simplified_bases_opens_whole(satctl):
-    """Its store and its checkpoints have format 2. The archive must never be made again."""
-    unpack_home(satctl, 3)
-    assert len(list(satctl.home.glob("satd-spool/*/stack"))) == 2
-    for job, answer in ((1, "SAT"), (2, "UNSAT")):
-        satctl.client.resume(job, conflict_limit=10**9)
-        info = satctl.client.wait(job)
-        assert (info.answer, info.warnings) == (answer, [])
-        assert info.stats["restored"] > 0
 
 
 # The strategy fails at an event, in mid-change, for as long as the file BROKEN is there.
