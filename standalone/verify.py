@@ -94,11 +94,11 @@ class _Verifier:
         if open_line and len(np.setdiff1d(np.abs(numbers), np.append(named, 0))):
             cause = "the model has no closing 0, and lacks variables. Was the file cut off?"
             raise InputError(cause, open_line)
-        if len(unknown := named[named > variables]):
+        if (unknown := named[named > variables]).size:
             known = count(variables, "variable")
             raise InputError(f"the model names variable {unknown[0]}, but the formula has {known}")
         true, false = literals[literals > 0], -literals[literals < 0]
-        if len(both := np.intersect1d(true, false)):
+        if (both := np.intersect1d(true, false)).size:
             raise InputError(f"the model makes variable {both[0]} both true and false")
         if (index := first_unsatisfied(numbers, pack_model(true), pack_model(false))) is not None:
             clause = _show_clause(numbers, index)

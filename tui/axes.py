@@ -12,13 +12,13 @@ _TIME_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21
 
 
 class Axes:
-    """They enclose curves that are not empty. A place on either runs from 0 to 1."""
+    """The ranges that enclose some curves, none of them empty. A place runs from 0 to 1."""
 
     def __init__(self, figure: str, curves: Collection[Curve], steps: int, from_zero: bool) -> None:
         values = [value for curve in curves for value in curve.values]
         lowest = min(*values, 0) if from_zero else min(values)
         self.value_ticks = _value_ticks(figure, lowest, max(values), steps)
-        (self._low, _), (self._high, _) = self.value_ticks[0], self.value_ticks[-1]
+        self._low, self._high = self.value_ticks[0][0], self.value_ticks[-1][0]
         first = min(curve.times[0] for curve in curves)
         self.end = max(0.001, *(curve.times[-1] for curve in curves))
         self.start = 0 if first < self.end / 10 or first == self.end else first
@@ -41,9 +41,13 @@ def _round_step(least: float) -> float:
 def _value_ticks(name: str, low: float, high: float, most: int) -> list[tuple[float, str]]:
     """Round values that enclose the range in about `most` steps, with their labels."""
     unit = figure_named(name).unit
-    scale = (1024 * _MEBI if high > 2000 * _MEBI else _MEBI) if unit == "bytes" else 1
-    high = high if high - low > 1e-6 * max(abs(low), 1) else low + max(scale, abs(low) / 10)
-    step = max(_round_step((high - low) / scale / most), unit == "count") * scale
+    scale = 1
+    if unit == "bytes":
+        scale = 1024 * _MEBI if high > 2000 * _MEBI else _MEBI
+    if high - low <= 1e-6 * max(abs(low), 1):
+        high = low + max(scale, abs(low) / 10)
+    finest = 1 if unit == "count" else 0
+    step = max(_round_step((high - low) / scale / most), finest) * scale
     values = [step * n for n in range(floor(low / step), ceil(high / step - 1e-9) + 1)]
     if unit == "decimal":
         return [(value, f"{value:.4g}") for value in values]
@@ -65,7 +69,8 @@ def time_ticks(start: float, end: float, most: int) -> list[tuple[float, str]]:
 def _time_label(time: float, step: float) -> str:
     if step < 1 or not time:
         return f"{time:.6g}s"
-    rest, label = round(time), ""
+    rest = round(time)
+    label = ""
     for unit, size in (("d", 86400), ("h", 3600), ("m", 60), ("s", 1)):
         amount, rest = divmod(rest, size)
         label += f"{amount}{unit}" if amount else ""

@@ -35,7 +35,7 @@ def bar(share: float, width: int, style: Style) -> Line:
 
 
 class _Canvas:
-    """The latest curve to cross a cell has it alone."""
+    """A grid of Braille cells. The latest curve to cross a cell has it alone."""
 
     def __init__(self, width: int, height: int) -> None:
         self._width, self._height = width, height
@@ -43,7 +43,7 @@ class _Canvas:
         self._styles = [[PLAIN] * width for _ in range(height)]
 
     def trace(self, points: list[tuple[float, float]], style: Style) -> None:
-        """Both coordinates run from 0 to 1, from the lower left. A column has their mean."""
+        """Draw points, which run from 0 to 1 from the lower left. A column has their mean."""
         across, down = self._width * _ACROSS - 1, self._height * _DOWN - 1
         columns = groupby(points, key=lambda point: round(point[0] * across))
         dots = [(x, round((1 - fmean(y for _, y in column)) * down)) for x, column in columns]
@@ -56,7 +56,8 @@ class _Canvas:
     def _set(self, x: int, y: int, style: Style) -> None:
         row, column = y // _DOWN, x // _ACROSS
         if self._styles[row][column] is not style:
-            self._styles[row][column], self._dots[row][column] = style, 0
+            self._styles[row][column] = style
+            self._dots[row][column] = 0
         self._dots[row][column] |= _DOTS[x % _ACROSS][y % _DOWN]
 
     def line(self, row: int) -> Line:
@@ -81,8 +82,9 @@ def _time_axis(axes: Axes, width: int) -> str:
 def plot(
     figure: str, curves: list[tuple[Curve, Style]], width: int, height: int, from_zero: bool
 ) -> list[Line]:
-    """Over the job's running time, with the last curve on top."""
-    curves, rows = [(curve, style) for curve, style in curves if curve.times], height - 1
+    """Plot curves over the job's running time, with the last one on top."""
+    curves = [(curve, style) for curve, style in curves if curve.times]
+    rows = height - 1
     if not curves or rows < 2 or width < _LABEL_ROOM:
         return []
     axes = Axes(figure, [curve for curve, _ in curves], max(rows // 3, 2), from_zero)
@@ -92,15 +94,9 @@ def plot(
         points = zip(curve.times, curve.values, strict=True)
         canvas.trace([(axes.across(time), axes.up(value)) for time, value in points], style)
     labels = {min(int(axes.down(v) * rows), rows - 1): label for v, label in axes.value_ticks}
-    lines = [
-        [
-            right(labels.get(row, ""), margin, MUTED),
-            Segment("┤" if row in labels else "│", FAINT),
-            *canvas.line(row),
-        ]
-        for row in range(rows)
-    ]
-    return [
-        *lines,
-        [Segment(" " * (margin + 1) + _time_axis(axes, width - margin - 1), MUTED)],
-    ]
+    lines = []
+    for row in range(rows):
+        rule = Segment("┤" if row in labels else "│", FAINT)
+        lines.append([right(labels.get(row, ""), margin, MUTED), rule, *canvas.line(row)])
+    time_axis = " " * (margin + 1) + _time_axis(axes, width - margin - 1)
+    return [*lines, [Segment(time_axis, MUTED)]]

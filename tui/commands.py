@@ -36,8 +36,11 @@ def _path(text: str) -> str:
 
 
 class Commands:
+    """The requests that the screen makes of the daemon."""
+
     def __init__(self, home: Home) -> None:
-        self._home, self._client = home, AsyncClient(home.chosen)
+        self._home = home
+        self._client = AsyncClient(home.chosen)
         self._in_turn = asyncio.Lock()
 
     async def start_daemon(self) -> str:
@@ -45,14 +48,15 @@ class Commands:
         return "the daemon runs"
 
     async def submit(self, file: str, label: str, mode: str, time_limit: str) -> int:
-        """The job is detached, so it outlives the screen."""
-        if os.path.exists(path := _path(file)) and not os.path.isfile(path):
+        """Submit a detached job, which outlives the screen."""
+        path = _path(file)
+        if os.path.exists(path) and not os.path.isfile(path):
             raise ValueError(f"{path} is not a plain file")
         seconds = _optional("time limit", time_limit, values.seconds)
         return await self._client.submit(path, label=label, mode=mode.strip(), time_limit=seconds)
 
     async def _need_daemon(self) -> None:
-        """The client would start one, and so every unfinished job."""
+        """Raise if none runs, since the client would start one, and so every unfinished job."""
         if not (link := await asyncio.to_thread(connect, self._home)):
             raise ClientError("there is no daemon")
         link.close()
@@ -77,7 +81,7 @@ class Commands:
         return f"job {job} goes on"
 
     async def shift_priority(self, job: int, step: int) -> None:
-        """One after another, so that quick presses add up."""
+        """Change the priority. Calls take turns, so that quick presses add up."""
         low, high = limits.RANGES["priority"]
         async with self._in_turn:
             await self._need_daemon()
@@ -85,20 +89,17 @@ class Commands:
             await self._client.set_priority(job, min(max(wanted, low), high))
 
     async def save_model(self, job: int, file: str) -> str:
-        def save(path: str) -> str:
-            report = ask(self._home, jobs.AskJob(job, model=True))
-            if report.stats["models"]:
-                raise ValueError(f"job {job} has many answers: `satctl result {job}` prints them")
-            if report.model is None:
-                raise ValueError(f"job {job} has no model")
-            lines = value_lines(report.model, report.variables)
-            OutputWriter(path, MODEL, is_lasting=True).write_at_once(
-                chain([MODEL_START], map(str.encode, lines))
-            )
-            return f"the model of job {job} is in {path}"
-
         await self._need_daemon()
-        return await asyncio.to_thread(save, _path(file))
+        path = _path(file)
+        report = await asyncio.to_thread(ask, self._home, jobs.AskJob(job, model=True))
+        if report.stats["models"]:
+            raise ValueError(f"job {job} has many answers: `satctl result {job}` prints them")
+        if report.model is None:
+            raise ValueError(f"job {job} has no model")
+        lines = map(str.encode, value_lines(report.model, report.variables))
+        writer = OutputWriter(path, MODEL, is_lasting=True)
+        await asyncio.to_thread(writer.write_at_once, chain([MODEL_START], lines))
+        return f"the model of job {job} is in {path}"
 
     async def write_report(self, job: int, file: str) -> str:
         def write(path: str) -> str:

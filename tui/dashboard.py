@@ -5,7 +5,7 @@ from textual.containers import Container
 from textual.screen import Screen
 
 from .keys import in_order
-from .model import CONNECTED, Model
+from .model import CONNECTED, ViewModel
 from .panes.bars import Banner, KeyBar, TopBar
 from .panes.base import Pane, Rows
 from .panes.cores import CoresPane, PacePlot
@@ -30,6 +30,8 @@ _PLOT_ROOM = 13  # With the bars and borders.
 
 
 class Dashboard(Screen[None]):
+    """Holds all panes. Its CSS classes say which of them the view and the size show."""
+
     AUTO_FOCUS = ""
     BINDINGS = in_order(
         {
@@ -53,9 +55,10 @@ class Dashboard(Screen[None]):
         }
     )
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ViewModel) -> None:
         super().__init__()
-        self._model, self._view = model, "overview"
+        self._model = model
+        self._view = "overview"
         self._layout_classes: set[str] = set()
         self._panes: list[Pane] = []
 
@@ -66,17 +69,17 @@ class Dashboard(Screen[None]):
         with Container(id="progress-row"):
             yield ProgressPane(model)
             with Container(id="figures-box"):
-                yield (figures := FiguresPane(model))
-                yield FigurePlot(model, figures)
-        yield (cores := CoresPane(model))
-        yield PacePlot(model, cores)
+                yield FiguresPane(model)
+                yield FigurePlot(model)
+        yield CoresPane(model)
+        yield PacePlot(model)
         with Container(id="search-row"):
             with Container(id="tree-box"):
-                yield (tree := TreePane(model))
-                yield NodePane(model, tree)
+                yield TreePane(model)
+                yield NodePane(model)
             with Container(id="sharing-box"):
-                yield (grid := GridPane(model))
-                yield FlowPlot(model, grid)
+                yield GridPane(model)
+                yield FlowPlot(model)
         with Container(id="jobs-row"):
             yield JobsPane(model)
             yield LogPane(model)
@@ -88,9 +91,6 @@ class Dashboard(Screen[None]):
 
     def on_resize(self) -> None:
         self.redraw()
-
-    def on_top_bar_picked(self, picked: TopBar.Picked) -> None:
-        self.action_show(picked.view)
 
     def action_show(self, view: str) -> None:
         self._view = view
@@ -106,7 +106,8 @@ class Dashboard(Screen[None]):
             pane.redraw()
 
     def _arrange(self) -> None:
-        model, (width, height) = self._model, self.app.size
+        model = self._model
+        width, height = self.app.size
         classes = {"wide" if width >= _WIDE else "narrow"}
         classes.add("large" if width >= _WIDE and height >= _TALL else "small")
         if model.link != CONNECTED:

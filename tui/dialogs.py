@@ -1,4 +1,4 @@
-"""Windows over the panes: a form, a question, and the help."""
+"""Windows over the panes: a form, a confirmation, and the help."""
 
 import os
 from collections.abc import Awaitable, Callable
@@ -20,25 +20,30 @@ from .phrases import NODE_MARKS
 Act = Callable[..., Awaitable[str]]  # It takes the fields' texts, and gives a line for the user.
 
 
-def complaint(error: Exception) -> str:
+def error_text(error: Exception) -> str:
     place = getattr(error, "filename", None)
     return printable(f"{place}: {cause_of(error)}" if place else cause_of(error))
 
 
 class PathSuggester(Suggester):
+    """Completes the name of a file."""
+
     def __init__(self) -> None:
         super().__init__(use_cache=False, case_sensitive=True)
 
     async def get_suggestion(self, value: str) -> str | None:
         folder, start = os.path.split(os.path.expanduser(value))
         with suppress(OSError, ValueError), os.scandir(folder or ".") as entries:
-            names = (e.name + "/" * e.is_dir() for e in entries if e.name.startswith(start))
+            matches = (entry for entry in entries if entry.name.startswith(start))
+            names = (f"{entry.name}/" if entry.is_dir() else entry.name for entry in matches)
             shown = (n for n in names if n.isprintable() and (start or not n.startswith(".")))
             return value + min(shown)[len(start) :]
         return None
 
 
 class Field(NamedTuple):
+    """One line of a form."""
+
     label: str
     hint: str = ""
     value: str = ""
@@ -46,7 +51,7 @@ class Field(NamedTuple):
 
 
 class Form(ModalScreen[str]):
-    """It stays open until `act` has worked, and says why it has not."""
+    """Asks for some texts. It stays open until `act` has worked, and says why it has not."""
 
     BINDINGS = in_order(
         {"escape": "dismiss", "down,tab": "app.focus_next", "up,shift+tab": "app.focus_previous"}
@@ -79,16 +84,18 @@ class Form(ModalScreen[str]):
         outcome = self.query_one("#outcome", Static)
         outcome.set_classes("").update("Working…")
         try:
-            news = await self._act(*texts)
+            text = await self._act(*texts)
         except (ClientError, OSError, ValueError) as error:
-            outcome.set_classes("error").update(complaint(error))
+            outcome.set_classes("error").update(error_text(error))
         else:
             if self.is_active:  # The user may have left meanwhile.
-                self.dismiss(news)
+                self.dismiss(text)
         self._is_acting = False
 
 
-class Question(ModalScreen[bool]):
+class Confirmation(ModalScreen[bool]):
+    """Asks for a yes or a no."""
+
     BINDINGS = in_order({"y": "dismiss(True)", "n,escape,q": "dismiss(False)"})
 
     def __init__(self, title: str, text: str) -> None:
@@ -97,7 +104,8 @@ class Question(ModalScreen[bool]):
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as box:
-            box.border_title, box.border_subtitle = Content(self._title), "y yes · n no"
+            box.border_title = Content(self._title)
+            box.border_subtitle = "y yes · n no"
             yield Static(self._text, markup=False)
 
 
@@ -134,6 +142,8 @@ _HELP = {
 
 
 class Help(ModalScreen[None]):
+    """Explains the keys, the columns and the symbols."""
+
     BINDINGS = in_order({"escape,q,question_mark,f1": "dismiss"})
 
     def compose(self) -> ComposeResult:
@@ -143,5 +153,6 @@ class Help(ModalScreen[None]):
             for key, meaning in entries.items():
                 parts += [(f" {key:<12}", "$accent"), f"{meaning}\n"]
         with VerticalScroll(classes="dialog", id="help") as box:
-            box.border_title, box.border_subtitle = "Help", "↑↓ scroll · esc goes back"
+            box.border_title = "Help"
+            box.border_subtitle = "↑↓ scroll · esc goes back"
             yield Static(Content.assemble(*parts).rstrip())

@@ -13,11 +13,15 @@ RECENT_SECONDS = 90  # So far back, the daemon keeps every sample.
 
 
 class Curve(NamedTuple):
+    """A figure's values over a job's running time."""
+
     times: list[float]
     values: list[float]
 
 
-class Choice(NamedTuple):
+class MethodChoice(NamedTuple):
+    """A method that the automatic mode chose, when, and why."""
+
     time: float
     method: str
     reason: str
@@ -30,33 +34,38 @@ def _curve(times: bytes, values: bytes, since: float = 0) -> Curve:
 
 
 class JobView:
+    """The daemon's messages about one job, merged."""
+
     def __init__(self, report: jobs.Report, head: views.JobViewUpdate) -> None:
         self.report, self.head = report, head
         self.flow = views.Flow([], b"", b"", {})
         self.nodes: dict[int, NodeView] = {}
         self.children: dict[int, list[int]] = {}
         self.lanes: list[views.Lane] = []
-        self.shape = 0  # It changes when a node comes, or changes its state.
+        self.tree_version = 0  # It changes when a node comes, or changes its state.
 
     @property
     def method(self) -> str:
-        """The mode counts only for a job that has one answer."""
-        if self.report.stats["queries"] or self.report.complete is not None:
-            return "series of queries" if self.report.stats["queries"] else "search for models"
-        mode = str(self.head.settings["mode"])
+        """What the job's search is called. The mode counts only for a job that has one answer."""
+        if self.report.stats["queries"]:
+            return "series of queries"
+        if self.report.complete is not None:
+            return "search for models"
+        mode = str(self.head.settings.get("mode", "search"))
         if mode == "auto":
             return self.choices[-1].method if self.choices else "portfolio"
         return "tree of cubes" if mode == "cube" else mode
 
     @property
-    def choices(self) -> list[Choice]:
-        """Of the automatic mode."""
+    def choices(self) -> list[MethodChoice]:
         rows = self.head.choices or ()
-        return [Choice(float(time), str(method), str(reason)) for time, method, reason in rows]
+        return [MethodChoice(float(time), str(method), str(why)) for time, method, why in rows]
 
     @property
     def is_tree(self) -> bool:
-        return self.method.startswith("tree")
+        """Whether the search splits. A mode that is not known here shows that by its nodes."""
+        is_split = self.method == self.head.settings.get("mode") and len(self.nodes) > 1
+        return is_split or self.method.startswith("tree")
 
     def take(self, message: Message) -> None:
         match message:
@@ -86,27 +95,31 @@ class JobView:
         return _curve(self.flow.times, self.flow.series[receiver], since)
 
     def flow_grid(self) -> list[list[float]]:
-        """A row for each sender, and a column for each receiver."""
-        limits, size = unpacked(self.flow.limits), len(self.flow.cores)
+        """The size limits, with a row for each sender and a column for each receiver."""
+        limits = unpacked(self.flow.limits)
+        size = len(self.flow.cores)
         return [limits[sender::size] for sender in range(size)]
 
     def path_to(self, node: NodeView) -> list[NodeView]:
-        """From the root down."""
+        """The nodes from the root down to this one."""
         path = [node]
         while path[-1].parent is not None:
             path.append(self.nodes[path[-1].parent])
         return path[::-1]
 
     def walk(self, enters: Callable[[NodeView], bool]) -> Iterator[NodeView]:
-        """Depth first."""
+        """The nodes in preorder, with the children of those that it `enters`."""
         stack = [0] if self.nodes else []
         while stack:
-            yield (node := self.nodes[stack.pop()])
+            node = self.nodes[stack.pop()]
+            yield node
             if node.id in self.children and enters(node):
                 stack += reversed(self.children[node.id])
 
     def _take_node(self, node: NodeView) -> None:
-        known, self.nodes[node.id] = self.nodes.get(node.id), node
+        known = self.nodes.get(node.id)
+        self.nodes[node.id] = node
         if not known and node.parent is not None:
             self.children.setdefault(node.parent, []).append(node.id)
-        self.shape += not known or known.state != node.state
+        if not known or known.state != node.state:
+            self.tree_version += 1

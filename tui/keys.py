@@ -4,5 +4,5 @@ from textual.binding import Binding, BindingType
 
 
 def in_order(actions: dict[str, str]) -> list[BindingType]:
-    """By keys. Without priority, a key could overtake the one that chose its pane or its job."""
+    """Bind keys with priority, or one could overtake the key that chose its pane or its job."""
     return [Binding(keys, action, priority=True) for keys, action in actions.items()]

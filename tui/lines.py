@@ -1,6 +1,7 @@
 """Lines of styled text. They are never parsed as markup."""
 
 import textwrap
+from itertools import zip_longest
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
@@ -12,14 +13,14 @@ Line = list[Segment]
 
 
 def left(text: str, width: int, style: Style = PLAIN) -> Segment:
-    """Exactly so wide."""
+    """Text at the left of a cell that is exactly so wide."""
     if cell_len(text) > width > 0:
         text = set_cell_size(text, width - 1) + "…"
     return Segment(set_cell_size(text, max(width, 0)), style)
 
 
 def right(text: object, width: int, style: Style = PLAIN) -> Segment:
-    """For figures, which are never cut."""
+    """A figure at the right of a cell. It is never cut."""
     return Segment(str(text).rjust(width), style)
 
 
@@ -28,16 +29,17 @@ def width_of(line: Line) -> int:
 
 
 def cut(line: Line, width: int) -> Line:
-    """With an ellipsis if it is too long."""
+    """The line, ending in an ellipsis if it is too long."""
     if width_of(line) <= width:
         return line
     return [*Segment.adjust_line_length(line, max(width - 1, 0)), Segment("…", MUTED)]
 
 
 def labelled(label: str, text: str, width: int, indent: int, style: Style = PLAIN) -> list[Line]:
-    """The text is wrapped beside its label."""
+    """Text wrapped beside its label."""
     rows = textwrap.wrap(text, max(width - indent, 10)) or [""]
-    return [[left(label * (not n), indent, MUTED), Segment(t, style)] for n, t in enumerate(rows)]
+    pairs = zip_longest([label], rows, fillvalue="")
+    return [[left(margin, indent, MUTED), Segment(row, style)] for margin, row in pairs]
 
 
 def centred(lines: list[Line], width: int, height: int) -> list[Line]:

@@ -14,15 +14,15 @@ _LOG_LINES = 1000
 _RANKS = {jobs.RUNNING: 0, jobs.QUEUED: 1, jobs.PAUSED: 2}
 
 
-def _place(report: jobs.Report) -> tuple[int, float, int]:
+def _sort_key(report: jobs.Report) -> tuple[int, float, int]:
     """Unfinished jobs by their claim on cores, and then the others, the latest first."""
-    if report.state in _RANKS:
-        return _RANKS[report.state], -report.priority, report.job or 0
-    return len(_RANKS), -(report.ended or 0), -(report.job or 0)
+    if report.state not in jobs.ENDED:
+        return _RANKS.get(report.state, len(_RANKS)), -report.priority, report.job or 0
+    return len(_RANKS) + 1, -(report.ended or 0), -(report.job or 0)
 
 
-class Model:
-    """Until the user picks a job, the chosen one is the first that runs."""
+class ViewModel:
+    """The cores, the jobs and the log. Until the user picks a job, one that runs is chosen."""
 
     def __init__(self, job: int | None = None) -> None:
         self.link = CONNECTING
@@ -33,7 +33,8 @@ class Model:
         self.jobs: dict[int, jobs.Report] = {}
         self.order: list[int] = []
         self.log: deque[views.Happening] = deque(maxlen=_LOG_LINES)
-        self.chosen, self._is_picked = job, job is not None
+        self.chosen = job
+        self._is_picked = job is not None
         self.job_view: JobView | None = None  # It lags behind `chosen` until the daemon answers.
         self._heard_until = 0.0
         self._is_sorted = True
@@ -44,15 +45,16 @@ class Model:
 
     @property
     def is_behind(self) -> bool:
-        """The daemon has more to say of the chosen job."""
-        head = self.job_view and self.job_view.head
-        return self.chosen is not None and (not head or head.job != self.chosen or head.has_more)
+        """Whether the daemon has more to say of the chosen job."""
+        if self.chosen is None or not self.job_view:
+            return self.chosen is not None
+        return self.job_view.head.job != self.chosen or self.job_view.head.has_more
 
     def pick(self, job: int) -> None:
         self.chosen, self._is_picked = job, True
 
     def cores_by_node(self) -> dict[int, list[views.Core]]:
-        """Of the job in the story."""
+        """The cores that work on each node of the job in `job_view`."""
         found: dict[int, list[views.Core]] = {}
         for core in self.cores.values():
             if self.job_view and core.job == self.job_view.head.job and core.node is not None:
@@ -60,22 +62,26 @@ class Model:
         return found
 
     def lose(self, trouble: str) -> None:
-        """No daemon answers. `trouble` is empty if there simply is none."""
+        """Note that no daemon answers. `trouble` is empty if there simply is none."""
         if self.link == CONNECTED:
             self._note(trouble)
         self.link = LOST if self.link in (CONNECTED, LOST) else ABSENT
-        self.trouble, self.is_stalled = trouble or self.trouble * (self.link == LOST), False
+        if trouble or self.link == ABSENT:
+            self.trouble = trouble
+        self.is_stalled = False
 
-    def apply(self, news: Iterable[Message]) -> None:
-        """The replies to one Look."""
+    def apply(self, replies: Iterable[Message]) -> None:
+        """Take the replies to one Look."""
         is_new_link = self.link != CONNECTED
-        for message in news:
+        for message in replies:
             self._take(message, is_new_link)
         if self.link == LOST:
             self._note("the daemon is back")
-        self.link, self.trouble, self.is_stalled = CONNECTED, "", False
+        self.link = CONNECTED
+        self.trouble = ""
+        self.is_stalled = False
         if not self._is_sorted:
-            self.order = sorted(self.jobs, key=lambda job: _place(self.jobs[job]))
+            self.order = sorted(self.jobs, key=lambda job: _sort_key(self.jobs[job]))
             self._is_sorted = True
         self._choose()
 
@@ -89,11 +95,14 @@ class Model:
             case views.Core():
                 self.cores[message.core] = message
             case jobs.Status():
-                self.status, self.cores = message, {}
+                self.status = message
+                self.cores = {}
             case views.Relist():
-                self.jobs, self._is_sorted = {}, False
+                self.jobs = {}
+                self._is_sorted = False
             case views.Gone():
-                self._is_sorted &= not self.jobs.pop(message.job, None)
+                self.jobs.pop(message.job, None)
+                self._is_sorted = False
                 if message.job == self.chosen:
                     self.chosen, self._is_picked = None, False
             case views.Happening():
@@ -106,8 +115,9 @@ class Model:
                 self.job_view.take(message)
 
     def _take_report(self, report: jobs.Report) -> None:
-        known = self.jobs.get(job := report.job or 0)
-        self._is_sorted &= known is not None and _place(known) == _place(report)
+        job = report.job or 0
+        if job not in self.jobs or _sort_key(self.jobs[job]) != _sort_key(report):
+            self._is_sorted = False
         self.jobs[job] = report
         if self.job_view and self.job_view.head.job == job and "conflicts" in report.stats:
             self.job_view.report = report
@@ -118,6 +128,6 @@ class Model:
         if self._is_picked or not self.order:
             return
         first = self.jobs[self.order[0]]
-        is_at_work = self.job and self.job.state in (jobs.RUNNING, jobs.QUEUED)
-        if not self.job or (not is_at_work and first.state != jobs.PAUSED):
+        may_move_on = first.state != jobs.PAUSED
+        if not self.job or (may_move_on and self.job.state not in (jobs.RUNNING, jobs.QUEUED)):
             self.chosen = first.job

@@ -5,7 +5,7 @@ from ..protocol.units import show_span
 
 
 def short(number: float, base: int = 1000, prefixes: str = "kMGTP") -> str:
-    """At most four characters, but for a sign."""
+    """A number in at most four characters, but for a sign."""
     prefix = ""
     for larger in prefixes:
         if abs(number) < 999.5:
@@ -16,7 +16,7 @@ def short(number: float, base: int = 1000, prefixes: str = "kMGTP") -> str:
 
 
 def percent(share: float) -> str:
-    """Only all is 100%, and only nothing is 0%."""
+    """A share as text. Only all is 100%, and only nothing is 0%."""
     if 0 < share < 0.001:
         return "<0.1%"
     return f"{min(share, 0.999) if share < 1 else 1:.1%}".replace(".0%", "%")
@@ -34,7 +34,7 @@ def show_figure(name: str, value: float) -> str:
 
 
 def show_time(seconds: float) -> str:
-    """For a clock that runs: hundredths only while they matter."""
+    """The time on a clock that runs, with hundredths only while they matter."""
     return f"{seconds:.0f}s" if 10 <= seconds < 59.5 else show_span(seconds)
 
 

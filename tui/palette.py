@@ -41,5 +41,5 @@ _BY_WORD |= dict.fromkeys(("SAT", "satisfied"), Style(color=_GREEN, bold=True))
 
 
 def style_of(word: str) -> Style:
-    """Of a state or an activity."""
+    """The style of a state or an activity, which is plain for an unknown one."""
     return _BY_WORD.get(word, PLAIN)

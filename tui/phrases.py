@@ -17,54 +17,56 @@ class Mark(NamedTuple):
 
     symbol: str
     word: str
-    meaning: str
+    meaning: str = ""
 
 
-NODE_MARKS = {
-    mark.word: mark
-    for mark in (
-        Mark("●", "solving", "a core is solving it"),
-        Mark("◆", "splitting", "a core is splitting it"),
-        Mark("○", views.OPEN, "it is not refuted, and no core is on it"),
-        Mark("■", views.STOPPED, "it reached its limit, and is left to its children"),
-        Mark("✗", views.REFUTED, "a solver showed that it has no model"),
-        Mark("⊗", views.COVERED, "all its children are refuted"),
-        Mark("·", views.MOOT, "a node above it was refuted first"),
-        Mark("★", views.SATISFIED, "the model was found here"),
-    )
-}
+def _by_word(*marks: Mark) -> dict[str, Mark]:
+    return {mark.word: mark for mark in marks}
 
-JOB_MARKS = {
-    mark.word: mark
-    for mark in (
-        Mark("●", jobs.RUNNING, ""),
-        Mark("○", jobs.QUEUED, "it waits for a core"),
-        Mark("■", jobs.PAUSED, ""),
-        Mark("★", "SAT", "the model was checked against the input"),
-        Mark("✗", "UNSAT", "the formula has no model"),
-        Mark("?", "UNKNOWN", ""),
-        Mark("·", jobs.CANCELLED, ""),
-        Mark("!", jobs.FAILED, ""),
-    )
-}
+
+NODE_MARKS = _by_word(
+    Mark("●", "solving", "a core is solving it"),
+    Mark("◆", "splitting", "a core is splitting it"),
+    Mark("○", views.OPEN, "it is not refuted, and no core is on it"),
+    Mark("■", views.STOPPED, "it reached its limit, and is left to its children"),
+    Mark("✗", views.REFUTED, "a solver showed that it has no model"),
+    Mark("⊗", views.COVERED, "all its children are refuted"),
+    Mark("·", views.MOOT, "a node above it was refuted first"),
+    Mark("★", views.SATISFIED, "the model was found here"),
+)
+JOB_MARKS = _by_word(
+    Mark("●", jobs.RUNNING),
+    Mark("○", jobs.QUEUED, "it waits for a core"),
+    Mark("■", jobs.PAUSED),
+    Mark("★", "SAT", "the model was checked against the input"),
+    Mark("✗", "UNSAT", "the formula has no model"),
+    Mark("?", "UNKNOWN"),
+    Mark("·", jobs.CANCELLED),
+    Mark("!", jobs.FAILED),
+)
 
 
 def node_mark(node: NodeView, cores: list[views.Core]) -> Mark:
     if node.state in (views.OPEN, views.STOPPED) and cores:
         is_split = any(core.activity == "splitting" for core in cores)
         return NODE_MARKS["splitting" if is_split else "solving"]
-    return NODE_MARKS.get(node.state) or Mark("?", node.state, "")
+    return NODE_MARKS.get(node.state) or Mark("?", node.state)
 
 
 def job_mark(report: jobs.Report) -> Mark:
-    return JOB_MARKS[report.answer or report.state]
+    word = report.answer or report.state
+    return JOB_MARKS.get(word) or Mark("•", word)
+
+
+def may_have_model(report: jobs.Report) -> bool:
+    return report.answer not in (None, "UNSAT", "UNKNOWN")
 
 
 def file_name(report: jobs.Report) -> str:
     return printable(os.path.basename(report.name) or report.name)
 
 
-def standing(report: jobs.Report) -> str:
+def state_detail(report: jobs.Report) -> str:
     """What goes with the job's mark."""
     if report.cores:
         return f"on {count(report.cores, 'core')}"
@@ -81,8 +83,8 @@ def method(job_view: JobView) -> str:
 def time_left(job_view: JobView) -> str:
     has_cubes = job_view.method.startswith("tree of cubes")
     if forecast := job_view.head.forecast:
-        ground = "by a sample of cubes" if has_cubes else "if this pace holds"
-        return f"{roughly(forecast[0])} to {roughly(forecast[1])}, {ground}"
+        basis = "by a sample of cubes" if has_cubes else "if this pace holds"
+        return f"{roughly(forecast[0])} to {roughly(forecast[1])}, {basis}"
     if has_cubes:
         return "unknown until a sample of cubes is done"
     if job_view.method == "walk":
@@ -98,11 +100,13 @@ def constraints(node: NodeView) -> str:
         return "the whole formula"
     shown = []
     for clause in clauses_in(array("i", node.outline).tobytes()):
-        either = " ∨ ".join(f"{'¬' * (number < 0)}x{abs(number)}" for number in clause)  # noqa: RUF001
+        either = " ∨ ".join(f"x{n}" if n > 0 else f"¬x{-n}" for n in clause)  # noqa: RUF001
         shown.append(f"({either})" if len(clause) > 1 else either)
     if not shown:
         return count(node.clauses, "clause") if node.clauses else "all that remains"
-    return " ∧ ".join(shown) + (f" ∧ {more} more" if (more := node.clauses - len(shown)) else "")
+    if more := node.clauses - len(shown):
+        shown.append(f"{more} more")
+    return " ∧ ".join(shown)
 
 
 def effort(node: NodeView) -> str:
@@ -115,9 +119,9 @@ def why_no_flow(job_view: JobView) -> str:
     settings = job_view.head.settings
     if job_view.method == "walk":
         return "A walk learns no clauses, and so shares none."
-    if settings["sharing"] == "off":
+    if settings.get("sharing") == "off":
         return "This job shares no clauses: it may use one core, or has sharing=off."
-    if settings["flow"] == "off":
+    if settings.get("flow") == "off":
         return "This job shares clauses with no limit per pair of cores (flow=off)."
     if limit := job_view.latest("common_limit"):
         return f"This job has more cores than pair_cores, so all pairs have one limit: {limit:.1f}."

@@ -1,3 +1,5 @@
+"""Classifying formulas by their clauses."""
+
 from random import Random
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""Sizes and spans of time, read and shown."""
+
 import pytest
 
 from satd.protocol.units import parse_size, parse_span, show_size, show_span

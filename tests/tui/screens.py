@@ -1,7 +1,6 @@
 """Runs the screen without a terminal, and reads it as a user would."""
 
 import asyncio
-import functools
 import time
 from contextlib import asynccontextmanager
 
@@ -11,17 +10,12 @@ from satd.tui.app import Top
 SMALL, LARGE = (80, 24), (160, 50)
 
 
-def in_a_loop(test):
-    @functools.wraps(test)
-    def run(**fixtures):
-        asyncio.run(test(**fixtures))
-
-    return run
-
-
 class User:
     def __init__(self, pilot):
         self.pilot, self.app = pilot, pilot.app
+        self._told = []
+        notify = self.app.notify
+        self.app.notify = lambda text, **style: (self._told.append(text), notify(text, **style))
 
     def strips(self):
         return self.app.screen._compositor.render_strips()
@@ -38,9 +32,18 @@ class User:
         await self.settle()
 
     async def settle(self):
-        """Layout and drawing take turns, as a pane's lines follow from its size."""
-        for _ in range(4):
-            await self.pilot.pause(0.02)
+        """Until layout and drawing, which take turns, have nothing more to do."""
+        before, deadline = None, time.monotonic() + 60
+        while self.text != before or self._is_busy():
+            assert time.monotonic() < deadline, f"it never came to rest:\n{self.text}"
+            before = self.text
+            await self.pilot.pause(0)
+
+    def _is_busy(self):
+        screen = self.app.screen
+        widgets = screen.walk_children(with_self=True)
+        is_queued = any(each.message_queue_size for each in (self.app, *widgets))
+        return is_queued or screen._layout_required or screen._callbacks
 
     async def fill(self, *texts):
         """The fields of a form, and then confirm it."""
@@ -57,6 +60,11 @@ class User:
     async def sees(self, *texts):
         await self.until(lambda: all(text in self.text for text in texts))
 
+    async def is_told(self, text):
+        """By a notification, which may have left the screen by now."""
+        await self.until(lambda: any(text in told for told in self._told))
+        self._told.clear()
+
 
 @asynccontextmanager
 async def watching(satctl, job=None, size=SMALL):
@@ -65,12 +73,12 @@ async def watching(satctl, job=None, size=SMALL):
 
 
 @asynccontextmanager
-async def showing(news, size):
+async def showing(messages, size):
     """These messages, in place of a daemon's."""
     app = Top(Home("/nonexistent"))
     app.feed.run = asyncio.Event().wait
-    async with app.run_test(size=size) as pilot:
-        app.model.apply(news)
-        app.show_news()
+    async with app.run_test(size=size, notifications=True) as pilot:
+        app.model.apply(messages)
+        app.show_changes()
         await (user := User(pilot)).settle()
         yield user

@@ -11,13 +11,12 @@ from bench.formulas import waerden
 from satd.tui.panes.jobs import JobsPane
 from satd.tui.panes.tree import TreePane
 from tests.conftest import EASY, HARD, QUEENS, wait_until
-from tests.tui.screens import LARGE, in_a_loop, watching
+from tests.tui.screens import LARGE, watching
 
 NASTY = "[red]a[/] [@click=app.quit]<b>&amp;\x1b[31m\x07\u202e{{7*7}}"
 NASTY_SHOWN = "[red]a[/] [@click=app.quit]<b>&amp;\\x1b[31m\\x07\\u202e{{7*7}}"
 
 
-@in_a_loop
 async def test_keys_submit_pause_resume_reorder_and_cancel_a_job(satctl):
     client = satctl.start(2)
     async with watching(satctl) as user:
@@ -32,7 +31,8 @@ async def test_keys_submit_pause_resume_reorder_and_cancel_a_job(satctl):
         await user.sees("Job 1: pigeons13.cnf", "on 2 cores", "of 1h00m, as a tree", "leaf")
         assert [(info.job, info.label) for info in client.jobs()] == [(1, "mine")]
         await user.press("p")
-        await user.sees("job 1 is paused", "0 of 2 at work")
+        await user.is_told("job 1 is paused")
+        await user.sees("0 of 2 at work")
         assert client.status(1).state == "paused"
         await user.press("plus", "plus", "plus", "minus", "r")
         await user.until(lambda: (client.status(1).priority, client.status(1).cores) == (2, 2))
@@ -44,14 +44,13 @@ async def test_keys_submit_pause_resume_reorder_and_cancel_a_job(satctl):
         assert client.status(1).state == "cancelled"
 
 
-@in_a_loop
 async def test_keys_act_on_the_job_under_the_cursor_and_never_overwrite(satctl, tmp_path):
     client, model, page = satctl.start(1), tmp_path / "model", tmp_path / "page.html"
     client.solve(QUEENS), client.solve(HARD, conflict_limit=100), client.solve(EASY)
     async with watching(satctl) as user:
         await user.sees("Job 3: pigeons6.cnf", "UNSAT")
         await user.press("m")
-        await user.sees("job 3 has no model")
+        await user.is_told("job 3 has no model")
         await user.press("down", "r", "enter")
         await user.sees("has used up its conflicts")
         await user.fill("", "5000")
@@ -59,7 +58,7 @@ async def test_keys_act_on_the_job_under_the_cursor_and_never_overwrite(satctl, 
         assert client.status(2).stats["conflicts"] >= 5100
         await user.press("end", "m")
         await user.fill(model)
-        await user.sees("the model of job 1 is in")
+        await user.is_told("the model of job 1 is in")
         assert satctl("verify", QUEENS, model).returncode == 0
         (notes := tmp_path / "notes").write_text("mine")
         for key, path in (("m", notes), ("w", model)):
@@ -76,7 +75,6 @@ async def test_keys_act_on_the_job_under_the_cursor_and_never_overwrite(satctl, 
         await user.until(lambda: "queens8.cnf" not in user.text and "2 jobs" in user.text)
 
 
-@in_a_loop
 async def test_a_live_search_fills_every_pane(satctl):
     options = {"only_child_conflicts": 10**8, "node_conflicts": 10**9, "flow_interval": 500}
     job = satctl.start(3).submit(
@@ -96,12 +94,11 @@ async def test_a_live_search_fills_every_pane(satctl):
         for core in user.app.model.cores.values():
             assert 2 < core.figures["lbd"] < 156 and 0 < core.figures["variables"] <= 156
             assert core.figures["learnts"] > 0 and core.figures["memory"] > 10 << 20
-        await user.until(lambda: job_view.latest("imported") > 0 < job_view.latest("exported"))
+        await user.until(lambda: job_view.latest("imported") and job_view.latest("exported"))
         await user.press("3", "down")
         await user.sees("Node 1 ", "level 1", "more conflicts")
 
 
-@in_a_loop
 async def test_cubes_show_their_count_their_tree_and_the_time_left(satctl):
     options = {"cube_count": 1000, "cube_sample": 0.01}
     job = satctl.start(2).submit(waerden.plain(3, 13, 160), mode="cube", options=options)
@@ -111,7 +108,6 @@ async def test_cubes_show_their_count_their_tree_and_the_time_left(satctl):
     assert re.search(r"of 1,000 cubes\ntime left +about \d", satctl("status", job).stdout)
 
 
-@in_a_loop
 async def test_auto_shows_what_it_chose_and_why(satctl):
     job = satctl.start(2).submit(waerden.plain(3, 12, 135))
     async with watching(satctl, job, LARGE) as user:
@@ -120,7 +116,6 @@ async def test_auto_shows_what_it_chose_and_why(satctl):
         await user.sees("auto chose a portfolio, since the formula looks combinatorial")
 
 
-@in_a_loop
 async def test_a_walk_shows_its_flips_and_its_fewest_unsatisfied_clauses(satctl):
     job = satctl.start(2).submit(HARD, mode="walk")
     async with watching(satctl, job, LARGE) as user:
@@ -129,7 +124,6 @@ async def test_a_walk_shows_its_flips_and_its_fewest_unsatisfied_clauses(satctl)
         await user.sees("Fewest unsatisfied clauses", "flips per second")
 
 
-@in_a_loop
 async def test_it_waits_for_a_daemon_and_finds_the_next_one(satctl):
     async with watching(satctl) as user:
         await user.sees("No daemon is running")
@@ -145,13 +139,14 @@ async def test_it_waits_for_a_daemon_and_finds_the_next_one(satctl):
         satctl.kill_daemon()
         await user.sees("Waiting for the daemon", "The daemon went away")
         await user.press("p")
-        await user.sees("there is no daemon")
+        await user.is_told("there is no daemon")
         await user.press("d")
         await user.sees("Job 1: pigeons13.cnf", "on 1 core")
         await user.press("c")
         satctl("daemon", "stop")
         await user.press("y")
-        await user.sees("The daemon was stopped", "there is no daemon")
+        await user.is_told("there is no daemon")
+        await user.sees("The daemon was stopped")
         satctl.start(2)
         await user.sees("on 2 cores")
         await user.press("7")
@@ -159,7 +154,6 @@ async def test_it_waits_for_a_daemon_and_finds_the_next_one(satctl):
     assert satctl.client.status(1).state == "running"
 
 
-@in_a_loop
 async def test_a_name_or_label_is_plain_text_in_every_view_and_dialog(satctl, tmp_path):
     client, name = satctl.start(1), NASTY.replace("/", "\\")
     shutil.copy(HARD, hard := tmp_path / name)
@@ -182,7 +176,6 @@ async def test_a_name_or_label_is_plain_text_in_every_view_and_dialog(satctl, tm
         assert f"job 2: queued: {tmp_path}/{name_shown}" in user.text
 
 
-@in_a_loop
 async def test_of_thousands_of_rows_it_builds_only_those_in_sight(satctl, depth, monkeypatch):
     client = satctl.start(1)
     options = {"node_conflicts": 1, "fanout": 64, "split_by": "vsids", "split_conflicts": 0}

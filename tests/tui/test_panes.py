@@ -10,18 +10,18 @@ from satd.daemon.telemetry import Recorder
 from satd.protocol.messages import jobs, tasks, views
 from satd.protocol.options import resolve
 from satd.tui import numbers, phrases
+from satd.tui.app import Top
 from satd.tui.charts import plot
 from satd.tui.dialogs import Field, Form
 from satd.tui.job_view import Curve
 from satd.tui.lines import width_of
-from satd.tui.model import Model
+from satd.tui.model import ViewModel
 from satd.tui.palette import PLAIN
 from satd.tui.report import render
-from tests.tui.scenes import report, scene
-from tests.tui.screens import LARGE, SMALL, in_a_loop, showing
+from tests.tui.scenes import report, scene, tree
+from tests.tui.screens import LARGE, SMALL, showing
 
 
-@in_a_loop
 async def test_the_tree_folds_and_keeps_its_cursor_while_it_grows():
     async with showing(scene(2), SMALL) as user:
         await user.press("3", "down", "down")
@@ -40,7 +40,6 @@ async def test_the_tree_folds_and_keeps_its_cursor_while_it_grows():
         assert "\u25cb 11 " in user.text
 
 
-@in_a_loop
 async def test_each_state_of_a_node_has_its_own_symbol_and_a_colour(monkeypatch):
     monkeypatch.delenv("NO_COLOR", raising=False)
     assert len({mark.symbol for mark in phrases.NODE_MARKS.values()}) == len(phrases.NODE_MARKS)
@@ -51,7 +50,6 @@ async def test_each_state_of_a_node_has_its_own_symbol_and_a_colour(monkeypatch)
         assert len({colours[word] for word in words}) == len(words)
 
 
-@in_a_loop
 async def test_every_view_bears_any_size_of_terminal():
     async with showing(scene(64), SMALL) as user:
         for size in ((1, 1), (9, 4), (31, 9), (250, 12), (40, 90)):
@@ -61,7 +59,6 @@ async def test_every_view_bears_any_size_of_terminal():
         await user.sees("64 of 64 at work", "multiplier.cnf.xz")
 
 
-@in_a_loop
 async def test_the_far_corner_of_a_wide_grid_can_be_reached():
     async with showing(scene(64), SMALL) as user:
         await user.press("4", "end", "up", *["right"] * 64)
@@ -70,7 +67,6 @@ async def test_the_far_corner_of_a_wide_grid_can_be_reached():
         assert "62 63" in user.line_with("from")
 
 
-@in_a_loop
 async def test_a_form_may_be_left_just_as_its_work_ends():
     async def act(_):
         form.dismiss()
@@ -82,16 +78,14 @@ async def test_a_form_may_be_left_just_as_its_work_ends():
         await user.until(lambda: "title" not in user.text and "Cores:" in user.text)
 
 
-@in_a_loop
-async def test_news_that_come_while_it_closes_are_dropped():
+async def test_changes_that_come_while_it_closes_are_dropped():
     async with showing(scene(2), SMALL) as user:
         dashboard = user.app.screen
     user.app.model.lose("the daemon was stopped")
-    user.app.show_news()
+    user.app.show_changes()
     assert not dashboard.has_class("offline")
 
 
-@in_a_loop
 async def test_the_mouse_picks_views_and_jobs():
     async with showing(scene(2), SMALL) as user:
         await user.pilot.click(offset=(user.line_with("6 Jobs").index("Jobs"), 0))
@@ -101,7 +95,6 @@ async def test_the_mouse_picks_views_and_jobs():
         assert user.app.model.chosen == 2
 
 
-@in_a_loop
 async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_views():
     strategy, tally = TreeSearch(1, resolve({}), 1), Statistics(jobs.empty_stats())
     strategy.figures = lambda: {"cubes_left": 777}
@@ -115,8 +108,8 @@ async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_vie
     settings = {"mode": "walk", "sharing": "off"}
     job_view = views.JobViewUpdate(1, True, settings, [], **recorder.history.figures.packed())
     nodes = recorder.history.book.nodes.values()
-    news = [report(1, jobs.RUNNING, "f", cores=1), recorder.view_of(0, 1), job_view, *nodes]
-    async with showing(news, SMALL) as user:
+    replies = [report(1, jobs.RUNNING, "f", cores=1), recorder.view_of(0, 1), job_view, *nodes]
+    async with showing(replies, SMALL) as user:
         assert user.line_with("DOING").split()[-3:-1] == ["HOPS", "MISSES"]
         assert user.line_with("walking").split()[-4:-1:2] == ["6.0M", "42"]
         await user.press("2")
@@ -127,8 +120,32 @@ async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_vie
     assert all(f"<figcaption>{t}<" in page for t in ("Hops", "Misses", "Cubes left"))
 
 
+@pytest.mark.parametrize(("state", "answer"), [("waiting", None), (jobs.DONE, "OPTIMUM")])
+async def test_a_new_kind_of_job_shows_everywhere_with_no_change_to_the_views(state, answer):
+    job = report(1, state, "f.wcnf", answer)
+    job.stats |= {"nodes": 3, "splits": 1, "best_cost": 4711}
+    head = views.JobViewUpdate(1, True, {"mode": "descent"}, [], b"", {})
+    lane = views.Lane(0, [[0.0, 1.0, "relaxing", 1]])
+    core = views.Core(0, "relaxing", {}, 1, 1, "bounder")
+    async with showing([job, core, head, lane, *tree(3)], LARGE) as user:
+        for words in (answer or state, "as a descent", "relaxing", "bounder", "Tree: 3 nodes"):
+            assert words in user.text
+        assert ("m save model" in user.text) == bool(answer)
+        for view in "234567":
+            await user.press(view)
+        page = "".join(render(user.app.model.job_view))
+    assert all(words in page for words in (answer or state, "relaxing node 1", "4,711"))
+
+
+async def test_a_key_that_does_not_apply_is_answered_on_the_screen(monkeypatch):
+    monkeypatch.setattr(Top, "NOTIFICATION_TIMEOUT", 10**6)
+    async with showing(scene(2), SMALL) as user:
+        await user.press("m")
+        await user.sees("job 5 has no model")
+
+
 def test_the_chosen_job_follows_the_work_until_the_user_picks_one():
-    model = Model()
+    model = ViewModel()
     model.apply([report(1, jobs.RUNNING, "a"), report(2, jobs.QUEUED, "b")])
     model.apply([report(1, jobs.QUEUED, "a"), report(2, jobs.RUNNING, "b")])
     assert (model.chosen, model.order) == (1, [2, 1])
@@ -169,7 +186,6 @@ def test_a_plot_fits_its_place_whatever_the_values(figure):
         assert any("\u2800" < c <= "\u28ff" for line in lines for part in line for c in part.text)
 
 
-@in_a_loop
 async def test_cores_have_a_column_for_their_host_only_in_a_cluster_and_its_name_stays_text():
     async with showing(scene(2), LARGE) as user:
         assert "HOST" not in user.text

@@ -1,10 +1,13 @@
+"""The HTML page of `satctl report`."""
+
 import shutil
 from collections import Counter
 from html.parser import HTMLParser
 
 from satd.protocol.messages import views
-from satd.tui.model import Model
-from satd.tui.report import render
+from satd.protocol.system.machine import Home
+from satd.tui.model import ViewModel
+from satd.tui.report import fetch_job_view, render
 from tests import formulas
 from tests.conftest import EASY, HARD, QUEENS
 from tests.tui.scenes import scene
@@ -38,10 +41,18 @@ class Page(HTMLParser):
         self.text += data
 
 
+def has_all_parts(job_view):
+    figures = [job_view.curve(name) for name in ("lbd", "imported") if name in job_view.head.series]
+    flows = [job_view.flow_curve(core, is_recent=False) for core in job_view.flow.series]
+    plotted = [curve for curve in figures + flows if len(curve.times) > 1]
+    return len(job_view.nodes) > 9 and len(job_view.lanes) == 3 and len(plotted) == 5
+
+
 def test_a_report_has_every_node_each_cores_timeline_and_plots_and_loads_nothing(satctl):
     info = satctl.start(3).solve(HARD, mode="tree", options=SMALL_NODES, time_limit=1.5)
     assert info.reason == "the time limit of 1.5 s was reached"
-    while info.stats["nodes"] <= 9 and info.stats["wall_s"] < 60:
+    while not has_all_parts(fetch_job_view(Home(str(satctl.home)), info.job)):
+        assert info.stats["wall_s"] < 60
         satctl.client.resume(info.job, time_limit=1.5)
         info = satctl.client.wait(info.job)
     satctl("daemon", "stop")
@@ -90,7 +101,7 @@ def test_on_a_terminal_it_goes_to_a_file_and_replaces_only_a_report(served, tmp_
 
 
 def test_a_tree_of_the_greatest_depth_is_not_nested_beyond_what_browsers_take():
-    model = Model()
+    model = ViewModel()
     model.apply(scene(2))
     model.apply(views.NodeView(n, n - 1, n - 7, 2.0**-n, 1, [n, 0], 1) for n in range(11, 1008))
     page = Page("".join(render(model.job_view)))

@@ -6,7 +6,7 @@ import pytest
 
 from satd.tui.dashboard import VIEWS
 from tests.tui.scenes import scene
-from tests.tui.screens import LARGE, SMALL, in_a_loop, showing
+from tests.tui.screens import LARGE, SMALL, showing
 
 KEYS = {"tree": ["down"], "sharing": ["down", "left"], "cores": ["down"]}
 
@@ -23,7 +23,6 @@ def in_utc():
 
 @pytest.mark.parametrize("cores", [2, 64])
 @pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x50"])
-@in_a_loop
 async def test_views(size, cores, snapshot):
     async with showing(scene(cores), size) as user:
         for number, view in enumerate(VIEWS, 1):
@@ -33,7 +32,6 @@ async def test_views(size, cores, snapshot):
 
 
 @pytest.mark.parametrize("key", ["question_mark", "s", "c"])
-@in_a_loop
 async def test_dialogs(key, snapshot):
     async with showing(scene(2), SMALL) as user:
         await user.press(key)

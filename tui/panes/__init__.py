@@ -1,1 +1,1 @@
-"""A widget for each pane. Each draws from the Model, and only while it is on the screen."""
+"""A widget for each pane. Each draws from the ViewModel, and only while it is on the screen."""

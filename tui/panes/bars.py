@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from rich.segment import Segment
 from textual import events
-from textual.message import Message
 
 from ...protocol.messages import jobs
 from ...protocol.text import COMPILING, count, printable
 from ..lines import Line, centred, paragraph, width_of
-from ..model import ABSENT, CONNECTED, CONNECTING, Model
+from ..model import ABSENT, CONNECTED, CONNECTING, ViewModel
 from ..palette import ACCENT, BOLD, ERROR, KEY, MUTED, PLAIN, REVERSE, WARNING
+from ..phrases import may_have_model
 from .base import Pane
 
 _NAME = " satd "
@@ -26,12 +26,9 @@ def _sentence(text: str) -> str:
 
 
 class TopBar(Pane):
-    class Picked(Message):
-        def __init__(self, view: str) -> None:
-            super().__init__()
-            self.view = view
+    """A tab for each view, and the daemon's counts."""
 
-    def __init__(self, model: Model, views: Iterable[str]) -> None:
+    def __init__(self, model: ViewModel, views: Iterable[str]) -> None:
         super().__init__(model)
         self._labels = {view: f" {n} {view.capitalize()} " for n, view in enumerate(views, 1)}
         self.view = ""
@@ -57,20 +54,22 @@ class TopBar(Pane):
             return Segment(f"no cluster · {cores} · {counts} ", WARNING)
         return Segment(f"{cores} · {counts} ", MUTED)
 
-    def on_click(self, event: events.Click) -> None:
-        end = len(_NAME)
+    async def on_click(self, event: events.Click) -> None:
+        start = len(_NAME)
         for view, label in self._labels.items():
-            if end <= event.x < (end := end + len(label)):
-                self.post_message(self.Picked(view))
+            if start <= event.x < start + len(label):
+                await self.run_action(f"screen.show('{view}')")
+            start += len(label)
 
 
 class KeyBar(Pane):
     """The keys that apply now."""
 
     def draw(self, width: int, height: int) -> list[Line]:
-        last, keys = _keys([("?", "help"), ("q", "quit")]), self._keys()
+        last = _keys([("?", "help"), ("q", "quit")])
         if alarm := self._alarm():
             return [[Segment(f" {alarm} ", ERROR + BOLD), *last]]
+        keys = self._keys()
         while keys and width_of(_keys(keys) + last) > width:
             keys.pop()
         return [_keys(keys) + last]
@@ -79,8 +78,9 @@ class KeyBar(Pane):
         model = self.model
         if model.is_stalled:
             return "The daemon does not answer. These figures are old."
-        is_troubled = model.link == CONNECTED and model.status and model.status.trouble
-        return _sentence(is_troubled) if is_troubled else ""
+        if model.link == CONNECTED and model.status and model.status.trouble:
+            return _sentence(model.status.trouble)
+        return ""
 
     def _keys(self) -> list[tuple[str, str]]:
         if self.model.link == CONNECTING:
@@ -96,7 +96,7 @@ class KeyBar(Pane):
             ("r", "resume"): is_paused or job.resumable,
             ("c", "cancel"): not has_ended,
             ("+-", "priority"): not has_ended,
-            ("m", "save model"): job.answer == "SAT",
+            ("m", "save model"): may_have_model(job),
             ("w", "write report"): has_ended,
             ("[]", "job"): len(self.model.jobs) > 1,
             ("tab", "pane"): True,
@@ -105,21 +105,25 @@ class KeyBar(Pane):
 
 
 class Banner(Pane):
+    """Stands in for the panes while there is no daemon or no job."""
+
     def draw(self, width: int, height: int) -> list[Line]:
         title, details, keys = self._words()
         lines = [[Segment(title, BOLD)], []]
-        for detail in filter(None, details):
+        for detail in details:
             lines += paragraph(detail, min(width, 72))
         return centred([*lines, [], _keys(keys)], width, height)
 
     def _words(self) -> tuple[str, list[str], list[tuple[str, str]]]:
-        model, submit = self.model, ("s", "submit a file")
+        model = self.model
+        submit = ("s", "submit a file")
         if model.link == CONNECTING:
             return "Asking the daemon…", [], []
         if model.link == CONNECTED:
-            is_compiling = model.status and model.status.compiling
             details = ["Any job shows here, also one from `satctl submit FILE`."]
-            return "No jobs yet", details + [_sentence(COMPILING)] * bool(is_compiling), [submit]
+            if model.status and model.status.compiling:
+                details.append(_sentence(COMPILING))
+            return "No jobs yet", details, [submit]
         keys = [("d", "start the daemon"), submit]
         waiting = "This screen connects by itself as soon as one runs."
         if model.link != ABSENT:

@@ -13,12 +13,14 @@ from textual.strip import Strip
 
 from ..keys import in_order
 from ..lines import Line, centred, cut, paragraph
-from ..model import Model
+from ..model import ViewModel
 from ..palette import ACCENT, CURSOR, IDLE_CURSOR, PLAIN, REVERSE
 
 
 class Pane(ScrollView, can_focus=False, inherit_bindings=False):
-    def __init__(self, model: Model) -> None:
+    """A widget whose subclass draws it as lines, from the view model."""
+
+    def __init__(self, model: ViewModel) -> None:
         super().__init__()
         self.model = model
         self._lines: list[Line] = []
@@ -26,14 +28,14 @@ class Pane(ScrollView, can_focus=False, inherit_bindings=False):
 
     @cached_property
     def _base_style(self) -> Style:
-        """It never changes, and Textual would work it out for each line."""
+        """Its style, which never changes, and which Textual would work out for each line."""
         return self.rich_style
 
     def draw(self, width: int, height: int) -> list[Line]:
         raise NotImplementedError
 
     def captions(self) -> tuple[str, str]:
-        """For the top and the bottom of its border. It is called after `draw`."""
+        """The texts for the top and the bottom of its border. It is called after `draw`."""
         return "", ""
 
     def redraw(self) -> None:
@@ -41,7 +43,8 @@ class Pane(ScrollView, can_focus=False, inherit_bindings=False):
         if not width:
             return
         lines = [cut(line, width) for line in self.draw(width, height)[:height]]
-        old, self._lines = self._lines, lines + [[]] * (height - len(lines))
+        old = self._lines
+        self._lines = lines + [[]] * (height - len(lines))
         changed = [y for y in range(height) if old[y : y + 1] != self._lines[y : y + 1]]
         if changed:
             self.refresh(*(Region(0, y, width, 1) for y in changed))
@@ -86,14 +89,14 @@ class Rows(Pane, can_focus=True):
     EMPTY = ""
 
     class Moved(Message):
-        """Other panes follow its cursor."""
+        """The cursor has moved, and other panes follow it."""
 
     cursor = 0
     _count = 0
     _followed: tuple[int, int] | None = None  # The cursor and height, when last scrolled to it.
 
     def prepare(self, width: int) -> int:
-        """Returns the number of rows, and may set the cursor."""
+        """Get ready to draw, perhaps setting the cursor. Returns the number of rows."""
         raise NotImplementedError
 
     def heading(self, width: int) -> Line:
@@ -106,7 +109,7 @@ class Rows(Pane, can_focus=True):
         return self.EMPTY if self.model.job_view or not self.model.chosen else "Asking the daemon…"
 
     def on_cursor_moved(self) -> None:
-        """By the user."""
+        """Note that the user has moved the cursor."""
 
     def draw(self, width: int, height: int) -> list[Line]:
         self.catch_up(width)
@@ -140,12 +143,14 @@ class Rows(Pane, can_focus=True):
 
     def move_to(self, index: int) -> None:
         if self._count:
-            self.cursor, self._followed = max(min(index, self._count - 1), 0), None
+            self.cursor = max(min(index, self._count - 1), 0)
+            self._followed = None
             self.on_cursor_moved()
+            self.post_message(self.Moved())
             self.redraw()
 
     def catch_up(self, width: int = 0) -> None:
-        """Also while it is hidden: a key may come right after the one that shows this pane."""
+        """Count the rows, even while hidden: a key may follow the one that shows this pane."""
         width = width or self.scrollable_content_region.width or self.app.size.width
         self._count = self.prepare(width - 1)
         self.virtual_size = Size(0, max(self._count + self.headings, 1))

@@ -1,6 +1,7 @@
 """A row for each core, with a column for each figure that some core reports."""
 
 from itertools import islice
+from math import ceil
 
 from rich.segment import Segment
 
@@ -10,13 +11,12 @@ from ...protocol.text import printable
 from ..charts import plot, sparkline
 from ..job_view import Curve
 from ..lines import Line, left, right, width_of
-from ..model import Model
 from ..numbers import short, show_figure
 from ..palette import ACCENT, BOLD, FAINT, MUTED, PLAIN, WARNING, style_of
 from .base import Pane, Rows
 
 _USUAL_PACE = "conflicts"
-_ONLY_IF_ROOMY = ("node_variables", "trail")
+_ONLY_IF_ROOMY = {"node_variables", "trail"}
 _ROLE, _ACTIVITY, _HOST = 8, 11, 12
 _LEAST_TREND, _MOST_TREND = 4, 100
 _ROOMY = 110
@@ -27,7 +27,7 @@ _LEGEND = "● searching  ◆ splitting  · idle  ○ other; and "
 
 
 class CoresPane(Rows):
-    """With `most_lines`, cores that would need more become tiles, several to a line."""
+    """The cores. Those that would need more than `most_lines` become tiles, several to a line."""
 
     most_lines: int | None = None
 
@@ -47,10 +47,10 @@ class CoresPane(Rows):
         self._per_line = 1
         self._plan_columns(width)
         if self.most_lines and len(cores) > self.most_lines:
-            needed = -(-len(cores) // self.most_lines)
+            needed = ceil(len(cores) / self.most_lines)
             self._per_line = max(min(max(needed, width // _WIDEST_TILE), width // _TILE), 1)
         self.headings = int(self._per_line == 1)
-        return -(-len(cores) // self._per_line)
+        return ceil(len(cores) / self._per_line)
 
     def captions(self) -> tuple[str, str]:
         busy = sum(core.job is not None for core in self._cores)
@@ -59,20 +59,17 @@ class CoresPane(Rows):
         more = f", {remote} remote" if remote else ""
         return f"Cores: {busy} of {len(self._cores)} at work{more}", hint
 
-    def on_cursor_moved(self) -> None:
-        self.post_message(self.Moved())
-
     def _plan_columns(self, width: int) -> None:
         reported = {name for core in self._cores for name in core.figures}
         if reported <= {"memory"}:  # So that the columns stay put while the cores rest.
             reported = {"node_variables", "lbd", "learnts", "imported", "exported", "memory"}
         # The pace has its own place, and the variables are the job's.
-        hidden = (self._pace, "variables") + _ONLY_IF_ROOMY * (width < _ROOMY)
-        names = in_showing_order(reported)
+        reported -= {self._pace, "variables"}
+        if width < _ROOMY:
+            reported -= _ONLY_IF_ROOMY
         self._gap = gap = 3 if width >= _ROOMY else 1
-        self._widths = {
-            n: max(len(figure_named(n).heading), 4) + gap for n in names if n not in hidden
-        }
+        names = in_showing_order(reported)
+        self._widths = {name: max(len(figure_named(name).heading), 4) + gap for name in names}
         self._job = gap + max(3, *(len(str(core.job or "")) for core in self._cores), 0)
         self._node = gap + max(4, *(len(str(core.node or "")) for core in self._cores), 0)
         self._host = min(max((len(core.host) for core in self._cores), default=0), _HOST)
@@ -103,10 +100,10 @@ class CoresPane(Rows):
             return [part for place in places for part in self._tile(place, width // self._per_line)]
         core, trend = self._cores[index], self._trends[index]
         node = "" if core.node is None else core.node
-        style, pace = style_of(core.activity), core.figures.get(self._pace)
+        pace = core.figures.get(self._pace)
         line = [
             *self._lead(core.core, core.job or "", node, core.role, core.host or _HERE),
-            left(core.activity, _ACTIVITY, style),
+            left(core.activity, _ACTIVITY, style_of(core.activity)),
             right("" if pace is None else f"{short(pace)} ", 6, BOLD),
             Segment(sparkline(trend, self._trend, self._tops[core.pace]), style_of("searching")),
         ]
@@ -120,33 +117,29 @@ class CoresPane(Rows):
 
     def _tile(self, place: int, width: int) -> Line:
         core, trend = self._cores[place], self._trends[place]
-        style, room = style_of(core.activity), width - _TILE - self._number
-        return Segment.adjust_line_length(
-            [
-                right(core.core, self._number, MUTED),
-                Segment(_SYMBOLS.get(core.activity, "○").center(3 if room > 0 else 1), style),
-                left(short(trend[-1]) if trend else "", 5),
-                Segment(sparkline(trend, room - 1, self._tops[core.pace]), style),
-            ],
-            width,
-            PLAIN,
-        )
+        style = style_of(core.activity)
+        room = width - _TILE - self._number
+        line = [
+            right(core.core, self._number, MUTED),
+            Segment(_SYMBOLS.get(core.activity, "○").center(3 if room > 0 else 1), style),
+            left(short(trend[-1]) if trend else "", 5),
+            Segment(sparkline(trend, room - 1, self._tops[core.pace]), style),
+        ]
+        return Segment.adjust_line_length(line, width, PLAIN)
 
 
 class PacePlot(Pane):
-    def __init__(self, model: Model, cores: CoresPane) -> None:
-        super().__init__(model)
-        self._cores = cores
+    """The recent pace of the core under the cursor."""
 
     def captions(self) -> tuple[str, str]:
-        if not (core := self._cores.core):
+        if not (core := self.screen.query_one(CoresPane).core):
             return "", ""
         title = figure_named(core.pace or _USUAL_PACE).title
         place = f" on {printable(core.host)}" if core.host else ""
         return f"Core {core.core}{place}: {title}", "↑↓ picks the core"
 
     def draw(self, width: int, height: int) -> list[Line]:
-        if not (core := self._cores.core) or not core.trend:
+        if not (core := self.screen.query_one(CoresPane).core) or not core.trend:
             return self.notice("This core is not searching.", width, height)
         curve = Curve(unpacked(core.times), unpacked(core.trend))
         return plot(core.pace, [(curve, ACCENT)], width, height, from_zero=True)

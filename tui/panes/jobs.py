@@ -16,6 +16,8 @@ _WITH_DATE = 100
 
 
 class JobsPane(Rows):
+    """A row for each job."""
+
     EMPTY = "No jobs."
 
     def prepare(self, width: int) -> int:
@@ -34,7 +36,6 @@ class JobsPane(Rows):
 
     def on_cursor_moved(self) -> None:
         self.model.pick(self.model.order[self.cursor])
-        self.post_message(self.Moved())
 
     def heading(self, width: int) -> Line:
         figures = f"{'TIME':>{_TIME}}{'CORES':>{_CORES}}{'PRIO':>{_PRIORITY}}"
@@ -44,12 +45,12 @@ class JobsPane(Rows):
 
     def row(self, index: int, width: int) -> Line:
         report = self.model.jobs[self.model.order[index]]
-        mark, stats = job_mark(report), report.stats
+        mark = job_mark(report)
         date = time.strftime("%m-%d %H:%M", time.localtime(report.submitted))
         return [
             right(report.job, self._digits),
             left(f"  {mark.symbol} {mark.word}", _STATE + 1, style_of(mark.word)),
-            right(show_time(stats["wall_s"]) if stats["nodes"] else "", _TIME),
+            right(show_time(report.stats["wall_s"]) if report.stats["nodes"] else "", _TIME),
             right(report.cores or "", _CORES),
             right(report.priority, _PRIORITY, PLAIN if report.priority else MUTED),
             Segment(f"  {date}  " if self._date else "  ", MUTED),

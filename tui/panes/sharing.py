@@ -7,7 +7,6 @@ from rich.segment import Segment
 from ..charts import plot
 from ..keys import in_order
 from ..lines import Line, right
-from ..model import Model
 from ..palette import ACCENT, BOLD, FAINT, HEAT, MUTED, REVERSE
 from ..phrases import why_no_flow
 from .base import Pane, Rows
@@ -18,6 +17,8 @@ _MOST_CURVES = 4
 
 
 class GridPane(Rows):
+    """The size limits, with a row for each sender and a column for each receiver."""
+
     BINDINGS = in_order({"left,h": "sideways(-1)", "right,l": "sideways(1)"})
 
     _column = 1
@@ -34,14 +35,15 @@ class GridPane(Rows):
 
     def prepare(self, width: int) -> int:
         job_view = self.model.job_view
-        self._cores, self._grid = (
-            (job_view.flow.cores, job_view.flow_grid()) if job_view else ([], [])
-        )
-        if not (size := len(self._cores)):
+        self._cores = job_view.flow.cores if job_view else []
+        if not job_view or not (size := len(self._cores)):
             return 0
-        room, widest = width - len(_CORNER), max(self._cores[-1], *map(max, self._grid))
+        self._grid = job_view.flow_grid()
+        room = width - len(_CORNER)
+        widest = max(self._cores[-1], *map(max, self._grid))
         self._cell = _ROOMY_CELL if size * _ROOMY_CELL <= room else len(f"{widest:.0f}") + 1
-        self._column, fitting = min(self._column, size - 1), max(room // self._cell, 1)
+        self._column = min(self._column, size - 1)
+        fitting = max(room // self._cell, 1)
         first = min(max(self._first_column, self._column - fitting + 1), self._column)
         self._first_column = first = max(min(first, size - fitting), 0)
         self._columns = range(first, min(first + fitting, size))
@@ -71,14 +73,13 @@ class GridPane(Rows):
         return [sender, *(part for column in self._columns for part in self._limit(index, column))]
 
     def _limit(self, row: int, column: int) -> Line:
-        limit, decimals = self._grid[row][column], int(self._cell == _ROOMY_CELL)
+        limit = self._grid[row][column]
+        decimals = 1 if self._cell == _ROOMY_CELL else 0
         heat = HEAT[min(int(log2(max(limit, 1))), len(HEAT) - 1)]
         text, style = ("·", FAINT) if row == column else (f"{limit:.{decimals}f}", heat)
-        is_picked = (row, column) == (self.cursor, self._column) and self.has_focus
-        return [
-            right("", self._cell - len(text)),
-            Segment(text, style + REVERSE if is_picked else style),
-        ]
+        if (row, column) == (self.cursor, self._column) and self.has_focus:
+            style += REVERSE
+        return [right("", self._cell - len(text)), Segment(text, style)]
 
     def action_sideways(self, step: int) -> None:
         self._column = max(self._column + step, 0)
@@ -86,25 +87,21 @@ class GridPane(Rows):
 
 
 class FlowPlot(Pane):
-    """AIMD raises or lowers all limits into a core together, so their mean keeps the saw-tooth."""
-
-    def __init__(self, model: Model, grid: GridPane) -> None:
-        super().__init__(model)
-        self._grid = grid
+    """The mean limit into one core. AIMD moves those together, so it keeps the saw-tooth."""
 
     def captions(self) -> tuple[str, str]:
-        if (receiver := self._grid.receiver) is None or not (job_view := self.model.job_view):
+        receiver = self.screen.query_one(GridPane).receiver
+        if receiver is None or not (job_view := self.model.job_view):
             return "Limits over time", ""
         others = "grey: the other cores" if len(job_view.flow.cores) <= _MOST_CURVES else ""
         return f"Mean limit into core {receiver}, under {job_view.head.settings['flow']}", others
 
     def draw(self, width: int, height: int) -> list[Line]:
-        if (receiver := self._grid.receiver) is None or not (job_view := self.model.job_view):
+        receiver = self.screen.query_one(GridPane).receiver
+        if receiver is None or not (job_view := self.model.job_view):
             return []
         cores = job_view.flow.cores if len(job_view.flow.cores) <= _MOST_CURVES else []
         styles = {core: FAINT for core in cores if core != receiver and not self.app.no_color}
         styles[receiver] = ACCENT
-        curves = [
-            (job_view.flow_curve(core, is_recent=True), style) for core, style in styles.items()
-        ]
+        curves = [(job_view.flow_curve(core, is_recent=True), styles[core]) for core in styles]
         return plot("flow", curves, width, height, from_zero=False)

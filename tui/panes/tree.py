@@ -1,6 +1,7 @@
 """The partition tree, and the node under its cursor."""
 
 from rich.segment import Segment
+from rich.style import Style
 from textual import events
 
 from ...protocol.messages import views
@@ -10,7 +11,7 @@ from .. import phrases
 from ..job_view import JobView
 from ..keys import in_order
 from ..lines import Line, cut, labelled, left, right
-from ..model import Model
+from ..model import ViewModel
 from ..numbers import percent, short, show_time
 from ..palette import BOLD, FAINT, MUTED, PLAIN, WARNING, style_of
 from .base import Pane, Rows
@@ -18,7 +19,7 @@ from .base import Pane, Rows
 _STATE, _CORES, _SHARE, _CONFLICTS = 10, 6, 6, 6
 _FIGURES = _STATE + _CORES + _SHARE + _CONFLICTS
 _NAME_ROOM = 16  # For a node's number and first constraints, however deep it is.
-_LABEL = 10
+_LABEL = 12
 _SMALL_TREE = 25
 
 
@@ -28,12 +29,12 @@ def _core_list(cores: list[views.Core]) -> str:
 
 
 class TreePane(Rows):
-    """What the user has not folded or unfolded follows the work, once the tree is large."""
+    """A row for each node. In a large tree, the folds that the user has not set follow the work."""
 
     BINDINGS = in_order({"enter,space": "toggle_fold", "left,h": "fold", "right,l": "unfold"})
     EMPTY = "No tree was recorded for this job."
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ViewModel) -> None:
         super().__init__(model)
         self._job: int | None = None
         self._picked = 0
@@ -45,19 +46,21 @@ class TreePane(Rows):
     @property
     def node(self) -> NodeView | None:
         job_view = self.model.job_view
-        return (
-            job_view.nodes.get(self._picked)
-            if job_view and job_view.head.job == self._job
-            else None
-        )
+        if not job_view or job_view.head.job != self._job:
+            return None
+        return job_view.nodes.get(self._picked)
 
     def prepare(self, width: int) -> int:
         if not (job_view := self.model.job_view):
             return 0
-        self._job_view, self._cores = job_view, self.model.cores_by_node()
+        self._job_view = job_view
+        self._cores = self.model.cores_by_node()
         if job_view.head.job != self._job:
-            self._job, self._picked, self._is_open = job_view.head.job, 0, {}
-        if self._source != (source := (job_view, job_view.shape, set(self._cores))):
+            self._job = job_view.head.job
+            self._picked = 0
+            self._is_open = {}
+        source = (job_view, job_view.tree_version, set(self._cores))
+        if source != self._source:
             self._source = source
             self._list_rows(job_view)
         return len(self._rows)
@@ -80,7 +83,7 @@ class TreePane(Rows):
         if not job_view or not job_view.nodes:
             return "Tree", ""
         if not job_view.is_tree:
-            advice = "; --mode tree splits it" * (job_view.method == "portfolio")
+            advice = "; --mode tree splits it" if job_view.method == "portfolio" else ""
             return "Tree", f"a {job_view.method} has only a root{advice}"
         nodes = count(job_view.report.stats["nodes"], "node")
         return f"Tree: {nodes}", "←→ fold and unfold" if self.has_focus else ""
@@ -90,7 +93,6 @@ class TreePane(Rows):
 
     def on_cursor_moved(self) -> None:
         self._picked = self._rows[self.cursor]
-        self.post_message(self.Moved())
 
     def heading(self, width: int) -> Line:
         figures = f"{'STATE':<{_STATE}}{'CORE':>{_CORES - 1}} {'SPACE':>{_SHARE}}"
@@ -100,14 +102,16 @@ class TreePane(Rows):
     def row(self, index: int, width: int) -> Line:
         node = self._job_view.nodes[self._rows[index]]
         cores = [] if node.closed is not None else self._cores.get(node.id, [])
-        mark, room = phrases.node_mark(node, cores), width - _FIGURES - 1
+        mark = phrases.node_mark(node, cores)
         style = style_of(mark.word)
-        fold = "▾" if self._is_unfolded(node) else "▸"
+        room = width - _FIGURES - 1
+        if node.id in self._job_view.children:
+            fold = "▾" if self._is_unfolded(node) else "▸"
+        else:
+            fold = "─" if node.depth else " "
         name = [
             Segment(self._guides(node, max((room - _NAME_ROOM) // 2, 2)), FAINT),
-            Segment(
-                fold if node.id in self._job_view.children else "─" if node.depth else " ", MUTED
-            ),
+            Segment(fold, MUTED),
             Segment(f"{mark.symbol} {node.id}", style + BOLD),
             Segment(f" {phrases.constraints(node)}", MUTED if node.closed is not None else PLAIN),
         ]
@@ -121,13 +125,15 @@ class TreePane(Rows):
         ]
 
     def _guides(self, node: NodeView, most: int) -> str:
-        job_view, guides, step = self._job_view, "", node
+        guides = ""
+        step = node
         while step.parent is not None:
             if len(guides) >= 2 * most:
                 return f" …{guides[1:]}"
-            is_last = job_view.children[step.parent][-1] == step.id
-            guides = (("├─", "└─") if step is node else ("│ ", "  "))[is_last] + guides
-            step = job_view.nodes[step.parent]
+            usual, last = ("├─", "└─") if step is node else ("│ ", "  ")
+            is_last = self._job_view.children[step.parent][-1] == step.id
+            guides = (last if is_last else usual) + guides
+            step = self._job_view.nodes[step.parent]
         return f" {guides[:-1]}" if guides else ""
 
     def _is_unfolded(self, node: NodeView) -> bool:
@@ -135,7 +141,8 @@ class TreePane(Rows):
         return self._is_open.get(node.id, is_small or not node.depth or node.id in self._in_focus)
 
     def _set_fold(self, node: NodeView, is_open: bool) -> None:
-        self._is_open[node.id], self._source = is_open, None
+        self._is_open[node.id] = is_open
+        self._source = None
         self.redraw()
 
     def action_toggle_fold(self) -> None:
@@ -149,7 +156,7 @@ class TreePane(Rows):
             self._set_fold(node, True)
 
     def action_fold(self) -> None:
-        """Or go up, if there is nothing to fold."""
+        """Fold the node, or go up if there is nothing to fold."""
         self.catch_up()
         if not (node := self.node):
             return
@@ -164,31 +171,29 @@ class TreePane(Rows):
 
 
 class NodePane(Pane):
-    def __init__(self, model: Model, tree: TreePane) -> None:
-        super().__init__(model)
-        self._tree = tree
+    """The state, effort and constraints of the node under the cursor."""
 
     def captions(self) -> tuple[str, str]:
-        return f"Node {node.id}" if (node := self._tree.node) else "Node", ""
+        node = self.screen.query_one(TreePane).node
+        return f"Node {node.id}" if node else "Node", ""
 
     def draw(self, width: int, height: int) -> list[Line]:
-        if not (job_view := self.model.job_view) or not (node := self._tree.node):
+        node = self.screen.query_one(TreePane).node
+        if not node or not (job_view := self.model.job_view):
             return []
         cores = [] if node.closed is not None else self.model.cores_by_node().get(node.id, [])
         mark = phrases.node_mark(node, cores)
         since = f", at {show_time(node.closed)}" if node.closed is not None else ""
-        state = left(f"{mark.symbol} {mark.word}", _LABEL + 2, style_of(mark.word) + BOLD)
+        state = left(f"{mark.symbol} {mark.word}", _LABEL, style_of(mark.word) + BOLD)
         lines = [[state, Segment(mark.meaning + since, PLAIN)]]
 
-        def add(label: str, text: str) -> None:
-            lines.extend(labelled(label, text, width, _LABEL + 2))
+        def add(label: str, text: str, style: Style = PLAIN) -> None:
+            lines.extend(labelled(label, text, width, _LABEL, style))
 
         add("place", self._place(job_view, node))
         add("effort", phrases.effort(node))
         if limits := [core.figures["limit"] for core in cores if "limit" in core.figures]:
-            lines += labelled(
-                "limit", self._limit(job_view, node, limits), width, _LABEL + 2, WARNING
-            )
+            add("limit", self._limit(job_view, node, limits), WARNING)
         add("adds" if node.depth else "holds", phrases.constraints(node))
         for above in job_view.path_to(node)[-2:0:-1][:height]:
             add(f"from {above.id}", phrases.constraints(above))
@@ -196,10 +201,11 @@ class NodePane(Pane):
 
     @staticmethod
     def _place(job_view: JobView, node: NodeView) -> str:
-        children = len(job_view.children.get(node.id, ()))
         parts = [f"level {node.depth}", f"{percent(node.share)} of the space"]
-        parts += [f"{children} {'child' if children == 1 else 'children'}"] * bool(children)
-        parts += [f"{count(node.hidden, 'closed node')} not kept"] * bool(node.hidden)
+        if children := len(job_view.children.get(node.id, ())):
+            parts.append(f"{children} {'child' if children == 1 else 'children'}")
+        if node.hidden:
+            parts.append(f"{count(node.hidden, 'closed node')} not kept")
         return ", ".join(parts)
 
     @staticmethod

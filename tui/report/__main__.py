@@ -13,15 +13,17 @@ from . import fetch_job_view, render, save_page
 
 
 def _write(job: int, output: str) -> int:
-    announce_start(home := Home())
+    home = Home()
+    announce_start(home)
     job_view = fetch_job_view(home, job)
     if job_view.report.state not in jobs.ENDED:
         tell(f"job {job} is {job_view.report.state}, so this is its report so far")
     if output == "-" or not (output or sys.stdout.isatty()):
         sys.stdout.buffer.writelines(piece.encode() for piece in render(job_view))
         return 0
+    path = output or f"job-{job}.html"
     try:
-        save_page(job_view, path := output or f"job-{job}.html")
+        save_page(job_view, path)
     except OSError as error:
         raise ClientError(str(error)) from None
     tell(f"the report of job {job} is in {path}")

@@ -1,6 +1,6 @@
 """The geometry of the page's pictures. page.html turns it into SVG."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...protocol.messages.views import NodeView
@@ -20,12 +20,9 @@ _MOST_LEVELS = 40
 Ticks = list[tuple[float, str]]
 
 
-class Trace(NamedTuple):
-    label: str
-    points: str
-
-
 class Box(NamedTuple):
+    """A rectangle with a tooltip. `kind` is its CSS class."""
+
     x: float
     y: float
     width: float
@@ -36,13 +33,15 @@ class Box(NamedTuple):
 
 
 class Picture(NamedTuple):
+    """One SVG figure. A trace is a label and the points of a line."""
+
     title: str
     width: int
     height: int
     x_ticks: Ticks
     y_ticks: Ticks
-    traces: tuple[Trace, ...] = ()
-    boxes: tuple[Box, ...] = ()
+    traces: Sequence[tuple[str, str]] = ()
+    boxes: Sequence[Box] = ()
 
 
 def _across(share: float, width: int) -> float:
@@ -55,7 +54,7 @@ def _time_axis(start: float, end: float, width: int) -> Ticks:
 
 
 def _box(start: float, end: float, y: float, height: float, kind: str, text: str, tip: str) -> Box:
-    """`start` and `end` are shares of the width."""
+    """A box from `start` to `end`, which are shares of the width."""
     x = _across(start, WIDE)
     width = round(max(_across(end, WIDE) - x, _THINNEST), 1)
     fits = width >= _LETTER * (len(text) + 1) and height >= 2 * _LETTER
@@ -63,7 +62,8 @@ def _box(start: float, end: float, y: float, height: float, kind: str, text: str
 
 
 def plot(title: str, figure: str, curves: dict[str, Curve], from_zero: bool) -> Picture | None:
-    if not (curves := {label: curve for label, curve in curves.items() if len(curve.times) > 1}):
+    curves = {label: curve for label, curve in curves.items() if len(curve.times) > 1}
+    if not curves:
         return None
     axes = Axes(figure, curves.values(), 4, from_zero)
 
@@ -74,7 +74,7 @@ def plot(title: str, figure: str, curves: dict[str, Curve], from_zero: bool) -> 
         pairs = zip(curve.times, curve.values, strict=True)
         return " ".join(f"{_across(axes.across(t), HALF)},{down(v)}" for t, v in pairs)
 
-    traces = tuple(Trace(label, points(curve)) for label, curve in curves.items())
+    traces = [(label, points(curve)) for label, curve in curves.items()]
     x_ticks = _time_axis(axes.start, axes.end, HALF)
     y_ticks = [(down(value), label) for value, label in axes.value_ticks]
     return Picture(title, HALF, _PLOT_HEIGHT, x_ticks, y_ticks, traces)
@@ -84,7 +84,8 @@ def timeline(job_view: JobView) -> Picture | None:
     if not job_view.lanes:
         return None
     total = max(0.001, *(float(lane.spans[-1][1] or 0) for lane in job_view.lanes))
-    height, boxes, names = 28 if len(job_view.lanes) <= 16 else 17, [], []
+    height = 28 if len(job_view.lanes) <= 16 else 17
+    boxes, names = [], []
     for row, lane in enumerate(job_view.lanes):
         names.append((TOP + (row + 0.5) * height, f"core {lane.core}"))
         for start, end, activity, node in lane.spans:
@@ -95,9 +96,7 @@ def timeline(job_view: JobView) -> Picture | None:
             y = TOP + row * height + 1
             boxes.append(_box(start / total, end / total, y, height - 2, f"{activity}", label, tip))
     size = TOP + len(job_view.lanes) * height + BOTTOM
-    return Picture(
-        "What each core did", WIDE, size, _time_axis(0, total, WIDE), names, (), (*boxes,)
-    )
+    return Picture("What each core did", WIDE, size, _time_axis(0, total, WIDE), names, boxes=boxes)
 
 
 def _slices(job_view: JobView) -> Iterator[tuple[NodeView, float]]:
@@ -119,12 +118,15 @@ def partition(job_view: JobView) -> Picture | None:
         return None
     slices = list(_slices(job_view))
     levels = 1 + max(node.depth for node, _ in slices)
-    height, boxes = 26 if levels <= 12 else 14, []
+    height = 26 if levels <= 12 else 14
+    boxes = []
     for node, start in slices:
-        mark, y = node_mark(node, []), TOP + node.depth * height + 1
-        tip, text = f"node {node.id}, {mark.word}: {constraints(node)}", f"{mark.symbol} {node.id}"
+        mark = node_mark(node, [])
+        y = TOP + node.depth * height + 1
+        text = f"{mark.symbol} {node.id}"
+        tip = f"node {node.id}, {mark.word}: {constraints(node)}"
         boxes.append(_box(start, start + node.share, y, height - 2, mark.word, text, tip))
     shares = [(_across(quarter / 4, WIDE), percent(quarter / 4)) for quarter in range(5)]
     names = [(TOP + (level + 0.5) * height, f"level {level}") for level in range(levels)]
     size = TOP + levels * height + BOTTOM
-    return Picture("Each node's share of the space", WIDE, size, shares, names, (), (*boxes,))
+    return Picture("Each node's share of the space", WIDE, size, shares, names, boxes=boxes)

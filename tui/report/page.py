@@ -1,8 +1,8 @@
-"""Fetches a job's story, and fills the page with it. The template escapes every value."""
+"""Fetches a job's view, and fills the page with it. The template escapes every value."""
 
 import time
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -26,7 +26,7 @@ _MOST_CURVES = 8
 
 
 class TreeRow(NamedTuple):
-    """If it `nests`, the rows after it lie within it, until one of them `closes` it."""
+    """A node in the page's tree. If it `nests`, later rows lie within it until one `closes` it."""
 
     node: views.NodeView
     nests: bool
@@ -36,15 +36,16 @@ class TreeRow(NamedTuple):
 
 def fetch_job_view(home: Home, job: int) -> JobView:
     with reach(home) as link:
-        news = replies(link, [views.AskJobView(job)])
-        job_view = JobView(expect(jobs.Report, next(news)), expect(views.JobViewUpdate, next(news)))
-        while not isinstance(message := next(news), jobs.EndOfList):
+        messages = replies(link, [views.AskJobView(job)])
+        report = expect(jobs.Report, next(messages))
+        job_view = JobView(report, expect(views.JobViewUpdate, next(messages)))
+        for message in takewhile(lambda each: not isinstance(each, jobs.EndOfList), messages):
             job_view.take(message)
     return job_view
 
 
 def _tree_rows(job_view: JobView) -> Iterator[TreeRow]:
-    """The top levels are unfolded, as far as they make a short list."""
+    """The tree's rows, with the top levels unfolded as far as they make a short list."""
     nodes = list(job_view.walk(lambda _: True))
     depths = sorted(node.depth for node in nodes)
     first_hidden = depths[_OPEN_ROWS] if len(depths) > _OPEN_ROWS else _DEEPEST_NESTING
@@ -55,18 +56,19 @@ def _tree_rows(job_view: JobView) -> Iterator[TreeRow]:
 
 
 def _facts(job_view: JobView) -> dict[str, str]:
-    stats, has_tree = job_view.report.stats, job_view.report.stats["nodes"] > 1
+    stats = job_view.report.stats
+    has_tree = stats["nodes"] > 1
     facts = {
         "time": show_span(stats["wall_s"]),
         "CPU time": show_span(stats["cpu_s"]),
         "conflicts": f"{stats['conflicts']:,}",
-        "flips": stats["flips"] and f"{stats['flips']:,}",
+        "flips": f"{stats['flips']:,}" if stats["flips"] else "",
         "clauses shared": f"{stats['exported']:,}",
-        "nodes": has_tree and f"{stats['nodes']:,}",
-        "refuted": has_tree and numbers.percent(stats["refuted"]),
+        "nodes": f"{stats['nodes']:,}" if has_tree else "",
+        "refuted": numbers.percent(stats["refuted"]) if has_tree else "",
         "variables": f"{job_view.report.variables:,}",
         "done": "".join(many_done(stats)),
-        "peak memory": stats["peak_memory"] and show_size(stats["peak_memory"]),
+        "peak memory": show_size(stats["peak_memory"]) if stats["peak_memory"] else "",
     }
     return {name: text for name, text in facts.items() if text and stats["nodes"]}
 
@@ -77,13 +79,15 @@ def _figure_plots(job_view: JobView) -> Iterator[graphics.Picture | None]:
 
 
 def _flow_plots(job_view: JobView) -> Iterator[graphics.Picture | None]:
-    receivers, title = sorted(job_view.flow.series)[:_MOST_CURVES], "Mean limit into each core"
+    receivers = sorted(job_view.flow.series)[:_MOST_CURVES]
+    titles = {False: "Mean limit into each core"}  # By whether the plot is of recent times.
     if len(receivers) < len(job_view.flow.series):
-        title = f"Mean limit into the first {_MOST_CURVES} cores"
-    titles = {False: title, True: f"The same, in the last {RECENT_SECONDS} s"}
-    for is_recent in (False, True)[: 1 + (job_view.report.stats["wall_s"] > 2 * RECENT_SECONDS)]:
+        titles[False] = f"Mean limit into the first {_MOST_CURVES} cores"
+    if job_view.report.stats["wall_s"] > 2 * RECENT_SECONDS:
+        titles[True] = f"The same, in the last {RECENT_SECONDS} s"
+    for is_recent, title in titles.items():
         curves = {f"core {core}": job_view.flow_curve(core, is_recent) for core in receivers}
-        yield graphics.plot(titles[is_recent], "flow", curves, from_zero=False)
+        yield graphics.plot(title, "flow", curves, from_zero=False)
 
 
 def _moment(seconds: float) -> str:
@@ -117,5 +121,4 @@ def render(job_view: JobView) -> Iterator[str]:
 
 
 def save_page(job_view: JobView, path: str) -> None:
-    """Raises OutputError."""
     OutputWriter(path, REPORT, is_lasting=True).write_at_once(map(str.encode, render(job_view)))

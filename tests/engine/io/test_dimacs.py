@@ -1,3 +1,5 @@
+"""The reader of DIMACS CNF and iCNF, on tidy, untidy and damaged files."""
+
 import bz2
 import gzip
 import io

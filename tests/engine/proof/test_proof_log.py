@@ -16,8 +16,8 @@ GIVEN = [[1, 2], [3, 4]]
 
 @pytest.fixture
 def path(tmp_path):
-    start_proof_log(tmp_path / "ledger", 9)
-    return tmp_path / "ledger"
+    start_proof_log(tmp_path / "log", 9)
+    return tmp_path / "log"
 
 
 def merged(path, *frames):
