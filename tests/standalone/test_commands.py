@@ -82,4 +82,5 @@ def test_verify_takes_the_output_of_submit(served):
 
 def test_after_warm_nothing_compiles(satctl):
     assert satctl("warm").returncode == 0
-    assert satctl("submit", ROOT / "examples/queens8.cnf").stderr == ""
+    result = satctl("submit", ROOT / "examples/queens8.cnf")
+    assert result.returncode == 10 and "compiling" not in result.stderr

@@ -2,13 +2,12 @@
 
 import time
 from collections.abc import Iterator
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ...client.transport.calls import expect, replies
-from ...client.transport.link import reach
+from ...client.transport.calls import call, expect, until
 from ...protocol.figures import figure_named
 from ...protocol.messages import jobs, views
 from ...protocol.output_kinds import REPORT, REPORT_START
@@ -35,12 +34,10 @@ class TreeRow(NamedTuple):
 
 
 def fetch_job_view(home: Home, job: int) -> JobView:
-    with reach(home) as link:
-        messages = replies(link, [views.AskJobView(job)])
-        report = expect(jobs.Report, next(messages))
-        job_view = JobView(report, expect(views.JobViewUpdate, next(messages)))
-        for message in takewhile(lambda each: not isinstance(each, jobs.EndOfList), messages):
-            job_view.take(message)
+    messages = call(home, [views.AskJobView(job)])
+    report = expect(jobs.Report, next(messages))
+    job_view = JobView(report, expect(views.JobViewUpdate, next(messages)))
+    until(jobs.EndOfList, messages, job_view.take)
     return job_view
 
 
