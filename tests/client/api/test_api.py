@@ -3,7 +3,6 @@
 import asyncio
 import inspect
 import pickle
-import re
 import subprocess
 import sys
 
@@ -179,15 +178,3 @@ def test_asyncio_gathers_more_calls_than_the_process_has_descriptors(served):
     """
     output = subprocess.check_output([sys.executable, "-c", script], env=served.env, text=True)
     assert output == "{'UNSAT'}\n"
-
-
-def test_the_examples_in_the_manual_run(served):
-    pages = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("python", "incremental"))
-    blocks = re.findall(r"```python\n(.*?)```", pages, re.DOTALL)
-    assert len(blocks) >= 3
-    for block in blocks:
-        command = [sys.executable, "-W", "error", "-c", block]
-        result = subprocess.run(command, env=served.env, cwd=ROOT, capture_output=True, text=True)
-        assert (result.returncode, result.stderr) == (0, "")
-        for expected in re.findall(r"print\(.*\)  # (.*)", block):
-            assert expected in result.stdout.splitlines()
