@@ -102,7 +102,8 @@ class Cdcl:
 
     def assume(self, literals: ArrayLike) -> None:
         """Replace the assumptions under which `run` answers. Clauses that wait come in first."""
-        numbers, new = np.array(literals, np.int32), self._assumed
+        numbers = np.array(literals, np.int32)
+        new = self._assumed
         new.numbers.point_at(numbers)
         if self._paused_step or self._inbox or not set_assumptions(self.state, new, len(numbers)):
             self.admit(numbers)
@@ -248,7 +249,8 @@ class Cdcl:
         return self._go_on(self._paused_step, tick_limit)
 
     def _go_on(self, step: Sliced[None], tick_limit: int) -> int:
-        state, searched = self.state, search_ticks(self.state)
+        state = self.state
+        searched = search_ticks(state)
         state.pause = tick_limit
         try:
             next(step)

@@ -58,7 +58,8 @@ def sort_keys(sorter: Sorter, count: int) -> Array[i64]:
             counts[_digit(source[position], lowest, shift)] += 1
         start = 0
         for digit in range(DIGITS):
-            counts[digit], start = start, start + counts[digit]
+            start += counts[digit]
+            counts[digit] = start - counts[digit]
         for position in range(count):
             digit = _digit(source[position], lowest, shift)
             target[counts[digit]] = source[position]

@@ -132,7 +132,7 @@ class Solver:
         self._propagations = _budget(budget)
 
     def interrupt(self) -> None:
-        """From any thread: stop the search that is running, or else the next `solve_limited`."""
+        """Stop the search that is running, or else the next `solve_limited`. Any thread may."""
         self._backend.has_interrupt = self._backend.must_stop = True
 
     def clear_interrupt(self) -> None:
@@ -143,11 +143,11 @@ class Solver:
         return None if self._status == OK else self._status == SATISFIED
 
     def get_model(self) -> list[int] | None:
-        """If the last answer was True, a literal for each variable."""
+        """A literal for each variable, if the last answer was True."""
         return self._backend.model() if self._status == SATISFIED else None
 
     def get_core(self) -> list[int] | None:
-        """If the last answer was False, assumptions that cannot all hold: perhaps none at all."""
+        """Assumptions that cannot all hold, perhaps none, if the last answer was False."""
         if self._status in (OK, SATISFIED):
             return None
         return self._backend.failed_assumptions(self._status)

@@ -120,7 +120,7 @@ class Cuber:
         return self._assigned() if chooser.enter(self._whole(branch)) else 0
 
     def _forget_all_but(self, branch: Branch) -> None:
-        """Of what lookahead has derived, keep only what it did in the branch's ancestors."""
+        """Forget what lookahead has derived, except in the branch's ancestors."""
         ancestors = {self.root, *branch.lineage()}
         while self._marks[-1][0] not in ancestors:
             self._marks.pop()

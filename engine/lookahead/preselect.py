@@ -44,7 +44,8 @@ def _count_free(state: State, clause: int) -> int:
 
 @hot
 def _weigh_long(state: State, weights: Weights, clause: int, free: int) -> None:
-    words, is_capped = state.arena.words, free > _LONGEST_PRODUCT
+    words = state.arena.words
+    is_capped = free > _LONGEST_PRODUCT
     product = _GAMMA ** (2 - _LONGEST_PRODUCT) if is_capped else _GAMMA**2
     for position in range(start_of(clause), end_of(state, clause)):
         if not is_capped and state.values[words[position]] == UNSET:

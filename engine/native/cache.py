@@ -93,7 +93,8 @@ def folders() -> list[Path]:
     """Where to look, in order. The list ends at the first folder that can be written, if any."""
     found, name = [], _fingerprint()
     for root in _roots():
-        found.append(folder := root / name)
+        folder = root / name
+        found.append(folder)
         with suppress(OSError):
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             folder.mkdir(exist_ok=True)

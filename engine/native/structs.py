@@ -84,7 +84,8 @@ class _Number:
     """Python's access to a number field. A value that does not fit it raises `struct.error`."""
 
     def __init__(self, kind: np.dtype, offset: int) -> None:
-        layout, self._offset = struct.Struct(kind.char), offset
+        self._offset = offset
+        layout = struct.Struct(kind.char)
         self._read, self._pack = layout.unpack_from, layout.pack
 
     def __get__(self, owner: "Struct", _: type) -> Any:

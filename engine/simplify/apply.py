@@ -114,7 +114,8 @@ def _merge(state: State, work: Workspace, first: int, second: int) -> bool:
 @hot
 def _make_edit(state: State, work: Workspace) -> bool:
     edits = work.edits
-    edit, first = edit_at(edits.words, edits.position), edits.position + HEAD_WORDS
+    edit = edit_at(edits.words, edits.position)
+    first = edits.position + HEAD_WORDS
     start_draft(state, edit.tag, 0)
     if edit.kind == REMOVAL:
         watch = long_watch(edits.words[first + 1], edits.words[first + 2])

@@ -96,7 +96,8 @@ def _is_same(closure: Closure, start: int) -> bool:
 @hot
 def _look_up(closure: Closure) -> int:
     """The output of the same gate in the table. A new gate is entered, if there is room."""
-    gate, hashed, bucket = closure.gate, closure.hashed, _bucket_of(closure)
+    gate, hashed = closure.gate, closure.hashed
+    bucket = _bucket_of(closure)
     start = closure.buckets[bucket]
     while start and not _is_same(closure, start):
         start = hashed_at(hashed.words, start).next

@@ -19,15 +19,15 @@ from .enter import make_room_for_variables
 from .gather import gather, set_marks, side_end, side_start
 from .grid import (
     MOST_CELLS,
-    MOST_COLUMNS,
     Grid,
+    allocate,
     find_grid,
     has_column,
     has_row,
     odd_literal,
     rarest_literal,
 )
-from .state import MOST_OCCURRENCES, Occurrence, Workspace
+from .state import Occurrence, Workspace
 from .technique import RoundTechnique
 
 _NEED_VARIABLES = 8  # A kernel's status.
@@ -134,12 +134,10 @@ class Factor(RoundTechnique):
         if not self.grant(searched):
             return
         factoring = Factoring(spare=self.state.variables + 1)
-        grid, stride = factoring.grid, MOST_OCCURRENCES // 64 + 1
+        grid = factoring.grid
         grid.longest = self.options["factor_size"]
         grid.least_gain = self.work.elimination_bound + 1  # Or elimination would undo it.
-        grid.columns.allocate(MOST_COLUMNS + 1)
-        grid.cells.allocate((MOST_COLUMNS + 1) * stride)
-        grid.best_rows.allocate(stride)
+        allocate(grid)
         while (yield from self.work_off(_factor, factoring)) == _NEED_VARIABLES:
             self._add_spares(max(_FEWEST_SPARES, self.state.variables // 8))
             grid.column_of.grow(len(self.state.values))

@@ -11,9 +11,9 @@ from ..literals import NO_LITERAL, variable_of
 from ..native import Array, Struct, hot, i32, i64, routine
 from .gather import set_marks, side_end, side_start
 from .lists import is_stale
-from .state import Occurrence, Workspace
+from .state import MOST_OCCURRENCES, Occurrence, Workspace
 
-MOST_COLUMNS = 4096
+_MOST_COLUMNS = 4096
 MOST_CELLS = 1 << 16  # Removing them all must fit the edits.
 _ODD_BITS, _BIT_PAIRS, _NIBBLES = 0x5555555555555555, 0x3333333333333333, 0x0F0F0F0F0F0F0F0F
 _EACH_BYTE = 0x0101010101010101
@@ -43,6 +43,13 @@ class Grid(Struct):
     gain: int  # In clauses.
 
 
+def allocate(grid: Grid) -> None:
+    stride = MOST_OCCURRENCES // 64 + 1
+    grid.columns.allocate(_MOST_COLUMNS + 1)
+    grid.cells.allocate((_MOST_COLUMNS + 1) * stride)
+    grid.best_rows.allocate(stride)
+
+
 @hot
 def _count_bits(word: int) -> int:
     word -= word >> 1 & _ODD_BITS
@@ -52,7 +59,7 @@ def _count_bits(word: int) -> int:
 
 @hot
 def odd_literal(state: State, work: Workspace, entry: Occurrence, watch: int) -> int:
-    """If a clause is the marked row and one more literal, that one. Else NO_LITERAL."""
+    """The one literal that a clause has beyond the marked row, or else NO_LITERAL."""
     if is_short(watch) != (entry.size == 1) or is_stale(state, work, watch):
         return NO_LITERAL
     if is_short(watch):
@@ -82,7 +89,7 @@ def rarest_literal(work: Workspace, entry: Occurrence) -> int:
 @hot
 def _add_cell(grid: Grid, row: int, literal: int) -> None:
     if not grid.column_of[literal]:
-        if grid.count == MOST_COLUMNS:
+        if grid.count == _MOST_COLUMNS:
             return
         grid.count += 1
         grid.column_of[literal] = grid.count

@@ -62,7 +62,8 @@ def drop_most_active(vsids: Vsids) -> None:
 
 @hot
 def rescore(vsids: Vsids, variable: int, activity: float) -> None:
-    has_risen, place = activity > vsids.activity[variable], vsids.place[variable]
+    has_risen = activity > vsids.activity[variable]
+    place = vsids.place[variable]
     vsids.activity[variable] = activity
     if place and has_risen:
         _sift_up(vsids, place, variable)

@@ -64,7 +64,7 @@ class ClauseSharing:
         return records
 
     def take_intake(self) -> dict[int, tuple[int, int]]:
-        """By sender, the clauses received since the last call, and how many of them were good."""
+        """How many clauses each sender has sent since the last call, and how many were good."""
         received, good = self._sharing.received.numpy, self._sharing.good.numpy
         intake = {int(s): (int(received[s]), int(good[s])) for s in np.flatnonzero(received)}
         received[:] = good[:] = 0
