@@ -29,7 +29,8 @@ class Branch:
     __slots__ = ("children", "cover", "depth", "is_closed", "is_implied", "literal", "parent")
 
     def __init__(self, parent: "Branch | None" = None, literal: int = 0) -> None:
-        self.parent, self.literal = parent, literal
+        self.parent = parent
+        self.literal = literal
         self.depth: int = parent.depth + 1 if parent else 0
         self.children: tuple[Branch, ...] = ()
         self.is_closed = False
@@ -37,21 +38,19 @@ class Branch:
         self.cover = _LEAF
 
     @property
-    def is_second(self) -> bool:
-        return self.parent is not None and self.parent.children[1] is self
-
-    @property
     def sibling(self) -> "Branch":
         assert self.parent
-        return self.parent.children[not self.is_second]
+        first, second = self.parent.children
+        return second if self is first else first
 
     def split(self, literal: int) -> "tuple[Branch, ...]":
         self.children = Branch(self, literal), Branch(self, -literal)
         return self.children
 
     def lineage(self) -> "list[Branch]":
-        """From a child of the root down to this one."""
-        branches, branch = [], self
+        """The branches from a child of the root down to this one."""
+        branches = []
+        branch = self
         while branch.parent:
             branches.append(branch)
             branch = branch.parent
@@ -65,22 +64,25 @@ class Branch:
         return [branch.literal for branch in self.lineage() if not branch.is_implied]
 
     def shortened_clause(self) -> list[int]:
-        """That of a refuted branch."""
+        """The clause of a refuted branch, without the implied literals above it."""
         assert self.parent
         return negated([*self.parent.cube(), self.literal])
 
     def place(self, order: object) -> Place:
-        """In that `cube_order`. A discrepancy is a turn to the second, more constrained side."""
-        turns, branch = bytearray(), self  # Not by `lineage`: the daemon does this for each cube.
+        """Its key in that `cube_order`. A discrepancy is a turn to the more constrained side."""
+        turns = bytearray()
+        branch = self  # Not by `lineage`: the daemon does this for each cube.
         while parent := branch.parent:
             turns.append(parent.children[1] is branch)
             branch = parent
-        return turns.count(1) if order == "discrepancy" else 0, bytes(turns[::-1])
+        discrepancies = turns.count(1) if order == "discrepancy" else 0
+        return discrepancies, bytes(turns[::-1])
 
     def preorder(self) -> "Iterator[Branch]":
         stack: list[Branch] = [self]
         while stack:
-            yield (branch := stack.pop())
+            branch = stack.pop()
+            yield branch
             stack += reversed(branch.children)
 
     def highest_with(self) -> "Branch":
@@ -91,7 +93,7 @@ class Branch:
         return top
 
     def close(self, keeps_cover: bool = False) -> None:
-        """It lets its children go."""
+        """Mark it and all below it as refuted, and let its children go."""
         below = list(self.preorder())
         if keeps_cover:
             self.cover = b"".join(
@@ -99,7 +101,8 @@ class Branch:
                 for each in below
             )
         for each in below:
-            each.is_closed, each.children = True, ()
+            each.is_closed = True
+            each.children = ()
 
 
 def closing_clauses(cover: bytes) -> Iterator[list[int]]:
@@ -115,4 +118,5 @@ def closing_clauses(cover: bytes) -> Iterator[list[int]]:
             del clause[-1], is_second[-1]
             yield list(clause)
         if clause:
-            clause[-1], is_second[-1] = -clause[-1], True
+            clause[-1] = -clause[-1]
+            is_second[-1] = True

@@ -8,5 +8,7 @@ RANDOM = "random"  # Few short clauses, no gates, and signs like coin tosses.
 
 
 class Shape(NamedTuple):
+    """A formula's kind and size."""
+
     kind: str = STRUCTURED
     clauses: int = 0  # Of a large formula, an estimate.

@@ -1,18 +1,21 @@
 """Which strategy a job gets."""
 
+from collections.abc import Callable
+
 from ...protocol.messages.jobs import Submit
 from ...protocol.options import Value
 from ...protocol.shapes import Shape
-from .auto import AutoSearch, AutoTree, wants_tree
-from .cubes import CubeSearch
-from .partition import TreeSearch
+from .auto.search import automatic_strategy
+from .groups.cubes.group import CubeGroup
+from .groups.fine_init import FineInitGroup
+from .groups.group import SharedState
+from .groups.tree import TreeGroup, fanout_for
 from .saved import SavedSearch
-from .strategy import Strategy
-from .walk import WalkSearch
+from .strategy import OneGroup, Strategy, WithWalkers
 
 
 def is_automatic(options: dict[str, Value]) -> bool:
-    """With `walkers`, the user has divided the cores already."""
+    """Whether satd chooses the methods. With `walkers`, the user has divided the actors already."""
     return options["mode"] == "auto" and not options["walkers"]
 
 
@@ -25,21 +28,14 @@ def strategy_for(
     saved: SavedSearch | None,
 ) -> Strategy:
     """The strategy of the job's mode, for one answer. `cores` is the most that it may get."""
-    if options["mode"] == "cube":
-        return CubeSearch(job, options, saved, request, cores)
-    if options["mode"] == "walk":
-        return WalkSearch(job, options, saved)
-    if not is_automatic(options):
-        return TreeSearch(job, options, cores, saved)
-    if _is_for_a_tree(options, shape, cores, saved):
-        return AutoTree(job, options, cores, saved)
-    return AutoSearch(job, options, saved, request, cores, shape)
-
-
-def _is_for_a_tree(
-    options: dict[str, Value], shape: Shape, cores: int, saved: SavedSearch | None
-) -> bool:
-    """A formula that was split goes on in the same way, since cubes' nodes are only an outline."""
-    if saved and (saved.cubes or saved.nodes > 1):
-        return not saved.cubes
-    return wants_tree(shape, cores) and options["tagging"] == "position"
+    shared = SharedState(job, options, saved)
+    by_mode: dict[Value, Callable[[], Strategy]] = {
+        "auto": lambda: automatic_strategy(shared, request, cores, shape),
+        "portfolio": lambda: WithWalkers(TreeGroup(shared, fanout=0)),
+        "tree": lambda: WithWalkers(TreeGroup(shared, fanout_for(options, cores))),
+        "cube": lambda: WithWalkers(CubeGroup(shared, request, cores)),
+        "walk": lambda: OneGroup(FineInitGroup(shared)),
+    }
+    if options["mode"] == "auto" and not is_automatic(options):
+        return by_mode["portfolio"]()
+    return by_mode[options["mode"]]()

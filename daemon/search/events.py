@@ -9,12 +9,14 @@ from .tree import Node, Part
 
 @dataclass(frozen=True)
 class ActorJoined:
+    """The job has got an actor."""
+
     actor: int
 
 
 @dataclass(frozen=True)
 class ActorLeft:
-    """It was taken away, or its actor died."""
+    """The actor was taken away, or has died."""
 
     actor: int
 
@@ -29,7 +31,7 @@ class Refuted:
 
 @dataclass(frozen=True)
 class SplitReady:
-    """The parts cover the node that this core was last told to split."""
+    """These parts cover the node that the actor was last told to split."""
 
     actor: int
     parts: tuple[Part, ...]
@@ -39,19 +41,23 @@ class SplitReady:
 
 @dataclass(frozen=True)
 class LimitReached:
-    """On the node that this core was last told to solve."""
+    """The actor has reached its limit on the node that it was last told to solve."""
 
     actor: int
 
 
 @dataclass(frozen=True)
 class ClausesArrived:
+    """The actor exports clauses, and asks for those of others."""
+
     actor: int
     records: bytes
 
 
 @dataclass(frozen=True)
 class IntakeCounted:
+    """By sender, the clauses that the actor got in one interval, and how many were good."""
+
     actor: int
     received: dict[int, int]
     good: dict[int, int]
@@ -59,6 +65,8 @@ class IntakeCounted:
 
 @dataclass(frozen=True)
 class SolverSaved:
+    """The solver of this node and rank has written a snapshot."""
+
     node: int
     rank: int
     file: str
@@ -66,21 +74,21 @@ class SolverSaved:
 
 @dataclass(frozen=True)
 class Heard:
+    """Any other news of a running task."""
+
     actor: int
     news: News
 
 
 @dataclass(frozen=True)
 class Worked:
-    """`broken` is the fewest clauses that this core's walk has left unsatisfied, and `trail` the
-    largest share of the variables that its solver has lately assigned without a conflict.
-    """
+    """The actor's work since its last report."""
 
     actor: int
     work: int
     flips: int
-    broken: float | None = None
-    trail: float | None = None
+    broken: float | None = None  # The fewest clauses that its walk has left unsatisfied.
+    trail: float | None = None  # The share of the variables in its longest recent trail.
 
 
 _OfTree = ActorJoined | ActorLeft | Refuted | SplitReady | LimitReached
@@ -119,6 +127,8 @@ class Solve:
 
 @dataclass(frozen=True)
 class Split:
+    """Have the actor cut a node into so many parts."""
+
     actor: int
     node: Node
     parts: int
@@ -126,7 +136,7 @@ class Split:
 
 @dataclass(frozen=True)
 class SetSideTask:
-    """The core gives this share of its work to a further task."""
+    """Have the actor give this share of its work to a further task."""
 
     actor: int
     task: type[Search]
@@ -135,18 +145,20 @@ class SetSideTask:
 
 @dataclass(frozen=True)
 class Advise:
+    """Change the actor's running task."""
+
     actor: int
     advice: Advice
 
 
 @dataclass(frozen=True)
 class AnswerUnsat:
-    pass
+    """The root is refuted."""
 
 
 @dataclass(frozen=True)
 class Publish:
-    """The fields of jobs.Answers. For models, the last two are empty."""
+    """Store answers, as in jobs.Answers. For models, the last two fields are empty."""
 
     models: list[bytes | None]
     unsat_cores: list[list[int] | None]
@@ -155,13 +167,10 @@ class Publish:
 
 @dataclass(frozen=True)
 class Finish:
-    """After the last of many answers, or with a `reason` for none.
-
-    `is_complete` says whether there are no more models.
-    """
+    """End the job after the last of many answers, or with a `reason` for none."""
 
     answer: str
-    is_complete: bool = False
+    is_complete: bool = False  # There are no more models.
     reason: str | None = None
 
 

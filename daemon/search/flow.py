@@ -1,6 +1,6 @@
 """A size limit for each ordered pair of actors, under AIMD (Hamadi, Jabbour and Sais, 2009).
 
-Those grow with the square of the cores. So beyond `pair_cores`, all pairs have one limit, which
+Those grow with the square of the actors. So beyond `pair_cores`, all pairs have one limit, which
 follows how much the digests hold.
 """
 
@@ -8,16 +8,18 @@ from ...protocol.options import Value
 from ...protocol.records import LONGEST
 
 _LOWEST = 1.0  # Units always flow, and the increase b / e stays bounded.
-_CORES_AT_FULL_PACE = 32
-_GAIN = 0.1  # The most that the common limit moves, as a share, while each core has one delivery.
+_ACTORS_AT_FULL_PACE = 32
+_GAIN = 0.1  # The most that the common limit moves, as a share, while each actor has one delivery.
 
 
-def stretch_for(cores: int) -> int:
-    """So many times as rare are an actor's messages, so that all together stay about as many."""
-    return max(cores // _CORES_AT_FULL_PACE, 1)
+def stretch_for(actors: int) -> int:
+    """How many times as rare each actor's messages are, so that their sum stays level."""
+    return max(actors // _ACTORS_AT_FULL_PACE, 1)
 
 
 class FlowControl:
+    """The limits on the size of the clauses that flow from one actor to another."""
+
     def __init__(self, options: dict[str, Value]) -> None:
         self._policy = options["flow"]
         self._first = 0.0 if self._policy == "off" else float(options["flow_limit"])
@@ -26,25 +28,26 @@ class FlowControl:
         self._decrease = float(options["flow_decrease"])
         self.limits: dict[int, dict[int, float]] = {}  # By receiver, and then by sender.
         self.rises = self.falls = 0
-        self._pair_cores = int(options["pair_cores"])
+        self._most_for_pairs = int(options["pair_cores"])
         self._volume = int(options["digest_bytes"])
-        self.common: float | None = None
+        self.common: float | None = None  # The limit of all pairs, once there is one.
         self.stretch = 1
 
     @property
     def volume(self) -> int:
-        """The bytes of digests that a core should get in one exchange."""
+        """The bytes of digests that an actor should get in one exchange."""
         return self._volume * self.stretch
 
-    def join(self, core: int, cores: int) -> None:
-        """`cores` is how many there are with it."""
-        self.stretch = stretch_for(cores)
-        if cores > self._pair_cores and self.common is None:
-            self.common, self.limits = self._first, {}
-        if self.common is None and core not in self.limits:
+    def join(self, actor: int, actors: int) -> None:
+        """Give an actor its limits. `actors` is how many there are with it."""
+        self.stretch = stretch_for(actors)
+        if actors > self._most_for_pairs and self.common is None:
+            self.common = self._first
+            self.limits = {}
+        if self.common is None and actor not in self.limits:
             for row in self.limits.values():
-                row[core] = self._first
-            self.limits[core] = dict.fromkeys(self.limits, self._first)
+                row[actor] = self._first
+            self.limits[actor] = dict.fromkeys(self.limits, self._first)
 
     def start_over(self, receiver: int) -> None:
         if receiver in self.limits:
@@ -57,25 +60,30 @@ class FlowControl:
 
     def mean(self) -> float:
         limits = [limit for row in self.limits.values() for limit in row.values()]
-        return sum(limits) / len(limits) if limits else self.common or 0.0
+        if limits:
+            return sum(limits) / len(limits)
+        return self.common or 0.0
 
     def adapt(self, receiver: int, received: dict[int, int], good: dict[int, int]) -> None:
         """One step for all limits into a receiver, by what it got in one interval."""
         if self._policy not in ("aimdT", "aimdTQ") or self.common is not None:
             return
-        total, row = sum(received.values()), self.limits[receiver]
+        total = sum(received.values())
+        row = self.limits[receiver]
         for sender, limit in row.items():
             quality = (good.get(sender, 0) + 1) / (received.get(sender, 0) + 1)
             row[sender] = min(max(self._next_limit(limit, total, quality), _LOWEST), LONGEST)
-            self.rises += row[sender] > limit
-            self.falls += row[sender] < limit
+            if row[sender] > limit:
+                self.rises += 1
+            elif row[sender] < limit:
+                self.falls += 1
 
-    def note_delivery(self, size: int, cores: int) -> None:
-        """Of digests, in bytes. A fixed limit may fall too, or the daemon would drown."""
+    def note_delivery(self, size: int, actors: int) -> None:
+        """Adapt the common limit to a delivery's bytes. A fixed one falls too, against floods."""
         if self.common:
             surplus = min(size / self.volume - 1, 1)
             highest = self._first if self._policy == "fixed" else LONGEST
-            self.common = min(max(self.common * (1 - _GAIN * surplus / cores), _LOWEST), highest)
+            self.common = min(max(self.common * (1 - _GAIN * surplus / actors), _LOWEST), highest)
 
     def _next_limit(self, limit: float, total: int, quality: float) -> float:
         up, down = (quality, 1 - quality) if self._policy == "aimdTQ" else (1, 1)

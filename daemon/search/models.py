@@ -1,23 +1,20 @@
-"""Finds many models: every core looks for them, and blocks those of the others too.
-
-Its whole progress is the models so far. Two cores may find the same one before they hear of it.
-"""
+"""`--models`: every actor looks for models, and blocks those of the others too."""
 
 from collections.abc import Sequence
 
 from ...protocol.messages import tasks
 from ...protocol.messages.jobs import ALL_MODELS, Answers, Stats
 from ...protocol.options import Value
-from . import events
-from .events import Advise, Command, Finish, Publish
+from .events import Advise, Command, Event, Finish, Heard, Publish, Refuted
+from .groups.group import RootGroup, SharedState
 from .saved import SavedSearch
-from .strategy import AtTheRoot
+from .strategy import OneGroup
 
 _BYTES_PER_MESSAGE = 1 << 16
 
 
-class Enumeration(AtTheRoot):
-    task = tasks.FindModels
+class Enumeration(OneGroup):
+    """Finds the `wanted` number of models. Its whole progress is the `earlier` ones."""
 
     def __init__(
         self,
@@ -27,34 +24,47 @@ class Enumeration(AtTheRoot):
         wanted: int,
         earlier: Sequence[Answers],
     ) -> None:
-        super().__init__(job, options, saved)
+        super().__init__(_ModelGroup(SharedState(job, options, saved), wanted, earlier))
+
+
+class _ModelGroup(RootGroup):
+    """Actors that find models. Two may find the same one before they hear of it."""
+
+    task = tasks.FindModels
+
+    def __init__(self, shared: SharedState, wanted: int, earlier: Sequence[Answers]) -> None:
+        super().__init__(shared)
         self._wanted = wanted
         self._models = {model: None for answers in earlier for model in answers.models if model}
 
+    def join(self, actor: int) -> list[Command]:
+        commands = super().join(actor) + _blocking(actor, list(self._models))
+        return commands + self._finish_if_enough()
+
+    def handle(self, event: Event) -> list[Command]:
+        match event:
+            case Heard(actor, tasks.Found() as news):
+                return self._take(news.models, actor) + self._finish_if_enough()
+            case Refuted():
+                return self._finish(is_complete=True)
+        return []
+
     def stats(self) -> Stats:
-        return super().stats() | {"models": len(self._models), "answered": len(self._models)}
+        return {"models": len(self._models), "answered": len(self._models)}
 
     def figures(self) -> dict[str, float]:
-        return super().figures() | {"models": len(self._models)}
+        return {"models": len(self._models)}
 
     @property
     def _has_enough(self) -> bool:
         return self._wanted != ALL_MODELS and len(self._models) >= self._wanted
 
-    def _react(self, event: events.Event) -> list[Command]:
-        commands: list[Command] = []
-        match event:
-            case events.ActorJoined(core):
-                commands = self._join(core, self.task) + _blocking(core, list(self._models))
-            case events.ActorLeft(core):
-                self._leave(core)
-            case events.Heard(core, tasks.Found() as news):
-                commands = self._take(news.models, core)
-        is_complete = isinstance(event, events.Refuted)
-        if not is_complete and not self._has_enough:
-            return commands
-        self.tree.refute(self.tree.root)
-        return [*commands, Finish("SAT" if self._models else "UNSAT", is_complete)]
+    def _finish_if_enough(self) -> list[Command]:
+        return self._finish(is_complete=False) if self._has_enough else []
+
+    def _finish(self, is_complete: bool) -> list[Command]:
+        self._tree.refute(self._tree.root)
+        return [Finish("SAT" if self._models else "UNSAT", is_complete)]
 
     def _take(self, models: list[bytes], finder: int) -> list[Command]:
         fresh = []
@@ -65,12 +75,12 @@ class Enumeration(AtTheRoot):
         if not fresh:
             return []
         commands: list[Command] = [Publish(list(fresh), [], [])]
-        for core in self._ranks.keys() - {finder}:
-            commands += _blocking(core, fresh)
+        for actor in self.ranks.keys() - {finder}:
+            commands += _blocking(actor, fresh)
         return commands
 
 
-def _blocking(core: int, models: list[bytes]) -> list[Command]:
+def _blocking(actor: int, models: list[bytes]) -> list[Command]:
     step = _BYTES_PER_MESSAGE // max(map(len, models), default=1) + 1
     starts = range(0, len(models), step)
-    return [Advise(core, tasks.Block(models[start : start + step])) for start in starts]
+    return [Advise(actor, tasks.Block(models[start : start + step])) for start in starts]

@@ -1,4 +1,4 @@
-"""Answers the queries of an iCNF file, on all cores. Its whole progress is its answers."""
+"""Answers the queries of an iCNF file, on all actors."""
 
 from collections.abc import Sequence
 from heapq import heappop, heappush
@@ -6,17 +6,17 @@ from heapq import heappop, heappush
 from ...protocol.messages import tasks
 from ...protocol.messages.jobs import Answers, Stats
 from ...protocol.options import Value
-from . import events
-from .events import Command, Finish, Publish
+from .events import Command, Event, Finish, Heard, Publish, Refuted
+from .groups.group import RootGroup, SharedState
+from .groups.work_queues import WorkQueues
 from .saved import SavedSearch
-from .strategy import AtTheRoot
-from .work_queues import WorkQueues
+from .strategy import OneGroup
 
 _MOST_PER_MESSAGE = 10_000
 
 
-class QuerySeries(AtTheRoot):
-    task = tasks.AnswerQueries
+class QuerySeries(OneGroup):
+    """Answers so many `queries`. Its whole progress is the `earlier` answers."""
 
     def __init__(
         self,
@@ -26,62 +26,79 @@ class QuerySeries(AtTheRoot):
         queries: int,
         earlier: Sequence[Answers],
     ) -> None:
-        super().__init__(job, options, saved)
-        self._total, self._open, self._satisfiable = queries, set(range(queries)), 0
+        super().__init__(_QueryGroup(SharedState(job, options, saved), queries, earlier))
+
+
+class _QueryGroup(RootGroup):
+    """Actors that each hold a queue of queries, which go out in the file's order."""
+
+    task = tasks.AnswerQueries
+
+    def __init__(self, shared: SharedState, queries: int, earlier: Sequence[Answers]) -> None:
+        super().__init__(shared)
+        self._total = queries
+        self._open = set(range(queries))
+        self._satisfiable = 0
         for answers in earlier:
             self._open.difference_update(answers.queries or ())
             self._satisfiable += sum(model is not None for model in answers.models)
         self._waiting = sorted(self._open)  # A heap.
-        self._queues = WorkQueues(options, self._next, tasks.Ask)
+        self._queues = WorkQueues(shared.options, self._next, tasks.Ask)
+
+    def join(self, actor: int) -> list[Command]:
+        self._queues.join(actor)
+        return super().join(actor) + self._deal()
+
+    def leave(self, actor: int) -> list[Command]:
+        for query in self._queues.leave(actor):
+            heappush(self._waiting, query)
+        return super().leave(actor) + self._deal()
+
+    def handle(self, event: Event) -> list[Command]:
+        match event:
+            case Heard(actor, tasks.Answered() as news):
+                self._queues.note_effort(len(news.items), news.ticks)
+                return self._take(news, actor) + self._deal()
+            case Refuted():
+                return self._refute_all() + self._deal()
+        return self._deal()
 
     def stats(self) -> Stats:
-        counts = {"queries": self._total, "answered": self._total - len(self._open)}
-        return super().stats() | counts | {"models": self._satisfiable}
+        answered = self._total - len(self._open)
+        return {"queries": self._total, "answered": answered, "models": self._satisfiable}
 
     def figures(self) -> dict[str, float]:
-        return super().figures() | {"open_queries": len(self._open)}
+        return {"open_queries": len(self._open)}
+
+    def _deal(self) -> list[Command]:
+        if self._open:
+            return self._queues.supply() + self._queues.send_help()
+        self._tree.refute(self._tree.root)
+        return [Finish("SAT" if self._satisfiable else "UNSAT")]
 
     def _next(self) -> int | None:
         while self._waiting:
-            if (query := heappop(self._waiting)) in self._open:
+            query = heappop(self._waiting)
+            if query in self._open:
                 return query
         return None
 
-    def _react(self, event: events.Event) -> list[Command]:
-        commands: list[Command] = []
-        match event:
-            case events.ActorJoined(core):
-                self._queues.join(core)
-                commands = self._join(core, self.task)
-            case events.ActorLeft(core):
-                self._leave(core)
-                for query in self._queues.leave(core):
-                    heappush(self._waiting, query)
-            case events.Heard(core, tasks.Answered() as news):
-                self._queues.note_effort(len(news.items), news.ticks)
-                commands = self._take(news, core)
-            case events.Refuted():
-                commands = self._refute_all()
-        if self._open:
-            return commands + self._queues.deal()
-        self.tree.refute(self.tree.root)
-        return [*commands, Finish("SAT" if self._satisfiable else "UNSAT")]
-
-    def _take(self, news: tasks.Answered, core: int | None) -> list[Command]:
+    def _take(self, news: tasks.Answered, actor: int | None) -> list[Command]:
         fresh = Publish([], [], [])
-        for query, model, failed in zip(news.items, news.models, news.unsat_cores, strict=True):
+        for query, model, unsat_core in zip(news.items, news.models, news.unsat_cores, strict=True):
             if query in self._open:
                 self._open.remove(query)
-                self._queues.drop(query, core)
-                self._satisfiable += model is not None
+                self._queues.drop(query, actor)
                 fresh.models.append(model)
-                fresh.unsat_cores.append(failed)
+                fresh.unsat_cores.append(unsat_core)
                 fresh.queries.append(query)
+        self._satisfiable += sum(model is not None for model in fresh.models)
         return [fresh] if fresh.models else []
 
     def _refute_all(self) -> list[Command]:
-        """The clauses before the first query have no model."""
-        commands, rest = [], sorted(self._open)
+        """Answer all open queries, since the clauses before the first have no model."""
+        commands: list[Command] = []
+        rest = sorted(self._open)
         for start in range(0, len(rest), _MOST_PER_MESSAGE):
             some = rest[start : start + _MOST_PER_MESSAGE]
             answered = tasks.Answered(some, [None] * len(some), [[] for _ in some])

@@ -4,8 +4,7 @@ A node is the base formula plus the constraints on its path. Its children cover 
 refuted when it is refuted itself or when all of them are.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 
@@ -15,7 +14,7 @@ _FIRST_TIDYING = 64
 
 @dataclass(frozen=True)
 class Part:
-    """What a child adds to its parent."""
+    """What a child adds to its parent. The names of its fields are stored keys."""
 
     constraints: bytes = b""
     share: float = 1.0  # Of its parent's search space.
@@ -25,6 +24,8 @@ class Part:
 
 @dataclass(eq=False)
 class Node:
+    """A subproblem: its parent, and one part more."""
+
     id: int
     parent: "Node | None" = field(default=None, repr=False)
     part: Part = Part()
@@ -43,17 +44,15 @@ class Node:
 
     @property
     def role(self) -> str:
-        return "root" if self.parent is None else "middle" if self.children else "leaf"
+        if self.parent is None:
+            return "root"
+        return "middle" if self.children else "leaf"
 
-    @property
-    def is_only_child(self) -> bool:
-        return self.parent is not None and len(self.parent.children) == 1
-
-    def breadth_first(self) -> Iterator["Node"]:
-        queue: deque[Node] = deque([self])
-        while queue:
-            yield (node := queue.popleft())
-            queue.extend(node.children)
+    def breadth_first(self) -> list["Node"]:
+        nodes: list[Node] = [self]
+        for node in nodes:
+            nodes += node.children
+        return nodes
 
 
 class NodeQueue:
@@ -76,13 +75,16 @@ class NodeQueue:
 
     def take(self) -> Node | None:
         while self._heap:
-            self._members.remove(node := heappop(self._heap)[-1])
+            node = heappop(self._heap)[-1]
+            self._members.remove(node)
             if self._qualifies(node):
                 return node
         return None
 
 
 class PartitionTree:
+    """The open nodes, and how many there have been."""
+
     def __init__(self) -> None:
         self.root = Node(0)
         self.open = {0: self.root}  # Ids are never reused.
@@ -96,13 +98,14 @@ class PartitionTree:
             self.nodes += 1
 
     def attach(self, number: int, parent: Node, part: Part) -> None:
-        self.open[number] = child = Node(number, parent, part, parent.depth + 1)
+        child = Node(number, parent, part, parent.depth + 1)
+        self.open[number] = child
         parent.children.append(child)
         self.height = max(self.height, child.depth)
 
     def refute(self, node: Node) -> list[Node]:
-        """Returns all nodes that close with it, the highest first."""
-        while node.parent and node.is_only_child:
+        """Close a node. Returns all that close with it, the highest first."""
+        while node.parent and len(node.parent.children) == 1:
             node = node.parent
         if node.parent:
             node.parent.children.remove(node)

@@ -1,6 +1,5 @@
-"""`--mode auto`: which methods a formula gets, and on which cores."""
+"""`--mode auto`: which methods a formula gets, and on how many actors."""
 
-from .policy import preparing, wants_tree
-from .search import AutoSearch, AutoTree
+from .policy import preparing
 
-__all__ = ["AutoSearch", "AutoTree", "preparing", "wants_tree"]
+__all__ = ["preparing"]

@@ -1,178 +1,138 @@
 """The strategies that carry out the automatic mode's plans."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from ....protocol.messages.jobs import Submit, limits_search
-from ....protocol.messages.tasks import (
-    ConquerCubes,
-    CubeEstimate,
-    LocalSearch,
-    Search,
-    SolveNode,
-    Stuck,
-)
-from ....protocol.options import Value
+from ....protocol.messages.tasks import WALKER_NODE, CubeEstimate, Search, Stuck
 from ....protocol.shapes import Shape
 from .. import events
-from ..cubes import CubeSearch
 from ..events import Command, Solve
-from ..partition import TreeSearch
+from ..groups.cubes.group import CubeGroup
+from ..groups.group import RootGroup, SharedState
+from ..groups.portfolio import PortfolioGroup
+from ..groups.tree import TreeGroup, fanout_for
+from ..groups.walkers import WalkerGroup
 from ..saved import SavedSearch
-from ..variety import HUNTER, free_rank
-from .policy import MOST_IN_PORTFOLIO, TREE, Evidence, Policy, can_hunt
+from ..strategy import OneGroup, Strategy
+from ..variety import HUNTER
+from .policy import MOST_IN_PORTFOLIO, TREE, Evidence, Policy, wants_tree
 
 
-class AutoTree(TreeSearch):
-    """A portfolio stays on its root."""
+def automatic_strategy(shared: SharedState, request: Submit, cores: int, shape: Shape) -> Strategy:
+    """A tree with a portfolio on its root, or else an AutoSearch.
 
-    choice = TREE
+    A formula that was split goes on in the same way, since cubes' nodes are only an outline.
+    """
+    saved = shared.saved
+    if saved and (saved.cubes or saved.nodes > 1):
+        is_tree = not saved.cubes
+    else:
+        is_tree = wants_tree(shape, cores) and shared.options["tagging"] == "position"
+    if not is_tree:
+        return AutoSearch(shared, request, cores, shape)
+    at_root = min(MOST_IN_PORTFOLIO, max(cores // 4, 1))
+    fanout = fanout_for(shared.options, cores - at_root + 1)
+    strategy = OneGroup(TreeGroup(shared, fanout, at_root))
+    strategy.choice = TREE
+    return strategy
 
-    def __init__(
-        self, job: int, options: dict[str, Value], cores: int, saved: SavedSearch | None
-    ) -> None:
-        at_root = min(MOST_IN_PORTFOLIO, max(cores // 4, 1))
-        super().__init__(job, options | {"mode": "tree"}, cores, saved, at_root)
 
+class AutoSearch(Strategy):
+    """Moves actors between a portfolio, cubes and walkers, as the policy says.
 
-class AutoSearch(CubeSearch):
-    """Each core is in one crew: it solves the whole formula, conquers cubes, or walks.
-
-    All of them work on the base, so one pool serves all. The cubes rest until they have a core.
+    All of them work on the base, so one pool serves all.
     """
 
-    task = SolveNode
-
-    def __init__(
-        self,
-        job: int,
-        options: dict[str, Value],
-        saved: SavedSearch | None,
-        request: Submit,
-        cores: int,
-        shape: Shape,
-    ) -> None:
-        super().__init__(job, options, saved, request, cores)
-        evidence = Evidence(**saved.auto) if saved and saved.auto else None
+    def __init__(self, shared: SharedState, request: Submit, cores: int, shape: Shape) -> None:
+        evidence = Evidence(**shared.saved.auto) if shared.saved and shared.saved.auto else None
         may_hunt = not HUNTER.keys() & (request.options or {})
         self._policy = Policy(shape, evidence, limits_search(request), may_hunt)
-        self._whole: dict[int, int] = {}  # The rank of each core, as in the other two.
-        self._crews = {
-            SolveNode: self._whole,
-            ConquerCubes: self._ranks,
-            LocalSearch: self._walkers.ranks,
-        }
-        root, solvers = self.tree.root.id, saved.solvers if saved else ()
-        self._snapshots = {rank: file for node, rank, file in solvers if node == root}
-        self._hunt = self._policy.hunt
-        self._host: int | None = None  # The core with the asides,
-        self._shares: dict[type[Search], float] = {}  # as it was told them.
-
-    def save(self) -> SavedSearch:
-        saved = replace(super().save(), auto=dict(vars(self._policy.evidence)))
-        return saved if self._policy.has_cubes else replace(saved, cubes=None)
-
-    def saved_solvers(self) -> list[tuple[int, int, str]]:
-        own = [(self.tree.root.id, *entry) for entry in self._snapshots.items() if self.tree.open]
-        return super().saved_solvers() + own
-
-    def figures(self) -> dict[str, float]:
-        figures = super().figures()
-        if not self._policy.has_cubes:
-            del figures["refuted"], figures["open_cubes"]
-        return figures
+        self._portfolio = PortfolioGroup(shared, self._policy.hunt)
+        self._cubes = CubeGroup(shared, request, cores)
+        self._walkers = WalkerGroup(shared)
+        self._all: list[RootGroup] = [self._portfolio, self._cubes, self._walkers]
+        self._side_actor: int | None = None  # The one with the side tasks,
+        self._side_shares: dict[type[Search], float] = {}  # as it was told them.
+        super().__init__(*self._all)
 
     def least_needed(self) -> int:
-        kind = min(self._crews, key=self._lack(self._width - 1).__getitem__)
-        return self._last_of(kind)
+        lack = self._lack(self._width - 1)
+        return min(lack, key=lack.__getitem__).least_needed()
 
-    def _share_out(self, event: events.Event) -> list[Command] | None:
-        policy, commands = self._policy, []
+    def save(self) -> SavedSearch:
+        saved = replace(super().save(), auto=asdict(self._policy.evidence))
+        return saved if self._policy.has_cubes else replace(saved, cubes=None)
+
+    def figures(self) -> dict[str, float]:
+        return super().figures() if self._policy.has_cubes else self._exchange.figures()
+
+    def _route(self, event: events.Event) -> list[Command]:
+        commands: list[Command] = []
         match event:
-            case events.ActorJoined(core):
-                lack = self._lack(self._width + 1)
-                commands = self._put_on(core, max(lack, key=lack.__getitem__))
-            case events.ActorLeft(core):
-                commands = self._take_off(core)
+            case events.ActorJoined(actor):
+                commands = self._place(actor, self._lack(self._width + 1))
+            case events.ActorLeft(actor):
+                commands = self._remove(actor)
             case events.Worked():
-                policy.note_work(event, self._width)
+                self._policy.note_work(event, self._width)
             case events.Heard(_, CubeEstimate() as news):
-                policy.note_probe(news)
+                self._policy.note_estimate(news)
             case events.Heard(_, Stuck()):
-                policy.note_stuck()
-            case events.SolverSaved(_, rank, file):
-                self._snapshots[rank] = file
-                return []
-            case _:
-                return None
-        self.choice = policy.choice
-        commands += self._move_cores() + self._recast_hunters() + self._brief_host()
-        return commands if self.tree.open else [events.AnswerUnsat()]
+                self._policy.note_stuck()
+            case events.SolverSaved(node):
+                group = self._walkers if node == WALKER_NODE else self._portfolio
+                return group.handle(event)
+            case _:  # The tree is the cubes' outline, so a refutation is theirs too.
+                return self._cubes.handle(event)
+        self.choice = self._policy.choice
+        commands += self._move_actors()
+        if not self.tree.open:
+            return [events.AnswerUnsat()]
+        commands += self._portfolio.set_hunt(self._policy.hunt)
+        return commands + self._give_side_tasks(commands)
 
     @property
     def _width(self) -> int:
-        return sum(map(len, self._crews.values()))
+        return sum(len(group.ranks) for group in self._all)
 
-    def _lack(self, cores: int) -> dict[type[Search], int]:
-        """How many cores each crew would lack, if the job had so many."""
-        return {kind: n - len(self._crews[kind]) for kind, n in self._policy.crews(cores).items()}
+    def _lack(self, actors: int) -> dict[RootGroup, int]:
+        """How many actors each group would lack, if the job had so many."""
+        sizes = self._policy.group_sizes(actors)
+        return {group: sizes[group.task] - len(group.ranks) for group in self._all}
 
-    def _last_of(self, kind: type[Search]) -> int:
-        crew = self._crews[kind]
-        return (
-            self._least_needed_solver() if kind == ConquerCubes else max(crew, key=crew.__getitem__)
-        )
-
-    def _move_cores(self) -> list[Command]:
+    def _move_actors(self) -> list[Command]:
         commands: list[Command] = []
-        while self.tree.open and any((lack := self._lack(self._width)).values()):
-            core = self._last_of(min(lack, key=lack.__getitem__))
-            commands += self._take_off(core)
-            commands += self._put_on(core, max(lack, key=lack.__getitem__))
+        lack = self._lack(self._width)
+        while self.tree.open and any(lack.values()):
+            actor = min(lack, key=lack.__getitem__).least_needed()
+            commands += self._remove(actor) + self._place(actor, lack)
+            lack = self._lack(self._width)
         return commands
 
-    def _put_on(self, core: int, kind: type[Search]) -> list[Command]:
-        if kind == LocalSearch:
-            return self._start_walker(core)
-        self._admit(core)
-        if kind == ConquerCubes:
-            self._exchange.flow.start_over(core)
-            return self._react(events.ActorJoined(core))
-        return self._solve_whole(core, free_rank(set(self._whole.values())))
+    def _place(self, actor: int, lack: dict[RootGroup, int]) -> list[Command]:
+        group = max(lack, key=lack.__getitem__)
+        if group is self._cubes:
+            self._exchange.flow.start_over(actor)
+        return group.join(actor)
 
-    def _solve_whole(self, core: int, rank: int) -> list[Command]:
-        self._whole[core], hunts = rank, self._hunt is not None and can_hunt(rank)
-        return self._start(
-            Solve(core, self.tree.root, rank, self._snapshots.get(rank), hunts=hunts)
-        )
+    def _remove(self, actor: int) -> list[Command]:
+        if actor == self._side_actor:
+            self._side_actor = None
+        group = next(group for group in self._all if actor in group.ranks)
+        return group.leave(actor)
 
-    def _recast_hunters(self) -> list[Command]:
-        """They start afresh with each hunt and after the last, but with the shared clauses."""
-        if self._hunt == self._policy.hunt or not self.tree.open:
+    def _give_side_tasks(self, commands: list[Command]) -> list[Command]:
+        """Tell one actor the shares that have changed. A new order has ended its side tasks."""
+        ordered = {command.actor for command in commands if isinstance(command, Solve)}
+        if self._side_actor is None or self._side_actor in ordered:
+            self._side_actor = next((actor for group in self._all for actor in group.ranks), None)
+            self._side_shares = {}
+        if self._side_actor is None:
             return []
-        self._hunt, commands = self._policy.hunt, []
-        self._snapshots = {r: file for r, file in self._snapshots.items() if not can_hunt(r)}
-        for core, rank in [entry for entry in self._whole.items() if can_hunt(entry[1])]:
-            self._take_off(core)
-            self._admit(core)
-            commands += self._solve_whole(core, rank)
-        return commands
-
-    def _take_off(self, core: int) -> list[Command]:
-        if core == self._host:
-            self._host, self._shares = None, {}
-        if core in self._walkers.ranks:
-            self._stop_walker(core)
-            return []
-        self._dismiss(core)
-        return (
-            [] if self._whole.pop(core, None) is not None else self._react(events.ActorLeft(core))
-        )
-
-    def _brief_host(self) -> list[Command]:
-        if self._host is None:
-            self._host = next((core for crew in self._crews.values() for core in crew), None)
-        if self._host is None:
-            return []
-        known, self._shares = self._shares, self._policy.side_tasks(self._width)
-        changed = (item for item in self._shares.items() if item[1] != known.get(item[0], 0))
-        return [events.SetSideTask(self._host, kind, share) for kind, share in changed]
+        told = self._side_shares
+        self._side_shares = self._policy.side_tasks(self._width)
+        return [
+            events.SetSideTask(self._side_actor, task, share)
+            for task, share in self._side_shares.items()
+            if share != told.get(task, 0)
+        ]

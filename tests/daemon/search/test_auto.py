@@ -32,10 +32,10 @@ def hurry(monkeypatch):
     monkeypatch.setattr(policy, "_PATIENT_FLIPS", 0)
 
     def draw(rng):
-        odds = policy._Odds(0, 0.9, 1, 10**6, rng.choice((0.02, 0.1, 10)))
-        monkeypatch.setattr(policy, "_ODDS", dict.fromkeys(policy._ODDS, odds))
+        rules = policy._CubeRules(0, 0.9, 1, 10**6, rng.choice((0.02, 0.1, 10)))
+        monkeypatch.setattr(policy, "_CUBE_RULES", dict.fromkeys(policy._CUBE_RULES, rules))
         monkeypatch.setattr(policy, "_MOST_SIDE_SHARE", 0.99)
-        monkeypatch.setattr(policy, "_HEDGE", 0.005)
+        monkeypatch.setattr(policy, "_SMALL_SHARE", 0.005)
         own = {"mode": "auto", "slice_ticks": 700, "preprocess_conflicts": 0, "cube_ticks": 300}
         return cube_options(rng) | own | {"factor_saving": rng.choice((0, 0.9))}
 
@@ -48,7 +48,7 @@ def chosen(cluster):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_shared_clause_holds_as_cores_change_methods(seed, hurry, tmp_path, monkeypatch):
+def test_every_shared_clause_holds_as_actors_change_methods(seed, hurry, tmp_path, monkeypatch):
     rng, seen, kept, take_clauses = Random(seed), Counter(), [], Carryover.take_clauses
     monkeypatch.setattr(
         Carryover, "take_clauses", lambda self: kept.append(take_clauses(self)) or kept[-1]
@@ -81,7 +81,7 @@ def test_a_proof_outlasts_those_changes_and_mishaps(seed, depth, hurry, tmp_path
     assert seen["mishaps"] > 5 and seen["tree of cubes beside a portfolio"], seen
 
 
-def test_a_core_of_assumptions_outlasts_them(hurry, tmp_path):
+def test_an_unsat_core_outlasts_them(hurry, tmp_path):
     rng, seen = Random(1), Counter()
     for _ in range(8):
         clauses, cluster = roomy_formula(rng), Cluster(rng.randint(1, 3), rng)
@@ -110,7 +110,7 @@ def test_in_lockstep_the_choices_depend_on_no_timing(hurry, tmp_path):
     assert seen["tree of cubes"]
 
 
-def test_hunters_take_over_a_core_and_the_proof_holds(hurry, tmp_path, monkeypatch):
+def test_hunters_take_over_an_actor_and_the_proof_holds(hurry, tmp_path, monkeypatch):
     monkeypatch.setattr(policy, "_HUNT_AFTER", 0)
     monkeypatch.setattr(policy, "_HUNT_LENGTH", 1)
     monkeypatch.setattr(policy, "_SHORT_TRAIL", 2)

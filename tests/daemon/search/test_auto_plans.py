@@ -1,4 +1,4 @@
-"""Where the automatic mode puts its cores, as made-up evidence comes in."""
+"""Where the automatic mode puts its actors, as made-up evidence comes in."""
 
 from collections import Counter
 from dataclasses import replace
@@ -19,7 +19,7 @@ NAMES = {
     tasks.SolveNode: "node",
     tasks.ConquerCubes: "cubes",
     tasks.LocalSearch: "walk",
-    tasks.EstimateCubes: "probe",
+    tasks.EstimateCubes: "estimate",
 }
 
 
@@ -28,8 +28,8 @@ class Job:
         request, self.orders, self.side_tasks = Submit("f", **fields), {}, {}
         options, shape = job_options(request, cores), Shape(kind, clauses)
         self.strategy = strategy_for(1, request, options, cores, shape, saved)
-        for core in range(cores):
-            self.tell(events.ActorJoined(core))
+        for actor in range(cores):
+            self.tell(events.ActorJoined(actor))
 
     def tell(self, event):
         if isinstance(event, events.ActorLeft):
@@ -49,47 +49,50 @@ class Job:
 
     @property
     def hunters(self):
-        return [core for core, order in self.orders.items() if getattr(order, "hunts", False)]
+        return [actor for actor, order in self.orders.items() if getattr(order, "hunts", False)]
 
-    def probe(self, work, needed=1.0, cutting=0.1, is_final=True):
+    def estimate(self, work, needed=1.0, cutting=0.1, is_final=True):
         return self.tell(events.Heard(0, tasks.CubeEstimate(work, needed, cutting, is_final)))
 
     @property
-    def crews(self):
+    def groups(self):
         return Counter(NAMES[order.task] for order in self.orders.values())
 
     @property
     def on_the_side(self):
-        shares = [self.side_tasks[core] for core in self.orders]
+        shares = [self.side_tasks[actor] for actor in self.orders]
         return sorted(kind for each in shares for kind, share in each.items() if share)
 
 
 @pytest.mark.parametrize(("kind", "lead"), [(STRUCTURED, 2), (COMBINATORIAL, 12)])
 def test_cubes_start_once_cdcl_has_done_its_part_of_their_work(kind, lead):
     job = Job(kind, 2).work(BILLION)
-    assert "probe" in job.on_the_side
-    assert job.probe(2 * lead * BILLION).work(BILLION - 1).crews == {"node": 2}
-    assert "probe" not in job.on_the_side
-    assert (job.work(1).crews, job.on_the_side) == ({"cubes": 2}, [])
+    assert "estimate" in job.on_the_side
+    assert job.estimate(2 * lead * BILLION).work(BILLION - 1).groups == {"node": 2}
+    assert "estimate" not in job.on_the_side
+    assert (job.work(1).groups, job.on_the_side) == ({"cubes": 2}, [])
     assert job.strategy.choice == (
         "tree of cubes",
         f"a sample put it at {lead} times the work so far",
     )
 
 
-def test_an_application_is_probed_late_and_only_while_there_is_hope():
+def test_an_application_is_estimated_late_and_only_while_there_is_hope():
     job = Job(STRUCTURED, 2)
-    assert (job.crews, job.on_the_side) == ({"node": 2}, [])
-    assert job.work(BILLION).on_the_side == ["probe"]
-    assert job.probe(100 * BILLION, is_final=False).on_the_side == []
-    assert job.work(100 * BILLION).on_the_side == ["probe"]
-    assert job.crews == {"node": 2}
+    assert (job.groups, job.on_the_side) == ({"node": 2}, [])
+    assert job.work(BILLION).on_the_side == ["estimate"]
+    assert job.estimate(100 * BILLION, is_final=False).on_the_side == []
+    assert job.work(100 * BILLION).on_the_side == ["estimate"]
+    assert job.groups == {"node": 2}
     assert Job(STRUCTURED, 2, clauses=10**6).work(BILLION).on_the_side == []
 
 
 def test_cubes_never_start_if_their_decisions_hardly_matter_or_the_sample_met_only_easy_ones():
-    for job in (Job(COMBINATORIAL, 2).probe(1, needed=0.5), Job(STRUCTURED, 2).probe(1, cutting=1)):
-        assert job.work(100 * BILLION).crews == {"node": 2}
+    for job in (
+        Job(COMBINATORIAL, 2).estimate(1, needed=0.5),
+        Job(STRUCTURED, 2).estimate(1, cutting=1),
+    ):
+        assert job.work(100 * BILLION).groups == {"node": 2}
         assert "would not divide" in job.strategy.choice.reason
 
 
@@ -102,9 +105,9 @@ def test_cubes_never_start_if_their_decisions_hardly_matter_or_the_sample_met_on
     ],
 )
 def test_cubes_that_outlast_their_estimate_give_half_back(cores, first, later, side_task):
-    job = Job(COMBINATORIAL, cores).work(BILLION).probe(BILLION)
-    assert job.work(9 * BILLION).crews == first
-    assert (job.work(2 * BILLION).crews, job.on_the_side) == (later, side_task)
+    job = Job(COMBINATORIAL, cores).work(BILLION).estimate(BILLION)
+    assert job.work(9 * BILLION).groups == first
+    assert (job.work(2 * BILLION).groups, job.on_the_side) == (later, side_task)
 
 
 @pytest.mark.parametrize(
@@ -112,16 +115,16 @@ def test_cubes_that_outlast_their_estimate_give_half_back(cores, first, later, s
 )
 def test_a_random_formula_is_walked_on_while_that_gains(cores, later, side_task):
     job = Job(RANDOM, cores, clauses=10**6)
-    assert (job.crews, job.on_the_side) == ({"walk": cores}, ["node"])
+    assert (job.groups, job.on_the_side) == ({"walk": cores}, ["node"])
     for broken in (9, 8, 8, 8, 8, 8, 8, 8):
-        assert job.work(1, 10 * BILLION, broken).crews == {"walk": cores}
-    assert (job.work(1, 1, 8).crews, job.on_the_side) == (later, side_task)
+        assert job.work(1, 10 * BILLION, broken).groups == {"walk": cores}
+    assert (job.work(1, 1, 8).groups, job.on_the_side) == (later, side_task)
 
 
 def test_a_walk_that_is_stuck_and_a_limit_on_conflicts_leave_only_cdcl():
     stuck = Job(RANDOM, 2, clauses=10**6).tell(events.Heard(1, tasks.Stuck()))
     for job in (stuck, Job(RANDOM, 2, conflict_limit=5)):
-        assert (job.crews, job.on_the_side) == ({"node": 2}, [])
+        assert (job.groups, job.on_the_side) == ({"node": 2}, [])
 
 
 @pytest.mark.parametrize(("cores", "hunters"), [(1, []), (2, [1]), (5, [1]), (8, [1, 5])])
@@ -130,17 +133,17 @@ def test_short_trails_make_hunters_and_leave_the_other_solvers_alone(cores, hunt
     before = dict(job.orders)
     assert job.work(BILLION).trails(BILLION / 10, 0.3).hunters == []
     assert job.trails(BILLION / 10, 0.6).hunters == hunters
-    assert [core for core in before if job.orders[core] is not before[core]] == hunters
+    assert [actor for actor in before if job.orders[actor] is not before[actor]] == hunters
     assert ("hunter" in job.strategy.choice.method) == bool(hunters)
 
 
 def test_a_hunt_ends_on_long_trails_and_holds_cubes_back():
     job = Job(STRUCTURED, 2).trails(BILLION, 0.4)
     assert job.trails(BILLION, 1).hunters == [1]
-    assert (job.trails(BILLION, 1).hunters, job.crews) == ([], {"node": 2})
-    job = Job(STRUCTURED, 2).trails(BILLION, 0.4).probe(BILLION)
+    assert (job.trails(BILLION, 1).hunters, job.groups) == ([], {"node": 2})
+    job = Job(STRUCTURED, 2).trails(BILLION, 0.4).estimate(BILLION)
     assert job.work(BILLION - 1).hunters == [1]
-    assert job.work(1).crews == {"cubes": 2}
+    assert job.work(1).groups == {"cubes": 2}
 
 
 def test_each_hunt_has_a_fresh_hunter():
@@ -175,22 +178,22 @@ def test_on_many_cores_an_application_gets_a_tree_under_a_portfolio():
 
 
 def test_a_checkpoint_keeps_the_plan_on_any_number_of_cores():
-    saved = Job(STRUCTURED, 2).work(BILLION).probe(BILLION).strategy.save()
-    assert Job(STRUCTURED, 16, saved).crews == {"cubes": 14, "node": 2}
-    older = replace(Job(STRUCTURED, 2).strategy.save(), auto=None)
-    assert Job(STRUCTURED, 2, older).crews == {"node": 2}
+    saved = Job(STRUCTURED, 2).work(BILLION).estimate(BILLION).strategy.save()
+    assert Job(STRUCTURED, 16, saved).groups == {"cubes": 14, "node": 2}
+    unplanned = replace(Job(STRUCTURED, 2).strategy.save(), auto=None)
+    assert Job(STRUCTURED, 2, unplanned).groups == {"node": 2}
 
 
 @pytest.mark.parametrize("kind", [RANDOM, COMBINATORIAL])
-def test_the_plan_holds_as_cores_come_and_go(kind):
+def test_the_plan_holds_as_actors_come_and_go(kind):
     rng, job = Random(1), Job(kind, 1)
     for step in range(400):
-        job.work(BILLION / 10, 50_000, 1).probe(240 * BILLION)
-        if (core := rng.randrange(12)) not in job.orders:
-            job.tell(events.ActorJoined(core))
+        job.work(BILLION / 10, 50_000, 1).estimate(240 * BILLION)
+        if (actor := rng.randrange(12)) not in job.orders:
+            job.tell(events.ActorJoined(actor))
         elif len(job.orders) > 1:
-            job.tell(events.ActorLeft(rng.choice((core, job.strategy.least_needed()))))
-        planned = job.strategy._policy.crews(len(job.orders))
-        assert job.crews == {NAMES[task]: size for task, size in planned.items() if size}
+            job.tell(events.ActorLeft(rng.choice((actor, job.strategy.least_needed()))))
+        planned = job.strategy._policy.group_sizes(len(job.orders))
+        assert job.groups == {NAMES[task]: size for task, size in planned.items() if size}
         assert len(job.on_the_side) == len(set(job.on_the_side))
-        assert ("cubes" in job.crews) == (step >= 199)
+        assert ("cubes" in job.groups) == (step >= 199)

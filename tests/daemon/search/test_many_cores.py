@@ -2,10 +2,9 @@
 
 import pytest
 
-from satd.daemon.search.cubes import lemmas
-from satd.daemon.search.digests import Digests
 from satd.daemon.search.flow import FlowControl
-from satd.daemon.search.pools import ClausePool
+from satd.daemon.search.groups.cubes import lemmas
+from satd.daemon.search.sharing.pools import ClausePool
 from satd.protocol import records
 from satd.protocol.options import resolve
 
@@ -23,24 +22,25 @@ def sizes_in(digests):
 
 def test_a_digest_has_the_shortest_clauses_and_all_units_and_is_the_same_for_each_reader():
     pool = pool_of([1, 2, 3, 4], [1, 2], [5], [1, 2, 3], [6])
-    digests, unit = Digests(pool), len(records.run_of([5], 0).records())
-    first = digests.unread(0, 1000, size=2 * unit + 1)
+    unit = len(records.run_of([5], 0).records())
+    first = pool.unread_digests(0, 1000, size=2 * unit + 1)
     assert sizes_in(first) == [1, 1, 2]
-    assert digests.unread(0, 1000, 1000) == []
+    assert pool.unread_digests(0, 1000, 1000) == []
     for literal in (7, 8):
         pool.add(records.run_of([literal], 0))
-    second = digests.unread(0, 1000, size=1)
+    second = pool.unread_digests(0, 1000, size=1)
     assert sizes_in(second) == [1, 1]
-    assert [digests.unread(1, 1, 1000) for _ in range(3)] == [first, second, []]
-    digests.rewind(1)
-    digests.skip(2)
-    assert (digests.unread(1, 1000, 1000), digests.unread(2, 1000, 1000)) == (first + second, [])
+    assert [pool.unread_digests(1, 1, 1000) for _ in range(3)] == [first, second, []]
+    pool.rewind(1)
+    pool.digests.skip(2)
+    assert pool.unread_digests(1, 1000, 1000) == first + second
+    assert pool.unread_digests(2, 1000, 1000) == []
 
 
 def joined(cores, **options):
     flow = FlowControl(resolve({"flow_limit": 8, "digest_bytes": 1000} | options))
-    for core in range(cores):
-        flow.join(core, core + 1)
+    for actor in range(cores):
+        flow.join(actor, actor + 1)
     return flow
 
 
@@ -61,7 +61,7 @@ def test_the_common_limit_follows_the_bytes_that_are_delivered(policy, delivered
     assert flow.widest_from(3) == limit
 
 
-def test_each_core_gets_each_lemma_once_and_a_late_one_only_the_newer_ones(monkeypatch):
+def test_each_actor_gets_each_lemma_once_and_a_late_one_only_the_newer_ones(monkeypatch):
     monkeypatch.setattr(lemmas, "_MOST_BYTES", 20)
     kept, all_records, heard = lemmas.Lemmas(), [b"%03d" % n for n in range(50)], b""
     for record in all_records:

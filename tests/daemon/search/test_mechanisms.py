@@ -22,14 +22,14 @@ def solver_of(link):
     return sharing and sharing._state
 
 
-def test_a_limit_stops_an_only_childs_parent_and_its_core_is_reused(tmp_path):
+def test_a_limit_stops_an_only_childs_parent_and_its_actor_is_reused(tmp_path):
     cluster = Cluster(4, Random(1))
     options = SMALL_TREE | {"only_child_conflicts": 10}
     report = cluster.run(tmp_path, formulas.pigeons(8, 7), options, preset="pcasso")
     assert report.answer == "UNSAT"
     assert report.stats["stopped_nodes"] > 0
-    core, stop = cluster.sent(tasks.Stopped)[0]
-    own = [message for sender, message in cluster.log if sender == core]
+    actor, stop = cluster.sent(tasks.Stopped)[0]
+    own = [message for sender, message in cluster.log if sender == actor]
     orders = [message for message in own if isinstance(message, tasks.Search)]
     stopped, following = [order for order in orders if order.task >= stop.task][:2]
     assert tasks.LimitConflicts(10 * (len(stopped.nodes) - 1)) in own[own.index(stopped) :]

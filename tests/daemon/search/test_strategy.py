@@ -3,26 +3,30 @@
 import pytest
 
 from satd.daemon.search import events
+from satd.daemon.search.choice import strategy_for
 from satd.daemon.search.flow import FlowControl
-from satd.daemon.search.partition import TreeSearch
-from satd.daemon.search.pools import ClausePool
+from satd.daemon.search.sharing.pools import ClausePool
 from satd.daemon.search.tree import Part
 from satd.protocol import records
 from satd.protocol.messages import tasks
+from satd.protocol.messages.jobs import Submit
 from satd.protocol.options import resolve
+from satd.protocol.shapes import Shape
 from tests.daemon.run.test_soundness import claims_in, packed
 
 
+def strategy_with(options, cores, saved=None):
+    return strategy_for(1, Submit("f"), resolve(options), cores, Shape(), saved)
+
+
 class Run:
-    """Keeps each core's task as ("solve" or "split", node), and the latest advice."""
+    """Keeps each actor's task as ("solve" or "split", node), and the latest advice."""
 
     def __init__(self, cores, saved=None, **options):
-        self.strategy = TreeSearch(
-            1, resolve({"mode": "tree", "fanout": 2} | options), cores, saved
-        )
+        self.strategy = strategy_with({"mode": "tree", "fanout": 2} | options, cores, saved)
         self.tasks = {}
-        for core in range(cores):
-            self.tell(events.ActorJoined(core))
+        for actor in range(cores):
+            self.tell(events.ActorJoined(actor))
 
     def tell(self, event):
         self.commands = self.strategy.handle(event)
@@ -31,13 +35,13 @@ class Run:
                 self.tasks[command.actor] = (type(command).__name__.lower(), command.node.id)
         return self
 
-    def core(self, kind, node):
-        return next(core for core, task in self.tasks.items() if task == (kind, node))
+    def actor(self, kind, node):
+        return next(actor for actor, task in self.tasks.items() if task == (kind, node))
 
     def split(self, node, pure=False):
         """The children have the next two ids, and the constraints 10 + node and its negation."""
         sides = [Part(records.flatten([[x]]), 0.5, pure) for x in (10 + node, -10 - node)]
-        return self.tell(events.SplitReady(self.core("split", node), tuple(sides)))
+        return self.tell(events.SplitReady(self.actor("split", node), tuple(sides)))
 
     def refute(self, node):
         return self.tell(events.Refuted(node))
@@ -48,9 +52,9 @@ class Run:
 
     def export(self, node, *tagged, limited=False):
         """The solver of `node` exports (tag, clause) pairs, and gets such pairs back."""
-        core = self.core("solve", node)
-        data = b"".join(packed(clause, tag, core, limited) for tag, clause in tagged)
-        delivered = self.tell(events.ClausesArrived(core, data)).advice(tasks.Delivered)
+        actor = self.actor("solve", node)
+        data = b"".join(packed(clause, tag, actor, limited) for tag, clause in tagged)
+        delivered = self.tell(events.ClausesArrived(actor, data)).advice(tasks.Delivered)
         return set(claims_in(delivered[node].records)) if delivered else set()
 
     @property
@@ -58,11 +62,11 @@ class Run:
         return sorted(self.tasks.values())
 
 
-def test_one_core_runs_the_root_one_splits_it_and_the_others_help_meanwhile():
+def test_one_actor_runs_the_root_one_splits_it_and_the_others_help_meanwhile():
     assert Run(4, fanout=4).work == [("solve", 0)] * 3 + [("split", 0)]
 
 
-def test_spare_cores_take_children_first_and_then_split_them():
+def test_spare_actors_take_children_first_and_then_split_them():
     assert Run(4).split(0).work == [("solve", 0), ("solve", 1), ("solve", 2), ("split", 1)]
 
 
@@ -70,7 +74,7 @@ def test_plain_partitioning_runs_only_leaves():
     assert Run(2, partitioning="plain").split(0).work == [("solve", 1), ("solve", 2)]
 
 
-def test_a_portfolio_gives_each_core_its_own_rank_on_the_root():
+def test_a_portfolio_gives_each_actor_its_own_rank_on_the_root():
     run = Run(3, mode="portfolio").tell(events.ActorLeft(1)).tell(events.ActorJoined(1))
     assert run.work == [("solve", 0)] * 3
     assert run.commands[0].rank == 1
@@ -83,12 +87,12 @@ def test_a_node_is_refuted_when_its_children_are():
     assert run.refute(2).commands == [events.AnswerUnsat()]
 
 
-def test_cores_leave_a_refuted_node():
+def test_actors_leave_a_refuted_node():
     run = Run(5).split(0).split(1).refute(1)
     assert {node for _, node in run.work} == {0, 2}
 
 
-def test_the_root_runs_again_when_its_core_is_lost():
+def test_the_root_runs_again_when_its_actor_is_lost():
     assert Run(3).tell(events.ActorLeft(0)).tasks[2] == ("solve", 0)
 
 
@@ -98,7 +102,7 @@ def test_the_progress_is_the_share_of_the_refuted_leaves():
     assert shares == [0, 0.25, 0.75, 1]
 
 
-def test_a_leaf_bequeaths_when_it_is_split_and_then_becomes_a_middle_node():
+def test_a_leaf_gives_a_warm_start_when_it_is_split_and_then_becomes_a_middle_node():
     run = Run(4).split(0)
     assert run.advice(tasks.TakeRole) == {1: tasks.TakeRole("leaf"), 2: tasks.TakeRole("leaf")}
     assert list(run.advice(tasks.AskWarmStart)) == [1]
@@ -112,7 +116,7 @@ def test_irfans_chain_of_only_children_gets_limits_that_grow_and_spare_the_root(
     assert run.split(2).refute(4).advice(tasks.LimitConflicts) == {2: tasks.LimitConflicts(100)}
     assert run.split(3).refute(5).advice(tasks.LimitConflicts) == {3: tasks.LimitConflicts(200)}
     assert run.work == [("solve", 0), ("solve", 2), ("solve", 3), ("solve", 6)]
-    run.tell(events.LimitReached(run.core("solve", 2)))
+    run.tell(events.LimitReached(run.actor("solve", 2)))
     assert run.work == [("solve", 0), ("solve", 3), ("solve", 6), ("split", 6)]
 
 
@@ -145,7 +149,7 @@ def test_an_only_childs_clauses_rise_unless_it_has_pure_literals(only_child, pur
 
 def test_each_pair_has_its_own_limit():
     run = Run(3, flow="aimdT", flow_limit=3).split(0)
-    run.tell(events.IntakeCounted(run.core("solve", 2), {0: 9999}, {}))
+    run.tell(events.IntakeCounted(run.actor("solve", 2), {0: 9999}, {}))
     run.export(0, (0, [1, 2]), (0, [1, 2, 3]), (0, [1, 2, 3, 4]), limited=True)
     assert run.export(1) == {(0, (1, 2)), (0, (1, 2, 3))}
     assert run.export(2) == {(0, (1, 2))}
@@ -172,9 +176,9 @@ def test_one_aimd_step_is_that_of_the_paper(flow, received, limit):
 def test_a_full_pool_drops_its_oldest_clause_and_takes_it_again():
     pool, entries = ClausePool(3), [records.run_of([v], 0) for v in range(1, 6)]
     assert all(map(pool.add, entries[:2]))
-    assert pool.unread(core=1, most=1) == entries[:1]
+    assert pool.runs.unread(reader=1, room=1) == entries[:1]
     assert all(map(pool.add, entries[2:]))
-    assert pool.unread(core=1, most=9) == list(pool) == entries[2:]
+    assert pool.runs.unread(reader=1, room=9) == list(pool.runs.entries) == entries[2:]
     assert [pool.add(records.run_of([v], 0)) for v in (5, 1)] == [0, 1]
 
 

@@ -7,10 +7,7 @@ import pytest
 
 from satd.actors.tasks import walking
 from satd.daemon.search import events
-from satd.daemon.search.partition import TreeSearch
-from satd.daemon.search.walk import WalkSearch
 from satd.protocol.messages import tasks
-from satd.protocol.options import resolve
 from tests import formulas
 from tests.cluster import Cluster
 from tests.daemon.run.test_proofs import judge
@@ -22,6 +19,7 @@ from tests.daemon.run.test_soundness import (
     searched_formula,
     tree_options,
 )
+from tests.daemon.search.test_strategy import strategy_with
 from tests.engine.walk.test_walk import two_parts
 
 RULES = ("start", "pick", "annealing", "weights", "length", "breaks", "halves")
@@ -37,8 +35,8 @@ def for_steps(steps):
     return lambda: not next(left)
 
 
-def kinds_by_core(cluster):
-    return [(core, type(order)) for core, order in cluster.sent(tasks.Search)]
+def kinds_by_actor(cluster):
+    return [(actor, type(order)) for actor, order in cluster.sent(tasks.Search)]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -93,18 +91,18 @@ def test_each_half_is_solved_by_its_walkers_and_reaches_all_others(halves, tmp_p
 
     def are_all_on_the_whole():
         levels = (link.actor.workspace.meter._standing()[1] for link in cluster.links)
-        told = {(core, news.half) for core, news in cluster.sent(tasks.HalfSolved)}
+        told = {(actor, news.half) for actor, news in cluster.sent(tasks.HalfSolved)}
         return len(told) == 4 * 2 and all("unsatisfied" in each for each in levels)
 
     report = cluster.run(tmp_path, clauses, options, "swpsat", watch=are_all_on_the_whole)
     assert report.state == "cancelled"
-    cuts = [core for core, kind in kinds_by_core(cluster) if kind == tasks.CutInHalves]
+    cuts = [actor for actor, kind in kinds_by_actor(cluster) if kind == tasks.CutInHalves]
     assert len(cuts) == (halves == "graph") == (report.stats["split_s"] > 0)
 
 
-def test_another_core_cuts_if_the_first_is_lost_and_a_checkpoint_keeps_cut_and_halves():
-    options = resolve({"mode": "walk", "walk_halves": "graph"})
-    strategy, half = WalkSearch(1, options, None), tasks.HalfSolved(1, b"\1", b"")
+def test_another_actor_cuts_if_the_first_is_lost_and_a_checkpoint_keeps_cut_and_halves():
+    options = {"mode": "walk", "walk_halves": "graph"}
+    strategy, half = strategy_with(options, 2), tasks.HalfSolved(1, b"\1", b"")
     assert strategy.handle(events.ActorJoined(0)) == [
         events.Solve(0, strategy.tree.root, 0, task=tasks.CutInHalves)
     ]
@@ -119,13 +117,11 @@ def test_another_core_cuts_if_the_first_is_lost_and_a_checkpoint_keeps_cut_and_h
     strategy.handle(events.Heard(1, half))
     strategy.handle(events.Heard(1, tasks.HalfSolved(1, b"\2", b"")))
     strategy.handle(events.SolverSaved(tasks.WALKER_NODE, 1, "file"))
-    strategy = WalkSearch(1, options, strategy.save())
+    strategy = strategy_with(options, 2, strategy.save())
     assert strategy.handle(events.ActorJoined(5)) == [
-        *(
-            events.Solve(5, strategy.tree.root, 0, "file", tasks.LocalSearch),
-            events.Advise(5, cut),
-            events.Advise(5, half),
-        )
+        events.Solve(5, strategy.tree.root, 0, "file", tasks.LocalSearch),
+        events.Advise(5, cut),
+        events.Advise(5, half),
     ]
 
 
@@ -185,13 +181,13 @@ def test_a_walker_keeps_the_units_of_cdcl_fixed(tmp_path, monkeypatch):
     fixed = walkers[0].fixed.nonzero()[0].tolist()
     assert set(fixed) <= set(units) and (walkers[0].best()[fixed] == 1).all()
     assert walkers[0].state.formula.clauses == len(clauses) - 2 * len(fixed)
-    got = [c for core, m in cluster.sent(tasks.Delivered) if core for c in claims_in(m.records)]
+    got = [c for actor, m in cluster.sent(tasks.Delivered) if actor for c in claims_in(m.records)]
     assert {len(clause) for _, clause in got} == {1}
 
 
-def test_walkers_leave_cdcl_a_core_and_hear_only_units_of_the_root():
-    strategy = TreeSearch(1, resolve({"walkers": 5}), 3)
-    orders = [strategy.handle(events.ActorJoined(core))[0] for core in range(3)]
+def test_walkers_leave_cdcl_an_actor_and_hear_only_units_of_the_root():
+    strategy = strategy_with({"walkers": 5}, 3)
+    orders = [strategy.handle(events.ActorJoined(actor))[0] for actor in range(3)]
     assert [order.task for order in orders] == [tasks.SolveNode, *[tasks.LocalSearch] * 2]
     assert strategy.least_needed() == 2
     records = packed([4], 0, 0) + packed([5, 6], 0, 0) + packed([7], 3, 0)

@@ -7,23 +7,25 @@ _Trie = dict[int, "_Trie"]
 _END = 0
 
 
-class Cores:
-    """A trie. All cores keep the order of their paths, so those of one subtree share a start."""
+class UnsatCores:
+    """A trie of them. All keep the order of their paths, so those of one subtree share a start."""
 
     def __init__(self) -> None:
         self._root: _Trie = {}
         self.count = 0
 
-    def add(self, core: list[int]) -> None:
+    def add(self, unsat_core: list[int]) -> None:
         self.count += 1
         node = self._root
-        for literal in (*core, _END):
+        for literal in (*unsat_core, _END):
             node = node.setdefault(literal, {})
 
     def refute(self, cube: list[int]) -> bool:
-        literals, stack = set(cube), [self._root]
+        literals = set(cube)
+        stack = [self._root]
         while stack:
-            if _END in (node := stack.pop()):
+            node = stack.pop()
+            if _END in node:
                 return True
             stack += (node[literal] for literal in literals.intersection(node))
         return False

@@ -1,0 +1,1 @@
+"""Clause sharing between the actors of a job."""
