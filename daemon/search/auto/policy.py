@@ -38,22 +38,33 @@ class _CubeRules(NamedTuple):
 _EAGER = _CubeRules(estimate_after=0, estimating=0.45, most_cutting=1, lead=12, overrun=10)
 _WARY = _CubeRules(estimate_after=150_000_000, estimating=0.1, most_cutting=0.25, lead=2, overrun=3)
 _CUBE_RULES = {STRUCTURED: _WARY, COMBINATORIAL: _EAGER, RANDOM: _EAGER}
+
+# Estimating
 _LEAST_NEEDED = 0.8  # Where refutations need fewer of the decisions, CDCL finds better ones.
 _HOPEFUL = 2  # Estimating rests while its result is more than this times too high.
 _MOST_ESTIMATED = 200_000  # Clauses. Lookahead on more costs too much.
+
+# Preparing
 _MOST_SIMPLIFIED = 10_000  # Random clauses. With more, that takes longer than many a walk.
 _WORTH_FACTORING = 0.3  # Counting constraints shrink by far more, and progressions by far less.
-_MOST_SIDE_SHARE, _SMALL_SHARE, _HALF = 0.85, 0.1, 0.5  # Shares of one actor.
+
+# Walking
 _PATIENT_FLIPS = 5000  # Per clause, before a walk may count as stalled,
 _STALLED_AFTER = 4  # which it is at this times the flips of its last gain.
+
+# Hunting: some solvers of the portfolio search only as suits a model (variety.HUNTER).
 _HUNT_AFTER = 150_000_000  # The work of solvers that report trails,
 _HUNT_AFTER_PER_CLAUSE = 500  # or this if it is more.
 _SHORT_TRAIL, _LONG_TRAIL = 0.58, 0.75  # Shares of the variables, to start a hunt and to end it.
 _HUNT_LENGTH = 7  # Times that work, until a fresh hunter takes over.
 _HUNT_PATIENCE = 4  # Cubes wait so many times as long for a hunt.
+
+# Dealing out the actors
+_MOST_SIDE_SHARE, _SMALL_SHARE, _HALF = 0.85, 0.1, 0.5  # Shares of one actor.
 _ACTORS_PER_FALLBACK = 8  # Beside walkers or cubes, one in so many stays in the portfolio,
 _FEWEST_FOR_FALLBACK = 4  # if there are at least so many.
 MOST_IN_PORTFOLIO = 8  # Further cores gain more in a tree.
+
 _SHAPES = {
     STRUCTURED: "the formula is shaped like an application",
     COMBINATORIAL: "the formula looks combinatorial, but no sample speaks for cubes yet",
