@@ -69,16 +69,13 @@ class _Host:
             await cancel_all(self._tasks)
             await self._cache.close()
 
-    def on_pool_change(self) -> None:
-        pass
-
     def on_message(self, actor: int, message: Message) -> None:
         self._actors[actor].up.put_nowait(message)
 
     def on_gone(self, actor: int, death: Death | None) -> None:
         if death:
             remote = self._by_id.pop(self._actors.pop(actor).id)
-            remote.up.put_nowait(relay.Ended(remote.id, death.cause, is_crash=death.is_crash))
+            remote.up.put_nowait(relay.Died(remote.id, death.cause, is_crash=death.is_crash))
         elif actor in self._actors:
             self.on_message(actor, tasks.Idle())
         else:

@@ -73,7 +73,7 @@ class RemoteActor:
         return order
 
     async def _pass_up(self) -> None:
-        while not isinstance(message := await self.up.get(), relay.Ended):
+        while not isinstance(message := await self.up.get(), relay.Died):
             if isinstance(message, tasks.Saved) and message.file:
                 await self._send_snapshot(message.file)
             elif isinstance(message, tasks.Idle):

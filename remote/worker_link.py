@@ -49,7 +49,7 @@ class WorkerLink:
             for sending in self._sendings:
                 sending.cancel()
             for actor in list(self._writers):
-                self._end(relay.Ended(actor, cause, is_departure=True))
+                self._end(relay.Died(actor, cause, is_departure=True))
 
     async def send(self, message: relay.Relayed | relay.Assign | relay.Release) -> None:
         if isinstance(message, relay.Assign):
@@ -76,7 +76,7 @@ class WorkerLink:
                 self._writers[message.actor] = SpoolWriter()
                 self._owners[message.actor] = self
                 self._tell(message)
-            case relay.Ended():
+            case relay.Died():
                 self._end(message)
             case relay.HostState():
                 self.state = message
@@ -109,8 +109,8 @@ class WorkerLink:
             self._offered = {key: path for key, path in self._offered.items() if key not in old}
             self._host.send(relay.Forget(old))
 
-    def _end(self, ended: relay.Ended) -> None:
+    def _end(self, died: relay.Died) -> None:
         """Tell of an actor's end after its last write, since its job's next run may then begin."""
-        del self._owners[ended.actor]
-        closing = on_disk(self._writers.pop(ended.actor).close)
-        closing.add_done_callback(lambda _: self._tell(ended))
+        del self._owners[died.actor]
+        closing = on_disk(self._writers.pop(died.actor).close)
+        closing.add_done_callback(lambda _: self._tell(died))

@@ -40,16 +40,12 @@ class Scheduler:
     """The queue of all jobs that want cores."""
 
     def __init__(self, cores: int) -> None:
-        self.resize(cores)
+        self.cores = cores
         self._arrivals = count()
         self._claims: dict[int, Claim] = {}
         self._keys: dict[int, Key] = {}
         self._queue: list[Key] = []  # Sorted, as is the next.
         self._on_trial: list[Key] = []
-
-    def resize(self, cores: int) -> None:
-        self._cores = cores
-        self._few = max(cores // _FEW, 1)
 
     def place(self, job: int, claim: Claim | None) -> None:
         """Queue a job, or with None remove it. At a new turn it goes behind its equals."""
@@ -74,9 +70,12 @@ class Scheduler:
 
     def shares(self) -> dict[int, int]:
         """The cores of each job, the most pressing first. None is left that some job could use."""
+        if len(self._claims) <= 1:  # The usual case, and a part of each tiny job's time.
+            return {job: min(claim.most, self.cores) for job, claim in self._claims.items()}
         shares: dict[int, int] = {}
-        first = [job for *_, job in self._foremost()]
-        trials = self._few
+        few = max(self.cores // _FEW, 1)
+        first = [job for *_, job in self._foremost(few)]
+        trials = few
         for _, group in groupby(first, lambda job: self._keys[job][:2]):
             equals = list(group)
             self._deal(shares, equals, most=1)
@@ -89,15 +88,15 @@ class Scheduler:
         self._deal(shares, first)
         return shares
 
-    def _foremost(self) -> list[Key]:
-        """A job for each core. However many new jobs come, a few cores stay with older ones."""
-        chosen = self._queue[: self._cores]
+    def _foremost(self, few: int) -> list[Key]:
+        """A job for each core. However many new jobs come, a `few` cores stay with older ones."""
+        chosen = self._queue[: self.cores]
         if not chosen:
             return chosen
         rank = chosen[-1][:2]
         new = [key for key in chosen if key[:3] == (*rank, 0)]
         start = bisect_left(self._queue, (*rank, 1))
-        older = self._queue[start : start + min(self._few, max(len(new) - 1, 0))]
+        older = self._queue[start : start + min(few, max(len(new) - 1, 0))]
         missing = [key for key in older if key[:2] == rank and key not in chosen]
         return sorted({*chosen, *missing} - {*new[len(new) - len(missing) :]})
 
@@ -106,7 +105,7 @@ class Scheduler:
 
     def _deal(self, shares: dict[int, int], jobs: list[int], most: int | None = None) -> None:
         """Deal the cores that are left to these jobs, one by one."""
-        left = self._cores - sum(shares.values())
+        left = self.cores - sum(shares.values())
         while left and jobs:
             jobs = [job for job in jobs if shares.get(job, 0) < (most or self._claims[job].most)]
             for job in jobs[:left]:

@@ -45,7 +45,7 @@ class Supervisor:
         self._reservations.place(number, want)
         is_waiting = job.seats and number not in self._reservations.seats
         self._scheduler.place(number, None if is_waiting else claim)
-        self.on_pool_change()
+        self._arrange_soon()
 
     def views(self) -> list[Core]:
         return list(map(self._view_of, sorted([*self.pool.own.numbers, *self.pool.remote])))
@@ -53,12 +53,7 @@ class Supervisor:
     def drain(self) -> None:
         """Take all actors back, for good."""
         self._is_draining = True
-        self.on_pool_change()
-
-    def on_pool_change(self) -> None:
-        if not self._is_arranging:
-            self._is_arranging = True
-            self._loop.call_soon(self._arrange)
+        self._arrange_soon()
 
     def on_message(self, actor: int, /, message: Message) -> None:
         self._owners[actor].on_message(actor, message)
@@ -66,6 +61,7 @@ class Supervisor:
     def on_gone(self, actor: int, death: Death | None) -> None:
         if job := self._owners.pop(actor, None):
             job.on_gone(actor, death)
+        self._arrange_soon()
 
     def _view_of(self, actor: int) -> Core:
         job = self._owners.get(actor)
@@ -77,6 +73,11 @@ class Supervisor:
 
     def _local_owners(self) -> dict[int, Job]:
         return {each: self._owners[each] for each in self.pool.own.numbers if each in self._owners}
+
+    def _arrange_soon(self) -> None:
+        if not self._is_arranging:
+            self._is_arranging = True
+            self._loop.call_soon(self._arrange)
 
     def _arrange(self) -> None:
         self._is_arranging = False
@@ -102,12 +103,13 @@ class Supervisor:
 
     def _deal_shares(self) -> dict[int, int]:
         """Work out the cores of each job, and start the spare actors which that takes."""
-        cores, own_cores = self.pool.cores, self.pool.own.cores
+        self._scheduler.cores = cores = self.pool.cores
+        own_cores = self.pool.own.cores
         for number in self._reservations.admit(room=cores + own_cores):
             self._scheduler.place(number, self._jobs[number].claim())
-        self._scheduler.resize(cores)
         shares = {} if self._is_draining else self._scheduler.shares()
-        held = len([job for job in self._local_owners().values() if job.seats])
+        owners = self._local_owners().values() if self.pool.remote else ()
+        held = len([job for job in owners if job.seats])
         spares = self._reservations.spares(shares, cores, own_cores, bool(self.pool.remote), held)
         self.pool.own.set_spares(spares)
         return shares
@@ -144,7 +146,7 @@ class Supervisor:
 
     def _tick(self) -> None:
         self._is_ticking = False
-        self.on_pool_change()
+        self._arrange_soon()
         self.pool.own.tick(_TICK)
         for job in self._active:
             job.tick()

@@ -78,6 +78,7 @@ class Store:
         self._reserve = reserve
         self._unsaved: dict[int, Row] = {}
         self._must_sync = False
+        self._is_syncing: bool | None = None  # How the connection is set.
         self._writing = asyncio.Lock()
         self._thread = ThreadPoolExecutor(1)
         with self._explained():
@@ -216,8 +217,9 @@ class Store:
 
     def _write(self, sql: str, rows: list[Row], synced: bool = True, is_vital: bool = True) -> None:
         """Commit. On a full disk, reuse the room of SQLite's log, and if `is_vital` the reserve."""
-        if self._is_lasting:
+        if self._is_lasting and synced != self._is_syncing:
             self._database.execute(f"PRAGMA synchronous = {'FULL' if synced else 'NORMAL'}")
+            self._is_syncing = synced
         with suppress(sqlite3.OperationalError), self._database:
             self._database.executemany(sql, rows)
             return

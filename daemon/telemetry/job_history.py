@@ -38,12 +38,10 @@ class JobHistory:
 
     @staticmethod
     def unpack(stored: bytes | None) -> "JobHistory":
-        """Read a stored one. If it is damaged it counts as empty, since no job needs it."""
+        """Read a stored one. One that is missing or damaged counts as empty: no job needs it."""
         history = JobHistory()
-        if not stored:
-            return history
         with suppress(zlib.error, KeyError):
-            fields = msgpack.unpackb(zlib.decompress(stored), strict_map_key=False)
+            fields = msgpack.unpackb(zlib.decompress(stored or b""), strict_map_key=False)
             history.book = NodeHistory(views.NodeView(**node) for node in fields["nodes"])
             history.timeline = Timeline(fields["lanes"])
             history.figures = TimeSeries(**fields["figures"])

@@ -4,6 +4,7 @@ import asyncio
 import json
 import logging
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from heapq import heappop, heappush
 from itertools import groupby
 
@@ -95,7 +96,7 @@ class Cluster:
         self._patience = _START_PATIENCE
         beating = asyncio.create_task(self._beat(bridge))
         try:
-            return (await bridge.listen(lambda message: self._receive(bridge, message))).cause
+            return (await bridge.listen(partial(self._receive, bridge))).cause
         finally:
             beating.cancel()
 
@@ -116,7 +117,7 @@ class Cluster:
                 proxy = ActorProxy(heappop(self._free_numbers), message.actor, message.host, bridge)
                 self.actors[proxy.number] = self._by_id[proxy.id] = proxy
                 self._hear(proxy, tasks.Idle())
-            case relay.Ended() if proxy := self._by_id.get(message.actor):
+            case relay.Died() if proxy := self._by_id.get(message.actor):
                 cause = f"on {proxy.host} {message.cause}"
                 self._end(proxy, Death(cause, message.is_crash, message.is_departure))
             case relay.ClusterState() if message.is_connected or message.trouble:
@@ -127,7 +128,6 @@ class Cluster:
             proxy.is_idle = True
             proxy.is_returning = False
             self._listener.on_gone(proxy.number, None)
-            self._listener.on_pool_change()
         else:
             self._listener.on_message(proxy.number, message)
 
@@ -145,4 +145,3 @@ class Cluster:
         self._listener.on_gone(proxy.number, death)
         del self.actors[proxy.number], self._by_id[proxy.id]
         heappush(self._free_numbers, proxy.number)
-        self._listener.on_pool_change()

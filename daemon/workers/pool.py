@@ -24,9 +24,8 @@ _LINGER = 10.0  # How long spare actors stay that are no longer needed.
 
 
 class ActorListener(Protocol):
-    """Hears the actors. One is gone from its job when it is idle again, or has died."""
+    """Hears the actors. `on_gone` is called whenever one has become idle, or has died."""
 
-    def on_pool_change(self) -> None: ...
     def on_message(self, actor: int, /, message: Message) -> None: ...
     def on_gone(self, actor: int, death: Death | None) -> None: ...
 
@@ -186,7 +185,7 @@ class Pool:
     def _forget(self, actor: int) -> None:
         del self._tasks[actor]
         heappush(self.free_numbers, actor)
-        self._listener.on_pool_change()
+        self.set_spares(self._spares)
 
     async def _keep(self, actor: int) -> None:
         """Run one process after another under this number."""
@@ -227,6 +226,5 @@ class Pool:
                 process.note_idle(message)
                 self._failure = None
                 self._listener.on_gone(actor, None)
-                self._listener.on_pool_change()
             case _:
                 self._listener.on_message(actor, message)

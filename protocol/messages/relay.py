@@ -46,7 +46,7 @@ class Joined(Message):
     host: str
 
 
-class Ended(Message):
+class Died(Message):
     """An actor has ended, as in the daemon's Death."""
 
     actor: int

@@ -67,4 +67,4 @@ async def test_a_lost_actors_end_is_told_only_after_its_last_write(monkeypatch):
         await running
     may_write.set()
     await on_disk(lambda: None)
-    assert happenings == [relay.Joined, "written", relay.Ended]
+    assert happenings == [relay.Joined, "written", relay.Died]
