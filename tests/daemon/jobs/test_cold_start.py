@@ -1,6 +1,7 @@
 """Jobs that start while the later kernels are still being compiled."""
 
-import time
+from collections import deque
+from itertools import islice
 
 import pytest
 
@@ -52,10 +53,15 @@ def compiling(tmp_path):
 )
 def test_a_time_limit_does_not_count_a_wait_for_kernels(satctl, compiling, script, cores, settings):
     satctl.patch(script, COMPILING=str(compiling))
-    job = (client := satctl.start(cores, hang_seconds=1)).submit(EASY, time_limit=2, **settings)
-    wait_until(lambda: client.status(job).state != "queued")
-    time.sleep(2.5)
-    assert client.status(job).state == "running"
+    job = (client := satctl.start(cores, hang_seconds=1)).submit(EASY, time_limit=600, **settings)
+    progress = (event for event in client.events(job) if event.kind == "progress")
+    seen = deque(maxlen=12)  # They are 0.2 s apart, so they span the time of a hang.
+    for event in islice(progress, 300):
+        seen.append((event.phase, event.stats["wall_s"]))
+        if seen.count(("compiling", event.stats["wall_s"])) == seen.maxlen:
+            break
+    else:
+        pytest.fail("the job's clock never stood")
     compiling.unlink()
     info = client.wait(job)
     assert (info.answer, info.stats["lost_actors"]) == ("UNSAT", 0)
