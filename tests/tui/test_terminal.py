@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
-from bench.harness.terminal import Terminal
 from tests.conftest import HARD, QUEENS, SATCTL, processes_with, wait_until
 from tests.tui.screens import SMALL
+from tests.tui.terminal import Terminal
 from tests.tui.test_keys import NASTY
 
 COLOUR = re.compile(rb"\x1b\[(?:\d+;)*(?:[34][0-8]|9[0-7]|10[0-7])(?:;\d+)*m")

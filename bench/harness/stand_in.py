@@ -11,10 +11,10 @@ from satd.protocol.messages.wire import Decoder, Message, encode
 _STDIN, _STDOUT = 0, 1
 
 
-class Cast(Message, wire_name="Cast"):
-    """`script` is a file with the bytes of each epoch."""
+class Replay(Message, wire_name="Replay"):
+    """The order to say what `recording` holds: a file with the bytes of each epoch."""
 
-    script: str
+    recording: str
     seconds_per_epoch: float
 
 
@@ -24,16 +24,20 @@ def _say(data: bytes) -> None:
         rest = rest[os.write(_STDOUT, rest) :]
 
 
-def _play(cast: Cast) -> None:
-    """It only counts the daemon's NextEpoch among the bytes, so that hundreds fit one core."""
-    cue, tail, allowed, start = encode(tasks.NextEpoch()), b"", 0, 0.0
-    for epoch, data in enumerate(pickle.loads(Path(cast.script).read_bytes()), 1):
+def _play(order: Replay) -> None:
+    """Say each epoch in its time. It decodes nothing, so that hundreds fit one core."""
+    cue = encode(tasks.NextEpoch())
+    tail = b""  # It may be the start of a cue.
+    allowed = start = 0
+    for epoch, data in enumerate(pickle.loads(Path(order.recording).read_bytes()), 1):
         while allowed < epoch:
             if not (heard := os.read(_STDIN, 1 << 20)):
                 return
-            allowed += (heard := tail + heard).count(cue)
-            tail, start = heard[1 - len(cue) :], start or time.monotonic()
-        time.sleep(max(start + epoch * cast.seconds_per_epoch - time.monotonic(), 0))
+            heard = tail + heard
+            allowed += heard.count(cue)
+            tail = heard[1 - len(cue) :]
+            start = start or time.monotonic()
+        time.sleep(max(start + epoch * order.seconds_per_epoch - time.monotonic(), 0))
         _say(data)
     while os.read(_STDIN, 1 << 20):
         pass
@@ -44,5 +48,5 @@ if __name__ == "__main__":
         os.set_blocking(pipe, True)
     _say(encode(tasks.Idle()))
     (first,) = Decoder().feed(os.read(_STDIN, 1 << 16))
-    assert isinstance(first, Cast)
+    assert isinstance(first, Replay)
     _play(first)
