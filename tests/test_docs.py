@@ -67,3 +67,10 @@ def test_python_examples_print_what_their_comments_say(name, served):
         assert (result.returncode, result.stderr) == (0, "")
         expected = re.findall(r"print\(.*\)  # (.*)", example)
         assert expected and set(expected) <= set(result.stdout.splitlines())
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=name_of)
+def test_each_source_that_a_page_names_is_there(page):
+    folders = "|".join(path.name for path in (ROOT / ".typecheck/satd").iterdir())
+    named = re.findall(rf"`((?:{folders}|bench|tests)/[\w./-]*)`", prose(page))
+    assert [name for name in named if not (ROOT / name).exists()] == []
