@@ -4,6 +4,8 @@ import ast
 import re
 import subprocess
 import sys
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -69,3 +71,37 @@ def test_a_warm_engine_never_loads_numba():
     warm = "from satd.engine.warm import warm; warm()"
     modules_after(warm)
     assert "numba" not in modules_after(warm)
+
+
+def sources():
+    folders = (*MAY_IMPORT, "bench")
+    return {path: ast.parse(path.read_text()) for f in folders for path in (ROOT / f).rglob("*.py")}
+
+
+def classes():
+    found = ((path, node) for path, tree in sources().items() for node in tree.body)
+    return [(path, node) for path, node in found if isinstance(node, ast.ClassDef)]
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(node.name for _, node in classes())
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def module_at(path):
+    return next((p for p in (path.with_suffix(".py"), path / "__init__.py") if p.exists()), None)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports within functions count too, but not those for the type checker alone."""
+    imported = {}
+    for path, tree in sources().items():
+        guards = [n for n in tree.body if isinstance(n, ast.If) and "TYPE_CH" in ast.dump(n.test)]
+        imported[path] = set()
+        for node in set(ast.walk(tree)).difference(*(guard.body for guard in guards)):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                place = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                imported[path] |= {
+                    module_at(place / a.name) or module_at(place) for a in node.names
+                }
+    assert len(list(TopologicalSorter(imported).static_order())) > len(MAY_IMPORT)
