@@ -12,10 +12,10 @@ from ..client.commands import values
 from ..client.output.printer import value_lines
 from ..client.transport.calls import ask
 from ..client.transport.link import ClientError, connect, reach
-from ..protocol import limits
 from ..protocol.messages import jobs
 from ..protocol.output_kinds import MODEL, MODEL_START
 from ..protocol.outputs import OutputWriter
+from ..protocol.requests import range_of
 from ..protocol.system.machine import Home
 
 T = TypeVar("T")
@@ -82,7 +82,7 @@ class Commands:
 
     async def shift_priority(self, job: int, step: int) -> None:
         """Change the priority. Calls take turns, so that quick presses add up."""
-        low, high = limits.RANGES["priority"]
+        low, high = range_of("priority")
         async with self._in_turn:
             await self._need_daemon()
             wanted = (await self._client.status(job)).priority + step

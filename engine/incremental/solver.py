@@ -8,8 +8,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...protocol.limits import check_ranges
 from ...protocol.options import Value
+from ...protocol.requests import check_fields
 from ..cdcl.state import OK, SATISFIED
 from ..cdcl.technique import NEVER
 from .arguments import flatten, literals_of
@@ -45,7 +45,7 @@ class Solver:
         seed: int = 0,
     ) -> None:
         seed = operator.index(seed)
-        check_ranges({"seed": seed})
+        check_fields({"seed": seed})
         self._backend = Backend(options or {}, seed)
         self._status = OK
         self._clauses = 0
