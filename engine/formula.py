@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .io.dimacs import Parser, text_chunks
-from .native import Array, Struct, i32, kernel, u8
+from .native import Array, Struct, first_kernel, i32, u8
 
 Numbers = NDArray[np.int32]
 
@@ -59,7 +59,7 @@ class _Check(Struct):
     false: Array[u8]
 
 
-@kernel
+@first_kernel
 def _count_satisfied(check: _Check) -> int:
     """The clauses before the first that has no true literal, or -1 if there is none."""
     clauses, satisfied = 0, 0

@@ -27,10 +27,7 @@ def all_kernels() -> list[Kernel]:
 
 
 def first_kernels() -> list[Kernel]:
-    from .formula import _count_satisfied
-    from .io.dimacs.scanner import scan
-
-    return [each for each in all_kernels() if each.is_first or each in (_count_satisfied, scan)]
+    return [kernel for kernel in all_kernels() if kernel.is_first]
 
 
 def is_cached(kernels: list[Kernel] | None = None) -> bool:

@@ -26,9 +26,9 @@ class StatusLine:
     def show(self, text: str) -> None:
         if self._live:
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            self._drawn = True  # Already, since Ctrl-C may come within the write.
             sys.stderr.write(_ERASE_LINE + text[: width - 1])
             sys.stderr.flush()
-            self._drawn = True
         elif (waited := self.seconds) >= self._next_line:
             self._next_line = waited + max(_PIPE_INTERVAL, waited / 10)
             tell(text)

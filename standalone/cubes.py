@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ..engine.cdcl import Answer, Cdcl
-from ..engine.cdcl.schedule import Options
+from ..engine.cdcl.runner import Options
 from ..engine.io import base
 from ..engine.io.dimacs import InputError, Parser
 from ..engine.io.spelling import dimacs_text

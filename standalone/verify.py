@@ -14,7 +14,7 @@ from ..engine.formula import Numbers, first_unsatisfied, pack_model, read_formul
 from ..engine.io.dimacs import InputError, Parser
 from ..engine.io.dimacs.answer import read_model
 from ..engine.io.dimacs.source import byte_chunks
-from ..engine.io.output import Output
+from ..engine.io.output import PackingWriter
 from ..protocol.output_kinds import CORE, CORE_START, PROOF
 from ..protocol.outputs import OutputError
 from ..protocol.system.disk import check_room
@@ -118,10 +118,12 @@ class _Verifier:
             checker = Checker(self._numbers, scratch, arguments.every_step)
             self._console.follow(_with_room(checker.check(pieces), scratch), _describe)
             if arguments.lrat:
-                Output(arguments.lrat, PROOF).write_at_once(checker.lrat_pieces(arguments.binary))
+                PackingWriter(arguments.lrat, PROOF).write_at_once(
+                    checker.lrat_pieces(arguments.binary)
+                )
         if arguments.core:
             core = chain([CORE_START], checker.core_pieces(self._parser.variables))
-            Output(arguments.core, CORE).write_at_once(core)
+            PackingWriter(arguments.core, CORE).write_at_once(core)
         state = checker.state
         lines = [
             self._summary(f"{state.checked:,} of {count(state.lemmas, 'lemma')}", state.by_rat)

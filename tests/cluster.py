@@ -77,7 +77,7 @@ class Cluster:
                 case news.FilesOutdated(names):
                     for name in names:
                         (self.folder / name).unlink()
-                case news.Ended(outcome, stats):
+                case news.JobEnded(outcome, stats):
                     self.end(outcome, stats)
 
     def store(self, answers):

@@ -15,7 +15,7 @@ from .epochs import Epochs
 from .meter import CALL_TICKS
 from .pipe import Pipe
 from .side_tasks import SideTasks
-from .task import Work, Workspace, work_on
+from .task import TaskContext, Work, work_on
 
 _NAP = 0.05
 
@@ -31,7 +31,7 @@ class Actor:
         self._task = 0
         self._work: Work | None = None
         self._side_tasks: SideTasks | None = None
-        self.workspace = Workspace()
+        self.context = TaskContext()
         self._epochs = Epochs()
         self._is_spent = False  # It has said so, and has no conflicts left.
         self._is_held_up = False  # By that, or for want of advice, in its present task.
@@ -54,9 +54,9 @@ class Actor:
     def step(self) -> None:
         epochs = self._epochs
         arrived = self._pipe.receive(wait=not self.is_working)
-        for message in epochs.admit(arrived, self.workspace.meter.clock):
+        for message in epochs.admit(arrived, self.context.meter.clock):
             self._obey(message)
-        meter = self.workspace.meter
+        meter = self.context.meter
         meter.is_in_step = epochs.is_on
         if epochs.is_on:
             # Without all kernels it would search in another way.
@@ -89,7 +89,7 @@ class Actor:
             case tasks.SideTask() if self._side_tasks:
                 self._side_tasks.follow(message)
             case tasks.Advice() if self._work:
-                self.workspace.advice.append(message)
+                self.context.advice.append(message)
                 self._is_held_up = False
             case tasks.Search():
                 self._begin_search(message)
@@ -103,10 +103,10 @@ class Actor:
             case tasks.Save():
                 self._save()
             case tasks.Allow():
-                self.workspace.meter.allow(message.conflicts)
+                self.context.meter.allow(message.conflicts)
                 self._is_spent = self._is_held_up = False
             case tasks.AllowDecisions():
-                self.workspace.meter.allow_decisions(message.decisions)
+                self.context.meter.allow_decisions(message.decisions)
                 self._is_spent = False
             case tasks.Ping():
                 self._pipe.send(tasks.Ping(warm.has_later_kernels()))
@@ -114,32 +114,32 @@ class Actor:
     def _begin(self, order: tasks.Order, node: int | None = None) -> None:
         self._end_task(node)
         self._task = order.task
-        self._work = work_on(order, self.workspace)
+        self._work = work_on(order, self.context)
 
     def _begin_search(self, order: tasks.Search) -> None:
         if self._work:
             self._send_effort()  # It belongs to the last node.
         self._begin(order, order.nodes[-1])
         assert self._work
-        self._side_tasks = SideTasks(order, self.workspace.meter)
+        self._side_tasks = SideTasks(order, self.context.meter)
         self._work = self._side_tasks.around(self._work)
 
     def _end_task(self, next_node: int | None = None) -> None:
-        self._work = self._side_tasks = self.workspace.carryover.save = None
+        self._work = self._side_tasks = self.context.carryover.save = None
         self._note_compiling(False)
         self._is_held_up = False
-        self.workspace.advice.clear()
-        self.workspace.meter.begin(next_node)
+        self.context.advice.clear()
+        self.context.meter.begin(next_node)
 
     def _leave_search(self, *last_words: Message) -> None:
-        effort = self.workspace.meter.take()
+        effort = self.context.meter.take()
         self._end_task()
         self._pipe.send(effort, *last_words)
-        self.workspace = Workspace()
+        self.context = TaskContext()
         self._tidy_up()
 
     def _save(self) -> None:
-        save = self.workspace.carryover.save
+        save = self.context.carryover.save
         saved = save() if save else tasks.Saved()
         if self._epochs.is_on:  # It is asked by the clock, so it must not move a report.
             self._pipe.send(saved)
@@ -163,7 +163,7 @@ class Actor:
         self._note_compiling(isinstance(message, tasks.Compiling))
         self._is_held_up = isinstance(message, tasks.Spent | tasks.Waiting)
         if isinstance(message, tasks.Failed):
-            self.workspace.carryover = Carryover()  # Its clauses may be missing from the proof log.
+            self.context.carryover = Carryover()  # Its clauses may be missing from the proof log.
         match message:
             case None | tasks.Compiling():
                 self._offer()
@@ -182,11 +182,11 @@ class Actor:
                 self._offer(message)
 
     def _send_effort(self, *then: Message) -> None:
-        self._pipe.send(self.workspace.meter.take(), *then)
+        self._pipe.send(self.context.meter.take(), *then)
 
     def _offer(self, *messages: Message) -> None:
         """Send what may be dropped, so that a slow daemon never holds a solver up."""
-        meter = self.workspace.meter
+        meter = self.context.meter
         is_effort_due = meter.is_due(rides_along=bool(messages))
         if not (messages or is_effort_due):
             return

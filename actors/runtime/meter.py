@@ -4,8 +4,8 @@ import time
 from collections import Counter
 from collections.abc import Callable
 
-from ...engine.cdcl.schedule import NEVER
 from ...engine.cdcl.state import Counters
+from ...engine.cdcl.technique import NEVER
 from ...engine.walk.state import Walk
 from ...protocol.messages.tasks import Effort
 
@@ -31,7 +31,7 @@ def cost_of(counters: Counters | Walk | None) -> int:
     """A solver's ticks, weighted so that they take about the same time in all kinds of work."""
     if not isinstance(counters, Counters):
         return counters.ticks if counters else 0
-    return counters.ticks + counters.chore_ticks // 2 + _PER_PROPAGATION * counters.propagations
+    return counters.ticks + counters.step_ticks // 2 + _PER_PROPAGATION * counters.propagations
 
 
 class Meter:

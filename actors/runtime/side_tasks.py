@@ -9,7 +9,7 @@ from ...engine import warm
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from .meter import CALL_TICKS, Meter
-from .task import Work, Workspace, work_on
+from .task import TaskContext, Work, work_on
 
 
 def _can_run(order: tasks.Search) -> bool:
@@ -57,8 +57,8 @@ class SideTasks:
         fields = {name: getattr(self._order, name) for name in tasks.Search.fields}
         fields |= {"options": advice.options, "seed": advice.seed, "rank": 0, "snapshot": None}
         order = classes[advice.order](**fields)
-        workspace = Workspace()
-        return _Running(order, work_on(order, workspace), workspace.meter)
+        context = TaskContext()
+        return _Running(order, work_on(order, context), context.meter)
 
     def _ready(self) -> list[_Running]:
         return [each for each in self._running.values() if each.share and _can_run(each.order)]

@@ -24,7 +24,7 @@ _TASKS: dict[type[Order], type["Task[Any]"]] = {}
 
 
 @dataclass
-class Workspace:
+class TaskContext:
     """What an actor lends to its task."""
 
     meter: Meter = field(default_factory=Meter)
@@ -40,12 +40,12 @@ class Task(ABC, Generic[OrderType]):
         if order:
             _TASKS[order] = cls
 
-    def __init__(self, order: OrderType, workspace: Workspace, resources: ExitStack) -> None:
+    def __init__(self, order: OrderType, context: TaskContext, resources: ExitStack) -> None:
         self.order = order
-        self.meter = workspace.meter
-        self.carryover = workspace.carryover
+        self.meter = context.meter
+        self.carryover = context.carryover
         self.resources = resources  # They are closed when the task ends.
-        self._advice = workspace.advice
+        self._advice = context.advice
 
     @abstractmethod
     def run(self) -> Work: ...
@@ -55,8 +55,8 @@ class Task(ABC, Generic[OrderType]):
             yield self._advice.popleft()
 
 
-def work_on(order: Order, workspace: Workspace) -> Work:
+def work_on(order: Order, context: TaskContext) -> Work:
     """The slices of an order's task. It is set up within the first."""
     with ExitStack() as resources:
-        task = _TASKS[type(order)](order, workspace, resources)
+        task = _TASKS[type(order)](order, context, resources)
         yield from task.run()

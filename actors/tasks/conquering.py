@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from copy import copy
 
 from ...engine.cdcl import Answer
-from ...engine.cdcl.schedule import NEVER
+from ...engine.cdcl.technique import NEVER
 from ...engine.formula import as_units
 from ...engine.lookahead import Cuber, SolvedError
 from ...engine.proof import SplitProof
@@ -16,8 +16,8 @@ from ...protocol.cubes import CUBE, REFUTED, negated
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ..runtime.meter import CALL_TICKS, Standing, cost_of
-from ..runtime.task import Steps, Work, Workspace
-from .node import Node, opened
+from ..runtime.task import Steps, TaskContext, Work
+from .node import LoadedNode, opened
 from .search_task import Searcher, await_kernels
 from .work_queue import SLICES_PER_REPORT, WorkQueue
 
@@ -28,11 +28,11 @@ _CUBE_NODE = -2  # That of a fresh solver's cube. It is on no other solver's pat
 class Conquering(WorkQueue, order=tasks.ConquerCubes):
     """One solver for the queued cubes. It eliminates nothing, since a later cube may name it."""
 
-    def __init__(self, order: tasks.Search, workspace: Workspace, resources: ExitStack) -> None:
-        super().__init__(order, workspace, resources)
+    def __init__(self, order: tasks.Search, context: TaskContext, resources: ExitStack) -> None:
+        super().__init__(order, context, resources)
         self._node = self.open_node(simplifies=False)
         self._searcher = self._running = self.searcher_for(self._node)
-        self._lookahead: tuple[Node, Cuber] | None = None
+        self._lookahead: tuple[LoadedNode, Cuber] | None = None
         self._is_cubing = False
         self._results = tasks.Conquered([], [], [], [])
         self.meter.follow(self._node.solver.state.counters, self._standing)
@@ -76,7 +76,7 @@ class Conquering(WorkQueue, order=tasks.ConquerCubes):
             seconds += time.monotonic() - start
             yield news
 
-    def _search(self, node: Node, searcher: Searcher, limit: int) -> Steps[Answer]:
+    def _search(self, node: LoadedNode, searcher: Searcher, limit: int) -> Steps[Answer]:
         """Search for at most `limit` conflicts. A model ends the task."""
         counters = node.solver.state.counters
         end = counters.conflicts + limit
@@ -97,7 +97,9 @@ class Conquering(WorkQueue, order=tasks.ConquerCubes):
         answer = yield from self._search(node, self._searcher, limit)
         if answer is Answer.UNKNOWN:
             return None
-        return self._note_refutation(node, [] if answer is Answer.UNSAT else solver.core(), cube)
+        return self._note_refutation(
+            node, [] if answer is Answer.UNSAT else solver.unsat_core(), cube
+        )
 
     def _afresh(self, cube: list[int], limit: int) -> Steps[list[int] | None]:
         """Solve the cube as units of a new solver. Its clauses have a tag that is never shared."""
@@ -112,10 +114,10 @@ class Conquering(WorkQueue, order=tasks.ConquerCubes):
             answer = yield from self._search(node, self._running, limit)
             if answer is Answer.UNKNOWN:
                 return None
-            assumed = [] if answer is Answer.UNSAT else node.solver.core()
+            assumed = [] if answer is Answer.UNSAT else node.solver.unsat_core()
             return self._note_refutation(node, list(dict.fromkeys(assumed + cube)), cube)
 
-    def _note_refutation(self, node: Node, core: list[int], cube: list[int]) -> list[int]:
+    def _note_refutation(self, node: LoadedNode, core: list[int], cube: list[int]) -> list[int]:
         """Note what a refutation rests on. Returns that part of the cube."""
         if node.solver.proof:
             node.solver.proof.pin(negated(core))
@@ -123,7 +125,7 @@ class Conquering(WorkQueue, order=tasks.ConquerCubes):
             self._results.unsat_core = list({*self._results.unsat_core, *node.assumed_among(core)})
         return list(filter(set(core).__contains__, cube))
 
-    def _cuber(self) -> tuple[Node, Cuber]:
+    def _cuber(self) -> tuple[LoadedNode, Cuber]:
         if not self._lookahead:
             order = copy(self.order)
             order.options = order.options | _NO_SEARCH
@@ -157,7 +159,7 @@ class Conquering(WorkQueue, order=tasks.ConquerCubes):
                 task.item, findings, clauses, names, cuber.cutoff, cuber.threshold, seconds, is_last
             )
 
-    def _divide_some(self, slices: Iterator[None], node: Node) -> bool:
+    def _divide_some(self, slices: Iterator[None], node: LoadedNode) -> bool:
         """Divide for one report's worth. Returns whether the slices have ended."""
         counters = node.solver.state.counters
         end = counters.ticks + SLICES_PER_REPORT * self._slice_ticks

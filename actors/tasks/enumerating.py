@@ -9,7 +9,7 @@ from ...engine.cdcl.clauses.blocking import Blocker
 from ...engine.formula import pack_model
 from ...protocol.messages import tasks
 from ..runtime.meter import CALL_TICKS
-from ..runtime.task import Work, Workspace
+from ..runtime.task import TaskContext, Work
 from .search_task import OWN_TAG, SearchTask
 
 _MOST_BYTES = 1 << 20
@@ -18,8 +18,8 @@ _MOST_BYTES = 1 << 20
 class Enumerating(SearchTask[tasks.FindModels], order=tasks.FindModels):
     """Finds and blocks models. Each goes out before any refutation that rests on its clause."""
 
-    def __init__(self, order: tasks.FindModels, workspace: Workspace, resources: ExitStack) -> None:
-        super().__init__(order, workspace, resources)
+    def __init__(self, order: tasks.FindModels, context: TaskContext, resources: ExitStack) -> None:
+        super().__init__(order, context, resources)
         self._node = node = self.open_node()
         self._searcher = self.searcher_for(node)
         self.meter.follow(node.solver.state.counters, self._searcher.standing)

@@ -11,12 +11,12 @@ from random import Random
 from statistics import fmean
 
 from ...engine.cdcl import Answer
-from ...engine.cdcl.schedule import NEVER
+from ...engine.cdcl.technique import NEVER
 from ...engine.lookahead import Cuber, SolvedError
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ..runtime.meter import CALL_TICKS, cost_of
-from ..runtime.task import Steps, Work, Workspace
+from ..runtime.task import Steps, TaskContext, Work
 from .search_task import SearchTask
 
 _PATHS = 8
@@ -28,12 +28,12 @@ class Estimating(SearchTask[tasks.EstimateCubes], order=tasks.EstimateCubes):
     """The estimate. It proves nothing: if it refutes the formula, cubes will soon do so again."""
 
     def __init__(
-        self, order: tasks.EstimateCubes, workspace: Workspace, resources: ExitStack
+        self, order: tasks.EstimateCubes, context: TaskContext, resources: ExitStack
     ) -> None:
         order = copy(order)
         order.selectors = None
         order.options = order.options | {"lucky": "off"}
-        super().__init__(order, workspace, resources)
+        super().__init__(order, context, resources)
         self._random = Random(order.seed)
         self._node = self.open_node(simplifies=False)
         self._looker = self.open_node(simplifies=False)
@@ -114,7 +114,9 @@ class Estimating(SearchTask[tasks.EstimateCubes], order=tasks.EstimateCubes):
             if answer is Answer.UNSAT:
                 raise SolvedError(answer)
             if answer is Answer.UNSAT_UNDER_ASSUMPTIONS:
-                self._needed.append(len(set(solver.core()).intersection(cube)) / max(len(cube), 1))
+                self._needed.append(
+                    len(set(solver.unsat_core()).intersection(cube)) / max(len(cube), 1)
+                )
                 return True
             if counters.conflicts >= end:
                 return False

@@ -17,7 +17,7 @@ _OUTLINE_NUMBERS = 48
 _FOR_SPLITTING = {"lucky": "off", "queue": "off"}  # Splitting by VSIDS needs its activities.
 
 
-class Node:
+class LoadedNode:
     """A node in a solver. The tagging scheme decides which tag each given clause gets:
 
     - position: the depth that it belongs to.
@@ -76,7 +76,7 @@ class Node:
         depth = min(solver.refutation_tag, self.depth)
         if answer is Answer.UNSAT:
             return Unsatisfiable(order.task, order.nodes[depth])
-        core = solver.core()
+        core = solver.unsat_core()
         depth = self.depth if set(core).intersection(self._guards) else depth
         if solver.proof and order.selectors:
             solver.proof.pin([-x for x in dict.fromkeys([*core, order.selectors[depth]]) if x])
@@ -84,10 +84,12 @@ class Node:
 
 
 @contextmanager
-def opened(order: Search, tagging: str = "position", simplifies: bool = True) -> Iterator[Node]:
+def opened(
+    order: Search, tagging: str = "position", simplifies: bool = True
+) -> Iterator[LoadedNode]:
     with closing(proof_log_for(order)) if order.selectors else nullcontext() as proof:
         if isinstance(order, SplitNode):
             solver = Cdcl(order.options | _FOR_SPLITTING, order.seed, proof)
         else:
             solver = (SimplifyingCdcl if simplifies else Cdcl)(order.options, order.seed, proof)
-        yield Node(order, solver, tagging)
+        yield LoadedNode(order, solver, tagging)

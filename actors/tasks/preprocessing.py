@@ -61,7 +61,7 @@ def _clauses_in(numbers: Numbers) -> int:
 
 def _has_factored_enough(solver: SimplifyingCdcl, numbers: Numbers, raw: Base) -> bool:
     least = solver.options["factor_saving"]
-    if not (least and solver.simplifier.dense.tally.factored):
+    if not (least and solver.statistics()["factored"]):
         return True
     return _clauses_in(numbers) <= (1 - least) * _clauses_in(raw.clauses())
 

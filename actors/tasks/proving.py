@@ -13,7 +13,7 @@ import numpy as np
 from ...engine.checker import Checker
 from ...engine.io.base import Base
 from ...engine.io.dimacs import InputError
-from ...engine.io.output import Output
+from ...engine.io.output import PackingWriter
 from ...engine.proof import PIN, ProofLog, merged_proof
 from ...protocol.cubes import closing_clauses
 from ...protocol.messages.jobs import BINARY_FORMATS, LRAT_FORMATS
@@ -23,7 +23,7 @@ from ...protocol.outputs import OutputError
 from ...protocol.proof_log import PROOF_LOG_FILE
 from ...protocol.records import flatten
 from ...protocol.system.disk import check_room
-from ..runtime.task import Task, Work, Workspace
+from ..runtime.task import Task, TaskContext, Work
 
 _PIECE = 1 << 20
 _CLAUSES_PER_SLICE = 10_000
@@ -32,8 +32,8 @@ _CLAUSES_PER_SLICE = 10_000
 class Proving(Task[Prove], order=Prove):
     """Makes the proof. All its time counts as proving."""
 
-    def __init__(self, order: Prove, workspace: Workspace, resources: ExitStack) -> None:
-        super().__init__(order, workspace, resources)
+    def __init__(self, order: Prove, context: TaskContext, resources: ExitStack) -> None:
+        super().__init__(order, context, resources)
         self._folder = Path(order.folder)
         self._formula = Base(self._folder).original()
         self._is_binary = order.format in BINARY_FORMATS
@@ -104,7 +104,7 @@ class Proving(Task[Prove], order=Prove):
         before = "proving"
         if not order.path:
             return
-        output = Output(Path(order.path), PROOF, order.is_lasting, order.umask, order.folder)
+        output = PackingWriter(Path(order.path), PROOF, order.is_lasting, order.umask, order.folder)
         with closing(output.write(pieces)) as slices:
             for _ in slices:
                 activity = PIPING if output.is_pipe else "proving"

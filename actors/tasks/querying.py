@@ -7,7 +7,7 @@ from ...engine.formula import as_units
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ...protocol.records import WORD
-from ..runtime.task import Work, Workspace
+from ..runtime.task import TaskContext, Work
 from .search_task import OWN_TAG
 from .work_queue import WorkQueue
 
@@ -20,8 +20,8 @@ class Querying(WorkQueue, order=tasks.AnswerQueries):
     What rests on a clause after the first query is not shared: others may not be there yet.
     """
 
-    def __init__(self, order: tasks.Search, workspace: Workspace, resources: ExitStack) -> None:
-        super().__init__(order, workspace, resources)
+    def __init__(self, order: tasks.Search, context: TaskContext, resources: ExitStack) -> None:
+        super().__init__(order, context, resources)
         self._start_batch()
         self._start_over()
         self._icnf = self._node.base.icnf()
@@ -73,7 +73,7 @@ class Querying(WorkQueue, order=tasks.AnswerQueries):
             clauses = self._icnf.clauses[: self._extent]
             model = node.base.checked(node.true_variables(), clauses, as_units(assumed))
         else:
-            failed = [] if answer is Answer.UNSAT else node.solver.core()
+            failed = [] if answer is Answer.UNSAT else node.solver.unsat_core()
             in_core = set(node.base.in_input_numbering(failed))
             core = [literal for literal in dict.fromkeys(assumed.tolist()) if literal in in_core]
         self._results.items.append(query)

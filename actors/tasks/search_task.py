@@ -11,12 +11,13 @@ import numpy as np
 
 from ...engine import warm
 from ...engine.cdcl import Answer, ClauseSharing
-from ...engine.cdcl.schedule import NEVER, Options
+from ...engine.cdcl.runner import Options
+from ...engine.cdcl.technique import NEVER
 from ...protocol.messages import tasks
 from ..runtime.carryover import Carryover
 from ..runtime.meter import Meter, Standing
-from ..runtime.task import Task, Work, Workspace
-from .node import Node, opened
+from ..runtime.task import Task, TaskContext, Work
+from .node import LoadedNode, opened
 
 OWN_TAG = 1  # Of clauses that a task at the root has for itself, and never shares.
 _NO_NODE = -1  # That of OWN_TAG.
@@ -35,16 +36,16 @@ def await_kernels() -> Work:
 class SearchTask(Task[SearchType]):
     """A task on a node of the formula."""
 
-    def __init__(self, order: SearchType, workspace: Workspace, resources: ExitStack) -> None:
-        super().__init__(order, workspace, resources)
+    def __init__(self, order: SearchType, context: TaskContext, resources: ExitStack) -> None:
+        super().__init__(order, context, resources)
         self.options: Options = order.options
         self.carryover.release_solver(order)
 
-    def open_node(self, tagging: str = "position", simplifies: bool = True) -> Node:
+    def open_node(self, tagging: str = "position", simplifies: bool = True) -> LoadedNode:
         """A solver on the order's node, until the task ends."""
         return self.resources.enter_context(opened(self.order, tagging, simplifies))
 
-    def searcher_for(self, node: Node) -> "Searcher":
+    def searcher_for(self, node: LoadedNode) -> "Searcher":
         return Searcher(node, self.meter, self.carryover)
 
     def write_snapshot(self, node: int, save: Callable[[Path], None]) -> tasks.Saved:
@@ -60,7 +61,7 @@ class SearchTask(Task[SearchType]):
 class Searcher:
     """Runs a node's solver within the job's limits, and shares its clauses."""
 
-    def __init__(self, node: Node, meter: Meter, carryover: Carryover) -> None:
+    def __init__(self, node: LoadedNode, meter: Meter, carryover: Carryover) -> None:
         self._node = node
         self._meter = meter
         self._carryover = carryover
@@ -107,7 +108,9 @@ class Searcher:
                 self._flow = advice
             case tasks.Phases():
                 bits = np.unpackbits(np.frombuffer(advice.bits, np.uint8))
-                self._solver.hints.suggest(bits[: self._node.variables + 1].astype(np.bool_))
+                self._solver.walker_phases.suggest(
+                    bits[: self._node.variables + 1].astype(np.bool_)
+                )
                 self._meter.add("hints")
 
     def pause(self) -> tasks.Spent | tasks.Exported | tasks.Intake | None:

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ...engine.cdcl import Answer, snapshot
 from ...engine.cdcl.heuristics.warm_start import inherit, pack_warm_start
-from ...engine.cdcl.schedule import NEVER
+from ...engine.cdcl.technique import NEVER
 from ...protocol.messages import tasks
 from ..runtime.meter import Standing
-from ..runtime.task import Work, Workspace
+from ..runtime.task import TaskContext, Work
 from .search_task import SearchTask
 
 _MOST_WARM_STARTED = 2_000_000  # Variables. Their warm start must fit one message.
@@ -18,8 +18,8 @@ _MOST_WARM_STARTED = 2_000_000  # Variables. Their warm start must fit one messa
 class Solving(SearchTask[tasks.SolveNode], order=tasks.SolveNode):
     """CDCL on one node of the tree."""
 
-    def __init__(self, order: tasks.SolveNode, workspace: Workspace, resources: ExitStack) -> None:
-        super().__init__(order, workspace, resources)
+    def __init__(self, order: tasks.SolveNode, context: TaskContext, resources: ExitStack) -> None:
+        super().__init__(order, context, resources)
         self._node = self.open_node(self.options["tagging"])
         self._solver = self._node.solver
         self._counters = self._solver.state.counters

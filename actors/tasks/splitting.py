@@ -43,5 +43,5 @@ class Splitting(SearchTask[tasks.SplitNode], order=tasks.SplitNode):
             [child.has_pure_literals for child in splitter.children],
             [child.selector for child in splitter.children],
             [node.outline(child.constraints) for child in splitter.children],
-            node.assumed_among(splitter.core),
+            node.assumed_among(splitter.unsat_core),
         )

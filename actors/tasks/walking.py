@@ -14,7 +14,7 @@ from ...engine.walk.halves import cut_by_graph, cut_by_index
 from ...protocol.messages import tasks
 from ...protocol.records import runs_in
 from ..runtime.meter import Standing
-from ..runtime.task import Work, Workspace
+from ..runtime.task import TaskContext, Work
 from .search_task import SearchTask
 
 _WALKED_PER_LOADED = 10  # New units wait, so that loading anew takes at most such a part.
@@ -49,9 +49,9 @@ class Walking(SearchTask[tasks.LocalSearch], order=tasks.LocalSearch):
     """One walker, on the whole formula or first on a half."""
 
     def __init__(
-        self, order: tasks.LocalSearch, workspace: Workspace, resources: ExitStack
+        self, order: tasks.LocalSearch, context: TaskContext, resources: ExitStack
     ) -> None:
-        super().__init__(order, workspace, resources)
+        super().__init__(order, context, resources)
         base, variables = _opened(order)
         self._base = base
         self._variables = variables

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ..runtime.meter import CALL_TICKS
-from ..runtime.task import Work, Workspace
+from ..runtime.task import TaskContext, Work
 from .search_task import SearchTask
 
 SLICES_PER_REPORT = 5
@@ -16,8 +16,8 @@ SLICES_PER_REPORT = 5
 class WorkQueue(SearchTask[tasks.Search]):
     """A task that works through its queue. Results go out in batches, but before it runs dry."""
 
-    def __init__(self, order: tasks.Search, workspace: Workspace, resources: ExitStack) -> None:
-        super().__init__(order, workspace, resources)
+    def __init__(self, order: tasks.Search, context: TaskContext, resources: ExitStack) -> None:
+        super().__init__(order, context, resources)
         self._slice_ticks = self.options["slice_ticks"]
         self._queue: deque[tuple[int, Work]] = deque()  # Each item's number, and its slices.
         self._unreported = 0

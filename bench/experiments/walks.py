@@ -10,26 +10,30 @@ from statistics import mean
 from satd.client import Client
 
 from ..formulas.combine import Family, satisfiable_formula
-from ..formulas.uniform import Shape, write
+from ..formulas.uniform import UniformShape, write
 from ..harness.fixtures import warm_daemon
 from ..harness.peers import BenchError
 from ..harness.runs import OUT_HELP, RunLog, TimedRun
 from ..harness.tables import mean_ratio, print_headings, print_row
 
-_THREE, _FIVE, _SEVEN = Shape(3, 15_000, 4.1), Shape(5, 8000, 18), Shape(7, 1500, 64)
+_THREE, _FIVE, _SEVEN = (
+    UniformShape(3, 15_000, 4.1),
+    UniformShape(5, 8000, 18),
+    UniformShape(7, 1500, 64),
+)
 # Each uniform kind has a large family, and a small one near the threshold.
 _FAMILIES = {
-    "3-SAT": [Family([Shape(3, 30_000, 4.12)]), Family([Shape(3, 3000, 4.23)])],
-    "5-SAT": [Family([Shape(5, 20_000, 18)]), Family([Shape(5, 220, 20.8)])],
-    "7-SAT": [Family([Shape(7, 4000, 65)]), Family([Shape(7, 90, 85)])],
+    "3-SAT": [Family([UniformShape(3, 30_000, 4.12)]), Family([UniformShape(3, 3000, 4.23)])],
+    "5-SAT": [Family([UniformShape(5, 20_000, 18)]), Family([UniformShape(5, 220, 20.8)])],
+    "7-SAT": [Family([UniformShape(7, 4000, 65)]), Family([UniformShape(7, 90, 85)])],
     "COMBINE": [
-        Family([Shape(3, 100_000, 3.95)] * 2, joint=0.001),
+        Family([UniformShape(3, 100_000, 3.95)] * 2, joint=0.001),
         Family([_THREE, _THREE]),
         Family([_THREE, _THREE], joint=0.01),
         Family([_THREE, _THREE], is_shuffled=True),
         Family([_THREE, _FIVE]),
         Family([_FIVE, _FIVE]),
-        Family([Shape(5, 200, 20.5)] * 2),
+        Family([UniformShape(5, 200, 20.5)] * 2),
         Family([_SEVEN, _SEVEN], joint=0.001),
     ],
 }

@@ -20,7 +20,7 @@ from satd.client.commands import values
 
 from ..harness.peers import BenchError
 from . import uniform
-from .uniform import Block, Shape
+from .uniform import Block, UniformShape
 
 Model = NDArray[np.bool_]  # The value of each variable, with index 0 unused.
 
@@ -35,7 +35,7 @@ _MOST_DRAWS = 30
 class Family(NamedTuple):
     """Satisfiable formulas of one uniform part, or of two that are joined."""
 
-    parts: Sequence[Shape]
+    parts: Sequence[UniformShape]
     border: float = _BORDER  # The share of the variables that may join the parts.
     joint: float = _JOINT  # The share of the clauses that join them.
     is_shuffled: bool = False
@@ -59,7 +59,7 @@ def find_model(clauses: Block, seed: int, most_flips: int) -> Model | None:
     return np.array([0, *lines[-1].split()[1:-1]], np.int32) > 0
 
 
-def _satisfiable_part(shape: Shape, seeds: Iterator[int]) -> tuple[Block, Model]:
+def _satisfiable_part(shape: UniformShape, seeds: Iterator[int]) -> tuple[Block, Model]:
     visits_per_flip = shape.length * max(shape.ratio, 1)
     most = max(int(_MOST_VISITS / visits_per_flip), _MOST_FLIPS_PER_VARIABLE * shape.variables)
     for seed in islice(seeds, _MOST_DRAWS):

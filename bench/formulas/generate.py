@@ -85,7 +85,7 @@ def commuting(bits: int) -> Clauses:
 
 
 def _uniform(length: int, variables: int, ratio: float) -> Clauses:
-    return uniform.uniform(uniform.Shape(length, variables, ratio), seed=1).tolist()
+    return uniform.uniform(uniform.UniformShape(length, variables, ratio), seed=1).tolist()
 
 
 def _by_cnfgen(arguments: str) -> Clauses:

@@ -17,7 +17,7 @@ Block = NDArray[np.int32]  # Clauses of one length, a row each.
 _ROWS_PER_WRITE = 100_000
 
 
-class Shape(NamedTuple):
+class UniformShape(NamedTuple):
     """The parameters of a uniform formula."""
 
     length: int
@@ -29,7 +29,7 @@ def with_random_signs(rows: Block, rng: np.random.Generator) -> Block:
     return rows * (1 - 2 * rng.integers(0, 2, rows.shape, np.int32))
 
 
-def uniform(shape: Shape, seed: int) -> Block:
+def uniform(shape: UniformShape, seed: int) -> Block:
     """Random clauses, each on distinct variables."""
     rng = np.random.default_rng(seed)
     rows = np.empty((round(shape.ratio * shape.variables), shape.length), np.int32)
@@ -59,10 +59,10 @@ def write(path: Path, blocks: Sequence[Block]) -> None:
         file.writelines(text_of(blocks))
 
 
-def parse_shape(text: str) -> Shape:
+def parse_shape(text: str) -> UniformShape:
     with suppress(ValueError):
         length, variables, ratio = text.split(",")
-        shape = Shape(int(length), int(variables), float(ratio))
+        shape = UniformShape(int(length), int(variables), float(ratio))
         if 1 <= shape.length <= shape.variables and 1 <= shape.ratio * shape.variables < 1e9:
             return shape
     raise ArgumentTypeError(f"expected a shape such as 3,1000,4.2, not {text!r}")

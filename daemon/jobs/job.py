@@ -67,7 +67,7 @@ class Job:
         self._limits = JobLimits(record.request, most, self.end)
         self._running: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
         self._settling: asyncio.Task[None] | None = None
-        self._ended: news.Ended | None = None  # It is recorded once all answers are written.
+        self._ended: news.JobEnded | None = None  # It is recorded once all answers are written.
         self._demand = Demand(record)
         self._timer: CheckpointTimer | None = None
 
@@ -215,7 +215,7 @@ class Job:
     def end(self, outcome: Outcome) -> None:
         """End it in this way, unless it has ended."""
         if not self._ended:
-            self._on_end(news.Ended(outcome, self._stats()))
+            self._on_end(news.JobEnded(outcome, self._stats()))
 
     def warn(self, text: str) -> None:
         if text not in self.record.warnings:
@@ -274,7 +274,7 @@ class Job:
                         self.end(Outcome(DONE, "UNKNOWN", reason))
                 case news.FilesOutdated(names):
                     self._files.delete(names)
-                case news.Ended() if not self._ended:
+                case news.JobEnded() if not self._ended:
                     self._on_end(item)
 
     def _on_formula(self, formula: Base) -> None:
@@ -376,7 +376,7 @@ class Job:
 
     # Its end
 
-    def _on_end(self, ended: news.Ended) -> None:
+    def _on_end(self, ended: news.JobEnded) -> None:
         self._ended = ended
         self._stop(save=ended.outcome.resumable and self.record.request.keep_files)
         if not self._files.answers.writing:

@@ -5,14 +5,14 @@ from ...protocol.messages.jobs import DONE
 from ..jobs.budgets import ConflictBudget
 from ..jobs.outcome import Outcome, unknown
 from ..search.events import ActorJoined
-from .context import Context
+from .context import RunContext
 from .phases.phase import PhaseCommand, PhaseEvent, Reported, Send
 
 
 class Allowances:
     """What each actor may still use of those limits."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: RunContext) -> None:
         self._context = context
         self._request = context.setting.request
         self._sums = context.statistics.sums

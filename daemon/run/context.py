@@ -13,7 +13,7 @@ from ..telemetry.recorder import Recorder
 from .orders import OrderWriter
 
 
-class Context:
+class RunContext:
     """The job's kind and strategy, and its actors with their orders. `note` takes a log line."""
 
     def __init__(

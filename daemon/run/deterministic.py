@@ -18,7 +18,7 @@ from .interfaces import ActorPipes, ActorSupply
 from .lockstep import Lockstep
 from .news import RunNews
 from .phases.phase import Phase
-from .phases.proving import Proving
+from .phases.proving import ProvingPhase
 from .run import Run
 from .snapshots import Solvers
 
@@ -146,7 +146,7 @@ class DeterministicRun(Run):
             super()._hear(actor, message)
 
     def _enter(self, phase: Phase) -> None:
-        if isinstance(phase, Proving):
+        if isinstance(phase, ProvingPhase):
             self._phase = phase
             self._context.orders.clear()
             self._break_step()

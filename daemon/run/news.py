@@ -44,11 +44,11 @@ class FilesOutdated:
 
 
 @dataclass(frozen=True)
-class Ended:
+class JobEnded:
     """The job has its outcome, with the statistics of that moment. The run has stopped."""
 
     outcome: Outcome
     stats: Stats
 
 
-RunNews = FormulaReady | Noted | ProverChanged | AnswersFound | FilesOutdated | Ended
+RunNews = FormulaReady | Noted | ProverChanged | AnswersFound | FilesOutdated | JobEnded

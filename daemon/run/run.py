@@ -14,13 +14,13 @@ from ..jobs.record import Record
 from ..search.events import ActorJoined, ActorLeft
 from ..search.strategy import Strategy
 from ..storage.checkpoint import Base, Checkpoint
-from .context import Context
+from .context import RunContext
 from .interfaces import ActorPipes, ActorSupply, most_actors
-from .news import Ended, FilesOutdated, Noted, RunNews
+from .news import FilesOutdated, JobEnded, Noted, RunNews
 from .phases.phase import Phase, PhaseEvent, Reported, Send
-from .phases.proving import Proving
-from .phases.reading import Reading
-from .phases.searching import Searching
+from .phases.proving import ProvingPhase
+from .phases.reading import ReadingPhase
+from .phases.searching import SearchingPhase
 from .snapshots import Snapshots
 
 
@@ -32,12 +32,12 @@ def _setting_of(record: Record, workers: ActorSupply, stored: Sequence[Answers])
     return Setting(record.id, request, job_options(request, actors), actors, stored)
 
 
-def _first_phase(context: Context, start: Checkpoint | None) -> Phase:
+def _first_phase(context: RunContext, start: Checkpoint | None) -> Phase:
     if not start:
-        return Reading(context)
+        return ReadingPhase(context)
     if logs_proof(context.setting.request) and not context.strategy.tree.open:
-        return Proving(context, start.base)
-    return Searching(context, start.base)
+        return ProvingPhase(context, start.base)
+    return SearchingPhase(context, start.base)
 
 
 class Run:
@@ -60,7 +60,7 @@ class Run:
         self._pipes: ActorPipes = workers
         self._news: list[RunNews] = []
         setting = _setting_of(record, workers, stored)
-        self._context = Context(setting, record, folder, start, self._note)
+        self._context = RunContext(setting, record, folder, start, self._note)
         self._phase = _first_phase(self._context, start)
         self.cores = self._context.actors
         self.statistics = self._context.statistics
@@ -105,12 +105,12 @@ class Run:
 
     @property
     def is_proving(self) -> bool:
-        return isinstance(self._phase, Proving)
+        return isinstance(self._phase, ProvingPhase)
 
     @property
     def is_piping(self) -> bool:
         """Whether its proof is going down a pipe, which cannot start anew."""
-        return isinstance(self._phase, Proving) and self._phase.activity == tasks.PIPING
+        return isinstance(self._phase, ProvingPhase) and self._phase.activity == tasks.PIPING
 
     @property
     def _strategy(self) -> Strategy:
@@ -139,7 +139,7 @@ class Run:
     def shed(self, actor: int | None = None) -> list[RunNews]:
         """Give up an actor. What its solver has learnt is saved, for when one comes back."""
         if actor is None:
-            is_searching = isinstance(self._phase, Searching)
+            is_searching = isinstance(self._phase, SearchingPhase)
             actor = self._strategy.least_needed() if is_searching else self.cores[-1]
         self._release(actor, save=True)
         self._handle(ActorLeft(actor))
@@ -235,7 +235,7 @@ class Run:
     def _end(self, outcome: Outcome) -> None:
         if not self._has_job_ended:
             self._has_job_ended = True
-            self._news.append(Ended(outcome, self.stats()))
+            self._news.append(JobEnded(outcome, self.stats()))
             self._stop(save=outcome.resumable and self._context.setting.request.keep_files)
 
     def _on_failure(self, actor: int, failed: tasks.Failed) -> None:

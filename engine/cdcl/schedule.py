@@ -5,8 +5,6 @@ from .heuristics.bandit import Bandit
 from .heuristics.lucky import LuckyPhases
 from .heuristics.modes import Alternation
 from .heuristics.rephase import Rephasing, WalkerPhases
-from .runner import Options as Options
-from .technique import NEVER as NEVER
 from .technique import Step
 
 STEPS: tuple[type[Step], ...] = (

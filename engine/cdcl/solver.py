@@ -56,7 +56,7 @@ class Cdcl:
         self._invariants = Invariants() if CHECK_BOUNDS else None
         self.steps = [kind(self._runner) for kind in self.schedule]
         self._cleaning = self._step_of(Cleaning)
-        self.hints = self._step_of(WalkerPhases)
+        self.walker_phases = self._step_of(WalkerPhases)
         memory.add_variables(self.state, 0)
         self.retune(self.options["glucose_window"], self.options["glucose_factor"])
 
@@ -169,7 +169,7 @@ class Cdcl:
         """After SAT, the value of each variable from 1 on."""
         return by_name(self.state, self.state.values.numpy[::2], self.variables) == TRUE
 
-    def core(self) -> list[int]:
+    def unsat_core(self) -> list[int]:
         """The unsat core after UNSAT_UNDER_ASSUMPTIONS: assumptions that cannot all hold."""
         state = self.state
         inner = map(dimacs_number, state.draft.literals.numpy[: state.draft.size].tolist())
@@ -197,7 +197,7 @@ class Cdcl:
         state = self.state
         steps = [step for step in self.steps if step.is_active()]
         return (
-            min(tick_limit, *(state.counters.chore_ticks + step.due_ticks for step in steps)),
+            min(tick_limit, *(state.counters.step_ticks + step.due_ticks for step in steps)),
             min(conflict_limit, *(step.due for step in steps)),
         )
 
@@ -256,7 +256,7 @@ class Cdcl:
             next(step)
         except StopIteration:
             self._paused_step = None
-        state.counters.chore_ticks = state.counters.ticks - searched
+        state.counters.step_ticks = state.counters.ticks - searched
         return REFUTED if state.refuted else OK
 
     def _load(self, tick_limit: int) -> int:
@@ -264,7 +264,7 @@ class Cdcl:
         start, end = batch.position, len(batch.numbers)
         status = load(self.state, batch, min(end, start + tick_limit - counters.ticks))
         counters.ticks += batch.position - start
-        counters.chore_ticks += batch.position - start
+        counters.step_ticks += batch.position - start
         if batch.position == end:
             self._batches.popleft()
         return REFUTED if self.state.refuted else status

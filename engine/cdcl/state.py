@@ -256,7 +256,7 @@ class Counters(Struct):
     """What the search has done. Other techniques count for themselves."""
 
     ticks: int  # Estimated cache lines touched: the unit of effort.
-    chore_ticks: int  # Those of them that went into anything but search.
+    step_ticks: int  # Those of them that went into anything but search.
     conflicts: int
     lbd_sum: int  # Of the clauses that they gave.
     decisions: int

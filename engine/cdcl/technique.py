@@ -15,7 +15,7 @@ NEVER = sys.maxsize
 
 
 def search_ticks(state: State) -> int:
-    return state.counters.ticks - state.counters.chore_ticks
+    return state.counters.ticks - state.counters.step_ticks
 
 
 class Technique:

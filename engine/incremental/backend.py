@@ -55,7 +55,7 @@ class Backend:
         self._load = bound(load, state, self._batch, self._staged)
         self._set_assumptions = bound(set_assumptions, state, assumed, self._count)
         self._search = bound(search, state, self._ticks, self._conflicts)
-        work = cdcl.simplifier.dense
+        work = cdcl.simplifier.work
         self._take_model = bound(take_model, state, work, originals, assumed, self._count)
         self._take_core = bound(take_core, state, originals)
         self._asked = self._numbers = self._answer = memoryview(array("i"))
@@ -202,7 +202,7 @@ class Backend:
 
     def _get_ready(self) -> None:
         cdcl, originals = self.cdcl, self._originals
-        slots = cdcl.variables + cdcl.simplifier.dense.tally.factored + 1
+        slots = cdcl.variables + cdcl.simplifier.work.variable_counts.factored + 1
         if slots > originals.middle:
             originals.middle = slots
             originals.truth.allocate(2 * slots + 1)

@@ -13,7 +13,7 @@ def _packed(pieces: Iterable[bytes], suffix: str) -> Iterator[bytes]:
     yield packer.flush()
 
 
-class Output(OutputWriter):
+class PackingWriter(OutputWriter):
     """A writer that packs what it writes, if the path has an archive's suffix."""
 
     def write(self, pieces: Iterable[bytes]) -> Generator[None, None, None]:

@@ -58,7 +58,9 @@ class Splitter:
         self.children: list[Subproblem] = []
         self.refuted_cubes = 0
         self._assumptions = assumptions
-        self.core: list[int] = []  # Only under these assumptions do the children cover the node.
+        self.unsat_core: list[
+            int
+        ] = []  # Only under these assumptions do the children cover the node.
 
     def split(self, parts: int) -> Sliced[Answer]:
         """Make up to `parts` children. An answer other than UNKNOWN is the whole node's."""
@@ -77,7 +79,7 @@ class Splitter:
             if solved.answer is Answer.SAT or self._solver.refutation_tag <= self._depth:
                 return solved.answer
             self.refuted_cubes += 1
-            self.core = [] if solved.answer is Answer.UNSAT else self._solver.core()
+            self.unsat_core = [] if solved.answer is Answer.UNSAT else self._solver.unsat_core()
         if self._proof:
             self._proof.close()
         if options["sort_children"] == "on":

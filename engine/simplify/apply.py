@@ -107,7 +107,7 @@ def _merge(state: State, work: Workspace, first: int, second: int) -> bool:
     work.fates[variable_of(kept)].is_pinned |= fate.is_pinned
     push_equivalence(state, work, lost, kept)
     _start_draining(work, variable_of(lost))
-    work.tally.substituted += 1
+    work.variable_counts.substituted += 1
     return True
 
 

@@ -89,7 +89,7 @@ def _try(state: State, work: Workspace, own: Elimination, variable: int) -> None
         return
     push_clauses(state, work, positive(variable) + (2 * gathered.middle > gathered.count))
     write_unit(work, ELIMINATION, 0, positive(variable))
-    work.tally.eliminated += 1
+    work.variable_counts.eliminated += 1
     own.by_gates += has_gate
 
 

@@ -46,10 +46,10 @@ class Factoring(Struct):
 @hot
 def _invent(state: State, work: Workspace, factoring: Factoring) -> int:
     variable = factoring.spare
-    state.names[variable] = FIRST_INVENTED + work.tally.factored
+    state.names[variable] = FIRST_INVENTED + work.variable_counts.factored
     work.fates[variable].is_gone = False
     factoring.spare += 1
-    work.tally.factored += 1
+    work.variable_counts.factored += 1
     return positive(variable)
 
 

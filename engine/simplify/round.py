@@ -39,9 +39,9 @@ class Simplifier(Step):
 
     def __init__(self, runner: Runner) -> None:
         super().__init__(runner)
-        self.dense = Workspace()
-        self.dense.agenda.on_change = sum(kind.bit for kind in TECHNIQUES if kind.follows_changes)
-        self._techniques = [kind(runner, self.dense) for kind in TECHNIQUES]
+        self.work = Workspace()
+        self.work.agenda.on_change = sum(kind.bit for kind in TECHNIQUES if kind.follows_changes)
+        self._techniques = [kind(runner, self.work) for kind in TECHNIQUES]
         self.due = self.options["simplify_interval"] or NEVER
 
     def run(self) -> Sliced[None]:
@@ -50,7 +50,7 @@ class Simplifier(Step):
         self.due = self.state.counters.conflicts + int(pause) if pause else NEVER
         granted, self.granted = self.granted, 0
         if warm.has_later_kernels() and (granted or self._is_worthwhile()):
-            self.dense.is_requested = granted > 0
+            self.work.is_requested = granted > 0
             yield from self._run_round(granted or self.lap())
 
     def _is_worthwhile(self) -> bool:
@@ -61,7 +61,7 @@ class Simplifier(Step):
         return max(effort, _LEAST_EFFORT) * searched >= size
 
     def _run_round(self, searched: int) -> Sliced[None]:
-        state, work = self.state, self.dense
+        state, work = self.state, self.work
         enter(state, work)
         for technique in self._techniques:
             if not state.refuted:

@@ -18,7 +18,7 @@ from .enter import make_room_for_variables
 from .reconstruct import close_gap, extend
 from .restore import take_back
 from .round import Simplifier
-from .state import Tally
+from .state import VariableCounts
 
 
 class Simplified(NamedTuple):
@@ -43,20 +43,22 @@ class SimplifyingCdcl(Cdcl):
         return self._step_of(Simplifier)
 
     def statistics(self) -> dict[str, int]:
-        tally = self.simplifier.dense.tally
-        return super().statistics() | {name: getattr(tally, name) for name in Tally.fields}
+        counts = self.simplifier.work.variable_counts
+        return super().statistics() | {
+            name: getattr(counts, name) for name in VariableCounts.fields
+        }
 
     @property
     def removed_variables(self) -> int:
-        tally = self.simplifier.dense.tally
-        return tally.eliminated + tally.substituted - tally.factored
+        counts = self.simplifier.work.variable_counts
+        return counts.eliminated + counts.substituted - counts.factored
 
     def keep_eliminated(self) -> None:
         """Let eliminated variables come back. Call it first, in a solver with no tags or proof."""
-        self.simplifier.dense.keeps_all = True
+        self.simplifier.work.keeps_all = True
 
     def admit(self, literals: NDArray[np.int32]) -> NDArray[np.int32]:
-        if self.simplifier.dense.keeps_all:
+        if self.simplifier.work.keeps_all:
             restored = self._restore(np.abs(literals))
             if len(restored):
                 self.freeze(restored)
@@ -73,8 +75,8 @@ class SimplifyingCdcl(Cdcl):
 
     def freeze(self, variables: ArrayLike) -> None:
         inner = self.admit(np.array(variables, np.int32))
-        make_room_for_variables(self.state, self.simplifier.dense)
-        self.simplifier.dense.notes.numpy["is_frozen"][np.abs(inner)] = True
+        make_room_for_variables(self.state, self.simplifier.work)
+        self.simplifier.work.notes.numpy["is_frozen"][np.abs(inner)] = True
 
     def simplify_next(self, ticks: int) -> None:
         """Make a round due now, whose techniques take their shares of so many ticks."""
@@ -103,8 +105,8 @@ class SimplifyingCdcl(Cdcl):
         origins = close_gap(state.names.numpy, self.variables)
         signs = state.values.numpy[::2]
         stack = np.concatenate((self._stack(), as_units((origins * signs)[signs != UNSET])))
-        make_room_for_variables(state, self.simplifier.dense)
-        fixed = np.flatnonzero(self.simplifier.dense.notes.numpy["is_frozen"] & (signs != UNSET))
+        make_room_for_variables(state, self.simplifier.work)
+        fixed = np.flatnonzero(self.simplifier.work.notes.numpy["is_frozen"] & (signs != UNSET))
         numbers = np.concatenate((given_clauses(state), as_units(fixed * signs[fixed])))
         return Simplified(numbers, origins, stack)
 
@@ -116,7 +118,7 @@ class SimplifyingCdcl(Cdcl):
         gone = known[state.named.numpy[known] == ELIMINATED]
         if not len(gone):
             return gone
-        clauses, needed = take_back(self.simplifier.dense.stack, gone, self.variables)
+        clauses, needed = take_back(self.simplifier.work.stack, gone, self.variables)
         self._add_variables(np.setdiff1d(needed, state.names.numpy))
         by_name = np.argsort(state.names.numpy, kind="stable").astype(np.int32)
         places = np.searchsorted(state.names.numpy, np.abs(clauses), sorter=by_name)
@@ -125,5 +127,5 @@ class SimplifyingCdcl(Cdcl):
         return gone
 
     def _stack(self) -> NDArray[np.int32]:
-        stack = self.simplifier.dense.stack
+        stack = self.simplifier.work.stack
         return close_gap(stack.words.numpy[: stack.size], self.variables)

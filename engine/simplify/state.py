@@ -66,7 +66,7 @@ class Gathered(Struct):
     size: int
 
 
-class Tally(Struct):
+class VariableCounts(Struct):
     """The variables that have gone and come, by whichever technique."""
 
     eliminated: int
@@ -93,4 +93,4 @@ class Workspace(Struct):
     last_end: int  # and the most that its successes can make of them.
     is_requested: bool  # Whether the caller has asked for this round.
     elimination_bound: int  # How many clauses the elimination of a variable may add.
-    tally: Tally
+    variable_counts: VariableCounts

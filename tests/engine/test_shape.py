@@ -16,7 +16,7 @@ def shape(clauses):
 
 
 def drawn(*sizes):
-    return uniform.uniform(uniform.Shape(*sizes), seed=1)
+    return uniform.uniform(uniform.UniformShape(*sizes), seed=1)
 
 
 @pytest.mark.parametrize("sizes", [(3, 300, 4.26), (5, 100, 21), (7, 2000, 20)], ids=str)

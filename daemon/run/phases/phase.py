@@ -7,7 +7,7 @@ from ....protocol.messages.wire import Message
 from ...jobs.outcome import Outcome
 from ...search.events import ActorJoined, ActorLeft
 from ...storage.checkpoint import Base
-from ..context import Context
+from ..context import RunContext
 from ..news import RunNews
 
 
@@ -29,7 +29,7 @@ class Phase(ABC):
     base: Base | None = None  # What a checkpoint of this phase rests on, if it can have one.
     needs_local_actor = True  # Only one on the daemon's machine can read, simplify and prove.
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: RunContext) -> None:
         self.context = context
 
     @abstractmethod

@@ -4,21 +4,21 @@ from ....protocol.messages import tasks
 from ...jobs.outcome import Outcome
 from ...search.events import ActorJoined, ActorLeft, Finish
 from ...storage.checkpoint import Base
-from ..context import Context
+from ..context import RunContext
 from ..news import ProverChanged
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
 
 
-def refuted(context: Context) -> Outcome:
+def refuted(context: RunContext) -> Outcome:
     return context.kind.outcome(Finish("UNSAT"), context.strategy.unsat_core)
 
 
-class Proving(Phase):
+class ProvingPhase(Phase):
     """It ends the job."""
 
     name = "proving"
 
-    def __init__(self, context: Context, base: Base) -> None:
+    def __init__(self, context: RunContext, base: Base) -> None:
         super().__init__(context)
         self.base = self._base = base
         self.activity = ""  # The prover's.

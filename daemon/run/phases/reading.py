@@ -5,11 +5,11 @@ from ...search.events import ActorJoined, ActorLeft
 from ...storage.checkpoint import Base
 from ..news import FormulaReady
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
-from .searching import Searching
-from .simplifying import Simplifying, simplifying_options
+from .searching import SearchingPhase
+from .simplifying import SimplifyingPhase, simplifying_options
 
 
-class Reading(Phase):
+class ReadingPhase(Phase):
     """It leads to simplifying, unless that is switched off."""
 
     name = "reading"
@@ -35,5 +35,5 @@ class Reading(Phase):
         )
         self.context.choose_anew(raw)
         simplifies = simplifying_options(self.context, raw)["preprocess"] == "on"
-        following = Simplifying if simplifies else Searching
+        following = SimplifyingPhase if simplifies else SearchingPhase
         return [FormulaReady(raw), following(self.context, raw)]

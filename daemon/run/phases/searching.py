@@ -7,19 +7,19 @@ from ...search import events
 from ...search.tree import Part
 from ...storage.checkpoint import Base
 from ..allowances import Allowances
-from ..context import Context
+from ..context import RunContext
 from ..news import AnswersFound, Noted, ProverChanged
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
-from .proving import Proving, refuted
+from .proving import ProvingPhase, refuted
 
 
-class Searching(Phase):
+class SearchingPhase(Phase):
     """It ends the job, or after a refutation leads to proving."""
 
     name = "searching"
     needs_local_actor = False
 
-    def __init__(self, context: Context, base: Base) -> None:
+    def __init__(self, context: RunContext, base: Base) -> None:
         super().__init__(context)
         self.base = self._base = base
         self._allowances = Allowances(context)
@@ -75,7 +75,7 @@ def _split_in(actor: int, result: tasks.Children) -> events.SplitReady:
     return events.SplitReady(actor, tuple(parts), result.outlines, tuple(result.unsat_core or ()))
 
 
-def consult_strategy(context: Context, base: Base, event: events.Event) -> list[PhaseCommand]:
+def consult_strategy(context: RunContext, base: Base, event: events.Event) -> list[PhaseCommand]:
     """Tell the strategy of an event, and turn its commands into those of a phase."""
     decided = context.strategy.handle(event)
     context.recorder.note_event(event)
@@ -87,7 +87,7 @@ def consult_strategy(context: Context, base: Base, event: events.Event) -> list[
     return commands
 
 
-def _carrying_out(context: Context, base: Base, command: events.Command) -> PhaseCommand:
+def _carrying_out(context: RunContext, base: Base, command: events.Command) -> PhaseCommand:
     kind, writer = context.kind, context.writer
     match command:
         case events.Advise(actor, advice):
@@ -105,8 +105,8 @@ def _carrying_out(context: Context, base: Base, command: events.Command) -> Phas
     return kind.outcome(command, context.strategy.unsat_core)
 
 
-def _after_refutation(context: Context, base: Base) -> list[PhaseCommand]:
+def _after_refutation(context: RunContext, base: Base) -> list[PhaseCommand]:
     if not logs_proof(context.setting.request):
         return [refuted(context)]
     note = Noted("is refuted, and makes its proof")
-    return [Proving(context, base), note, ProverChanged(Proving.name)]
+    return [ProvingPhase(context, base), note, ProverChanged(ProvingPhase.name)]

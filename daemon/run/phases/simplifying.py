@@ -15,18 +15,18 @@ from ...search.auto import preparing
 from ...search.choice import is_automatic
 from ...search.events import ActorJoined, ActorLeft
 from ...storage.checkpoint import Base
-from ..context import Context
+from ..context import RunContext
 from ..news import FormulaReady, Noted
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
-from .searching import Searching, consult_strategy, refutation_in
+from .searching import SearchingPhase, consult_strategy, refutation_in
 
 
-def _may_search(context: Context) -> bool:
+def _may_search(context: RunContext) -> bool:
     """Whether any solver may make conflicts before there is a base."""
     return context.kind.is_answered_by_any_solver and not limits_search(context.setting.request)
 
 
-def simplifying_options(context: Context, raw: Base) -> Settings:
+def simplifying_options(context: RunContext, raw: Base) -> Settings:
     """The options that make the base. In the automatic mode they suit the formula's shape."""
     options = dict(context.setting.options)
     if not context.kind.is_answered_by_any_solver:
@@ -40,12 +40,12 @@ def simplifying_options(context: Context, raw: Base) -> Settings:
     return options
 
 
-class Simplifying(Phase):
+class SimplifyingPhase(Phase):
     """It leads to searching, unless an easy formula is answered on the way."""
 
     name = "simplifying"
 
-    def __init__(self, context: Context, raw: Base) -> None:
+    def __init__(self, context: RunContext, raw: Base) -> None:
         super().__init__(context)
         self._raw = raw
 
@@ -74,8 +74,8 @@ class Simplifying(Phase):
     def _on_simplified(self, result: tasks.Preprocessed) -> list[PhaseCommand]:
         if not result.files:
             base = replace(self._raw, is_provisional=True)
-            return [FormulaReady(base), Searching(self.context, base)]
+            return [FormulaReady(base), SearchingPhase(self.context, base)]
         base = replace(self._raw, files=self._raw.files + result.files, is_simplified=True)
         sizes = f"{count(result.variables, 'variable')} and {count(result.clauses, 'clause')}"
         note = Noted(f"is simplified to {sizes}")
-        return [note, FormulaReady(base), Searching(self.context, base)]
+        return [note, FormulaReady(base), SearchingPhase(self.context, base)]

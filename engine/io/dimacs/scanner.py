@@ -4,7 +4,7 @@ It stops at any other token, and leaves that to the parser.
 """
 
 from ....protocol.limits import MAX_VARIABLES
-from ...native import Array, Struct, hot, i32, kernel, u8
+from ...native import Array, Struct, first_kernel, hot, i32, u8
 
 _TAB, _LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _SMALL_C, _CAPITAL_C = b"\t\n\r +-09cC"
 _MAX_DIGITS = 18
@@ -106,7 +106,7 @@ def _take_number(scanner: Scanner, start: int) -> int:
     return position + (text[position] == _SPACE)
 
 
-@kernel
+@first_kernel
 def scan(scanner: Scanner, end: int) -> bool:
     """Read the tokens that start before `end`; false if it stops at one for the parser.
 

@@ -4,7 +4,7 @@ from itertools import islice
 import pytest
 
 from satd.actors.runtime.side_tasks import SideTasks
-from satd.actors.runtime.task import Workspace
+from satd.actors.runtime.task import TaskContext
 from satd.engine import warm
 from satd.protocol.messages import tasks
 
@@ -17,16 +17,16 @@ class Turns:
 
     def __init__(self, kind, monkeypatch):
         monkeypatch.setattr("satd.actors.runtime.side_tasks.work_on", self._work_on)
-        workspace = Workspace()
-        self.meter, self.spent = workspace.meter, Counter()
+        context = TaskContext()
+        self.meter, self.spent = context.meter, Counter()
         order = ORDERS[kind](1, "", 1, 0, [0], [b""], {}, 0)
         self._side_tasks = SideTasks(order, self.meter)
-        self._work = self._side_tasks.around(self._work_on(order, workspace))
+        self._work = self._side_tasks.around(self._work_on(order, context))
 
-    def _work_on(self, order, workspace):
+    def _work_on(self, order, context):
         (kind,) = (kind for kind in ORDERS if type(order) is ORDERS[kind])
         while True:
-            workspace.meter.charge(SLICES[kind])
+            context.meter.charge(SLICES[kind])
             self.spent[kind] += SLICES[kind]
             yield None
 

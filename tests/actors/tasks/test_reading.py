@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
-from satd.actors.runtime.task import Workspace
+from satd.actors.runtime.task import TaskContext
 from satd.actors.tasks.reading import Reading
 from satd.engine.formula import WrongModelError
 from satd.engine.io.base import Base
@@ -13,7 +13,7 @@ from satd.protocol.messages import tasks
 def prepare(folder, text):
     folder.mkdir(exist_ok=True)
     (folder / tasks.INPUT_FILE).write_text(text)
-    task = Reading(tasks.Read(1, str(folder), "name"), Workspace(), ExitStack())
+    task = Reading(tasks.Read(1, str(folder), "name"), TaskContext(), ExitStack())
     return next(filter(None, task.run()))
 
 

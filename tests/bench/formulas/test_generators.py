@@ -6,7 +6,7 @@ import pytest
 
 from bench.formulas.combine import Family, find_model, join, shuffled
 from bench.formulas.generate import commuting, factoring
-from bench.formulas.uniform import Shape, text_of, uniform
+from bench.formulas.uniform import UniformShape, text_of, uniform
 from tests import formulas
 
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler here")
@@ -17,7 +17,7 @@ def rows_of(blocks):
 
 
 def test_a_uniform_formula_has_distinct_variables_and_each_literal_as_often():
-    block = uniform(Shape(7, 10, 500), 1)
+    block = uniform(UniformShape(7, 10, 500), 1)
     assert {len(set(map(abs, row))) for row in block.tolist()} == {7}
     counts = Counter(block[:, -1].tolist())
     assert len(counts) == 20 and all(190 < count < 310 for count in counts.values())
@@ -26,7 +26,7 @@ def test_a_uniform_formula_has_distinct_variables_and_each_literal_as_often():
 
 def test_a_combined_formula_holds_under_both_models_and_is_joined_as_asked():
     models = [np.arange(101) % 2 == 0, np.arange(51) % 3 == 0]
-    parts = [uniform(Shape(3, 100, 5), 1), uniform(Shape(5, 50, 9), 2)]
+    parts = [uniform(UniformShape(3, 100, 5), 1), uniform(UniformShape(5, 50, 9), 2)]
     parts = [p[(m[abs(p)] == (p > 0)).any(axis=1)] for p, m in zip(parts, models, strict=True)]
     blocks = join(parts, models, Family([], border=0.2, joint=0.25), 1)
     values = [*models[0][1:], *models[1][1:]]
@@ -41,11 +41,11 @@ def test_a_combined_formula_holds_under_both_models_and_is_joined_as_asked():
 
 @needs_cc
 def test_the_c_walker_finds_models_and_keeps_to_its_limit():
-    for shape in (Shape(3, 300, 4), Shape(5, 200, 18), Shape(7, 100, 60)):
+    for shape in (UniformShape(3, 300, 4), UniformShape(5, 200, 18), UniformShape(7, 100, 60)):
         block = uniform(shape, 1)
         model = find_model(block, 1, 10**7)
         assert (model[abs(block)] == (block > 0)).any(axis=1).all()
-    assert find_model(uniform(Shape(3, 20, 20), 1), 1, 1000) is None
+    assert find_model(uniform(UniformShape(3, 20, 20), 1), 1, 1000) is None
 
 
 def test_the_generated_circuits_mean_what_they_say():

@@ -52,7 +52,7 @@ class Actors:
 
 
 def outcome_in(told):
-    (ended,) = (item for item in told if isinstance(item, news.Ended))
+    (ended,) = (item for item in told if isinstance(item, news.JobEnded))
     return ended.outcome
 
 

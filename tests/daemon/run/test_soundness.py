@@ -8,19 +8,19 @@ import numpy as np
 import pytest
 
 from satd.actors.runtime.carryover import Carryover
+from satd.actors.tasks.node import LoadedNode
 from satd.engine import warm
 from satd.engine.cdcl.analysis import analyze, minimize
 from satd.engine.cdcl.clauses import units
 from satd.engine.cdcl.search import search
 from satd.engine.cdcl.state import State
 from satd.engine.native import cache, hot
-from satd.engine.simplify.round import Simplifier
-from satd.engine.simplify.state import Tally
 from satd.protocol import records
 from satd.protocol.messages import tasks
 from satd.protocol.options import GROUPS, OPTIONS
 from tests import formulas
 from tests.cluster import Cluster, SimplifiedBase
+from tests.engine.simplify.test_simplify import COUNTED
 
 SEEDS, RUNS_PER_SEED = range(6), 30
 
@@ -152,19 +152,20 @@ def test_every_shared_clause_follows_from_the_node_in_its_tag(seed, depth, tmp_p
 
 
 def test_that_holds_with_every_technique_on(depth, tmp_path, monkeypatch):
-    tallies, run = [], Simplifier.run
-    monkeypatch.setattr(
-        Simplifier,
-        "run",
-        lambda self, *given: tallies.append(self.dense.tally) or run(self, *given),
-    )
+    counts, finish = Counter(), LoadedNode.result
+
+    def counting(node, answer):
+        counts.update(node.solver.statistics())
+        return finish(node, answer)
+
+    monkeypatch.setattr(LoadedNode, "result", counting)
     switches = GROUPS["Solver"] | GROUPS["Simplifying"]
     settings = {name: "on" for name in switches if "on" in OPTIONS[name].choices}
     settings |= formulas.HURRIED | {"restarts": "alternate", "chrono_levels": 1, "eager_subsume": 4}
     seen = check_runs(7, depth, tmp_path, monkeypatch, settings | {"slice_ticks": 5000})
     assert min(seen[key] for key in (0, 1, 2, "exported_upward", "imported", "kept")) > 50 * depth
     assert seen["simplified"] > 15 * depth
-    assert [n for n in Tally.fields if not any(getattr(each, n) for each in tallies)] == []
+    assert [name for name in COUNTED if not counts[name]] == []
 
 
 @hot

@@ -18,7 +18,7 @@ SMALL_TREE = {"fanout": 2, "slice_ticks": 3000, "lookahead_ticks": 3000, "pure_l
 
 
 def solver_of(link):
-    sharing = link.actor.workspace.carryover.sharing
+    sharing = link.actor.context.carryover.sharing
     return sharing and sharing._state
 
 

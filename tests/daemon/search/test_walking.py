@@ -90,7 +90,7 @@ def test_each_half_is_solved_by_its_walkers_and_reaches_all_others(halves, tmp_p
     options = {"walk_halves": halves, "slice_ticks": 3000}
 
     def are_all_on_the_whole():
-        levels = (link.actor.workspace.meter._standing()[1] for link in cluster.links)
+        levels = (link.actor.context.meter._standing()[1] for link in cluster.links)
         told = {(actor, news.half) for actor, news in cluster.sent(tasks.HalfSolved)}
         return len(told) == 4 * 2 and all("unsatisfied" in each for each in levels)
 

@@ -65,7 +65,7 @@ def test_clauses_and_assumptions_may_come_between_answers(seed):
                 units = [[literal] for literal in assumed]
                 assert formulas.satisfies(literals_of(solver.model()), added + units)
             else:
-                core = [] if answer is Answer.UNSAT else solver.core()
+                core = [] if answer is Answer.UNSAT else solver.unsat_core()
                 assert set(core) <= set(assumed)
                 assert implies(added, [-literal for literal in core])
                 cores += bool(core)

@@ -11,7 +11,7 @@ import pytest
 from bench.formulas import waerden
 from satd.engine.cdcl import Cdcl
 from satd.engine.cdcl.clauses.arena import FIRST_CLAUSE
-from satd.engine.cdcl.schedule import NEVER
+from satd.engine.cdcl.technique import NEVER
 from satd.engine.lookahead import Cuber, SolvedError
 from satd.engine.lookahead.choosers import search
 from satd.engine.lookahead.cube_chooser import CubeChooser

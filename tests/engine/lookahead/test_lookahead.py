@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from satd.engine.cdcl import Answer, Cdcl
-from satd.engine.cdcl.schedule import NEVER
+from satd.engine.cdcl.technique import NEVER
 from satd.engine.lookahead import Splitter
 from satd.engine.lookahead.choosers import ByLookahead, search
 from satd.engine.lookahead.preselect import Preselection

@@ -14,7 +14,7 @@ from satd.engine.io.dimacs import Parser
 from satd.engine.proof.buffer import ALWAYS
 from satd.engine.simplify import SimplifyingCdcl, extend
 from satd.engine.simplify.round import TECHNIQUES
-from satd.engine.simplify.state import LONGEST, Tally
+from satd.engine.simplify.state import LONGEST, VariableCounts
 from satd.protocol.records import clauses_in
 from tests import formulas
 from tests.conftest import SHARED, needs_corpus
@@ -25,7 +25,7 @@ from tests.proofs import Recording, assert_refutes, dratify_accepts
 pytestmark = pytest.mark.checked
 
 NOTHING = {"lucky": "off", "substitute": "off"} | {f"{t}_effort": 0 for t in formulas.SIMPLIFYING}
-COUNTED = (*Tally.fields, *(name for kind in TECHNIQUES for name in kind.counted))
+COUNTED = (*VariableCounts.fields, *(name for kind in TECHNIQUES for name in kind.counted))
 
 
 def with_long_clauses(rng):
@@ -102,7 +102,7 @@ def test_frozen_variables_survive_for_later_clauses_and_assumptions(seed):
                 units = [[literal] for literal in assumed]
                 assert formulas.satisfies(literals_of(solver.model()), clauses + units)
             else:
-                core = [] if answer is Answer.UNSAT else solver.core()
+                core = [] if answer is Answer.UNSAT else solver.unsat_core()
                 assert set(core) <= set(assumed)
                 assert formulas.implies(clauses, [-literal for literal in core])
             seen[answer] += statistics_of(solver)["eliminated"] > 0

@@ -221,7 +221,7 @@ def test_a_hint_becomes_the_phases_of_a_running_search():
     solver = Cdcl({"walk_effort": 0})
     solver.add_clauses(formulas.flatten(clauses))
     assert solver.run(conflicts=200).name == "UNKNOWN"
-    solver.hints.suggest(walker.best() > 0)
+    solver.walker_phases.suggest(walker.best() > 0)
     assert solver.run(conflicts=1).name == "SAT"
 
 
