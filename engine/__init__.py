@@ -1,4 +1,4 @@
-"""Everything that computes. `Solver` is public: docs/incremental.md is its manual."""
+"""Everything that computes. `Solver` is public: docs/guide/incremental.md is its manual."""
 
 from typing import TYPE_CHECKING
 

@@ -19,7 +19,7 @@ GLUE = 2  # A clause up to this LBD is a glue clause.
 LONGEST = 200  # No longer clause is exported.
 
 
-class Run(NamedTuple):
+class RecordRun(NamedTuple):
     """A run of records with one header. Runs spare the daemon most work per clause."""
 
     size: int
@@ -34,12 +34,14 @@ class Run(NamedTuple):
         return header.join([b"", *self.bodies])
 
 
-def run_of(literals: Iterable[int], node: int, sender: int = NOBODY, limited: bool = False) -> Run:
+def run_of(
+    literals: Iterable[int], node: int, sender: int = NOBODY, limited: bool = False
+) -> RecordRun:
     body = array("i", sorted(literals))
-    return Run(len(body), node, sender, 1, limited, [body.tobytes()])
+    return RecordRun(len(body), node, sender, 1, limited, [body.tobytes()])
 
 
-def runs_in(records: bytes) -> list[Run]:
+def runs_in(records: bytes) -> list[RecordRun]:
     bodies: defaultdict[bytes, list[bytes]] = defaultdict(list)
     words = array("i", records)
     start, total, head = 0, len(records), HEADER.size
@@ -48,7 +50,7 @@ def runs_in(records: bytes) -> list[Run]:
         end = middle + WORD * words[start // WORD]
         bodies[records[start:middle]].append(records[middle:end])
         start = end
-    return [Run._make((*HEADER.unpack(header), run)) for header, run in bodies.items()]
+    return [RecordRun._make((*HEADER.unpack(header), run)) for header, run in bodies.items()]
 
 
 def flatten(clauses: Iterable[Iterable[int]]) -> bytes:

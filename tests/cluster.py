@@ -173,11 +173,11 @@ class Cluster:
             self.write_checkpoint()
             self.crash()
         job = self.job
-        while len(job.cores) > self.share:
+        while len(job.working) > self.share:
             self.follow(job.shed())
         for core in range(self.cores):
-            can_grow = len(job.cores) < self.share and not job.leaving and not job.is_stopped
-            if can_grow and core not in job.cores:
+            can_grow = len(job.working) < self.share and not job.leaving and not job.is_stopped
+            if can_grow and core not in job.working:
                 self.follow(job.grant(core))
 
     def _step(self):

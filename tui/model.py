@@ -32,7 +32,7 @@ class ViewModel:
         self.cores: dict[int, views.Core] = {}
         self.jobs: dict[int, jobs.Report] = {}
         self.order: list[int] = []
-        self.log: deque[views.Happening] = deque(maxlen=_LOG_LINES)
+        self.log: deque[views.EventLine] = deque(maxlen=_LOG_LINES)
         self.chosen = job
         self._is_picked = job is not None
         self.job_view: JobView | None = None  # It lags behind `chosen` until the daemon answers.
@@ -86,7 +86,7 @@ class ViewModel:
         self._choose()
 
     def _note(self, text: str) -> None:
-        self.log.append(views.Happening(time.time(), 0, text))
+        self.log.append(views.EventLine(time.time(), 0, text))
 
     def _take(self, message: Message, is_new_link: bool) -> None:
         match message:
@@ -105,7 +105,7 @@ class ViewModel:
                 self._is_sorted = False
                 if message.job == self.chosen:
                     self.chosen, self._is_picked = None, False
-            case views.Happening():
+            case views.EventLine():
                 if not is_new_link or message.at > self._heard_until:
                     self.log.append(message)
                     self._heard_until = message.at

@@ -60,7 +60,7 @@ class _Replaying(Supervisor):
 
     def __init__(self, cores: int) -> None:
         super().__init__(cores, _CONFIG)
-        self.pool.own.command = [sys.executable, "-P", stand_in.__file__]
+        self.workers.own.command = [sys.executable, "-P", stand_in.__file__]
         self.times = [0.0]
         self._ends = 0
 
@@ -68,7 +68,7 @@ class _Replaying(Supervisor):
         super().on_message(actor, message)
         if isinstance(message, tasks.EpochEnd):
             self._ends += 1
-            if self._ends % self.pool.cores == 0:
+            if self._ends % self.workers.cores == 0:
                 self.times.append(time.process_time())
 
 
@@ -86,15 +86,17 @@ async def _running(supervisor: Supervisor, path: Path, mode: str) -> AsyncIterat
         spool, store = Spool(Path(home, "spool"), MAX_SIZE), Store(f"{home}/jobs", is_lasting=False)
         (folder := spool.root / "job").mkdir(parents=True)
         (source := folder / tasks.INPUT_FILE).write_bytes(path.read_bytes())
-        request = Submit(path.name, supervisor.pool.cores, options={"mode": mode})
+        request = Submit(path.name, supervisor.workers.cores, options={"mode": mode})
         request.deterministic = True
-        services = Services(_CONFIG, supervisor.pool, store, spool, EventLog(), supervisor.update)
+        services = Services(
+            _CONFIG, supervisor.workers, store, spool, EventLog(), supervisor.update
+        )
         job = Job(Record(1, request, 0.0, folder.name, checksum_of(source)), services, is_new=True)
         supervisor.update(job)
         try:
             yield job
         finally:
-            await supervisor.pool.close()
+            await supervisor.workers.close()
             await store.close()
 
 
@@ -103,7 +105,7 @@ async def _record(
 ) -> tuple[int, float]:
     """Record a run. Returns the count of epochs, and the seconds that one takes an actor."""
     supervisor = _Recording(actors)
-    await _until(lambda: supervisor.pool.own.ready == actors)
+    await _until(lambda: supervisor.workers.own.ready == actors)
     async with _running(supervisor, path, mode) as job:
         await _until(lambda: job.report().stats["elapsed_ticks"] >= ticks, job)
         assert isinstance(job.run, DeterministicRun)
@@ -119,9 +121,9 @@ async def _replay(
 ) -> float:
     """Play a run back. Returns the share of one core that the supervisor takes."""
     supervisor, (epochs, seconds) = _Replaying(actors), pace
-    await _until(lambda: supervisor.pool.own.ready == actors)
+    await _until(lambda: supervisor.workers.own.ready == actors)
     for actor in range(actors):
-        supervisor.pool.send(actor, stand_in.Replay(str(folder / str(actor)), seconds))
+        supervisor.workers.send(actor, stand_in.Replay(str(folder / str(actor)), seconds))
     await asyncio.sleep(1)
     async with _running(supervisor, path, mode) as job:
         await _until(lambda: len(supervisor.times) > epochs, job)

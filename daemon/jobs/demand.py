@@ -9,7 +9,7 @@ _MOST_LOST_STARTS = 2  # Only the search can be saved, so after these the rest k
 
 
 def _cannot_save(run: Run) -> bool:
-    return bool(run.cores) and run.phase != "searching"
+    return bool(run.working) and run.phase != "searching"
 
 
 class Demand:

@@ -17,7 +17,7 @@ from ..run.interfaces import most_actors
 from ..run.run import Run
 from ..scheduling.scheduler import Claim
 from ..storage.answers import MOST_BYTES
-from ..storage.checkpoint import Base, DamageError
+from ..storage.checkpoint import BaseInfo, DamageError
 from ..storage.job_files import JobFiles, Restored
 from ..storage.spool import Spool
 from ..storage.store import Store, StoreError
@@ -43,7 +43,7 @@ class Services:
     """The parts of the daemon that a job uses."""
 
     config: Config
-    pool: Workers
+    workers: Workers
     store: Store
     spool: Spool
     event_log: EventLog
@@ -63,7 +63,7 @@ class Job:
         self.clauses = 0  # Once its input is read.
         self._services = services
         self._files = JobFiles(record, services.spool, is_new)
-        most = most_actors(record.request, services.pool)
+        most = most_actors(record.request, services.workers)
         self._limits = JobLimits(record.request, most, self.end)
         self._running: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
         self._settling: asyncio.Task[None] | None = None
@@ -155,7 +155,9 @@ class Job:
         with self._using_run() as run:
             before = self.cores
             if isinstance(run, DeterministicRun) and run.keeps_step and not for_good:
-                remote = sum(map(self._services.pool.is_remote, run.actors))  # They have no spares.
+                remote = sum(
+                    map(self._services.workers.is_remote, run.actors)
+                )  # They have no spares.
                 if run.set_share(max(cores, remote)):
                     self._limits.watch_time(run)
             elif cores == 0:
@@ -175,10 +177,11 @@ class Job:
         if not self.cores:
             return
         with self._using_run() as run:
-            memory_of = self._services.pool.memory_of
+            memory_of = self._services.workers.memory_of
             memory = {seat: memory_of(actor) for actor, seat in run.actors.items()}
             run.recorder.sample(memory)
             self._limits.note_memory(run, list(memory.values()))
+            self._files.measure()
             if run.phase == "searching" and not run.is_stopped:
                 self._files.watch_growth(self._on_no_room)
                 self._simplify_once_possible(run)
@@ -277,13 +280,13 @@ class Job:
                 case news.JobEnded() if not self._ended:
                     self._on_end(item)
 
-    def _on_formula(self, formula: Base) -> None:
+    def _on_formula(self, formula: BaseInfo) -> None:
         self._demand.is_read = True
         self.record.variables = formula.variables
         self.clauses = formula.clauses
         for warning in formula.warnings:
             self.warn(warning)
-        self._files.measure()
+        self._files.is_measured = False
         self._changed()
 
     def _on_no_room(self, error: OSError) -> None:
@@ -292,7 +295,7 @@ class Job:
 
     def _simplify_once_possible(self, run: Run) -> None:
         """Start again, if the job began while the kernels to simplify were being compiled."""
-        if run.base and run.base.is_provisional and self._services.pool.own.has_all_kernels:
+        if run.base and run.base.is_provisional and self._services.workers.own.has_all_kernels:
             self._note("starts again, now that its formula can be simplified")
             self._files.starts_over = True
             self._stop(save=False)
@@ -340,7 +343,7 @@ class Job:
         return restored
 
     def _new_run(self, restored: Restored) -> Run:
-        record, folder, workers = self.record, self._files.folder, self._services.pool
+        record, folder, workers = self.record, self._files.folder, self._services.workers
         if restored.checkpoint or restored.answers or record.stats["busy_ticks"]:
             self._demand.can_keep_step = False  # No checkpoint holds all of a solver's state.
         if self._demand.can_keep_step:

@@ -15,7 +15,7 @@ from ...protocol.messages.jobs import (
 )
 from ..storage.durable import Checksum
 from .kinds import kind_of
-from .outcome import Outcome, unknown  # noqa: F401
+from .outcome import Outcome
 
 
 @dataclass

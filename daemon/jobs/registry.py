@@ -69,7 +69,7 @@ class Registry:
         self._store = store
         self.spool = spool
         self.supervisor = Supervisor(cores, config)
-        self.workers = workers = self.supervisor.pool
+        self.workers = workers = self.supervisor.workers
         self.event_log = EventLog()
         self._services = Services(config, workers, store, spool, self.event_log, self._on_change)
         self.live: dict[int, Job] = {}

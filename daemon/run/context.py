@@ -8,7 +8,7 @@ from ..jobs.kinds import Setting, kind_of
 from ..jobs.record import Record
 from ..jobs.statistics import Statistics
 from ..search.saved import SavedSearch
-from ..storage.checkpoint import Base, Checkpoint
+from ..storage.checkpoint import BaseInfo, Checkpoint
 from ..telemetry.recorder import Recorder
 from .orders import OrderWriter
 
@@ -35,11 +35,11 @@ class RunContext:
             self._choose(None, None)
         self.recorder = Recorder(record.history, self.strategy, self.statistics, note)
 
-    def choose_anew(self, raw: Base) -> None:
+    def choose_anew(self, raw: BaseInfo) -> None:
         """Choose the kind and the strategy again, now that the input is read."""
         self._choose(raw, None)
         self.recorder.follow(self.strategy)
 
-    def _choose(self, formula: Base | None, saved: SavedSearch | None) -> None:
+    def _choose(self, formula: BaseInfo | None, saved: SavedSearch | None) -> None:
         self.kind = kind_of(self.setting.request, formula)(self.setting, formula)
         self.strategy = self.kind.strategy(saved)

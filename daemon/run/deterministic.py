@@ -12,7 +12,7 @@ from ...protocol.messages.jobs import Stats
 from ...protocol.messages.views import Core
 from ...protocol.messages.wire import Message
 from ..jobs.record import Record
-from ..search.flow import stretch_for
+from ..search.sharing.flow import stretch_for
 from ..storage.checkpoint import Checkpoint
 from .interfaces import ActorPipes, ActorSupply
 from .lockstep import Lockstep
@@ -77,12 +77,12 @@ class DeterministicRun(Run):
 
     @property
     def actors(self) -> dict[int, int]:
-        seats = self.cores if self.has_started else range(len(self._seats.actors))
+        seats = self.working if self.has_started else range(len(self._seats.actors))
         return {self._seats.actors[seat]: seat for seat in seats}
 
     @property
     def width(self) -> int:
-        return min(len(self.cores), self._share) if self.keeps_step else len(self.cores)
+        return min(len(self.working), self._share) if self.keeps_step else len(self.working)
 
     def stats(self) -> Stats:
         return super().stats() | self._lockstep.simulation.stats()

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from ...protocol.messages.jobs import Answers, Stats
 from ..jobs.outcome import Outcome
-from ..storage.checkpoint import Base
+from ..storage.checkpoint import BaseInfo
 
 
 @dataclass(frozen=True)
 class FormulaReady:
     """The input is read. It comes again once that is simplified."""
 
-    formula: Base
+    formula: BaseInfo
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ..search.choice import is_automatic
 from ..search.events import SetSideTask, Solve, Split
 from ..search.tree import Node, PartitionTree
 from ..search.variety import HUNTER, variant
-from ..storage.checkpoint import Base
+from ..storage.checkpoint import BaseInfo
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
 _SIDE_TURN = -1  # That of a search of the raw formula, which is over by then.
@@ -48,7 +48,7 @@ class OrderWriter:
             **fields,
         )
 
-    def prove(self, base: Base, cover: bytes) -> tasks.Prove:
+    def prove(self, base: BaseInfo, cover: bytes) -> tasks.Prove:
         request = self._request
         return tasks.Prove(
             next(self._tasks),
@@ -62,14 +62,14 @@ class OrderWriter:
             is_simplified=base.is_simplified,
         )
 
-    def preprocess(self, raw: Base, actor: int, options: Settings) -> tasks.Preprocess:
+    def preprocess(self, raw: BaseInfo, actor: int, options: Settings) -> tasks.Preprocess:
         return self._search(tasks.Preprocess, raw, actor, _ROOT, options, turn=0)
 
-    def search_raw(self, raw: Base, actor: int, rank: int) -> tasks.SolveNode:
+    def search_raw(self, raw: BaseInfo, actor: int, rank: int) -> tasks.SolveNode:
         options = self._varied(Solve(actor, _ROOT, rank)) | {"sharing": "off"}
         return self._search(tasks.SolveNode, raw, actor, _ROOT, options, turn=-rank, rank=rank)
 
-    def solve(self, base: Base, command: Solve, fields: dict[str, Any]) -> tasks.Search:
+    def solve(self, base: BaseInfo, command: Solve, fields: dict[str, Any]) -> tasks.Search:
         node = command.node
         options = self._varied(command) if command.task.is_cdcl else self._options_for(command.task)
         turn = next(self._turns)
@@ -80,7 +80,7 @@ class OrderWriter:
             order.warm_start = node.parent.warm_start
         return order
 
-    def split(self, base: Base, command: Split) -> tasks.SplitNode:
+    def split(self, base: BaseInfo, command: Split) -> tasks.SplitNode:
         options = self._setting.options
         turn = next(self._turns)
         order = self._search(tasks.SplitNode, base, command.actor, command.node, options, turn)
@@ -95,7 +95,7 @@ class OrderWriter:
     def _search(
         self,
         task: type[_Search],
-        base: Base,
+        base: BaseInfo,
         actor: int,
         node: Node,
         options: Settings,

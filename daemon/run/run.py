@@ -13,7 +13,7 @@ from ..jobs.outcome import Outcome, failure
 from ..jobs.record import Record
 from ..search.events import ActorJoined, ActorLeft
 from ..search.strategy import Strategy
-from ..storage.checkpoint import Base, Checkpoint
+from ..storage.checkpoint import BaseInfo, Checkpoint
 from .context import RunContext
 from .interfaces import ActorPipes, ActorSupply, most_actors
 from .news import FilesOutdated, JobEnded, Noted, RunNews
@@ -62,7 +62,7 @@ class Run:
         setting = _setting_of(record, workers, stored)
         self._context = RunContext(setting, record, folder, start, self._note)
         self._phase = _first_phase(self._context, start)
-        self.cores = self._context.actors
+        self.working = self._context.actors  # By the numbers that the strategy knows.
         self.statistics = self._context.statistics
         self.recorder = self._context.recorder
         self.snapshots = Snapshots()
@@ -80,18 +80,18 @@ class Run:
         return self._phase.name
 
     @property
-    def base(self) -> Base | None:
+    def base(self) -> BaseInfo | None:
         return self._phase.base
 
     @property
     def actors(self) -> dict[int, int]:
         """By each actor at work, the strategy's number for that."""
-        return {actor: actor for actor in self.cores}
+        return {actor: actor for actor in self.working}
 
     @property
     def width(self) -> int:
         """How many cores it keeps busy."""
-        return len(self.cores)
+        return len(self.working)
 
     @property
     def needs_own_core(self) -> bool:
@@ -140,7 +140,7 @@ class Run:
         """Give up an actor. What its solver has learnt is saved, for when one comes back."""
         if actor is None:
             is_searching = isinstance(self._phase, SearchingPhase)
-            actor = self._strategy.least_needed() if is_searching else self.cores[-1]
+            actor = self._strategy.least_needed() if is_searching else self.working[-1]
         self._release(actor, save=True)
         self._handle(ActorLeft(actor))
         return self._take_news()
@@ -161,7 +161,7 @@ class Run:
         self.leaving.discard(actor)
         if self.is_abandoned:
             return []
-        if actor in self.cores:
+        if actor in self.working:
             self._withdraw(actor)
             self._handle(ActorLeft(actor))
         self._handle(Reported(actor, tasks.Idle()))
@@ -169,17 +169,18 @@ class Run:
 
     def save(self) -> None:
         """Have each solver write a snapshot, and search on."""
-        for actor in self.cores:
+        for actor in self.working:
             self._ask_to_save(actor)
 
     def abandon(self) -> None:
         """After an error of the daemon: let all actors go, and ask nothing more of the phase."""
         self.is_stopped = self.is_abandoned = True
         self.statistics.set_clock(False)
-        while self.cores:
-            actor = self.cores.pop()
-            self.leaving.add(actor)
-            self._pipes.give_back(actor, patiently=False)
+        while self.working:
+            actor = self.working.pop()
+            if actor not in self.leaving:  # The error may have come while it was let go.
+                self.leaving.add(actor)
+                self._pipes.give_back(actor, patiently=False)
 
     # The phase
 
@@ -228,8 +229,8 @@ class Run:
     def _enter(self, phase: Phase) -> None:
         self._phase = phase
         self._context.orders.clear()
-        for actor in list(self.cores):
-            if actor in self.cores:
+        for actor in list(self.working):
+            if actor in self.working:
                 self._handle(ActorJoined(actor))
 
     def _end(self, outcome: Outcome) -> None:
@@ -264,18 +265,18 @@ class Run:
 
     def _admit(self, actor: int) -> None:
         self.has_started = True
-        self.cores.append(actor)
+        self.working.append(actor)
         self.statistics.set_clock(True)
         self._handle(ActorJoined(actor))
 
     def _put_local_actor_first(self) -> None:
         """Have one on the daemon's machine lead. Without any, the others have nothing to do."""
-        local = [actor for actor in self.cores if not self._pipes.is_remote(actor)]
+        local = [actor for actor in self.working if not self._pipes.is_remote(actor)]
         if local:
-            self.cores.remove(local[0])
-            self.cores.insert(0, local[0])
+            self.working.remove(local[0])
+            self.working.insert(0, local[0])
             return
-        for actor in list(self.cores):
+        for actor in list(self.working):
             self._release(actor, save=False)
 
     def _send(self, actor: int, message: Message) -> None:
@@ -296,9 +297,9 @@ class Run:
 
     def _stop(self, save: bool) -> None:
         self.is_stopped = True
-        if self.cores:
+        if self.working:
             self.recorder.sample({}, is_last=True)
-        for actor in list(self.cores):
+        for actor in list(self.working):
             self._release(actor, save)
 
     def _release(self, actor: int, save: bool) -> None:
@@ -309,10 +310,10 @@ class Run:
         self._withdraw(actor)
 
     def _withdraw(self, actor: int) -> None:
-        self.cores.remove(actor)
+        self.working.remove(actor)
         self._context.orders.pop(actor, None)
         self.recorder.note_leave(actor)
-        self.statistics.set_clock(bool(self.cores))
+        self.statistics.set_clock(bool(self.working))
 
     # The snapshots
 

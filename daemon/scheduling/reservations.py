@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Want:
+class Reservation:
     """How many actors a job needs at once, and how pressingly."""
 
     seats: int
@@ -19,9 +19,9 @@ class Reservations:
 
     def __init__(self) -> None:
         self.seats: dict[int, int] = {}  # By job.
-        self._waiting: dict[int, Want] = {}
+        self._waiting: dict[int, Reservation] = {}
 
-    def place(self, job: int, want: Want | None) -> None:
+    def place(self, job: int, want: Reservation | None) -> None:
         if not want:
             self.seats.pop(job, None)
             self._waiting.pop(job, None)

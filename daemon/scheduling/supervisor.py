@@ -10,7 +10,7 @@ from ..jobs.job import Job
 from ..workers.process import Death
 from ..workers.workers import Workers
 from .memory_watch import MemoryWatch
-from .reservations import Reservations, Want
+from .reservations import Reservation, Reservations
 from .scheduler import Scheduler
 
 _TICK = 0.1
@@ -23,14 +23,14 @@ class Supervisor:
     """Gives idle actors to the jobs that should have more, and takes them from the others."""
 
     def __init__(self, cores: int, config: Config) -> None:
-        self.pool = Workers(cores, config, self)
+        self.workers = Workers(cores, config, self)
         self._loop = asyncio.get_running_loop()
         self._scheduler = Scheduler(cores)
         self._reservations = Reservations()
         self._jobs: dict[int, Job] = {}  # Those that want cores.
         self._active: dict[Job, float] = {}  # Those not at rest, and when each may next grow.
         self._owners: dict[int, Job] = {}  # By actor, until that has left.
-        self._memory = MemoryWatch(self.pool.own, self._owners)
+        self._memory = MemoryWatch(self.workers.own, self._owners)
         self._is_arranging = self._is_ticking = self._is_draining = False
 
     def update(self, job: Job) -> None:
@@ -41,14 +41,14 @@ class Supervisor:
             self._jobs[number] = job
         else:
             self._jobs.pop(number, None)
-        want = Want(job.seats, claim.priority) if claim and job.seats else None
+        want = Reservation(job.seats, claim.priority) if claim and job.seats else None
         self._reservations.place(number, want)
         is_waiting = job.seats and number not in self._reservations.seats
         self._scheduler.place(number, None if is_waiting else claim)
         self._arrange_soon()
 
     def views(self) -> list[Core]:
-        return list(map(self._view_of, sorted([*self.pool.own.numbers, *self.pool.remote])))
+        return list(map(self._view_of, sorted([*self.workers.own.numbers, *self.workers.remote])))
 
     def drain(self) -> None:
         """Take all actors back, for good."""
@@ -66,13 +66,15 @@ class Supervisor:
     def _view_of(self, actor: int) -> Core:
         job = self._owners.get(actor)
         view = job.run.view_of(actor) if job and job.run else None
-        view = view or self.pool.view_of(actor)
+        view = view or self.workers.view_of(actor)
         view.job = job.record.id if job else None
-        view.host = self.pool.remote[actor].host if self.pool.is_remote(actor) else ""
+        view.host = self.workers.remote[actor].host if self.workers.is_remote(actor) else ""
         return view
 
     def _local_owners(self) -> dict[int, Job]:
-        return {each: self._owners[each] for each in self.pool.own.numbers if each in self._owners}
+        return {
+            each: self._owners[each] for each in self.workers.own.numbers if each in self._owners
+        }
 
     def _arrange_soon(self) -> None:
         if not self._is_arranging:
@@ -103,20 +105,22 @@ class Supervisor:
 
     def _deal_shares(self) -> dict[int, int]:
         """Work out the cores of each job, and start the spare actors which that takes."""
-        self._scheduler.cores = cores = self.pool.cores
-        own_cores = self.pool.own.cores
+        self._scheduler.cores = cores = self.workers.cores
+        own_cores = self.workers.own.cores
         for number in self._reservations.admit(room=cores + own_cores):
             self._scheduler.place(number, self._jobs[number].claim())
         shares = {} if self._is_draining else self._scheduler.shares()
-        owners = self._local_owners().values() if self.pool.remote else ()
+        owners = self._local_owners().values() if self.workers.remote else ()
         held = len([job for job in owners if job.seats])
-        spares = self._reservations.spares(shares, cores, own_cores, bool(self.pool.remote), held)
-        self.pool.own.set_spares(spares)
+        spares = self._reservations.spares(
+            shares, cores, own_cores, bool(self.workers.remote), held
+        )
+        self.workers.own.set_spares(spares)
         return shares
 
     def _grow(self, jobs: list[Job]) -> None:
         """Give each one actor per turn of the loop, so an easy job ends before it has woken all."""
-        pool = self.pool
+        pool = self.workers
         needy = [job for job in jobs if pool.remote and job.run and job.run.needs_own_core]
         starved = [job for job in needy if not self._grant(job, may_be_remote=False)]
         for job in jobs:
@@ -127,7 +131,7 @@ class Supervisor:
             self._free_local_actor()
 
     def _grant(self, job: Job, may_be_own: bool = True, may_be_remote: bool = True) -> bool:
-        actor = self.pool.take(may_be_own, may_be_remote)
+        actor = self.workers.take(may_be_own, may_be_remote)
         if actor is not None:
             self._owners[actor] = job
             job.grant(actor)
@@ -147,6 +151,6 @@ class Supervisor:
     def _tick(self) -> None:
         self._is_ticking = False
         self._arrange_soon()
-        self.pool.own.tick(_TICK)
+        self.workers.own.tick(_TICK)
         for job in self._active:
             job.tick()

@@ -11,8 +11,8 @@ from ...protocol.messages.wire import Message, ProtocolError
 from ...protocol.requests import job_options
 from ..jobs.record import Record
 from ..jobs.registry import RefusedError, Registry
-from ..telemetry import JobHistory
 from ..telemetry.forecast import forecast
+from ..telemetry.job_history import JobHistory
 from .channel import Channel
 
 _PAGE = 500  # Messages between two turns of the other clients, and of the actors.
@@ -134,7 +134,7 @@ class Viewer:
 
     def _job_view(self, record: Record, history: JobHistory, most: int | None) -> list[Message]:
         """The job's figures, and at `most` so many of the nodes that the client lacks."""
-        nodes, changes = history.book.nodes, history.book.changes
+        nodes, changes = history.node_book.nodes, history.node_book.changes
         changed = changes.since(self._nodes_revision if history is self._history else None)
         self._history = history
         self._nodes_revision = changes.revision

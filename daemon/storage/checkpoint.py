@@ -3,8 +3,8 @@
 `checkpoint-N` is a msgpack map and then its SHA-256. It holds the saved search, and the checksum
 of each file that this needs: the base formula and the solvers' snapshots. Those never change once
 written. If the job has a proof, it also holds a mark in the proof log. The last two checkpoints
-are kept, so that damage to one costs little. The names of the fields of Base and SavedSearch are
-stored keys, which test_formats.py pins.
+are kept, so that damage to one costs little. The names of the fields of BaseInfo and SavedSearch
+are stored keys, which test_formats.py pins.
 """
 
 import hashlib
@@ -37,7 +37,7 @@ class DamageError(OSError):
 
 
 @dataclass(frozen=True)
-class Base:
+class BaseInfo:
     """The formula that a job's solvers start from, as files in its folder."""
 
     variables: int
@@ -58,7 +58,7 @@ class Base:
 class Checkpoint:
     """All that a run needs to go on."""
 
-    base: Base
+    base: BaseInfo
     search: SavedSearch
 
     @property
@@ -164,7 +164,7 @@ class Checkpoints:
             mark = Head(*head), tuple(checksum)
             if not proof_log.holds(self._proof_log, mark):
                 return None
-        return Checkpoint(Base(**fields["base"]), SavedSearch(**fields["search"])), mark
+        return Checkpoint(BaseInfo(**fields["base"]), SavedSearch(**fields["search"])), mark
 
     def _delete_spare(self) -> None:
         needed = {INPUT_FILE, PIPED_FILE, ANSWERS_FILE}

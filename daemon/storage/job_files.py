@@ -36,6 +36,7 @@ class JobFiles:
         self.folder: Path = spool.root / record.folder
         self.answers = AnswerWriter(self.folder)
         self.starts_over = False  # Whether the next run is to start from the input.
+        self.is_measured = True  # Whether the spool's count of its bytes holds.
         self._checkpoints = Checkpoints(self.folder, record.input_checksum)
         self._unwritten: Checkpoint | None = None  # The next run starts from it all the same.
         self._grown = 0  # Bytes of proof steps and answers, at the last look.
@@ -89,7 +90,9 @@ class JobFiles:
 
     def measure(self) -> None:
         """Bring the spool's count of its bytes up to date."""
-        self._start_chore(asyncio.to_thread(self._measure))
+        if not self.is_measured:
+            self.is_measured = True
+            self._start_chore(asyncio.to_thread(self._measure))
 
     def delete(self, names: set[str]) -> None:
         def unlink() -> None:

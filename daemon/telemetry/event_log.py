@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...protocol.messages.jobs import DONE, FAILED, PAUSED, QUEUED, RUNNING
-from ...protocol.messages.views import Happening
+from ...protocol.messages.views import EventLine
 from ...protocol.units import show_span
 from ..jobs.record import Record
 from .changes import Changes
@@ -56,6 +56,6 @@ class EventLog:
         elif before.priority != now.priority:
             self.write(record.id, f"has priority {now.priority}")
 
-    def since(self, written: int) -> list[Happening]:
+    def since(self, written: int) -> list[EventLine]:
         known = max(len(self._lines) - (self.written - written), 0)
-        return [Happening(*line) for line in islice(self._lines, known, None)]
+        return [EventLine(*line) for line in islice(self._lines, known, None)]

@@ -28,7 +28,7 @@ class Recorder:
         self.history = JobHistory.unpack(stored)
         self._statistics = statistics
         self._tell = tell
-        self._book = self.history.book
+        self._book = self.history.node_book
         self.follow(strategy)
         self._gauges: dict[int, Gauge] = {}
         self._solved: dict[int, int] = {}  # By actor: the node of its last report.

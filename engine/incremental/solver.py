@@ -1,4 +1,4 @@
-"""`satd.engine.Solver`. docs/incremental.md is its manual."""
+"""`satd.engine.Solver`. docs/guide/incremental.md is its manual."""
 
 import operator
 from array import array

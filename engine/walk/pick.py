@@ -1,4 +1,4 @@
-"""Which literal of a broken clause to make true. docs/walk.md gives the rules.
+"""Which literal of a broken clause to make true. docs/internals/walk.md gives the rules.
 
 A literal's breaks are the clauses that its flip would leave with no true literal.
 """

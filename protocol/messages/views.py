@@ -57,7 +57,7 @@ class Gone(Message):
     job: int
 
 
-class Happening(Message):
+class EventLine(Message):
     """A line of the event log."""
 
     at: float

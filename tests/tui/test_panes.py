@@ -5,8 +5,10 @@ from random import Random
 import pytest
 
 from satd.daemon.jobs.statistics import Statistics
-from satd.daemon.search.partition import TreeSearch
-from satd.daemon.telemetry import Recorder
+from satd.daemon.search.groups.group import SharedState
+from satd.daemon.search.groups.tree import TreeGroup
+from satd.daemon.search.strategy import OneGroup
+from satd.daemon.telemetry.recorder import Recorder
 from satd.protocol.messages import jobs, tasks, views
 from satd.protocol.options import resolve
 from satd.tui import numbers, phrases
@@ -96,18 +98,19 @@ async def test_the_mouse_picks_views_and_jobs():
 
 
 async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_views():
-    strategy, tally = TreeSearch(1, resolve({}), 1), Statistics(jobs.empty_stats())
+    strategy = OneGroup(TreeGroup(SharedState(1, resolve({}), None), fanout=0))
+    statistics = Statistics(jobs.empty_stats())
     strategy.figures = lambda: {"cubes_left": 777}
-    recorder = Recorder(None, strategy, tally, print)
-    recorder.note_order(0, tasks.Search(1, 1, 0, "", [0], [b""], {}, 0))
+    recorder = Recorder(None, strategy, statistics, print)
+    recorder.note_order(0, tasks.SolveNode(1, "", 1, 0, [0], [b""], {}, 0))
     for second in (1, 2):
-        tally.sums["wall_s"] = second
+        statistics.sums["wall_s"] = second
         figures = {"hops": 3e6}, {"misses": 42}
         recorder.note_effort(0, tasks.Effort({"cpu_s": 0.5}, 0.5, 0, "walking", *figures))
         recorder.sample({})
     settings = {"mode": "walk", "sharing": "off"}
     job_view = views.JobViewUpdate(1, True, settings, [], **recorder.history.figures.packed())
-    nodes = recorder.history.book.nodes.values()
+    nodes = recorder.history.node_book.nodes.values()
     replies = [report(1, jobs.RUNNING, "f", cores=1), recorder.view_of(0, 1), job_view, *nodes]
     async with showing(replies, SMALL) as user:
         assert user.line_with("DOING").split()[-3:-1] == ["HOPS", "MISSES"]

@@ -4,7 +4,7 @@ import time
 
 from rich.segment import Segment
 
-from ...protocol.messages.views import Happening
+from ...protocol.messages.views import EventLine
 from ...protocol.text import WARNING, printable
 from .. import palette
 from ..lines import Line, labelled, left
@@ -13,7 +13,7 @@ from .base import Rows
 _CLOCK = 9
 
 
-def _lines_of(event: Happening, width: int) -> list[Line]:
+def _lines_of(event: EventLine, width: int) -> list[Line]:
     clock = time.strftime("%H:%M:%S", time.localtime(event.at))
     text = printable(f"job {event.job}: {event.text}" if event.job else event.text)
     stands_out = not event.job or event.text.startswith((WARNING, "failed", "an actor"))

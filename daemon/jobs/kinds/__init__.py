@@ -1,7 +1,7 @@
 """The kinds of job: one for each question that a user can ask of a formula."""
 
 from ....protocol.messages.jobs import Submit
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from .decide import Decide
 from .enumerate import Enumerate
 from .kind import JobKind, Setting
@@ -13,6 +13,6 @@ __all__ = ["JobKind", "Setting", "kind_of"]
 KINDS: tuple[type[JobKind], ...] = (Queries, Enumerate, Decide)
 
 
-def kind_of(request: Submit, formula: Base | None = None) -> type[JobKind]:
+def kind_of(request: Submit, formula: BaseInfo | None = None) -> type[JobKind]:
     """The kind of a job. Without its `formula`, that is by the request alone."""
     return next(kind for kind in KINDS if kind.applies(request, formula))

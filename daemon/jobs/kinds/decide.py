@@ -5,7 +5,7 @@ from ....protocol.shapes import Shape
 from ...search.choice import strategy_for
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from .kind import JobKind
 
 
@@ -13,7 +13,7 @@ class Decide(JobKind):
     """A job that ends with one model or a refutation, by the strategy of its mode."""
 
     @staticmethod
-    def applies(request: Submit, formula: Base | None) -> bool:
+    def applies(request: Submit, formula: BaseInfo | None) -> bool:
         return True
 
     def strategy(self, saved: SavedSearch | None) -> Strategy:

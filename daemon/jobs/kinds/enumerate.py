@@ -7,7 +7,7 @@ from ...search.events import Publish
 from ...search.models import Enumeration
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from .kind import JobKind
 
 
@@ -17,7 +17,7 @@ class Enumerate(JobKind):
     reports_completeness = True
 
     @staticmethod
-    def applies(request: Submit, formula: Base | None) -> bool:
+    def applies(request: Submit, formula: BaseInfo | None) -> bool:
         return request.models is not None
 
     def strategy(self, saved: SavedSearch | None) -> Strategy:

@@ -10,7 +10,7 @@ from ....protocol.presets import Settings
 from ...search.events import Finish, Publish
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from ..outcome import Outcome
 
 
@@ -33,14 +33,14 @@ class JobKind(ABC):
 
     reports_completeness = False  # Whether its report has the field `complete`.
 
-    def __init__(self, setting: Setting, formula: Base | None) -> None:
+    def __init__(self, setting: Setting, formula: BaseInfo | None) -> None:
         self.setting = setting
         self.request = setting.request
         self.formula = formula
 
     @staticmethod
     @abstractmethod
-    def applies(request: Submit, formula: Base | None) -> bool: ...
+    def applies(request: Submit, formula: BaseInfo | None) -> bool: ...
 
     @abstractmethod
     def strategy(self, saved: SavedSearch | None) -> Strategy: ...

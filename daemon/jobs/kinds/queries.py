@@ -5,7 +5,7 @@ from ...search.events import Publish
 from ...search.queries import QuerySeries
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from .kind import JobKind
 
 
@@ -13,7 +13,7 @@ class Queries(JobKind):
     """A job that stores a model or an unsat core for each query. Only its input tells it apart."""
 
     @staticmethod
-    def applies(request: Submit, formula: Base | None) -> bool:
+    def applies(request: Submit, formula: BaseInfo | None) -> bool:
         return formula is not None and formula.queries > 0
 
     def strategy(self, saved: SavedSearch | None) -> Strategy:

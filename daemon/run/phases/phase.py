@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ....protocol.messages.wire import Message
 from ...jobs.outcome import Outcome
 from ...search.events import ActorJoined, ActorLeft
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from ..context import RunContext
 from ..news import RunNews
 
@@ -26,7 +26,7 @@ class Phase(ABC):
     """One step on a job's way. When it begins, it hears of each actor as if that had joined."""
 
     name: str  # As clients are told.
-    base: Base | None = None  # What a checkpoint of this phase rests on, if it can have one.
+    base: BaseInfo | None = None  # What a checkpoint of this phase rests on, if it can have one.
     needs_local_actor = True  # Only one on the daemon's machine can read, simplify and prove.
 
     def __init__(self, context: RunContext) -> None:

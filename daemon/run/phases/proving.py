@@ -3,7 +3,7 @@
 from ....protocol.messages import tasks
 from ...jobs.outcome import Outcome
 from ...search.events import ActorJoined, ActorLeft, Finish
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from ..context import RunContext
 from ..news import ProverChanged
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
@@ -18,7 +18,7 @@ class ProvingPhase(Phase):
 
     name = "proving"
 
-    def __init__(self, context: RunContext, base: Base) -> None:
+    def __init__(self, context: RunContext, base: BaseInfo) -> None:
         super().__init__(context)
         self.base = self._base = base
         self.activity = ""  # The prover's.

@@ -2,7 +2,7 @@
 
 from ....protocol.messages.tasks import BaseReady
 from ...search.events import ActorJoined, ActorLeft
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from ..news import FormulaReady
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
 from .searching import SearchingPhase
@@ -24,7 +24,7 @@ class ReadingPhase(Phase):
         return []
 
     def _on_read(self, result: BaseReady) -> list[PhaseCommand]:
-        raw = Base(
+        raw = BaseInfo(
             result.variables,
             result.warnings,
             result.files,

@@ -5,7 +5,7 @@ from ....protocol.messages.jobs import logs_proof
 from ....protocol.messages.wire import Message
 from ...search import events
 from ...search.tree import Part
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from ..allowances import Allowances
 from ..context import RunContext
 from ..news import AnswersFound, Noted, ProverChanged
@@ -19,7 +19,7 @@ class SearchingPhase(Phase):
     name = "searching"
     needs_local_actor = False
 
-    def __init__(self, context: RunContext, base: Base) -> None:
+    def __init__(self, context: RunContext, base: BaseInfo) -> None:
         super().__init__(context)
         self.base = self._base = base
         self._allowances = Allowances(context)
@@ -75,7 +75,9 @@ def _split_in(actor: int, result: tasks.Children) -> events.SplitReady:
     return events.SplitReady(actor, tuple(parts), result.outlines, tuple(result.unsat_core or ()))
 
 
-def consult_strategy(context: RunContext, base: Base, event: events.Event) -> list[PhaseCommand]:
+def consult_strategy(
+    context: RunContext, base: BaseInfo, event: events.Event
+) -> list[PhaseCommand]:
     """Tell the strategy of an event, and turn its commands into those of a phase."""
     decided = context.strategy.handle(event)
     context.recorder.note_event(event)
@@ -87,7 +89,7 @@ def consult_strategy(context: RunContext, base: Base, event: events.Event) -> li
     return commands
 
 
-def _carrying_out(context: RunContext, base: Base, command: events.Command) -> PhaseCommand:
+def _carrying_out(context: RunContext, base: BaseInfo, command: events.Command) -> PhaseCommand:
     kind, writer = context.kind, context.writer
     match command:
         case events.Advise(actor, advice):
@@ -105,7 +107,7 @@ def _carrying_out(context: RunContext, base: Base, command: events.Command) -> P
     return kind.outcome(command, context.strategy.unsat_core)
 
 
-def _after_refutation(context: RunContext, base: Base) -> list[PhaseCommand]:
+def _after_refutation(context: RunContext, base: BaseInfo) -> list[PhaseCommand]:
     if not logs_proof(context.setting.request):
         return [refuted(context)]
     note = Noted("is refuted, and makes its proof")

@@ -14,7 +14,7 @@ from ....protocol.text import count
 from ...search.auto import preparing
 from ...search.choice import is_automatic
 from ...search.events import ActorJoined, ActorLeft
-from ...storage.checkpoint import Base
+from ...storage.checkpoint import BaseInfo
 from ..context import RunContext
 from ..news import FormulaReady, Noted
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
@@ -26,7 +26,7 @@ def _may_search(context: RunContext) -> bool:
     return context.kind.is_answered_by_any_solver and not limits_search(context.setting.request)
 
 
-def simplifying_options(context: RunContext, raw: Base) -> Settings:
+def simplifying_options(context: RunContext, raw: BaseInfo) -> Settings:
     """The options that make the base. In the automatic mode they suit the formula's shape."""
     options = dict(context.setting.options)
     if not context.kind.is_answered_by_any_solver:
@@ -45,7 +45,7 @@ class SimplifyingPhase(Phase):
 
     name = "simplifying"
 
-    def __init__(self, context: RunContext, raw: Base) -> None:
+    def __init__(self, context: RunContext, raw: BaseInfo) -> None:
         super().__init__(context)
         self._raw = raw
 

@@ -10,8 +10,8 @@ from ....protocol.messages.jobs import Stats
 from ....protocol.messages.tasks import Delivered, ExportUpTo
 from ....protocol.options import Value
 from ..events import Advise, Command, Solve
-from ..flow import FlowControl
 from ..tree import Node, PartitionTree
+from .flow import FlowControl
 from .pools import ClausePool
 
 _MOST_PER_DELIVERY = 8192

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from itertools import filterfalse, islice
 from typing import Generic, TypeVar
 
-from ....protocol.records import Run
+from ....protocol.records import RecordRun
 
 _PACKER = -1  # Reads the pool as an actor would.
 _DIGEST_BYTES_KEPT = 1 << 21
@@ -51,7 +51,7 @@ class _Backlog(Generic[_Entry]):
         self._read.pop(reader, None)
 
 
-def _best_first(run: Run) -> tuple[bool, int]:
+def _best_first(run: RecordRun) -> tuple[bool, int]:
     return run.limited and run.size > 2, run.size
 
 
@@ -61,11 +61,11 @@ class ClausePool:
     def __init__(self, capacity: int) -> None:
         self._capacity = capacity
         self._bodies: set[bytes] = set()
-        self.runs = _Backlog[Run](lambda run: len(run.bodies))
+        self.runs = _Backlog[RecordRun](lambda run: len(run.bodies))
         self.digests = _Backlog[bytes](len)
         self._digest_bytes = 0
 
-    def add(self, run: Run) -> int:
+    def add(self, run: RecordRun) -> int:
         """Add a run, and return how many of its clauses are new. A full pool drops its oldest."""
         run.bodies[:] = filterfalse(self._bodies.__contains__, dict.fromkeys(run.bodies))
         if run.bodies:

@@ -7,7 +7,7 @@ import pytest
 
 from satd.daemon.run.deterministic import DeterministicRun
 from satd.daemon.run.lockstep import Simulation
-from satd.daemon.scheduling.reservations import Reservations, Want
+from satd.daemon.scheduling.reservations import Reservation, Reservations
 from satd.daemon.storage.answers import AnswerFile
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import ALL_MODELS, FRACTIONS
@@ -50,7 +50,7 @@ class Stepping(Cluster):
 def course(cluster, report):
     answers = [vars(each) for each in AnswerFile(cluster.folder).read_on()]
     counts = {name: value for name, value in report.stats.items() if name not in FRACTIONS}
-    nodes = cluster.job.recorder.history.book.nodes.values()
+    nodes = cluster.job.recorder.history.node_book.nodes.values()
     tree = [(node.id, node.parent, node.outline, node.state) for node in nodes]
     return report.answer, report.model, report.core, answers, counts, tree
 
@@ -123,7 +123,9 @@ def test_a_delay_lets_simulated_actors_make_up_for_each_others_slow_epochs(delay
 
 def test_jobs_hold_actors_by_priority_and_only_so_many():
     holders = Reservations()
-    for job, want in enumerate((Want(9, 0), Want(2, 0), Want(2, 1), Want(2, 0))):
+    for job, want in enumerate(
+        (Reservation(9, 0), Reservation(2, 0), Reservation(2, 1), Reservation(2, 0))
+    ):
         holders.place(job, want)
         assert holders.admit(room=4) == ([0] if job == 0 else [])
     assert holders.spares({0: 2}, 2, 2, has_remote=False) == 7

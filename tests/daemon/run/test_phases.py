@@ -8,7 +8,7 @@ from satd.daemon.jobs.kinds import kind_of
 from satd.daemon.jobs.record import Record
 from satd.daemon.run import news
 from satd.daemon.run.run import Run
-from satd.daemon.storage.checkpoint import Base
+from satd.daemon.storage.checkpoint import BaseInfo
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import Submit
 
@@ -61,7 +61,7 @@ def test_a_certified_job_goes_through_all_four_phases():
     assert actors.run.grant(0) == []
     assert actors.at_work == ("reading", {0: tasks.Read})
     assert actors.finish(0, tasks.BaseReady, 5, [], ["raw"]) == [
-        news.FormulaReady(Base(5, [], ["raw"]))
+        news.FormulaReady(BaseInfo(5, [], ["raw"]))
     ]
     actors.run.grant(1)
     assert actors.at_work == ("simplifying", {0: tasks.Preprocess, 1: tasks.SolveNode})
@@ -114,6 +114,6 @@ def test_the_result_of_an_earlier_order_is_dropped():
 
 
 def test_the_kind_goes_by_the_request_and_then_by_the_input():
-    icnf = Base(1, [], [], queries=2)
+    icnf = BaseInfo(1, [], [], queries=2)
     kinds = kind_of(Submit("f")), kind_of(Submit("f", models=0)), kind_of(Submit("f"), icnf)
     assert [kind.__name__ for kind in kinds] == ["Decide", "Enumerate", "Queries"]

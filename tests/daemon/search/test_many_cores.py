@@ -2,8 +2,8 @@
 
 import pytest
 
-from satd.daemon.search.flow import FlowControl
 from satd.daemon.search.groups.cubes import lemmas
+from satd.daemon.search.sharing.flow import FlowControl
 from satd.daemon.search.sharing.pools import ClausePool
 from satd.protocol import records
 from satd.protocol.options import resolve

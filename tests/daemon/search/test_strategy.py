@@ -4,7 +4,7 @@ import pytest
 
 from satd.daemon.search import events
 from satd.daemon.search.choice import strategy_for
-from satd.daemon.search.flow import FlowControl
+from satd.daemon.search.sharing.flow import FlowControl
 from satd.daemon.search.sharing.pools import ClausePool
 from satd.daemon.search.tree import Part
 from satd.protocol import records

@@ -7,10 +7,11 @@ from random import Random
 import pytest
 
 from bench.formulas.generate import factoring
-from satd.daemon.telemetry import JobHistory, nodes, time_series, timeline
+from satd.daemon.telemetry import nodes, time_series, timeline
 from satd.daemon.telemetry.changes import Changes
 from satd.daemon.telemetry.forecast import seconds_left
 from satd.daemon.telemetry.gauge import Gauge, combined
+from satd.daemon.telemetry.job_history import JobHistory
 from satd.protocol.messages import views
 from satd.protocol.messages.tasks import Effort
 from tests import formulas
@@ -41,7 +42,7 @@ def test_the_history_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
     cluster, stored = Cluster(3, rng), [None]
 
     def watch():
-        check_nodes(cluster.job.recorder.history.book, cluster.job._strategy.tree)
+        check_nodes(cluster.job.recorder.history.node_book, cluster.job._strategy.tree)
         if rng.random() < 0.01:
             cluster.write_checkpoint()
         elif rng.random() < 0.02:  # So the stored one may be older or newer than the checkpoint.
@@ -51,7 +52,7 @@ def test_the_history_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
             cluster.crash()
 
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS, watch=watch)
-    kept = JobHistory.unpack(cluster.job.recorder.pack()).book
+    kept = JobHistory.unpack(cluster.job.recorder.pack()).node_book
     assert report.answer == "UNSAT" and len(kept.nodes) > 3
     check_nodes(kept, cluster.job._strategy.tree)
 
@@ -59,7 +60,7 @@ def test_the_history_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
 def test_nodes_share_the_jobs_conflicts_and_say_why_they_closed(tmp_path):
     cluster = Cluster(4, Random(1))
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS)
-    kept = cluster.job.recorder.history.book.nodes
+    kept = cluster.job.recorder.history.node_book.nodes
     assert len(kept) == report.stats["nodes"]
     conflicts = [(view.counts or {}).get("conflicts", 0) for view in kept.values()]
     assert sum(conflicts) == report.stats["conflicts"]
@@ -76,7 +77,7 @@ def test_the_node_with_the_model_is_marked(tmp_path):
     options = OPTIONS | {"node_conflicts": 1, "split_by": "vsids", "split_conflicts": 0}
     assert cluster.run(tmp_path, factoring(61 * 59, 6), options).answer == "SAT"
     actor = next(actor for actor, message in cluster.log[::-1] if hasattr(message, "model"))
-    kept = cluster.job.recorder.history.book.nodes
+    kept = cluster.job.recorder.history.node_book.nodes
     marked = [number for number, view in kept.items() if view.state == views.SATISFIED]
     assert marked == cluster.links[actor].order.nodes[-1:] != [0]
 
@@ -86,7 +87,7 @@ def test_an_actor_on_the_parent_of_an_only_child_shows_its_limit(tmp_path, monke
     cluster, seen = Cluster(6, Random(1)), []
 
     def watch():
-        for actor in cluster.job.cores:
+        for actor in cluster.job.working:
             view = cluster.job.recorder.view_of(actor, 1)
             if view and "limit" in view.figures:
                 seen.append((view, cluster.job._strategy.tree.open[view.node]))
@@ -104,7 +105,7 @@ def test_too_many_closed_nodes_are_counted_and_not_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(nodes, "MOST_CLOSED", 8)
     cluster = Cluster(3, Random(3))
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS)
-    kept = cluster.job.recorder.history.book
+    kept = cluster.job.recorder.history.node_book
     check_nodes(kept, cluster.job._strategy.tree)
     assert len(kept.nodes) <= 8 < report.stats["nodes"]
     assert sum(1 + view.hidden for view in kept.nodes.values()) == report.stats["nodes"]

@@ -1,4 +1,4 @@
-"""How often the real flip loop makes each choice, against the formulas of docs/walk.md."""
+"""How often the flip loop makes each choice, against the formulas of docs/internals/walk.md."""
 
 from itertools import product
 from random import Random

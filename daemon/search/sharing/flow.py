@@ -4,8 +4,8 @@ Those grow with the square of the actors. So beyond `pair_cores`, all pairs have
 follows how much the digests hold.
 """
 
-from ...protocol.options import Value
-from ...protocol.records import LONGEST
+from ....protocol.options import Value
+from ....protocol.records import LONGEST
 
 _LOWEST = 1.0  # Units always flow, and the increase b / e stays bounded.
 _ACTORS_AT_FULL_PACE = 32
