@@ -11,7 +11,7 @@ from .groups.fine_init import FineInitGroup
 from .groups.group import SharedState
 from .groups.tree import TreeGroup, fanout_for
 from .saved import SavedSearch
-from .strategy import OneGroup, Strategy, WithWalkers
+from .strategy import Strategy, WithWalkers
 
 
 def is_automatic(options: dict[str, Value]) -> bool:
@@ -34,7 +34,7 @@ def strategy_for(
         "portfolio": lambda: WithWalkers(TreeGroup(shared, fanout=0)),
         "tree": lambda: WithWalkers(TreeGroup(shared, fanout_for(options, cores))),
         "cube": lambda: WithWalkers(CubeGroup(shared, request, cores)),
-        "walk": lambda: OneGroup(FineInitGroup(shared)),
+        "walk": lambda: Strategy(FineInitGroup(shared)),
     }
     if options["mode"] == "auto" and not is_automatic(options):
         return by_mode["portfolio"]()

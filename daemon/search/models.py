@@ -4,31 +4,17 @@ from collections.abc import Sequence
 
 from ...protocol.messages import tasks
 from ...protocol.messages.jobs import ALL_MODELS, Answers, Stats
-from ...protocol.options import Value
 from .events import Advise, Command, Event, Finish, Heard, Publish, Refuted
 from .groups.group import RootGroup, SharedState
-from .saved import SavedSearch
-from .strategy import OneGroup
 
 _BYTES_PER_MESSAGE = 1 << 16
 
 
-class Enumeration(OneGroup):
-    """Finds the `wanted` number of models. Its whole progress is the `earlier` ones."""
+class ModelGroup(RootGroup):
+    """Actors that find the `wanted` number of models. Its whole progress is the `earlier` ones.
 
-    def __init__(
-        self,
-        job: int,
-        options: dict[str, Value],
-        saved: SavedSearch | None,
-        wanted: int,
-        earlier: Sequence[Answers],
-    ) -> None:
-        super().__init__(_ModelGroup(SharedState(job, options, saved), wanted, earlier))
-
-
-class _ModelGroup(RootGroup):
-    """Actors that find models. Two may find the same one before they hear of it."""
+    Two may find the same one before they hear of it.
+    """
 
     task = tasks.FindModels
 

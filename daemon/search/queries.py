@@ -5,32 +5,15 @@ from heapq import heappop, heappush
 
 from ...protocol.messages import tasks
 from ...protocol.messages.jobs import Answers, Stats
-from ...protocol.options import Value
 from .events import Command, Event, Finish, Heard, Publish, Refuted
 from .groups.group import RootGroup, SharedState
 from .groups.work_queues import WorkQueues
-from .saved import SavedSearch
-from .strategy import OneGroup
 
 _MOST_PER_MESSAGE = 10_000
 
 
-class QuerySeries(OneGroup):
-    """Answers so many `queries`. Its whole progress is the `earlier` answers."""
-
-    def __init__(
-        self,
-        job: int,
-        options: dict[str, Value],
-        saved: SavedSearch | None,
-        queries: int,
-        earlier: Sequence[Answers],
-    ) -> None:
-        super().__init__(_QueryGroup(SharedState(job, options, saved), queries, earlier))
-
-
-class _QueryGroup(RootGroup):
-    """Actors that each hold a queue of queries, which go out in the file's order."""
+class QueryGroup(RootGroup):
+    """Actors that answer so many `queries`, in the file's order. Its progress is `earlier`."""
 
     task = tasks.AnswerQueries
 

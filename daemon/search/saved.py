@@ -50,9 +50,3 @@ def restore_tree(saved: SavedSearch) -> PartitionTree:
     tree.nodes = saved.nodes
     tree.height = saved.height
     return tree
-
-
-def snapshots_of(saved: SavedSearch | None, node: int) -> dict[int, str]:
-    """The files of one node's snapshots, by rank."""
-    solvers = saved.solvers if saved else []
-    return {rank: file for owner, rank, file in solvers if owner == node}

@@ -1,7 +1,4 @@
-"""The interface of a strategy, and the two plain ways to deal actors among groups."""
-
-from abc import ABC, abstractmethod
-from collections.abc import Callable
+"""A strategy, which deals actors among groups, and the one that sets walkers beside solvers."""
 
 from ...protocol.messages.jobs import Stats
 from ...protocol.messages.tasks import WALKER_NODE, Phases, Stuck
@@ -12,28 +9,22 @@ from .groups.walkers import WalkerGroup
 from .saved import SavedSearch, SavedSolver, open_nodes
 
 
-class Strategy(ABC):
-    """Deals a job's actors among its groups. It is over once its tree has no open node."""
+class Strategy:
+    """Deals a job's actors among its groups. It is over once its tree has no open node.
+
+    All go to the `main` group, unless a subclass overrides `_route` and `least_needed`.
+    """
 
     choice: events.Choice | None = None  # If it chooses its own methods.
 
     def __init__(self, main: Group, *others: Group) -> None:
         self._main = main
         self._groups = (main, *others)
-        self._shared = main.shared
+        self.shared = main.shared
         self._exchange = main.shared.exchange
         self.task = main.task
         self.tree = main.shared.tree
         self.unsat_core = main.shared.unsat_core
-
-    @property
-    def watcher(self) -> Callable[[events.Change], None]:
-        """What is told at once of changes to the tree that no event names."""
-        return self._shared.watcher
-
-    @watcher.setter
-    def watcher(self, watcher: Callable[[events.Change], None]) -> None:
-        self._shared.watcher = watcher
 
     def handle(self, event: events.Event) -> list[Command]:
         if not self.tree.open:
@@ -44,21 +35,33 @@ class Strategy(ABC):
             case events.IntakeCounted(actor, received, good):
                 self._exchange.flow.adapt(actor, received, good)
                 return []
+            case events.SolverSaved(node, rank, file):
+                self.shared.snapshots[node, rank] = file
+                return []
             case events.Refuted(node, unsat_core) if node in self.tree.open:
                 self.unsat_core.update(unsat_core)
         return self._route(event)
 
-    @abstractmethod
     def _route(self, event: events.Event) -> list[Command]:
         """Give an actor or an event to its group."""
+        match event:
+            case events.ActorJoined(actor):
+                return self._main.join(actor)
+            case events.ActorLeft(actor):
+                return self._main.leave(actor)
+        return self._main.handle(event)
 
-    @abstractmethod
     def least_needed(self) -> int:
         """The actor to give up first."""
+        return self._main.least_needed()
 
     def saved_solvers(self) -> list[SavedSolver]:
-        """The snapshots that are still of use."""
-        return [solver for group in self._groups for solver in group.saved_solvers()]
+        """The snapshots that are still of use. It forgets the others."""
+        snapshots = self.shared.snapshots
+        for node, rank in list(snapshots):
+            if node != WALKER_NODE and node not in self.tree.open:
+                del snapshots[node, rank]
+        return [(node, rank, file) for (node, rank), file in snapshots.items()]
 
     def cover(self) -> bytes:
         """The cover of its cubes, if it has any, once it is over."""
@@ -93,27 +96,12 @@ class Strategy(ABC):
 
     def flow_limits(self) -> dict[int, dict[int, float]]:
         """The size limits by receiver and then by sender, if there are any."""
-        options = self._shared.options
+        options = self.shared.options
         is_limited = options["sharing"] == "on" and options["flow"] != "off"
         return self._exchange.flow.limits if is_limited else {}
 
 
-class OneGroup(Strategy):
-    """A strategy that gives all actors to its main group."""
-
-    def least_needed(self) -> int:
-        return self._main.least_needed()
-
-    def _route(self, event: events.Event) -> list[Command]:
-        match event:
-            case events.ActorJoined(actor):
-                return self._main.join(actor)
-            case events.ActorLeft(actor):
-                return self._main.leave(actor)
-        return self._main.handle(event)
-
-
-class WithWalkers(OneGroup):
+class WithWalkers(Strategy):
     """One group of CDCL solvers, and beside it as many walkers as the option `walkers` says.
 
     Only the solvers can refute, so they always have an actor.
@@ -138,8 +126,6 @@ class WithWalkers(OneGroup):
                 return walkers.leave(actor)
             case events.ActorLeft(actor) if walkers.ranks and solving == {actor}:
                 return self._main.leave(actor) + self._make_solver(walkers.least_needed())
-            case events.SolverSaved(node) if node == WALKER_NODE:
-                return walkers.handle(event)
             case events.Heard(actor, Stuck()):
                 self._wanted = 0
                 return self._make_solver(actor) if actor in walkers.ranks else []

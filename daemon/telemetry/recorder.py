@@ -41,7 +41,7 @@ class Recorder:
     def follow(self, strategy: Strategy) -> None:
         self._strategy = strategy
         self._tree = strategy.tree
-        strategy.watcher = self.note_event
+        strategy.shared.watcher = self.note_event
         self._book.align(self._tree, self._now)
 
     def pack(self) -> bytes:

@@ -7,7 +7,7 @@ import pytest
 from satd.daemon.jobs.statistics import Statistics
 from satd.daemon.search.groups.group import SharedState
 from satd.daemon.search.groups.tree import TreeGroup
-from satd.daemon.search.strategy import OneGroup
+from satd.daemon.search.strategy import Strategy
 from satd.daemon.telemetry.recorder import Recorder
 from satd.protocol.messages import jobs, tasks, views
 from satd.protocol.options import resolve
@@ -98,7 +98,7 @@ async def test_the_mouse_picks_views_and_jobs():
 
 
 async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_views():
-    strategy = OneGroup(TreeGroup(SharedState(1, resolve({}), None), fanout=0))
+    strategy = Strategy(TreeGroup(SharedState(1, resolve({}), None), fanout=0))
     statistics = Statistics(jobs.empty_stats())
     strategy.figures = lambda: {"cubes_left": 777}
     recorder = Recorder(None, strategy, statistics, print)

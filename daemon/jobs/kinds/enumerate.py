@@ -4,7 +4,8 @@ from typing import Any
 
 from ....protocol.messages.jobs import Answers, Submit
 from ...search.events import Publish
-from ...search.models import Enumeration
+from ...search.groups.group import SharedState
+from ...search.models import ModelGroup
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
 from ...storage.checkpoint import BaseInfo
@@ -21,9 +22,9 @@ class Enumerate(JobKind):
         return request.models is not None
 
     def strategy(self, saved: SavedSearch | None) -> Strategy:
-        setting = self.setting
         assert self.request.models is not None
-        return Enumeration(setting.job, setting.options, saved, self.request.models, setting.stored)
+        shared = SharedState(self.setting.job, self.setting.options, saved)
+        return Strategy(ModelGroup(shared, self.request.models, self.setting.stored))
 
     def reading_fields(self) -> dict[str, Any]:
         # Further models must be of the same kind as those that the job has stored.

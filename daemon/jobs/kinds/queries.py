@@ -2,7 +2,8 @@
 
 from ....protocol.messages.jobs import Answers, Submit
 from ...search.events import Publish
-from ...search.queries import QuerySeries
+from ...search.groups.group import SharedState
+from ...search.queries import QueryGroup
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
 from ...storage.checkpoint import BaseInfo
@@ -17,11 +18,9 @@ class Queries(JobKind):
         return formula is not None and formula.queries > 0
 
     def strategy(self, saved: SavedSearch | None) -> Strategy:
-        setting = self.setting
         assert self.formula
-        return QuerySeries(
-            setting.job, setting.options, saved, self.formula.queries, setting.stored
-        )
+        shared = SharedState(self.setting.job, self.setting.options, saved)
+        return Strategy(QueryGroup(shared, self.formula.queries, self.setting.stored))
 
     def answers(self, found: Publish) -> Answers:
         answers = super().answers(found)

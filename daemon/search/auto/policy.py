@@ -76,9 +76,6 @@ _BY_STAGE = {
     HUNTING: Choice("portfolio with a hunter", "no solver comes near a whole assignment"),
     OVERRUN: Choice("tree of cubes beside a portfolio", "the cubes far outlast their estimate"),
 }
-_NO_CUBES = Choice("portfolio", "a sample shows that cubes would not divide the work")
-_STUCK = Choice("portfolio", "a walk cannot satisfy the formula's units")
-_LIMITED = Choice("portfolio", "the job has a limit on its conflicts")
 TREE = Choice("tree", f"{_SHAPES[STRUCTURED]}, and the cores are too many for a portfolio")
 
 
@@ -156,11 +153,11 @@ class Policy:
         if known.stage != SEARCHING:
             return _BY_STAGE[known.stage]
         if known.is_stuck:
-            return _STUCK
+            return Choice("portfolio", "a walk cannot satisfy the formula's units")
         if self._counts_conflicts:
-            return _LIMITED
+            return Choice("portfolio", "the job has a limit on its conflicts")
         if known.is_divisible is False:
-            return _NO_CUBES
+            return Choice("portfolio", "a sample shows that cubes would not divide the work")
         return Choice("portfolio", _SHAPES[self._shape.kind])
 
     def note_work(self, worked: Worked, actors: int) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 
 from ....protocol.messages.jobs import Submit, limits_search
-from ....protocol.messages.tasks import WALKER_NODE, CubeEstimate, Search, Stuck
+from ....protocol.messages.tasks import CubeEstimate, Search, Stuck
 from ....protocol.shapes import Shape
 from .. import events
 from ..events import Command, Solve
@@ -13,7 +13,7 @@ from ..groups.portfolio import PortfolioGroup
 from ..groups.tree import TreeGroup, fanout_for
 from ..groups.walkers import WalkerGroup
 from ..saved import SavedSearch
-from ..strategy import OneGroup, Strategy
+from ..strategy import Strategy
 from ..variety import HUNTER
 from .policy import MOST_IN_PORTFOLIO, TREE, Evidence, Policy, wants_tree
 
@@ -32,7 +32,7 @@ def automatic_strategy(shared: SharedState, request: Submit, cores: int, shape: 
         return AutoSearch(shared, request, cores, shape)
     at_root = min(MOST_IN_PORTFOLIO, max(cores // 4, 1))
     fanout = fanout_for(shared.options, cores - at_root + 1)
-    strategy = OneGroup(TreeGroup(shared, fanout, at_root))
+    strategy = Strategy(TreeGroup(shared, fanout, at_root))
     strategy.choice = TREE
     return strategy
 
@@ -79,9 +79,6 @@ class AutoSearch(Strategy):
                 self._policy.note_estimate(news)
             case events.Heard(_, Stuck()):
                 self._policy.note_stuck()
-            case events.SolverSaved(node):
-                group = self._walkers if node == WALKER_NODE else self._portfolio
-                return group.handle(event)
             case _:  # The tree is the cubes' outline, so a refutation is theirs too.
                 return self._cubes.handle(event)
         self.choice = self._policy.choice

@@ -7,7 +7,7 @@ from ....protocol.messages.jobs import Stats
 from ....protocol.messages.tasks import Search, SolveNode
 from ....protocol.options import Value
 from ..events import AnswerUnsat, Change, Command, Event, Refuted, Solve
-from ..saved import SavedSearch, SavedSolver, restore_tree
+from ..saved import SavedSearch, restore_tree
 from ..sharing.exchange import Exchange
 from ..tree import PartitionTree
 from ..variety import free_rank
@@ -22,8 +22,11 @@ class SharedState:
         self.tree = restore_tree(saved) if saved else PartitionTree()
         self.exchange = Exchange(job, self.tree, options)
         self.unsat_core: set[int] = set()  # The assumptions that refutations rest on.
+        self.snapshots: dict[tuple[int, int], str] = {}  # Their files, by node and rank.
+        # It is told at once of changes to the tree that no event names.
         self.watcher: Callable[[Change], None] = lambda _: None
         if saved:
+            self.snapshots = {(node, rank): file for node, rank, file in saved.solvers}
             self.unsat_core.update(saved.core)
             self.exchange.refill(saved.clauses)
 
@@ -58,9 +61,6 @@ class Group(ABC):
     def save(self, saved: SavedSearch) -> SavedSearch:
         """Add what a checkpoint keeps of the group, apart from snapshots."""
         return saved
-
-    def saved_solvers(self) -> list[SavedSolver]:
-        return []
 
     def cover(self) -> bytes:
         return b""

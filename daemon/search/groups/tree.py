@@ -7,7 +7,6 @@ from ....protocol.messages.tasks import WarmStart
 from ....protocol.options import WIDEST_SPLIT, Value
 from .. import events
 from ..events import Command, Solve, Split
-from ..saved import SavedSolver
 from ..tree import Node
 from .group import Group, SharedState
 from .placement import Placement
@@ -27,9 +26,7 @@ class TreeGroup(Group):
         self._is_splitting = fanout > 0
         self._placement = Placement(self._tree, shared.options, fanout, at_root)
         self._counts = {"splits": 0, "stopped_nodes": 0}
-        self._snapshots: dict[tuple[int, int], str] = {}  # By node and rank.
         if shared.saved:
-            self._snapshots = {(node, rank): file for node, rank, file in shared.saved.solvers}
             for node in self._tree.open.values():
                 self._check_for_only_child(node)
 
@@ -45,8 +42,6 @@ class TreeGroup(Group):
 
     def handle(self, event: events.Event) -> list[Command]:
         match event:
-            case events.SolverSaved(node, rank, file):
-                self._snapshots[node, rank] = file
             case events.Heard(_, WarmStart() as news) if news.node in self._tree.open:
                 self._tree.open[news.node].warm_start = news.warm_start
             case events.Refuted(node):
@@ -64,12 +59,6 @@ class TreeGroup(Group):
     def least_needed(self) -> int:
         return self._placement.least_needed()
 
-    def saved_solvers(self) -> list[SavedSolver]:
-        for node, rank in list(self._snapshots):
-            if node not in self._tree.open:
-                del self._snapshots[node, rank]
-        return [(node, rank, file) for (node, rank), file in self._snapshots.items()]
-
     def stats(self) -> Stats:
         return self._counts
 
@@ -84,7 +73,7 @@ class TreeGroup(Group):
         commands: list[Command] = []
         for command in self._placement.arrange():
             if isinstance(command, Solve):
-                snapshot = self._snapshots.get((command.node.id, command.rank))
+                snapshot = self.shared.snapshots.get((command.node.id, command.rank))
                 commands += self._exchange.start(replace(command, snapshot=snapshot))
                 continue
             if isinstance(command, Split):

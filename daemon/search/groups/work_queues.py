@@ -94,9 +94,9 @@ class WorkQueues:
         self._common.pop(item, None)
         for actor in self._holders.pop(item, ()):
             self._queues[actor].pop(item, None)
-            for by_core in (self._helping, self.occupied):
-                if by_core.get(actor) == item:
-                    del by_core[actor]
+            for by_actor in (self._helping, self.occupied):
+                if by_actor.get(actor) == item:
+                    del by_actor[actor]
             if actor != finisher:
                 self._withdrawn.setdefault(actor, []).append(item)
             self._refile(actor)

@@ -3,7 +3,7 @@
 A clause goes to the pool of the node in its tag. An actor reads the pools on its own path.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from ....protocol import records
 from ....protocol.messages.jobs import Stats
@@ -33,7 +33,7 @@ class Exchange:
         self.exporters: dict[int, ExportUpTo] = {}  # Those that solve, and their last advice.
         self._walkers: list[int] = []
         self._paths: dict[int, list[int]] = {}  # By actor: of the node that it last solved.
-        self._pools: dict[int, ClausePool] = {}
+        self._pools: dict[int, ClausePool] = defaultdict(lambda: ClausePool(self._capacity))
         self._risen: dict[int, int] = {}  # Nodes whose clauses hold for their parent, and its id.
         self._counts: Counter[str] = Counter()
         self._exported_by_depth: Counter[int] = Counter()
@@ -91,7 +91,7 @@ class Exchange:
             return
         self._risen[child.id] = child.parent.id
         home = self._home(child.id)
-        pool = self._pool(home)
+        pool = self._pools[home]
         for clause in records.clauses_in(child.part.constraints):
             pool.add(records.run_of(clause, home))
         if own := self._pools.pop(child.id, None):
@@ -116,7 +116,7 @@ class Exchange:
 
     def refill(self, clauses: bytes) -> None:
         for run in records.runs_in(clauses):
-            self._pool(run.node).add(run)
+            self._pools[run.node].add(run)
 
     def stats(self) -> Stats:
         by_depth = self._exported_by_depth
@@ -143,7 +143,7 @@ class Exchange:
                 run = run._replace(node=self._home(run.node))
             if node := self._tree.open.get(run.node):
                 offered = len(run.bodies)
-                fresh = self._pool(node.id).add(run)
+                fresh = self._pools[node.id].add(run)
                 self._exported_by_depth[node.depth] += fresh
                 self._counts["duplicates"] += offered - fresh
                 if node.id != own:
@@ -220,8 +220,3 @@ class Exchange:
         while node in self._risen:
             node = self._risen[node]
         return node
-
-    def _pool(self, node: int) -> ClausePool:
-        if node not in self._pools:
-            self._pools[node] = ClausePool(self._capacity)
-        return self._pools[node]
