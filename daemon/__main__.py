@@ -17,7 +17,7 @@ from pathlib import Path
 import uvloop
 
 from ..protocol.system.machine import Home, usable_cores
-from ..protocol.text import cause_of, printable, tell
+from ..protocol.text import error_text, tell
 from .config import Config, ConfigError, load_config, with_cluster_checked
 from .scheduling.memory import most_actors
 from .server.inherited_limits import shed_limits
@@ -76,15 +76,14 @@ def main(mode: str, flags: str) -> int:
             _serve(home, cores, config, in_background)
         return 0
     except (ConfigError, OSError) as error:
-        place = getattr(error, "filename", None)
-        cause = f"{place}: {cause_of(error)}" if place else cause_of(error)
+        cause = error_text(error)
     except KeyboardInterrupt:
         return 130
     with suppress(OSError):
         if mode == "foreground":
             tell(cause)
         else:
-            print(printable(cause), file=sys.stderr)
+            print(cause, file=sys.stderr)
     return 1
 
 

@@ -28,6 +28,12 @@ def cause_of(error: BaseException) -> str:
     return getattr(error, "strerror", None) or str(error)
 
 
+def error_text(error: BaseException) -> str:
+    """Its cause, after the name of its file if it has one."""
+    place = getattr(error, "filename", None)
+    return printable(f"{place}: {cause_of(error)}" if place else cause_of(error))
+
+
 def work_done(stats: dict[str, int], is_open: bool) -> list[str]:
     """A job's conflicts and flips, and while it `is_open`, how near its walkers have come."""
     flips, fewest = stats["flips"], stats["fewest_unsatisfied"]

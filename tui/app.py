@@ -12,10 +12,10 @@ from ..client.transport.link import ClientError
 from ..protocol.messages import jobs
 from ..protocol.options import OPTIONS
 from ..protocol.system.machine import Home
-from ..protocol.text import printable
+from ..protocol.text import error_text, printable
 from .commands import Commands
 from .dashboard import Dashboard
-from .dialogs import Act, Confirmation, Field, Form, Help, PathSuggester, error_text
+from .dialogs import Act, Confirmation, Field, Form, Help, PathSuggester
 from .feed import Feed
 from .keys import in_order
 from .model import CONNECTED, ViewModel

@@ -13,16 +13,11 @@ from textual.suggester import Suggester
 from textual.widgets import Input, Label, Static
 
 from ..client.transport.link import ClientError
-from ..protocol.text import cause_of, printable
+from ..protocol.text import error_text
 from .keys import in_order
 from .phrases import NODE_MARKS
 
 Act = Callable[..., Awaitable[str]]  # It takes the fields' texts, and gives a line for the user.
-
-
-def error_text(error: Exception) -> str:
-    place = getattr(error, "filename", None)
-    return printable(f"{place}: {cause_of(error)}" if place else cause_of(error))
 
 
 class PathSuggester(Suggester):
@@ -59,7 +54,9 @@ class Form(ModalScreen[str]):
 
     def __init__(self, title: str, fields: list[Field], act: Act) -> None:
         super().__init__()
-        self._title, self._fields, self._act = title, fields, act
+        self._title = title
+        self._fields = fields
+        self._act = act
         self._is_acting = False
 
     def compose(self) -> ComposeResult:
@@ -100,7 +97,8 @@ class Confirmation(ModalScreen[bool]):
 
     def __init__(self, title: str, text: str) -> None:
         super().__init__()
-        self._title, self._text = title, text
+        self._title = title
+        self._text = text
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as box:

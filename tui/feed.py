@@ -23,7 +23,9 @@ class Feed:
     """Polls the daemon. It never starts one, since that would also start its stored jobs."""
 
     def __init__(self, home: Home, model: ViewModel, on_change: Callable[[], None]) -> None:
-        self._home, self._model, self._on_change = home, model, on_change
+        self._home = home
+        self._model = model
+        self._on_change = on_change
         self._is_wanted_now = asyncio.Event()
 
     def poll_now(self) -> None:

@@ -37,7 +37,8 @@ class JobView:
     """The daemon's messages about one job, merged."""
 
     def __init__(self, report: jobs.Report, head: views.JobViewUpdate) -> None:
-        self.report, self.head = report, head
+        self.report = report
+        self.head = head
         self.flow = views.Flow([], b"", b"", {})
         self.nodes: dict[int, NodeView] = {}
         self.children: dict[int, list[int]] = {}

@@ -10,6 +10,7 @@ from rich.style import Style
 from .palette import MUTED, PLAIN
 
 Line = list[Segment]
+width_of = Segment.get_line_length
 
 
 def left(text: str, width: int, style: Style = PLAIN) -> Segment:
@@ -22,10 +23,6 @@ def left(text: str, width: int, style: Style = PLAIN) -> Segment:
 def right(text: object, width: int, style: Style = PLAIN) -> Segment:
     """A figure at the right of a cell. It is never cut."""
     return Segment(str(text).rjust(width), style)
-
-
-def width_of(line: Line) -> int:
-    return sum(segment.cell_length for segment in line)
 
 
 def cut(line: Line, width: int) -> Line:
@@ -47,5 +44,5 @@ def centred(lines: list[Line], width: int, height: int) -> list[Line]:
     return [*[[]] * ((height - len(lines)) // 2), *padded]
 
 
-def paragraph(text: str, width: int, style: Style = MUTED) -> list[Line]:
-    return [[Segment(row, style)] for row in textwrap.wrap(text, max(width - 2, 10))]
+def paragraph(text: str, width: int) -> list[Line]:
+    return [[Segment(row, MUTED)] for row in textwrap.wrap(text, max(width - 2, 10))]

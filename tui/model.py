@@ -51,7 +51,8 @@ class ViewModel:
         return self.job_view.head.job != self.chosen or self.job_view.head.has_more
 
     def pick(self, job: int) -> None:
-        self.chosen, self._is_picked = job, True
+        self.chosen = job
+        self._is_picked = True
 
     def cores_by_node(self) -> dict[int, list[views.Core]]:
         """The cores that work on each node of the job in `job_view`."""
@@ -104,7 +105,8 @@ class ViewModel:
                 self.jobs.pop(message.job, None)
                 self._is_sorted = False
                 if message.job == self.chosen:
-                    self.chosen, self._is_picked = None, False
+                    self.chosen = None
+                    self._is_picked = False
             case views.EventLine():
                 if not is_new_link or message.at > self._heard_until:
                     self.log.append(message)

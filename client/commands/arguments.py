@@ -58,9 +58,26 @@ def add_job_flags(parser: CommandParser) -> None:
     parser.value("--priority", "N", meaning, values.whole("priority"))
     parser.value("--cores", "N", "the most cores to use (default: all)", values.whole("cores"))
     _add_limits(parser, "")
-    _add_search(parser)
-    _add_questions(parser)
-    _add_proof(parser)
+
+    meaning = "another seed takes another course (default: 0)"
+    parser.value("--seed", "N", meaning, values.whole("seed"))
+    meaning = "take the same course whenever file, options, seed and --cores are the same"
+    parser.switch("--deterministic", meaning)
+    meaning = "portfolio, tree, cube, walk (never refutes), or auto to choose (default)"
+    parser.value("--mode", "MODE", meaning, choices=OPTIONS["mode"].choices)
+    _add_settings(parser)
+
+    meaning = 'take these as true, as in "1 -3"; UNSAT then names those to blame'
+    parser.value("--assume", "LITERALS", meaning, values.numbers, action="extend")
+    parser.value("--models", "N|all", "print up to so many models", values.models)
+    meaning = 'tell models apart by these alone, as in "2 4"'
+    parser.value("--project", "VARS", meaning, values.numbers, action="extend")
+
+    parser.value("--proof", "PATH", "write a proof of UNSAT there; .gz, .xz, .zst compress it")
+    meaning = f"{', '.join(PROOF_FORMATS)} (default: drat, as text)"
+    parser.value("--proof-format", "FORMAT", meaning, choices=PROOF_FORMATS)
+    parser.switch("--certify", "answer UNSAT only once a proof is checked")
+
     _add_reading(parser)
     _add_output(parser)
 
@@ -74,36 +91,11 @@ def _add_limits(parser: CommandParser, more: str) -> None:
     parser.value("--conflict-limit", "N", meaning, values.whole("conflict_limit"))
 
 
-def _add_search(parser: CommandParser) -> None:
-    meaning = "another seed takes another course (default: 0)"
-    parser.value("--seed", "N", meaning, values.whole("seed"))
-    meaning = "take the same course whenever file, options, seed and --cores are the same"
-    parser.switch("--deterministic", meaning)
-    meaning = "portfolio, tree, cube, walk (never refutes), or auto to choose (default)"
-    parser.value("--mode", "MODE", meaning, choices=OPTIONS["mode"].choices)
-    _add_settings(parser)
-
-
 def _add_settings(parser: CommandParser) -> None:
     meaning = f"a paper's settings: {', '.join(PRESETS)}"
     parser.value("--preset", "NAME", meaning, choices=list(PRESETS))
     meaning = "change one of `satctl options`; may be repeated"
     parser.value("--set", "NAME=VALUE", meaning, values.setting, action="append")
-
-
-def _add_questions(parser: CommandParser) -> None:
-    meaning = 'take these as true, as in "1 -3"; UNSAT then names those to blame'
-    parser.value("--assume", "LITERALS", meaning, values.numbers, action="extend")
-    parser.value("--models", "N|all", "print up to so many models", values.models)
-    meaning = 'tell models apart by these alone, as in "2 4"'
-    parser.value("--project", "VARS", meaning, values.numbers, action="extend")
-
-
-def _add_proof(parser: CommandParser) -> None:
-    parser.value("--proof", "PATH", "write a proof of UNSAT there; .gz, .xz, .zst compress it")
-    meaning = f"{', '.join(PROOF_FORMATS)} (default: drat, as text)"
-    parser.value("--proof-format", "FORMAT", meaning, choices=PROOF_FORMATS)
-    parser.switch("--certify", "answer UNSAT only once a proof is checked")
 
 
 def _add_reading(parser: CommandParser) -> None:

@@ -16,7 +16,7 @@ from .arguments import fields_for
 from .submit import fetch, print_json
 
 
-def _list(home: Home, given: Namespace) -> int:
+def _list(home: Home, given: Namespace) -> None:
     reports = list_jobs(home) if os.path.exists(home.store) else []
     reports = [report for report in reports if not given.state or report.state in given.state]
     if given.json:
@@ -27,15 +27,6 @@ def _list(home: Home, given: Namespace) -> int:
         listing.print_table(reports)
     else:
         tell("there are no such jobs" if given.state else "there are no jobs")
-    return 0
-
-
-def _status(home: Home, given: Namespace) -> int:
-    if given.json:
-        print_json(home, given.job)
-    else:
-        listing.print_status(ask(home, jobs.AskJob(given.job)))
-    return 0
 
 
 def _result(home: Home, given: Namespace) -> int:
@@ -109,28 +100,6 @@ def _change_each(home: Home, given: Namespace) -> int:
     return code
 
 
-def _priority(home: Home, given: Namespace) -> int:
-    report = ask(home, jobs.SetPriority(given.job, given.priority))
-    print(f"job {report.job} has priority {report.priority}")
-    return 0
-
-
-def _prune(home: Home, given: Namespace) -> int:
-    removed = ask(home, jobs.Prune(given.older_than), jobs.Removed)
-    print(f"removed {count(removed.jobs, 'job')}, and freed {show_size(removed.freed)}")
-    return 0
-
-
-_COMMANDS = {
-    "list": _list,
-    "status": _status,
-    "wait": _wait,
-    "result": _result,
-    "priority": _priority,
-    "prune": _prune,
-} | dict.fromkeys(("cancel", "pause", "resume", "remove"), _change_each)
-
-
 def announce_start(home: Home) -> None:
     """Tell the user if the next request will start the daemon, and so its unfinished jobs."""
     if link := connect(home):
@@ -143,4 +112,23 @@ def run(given: Namespace) -> int:
     home = Home()
     if not getattr(given, "quiet", False):
         announce_start(home)
-    return _COMMANDS[given.command](home, given)
+    match given.command:
+        case "list":
+            _list(home, given)
+        case "status" if given.json:
+            print_json(home, given.job)
+        case "status":
+            listing.print_status(ask(home, jobs.AskJob(given.job)))
+        case "wait":
+            return _wait(home, given)
+        case "result":
+            return _result(home, given)
+        case "priority":
+            report = ask(home, jobs.SetPriority(given.job, given.priority))
+            print(f"job {report.job} has priority {report.priority}")
+        case "prune":
+            removed = ask(home, jobs.Prune(given.older_than), jobs.Removed)
+            print(f"removed {count(removed.jobs, 'job')}, and freed {show_size(removed.freed)}")
+        case _:
+            return _change_each(home, given)
+    return 0

@@ -3,6 +3,7 @@
 import os
 import socket
 from collections import deque
+from contextlib import AbstractContextManager
 
 from ...protocol.messages.jobs import VERSION, Rejected, Welcome
 from ...protocol.messages.wire import Decoder, Message, ProtocolError, encode
@@ -20,7 +21,7 @@ class GoneError(ClientError):
     """The daemon ended without a word."""
 
 
-class Link:
+class Link(AbstractContextManager["Link"]):
     """A blocking connection on which the daemon's greeting has come. It owns the socket."""
 
     def __init__(self, connected: socket.socket, log: str = "", any_version: bool = False) -> None:
@@ -35,9 +36,6 @@ class Link:
         except BaseException:
             self.close()
             raise
-
-    def __enter__(self) -> "Link":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

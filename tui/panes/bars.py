@@ -89,7 +89,8 @@ class KeyBar(Pane):
             return [("d", "start the daemon"), ("s", "submit")]
         if not (job := self.model.job):
             return [("s", "submit")]
-        has_ended, is_paused = job.state in jobs.ENDED, job.state == jobs.PAUSED
+        has_ended = job.state in jobs.ENDED
+        is_paused = job.state == jobs.PAUSED
         applies = {
             ("s", "submit"): True,
             ("p", "pause"): not has_ended and not is_paused,
