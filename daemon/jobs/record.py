@@ -3,16 +3,7 @@
 import time
 from dataclasses import dataclass, field
 
-from ...protocol.messages.jobs import (
-    ENDED,
-    QUEUED,
-    RUNNING,
-    Report,
-    Stats,
-    Submit,
-    checks_proof,
-    empty_stats,
-)
+from ...protocol.messages import jobs
 from ..storage.durable import Checksum
 from .kinds import kind_of
 from .outcome import Outcome
@@ -23,17 +14,17 @@ class Record:
     """A job as it is stored. Its state is never "running": with cores, it is still queued."""
 
     id: int
-    request: Submit
+    request: jobs.Submit
     submitted: float
     folder: str | None  # In the spool; None once the job's files are gone.
     input_checksum: Checksum
-    state: str = QUEUED
+    state: str = jobs.QUEUED
     answer: str | None = None
     reason: str | None = None
     ended: float | None = None
     resumable: bool = False  # Of a job that has ended.
     warnings: list[str] = field(default_factory=list)
-    stats: Stats = field(default_factory=empty_stats)
+    stats: jobs.Stats = field(default_factory=jobs.empty_stats)
     variables: int = 0
     model: bytes | None = None
     history: bytes | None = None  # As of its last checkpoint, or its end.
@@ -42,9 +33,9 @@ class Record:
 
     @property
     def has_ended(self) -> bool:
-        return self.state in ENDED
+        return self.state in jobs.ENDED
 
-    def end(self, outcome: Outcome, stats: Stats) -> None:
+    def end(self, outcome: Outcome, stats: jobs.Stats) -> None:
         self.state = outcome.state
         self.answer = outcome.answer
         self.reason = outcome.reason
@@ -60,12 +51,12 @@ class Record:
         if not (self.resumable or keeps_evidence or stats["answered"]):
             self.folder = None
 
-    def report(self, with_model: bool, cores: int = 0) -> Report:
+    def report(self, with_model: bool, cores: int = 0) -> jobs.Report:
         request = self.request
         is_refuted = self.answer == "UNSAT"
-        return Report(
+        return jobs.Report(
             self.id,
-            RUNNING if cores else self.state,
+            jobs.RUNNING if cores else self.state,
             self.stats,
             self.answer,
             self.reason,
@@ -80,7 +71,7 @@ class Record:
             ended=self.ended,
             resumable=self.resumable,
             proof=request.proof if is_refuted else None,
-            certified=is_refuted and checks_proof(request),
+            certified=is_refuted and jobs.checks_proof(request),
             core=self.core,
             complete=self.is_complete if kind_of(request).reports_completeness else None,
         )

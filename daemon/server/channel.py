@@ -15,7 +15,8 @@ class Channel:
     """Messages to and from a client. Nothing that the client does can make its buffers grow."""
 
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._reader, self._writer = reader, writer
+        self._reader = reader
+        self._writer = writer
         self._decoder = Decoder(strict=True, limit=MAX_REQUEST)
         self._inbox: deque[Message] = deque()
 

@@ -8,6 +8,7 @@ are stored keys, which test_formats.py pins.
 """
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,12 +18,10 @@ from typing import Any
 import msgpack
 
 from ...protocol.messages.tasks import ANSWERS_FILE, INPUT_FILE, PIPED_FILE
-from ...protocol.proof_log import PROOF_LOG_FILE, Head
+from ...protocol.proof_log import HEAD_SIZE, PROOF_LOG_FILE, Head, locked_head, write_head
 from ...protocol.shapes import STRUCTURED, Shape
 from ..search.saved import SavedSearch
-from . import proof_log
-from .durable import Checksum, checksum_of, sync
-from .proof_log import Mark
+from .durable import NOTHING, Checksum, checksum_of, sync
 
 FORMAT = 7
 _OLDEST_FORMAT = 6  # Its base only lacks fields that have defaults.
@@ -30,6 +29,9 @@ _OLDEST_FORMAT = 6  # Its base only lacks fields that have defaults.
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"
 _DIGEST_SIZE = hashlib.sha256().digest_size
+
+# The proof log only grows. A mark is its head, and the checksum of what follows up to there.
+Mark = tuple[Head, Checksum]
 
 
 class DamageError(OSError):
@@ -113,7 +115,7 @@ class Checkpoints:
         start, self._mark = whole.get(newest, (None, None))
         self.tidy()
         if self._mark:
-            proof_log.roll_back(self._proof_log, self._mark)
+            self._roll_back_proof_log(self._mark[0])
         return start, newest < max(numbers, default=0)
 
     def write(self, checkpoint: Checkpoint) -> None:
@@ -126,7 +128,7 @@ class Checkpoints:
             self._checksums[name] = checksum_of(folder / name)
         checksums = {name: self._checksums[name] for name in checkpoint.files}
         if self._proof_log.exists():
-            self._mark = proof_log.mark(self._proof_log, self._mark)
+            self._mark_proof_log()
         (folder / _UNFINISHED).write_bytes(_pack(checkpoint, checksums, self._mark))
         sync(folder / _UNFINISHED, folder / INPUT_FILE)
         (folder / _UNFINISHED).replace(folder / f"checkpoint-{number}")
@@ -162,9 +164,26 @@ class Checkpoints:
         if fields["ledger"]:
             head, checksum = fields["ledger"]
             mark = Head(*head), tuple(checksum)
-            if not proof_log.holds(self._proof_log, mark):
+            if not self._proof_log.exists() or self._proof_checksum(mark[0]) != mark[1]:
                 return None
         return Checkpoint(BaseInfo(**fields["base"]), SavedSearch(**fields["search"])), mark
+
+    def _mark_proof_log(self) -> None:
+        """Make all steps so far outlast a power cut. Only those since the last mark are read."""
+        with self._proof_log.open("rb") as file:
+            with locked_head(file.fileno()) as head:
+                pass
+            os.fsync(file.fileno())
+        self._mark = head, self._proof_checksum(head, self._mark[1] if self._mark else NOTHING)
+
+    def _roll_back_proof_log(self, head: Head) -> None:
+        """Cut off what came after the mark, which a power cut may have damaged."""
+        with self._proof_log.open("r+b") as file:
+            write_head(file.fileno(), head)
+            file.truncate(head.size)
+
+    def _proof_checksum(self, head: Head, known: Checksum = NOTHING) -> Checksum:
+        return checksum_of(self._proof_log, known, HEAD_SIZE + known[0], head.size)
 
     def _delete_spare(self) -> None:
         needed = {INPUT_FILE, PIPED_FILE, ANSWERS_FILE}

@@ -39,7 +39,9 @@ class Gauge:
 
     def begin(self, activity: str, node: int | None, role: str) -> None:
         """Note a new task. Until the next report, the figures stay that hold for any node."""
-        self.activity, self.node, self.role = activity, node, role
+        self.activity = activity
+        self.node = node
+        self.role = role
         self._levels = _of_whole_job(self._levels)
 
     def note(self, effort: Effort) -> None:

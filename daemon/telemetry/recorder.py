@@ -28,7 +28,7 @@ class Recorder:
         self.history = JobHistory.unpack(stored)
         self._statistics = statistics
         self._tell = tell
-        self._book = self.history.node_book
+        self._nodes = self.history.node_book
         self.follow(strategy)
         self._gauges: dict[int, Gauge] = {}
         self._solved: dict[int, int] = {}  # By actor: the node of its last report.
@@ -42,7 +42,7 @@ class Recorder:
         self._strategy = strategy
         self._tree = strategy.tree
         strategy.shared.watcher = self.note_event
-        self._book.align(self._tree, self._now)
+        self._nodes.align(self._tree, self._now)
 
     def pack(self) -> bytes:
         return self.history.pack(self._now)
@@ -52,11 +52,14 @@ class Recorder:
             return None
         node = None if gauge.node is None else self._tree.open.get(gauge.node)
         role = gauge.role or (node.role if node else "")
-        trend = gauge.pace, views.packed(gauge.times), views.packed(gauge.trend)
-        return views.Core(actor, gauge.activity, gauge.figures, job, gauge.node, role, *trend)
+        view = views.Core(actor, gauge.activity, gauge.figures, job, gauge.node, role, gauge.pace)
+        view.times = views.packed(gauge.times)
+        view.trend = views.packed(gauge.trend)
+        return view
 
     def note_order(self, actor: int, order: tasks.Order) -> None:
-        node, role = None, order.role
+        node = None
+        role = order.role
         if isinstance(order, tasks.Search):
             node = order.nodes[-1]
             role = role or ("helper" if order.rank else "")
@@ -76,7 +79,7 @@ class Recorder:
             gauge.note(effort)
         if effort.node is not None:
             self._solved[actor] = effort.node
-            self._book.credit(effort.node, effort.counts["cpu_s"], effort.amounts)
+            self._nodes.credit(effort.node, effort.counts["cpu_s"], effort.amounts)
 
     def note_choice(self, choice: events.Choice) -> bool:
         """Note what auto runs. Returns whether that is new."""
@@ -87,21 +90,21 @@ class Recorder:
 
     def note_model(self, actor: int) -> None:
         """Mark the model's node, which the report just before it names, however late it is."""
-        self._book.mark(self._solved.get(actor, 0), views.SATISFIED)
+        self._nodes.mark(self._solved.get(actor, 0), views.SATISFIED)
 
     def note_event(self, event: events.Event | events.Change) -> None:
         """Note an event that the strategy has handled, before any actor has its next order."""
         match event:
             case events.Refuted(number):
-                if node := self._book.refute(number, self._tree, self._now):
+                if node := self._nodes.refute(number, self._tree, self._now):
                     self._report(node, "is refuted")
             case events.SplitReady(actor) if node := self._open_node_of(actor):
-                self._book.add_children(self._tree.open[node.id], event.outlines, self._now)
+                self._nodes.add_children(self._tree.open[node.id], event.outlines, self._now)
                 self._report(node, f"is split into {count(len(event.parts), 'part')}")
             case events.Grew(number, outlines):
-                self._book.add_children(self._tree.open[number], outlines, self._now)
+                self._nodes.add_children(self._tree.open[number], outlines, self._now)
             case events.LimitReached(actor) if node := self._open_node_of(actor):
-                self._book.mark(node.id, views.STOPPED)
+                self._nodes.mark(node.id, views.STOPPED)
                 self._report(node, "reached its limit, and is left to its children")
 
     def sample(self, memory: dict[int, int], is_last: bool = False) -> None:
@@ -117,7 +120,8 @@ class Recorder:
         self._sample_flow(now)
 
     def _sample_flow(self, now: float) -> None:
-        history, limits = self.history, self._strategy.flow_limits()
+        history = self.history
+        limits = self._strategy.flow_limits()
         if len(cores := sorted(limits.keys() & self._gauges.keys())) < 2:
             return
         rows = {into: [limits[into].get(sender, 0) for sender in cores] for into in cores}
@@ -127,7 +131,7 @@ class Recorder:
 
     def _open_node_of(self, actor: int) -> views.NodeView | None:
         number = self._gauges[actor].node
-        return self._book.nodes[number] if number in self._tree.open else None
+        return self._nodes.nodes[number] if number in self._tree.open else None
 
     def _report(self, node: views.NodeView, news: str) -> None:
         if node.share >= _NEWSWORTHY_SHARE and self._tree.open:
