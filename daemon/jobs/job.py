@@ -155,9 +155,8 @@ class Job:
         with self._using_run() as run:
             before = self.cores
             if isinstance(run, DeterministicRun) and run.keeps_step and not for_good:
-                remote = sum(
-                    map(self._services.workers.is_remote, run.actors)
-                )  # They have no spares.
+                # Remote actors have no spares, so they never take turns.
+                remote = sum(map(self._services.workers.is_remote, run.actors))
                 if run.set_share(max(cores, remote)):
                     self._limits.watch_time(run)
             elif cores == 0:
@@ -185,8 +184,8 @@ class Job:
             if run.phase == "searching" and not run.is_stopped:
                 self._files.watch_growth(self._on_no_room)
                 self._simplify_once_possible(run)
-            if self._timer:
-                self._timer.tick()
+            assert self._timer
+            self._timer.tick()
             self._changed()
 
     def on_message(self, actor: int, message: Message) -> None:
