@@ -95,6 +95,11 @@ class Job:
         return self.run is not None and not self.run.is_stopped and not self.run.leaving
 
     @property
+    def is_ending(self) -> bool:
+        """Whether it has its outcome, even if its record does not say so yet."""
+        return self._ended is not None
+
+    @property
     def is_at_rest(self) -> bool:
         return self._running is None
 

@@ -294,6 +294,8 @@ class Registry:
                 send(job.report())
 
     async def _unfinished(self, number: int) -> Job:
+        if (job := self.live.get(number)) and job.is_ending:
+            await asyncio.shield(job.final)
         record = await self.record(number)
         if record.has_ended or number not in self.live:
             raise RefusedError(f"job {number} has ended: it is {record.state}")
@@ -301,7 +303,7 @@ class Registry:
 
     async def _wait_until_stored(self, number: int) -> None:
         """If the job has ended, wait until it is in the store alone."""
-        if (job := self.live.get(number)) and job.record.has_ended:
+        if (job := self.live.get(number)) and job.is_ending:
             await asyncio.shield(job.settled)
             self._retire(job)
 

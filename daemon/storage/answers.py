@@ -63,6 +63,7 @@ class AnswerWriter:
     def __init__(self, folder: Path) -> None:
         self._path = folder / ANSWERS_FILE
         self._queue: list[bytes] = []
+        self._turn = asyncio.Lock()
         self.size = 0  # Of the file, once all is written.
         self.error: OSError | None = None
         self.writing: asyncio.Task[None] | None = None
@@ -85,27 +86,35 @@ class AnswerWriter:
         self.writing = self.writing or asyncio.create_task(self._write_queue(on_written))
 
     async def flush(self) -> None:
+        """Wait until nothing is left to write, which needs an end to the appending."""
         if self.writing:
             await asyncio.wait([self.writing])
 
     async def sync(self) -> None:
         """Make all answers so far outlast a power cut. Raises OSError."""
         if self.size:
-            await self.flush()
-            folder = self._path.parent
-            await asyncio.to_thread(sync, self._path, folder, folder.parent)
+            await self._write_batch()
+            await asyncio.to_thread(self._sync)
 
     async def _write_queue(self, on_written: Callable[[], None]) -> None:
-        try:
-            while self._queue and not self.error:
-                entries, self._queue = self._queue, []
-                await asyncio.to_thread(self._write, entries)
-        except OSError as error:
-            self.error = error
-        self._queue.clear()
+        while self._queue or self._turn.locked():
+            await self._write_batch()
         self.writing = None
         on_written()
+
+    async def _write_batch(self) -> None:
+        async with self._turn:
+            entries, self._queue = self._queue, []
+            try:
+                if entries and not self.error:
+                    await asyncio.to_thread(self._write, entries)
+            except OSError as error:
+                self.error = error
 
     def _write(self, entries: list[bytes]) -> None:
         with self._path.open("ab") as file:
             file.writelines(entries)
+
+    def _sync(self) -> None:
+        if self._path.exists():
+            sync(self._path, self._path.parent, self._path.parent.parent)

@@ -76,7 +76,7 @@ def _text_of(case):
 
 def _is_stuck(cluster):
     job = cluster.job
-    has_all_cores = len(job.cores) == cluster.share and job.width and not job.is_stopped
+    has_all_cores = len(job.working) == cluster.share and job.width and not job.is_stopped
     is_moving = (
         link.down or link.arrived or link.up or link.actor.is_working for link in cluster.links
     )
