@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..daemon.config import Config
-from ..daemon.workers.pool import Pool
+from ..daemon.workers.pool import ActorPool
 from ..daemon.workers.process import Death, cancel_all
 from ..protocol.messages import relay, tasks
 from ..protocol.messages.wire import Message, encode
@@ -53,7 +53,7 @@ class _Host:
     def __init__(self, bridge: DaskConnection, cache: FileCache, config: Config) -> None:
         self._bridge = bridge
         self._cache = cache
-        self._pool = Pool(config.cores or 0, config, self, self._room_for)
+        self._pool = ActorPool(config.cores or 0, config, self, self._room_for)
         self._actors: dict[int, RemoteActor] = {}  # By their numbers in the pool.
         self._by_id: dict[int, RemoteActor] = {}
         self._tasks: set[asyncio.Task[None]] = set()

@@ -7,7 +7,7 @@ from pathlib import Path
 from satd.actors.runtime.actor import Actor
 from satd.daemon.jobs.outcome import Outcome
 from satd.daemon.jobs.record import Record
-from satd.daemon.run import news
+from satd.daemon.run import updates
 from satd.daemon.run.run import Run
 from satd.daemon.storage.answers import AnswerWriter, entry_of
 from satd.daemon.storage.checkpoint import Checkpoints
@@ -68,16 +68,16 @@ class Cluster:
         """Do as a job would with what its run returns."""
         for item in told:
             match item:
-                case news.FormulaReady(formula):
+                case updates.FormulaReady(formula):
                     self.on_base(formula)
-                case news.Noted(text):
+                case updates.Noted(text):
                     self.log.append((None, text))
-                case news.AnswersFound(answers):
+                case updates.AnswersFound(answers):
                     self.store(answers)
-                case news.FilesOutdated(names):
+                case updates.FilesOutdated(names):
                     for name in names:
                         (self.folder / name).unlink()
-                case news.JobEnded(outcome, stats):
+                case updates.JobEnded(outcome, stats):
                     self.end(outcome, stats)
 
     def store(self, answers):

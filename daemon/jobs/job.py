@@ -11,13 +11,13 @@ from ...protocol.messages.tasks import BLOCKED, Compiling
 from ...protocol.messages.wire import Message
 from ...protocol.text import WARNING, cause_of
 from ..config import Config
-from ..run import news
+from ..run import updates
 from ..run.deterministic import DeterministicRun
 from ..run.interfaces import most_actors
 from ..run.run import Run
 from ..scheduling.scheduler import Claim
 from ..storage.answers import MOST_BYTES
-from ..storage.checkpoint import BaseInfo, DamageError
+from ..storage.checkpoint import DamageError, FormulaInfo
 from ..storage.job_files import JobFiles, Restored
 from ..storage.spool import Spool
 from ..storage.store import Store, StoreError
@@ -51,14 +51,17 @@ class Services:
 
 
 class Job:
-    """A job that has not yet settled. With `is_new`, it has just been submitted."""
+    """A job in the daemon's memory. With `is_new`, it has just been submitted.
+
+    `reported` gives its last report. Once it is `cleaned_up` too, it is in the store alone.
+    """
 
     def __init__(self, record: Record, services: Services, is_new: bool = False) -> None:
         self.record = record
         self.run: Run | None = None
         self.followers: set[Callable[[Message], object]] = set()
-        self.final: asyncio.Future[Report] = asyncio.get_running_loop().create_future()
-        self.settled: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self.reported: asyncio.Future[Report] = asyncio.get_running_loop().create_future()
+        self.cleaned_up: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self.checkpoint_error: str | None = None  # Why its latest progress is not on disk.
         self.clauses = 0  # Once its input is read.
         self._services = services
@@ -66,8 +69,8 @@ class Job:
         most = most_actors(record.request, services.workers)
         self._limits = JobLimits(record.request, most, self.end)
         self._running: asyncio.Task[None] | None = None  # Restores, runs and checkpoints.
-        self._settling: asyncio.Task[None] | None = None
-        self._ended: news.JobEnded | None = None  # It is recorded once all answers are written.
+        self._winding_up: asyncio.Task[None] | None = None
+        self._ended: updates.JobEnded | None = None  # It is recorded once all answers are written.
         self._demand = Demand(record)
         self._timer: CheckpointTimer | None = None
 
@@ -79,7 +82,7 @@ class Job:
 
     @property
     def actors(self) -> dict[int, int]:
-        """By each actor that it holds and is not giving back, its run's number for that."""
+        """The actors that work for it, as Run.actors."""
         return self.run.actors if self.run else {}
 
     @property
@@ -150,7 +153,7 @@ class Job:
 
     def grant(self, actor: int) -> None:
         with self._using_run() as run:
-            self._follow(run.grant(actor))
+            self._act_on(run.grant(actor))
             self._limits.note_grant(run, actor)
             self._changed()
 
@@ -168,13 +171,13 @@ class Job:
                 self._demand.note_preemption(run)
                 self._stop(save=True)
             while not run.keeps_step and self.cores > cores:
-                self._follow(run.shed())
+                self._act_on(run.shed())
             if self.cores != before or run.is_stopped:
                 self._changed()
 
     def give_up(self, actor: int) -> None:
         with self._using_run() as run:
-            self._follow(run.shed(actor))
+            self._act_on(run.shed(actor))
             self._changed()
 
     def tick(self) -> None:
@@ -198,12 +201,12 @@ class Job:
             if isinstance(message, Compiling):
                 self._limits.note_compiling(run, actor, message.is_waiting)
             else:
-                self._follow(run.on_message(actor, message))
+                self._act_on(run.on_message(actor, message))
 
     def on_gone(self, actor: int, death: Death | None) -> None:
         with self._using_run() as run:
             was_at_work = actor in run.actors
-            self._follow(run.on_gone(actor))
+            self._act_on(run.on_gone(actor))
             self._limits.note_compiling(run, actor, False)
             if death and was_at_work and not self._ended:
                 self._limits.note_death(run, actor, death)
@@ -222,7 +225,7 @@ class Job:
     def end(self, outcome: Outcome) -> None:
         """End it in this way, unless it has ended."""
         if not self._ended:
-            self._on_end(news.JobEnded(outcome, self._stats()))
+            self._on_end(updates.JobEnded(outcome, self._stats()))
 
     def warn(self, text: str) -> None:
         if text not in self.record.warnings:
@@ -260,31 +263,31 @@ class Job:
             self._abandon(error)
         self._timer.look()
 
-    def _follow(self, told: list[news.RunNews]) -> None:
+    def _act_on(self, told: list[updates.RunUpdate]) -> None:
         """Act on what its run has returned."""
         for item in told:
             match item:
-                case news.FormulaReady(formula):
+                case updates.FormulaReady(formula):
                     self._on_formula(formula)
-                case news.Noted(text, is_decision):
+                case updates.Noted(text, is_decision):
                     self._note(text)
                     if is_decision:
                         log.info("job %d: %s", self.record.id, text)
-                case news.ProverChanged(activity):
+                case updates.ProverChanged(activity):
                     if activity == BLOCKED:
                         self._notify(_PROOF_BLOCKED)
                     self._changed()
-                case news.AnswersFound(answers):
+                case updates.AnswersFound(answers):
                     self._files.answers.append(answers, self._on_answers_written)
                     if self._files.answers.size >= MOST_BYTES:
                         reason = "its answers reached satd's limit of 1 GiB"
                         self.end(Outcome(DONE, "UNKNOWN", reason))
-                case news.FilesOutdated(names):
+                case updates.FilesOutdated(names):
                     self._files.delete(names)
-                case news.JobEnded() if not self._ended:
+                case updates.JobEnded() if not self._ended:
                     self._on_end(item)
 
-    def _on_formula(self, formula: BaseInfo) -> None:
+    def _on_formula(self, formula: FormulaInfo) -> None:
         self._demand.is_read = True
         self.record.variables = formula.variables
         self.clauses = formula.clauses
@@ -307,7 +310,7 @@ class Job:
     def _stop(self, save: bool) -> None:
         if self.run:
             with self._using_run() as run:
-                self._follow(run.stop(save, ends_job=self._ended is not None))
+                self._act_on(run.stop(save, ends_job=self._ended is not None))
                 self._limits.watch_time(run)
 
     def _abandon(self, error: Exception) -> None:
@@ -383,7 +386,7 @@ class Job:
 
     # Its end
 
-    def _on_end(self, ended: news.JobEnded) -> None:
+    def _on_end(self, ended: updates.JobEnded) -> None:
         self._ended = ended
         self._stop(save=ended.outcome.resumable and self.record.request.keep_files)
         if not self._files.answers.writing:
@@ -410,22 +413,22 @@ class Job:
         if outcome.evidence and record.folder:
             record.reason = f"{outcome.reason}. The job's files are kept in {self._files.folder}"
         log.info("job %d: %s: %s", record.id, record.state, record.reason or record.answer)
-        self._settling = asyncio.create_task(self._settle(outcome))
+        self._winding_up = asyncio.create_task(self._wind_up(outcome))
         if self._sound_run:
             with self._using_run() as run:
                 record.history = run.recorder.pack()
 
-    async def _settle(self, outcome: Outcome) -> None:
+    async def _wind_up(self, outcome: Outcome) -> None:
         """Store the end, give out the report, and delete the files."""
         if outcome.evidence and self.record.folder:
             await self._files.leave_evidence(outcome.evidence)
         storing = asyncio.create_task(self._store_end())
         await asyncio.wait([storing], timeout=_REPORT_PATIENCE if self.record.resumable else None)
-        self.final.set_result(self.report(with_model=True))
+        self.reported.set_result(self.report(with_model=True))
         is_stored = await storing
         await self.rested()
         await self._files.clear(is_stored, keeps_files=bool(outcome.evidence))
-        self.settled.set_result(None)
+        self.cleaned_up.set_result(None)
 
     async def _store_end(self) -> bool:
         if self.record.resumable:

@@ -152,7 +152,7 @@ class Registry:
         """Cancel a job, unless it has ended."""
         if job := self.live.get(number):
             job.end(Outcome(CANCELLED, reason=f"job {number} was cancelled"))
-            await asyncio.shield(job.final)
+            await asyncio.shield(job.reported)
             await _stored_change(self._store.flush())
         return self.report_of(await self.record(number))
 
@@ -252,7 +252,7 @@ class Registry:
         for job in live:
             await job.rested()
             if job.record.has_ended:
-                await job.settled
+                await job.cleaned_up
         unsaved = (job for job in live if job.checkpoint_error and job.record.folder)
         warnings = [f"job {job.record.id}: {job.checkpoint_error}" for job in unsaved]
         if lost := await self.unstored():
@@ -266,7 +266,7 @@ class Registry:
 
     def _adopt(self, record: Record, is_new: bool = False) -> Job:
         self.live[record.id] = job = Job(record, self._services, is_new)
-        job.settled.add_done_callback(lambda _: self._retire(job))
+        job.cleaned_up.add_done_callback(lambda _: self._retire(job))
         self._on_change(job)
         return job
 
@@ -295,7 +295,7 @@ class Registry:
 
     async def _unfinished(self, number: int) -> Job:
         if (job := self.live.get(number)) and job.is_ending:
-            await asyncio.shield(job.final)
+            await asyncio.shield(job.reported)
         record = await self.record(number)
         if record.has_ended or number not in self.live:
             raise RefusedError(f"job {number} has ended: it is {record.state}")
@@ -304,7 +304,7 @@ class Registry:
     async def _wait_until_stored(self, number: int) -> None:
         """If the job has ended, wait until it is in the store alone."""
         if (job := self.live.get(number)) and job.is_ending:
-            await asyncio.shield(job.settled)
+            await asyncio.shield(job.cleaned_up)
             self._retire(job)
 
     async def _delete(self, folders: dict[int, str | None]) -> jobs.Removed:

@@ -14,7 +14,7 @@ class Allowances:
 
     def __init__(self, context: RunContext) -> None:
         self._context = context
-        self._request = context.setting.request
+        self._request = context.setup.request
         self._sums = context.statistics.sums
         self._budget: ConflictBudget | None = None
         if self._request.conflict_limit is not None:

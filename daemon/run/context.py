@@ -4,11 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...protocol.messages.tasks import Order
-from ..jobs.kinds import Setting, kind_of
+from ..jobs.kinds import RunSetup, kind_of
 from ..jobs.record import Record
 from ..jobs.statistics import Statistics
 from ..search.saved import SavedSearch
-from ..storage.checkpoint import BaseInfo, Checkpoint
+from ..storage.checkpoint import Checkpoint, FormulaInfo
 from ..telemetry.recorder import Recorder
 from .orders import OrderWriter
 
@@ -18,16 +18,16 @@ class RunContext:
 
     def __init__(
         self,
-        setting: Setting,
+        setup: RunSetup,
         record: Record,
         folder: Path,
         start: Checkpoint | None,
         note: Callable[[str], None],
     ) -> None:
-        self.setting = setting
+        self.setup = setup
         self.actors: list[int] = []  # Those at work. Outside the search, the first one leads.
         self.orders: dict[int, Order] = {}  # By actor; only those whose results count.
-        self.writer = OrderWriter(setting, folder)
+        self.writer = OrderWriter(setup, folder)
         self.statistics = Statistics(record.stats)
         if start:
             self._choose(start.base, start.search)
@@ -35,11 +35,11 @@ class RunContext:
             self._choose(None, None)
         self.recorder = Recorder(record.history, self.strategy, self.statistics, note)
 
-    def choose_anew(self, raw: BaseInfo) -> None:
+    def choose_anew(self, raw: FormulaInfo) -> None:
         """Choose the kind and the strategy again, now that the input is read."""
         self._choose(raw, None)
         self.recorder.follow(self.strategy)
 
-    def _choose(self, formula: BaseInfo | None, saved: SavedSearch | None) -> None:
-        self.kind = kind_of(self.setting.request, formula)(self.setting, formula)
+    def _choose(self, formula: FormulaInfo | None, saved: SavedSearch | None) -> None:
+        self.kind = kind_of(self.setup.request, formula)(self.setup, formula)
         self.strategy = self.kind.strategy(saved)

@@ -16,11 +16,11 @@ from ..search.sharing.flow import stretch_for
 from ..storage.checkpoint import Checkpoint
 from .interfaces import ActorPipes, ActorSupply
 from .lockstep import Lockstep
-from .news import RunNews
 from .phases.phase import Phase
 from .phases.proving import ProvingPhase
 from .run import Run
 from .snapshots import Solvers
+from .updates import RunUpdate
 
 _OF_PROVING = ("cpu_s", "proof_s")
 _COUNTS_OUT_OF_STEP = tasks.Effort | tasks.Saved | tasks.Proved | tasks.Failed
@@ -65,7 +65,7 @@ class DeterministicRun(Run):
 
     def __init__(self, record: Record, folder: Path, workers: ActorSupply) -> None:
         super().__init__(record, folder, workers)
-        options = self._context.setting.options
+        options = self._context.setup.options
         self._size = record.request.cores or 1
         self._share = 0
         self._saved: dict[tuple[int, int], str] = {}  # By node and rank.
@@ -108,7 +108,7 @@ class DeterministicRun(Run):
         self.statistics.set_clock(self.width > 0)
         return self.width != before
 
-    def grant(self, actor: int) -> list[RunNews]:
+    def grant(self, actor: int) -> list[RunUpdate]:
         seat = self._seats.add(actor)
         if not self.keeps_step:
             self._admit(seat)
@@ -117,14 +117,14 @@ class DeterministicRun(Run):
                 self._admit(each)
             self._lockstep.start()
             self.set_share(self._share)
-        return self._take_news()
+        return self._take_updates()
 
-    def on_message(self, actor: int, message: Message) -> list[RunNews]:
+    def on_message(self, actor: int, message: Message) -> list[RunUpdate]:
         if self.has_started:
             self._lockstep.hear(self._seats.seat_of[actor], message)
-        return self._take_news()
+        return self._take_updates()
 
-    def on_gone(self, actor: int) -> list[RunNews]:
+    def on_gone(self, actor: int) -> list[RunUpdate]:
         seat = self._seats.seat_of.pop(actor)
         if self.keeps_step:
             self._stop(save=True)

@@ -9,12 +9,12 @@ from ...protocol.messages import tasks
 from ...protocol.messages.jobs import checks_proof, logs_proof
 from ...protocol.presets import Settings
 from ...protocol.requests import job_options
-from ..jobs.kinds import Setting
+from ..jobs.kinds import RunSetup
 from ..search.choice import is_automatic
 from ..search.events import SetSideTask, Solve, Split
 from ..search.tree import Node, PartitionTree
 from ..search.variety import HUNTER, variant
-from ..storage.checkpoint import BaseInfo
+from ..storage.checkpoint import FormulaInfo
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
 _SIDE_TURN = -1  # That of a search of the raw formula, which is over by then.
@@ -26,9 +26,9 @@ _Search = TypeVar("_Search", bound=tasks.Search)
 class OrderWriter:
     """Numbers the tasks. The first search has the job's own seed, and each later turn another."""
 
-    def __init__(self, setting: Setting, folder: Path) -> None:
-        self._setting = setting
-        self._request = setting.request
+    def __init__(self, setup: RunSetup, folder: Path) -> None:
+        self._setup = setup
+        self._request = setup.request
         self._folder = str(folder)
         self._tasks = count(1)
         self._turns = count()
@@ -48,7 +48,7 @@ class OrderWriter:
             **fields,
         )
 
-    def prove(self, base: BaseInfo, cover: bytes) -> tasks.Prove:
+    def prove(self, base: FormulaInfo, cover: bytes) -> tasks.Prove:
         request = self._request
         return tasks.Prove(
             next(self._tasks),
@@ -62,14 +62,14 @@ class OrderWriter:
             is_simplified=base.is_simplified,
         )
 
-    def preprocess(self, raw: BaseInfo, actor: int, options: Settings) -> tasks.Preprocess:
+    def preprocess(self, raw: FormulaInfo, actor: int, options: Settings) -> tasks.Preprocess:
         return self._search(tasks.Preprocess, raw, actor, _ROOT, options, turn=0)
 
-    def search_raw(self, raw: BaseInfo, actor: int, rank: int) -> tasks.SolveNode:
+    def search_raw(self, raw: FormulaInfo, actor: int, rank: int) -> tasks.SolveNode:
         options = self._varied(Solve(actor, _ROOT, rank)) | {"sharing": "off"}
         return self._search(tasks.SolveNode, raw, actor, _ROOT, options, turn=-rank, rank=rank)
 
-    def solve(self, base: BaseInfo, command: Solve, fields: dict[str, Any]) -> tasks.Search:
+    def solve(self, base: FormulaInfo, command: Solve, fields: dict[str, Any]) -> tasks.Search:
         node = command.node
         options = self._varied(command) if command.task.is_cdcl else self._options_for(command.task)
         turn = next(self._turns)
@@ -80,8 +80,8 @@ class OrderWriter:
             order.warm_start = node.parent.warm_start
         return order
 
-    def split(self, base: BaseInfo, command: Split) -> tasks.SplitNode:
-        options = self._setting.options
+    def split(self, base: FormulaInfo, command: Split) -> tasks.SplitNode:
+        options = self._setup.options
         turn = next(self._turns)
         order = self._search(tasks.SplitNode, base, command.actor, command.node, options, turn)
         order.parts = command.parts
@@ -95,7 +95,7 @@ class OrderWriter:
     def _search(
         self,
         task: type[_Search],
-        base: BaseInfo,
+        base: FormulaInfo,
         actor: int,
         node: Node,
         options: Settings,
@@ -106,7 +106,7 @@ class OrderWriter:
         return task(
             next(self._tasks),
             self._folder,
-            self._setting.job,
+            self._setup.job,
             actor,
             nodes=[each.id for each in path],
             constraints=[each.part.constraints for each in path],
@@ -122,10 +122,10 @@ class OrderWriter:
         return (self._request.seed + _SEED_STRIDE * turn) & MAX_SEED
 
     def _options_for(self, task: type[tasks.Search]) -> Settings:
-        setting = self._setting
-        if not (task.mode and is_automatic(setting.options)):
-            return setting.options
-        return job_options(self._request, setting.actors, task.mode) | {"walk_halves": "off"}
+        setup = self._setup
+        if not (task.mode and is_automatic(setup.options)):
+            return setup.options
+        return job_options(self._request, setup.actors, task.mode) | {"walk_halves": "off"}
 
     def _varied(self, command: Solve) -> Settings:
         """One solver's own options. What the user has set holds for every solver."""

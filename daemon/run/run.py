@@ -8,34 +8,34 @@ from ...protocol.messages.jobs import DONE, FAILED, Answers, Stats, logs_proof
 from ...protocol.messages.views import Core
 from ...protocol.messages.wire import Message
 from ...protocol.requests import job_options
-from ..jobs.kinds import Setting
+from ..jobs.kinds import RunSetup
 from ..jobs.outcome import Outcome, failure
 from ..jobs.record import Record
 from ..search.events import ActorJoined, ActorLeft
 from ..search.strategy import Strategy
-from ..storage.checkpoint import BaseInfo, Checkpoint
+from ..storage.checkpoint import Checkpoint, FormulaInfo
 from .context import RunContext
 from .interfaces import ActorPipes, ActorSupply, most_actors
-from .news import FilesOutdated, JobEnded, Noted, RunNews
 from .phases.phase import Phase, PhaseEvent, Reported, Send
 from .phases.proving import ProvingPhase
 from .phases.reading import ReadingPhase
 from .phases.searching import SearchingPhase
 from .snapshots import Snapshots
+from .updates import FilesOutdated, JobEnded, Noted, RunUpdate
 
 
-def _setting_of(record: Record, workers: ActorSupply, stored: Sequence[Answers]) -> Setting:
+def _setup_of(record: Record, workers: ActorSupply, stored: Sequence[Answers]) -> RunSetup:
     request = record.request
     actors = most_actors(request, workers)
     if not request.cores:  # A cluster may grow, but the plan is for the cores of today.
         actors = min(actors, max(workers.cores, 2))
-    return Setting(record.id, request, job_options(request, actors), actors, stored)
+    return RunSetup(record.id, request, job_options(request, actors), actors, stored)
 
 
 def _first_phase(context: RunContext, start: Checkpoint | None) -> Phase:
     if not start:
         return ReadingPhase(context)
-    if logs_proof(context.setting.request) and not context.strategy.tree.open:
+    if logs_proof(context.setup.request) and not context.strategy.tree.open:
         return ProvingPhase(context, start.base)
     return SearchingPhase(context, start.base)
 
@@ -58,9 +58,9 @@ class Run:
     ) -> None:
         self._folder = folder
         self._pipes: ActorPipes = workers
-        self._news: list[RunNews] = []
-        setting = _setting_of(record, workers, stored)
-        self._context = RunContext(setting, record, folder, start, self._note)
+        self._updates: list[RunUpdate] = []
+        setup = _setup_of(record, workers, stored)
+        self._context = RunContext(setup, record, folder, start, self._note)
         self._phase = _first_phase(self._context, start)
         self.working = self._context.actors  # By the numbers that the strategy knows.
         self.statistics = self._context.statistics
@@ -80,12 +80,12 @@ class Run:
         return self._phase.name
 
     @property
-    def base(self) -> BaseInfo | None:
+    def base(self) -> FormulaInfo | None:
         return self._phase.base
 
     @property
     def actors(self) -> dict[int, int]:
-        """By each actor at work, the strategy's number for that."""
+        """Maps each working actor's number to the strategy's. They differ only in lockstep."""
         return {actor: actor for actor in self.working}
 
     @property
@@ -120,7 +120,7 @@ class Run:
         return self.statistics.stats(self._strategy.stats())
 
     def view_of(self, actor: int) -> Core | None:
-        return self.recorder.view_of(actor, self._context.setting.job)
+        return self.recorder.view_of(actor, self._context.setup.job)
 
     def checkpoint(self) -> Checkpoint | None:
         """The search as it stands, with the snapshots so far, if there is one to carry on."""
@@ -132,30 +132,30 @@ class Run:
 
     # What its job tells it. Each returns what the job should know.
 
-    def grant(self, actor: int) -> list[RunNews]:
+    def grant(self, actor: int) -> list[RunUpdate]:
         self._admit(actor)
-        return self._take_news()
+        return self._take_updates()
 
-    def shed(self, actor: int | None = None) -> list[RunNews]:
+    def shed(self, actor: int | None = None) -> list[RunUpdate]:
         """Give up an actor. What its solver has learnt is saved, for when one comes back."""
         if actor is None:
             is_searching = isinstance(self._phase, SearchingPhase)
             actor = self._strategy.least_needed() if is_searching else self.working[-1]
         self._release(actor, save=True)
         self._handle(ActorLeft(actor))
-        return self._take_news()
+        return self._take_updates()
 
-    def stop(self, save: bool, ends_job: bool = False) -> list[RunNews]:
+    def stop(self, save: bool, ends_job: bool = False) -> list[RunUpdate]:
         """Let all actors go. Unless it `ends_job`, a late answer still counts."""
         self._has_job_ended |= ends_job
         self._stop(save)
-        return self._take_news()
+        return self._take_updates()
 
-    def on_message(self, actor: int, message: Message) -> list[RunNews]:
+    def on_message(self, actor: int, message: Message) -> list[RunUpdate]:
         self._hear(actor, message)
-        return self._take_news()
+        return self._take_updates()
 
-    def on_gone(self, actor: int) -> list[RunNews]:
+    def on_gone(self, actor: int) -> list[RunUpdate]:
         """The actor has come to rest, or died."""
         self.snapshots.awaited.discard(actor)
         self.leaving.discard(actor)
@@ -165,7 +165,7 @@ class Run:
             self._withdraw(actor)
             self._handle(ActorLeft(actor))
         self._handle(Reported(actor, tasks.Idle()))
-        return self._take_news()
+        return self._take_updates()
 
     def save(self) -> None:
         """Have each solver write a snapshot, and search on."""
@@ -185,7 +185,7 @@ class Run:
     # The phase
 
     def _hear(self, actor: int, message: Message) -> None:
-        """Pass a message on to the phase, unless it comes too late to count."""
+        """Pass a message on to the phase, unless it is too late. Any model ends the job."""
         match message:
             case _ if self.is_abandoned:
                 return
@@ -224,7 +224,7 @@ class Run:
                 case Outcome():
                     self._end(command)
                 case _:
-                    self._news.append(command)
+                    self._updates.append(command)
 
     def _enter(self, phase: Phase) -> None:
         self._phase = phase
@@ -236,13 +236,13 @@ class Run:
     def _end(self, outcome: Outcome) -> None:
         if not self._has_job_ended:
             self._has_job_ended = True
-            self._news.append(JobEnded(outcome, self.stats()))
-            self._stop(save=outcome.resumable and self._context.setting.request.keep_files)
+            self._updates.append(JobEnded(outcome, self.stats()))
+            self._stop(save=outcome.resumable and self._context.setup.request.keep_files)
 
     def _on_failure(self, actor: int, failed: tasks.Failed) -> None:
         if failed.fault == "satd":
             order = self._context.orders.get(actor)
-            request = self._context.setting.request
+            request = self._context.setup.request
             evidence = {"request": vars(request), "order": vars(order) if order else None}
             self._end(Outcome(FAILED, reason=failed.reason, evidence=evidence))
         elif self._completes_order(actor, failed):
@@ -255,11 +255,11 @@ class Run:
             self.is_searching = True
 
     def _note(self, text: str) -> None:
-        self._news.append(Noted(text))
+        self._updates.append(Noted(text))
 
-    def _take_news(self) -> list[RunNews]:
-        news, self._news = self._news, []
-        return news
+    def _take_updates(self) -> list[RunUpdate]:
+        updates, self._updates = self._updates, []
+        return updates
 
     # The actors
 
@@ -328,7 +328,7 @@ class Run:
         if saved.file:
             self._adopt_snapshot(actor, saved)
             if outdated := self.snapshots.take_outdated(self._saved_solvers()):
-                self._news.append(FilesOutdated(outdated))
+                self._updates.append(FilesOutdated(outdated))
 
     def _adopt_snapshot(self, actor: int, saved: tasks.Saved) -> None:
         self._handle(Reported(actor, saved))

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary, WeakSet
 from ...protocol.units import show_size
 from ..jobs.job import Job
 from ..jobs.outcome import unknown
-from ..workers.pool import Pool
+from ..workers.pool import ActorPool
 from ..workers.process import Death
 from . import memory
 
@@ -30,7 +30,7 @@ _FEWER = "memory is short, so the job has fewer actors than it could use"
 class MemoryWatch:
     """Watches the free memory. The supervisor keeps up `owners`: each busy actor's job."""
 
-    def __init__(self, pool: Pool, owners: dict[int, Job]) -> None:
+    def __init__(self, pool: ActorPool, owners: dict[int, Job]) -> None:
         self._pool = pool
         self._owners = owners
         self._largest: WeakKeyDictionary[Job, int] = WeakKeyDictionary()  # Of its actors so far.

@@ -197,12 +197,12 @@ class Connection:
         job.followers.add(channel.offer)
         try:
             while not hung_up.done():
-                ends = (job.final, hung_up, closed)
+                ends = (job.reported, hung_up, closed)
                 await asyncio.wait(ends, timeout=pause, return_when=asyncio.FIRST_COMPLETED)
-                if not job.final.done():
+                if not job.reported.done():
                     await self._send_new_answers(job.report(), answers)
-                if job.final.done():
-                    return await self._send_report(job.final.result(), answers)
+                if job.reported.done():
+                    return await self._send_report(job.reported.result(), answers)
                 if closed.done():
                     raise RefusedError(_why_stopped(job))
                 if pool.trouble:

@@ -134,8 +134,8 @@ class Viewer:
 
     def _job_view(self, record: Record, history: JobHistory, most: int | None) -> list[Message]:
         """The job's figures, and at `most` so many of the nodes that the client lacks."""
-        nodes = history.node_book.nodes
-        changes = history.node_book.changes
+        nodes = history.node_history.nodes
+        changes = history.node_history.changes
         changed = changes.since(self._nodes_revision if history is self._history else None)
         self._history = history
         self._nodes_revision = changes.revision

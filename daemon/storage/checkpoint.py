@@ -3,7 +3,7 @@
 `checkpoint-N` is a msgpack map and then its SHA-256. It holds the saved search, and the checksum
 of each file that this needs: the base formula and the solvers' snapshots. Those never change once
 written. If the job has a proof, it also holds a mark in the proof log. The last two checkpoints
-are kept, so that damage to one costs little. The names of the fields of BaseInfo and SavedSearch
+are kept, so that damage to one costs little. The names of the fields of FormulaInfo and SavedSearch
 are stored keys, which test_formats.py pins.
 """
 
@@ -39,8 +39,8 @@ class DamageError(OSError):
 
 
 @dataclass(frozen=True)
-class BaseInfo:
-    """The formula that a job's solvers start from, as files in its folder."""
+class FormulaInfo:
+    """What the daemon knows of a job's formula, raw or simplified, and the names of its files."""
 
     variables: int
     warnings: list[str]
@@ -60,7 +60,7 @@ class BaseInfo:
 class Checkpoint:
     """All that a run needs to go on."""
 
-    base: BaseInfo
+    base: FormulaInfo
     search: SavedSearch
 
     @property
@@ -166,7 +166,7 @@ class Checkpoints:
             mark = Head(*head), tuple(checksum)
             if not self._proof_log.exists() or self._proof_checksum(mark[0]) != mark[1]:
                 return None
-        return Checkpoint(BaseInfo(**fields["base"]), SavedSearch(**fields["search"])), mark
+        return Checkpoint(FormulaInfo(**fields["base"]), SavedSearch(**fields["search"])), mark
 
     def _mark_proof_log(self) -> None:
         """Make all steps so far outlast a power cut. Only those since the last mark are read."""

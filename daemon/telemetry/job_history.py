@@ -16,7 +16,7 @@ class JobHistory:
     """A job's nodes, figures and choices, and what its actors did when."""
 
     def __init__(self) -> None:
-        self.node_book = NodeHistory()
+        self.node_history = NodeHistory()
         self.timeline = Timeline()
         self.figures: TimeSeries[str] = TimeSeries()
         self.flows: TimeSeries[int] = TimeSeries()  # The mean limit into each receiver.
@@ -26,7 +26,7 @@ class JobHistory:
 
     def pack(self, now: float) -> bytes:
         fields = {
-            "nodes": [vars(node) for node in self.node_book.nodes.values()],
+            "nodes": [vars(node) for node in self.node_history.nodes.values()],
             "lanes": self.timeline.lanes(now),
             "figures": self.figures.packed(),
             "flows": self.flows.packed(),
@@ -42,7 +42,7 @@ class JobHistory:
         history = JobHistory()
         with suppress(zlib.error, KeyError):
             fields = msgpack.unpackb(zlib.decompress(stored or b""), strict_map_key=False)
-            history.node_book = NodeHistory(views.NodeView(**node) for node in fields["nodes"])
+            history.node_history = NodeHistory(views.NodeView(**node) for node in fields["nodes"])
             history.timeline = Timeline(fields["lanes"])
             history.figures = TimeSeries(**fields["figures"])
             history.flows = TimeSeries(**fields["flows"])

@@ -28,7 +28,7 @@ class Recorder:
         self.history = JobHistory.unpack(stored)
         self._statistics = statistics
         self._tell = tell
-        self._nodes = self.history.node_book
+        self._nodes = self.history.node_history
         self.follow(strategy)
         self._gauges: dict[int, Gauge] = {}
         self._solved: dict[int, int] = {}  # By actor: the node of its last report.

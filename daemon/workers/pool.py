@@ -87,7 +87,7 @@ class ActorProcess(ChildProcess):
         self.is_idle = False
 
 
-class Pool:
+class ActorPool:
     """Keeps an actor running for each core, and spare ones on request.
 
     With `relay_room`, it works for a daemon elsewhere, and awaits that after reading from an actor.

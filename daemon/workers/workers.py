@@ -5,7 +5,7 @@ from ...protocol.messages.views import Core
 from ...protocol.messages.wire import Message
 from ..config import Config
 from .cluster import ActorProxy, Cluster
-from .pool import ActorListener, ActorProcess, Pool
+from .pool import ActorListener, ActorPool, ActorProcess
 
 
 class Workers:
@@ -16,7 +16,7 @@ class Workers:
     """
 
     def __init__(self, cores: int, config: Config, listener: ActorListener) -> None:
-        self.own = Pool(cores, config, listener)
+        self.own = ActorPool(cores, config, listener)
         self.cluster = Cluster(config, self.own.free_numbers, listener) if config.cluster else None
         self.remote = self.cluster.actors if self.cluster else {}
         self._prefers_remote = config.cores == 0

@@ -110,7 +110,7 @@ async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_vie
         recorder.sample({})
     settings = {"mode": "walk", "sharing": "off"}
     job_view = views.JobViewUpdate(1, True, settings, [], **recorder.history.figures.packed())
-    nodes = recorder.history.node_book.nodes.values()
+    nodes = recorder.history.node_history.nodes.values()
     replies = [report(1, jobs.RUNNING, "f", cores=1), recorder.view_of(0, 1), job_view, *nodes]
     async with showing(replies, SMALL) as user:
         assert user.line_with("DOING").split()[-3:-1] == ["HOPS", "MISSES"]

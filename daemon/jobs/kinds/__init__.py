@@ -1,18 +1,18 @@
 """The kinds of job: one for each question that a user can ask of a formula."""
 
 from ....protocol.messages.jobs import Submit
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from .decide import Decide
 from .enumerate import Enumerate
-from .kind import JobKind, Setting
+from .kind import JobKind, RunSetup
 from .queries import Queries
 
-__all__ = ["JobKind", "Setting", "kind_of"]
+__all__ = ["JobKind", "RunSetup", "kind_of"]
 
 # A job has the first that applies.
 KINDS: tuple[type[JobKind], ...] = (Queries, Enumerate, Decide)
 
 
-def kind_of(request: Submit, formula: BaseInfo | None = None) -> type[JobKind]:
+def kind_of(request: Submit, formula: FormulaInfo | None = None) -> type[JobKind]:
     """The kind of a job. Without its `formula`, that is by the request alone."""
     return next(kind for kind in KINDS if kind.applies(request, formula))

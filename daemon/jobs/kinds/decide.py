@@ -5,7 +5,7 @@ from ....protocol.shapes import Shape
 from ...search.choice import strategy_for
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from .kind import JobKind
 
 
@@ -13,16 +13,14 @@ class Decide(JobKind):
     """A job that ends with one model or a refutation, by the strategy of its mode."""
 
     @staticmethod
-    def applies(request: Submit, formula: BaseInfo | None) -> bool:
+    def applies(request: Submit, formula: FormulaInfo | None) -> bool:
         return True
 
     def strategy(self, saved: SavedSearch | None) -> Strategy:
-        setting = self.setting
+        setup = self.setup
         shape = self.formula.as_read() if self.formula else Shape()
-        return strategy_for(
-            setting.job, self.request, setting.options, setting.actors, shape, saved
-        )
+        return strategy_for(setup.job, self.request, setup.options, setup.actors, shape, saved)
 
     @property
     def is_answered_by_any_solver(self) -> bool:
-        return self.setting.options["mode"] != "walk"
+        return self.setup.options["mode"] != "walk"

@@ -8,7 +8,7 @@ from ...search.groups.group import SharedState
 from ...search.models import ModelGroup
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from .kind import JobKind
 
 
@@ -18,17 +18,17 @@ class Enumerate(JobKind):
     reports_completeness = True
 
     @staticmethod
-    def applies(request: Submit, formula: BaseInfo | None) -> bool:
+    def applies(request: Submit, formula: FormulaInfo | None) -> bool:
         return request.models is not None
 
     def strategy(self, saved: SavedSearch | None) -> Strategy:
         assert self.request.models is not None
-        shared = SharedState(self.setting.job, self.setting.options, saved)
-        return Strategy(ModelGroup(shared, self.request.models, self.setting.stored))
+        shared = SharedState(self.setup.job, self.setup.options, saved)
+        return Strategy(ModelGroup(shared, self.request.models, self.setup.stored))
 
     def reading_fields(self) -> dict[str, Any]:
         # Further models must be of the same kind as those that the job has stored.
-        are_projected = all(answers.project is not None for answers in self.setting.stored)
+        are_projected = all(answers.project is not None for answers in self.setup.stored)
         return {
             "counts_models": True,
             "project": self._given_projection(),

@@ -10,12 +10,12 @@ from ....protocol.presets import Settings
 from ...search.events import Finish, Publish
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from ..outcome import Outcome
 
 
 @dataclass(frozen=True)
-class Setting:
+class RunSetup:
     """What is fixed for one run of a job."""
 
     job: int
@@ -33,14 +33,14 @@ class JobKind(ABC):
 
     reports_completeness = False  # Whether its report has the field `complete`.
 
-    def __init__(self, setting: Setting, formula: BaseInfo | None) -> None:
-        self.setting = setting
-        self.request = setting.request
+    def __init__(self, setup: RunSetup, formula: FormulaInfo | None) -> None:
+        self.setup = setup
+        self.request = setup.request
         self.formula = formula
 
     @staticmethod
     @abstractmethod
-    def applies(request: Submit, formula: BaseInfo | None) -> bool: ...
+    def applies(request: Submit, formula: FormulaInfo | None) -> bool: ...
 
     @abstractmethod
     def strategy(self, saved: SavedSearch | None) -> Strategy: ...

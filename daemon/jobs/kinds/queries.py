@@ -6,7 +6,7 @@ from ...search.groups.group import SharedState
 from ...search.queries import QueryGroup
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from .kind import JobKind
 
 
@@ -14,13 +14,13 @@ class Queries(JobKind):
     """A job that stores a model or an unsat core for each query. Only its input tells it apart."""
 
     @staticmethod
-    def applies(request: Submit, formula: BaseInfo | None) -> bool:
+    def applies(request: Submit, formula: FormulaInfo | None) -> bool:
         return formula is not None and formula.queries > 0
 
     def strategy(self, saved: SavedSearch | None) -> Strategy:
         assert self.formula
-        shared = SharedState(self.setting.job, self.setting.options, saved)
-        return Strategy(QueryGroup(shared, self.formula.queries, self.setting.stored))
+        shared = SharedState(self.setup.job, self.setup.options, saved)
+        return Strategy(QueryGroup(shared, self.formula.queries, self.setup.stored))
 
     def answers(self, found: Publish) -> Answers:
         answers = super().answers(found)

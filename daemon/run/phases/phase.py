@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ....protocol.messages.wire import Message
 from ...jobs.outcome import Outcome
 from ...search.events import ActorJoined, ActorLeft
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from ..context import RunContext
-from ..news import RunNews
+from ..updates import RunUpdate
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Phase(ABC):
     """One step on a job's way. When it begins, it hears of each actor as if that had joined."""
 
     name: str  # As clients are told.
-    base: BaseInfo | None = None  # What a checkpoint of this phase rests on, if it can have one.
+    base: FormulaInfo | None = None  # What a checkpoint of this phase rests on, if it can have one.
     needs_local_actor = True  # Only one on the daemon's machine can read, simplify and prove.
 
     def __init__(self, context: RunContext) -> None:
@@ -44,5 +44,5 @@ class Send:
     message: Message
 
 
-# A Phase is the next one, an Outcome ends the job, and news is passed on to the job.
-PhaseCommand = Send | Phase | Outcome | RunNews
+# A Phase is the next one, an Outcome ends the job, and an update is passed on to the job.
+PhaseCommand = Send | Phase | Outcome | RunUpdate

@@ -3,9 +3,9 @@
 from ....protocol.messages import tasks
 from ...jobs.outcome import Outcome
 from ...search.events import ActorJoined, ActorLeft, Finish
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from ..context import RunContext
-from ..news import ProverChanged
+from ..updates import ProverChanged
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
 
 
@@ -18,7 +18,7 @@ class ProvingPhase(Phase):
 
     name = "proving"
 
-    def __init__(self, context: RunContext, base: BaseInfo) -> None:
+    def __init__(self, context: RunContext, base: FormulaInfo) -> None:
         super().__init__(context)
         self.base = self._base = base
         self.activity = ""  # The prover's.

@@ -2,8 +2,8 @@
 
 from ....protocol.messages.tasks import BaseReady
 from ...search.events import ActorJoined, ActorLeft
-from ...storage.checkpoint import BaseInfo
-from ..news import FormulaReady
+from ...storage.checkpoint import FormulaInfo
+from ..updates import FormulaReady
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
 from .searching import SearchingPhase
 from .simplifying import SimplifyingPhase, simplifying_options
@@ -24,7 +24,7 @@ class ReadingPhase(Phase):
         return []
 
     def _on_read(self, result: BaseReady) -> list[PhaseCommand]:
-        raw = BaseInfo(
+        raw = FormulaInfo(
             result.variables,
             result.warnings,
             result.files,

@@ -5,10 +5,10 @@ from ....protocol.messages.jobs import logs_proof
 from ....protocol.messages.wire import Message
 from ...search import events
 from ...search.tree import Part
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from ..allowances import Allowances
 from ..context import RunContext
-from ..news import AnswersFound, Noted, ProverChanged
+from ..updates import AnswersFound, Noted, ProverChanged
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
 from .proving import ProvingPhase, refuted
 
@@ -19,7 +19,7 @@ class SearchingPhase(Phase):
     name = "searching"
     needs_local_actor = False
 
-    def __init__(self, context: RunContext, base: BaseInfo) -> None:
+    def __init__(self, context: RunContext, base: FormulaInfo) -> None:
         super().__init__(context)
         self.base = self._base = base
         self._allowances = Allowances(context)
@@ -76,7 +76,7 @@ def _split_in(actor: int, result: tasks.Children) -> events.SplitReady:
 
 
 def consult_strategy(
-    context: RunContext, base: BaseInfo, event: events.Event
+    context: RunContext, base: FormulaInfo, event: events.Event
 ) -> list[PhaseCommand]:
     """Tell the strategy of an event, and turn its commands into those of a phase."""
     decided = context.strategy.handle(event)
@@ -89,7 +89,7 @@ def consult_strategy(
     return commands
 
 
-def _carrying_out(context: RunContext, base: BaseInfo, command: events.Command) -> PhaseCommand:
+def _carrying_out(context: RunContext, base: FormulaInfo, command: events.Command) -> PhaseCommand:
     kind, writer = context.kind, context.writer
     match command:
         case events.Advise(actor, advice):
@@ -107,8 +107,8 @@ def _carrying_out(context: RunContext, base: BaseInfo, command: events.Command) 
     return kind.outcome(command, context.strategy.unsat_core)
 
 
-def _after_refutation(context: RunContext, base: BaseInfo) -> list[PhaseCommand]:
-    if not logs_proof(context.setting.request):
+def _after_refutation(context: RunContext, base: FormulaInfo) -> list[PhaseCommand]:
+    if not logs_proof(context.setup.request):
         return [refuted(context)]
     note = Noted("is refuted, and makes its proof")
     return [ProvingPhase(context, base), note, ProverChanged(ProvingPhase.name)]

@@ -14,25 +14,25 @@ from ....protocol.text import count
 from ...search.auto import preparing
 from ...search.choice import is_automatic
 from ...search.events import ActorJoined, ActorLeft
-from ...storage.checkpoint import BaseInfo
+from ...storage.checkpoint import FormulaInfo
 from ..context import RunContext
-from ..news import FormulaReady, Noted
+from ..updates import FormulaReady, Noted
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
 from .searching import SearchingPhase, consult_strategy, refutation_in
 
 
 def _may_search(context: RunContext) -> bool:
     """Whether any solver may make conflicts before there is a base."""
-    return context.kind.is_answered_by_any_solver and not limits_search(context.setting.request)
+    return context.kind.is_answered_by_any_solver and not limits_search(context.setup.request)
 
 
-def simplifying_options(context: RunContext, raw: BaseInfo) -> Settings:
+def simplifying_options(context: RunContext, raw: FormulaInfo) -> Settings:
     """The options that make the base. In the automatic mode they suit the formula's shape."""
-    options = dict(context.setting.options)
+    options = dict(context.setup.options)
     if not context.kind.is_answered_by_any_solver:
         options["lucky"] = "off"
     elif is_automatic(options):
-        given = given_options(context.setting.request)
+        given = given_options(context.setup.request)
         changes = preparing(raw.as_read())
         options |= {name: value for name, value in changes.items() if name not in given}
     if not _may_search(context):
@@ -45,7 +45,7 @@ class SimplifyingPhase(Phase):
 
     name = "simplifying"
 
-    def __init__(self, context: RunContext, raw: BaseInfo) -> None:
+    def __init__(self, context: RunContext, raw: FormulaInfo) -> None:
         super().__init__(context)
         self._raw = raw
 

@@ -1,4 +1,4 @@
-"""The group that solves the whole formula beside other groups.
+"""The automatic mode's portfolio. That of `--mode portfolio` is a TreeGroup that never splits.
 
 A hunter, as the log calls it, is a solver that is set up for finding a model (variety.HUNTER).
 """

@@ -50,7 +50,7 @@ class Stepping(Cluster):
 def course(cluster, report):
     answers = [vars(each) for each in AnswerFile(cluster.folder).read_on()]
     counts = {name: value for name, value in report.stats.items() if name not in FRACTIONS}
-    nodes = cluster.job.recorder.history.node_book.nodes.values()
+    nodes = cluster.job.recorder.history.node_history.nodes.values()
     tree = [(node.id, node.parent, node.outline, node.state) for node in nodes]
     return report.answer, report.model, report.core, answers, counts, tree
 

@@ -6,9 +6,9 @@ import pytest
 
 from satd.daemon.jobs.kinds import kind_of
 from satd.daemon.jobs.record import Record
-from satd.daemon.run import news
+from satd.daemon.run import updates
 from satd.daemon.run.run import Run
-from satd.daemon.storage.checkpoint import BaseInfo
+from satd.daemon.storage.checkpoint import FormulaInfo
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import Submit
 
@@ -52,7 +52,7 @@ class Actors:
 
 
 def outcome_in(told):
-    (ended,) = (item for item in told if isinstance(item, news.JobEnded))
+    (ended,) = (item for item in told if isinstance(item, updates.JobEnded))
     return ended.outcome
 
 
@@ -61,7 +61,7 @@ def test_a_certified_job_goes_through_all_four_phases():
     assert actors.run.grant(0) == []
     assert actors.at_work == ("reading", {0: tasks.Read})
     assert actors.finish(0, tasks.BaseReady, 5, [], ["raw"]) == [
-        news.FormulaReady(BaseInfo(5, [], ["raw"]))
+        updates.FormulaReady(FormulaInfo(5, [], ["raw"]))
     ]
     actors.run.grant(1)
     assert actors.at_work == ("simplifying", {0: tasks.Preprocess, 1: tasks.SolveNode})
@@ -69,7 +69,7 @@ def test_a_certified_job_goes_through_all_four_phases():
     actors.finish(0, tasks.Preprocessed, ["simplified"], 4, 9)
     assert actors.at_work == ("searching", {0: tasks.SolveNode, 1: tasks.SolveNode})
     assert actors.orders[1].files == ["raw", "simplified"]
-    assert news.ProverChanged("proving") in actors.finish(1, tasks.Unsatisfiable, 0)
+    assert updates.ProverChanged("proving") in actors.finish(1, tasks.Unsatisfiable, 0)
     assert (actors.run.phase, type(actors.orders[0])) == ("proving", tasks.Prove)
     assert outcome_in(actors.finish(0, tasks.Proved)).answer == "UNSAT"
     assert (actors.run.is_stopped, actors.orders) == (True, {})
@@ -114,6 +114,6 @@ def test_the_result_of_an_earlier_order_is_dropped():
 
 
 def test_the_kind_goes_by_the_request_and_then_by_the_input():
-    icnf = BaseInfo(1, [], [], queries=2)
+    icnf = FormulaInfo(1, [], [], queries=2)
     kinds = kind_of(Submit("f")), kind_of(Submit("f", models=0)), kind_of(Submit("f"), icnf)
     assert [kind.__name__ for kind in kinds] == ["Decide", "Enumerate", "Queries"]

@@ -7,7 +7,7 @@ import pytest
 
 from satd.daemon.search.saved import SavedSearch
 from satd.daemon.storage import checkpoint as module
-from satd.daemon.storage.checkpoint import BaseInfo, Checkpoint, Checkpoints, DamageError
+from satd.daemon.storage.checkpoint import Checkpoint, Checkpoints, DamageError, FormulaInfo
 from satd.daemon.storage.durable import NOTHING, extended
 
 
@@ -18,7 +18,7 @@ def opened(folder):
 def numbered(folder, number):
     (folder / f"solver-{number}").write_bytes(b"clauses %d" % number)
     search = SavedSearch(number, 0, [], b"", [(0, 0, f"solver-{number}")])
-    return Checkpoint(BaseInfo(3, ["caf\udce9"], ["original"]), search)
+    return Checkpoint(FormulaInfo(3, ["caf\udce9"], ["original"]), search)
 
 
 def restored(folder):

@@ -12,7 +12,7 @@ from bench.formulas.generate import factoring
 from satd.daemon.jobs.record import Record
 from satd.daemon.search.saved import SavedSearch
 from satd.daemon.storage import store
-from satd.daemon.storage.checkpoint import BaseInfo
+from satd.daemon.storage.checkpoint import FormulaInfo
 from satd.daemon.telemetry.job_history import JobHistory
 from satd.protocol.messages.jobs import Submit, empty_stats
 from satd.protocol.messages.views import NodeView
@@ -28,7 +28,8 @@ STORED_KEYS = {
     Submit: """name cores time_limit memory_limit conflict_limit strict seed options preset priority
         label detach keep_files proof proof_format certify umask takes_queries assume models project
         deterministic relaxed decision_limit""",
-    BaseInfo: "variables warnings files is_simplified queries shape clauses project is_provisional",
+    FormulaInfo: """variables warnings files is_simplified queries shape clauses project
+        is_provisional""",
     SavedSearch: "nodes height open clauses solvers core cubes walk auto",
     NodeView: "id parent depth share clauses outline opened state closed seconds counts hidden",
 }

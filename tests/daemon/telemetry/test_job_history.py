@@ -42,7 +42,7 @@ def test_the_history_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
     cluster, stored = Cluster(3, rng), [None]
 
     def watch():
-        check_nodes(cluster.job.recorder.history.node_book, cluster.job._strategy.tree)
+        check_nodes(cluster.job.recorder.history.node_history, cluster.job._strategy.tree)
         if rng.random() < 0.01:
             cluster.write_checkpoint()
         elif rng.random() < 0.02:  # So the stored one may be older or newer than the checkpoint.
@@ -52,7 +52,7 @@ def test_the_history_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
             cluster.crash()
 
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS, watch=watch)
-    kept = JobHistory.unpack(cluster.job.recorder.pack()).node_book
+    kept = JobHistory.unpack(cluster.job.recorder.pack()).node_history
     assert report.answer == "UNSAT" and len(kept.nodes) > 3
     check_nodes(kept, cluster.job._strategy.tree)
 
@@ -60,7 +60,7 @@ def test_the_history_of_nodes_follows_the_tree_through_crashes(tmp_path, seed):
 def test_nodes_share_the_jobs_conflicts_and_say_why_they_closed(tmp_path):
     cluster = Cluster(4, Random(1))
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS)
-    kept = cluster.job.recorder.history.node_book.nodes
+    kept = cluster.job.recorder.history.node_history.nodes
     assert len(kept) == report.stats["nodes"]
     conflicts = [(view.counts or {}).get("conflicts", 0) for view in kept.values()]
     assert sum(conflicts) == report.stats["conflicts"]
@@ -77,7 +77,7 @@ def test_the_node_with_the_model_is_marked(tmp_path):
     options = OPTIONS | {"node_conflicts": 1, "split_by": "vsids", "split_conflicts": 0}
     assert cluster.run(tmp_path, factoring(61 * 59, 6), options).answer == "SAT"
     actor = next(actor for actor, message in cluster.log[::-1] if hasattr(message, "model"))
-    kept = cluster.job.recorder.history.node_book.nodes
+    kept = cluster.job.recorder.history.node_history.nodes
     marked = [number for number, view in kept.items() if view.state == views.SATISFIED]
     assert marked == cluster.links[actor].order.nodes[-1:] != [0]
 
@@ -105,7 +105,7 @@ def test_too_many_closed_nodes_are_counted_and_not_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(nodes, "MOST_CLOSED", 8)
     cluster = Cluster(3, Random(3))
     report = cluster.run(tmp_path, formulas.pigeons(7, 6), OPTIONS)
-    kept = cluster.job.recorder.history.node_book
+    kept = cluster.job.recorder.history.node_history
     check_nodes(kept, cluster.job._strategy.tree)
     assert len(kept.nodes) <= 8 < report.stats["nodes"]
     assert sum(1 + view.hidden for view in kept.nodes.values()) == report.stats["nodes"]

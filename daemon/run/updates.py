@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from ...protocol.messages.jobs import Answers, Stats
 from ..jobs.outcome import Outcome
-from ..storage.checkpoint import BaseInfo
+from ..storage.checkpoint import FormulaInfo
 
 
 @dataclass(frozen=True)
 class FormulaReady:
     """The input is read. It comes again once that is simplified."""
 
-    formula: BaseInfo
+    formula: FormulaInfo
 
 
 @dataclass(frozen=True)
@@ -51,4 +51,4 @@ class JobEnded:
     stats: Stats
 
 
-RunNews = FormulaReady | Noted | ProverChanged | AnswersFound | FilesOutdated | JobEnded
+RunUpdate = FormulaReady | Noted | ProverChanged | AnswersFound | FilesOutdated | JobEnded
