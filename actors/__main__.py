@@ -6,21 +6,16 @@ from contextlib import suppress
 
 from ..engine.native import cache
 from ..protocol.messages.tasks import RELAYED, Compiling, dialect
+from .runtime import process
 from .runtime.actor import Actor
 from .runtime.compiling import prepare_kernels
 from .runtime.pipe import Pipe
-from .runtime.process import (
-    die_with_parent,
-    go_first_when_memory_runs_out,
-    map_large_blocks,
-    return_memory,
-)
 from .runtime.proof_log import relay_through
 
 if __name__ == "__main__":
-    die_with_parent()
-    map_large_blocks()
-    go_first_when_memory_runs_out()
+    process.die_with_parent()
+    process.map_large_blocks()
+    process.go_first_when_memory_runs_out()
     if sys.argv[1:2] != [dialect()]:
         sys.exit("satd was upgraded while its daemon ran. Run `satctl daemon stop`")
     # At a shutdown every process gets it, and the daemon still needs this one for a checkpoint.
@@ -31,6 +26,6 @@ if __name__ == "__main__":
         if RELAYED in sys.argv[2:]:
             relay_through(pipe)
         prepare_kernels(lambda: pipe.send(Compiling()))
-        actor = Actor(pipe, return_memory)
+        actor = Actor(pipe, process.return_memory)
         cache.while_compiling = actor.compiling
         actor.run()

@@ -83,12 +83,7 @@ def first_unsatisfied(numbers: Numbers, true: bytes, false: bytes | None = None)
     With `false`, the model is partial: a variable in neither set satisfies nothing.
     """
     size = largest_variable(numbers) // 8 + 1
-    check = _Check()
-    check.numbers.point_at(numbers)
-    check.true.point_at(np.frombuffer(true.ljust(size, b"\0"), np.uint8))
-    if false is None:
-        check.false.point_at(~check.true.numpy)
-    else:
-        check.false.point_at(np.frombuffer(false.ljust(size, b"\0"), np.uint8))
-    index = _count_satisfied(check)
+    are_true = np.frombuffer(true.ljust(size, b"\0"), np.uint8)
+    are_false = ~are_true if false is None else np.frombuffer(false.ljust(size, b"\0"), np.uint8)
+    index = _count_satisfied(_Check(numbers=numbers, true=are_true, false=are_false))
     return None if index < 0 else index

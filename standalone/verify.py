@@ -118,16 +118,14 @@ class _Verifier:
             checker = Checker(self._numbers, scratch, arguments.every_step)
             self._console.follow(_with_room(checker.check(pieces), scratch), _describe)
             if arguments.lrat:
-                PackingWriter(arguments.lrat, PROOF).write_at_once(
-                    checker.lrat_pieces(arguments.binary)
-                )
+                lrat = checker.lrat_pieces(arguments.binary)
+                PackingWriter(arguments.lrat, PROOF).write_at_once(lrat)
         if arguments.core:
             core = chain([CORE_START], checker.core_pieces(self._parser.variables))
             PackingWriter(arguments.core, CORE).write_at_once(core)
         state = checker.state
-        lines = [
-            self._summary(f"{state.checked:,} of {count(state.lemmas, 'lemma')}", state.by_rat)
-        ]
+        lemmas = f"{state.checked:,} of {count(state.lemmas, 'lemma')}"
+        lines = [self._summary(lemmas, state.by_rat)]
         if not arguments.every_step:
             used = np.count_nonzero(checker.core())
             lines.append(f"the core has {used:,} of {count(self._parser.clauses, 'clause')}")

@@ -11,9 +11,8 @@ from ...protocol.messages.tasks import Effort
 
 CALL_TICKS = 10_000  # What Python spends on a slice, a cube, a query or a model.
 
-_COUNTED = (
-    *("conflicts", "decisions", "propagations", "restarts", "ticks", "imported", "kept", "flips"),
-)
+_SEARCHED = ("conflicts", "decisions", "propagations", "restarts", "ticks")
+_COUNTED = (*_SEARCHED, "imported", "kept", "flips")
 _RATED = ("conflicts", "imported", "exported", "flips")
 _READ = {*_COUNTED, *_RATED, "lbd_sum"}
 _PER_PROPAGATION = 2

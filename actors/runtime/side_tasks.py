@@ -19,8 +19,6 @@ def _can_run(order: tasks.Search) -> bool:
 
 @dataclass
 class _Running:
-    """One side task."""
-
     order: tasks.Search
     work: Work
     meter: Meter

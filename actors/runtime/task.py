@@ -47,6 +47,9 @@ class Task(ABC, Generic[OrderType]):
         self.resources = resources  # They are closed when the task ends.
         self._advice = context.advice
 
+    def set_up(self) -> None:
+        """Open what `run` needs. In a subclass, this stands in for a constructor."""
+
     @abstractmethod
     def run(self) -> Work: ...
 
@@ -59,4 +62,5 @@ def work_on(order: Order, context: TaskContext) -> Work:
     """The slices of an order's task. It is set up within the first."""
     with ExitStack() as resources:
         task = _TASKS[type(order)](order, context, resources)
+        task.set_up()
         yield from task.run()

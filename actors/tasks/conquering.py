@@ -3,7 +3,6 @@
 import time
 from array import array
 from collections.abc import Iterator
-from contextlib import ExitStack
 from copy import copy
 
 from ...engine.cdcl import Answer
@@ -16,7 +15,7 @@ from ...protocol.cubes import CUBE, REFUTED, negated
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ..runtime.meter import CALL_TICKS, Standing, cost_of
-from ..runtime.task import Steps, TaskContext, Work
+from ..runtime.task import Steps, Work
 from .node import LoadedNode, opened
 from .search_task import Searcher, await_kernels
 from .work_queue import SLICES_PER_REPORT, WorkQueue
@@ -28,8 +27,7 @@ _CUBE_NODE = -2  # That of a fresh solver's cube. It is on no other solver's pat
 class Conquering(WorkQueue, order=tasks.ConquerCubes):
     """One solver for the queued cubes. It eliminates nothing, since a later cube may name it."""
 
-    def __init__(self, order: tasks.Search, context: TaskContext, resources: ExitStack) -> None:
-        super().__init__(order, context, resources)
+    def set_up(self) -> None:
         self._node = self.open_node(simplifies=False)
         self._searcher = self._running = self.searcher_for(self._node)
         self._lookahead: tuple[LoadedNode, Cuber] | None = None
@@ -97,9 +95,8 @@ class Conquering(WorkQueue, order=tasks.ConquerCubes):
         answer = yield from self._search(node, self._searcher, limit)
         if answer is Answer.UNKNOWN:
             return None
-        return self._note_refutation(
-            node, [] if answer is Answer.UNSAT else solver.unsat_core(), cube
-        )
+        core = [] if answer is Answer.UNSAT else solver.unsat_core()
+        return self._note_refutation(node, core, cube)
 
     def _afresh(self, cube: list[int], limit: int) -> Steps[list[int] | None]:
         """Solve the cube as units of a new solver. Its clauses have a tag that is never shared."""

@@ -1,7 +1,5 @@
 """The task of finding model after model, each of which a clause then blocks."""
 
-from contextlib import ExitStack
-
 import numpy as np
 
 from ...engine.cdcl import Answer
@@ -9,7 +7,7 @@ from ...engine.cdcl.clauses.blocking import Blocker
 from ...engine.formula import pack_model
 from ...protocol.messages import tasks
 from ..runtime.meter import CALL_TICKS
-from ..runtime.task import TaskContext, Work
+from ..runtime.task import Work
 from .search_task import OWN_TAG, SearchTask
 
 _MOST_BYTES = 1 << 20
@@ -18,15 +16,14 @@ _MOST_BYTES = 1 << 20
 class Enumerating(SearchTask[tasks.FindModels], order=tasks.FindModels):
     """Finds and blocks models. Each goes out before any refutation that rests on its clause."""
 
-    def __init__(self, order: tasks.FindModels, context: TaskContext, resources: ExitStack) -> None:
-        super().__init__(order, context, resources)
+    def set_up(self) -> None:
         self._node = node = self.open_node()
         self._searcher = self.searcher_for(node)
         self.meter.follow(node.solver.state.counters, self._searcher.standing)
         node.base.stay_mapped()
         counted = node.base.counted
         self._counted = node.base.in_own_numbering(counted)
-        self._bits = np.arange(len(counted)) if order.is_projected else counted - 1
+        self._bits = np.arange(len(counted)) if self.order.is_projected else counted - 1
         self._blocker = Blocker(node.solver.state, self._counted)
 
     def run(self) -> Work:

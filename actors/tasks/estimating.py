@@ -4,7 +4,6 @@ It follows a few random paths down a tree like that of the cubes, and solves the
 each. A path stands for as many cubes as the product of the choices on it.
 """
 
-from contextlib import ExitStack
 from copy import copy
 from itertools import cycle, islice
 from random import Random
@@ -16,7 +15,7 @@ from ...engine.lookahead import Cuber, SolvedError
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ..runtime.meter import CALL_TICKS, cost_of
-from ..runtime.task import Steps, TaskContext, Work
+from ..runtime.task import Steps, Work
 from .search_task import SearchTask
 
 _PATHS = 8
@@ -27,13 +26,10 @@ _LATER_CUTS = 2
 class Estimating(SearchTask[tasks.EstimateCubes], order=tasks.EstimateCubes):
     """The estimate. It proves nothing: if it refutes the formula, cubes will soon do so again."""
 
-    def __init__(
-        self, order: tasks.EstimateCubes, context: TaskContext, resources: ExitStack
-    ) -> None:
-        order = copy(order)
+    def set_up(self) -> None:
+        self.order = order = copy(self.order)
         order.selectors = None
         order.options = order.options | {"lucky": "off"}
-        super().__init__(order, context, resources)
         self._random = Random(order.seed)
         self._node = self.open_node(simplifies=False)
         self._looker = self.open_node(simplifies=False)
@@ -114,9 +110,8 @@ class Estimating(SearchTask[tasks.EstimateCubes], order=tasks.EstimateCubes):
             if answer is Answer.UNSAT:
                 raise SolvedError(answer)
             if answer is Answer.UNSAT_UNDER_ASSUMPTIONS:
-                self._needed.append(
-                    len(set(solver.unsat_core()).intersection(cube)) / max(len(cube), 1)
-                )
+                needed = set(solver.unsat_core()).intersection(cube)
+                self._needed.append(len(needed) / max(len(cube), 1))
                 return True
             if counters.conflicts >= end:
                 return False

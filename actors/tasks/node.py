@@ -87,6 +87,7 @@ class LoadedNode:
 def opened(
     order: Search, tagging: str = "position", simplifies: bool = True
 ) -> Iterator[LoadedNode]:
+    """A new solver on the order's node, whose proof log is closed at the end."""
     with closing(proof_log_for(order)) if order.selectors else nullcontext() as proof:
         if isinstance(order, SplitNode):
             solver = Cdcl(order.options | _FOR_SPLITTING, order.seed, proof)

@@ -8,6 +8,7 @@ import numpy as np
 from ...engine import warm
 from ...engine.cdcl import Answer
 from ...engine.cdcl.runner import Sliced
+from ...engine.cdcl.technique import search_ticks
 from ...engine.formula import Numbers, largest_variable
 from ...engine.io.base import Base, write_simplified
 from ...engine.simplify import SimplifyingCdcl
@@ -24,9 +25,7 @@ class Preprocessing(SearchTask[Preprocess], order=Preprocess):
     """A short search, and then rounds of simplifying."""
 
     def run(self) -> Work:
-        yield from self._simplify(self.order)
-
-    def _simplify(self, order: Preprocess) -> Work:
+        order = self.order
         with opened(order) as node:
             solver = node.solver
             assert isinstance(solver, SimplifyingCdcl)
@@ -47,9 +46,9 @@ class Preprocessing(SearchTask[Preprocess], order=Preprocess):
             if solver.proof and is_kept:
                 in_proof = solver.proof.pin_base(numbers, solver.state.names.numpy)
         if not is_kept:
-            again = copy(order)
-            again.options = order.options | _WITHOUT_FACTORING
-            yield from self._simplify(again)
+            self.order = copy(order)
+            self.order.options = order.options | _WITHOUT_FACTORING
+            yield from self.run()
             return
         files = write_simplified(Path(order.folder), simplified, in_proof)
         yield Preprocessed(order.task, files, largest_variable(numbers), _clauses_in(numbers))
@@ -72,7 +71,7 @@ def _search_briefly(solver: SimplifyingCdcl) -> Sliced[Answer]:
         left = options["preprocess_conflicts"] - counters.conflicts
         answer = solver.run(options["slice_ticks"], left)
         is_over = counters.conflicts >= options["preprocess_conflicts"]
-        is_over |= solver.search_ticks >= _SEARCH_SHARE * options["preprocess_ticks"]
+        is_over |= search_ticks(solver.state) >= _SEARCH_SHARE * options["preprocess_ticks"]
         if answer is not Answer.UNKNOWN or (is_over and not solver.is_busy):
             return answer
         yield

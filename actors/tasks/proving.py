@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import closing
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -23,7 +23,7 @@ from ...protocol.outputs import OutputError
 from ...protocol.proof_log import PROOF_LOG_FILE
 from ...protocol.records import flatten
 from ...protocol.system.disk import check_room
-from ..runtime.task import Task, TaskContext, Work
+from ..runtime.task import Task, Work
 
 _PIECE = 1 << 20
 _CLAUSES_PER_SLICE = 10_000
@@ -32,11 +32,10 @@ _CLAUSES_PER_SLICE = 10_000
 class Proving(Task[Prove], order=Prove):
     """Makes the proof. All its time counts as proving."""
 
-    def __init__(self, order: Prove, context: TaskContext, resources: ExitStack) -> None:
-        super().__init__(order, context, resources)
-        self._folder = Path(order.folder)
+    def set_up(self) -> None:
+        self._folder = Path(self.order.folder)
         self._formula = Base(self._folder).original()
-        self._is_binary = order.format in BINARY_FORMATS
+        self._is_binary = self.order.format in BINARY_FORMATS
 
     def run(self) -> Work:
         task = self.order.task
@@ -66,7 +65,7 @@ class Proving(Task[Prove], order=Prove):
             yield from self._write(self._merged(self._is_binary))
 
     def _close_cubes(self) -> Iterator[None]:
-        """Lead from the clauses that refute them up to the empty one. Merging drops repeats."""
+        """Derive the empty clause from those that refute the cubes. Merging drops repeats."""
         order = self.order
         clauses = closing_clauses(order.cover)
         base = Base(self._folder, order.is_simplified)

@@ -1,13 +1,11 @@
 """The task of answering the queries of an iCNF file."""
 
-from contextlib import ExitStack
-
 from ...engine.cdcl import Answer
 from ...engine.formula import as_units
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ...protocol.records import WORD
-from ..runtime.task import TaskContext, Work
+from ..runtime.task import Work
 from .search_task import OWN_TAG
 from .work_queue import WorkQueue
 
@@ -20,8 +18,7 @@ class Querying(WorkQueue, order=tasks.AnswerQueries):
     What rests on a clause after the first query is not shared: others may not be there yet.
     """
 
-    def __init__(self, order: tasks.Search, context: TaskContext, resources: ExitStack) -> None:
-        super().__init__(order, context, resources)
+    def set_up(self) -> None:
         self._start_batch()
         self._start_over()
         self._icnf = self._node.base.icnf()

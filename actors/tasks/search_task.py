@@ -108,9 +108,8 @@ class Searcher:
                 self._flow = advice
             case tasks.Phases():
                 bits = np.unpackbits(np.frombuffer(advice.bits, np.uint8))
-                self._solver.walker_phases.suggest(
-                    bits[: self._node.variables + 1].astype(np.bool_)
-                )
+                are_true = bits[: self._node.variables + 1].astype(np.bool_)
+                self._solver.walker_phases.suggest(are_true)
                 self._meter.add("hints")
 
     def pause(self) -> tasks.Spent | tasks.Exported | tasks.Intake | None:

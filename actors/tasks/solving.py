@@ -1,6 +1,5 @@
 """The task of solving a node, while it shares clauses and follows the daemon's advice."""
 
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from ...engine.cdcl.heuristics.warm_start import inherit, pack_warm_start
 from ...engine.cdcl.technique import NEVER
 from ...protocol.messages import tasks
 from ..runtime.meter import Standing
-from ..runtime.task import TaskContext, Work
+from ..runtime.task import Work
 from .search_task import SearchTask
 
 _MOST_WARM_STARTED = 2_000_000  # Variables. Their warm start must fit one message.
@@ -18,8 +17,7 @@ _MOST_WARM_STARTED = 2_000_000  # Variables. Their warm start must fit one messa
 class Solving(SearchTask[tasks.SolveNode], order=tasks.SolveNode):
     """CDCL on one node of the tree."""
 
-    def __init__(self, order: tasks.SolveNode, context: TaskContext, resources: ExitStack) -> None:
-        super().__init__(order, context, resources)
+    def set_up(self) -> None:
         self._node = self.open_node(self.options["tagging"])
         self._solver = self._node.solver
         self._counters = self._solver.state.counters

@@ -1,9 +1,8 @@
 """The tasks of local search: walking, alone or beside CDCL, and cutting the formula in halves."""
 
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack
 from functools import partial
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...engine.walk.halves import cut_by_graph, cut_by_index
 from ...protocol.messages import tasks
 from ...protocol.records import runs_in
 from ..runtime.meter import Standing
-from ..runtime.task import TaskContext, Work
+from ..runtime.task import Work
 from .search_task import SearchTask
 
 _WALKED_PER_LOADED = 10  # New units wait, so that loading anew takes at most such a part.
@@ -28,11 +27,6 @@ def _opened(order: tasks.Search) -> tuple[Base, int]:
     return base, len(base.input_numbers) - 1
 
 
-def _wait_for_good() -> Iterator[tasks.Waiting]:
-    while True:
-        yield tasks.Waiting()
-
-
 class Cutting(SearchTask[tasks.CutInHalves], order=tasks.CutInHalves):
     """Finds the halves by METIS."""
 
@@ -42,16 +36,14 @@ class Cutting(SearchTask[tasks.CutInHalves], order=tasks.CutInHalves):
         halves = cut_by_graph(base.clauses(), variables, self.order.seed)
         self.meter.add("split_s", time.process_time() - start)
         yield tasks.CutFound(np.packbits(halves).tobytes())
-        yield from _wait_for_good()
+        yield from repeat(tasks.Waiting())
 
 
 class Walking(SearchTask[tasks.LocalSearch], order=tasks.LocalSearch):
     """One walker, on the whole formula or first on a half."""
 
-    def __init__(
-        self, order: tasks.LocalSearch, context: TaskContext, resources: ExitStack
-    ) -> None:
-        super().__init__(order, context, resources)
+    def set_up(self) -> None:
+        order = self.order
         base, variables = _opened(order)
         self._base = base
         self._variables = variables
@@ -59,6 +51,7 @@ class Walking(SearchTask[tasks.LocalSearch], order=tasks.LocalSearch):
         walker.fix(base.in_own_numbering(base.assumed))
         self._halves = FineInit(walker, order.rank % 2)
         self._slice = int(order.options["slice_ticks"])
+        self._is_alone = order.options["mode"] == "walk"
         self._units: list[bytes] = []
         self._units_due = 0
         self._hint_due = _SLICES_TO_FIRST_HINT * self._slice
@@ -71,10 +64,6 @@ class Walking(SearchTask[tasks.LocalSearch], order=tasks.LocalSearch):
         if self._is_alone and order.options["walk_halves"] == "index":
             self._halves.begin(cut_by_index(variables))
         self.carryover.save = self._save
-
-    @property
-    def _is_alone(self) -> bool:
-        return self.order.options["mode"] == "walk"
 
     def run(self) -> Work:
         walker = self._walker
@@ -93,7 +82,7 @@ class Walking(SearchTask[tasks.LocalSearch], order=tasks.LocalSearch):
             else:
                 yield None
         yield tasks.Stuck()
-        yield from _wait_for_good()
+        yield from repeat(tasks.Waiting())
 
     def _follow(self, advice: tasks.Advice) -> None:
         match advice:

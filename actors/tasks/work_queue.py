@@ -43,7 +43,11 @@ class WorkQueue(SearchTask[tasks.Search]):
     def run(self) -> Work:
         while True:
             for advice in self.take_advice():
-                self._obey(advice)
+                if isinstance(advice, tasks.Withdraw):
+                    gone = set(advice.items)
+                    self._queue = deque(entry for entry in self._queue if entry[0] not in gone)
+                else:
+                    self.follow(advice)
             if not self._queue and not self._unreported:
                 yield tasks.Waiting()
                 continue
@@ -57,13 +61,6 @@ class WorkQueue(SearchTask[tasks.Search]):
                 self._reported_at += ticks
                 yield self.take_results(ticks)
             yield news
-
-    def _obey(self, advice: tasks.Advice) -> None:
-        if isinstance(advice, tasks.Withdraw):
-            gone = set(advice.items)
-            self._queue = deque(entry for entry in self._queue if entry[0] not in gone)
-        else:
-            self.follow(advice)
 
     def _work_for_a_slice(self) -> Message | None:
         end = self.carryover.worked + self._slice_ticks

@@ -9,6 +9,8 @@ from argparse import ArgumentParser, Namespace
 from collections import defaultdict
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -131,17 +133,6 @@ async def _replay(
     return (supervisor.times[epochs] - supervisor.times[first]) / ((epochs - first) * seconds)
 
 
-def compare(path: Path, modes: list[str], counts: list[int], ticks: int, rounds: int) -> None:
-    print_headings("Mode", "Actors", "Supervisor, of one core", "Per actor")
-    for mode in modes:
-        for actors in counts:
-            with tempfile.TemporaryDirectory() as name:
-                given = (path, mode, actors)
-                pace = uvloop.run(_record(*given, ticks, Path(name)))
-                share = median(uvloop.run(_replay(*given, Path(name), pace)) for _ in range(rounds))
-            print_row(mode, actors, f"{share:.1%}", f"{share / actors:.3%}")
-
-
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="too hard to end in that time")
     parser.add_argument("--modes", nargs="+", choices=_MODES, default=_MODES)
@@ -151,4 +142,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    compare(args.file, args.modes, args.actors, args.ticks * 10**6, args.rounds)
+    print_headings("Mode", "Actors", "Supervisor, of one core", "Per actor")
+    for mode, actors in product(args.modes, args.actors):
+        with tempfile.TemporaryDirectory() as name:
+            pace = uvloop.run(_record(args.file, mode, actors, args.ticks * 10**6, Path(name)))
+            replay = partial(_replay, args.file, mode, actors, Path(name), pace)
+            share = median(uvloop.run(replay()) for _ in range(args.rounds))
+        print_row(mode, actors, f"{share:.1%}", f"{share / actors:.3%}")

@@ -16,11 +16,9 @@ from ..harness.peers import BenchError
 from ..harness.runs import OUT_HELP, RunLog, TimedRun
 from ..harness.tables import mean_ratio, print_headings, print_row
 
-_THREE, _FIVE, _SEVEN = (
-    UniformShape(3, 15_000, 4.1),
-    UniformShape(5, 8000, 18),
-    UniformShape(7, 1500, 64),
-)
+_THREE = UniformShape(3, 15_000, 4.1)
+_FIVE = UniformShape(5, 8000, 18)
+_SEVEN = UniformShape(7, 1500, 64)
 # Each uniform kind has a large family, and a small one near the threshold.
 _FAMILIES = {
     "3-SAT": [Family([UniformShape(3, 30_000, 4.12)]), Family([UniformShape(3, 3000, 4.23)])],

@@ -18,6 +18,8 @@ Key = tuple[str, str, int]  # A file, a name for the settings, and the count of 
 
 @dataclass(frozen=True)
 class Point:
+    """One run, as a line of the record stores it."""
+
     file: str
     mode: str
     actors: int
@@ -29,7 +31,7 @@ class Point:
     wall_s: float
 
     def length(self, unit: str) -> float:
-        """Simulated, and never 0."""
+        """How long it took on the simulated cores, and never 0."""
         return max(self.elapsed, 1) if unit == "ticks" else max(self.elapsed_s, 0.001)
 
 
@@ -45,7 +47,7 @@ def _await(client: Client, job: int, most_ticks: float) -> JobInfo:
 
 
 def measure(client: Client, plain: Path, key: Key, most_ticks: float, **settings: Any) -> Point:
-    """`settings` are those of Client.submit."""
+    """Run a job until it ends or passes `most_ticks`. `settings` are those of Client.submit."""
     file, _, actors = key
     start = time.perf_counter()
     job = client.submit(plain, cores=actors, deterministic=True, **settings)

@@ -28,9 +28,9 @@ def decimals(*figures: float, places: int = 2) -> list[str]:
     return [f"{figure:.{places}f}" for figure in figures]
 
 
-def mean_ratio(ratios: Sequence[float], places: int = 2) -> str:
+def mean_ratio(ratios: Sequence[float]) -> str:
     """The geometric mean, with the standard error of the logarithms if there are several."""
     if len(ratios) < 2:
-        return f"{ratios[0]:.{places}f}" if ratios else "-"
+        return f"{ratios[0]:.2f}" if ratios else "-"
     error = stdev(map(log, ratios)) / sqrt(len(ratios))
-    return f"{geometric_mean(ratios):.{places}f} ± {error:.{places - 2}%}"
+    return f"{geometric_mean(ratios):.2f} ± {error:.0%}"

@@ -6,7 +6,7 @@ It is checked only under SATD_CHECK_BOUNDS.
 from ..literals import NO_LITERAL, negate, positive, variable_of
 from ..native import hot, kernel, routine
 from ..native.cache import CHECK_BOUNDS
-from .clauses.arena import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_of, start_of
+from .clauses.arena import DELETED, FIRST_CLAUSE, WATCHED, count_free, end_of, header_of, start_of
 from .clauses.watches import DECISION, blocker_of, clause_of, is_short, short_tag
 from .state import FALSE, TRUE, UNSET, State
 from .trail import level_of, reason_of
@@ -91,25 +91,8 @@ def _check_trail(state: State) -> int:
     return _NONE
 
 
-@hot
-def _is_at_rest(state: State) -> bool:
-    return state.trail.propagated == state.trail.size
-
-
-@hot
-def _is_missed(state: State, clause: int) -> bool:
-    """Whether it is false, or a unit whose literal has no value."""
-    free = 0
-    for position in range(start_of(clause), end_of(state, clause)):
-        value = state.values[state.arena.words[position]]
-        if value == TRUE:
-            return False
-        free += value == UNSET
-    return free < WATCHED
-
-
 @routine
-def _check_clauses(state: State, long_watches: int) -> int:
+def _check_clauses(state: State, long_watches: int, is_at_rest: bool) -> int:
     """Check the long clauses, given the sum of the hashes of their watches."""
     clause, violation = FIRST_CLAUSE, _NONE
     while clause < state.arena.size:
@@ -119,7 +102,7 @@ def _check_clauses(state: State, long_watches: int) -> int:
                 long_watches -= _mixed(clause, state.arena.words[position])
             if not _is_valid_tag(state, header.tag):
                 return _TAG
-            if _is_at_rest(state) and _is_missed(state, clause):
+            if is_at_rest and 0 <= count_free(state, clause) < WATCHED:
                 violation = _MISSED
         clause = end_of(state, clause)
     return _WATCH if long_watches else violation
@@ -127,6 +110,7 @@ def _check_clauses(state: State, long_watches: int) -> int:
 
 @routine
 def _check_watches(state: State) -> int:
+    is_at_rest = state.trail.propagated == state.trail.size
     long_watches = unmirrored = 0
     for literal in range(positive(1), positive(state.variables + 1)):
         row = state.watches.lists[literal]
@@ -139,10 +123,10 @@ def _check_watches(state: State) -> int:
             if not _is_valid_tag(state, short_tag(watch)):
                 return _TAG
             is_unit = state.values[literal] == FALSE and state.values[other] != TRUE
-            if is_unit and _is_at_rest(state):
+            if is_unit and is_at_rest:
                 return _MISSED
             unmirrored += _mixed(watch, literal) - _mixed(watch ^ other ^ literal, other)
-    return _MIRROR if unmirrored else _check_clauses(state, long_watches)
+    return _MIRROR if unmirrored else _check_clauses(state, long_watches, is_at_rest)
 
 
 def _find_violation(state: State) -> int:
@@ -157,8 +141,7 @@ if CHECK_BOUNDS:  # Otherwise nobody needs to compile it.
 class Invariants:
     """Checks one solver, at a cost in proportion to its work."""
 
-    def __init__(self) -> None:
-        self._due = 0  # In ticks.
+    _due = 0  # In ticks.
 
     def check(self, state: State) -> None:
         """Raise AssertionError if one is broken, unless the last check was too recent."""

@@ -7,8 +7,8 @@ import numpy as np
 from ..native import Array, i64
 from .clauses.arena import HEADER_WORDS
 from .clauses.database import PROOF_WORDS
-from .clauses.watches import RESERVE, SMALLEST_LIST, FreshPool, repack
-from .heuristics.vmtf import append_oldest
+from .clauses.watches import RESERVE, SMALLEST_LIST, repack
+from .heuristics.vmtf import arrange, newest_first
 from .state import State, Watches
 
 _MAX_ARENA_WORDS = 2**31 - 1  # A watch has 31 bits for its clause.
@@ -38,7 +38,7 @@ def add_variables(state: State, count: int) -> None:
         scratch.grow(slots, keep=0)
     state.draft.literals.grow(slots + _REPEATS, keep=0)
     new = np.arange(known + 1, slots, dtype=np.int32)
-    append_oldest(state.vmtf, new, known)
+    arrange(state.vmtf, np.concatenate((newest_first(state.vmtf, known), new)) if known else new)
     # New variables have no activity, so they belong at the heap's end.
     first = vsids.size + 1
     vsids.heap.numpy[first : first + count] = new
@@ -67,10 +67,10 @@ def allocate_pool(watches: Watches, pool: Array[i64]) -> None:
 
 def rebuild_pool(state: State) -> None:
     """Move the watch lists to a new pool without gaps."""
-    watches, fresh = state.watches, FreshPool()
-    allocate_pool(watches, fresh.watches)
+    watches, fresh = state.watches, Watches()
+    allocate_pool(watches, fresh.pool)
     repack(state, fresh)
-    watches.pool.point_at(fresh.watches.numpy)
+    watches.pool.point_at(fresh.pool.numpy)
 
 
 def make_room(state: State) -> None:

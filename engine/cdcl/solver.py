@@ -151,10 +151,6 @@ class Cdcl:
         return bool(self._batches or self._paused_step)
 
     @property
-    def search_ticks(self) -> int:
-        return search_ticks(self.state)
-
-    @property
     def removed_variables(self) -> int:
         """How many simplifying has removed, less those that it has added."""
         return 0
@@ -189,7 +185,9 @@ class Cdcl:
             self._go_on(self._paused_step, NEVER)
         backtrack_to_top(self.state)
         if (largest := largest_variable(literals)) > self.variables:
-            self._name_up_to(largest)
+            names = np.arange(self.variables + 1, largest + 1, dtype=np.int32)
+            self.state.named.grow(largest + 1)
+            self._add_variables(names)
         return variables_named(self.state, literals) if self.state.is_renumbered else literals
 
     def horizon(self, tick_limit: int, conflict_limit: int) -> tuple[int, int]:
@@ -200,11 +198,6 @@ class Cdcl:
             min(tick_limit, *(state.counters.step_ticks + step.due_ticks for step in steps)),
             min(conflict_limit, *(step.due for step in steps)),
         )
-
-    def _name_up_to(self, largest: int) -> None:
-        names = np.arange(self.variables + 1, largest + 1, dtype=np.int32)
-        self.state.named.grow(largest + 1)
-        self._add_variables(names)
 
     def _add_variables(self, names: NDArray[np.int32]) -> None:
         state, phases, first = self.state, self.state.phases, self.state.variables + 1

@@ -55,8 +55,6 @@ class Assignment(Struct):
 
 
 class Level(Struct):
-    """A decision level."""
-
     start: i32  # The trail position of its decision.
     members: i32  # Its literals in the clause being learnt; 0 outside analysis.
     earliest: i32  # The first trail position among those,
@@ -170,8 +168,6 @@ class Analysis(Struct):
 
 
 class SearchSwitches(Struct):
-    """The switches of conflict analysis and restarts."""
-
     minimize: bool
     shrink: bool
     bump_reasons: bool

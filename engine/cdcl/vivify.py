@@ -56,20 +56,15 @@ def _sort_literals(state: State, own: Vivification, clause: int) -> None:
         ordered[place] = literal
 
 
-@hot
-def _is_between(state: State, clause: int, lowest: int, highest: int) -> bool:
-    header = header_of(state, clause)
-    return lowest <= header.lbd <= highest and header.size <= _LONGEST and header.life != DELETED
-
-
 @kernel
 def _propose_untried(state: State, own: Vivification, lowest: int, highest: int) -> None:
     """Take the clauses with an LBD in this range, and key each by its first two literals."""
     candidates = own.candidates
     clause = state.arena.learnt_from if lowest else FIRST_CLAUSE
     while clause < state.arena.size and candidates.count < len(candidates.clauses):
-        is_untried = not header_of(state, clause).life & VIVIFIED
-        if is_untried and _is_between(state, clause, lowest, highest):
+        header = header_of(state, clause)
+        is_untried = header.life != DELETED and not header.life & VIVIFIED
+        if is_untried and lowest <= header.lbd <= highest and header.size <= _LONGEST:
             propose(candidates, clause, 0)
             for position in range(start_of(clause), end_of(state, clause)):
                 own.occurrences[state.arena.words[position]] += 1

@@ -6,23 +6,10 @@ later step needs might as well have been deleted.
 """
 
 from ..native import hot, kernel, routine
+from .arena import CORE, NO_CLAUSE, first_word, header_of, past_words
 from .hints import begin, empty_name, finish, has_room, note, trace, unit_name, use_unit
 from .propagate import assign, propagate, unassign_down_to
-from .state import (
-    CORE,
-    DONE,
-    FAILED,
-    NO_CLAUSE,
-    NO_LITERAL,
-    PAUSED,
-    TRUE,
-    UNSET,
-    DratState,
-    assignment_of,
-    first_word,
-    header_of,
-    past_words,
-)
+from .state import DONE, FAILED, NO_LITERAL, PAUSED, TRUE, UNSET, DratState, assignment_of
 from .watches import attach, detach
 
 

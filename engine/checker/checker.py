@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..io.dimacs.errors import InputError
 from ..io.spelling import dimacs_text
+from .arena import CORE, HEADER_WORDS, SPARE
 from .backward import go_backward, trace_refutation
 from .forward import go_forward
 from .hints import SPARE_WORDS
@@ -15,7 +16,7 @@ from .load import load, make_room
 from .lrat_writer import lrat_pieces
 from .reader import NO_EMPTY_CLAUSE, ProofReader
 from .scanner import StepBatch
-from .state import CORE, DONE, HEADER_WORDS, PAUSED, SPARE, DratState
+from .state import DONE, PAUSED, DratState
 from .watches import MOST_VARIABLES, MOST_WORDS, lay_out
 
 _SLICE_TICKS = 300_000
@@ -46,9 +47,8 @@ def _slices(bounds: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.intp]]]:
 def given_steps(formula: NDArray[np.int32], bounds: NDArray[np.intp]) -> Iterator[StepBatch]:
     """The formula's clauses in batches. A clause's place is its number, from 1 on."""
     for first, own in _slices(bounds):
-        steps = StepBatch()
-        steps.words.point_at(formula[own[0] : own[-1]])
-        steps.places.point_at(np.arange(first + 1, first + len(own)))
+        places = np.arange(first + 1, first + len(own))
+        steps = StepBatch(words=formula[own[0] : own[-1]], places=places)
         steps.size, steps.count = len(steps.words), len(steps.places)
         steps.largest = int(np.abs(steps.words.numpy).max())
         yield steps
@@ -66,10 +66,8 @@ class Checker:
     ) -> None:
         self._formula, self._scratch = formula, scratch
         self._bounds = clause_bounds(formula)
-        self.state = state = DratState()
-        state.size = 1  # No clause is at 0.
+        self.state = state = DratState(size=1, outer=1)  # No clause is at 0.
         state.first_tier = CORE if every_step else SPARE
-        state.outer.allocate(1)
         state.hints.is_wanted = scratch is not None
 
     def check(self, pieces: Iterable[bytes]) -> Iterator[Stage]:

@@ -4,8 +4,9 @@ A literal stays true when its reason is deleted, as in drat-trim.
 """
 
 from ..native import hot, kernel
+from .arena import first_word, header_of
 from .propagate import assign, propagate
-from .state import DONE, FAILED, FALSE, PAUSED, UNSET, DratState, first_word, header_of
+from .state import DONE, FAILED, FALSE, PAUSED, UNSET, DratState
 from .watches import attach, detach
 
 

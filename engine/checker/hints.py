@@ -8,7 +8,8 @@ of propagation, and END. In a RAT step each candidate's negated name comes befor
 """
 
 from ..native import hot, routine
-from .state import CORE, DratState, assignment_of, first_word, header_of, past_words
+from .arena import CORE, first_word, header_of, past_words
+from .state import DratState, assignment_of
 from .watches import promote
 
 END = 0

@@ -5,8 +5,9 @@ so are deletions of units and of clauses that are not there.
 """
 
 from ..native import Array, hot, kernel, routine
+from .arena import HEADER_WORDS, first_word, header_of, past_words
 from .scanner import ADDED, DELETED, StepBatch
-from .state import HEADER_WORDS, DratState, first_word, header_of, past_words
+from .state import DratState
 
 _MIXER = 0x2545F4914F6CDD1D
 _HASH_MASK = 2**31 - 1

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from ..io.spelling import ADDITION, DELETION, ProofOutput, is_full, put_end, put_kind, put_number
 from ..native import Array, Struct, hot, i32, kernel, routine
+from .arena import first_word, past_words
 from .hints import END, empty_name
-from .state import DratState, first_word, past_words
+from .state import DratState
 
 
 class _Printer(Struct):
@@ -136,11 +137,9 @@ def lrat_pieces(
 
     `is_used` and `lengths` have an item per clause of the formula, as it was written.
     """
-    printer = _Printer()
     names = len(state.hints.last_users)
-    printer.last_id = len(is_used)
+    printer = _Printer(ids=names, last_id=len(is_used))
     printer.output.prepare(is_binary, state.variables)
-    printer.ids.allocate(names)
     printer.ids.numpy[: state.given + 1] = state.entries.numpy["place"][: state.given + 1]
     unused = np.flatnonzero(~is_used) + 1
     printer.spent.allocate(len(unused) + names)

@@ -1,19 +1,8 @@
 """Unit propagation, core first: a spare clause gets its turn only when the core is at rest."""
 
 from ..native import hot, prefetch, routine
-from .state import (
-    CORE,
-    FALSE,
-    NO_CLAUSE,
-    SPARE,
-    TRUE,
-    UNSET,
-    DratState,
-    WatchRow,
-    assignment_of,
-    first_word,
-    header_of,
-)
+from .arena import CORE, NO_CLAUSE, SPARE, first_word, header_of
+from .state import FALSE, TRUE, UNSET, DratState, WatchRow, assignment_of
 from .watches import WATCHED, blocker_of, clause_of, is_binary, push, row_of, watch_of
 
 _NOT_FOUND = 0

@@ -46,9 +46,7 @@ class ProofReader:
         start = next(rest, b"")
         self._pieces = chain([start], rest)
         self._is_binary = is_binary(start)
-        self.scanner = ProofScanner()
-        self.scanner.is_lrat = is_lrat
-        self.scanner.place = 0 if self._is_binary else 1
+        self.scanner = ProofScanner(is_lrat=is_lrat, place=0 if self._is_binary else 1)
 
     def error(self, cause: str, place: int) -> InputError:
         if self._is_binary:

@@ -4,6 +4,7 @@ A DRAT step is its DIMACS literals, and then ADDED or DELETED. An LRAT lemma is 
 ADDED, its hints, and ADDED again. An LRAT deletion is ids, and then DELETED.
 """
 
+from ..io.dimacs.scanner import is_blank
 from ..io.spelling import ADDITION, DELETION, GROUP_BITS, MORE
 from ..native import Array, Struct, hot, i32, i64, kernel, u8
 
@@ -11,7 +12,7 @@ ADDED, DELETED = 0, -(2**31)
 LARGEST = 2**31 - 1
 ALL_READ = -1  # In place of the position of a wrong byte.
 
-_TAB, _LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _COMMENT = b"\t\n\r +-09c"
+_LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _COMMENT = b"\n\r +-09c"
 _WIDEST_SHIFT = 4 * GROUP_BITS
 _EMPTY_LEMMA_WORDS = 2  # Its id, and the end of its literals.
 
@@ -89,15 +90,10 @@ def _may_delete(scanner: ProofScanner) -> bool:
 
 
 @hot
-def _is_blank(byte: int) -> bool:
-    return byte == _SPACE or _TAB <= byte <= _CR
-
-
-@hot
 def _take_token(scanner: ProofScanner, start: int) -> int:
     """Read the token at `start`, and return its end; or `start` if it is wrong there."""
     data, sign = scanner.data, scanner.data[start]
-    if sign == DELETION and _may_delete(scanner) and _is_blank(data[start + 1]):
+    if sign == DELETION and _may_delete(scanner) and is_blank(data[start + 1]):
         scanner.is_open, scanner.ending = True, DELETED
         scanner.size = scanner.steps.size
         scanner.hints_start = 0
@@ -107,7 +103,7 @@ def _take_token(scanner: ProofScanner, start: int) -> int:
     while _ZERO <= data[position] <= _NINE and value <= LARGEST:
         value = 10 * value + data[position] - _ZERO
         position += 1
-    if value > LARGEST or not _is_blank(data[position]) or (value == 0 and first != start):
+    if value > LARGEST or not is_blank(data[position]) or (value == 0 and first != start):
         return start
     _take(scanner, -value if sign == _MINUS else value)
     return position + (data[position] == _SPACE)
@@ -125,7 +121,7 @@ def scan_text(scanner: ProofScanner) -> int:
             scanner.in_comment = False
         elif byte == _COMMENT:
             scanner.in_comment = True
-        elif not scanner.in_comment and not _is_blank(byte):
+        elif not scanner.in_comment and not is_blank(byte):
             following = _take_token(scanner, position)
             if following == position:
                 return position

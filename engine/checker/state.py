@@ -1,32 +1,11 @@
-"""The DRAT checker's state. It numbers the variables as they appear: v is 2v, and -v is 2v + 1.
+"""The DRAT checker's state. Variables are numbered as they appear: v is 2v, and -v is 2v + 1."""
 
-The formula's clauses and the proof's lemmas lie in one arena, each a header and then its literals.
-A `clause` is the index of its header there, and its `number` counts the clauses from 1.
-"""
+from ..native import Array, Struct, hot, i8, i32, i64
 
-from ..native import Array, Struct, hot, i8, i16, i32, i64, overlay, u8
-
-NO_CLAUSE = NO_LITERAL = 0
+NO_LITERAL = 0
 TRUE, UNSET, FALSE = 1, 0, -1
-SPARE, CORE = 0, 1  # A clause joins the core when the refutation is found to rest on it.
-TIERS = 2
 
 DONE, PAUSED, FAILED = range(3)  # A kernel's status.
-
-
-class DratHeader(Struct):
-    """What stands before a clause's literals in the arena."""
-
-    size: i32
-    number: i32
-    searched: i16  # Where the last search for a new watch ended.
-    tier: u8
-    is_present: u8  # At the step that the checker has reached.
-
-
-header_at = overlay(DratHeader)
-
-HEADER_WORDS = DratHeader.dtype.itemsize // 4
 
 
 class DratClause(Struct):
@@ -112,21 +91,6 @@ class DratState(Struct):
     checked: int
     by_rat: int
     hints: HintList
-
-
-@hot
-def header_of(state: DratState, clause: int) -> DratHeader:
-    return header_at(state.words, clause)
-
-
-@hot
-def first_word(clause: int) -> int:
-    return clause + HEADER_WORDS
-
-
-@hot
-def past_words(state: DratState, clause: int) -> int:
-    return clause + HEADER_WORDS + header_of(state, clause).size
 
 
 @hot

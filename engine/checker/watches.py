@@ -7,17 +7,8 @@ is the clause, another of its literals, and whether it has just two.
 import numpy as np
 
 from ..native import hot, routine
-from .state import (
-    CORE,
-    FALSE,
-    TIERS,
-    DratState,
-    WatchRow,
-    assignment_of,
-    first_word,
-    header_of,
-    past_words,
-)
+from .arena import CORE, TIERS, first_word, header_of, past_words
+from .state import FALSE, DratState, WatchRow, assignment_of
 
 WATCHED = 2
 _CLAUSE_SHIFT = 30

@@ -60,7 +60,7 @@ class Cuber:
             yield from search(solver, conflicts=0)
             self._chooser = CubeChooser(solver, self._options)
         else:
-            self._forget_since(self._marks[0][1])
+            solver.with_room(forget_since, state, self._marks[0][1])
             self._chooser.take_lemmas()  # The last division may have been broken off.
         self._findings, self._clauses = array("i"), []
         self.root, self._count = Branch(), 1
@@ -72,7 +72,7 @@ class Cuber:
         self.cutoff = cutoff
         most = min(most, count) if cutoff == "count" else most
         self._rule = rule = CUTOFFS[cutoff](self._options, most, free, threshold)
-        rule.add(OpenBranch(0, 0, self.root))
+        rule.add([OpenBranch(0, 0, self.root)])
         while True:
             for surplus in rule.surplus():
                 self._findings.extend((surplus.number, CUBE))
@@ -104,9 +104,7 @@ class Cuber:
             return
         self._marks.append((branch, self._solver.state.arena.size))
         children = self._split(number, branch, literal)
-        rule.add(
-            *(OpenBranch(self._assigned_in(child, chooser), n, child) for n, child in children)
-        )
+        rule.add([OpenBranch(self._assigned_in(child, chooser), n, child) for n, child in children])
 
     def _whole(self, branch: Branch) -> list[int]:
         return self._assumptions + self._above + branch.path()
@@ -124,10 +122,7 @@ class Cuber:
         ancestors = {self.root, *branch.lineage()}
         while self._marks[-1][0] not in ancestors:
             self._marks.pop()
-        self._forget_since(self._marks[-1][1])
-
-    def _forget_since(self, mark: int) -> None:
-        self._solver.with_room(forget_since, self._solver.state, mark)
+        self._solver.with_room(forget_since, self._solver.state, self._marks[-1][1])
 
     def _split(self, number: int, branch: Branch, literal: int) -> list[tuple[int, Branch]]:
         self._findings.extend((number, literal))

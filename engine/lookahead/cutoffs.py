@@ -28,7 +28,7 @@ class Cutoff:
         self._waiting: list[OpenBranch] = []
         self.threshold = threshold
 
-    def add(self, *branches: OpenBranch) -> None:
+    def add(self, branches: list[OpenBranch]) -> None:
         """Add the first branch, or the two children of a split."""
         self._splits_left -= len(branches) - 1
         self._waiting += reversed(branches)
@@ -84,7 +84,7 @@ class _Dynamic(Cutoff):
 class _ByCount(Cutoff):
     """Splits the branch with the fewest assigned variables, until there are enough."""
 
-    def add(self, *branches: OpenBranch) -> None:
+    def add(self, branches: list[OpenBranch]) -> None:
         self._splits_left -= len(branches) - 1
         for waiting in branches:
             insort(self._waiting, waiting, key=lambda each: -each.assigned)

@@ -8,7 +8,7 @@ from ..cdcl.propagate import propagate
 from ..cdcl.state import CONFLICT, FALSE, NEED_ROOM, OK, TRUE, UNSET, State
 from ..cdcl.trail import assign, assume, backtrack, decision_at
 from ..literals import NO_LITERAL, from_dimacs, negate
-from ..native import hot, kernel, routine
+from ..native import kernel, routine
 from ..proof import ADD
 from .state import NECESSARY, RESOLVENT, Fact, Facts, Lookahead
 
@@ -49,15 +49,6 @@ def add_unit(state: State, look: Lookahead, literal: int) -> int:
     return _propagate(state)
 
 
-@hot
-def _log_both_cases(state: State, look: Lookahead, fact: Fact) -> None:
-    """Log the two clauses from which alone a necessary assignment follows by propagation."""
-    _draft(state, look, fact.first, fact.probed)
-    log_draft(state, ADD)
-    _draft(state, look, fact.first, negate(fact.probed))
-    log_draft(state, ADD)
-
-
 @routine
 def _add_fact(state: State, look: Lookahead, fact: Fact) -> int:
     values = state.values
@@ -70,8 +61,10 @@ def _add_fact(state: State, look: Lookahead, fact: Fact) -> int:
         add_derived(state)
         status = OK
     else:
-        if fact.kind == NECESSARY:
-            _log_both_cases(state, look, fact)
+        if fact.kind == NECESSARY:  # It follows by propagation only from its two cases.
+            for sign in range(2):
+                _draft(state, look, fact.first, fact.probed ^ sign)
+                log_draft(state, ADD)
         if values[fact.first] == FALSE:
             return CONFLICT
         status = add_unit(state, look, fact.first)

@@ -8,9 +8,9 @@ The weights of a round are divided by their mean, so no other constant matters.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cdcl.clauses.arena import DELETED, FIRST_CLAUSE, end_of, header_of, start_of
+from ..cdcl.clauses.arena import DELETED, FIRST_CLAUSE, count_free, end_of, header_of, start_of
 from ..cdcl.clauses.watches import blocker_of, is_short
-from ..cdcl.state import TRUE, UNSET, State
+from ..cdcl.state import UNSET, State
 from ..literals import negate
 from ..native import hot, kernel
 from .state import Weights
@@ -18,7 +18,6 @@ from .state import Weights
 _GAMMA = 5.0
 _LONGEST_PRODUCT = 8  # A longer clause counts as this long, with all weights 1: no overflow.
 _FLOOR = 1e-3  # Keeps products positive, so a weight is zero only for a literal in no clause.
-_SATISFIED = 0
 
 
 @hot
@@ -29,17 +28,6 @@ def _weigh_binaries(state: State, weights: Weights, literal: int) -> None:
         if is_short(watch) and state.values[blocker_of(watch)] == UNSET:
             weights.next[literal] += weights.last[negate(blocker_of(watch))]
     state.counters.ticks += 1 + row.size // 2
-
-
-@hot
-def _count_free(state: State, clause: int) -> int:
-    free = 0
-    for position in range(start_of(clause), end_of(state, clause)):
-        value = state.values[state.arena.words[position]]
-        if value == TRUE:
-            return _SATISFIED
-        free += value == UNSET
-    return free
 
 
 @hot
@@ -66,8 +54,8 @@ def _weigh(state: State, weights: Weights) -> None:
     clause = FIRST_CLAUSE
     while clause < state.arena.size:
         if header_of(state, clause).life != DELETED:
-            free = _count_free(state, clause)
-            if free != _SATISFIED:
+            free = count_free(state, clause)
+            if free > 0:
                 _weigh_long(state, weights, clause, free)
         clause = end_of(state, clause)
     state.counters.ticks += state.arena.size // 2

@@ -58,9 +58,7 @@ class Splitter:
         self.children: list[Subproblem] = []
         self.refuted_cubes = 0
         self._assumptions = assumptions
-        self.unsat_core: list[
-            int
-        ] = []  # Only under these assumptions do the children cover the node.
+        self.unsat_core: list[int] = []  # The children cover the node only under these.
 
     def split(self, parts: int) -> Sliced[Answer]:
         """Make up to `parts` children. An answer other than UNKNOWN is the whole node's."""
@@ -146,6 +144,5 @@ class Splitter:
         pure = self._chooser.pure_literals(self._decision_ticks)[:_MOST_EXTRAS]
         constraints += [[literal] for literal in pure]
         selector = self._proof.add_child(cube, constraints) if self._proof else 0
-        return Subproblem(
-            cube, constraints, share, self._solver.state.trail.size, bool(pure), selector
-        )
+        propagated = self._solver.state.trail.size
+        return Subproblem(cube, constraints, share, propagated, bool(pure), selector)

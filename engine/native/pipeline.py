@@ -42,9 +42,7 @@ def remember_signatures() -> None:
     def resolve_once(function: Any, arguments: Any, keywords: Any) -> Any:
         if keywords or not all(isinstance(each, types.Type) for each in arguments):
             return resolve(function, arguments, keywords)
-        plain = (
-            types.int64 if isinstance(each, types.IntegerLiteral) else each for each in arguments
-        )
+        plain = (types.int64 if isinstance(t, types.IntegerLiteral) else t for t in arguments)
         return remembered(function, tuple(plain))
 
     context.resolve_function_type = resolve_once

@@ -149,8 +149,7 @@ def _read_batch(survey: _Survey, start: int, stop: int) -> int:
     survey.batched = 0
     while start < stop and survey.batched < _BATCH:
         end = start
-        key = 0
-        check = 0
+        key = check = 0
         while not is_kind(survey.words[end]):
             mixed = survey.words[end] * _MIXER
             mixed = (mixed ^ mixed >> 29) * _MIXER
@@ -191,16 +190,13 @@ class _Surveyor:
         self._proof_log, self._given = proof_log, given
         frames = proof_log.frames
         self._last_frames = {frame.solver: index for index, frame in enumerate(frames)}
-        self.survey = survey = _Survey()
+        self.survey = survey = _Survey(batch=_BATCH, is_kept=len(proof_log.words))
         clauses = sum(frame.additions for frame in frames) + int(np.count_nonzero(given == ADD))
         survey.rounds = min(1 + clauses // ROUND_CLAUSES, _MOST_ROUNDS)
         self._slots = 2 << (clauses // survey.rounds + _SPARE_SLOTS).bit_length()
-        survey.batch.allocate(_BATCH)
-        survey.is_kept.allocate(len(proof_log.words))
         for last in self._last_frames.values():
-            solvers = (
-                survey.simplified_solvers if frames[last].is_simplified else survey.raw_solvers
-            )
+            is_simplified = frames[last].is_simplified
+            solvers = survey.simplified_solvers if is_simplified else survey.raw_solvers
             solvers.holders += 1
             solvers.until = max(solvers.until, last)
 
@@ -233,9 +229,8 @@ class _Surveyor:
 
 
 def _held_until(holdings: NDArray[np.void]) -> NDArray[np.int32]:
-    return np.where(
-        (holdings["holders"] > 0) | (holdings["until"] == _FOR_GOOD), holdings["until"], -1
-    )
+    is_held = (holdings["holders"] > 0) | (holdings["until"] == _FOR_GOOD)
+    return np.where(is_held, holdings["until"], -1)
 
 
 def find_lifetimes(

@@ -74,14 +74,11 @@ def merged_proof(path: Path, given: NDArray[np.int32], is_binary: bool) -> Itera
     clause, but propagation leads from their selectors to a conflict.
     """
     proof_log = MappedProofLog(path)
-    merge = _Merge()
     given = given if len(given) < _SMALL_PROOF_LOG * len(proof_log.words) else given[:0]
     lifetimes = yield from find_lifetimes(proof_log, given)
-    merge.output.prepare(is_binary, lifetimes.longest)
-    merge.words.point_at(proof_log.words)
-    merge.given.point_at(given)
-    merge.is_kept.point_at(lifetimes.is_kept)
+    merge = _Merge(words=proof_log.words, given=given, is_kept=lifetimes.is_kept)
     merge.places.point_at(lifetimes.places)
+    merge.output.prepare(is_binary, lifetimes.longest)
     last_places = np.searchsorted(lifetimes.frames, np.arange(len(proof_log.frames)), side="right")
     for frame, last_place in zip(proof_log.frames, last_places.tolist(), strict=True):
         merge.position = frame.start

@@ -16,17 +16,8 @@ from .agenda import take_best
 from .apply import next_step, reward
 from .edits import CLAUSE, HEAD_WORDS, Edit, edit_at
 from .enter import make_room_for_variables
-from .gather import gather, set_marks, side_end, side_start
-from .grid import (
-    MOST_CELLS,
-    Grid,
-    allocate,
-    find_grid,
-    has_column,
-    has_row,
-    odd_literal,
-    rarest_literal,
-)
+from .gather import gather, rarest_literal, set_marks, side_end, side_start
+from .grid import MOST_CELLS, Grid, allocate, find_grid, has_column, has_row, odd_literal
 from .state import Occurrence, Workspace
 from .technique import RoundTechnique
 
@@ -51,13 +42,6 @@ def _invent(state: State, work: Workspace, factoring: Factoring) -> int:
     factoring.spare += 1
     work.variable_counts.factored += 1
     return positive(variable)
-
-
-@hot
-def _write_row(work: Workspace, new: int, entry: Occurrence) -> None:
-    edit = edits.begin(work, CLAUSE, entry.tag)
-    edits.put(work, edit, negate(new))
-    edits.put_others(work, edit, entry, NO_LITERAL)
 
 
 @hot
@@ -97,7 +81,9 @@ def _replace_grid(state: State, work: Workspace, factoring: Factoring) -> None:
     position = work.edits.size
     for index in range(first, end):
         if has_row(grid, index - first):
-            _write_row(work, new, work.gathered.entries[index])
+            edit = edits.begin(work, CLAUSE, work.gathered.entries[index].tag)
+            edits.put(work, edit, negate(new))
+            edits.put_others(work, edit, work.gathered.entries[index], NO_LITERAL)
     for index in range(first, end):
         if has_row(grid, index - first):
             edit = edit_at(work.edits.words, position)

@@ -39,10 +39,9 @@ def _mark_binaries(work: Workspace, literal: int, marking: bool) -> None:
     """Mark the other literal of each binary clause of `literal` with its entry's index + 1."""
     gathered = work.gathered
     for index in range(side_start(gathered, literal), side_end(gathered, literal)):
-        if gathered.entries[index].size == 1:
-            work.marks[gathered.literals[gathered.entries[index].start]] = (
-                index + 1 if marking else 0
-            )
+        entry = gathered.entries[index]
+        if entry.size == 1:
+            work.marks[gathered.literals[entry.start]] = index + 1 if marking else 0
 
 
 @hot

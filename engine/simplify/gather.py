@@ -93,3 +93,13 @@ def set_marks(work: Workspace, entry: Occurrence, mark: int) -> None:
     """Mark an entry's literals, all but the pivot."""
     for position in range(entry.start, entry.start + entry.size):
         work.marks[work.gathered.literals[position]] = mark
+
+
+@hot
+def rarest_literal(work: Workspace, entry: Occurrence) -> int:
+    literals = work.gathered.literals
+    rarest = literals[entry.start]
+    for position in range(entry.start, entry.start + entry.size):
+        if work.counts[literals[position]] < work.counts[rarest]:
+            rarest = literals[position]
+    return rarest

@@ -9,7 +9,7 @@ from ..cdcl.clauses.watches import blocker_of, clause_of, is_short
 from ..cdcl.state import State
 from ..literals import NO_LITERAL, variable_of
 from ..native import Array, Struct, hot, i32, i64, routine
-from .gather import set_marks, side_end, side_start
+from .gather import rarest_literal, set_marks, side_end, side_start
 from .lists import is_stale
 from .state import MOST_OCCURRENCES, Occurrence, Workspace
 
@@ -74,16 +74,6 @@ def odd_literal(state: State, work: Workspace, entry: Occurrence, watch: int) ->
                 return NO_LITERAL
             odd = state.arena.words[position]
     return odd
-
-
-@hot
-def rarest_literal(work: Workspace, entry: Occurrence) -> int:
-    literals = work.gathered.literals
-    rarest = literals[entry.start]
-    for position in range(entry.start, entry.start + entry.size):
-        if work.counts[literals[position]] < work.counts[rarest]:
-            rarest = literals[position]
-    return rarest
 
 
 @hot

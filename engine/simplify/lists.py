@@ -1,13 +1,7 @@
 """Adds clauses to the occurrence lists and removes them, and notes the variables in them."""
 
+from ..cdcl.clauses import database
 from ..cdcl.clauses.arena import DELETED, WATCHED, end_of, header_of, start_of
-from ..cdcl.clauses.database import (
-    delete_binary,
-    delete_long,
-    has_room,
-    store_draft,
-    store_unwatched,
-)
 from ..cdcl.clauses.draft import add_to_draft, depend_on
 from ..cdcl.clauses.watches import (
     RESERVE,
@@ -87,7 +81,10 @@ def has_room_for_draft(state: State) -> bool:
     for position in range(state.draft.size):
         row = watches.lists[state.draft.literals[position]]
         wanted += 2 * row.capacity + SMALLEST_LIST if row.size == row.capacity else 0
-    if has_room(state) and len(watches.pool) - watches.used >= wanted + RESERVE * watches.largest:
+    if (
+        database.has_room(state)
+        and len(watches.pool) - watches.used >= wanted + RESERVE * watches.largest
+    ):
         return True
     watches.wanted = wanted
     return False
@@ -98,9 +95,9 @@ def store_listed(state: State, work: Workspace) -> None:
     """Add the draft, which the proof already has."""
     draft = state.draft
     if draft.size <= WATCHED:
-        store_draft(state)
+        database.store_draft(state)
     else:
-        clause = store_unwatched(state)
+        clause = database.store_unwatched(state)
         if not is_listed(state, clause):
             return
         for position in range(draft.size):
@@ -133,14 +130,14 @@ def forget(state: State, work: Workspace, literal: int, watch: int) -> None:
     """Delete a clause of this literal. Its entries in the lists are the caller's to remove."""
     if is_short(watch):
         other = blocker_of(watch)
-        delete_binary(state, literal, other, short_tag(watch))
+        database.delete_binary(state, literal, other, short_tag(watch))
         count_literal(work, literal, WATCHED, -1)
         count_literal(work, other, WATCHED, -1)
         touch(work, variable_of(literal))
         touch(work, variable_of(other))
         return
     clause = clause_of(watch)
-    delete_long(state, clause)
+    database.delete_long(state, clause)
     if is_listed(state, clause):
         for position in range(start_of(clause), end_of(state, clause)):
             count_literal(work, state.arena.words[position], header_of(state, clause).size, -1)

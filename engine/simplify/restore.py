@@ -7,7 +7,7 @@ holds all clauses of each variable.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..native import Array, Struct, hot, i32, kernel
+from ..native import Array, Struct, i32, kernel
 from ..words import WordBuffer
 from .reconstruct import close_gap, open_gap
 
@@ -20,20 +20,14 @@ class _Restoration(Struct):
     is_restored: Array[bool]  # Per word of the stack.
 
 
-@hot
-def _restore(own: _Restoration, start: int, end: int) -> None:
-    for position in range(start, end + 1):
-        own.is_restored[position] = True
-        own.is_needed[abs(own.stack[position])] = True
-
-
 @kernel
 def _mark_restored(own: _Restoration) -> None:
-    start = 0
+    start = 0  # Of the clause at hand, whose first literal is the one that went.
     for position in range(len(own.stack)):
+        if own.is_needed[abs(own.stack[start])]:
+            own.is_restored[position] = True
+            own.is_needed[abs(own.stack[position])] = True
         if own.stack[position] == 0:
-            if own.is_needed[abs(own.stack[start])]:
-                _restore(own, start, position)
             start = position + 1
 
 

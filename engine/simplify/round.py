@@ -16,16 +16,8 @@ from .state import Workspace
 from .substitute import Substitute
 from .subsume import Subsume
 from .sweep import Sweep
-from .technique import RoundTechnique
 
-TECHNIQUES: tuple[type[RoundTechnique], ...] = (
-    Substitute,
-    Congruence,
-    Subsume,
-    Sweep,
-    Factor,
-    Eliminate,
-)
+TECHNIQUES = (Substitute, Congruence, Subsume, Sweep, Factor, Eliminate)
 
 _LEAST_EFFORT = 0.1
 

@@ -44,9 +44,8 @@ class SimplifyingCdcl(Cdcl):
 
     def statistics(self) -> dict[str, int]:
         counts = self.simplifier.work.variable_counts
-        return super().statistics() | {
-            name: getattr(counts, name) for name in VariableCounts.fields
-        }
+        own = {name: getattr(counts, name) for name in VariableCounts.fields}
+        return super().statistics() | own
 
     @property
     def removed_variables(self) -> int:

@@ -102,8 +102,6 @@ def _subsume(state: State, work: Workspace, own: Subsumption) -> int:
 
 
 class Subsume(RoundTechnique):
-    """Subsumes and strengthens clauses."""
-
     effort_option = "subsume_effort"
     counted = ("subsumed", "strengthened")
 

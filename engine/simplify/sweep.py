@@ -75,9 +75,8 @@ def _load_gathered(work: Workspace, sweeping: Sweeping) -> None:
             clause = subsolver.begin_clause(sub)
             subsolver.put_literal(sub, clause, _inner_literal(sweeping, entry.pivot))
             for position in range(entry.start, entry.start + entry.size):
-                subsolver.put_literal(
-                    sub, clause, _inner_literal(sweeping, gathered.literals[position])
-                )
+                literal = _inner_literal(sweeping, gathered.literals[position])
+                subsolver.put_literal(sub, clause, literal)
             subsolver.end_clause(sub, clause)
             sweeping.clauses += 1
 

@@ -42,9 +42,8 @@ class FineInit:
         walk = self._walker.state
         assert half is not None
         inside = self._cut == half
-        flips = np.minimum(walk.flip_counts.by_variable.numpy[inside], _MOST_FLIPS).astype(
-            np.uint32
-        )
+        counts = walk.flip_counts.by_variable.numpy[inside]
+        flips = np.minimum(counts, _MOST_FLIPS).astype(np.uint32)
         bits = np.packbits(walk.values.numpy[inside] > 0).tobytes()
         self.solved.add(half)
         self._move_on()
@@ -61,7 +60,6 @@ class FineInit:
         are_true = np.unpackbits(np.frombuffer(bits, np.uint8), count=int(inside.sum()))
         self._walker.assign(np.where(are_true, 1, -1), inside)
         if flips:
-            self._walker.state.flip_counts.by_variable.numpy[inside] = np.frombuffer(
-                flips, np.uint32
-            )
+            counts = self._walker.state.flip_counts.by_variable.numpy
+            counts[inside] = np.frombuffer(flips, np.uint32)
         self.solved.add(half)

@@ -170,14 +170,6 @@ def _filter_all(source: _Source, formula: WalkFormula) -> Iterator[int]:
     yield from in_parts(formula, lambda first, end: list_occurrences(formula, first, end))
 
 
-def _implied_literals(source: _Source, formula: WalkFormula) -> NDArray[np.int32]:
-    units = _Units()
-    units.literals.allocate(len(source.effects) // 2)
-    units.open_counts.point_at(np.diff(formula.starts.numpy[: formula.clauses + 1]))
-    propagate(source, formula, units)
-    return units.literals.numpy[: units.size]
-
-
 def load_clauses(
     formula: WalkFormula,
     numbers: NDArray[np.int32],
@@ -189,12 +181,13 @@ def load_clauses(
     `fixed` has 1, -1 or 0 for each variable, and gains all that unit clauses imply. With `inside`,
     the clauses with another variable that is not fixed are left out.
     """
-    source = _Source()
-    source.numbers.point_at(numbers)
-    source.effects.point_at(_effects(fixed, inside))
+    source = _Source(numbers=numbers, effects=_effects(fixed, inside))
     yield from _filter_all(source, formula)
     if formula.clauses and formula.shortest == 1:
-        implied = _implied_literals(source, formula)
+        sizes = np.diff(formula.starts.numpy[: formula.clauses + 1])
+        units = _Units(literals=len(fixed), open_counts=sizes)
+        propagate(source, formula, units)
+        implied = units.literals.numpy[: units.size]
         fixed[implied >> 1] = 1 - 2 * (implied & 1)
         yield from _filter_all(source, formula)
     return formula.shortest > 0

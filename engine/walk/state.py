@@ -50,8 +50,6 @@ class Picker(Struct):
 
 
 class FlipCounts(Struct):
-    """How often the variables were flipped."""
-
     by_variable: Array[i64]
     total: int  # Over the formula's own `variables`.
     variables: int

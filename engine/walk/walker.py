@@ -27,9 +27,8 @@ class Walker:
     def __init__(
         self, numbers: NDArray[np.int32], variables: int, options: rules.Options, seed: int
     ) -> None:
-        self.state = walk = Walk()
+        self.state = walk = Walk(random=Random(seed).getrandbits(_SEED_BITS))
         self._numbers, self._options, self._seed = numbers, options, seed
-        walk.random = Random(seed).getrandbits(_SEED_BITS)
         for per_variable in (walk.values, walk.flip_counts.by_variable, walk.best.flips):
             per_variable.allocate(variables + 1)
         self.fixed = np.zeros(variables + 1, np.int8)  # 0 for a variable that may flip.

@@ -5,7 +5,7 @@ to it is the index of its header in the arena.
 """
 
 from ...native import Struct, hot, i16, i32, overlay, u8
-from ..state import State
+from ..state import TRUE, UNSET, State
 from .watches import clause_of, is_short, short_tag
 
 
@@ -49,3 +49,15 @@ def end_of(state: State, clause: int) -> int:
 def tag_of(state: State, watch: int) -> int:
     """The tag of a watch's or a reason's clause, long or short."""
     return short_tag(watch) if is_short(watch) else header_of(state, clause_of(watch)).tag
+
+
+@hot
+def count_free(state: State, clause: int) -> int:
+    """A clause's literals that have no value, or -1 if it is satisfied."""
+    free = 0
+    for position in range(start_of(clause), end_of(state, clause)):
+        value = state.values[state.arena.words[position]]
+        if value == TRUE:
+            return -1
+        free += value == UNSET
+    return free

@@ -33,38 +33,9 @@ class WatchCounts(Struct):
 
 
 @hot
-def _literal_ahead(batch: LoadBatch, position: int) -> int:
-    last = len(batch.numbers) - 1
-    return from_dimacs(batch.numbers[position if position < last else last])
-
-
-@hot
 def _starts_clause(batch: LoadBatch, position: int) -> bool:
     """Whether a clause starts there, and the batch does not end within its watches."""
     return position + WATCHED < len(batch.numbers) and batch.numbers[position - 1] == 0
-
-
-@hot
-def _fetch_lists(state: State, batch: LoadBatch, position: int) -> None:
-    if _starts_clause(batch, position):
-        for offset in range(WATCHED):
-            prefetch(state.watches.lists, from_dimacs(batch.numbers[position + offset]))
-
-
-@hot
-def _fetch_places(state: State, batch: LoadBatch, position: int) -> None:
-    if _starts_clause(batch, position):
-        for offset in range(WATCHED):
-            row = state.watches.lists[from_dimacs(batch.numbers[position + offset])]
-            prefetch(state.watches.pool, row.start + row.size)
-
-
-@hot
-def _count_watch(state: State, watch_counts: WatchCounts, literal: int) -> None:
-    if watch_counts.counts[literal] == _FULL_COUNT:
-        state.watches.lists[literal].capacity += _FULL_COUNT
-        watch_counts.counts[literal] = 0
-    watch_counts.counts[literal] += 1
 
 
 @first_kernel
@@ -78,7 +49,11 @@ def plan_room(state: State, batch: LoadBatch, watch_counts: WatchCounts) -> int:
             size = 0
             continue
         if size < WATCHED:
-            _count_watch(state, watch_counts, from_dimacs(number))
+            literal = from_dimacs(number)
+            if watch_counts.counts[literal] == _FULL_COUNT:
+                state.watches.lists[literal].capacity += _FULL_COUNT
+                watch_counts.counts[literal] = 0
+            watch_counts.counts[literal] += 1
         size += 1
     for literal in range(len(watch_counts.counts)):
         state.watches.lists[literal].capacity += watch_counts.counts[literal]
@@ -87,10 +62,17 @@ def plan_room(state: State, batch: LoadBatch, watch_counts: WatchCounts) -> int:
 
 @hot
 def _advance(state: State, batch: LoadBatch) -> None:
+    """Go to the next number, and ask for the memory that those ahead will need."""
     batch.position += 1
-    prefetch(state.values, _literal_ahead(batch, batch.position + _NEAR))
-    _fetch_lists(state, batch, batch.position + _FAR)
-    _fetch_places(state, batch, batch.position + _NEAR)
+    near, far = batch.position + _NEAR, batch.position + _FAR
+    prefetch(state.values, from_dimacs(batch.numbers[min(near, len(batch.numbers) - 1)]))
+    if _starts_clause(batch, far):
+        for offset in range(WATCHED):
+            prefetch(state.watches.lists, from_dimacs(batch.numbers[far + offset]))
+    if _starts_clause(batch, near):
+        for offset in range(WATCHED):
+            row = state.watches.lists[from_dimacs(batch.numbers[near + offset])]
+            prefetch(state.watches.pool, row.start + row.size)
 
 
 @hot

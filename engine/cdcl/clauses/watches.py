@@ -5,7 +5,7 @@ A binary clause exists only as its two watches: the blocker is its other literal
 of a reference stands the complement of its tag. The reason of an assignment has the same form.
 """
 
-from ...native import Array, Struct, first_kernel, hot, i64, routine
+from ...native import first_kernel, hot, routine
 from ..state import State, Watches, WatchList
 
 DECISION = 0  # The reason of a decision. No clause lies at word 0.
@@ -84,21 +84,15 @@ def unwatch(watches: Watches, literal: int, clause: int) -> None:
     row.size -= 1
 
 
-class FreshPool(Struct):
-    """A pool that the watch lists move to."""
-
-    watches: Array[i64]
-
-
 @first_kernel
-def repack(state: State, fresh: FreshPool) -> None:
-    """Copy all lists into `fresh` without gaps. Each keeps its capacity."""
+def repack(state: State, fresh: Watches) -> None:
+    """Copy all lists into the pool of `fresh`, without gaps. Each keeps its capacity."""
     watches = state.watches
     used = 0
     for literal in range(len(watches.lists)):
         row = watches.lists[literal]
         for offset in range(row.size):
-            fresh.watches[used + offset] = watches.pool[row.start + offset]
+            fresh.pool[used + offset] = watches.pool[row.start + offset]
         row.start = used
         used += row.capacity
     watches.used = used

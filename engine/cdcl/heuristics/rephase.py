@@ -6,12 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import warm
+from ...native import kernel
 from ...walk import Walker
 from ..clauses.given import given_clauses
+from ..propagate import propagate
 from ..runner import Runner, Sliced
-from ..state import FALSE, TRUE, UNSET
+from ..state import FALSE, NEED_ROOM, OK, TRUE, UNSET, State
 from ..technique import NEVER, Progress, Step
-from .warmup import warm_phases
+from ..trail import backtrack
+from .decide import decide
 
 # The options for walkers leave the walk of a rephasing alone.
 _BRIEF_WALK = {
@@ -22,6 +25,23 @@ _BRIEF_WALK = {
     "walk_breaks": "counted",
 }
 _CYCLE = ("best", "walk", "inverted", "best", "walk", "original")
+
+
+@kernel
+def warm_phases(state: State) -> int:
+    """Make the saved phases nearly a model: decide and propagate as in search, past conflicts.
+
+    A walk cannot follow long chains of implications, so it starts from these phases. There must be
+    no assumptions. Returns OK on the top level, or NEED_ROOM.
+    """
+    trail = state.trail
+    while trail.size < state.variables:
+        if trail.propagated == trail.size:
+            decide(state)
+        if propagate(state) == NEED_ROOM:
+            return NEED_ROOM
+    backtrack(state, 0)
+    return OK
 
 
 class WalkerPhases(Step):

@@ -73,10 +73,6 @@ def arrange(vmtf: Vmtf, ranked: NDArray[np.integer]) -> None:
     rewind(vmtf)
 
 
-def append_oldest(vmtf: Vmtf, new: NDArray[np.int32], known: int) -> None:
-    arrange(vmtf, np.concatenate((newest_first(vmtf, known), new)) if known else new)
-
-
 def rewind(vmtf: Vmtf) -> None:
     """Make the cursor right, whatever has a value."""
     vmtf.cursor = int(vmtf.links.numpy["older"][_ENDS])

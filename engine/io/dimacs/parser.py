@@ -48,9 +48,7 @@ class Parser:
         self._is_incremental = False
         self._before_query = 0  # The 0s before the latest.
         self._bytes = 0
-        self._scanner = Scanner()
-        self._scanner.line = 1
-        self._scanner.declared_clauses = sys.maxsize
+        self._scanner = Scanner(line=1, declared_clauses=sys.maxsize)
         self._held = b""
         self._declared_variables = 0
         self._declared_clauses = 0

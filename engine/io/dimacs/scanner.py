@@ -34,13 +34,8 @@ class Scanner(Struct):
 
 
 @hot
-def _is_blank(byte: int) -> bool:
+def is_blank(byte: int) -> bool:
     return byte == _SPACE or _TAB <= byte <= _CR
-
-
-@hot
-def _is_digit(byte: int) -> bool:
-    return _ZERO <= byte <= _NINE
 
 
 @hot
@@ -64,7 +59,7 @@ def _starts_comment(scanner: Scanner, position: int) -> bool:
     byte = scanner.text[position]
     if byte != _SMALL_C and byte != _CAPITAL_C:
         return False
-    return scanner.number_line != scanner.line or _is_blank(scanner.text[position + 1])
+    return scanner.number_line != scanner.line or is_blank(scanner.text[position + 1])
 
 
 @hot
@@ -84,10 +79,10 @@ def _take_number(scanner: Scanner, start: int) -> int:
     negative = text[start] == _MINUS
     first = position = start + (negative | (text[start] == _PLUS))
     value = 0
-    while _is_digit(text[position]) and position - first < _MAX_DIGITS:
+    while _ZERO <= text[position] <= _NINE and position - first < _MAX_DIGITS:
         value = 10 * value + text[position] - _ZERO
         position += 1
-    if position == first or value > MAX_VARIABLES or not _is_blank(text[position]):
+    if position == first or value > MAX_VARIABLES or not is_blank(text[position]):
         return start
     if value == 0 and first != start:
         return start
@@ -117,7 +112,7 @@ def scan(scanner: Scanner, end: int) -> bool:
         position = _skip_comment(scanner, position, end)
     while position < end:
         byte = text[position]
-        if _is_blank(byte):
+        if is_blank(byte):
             if byte == _CR or (byte == _LF and not scanner.after_cr):
                 _end_line(scanner)
             scanner.after_cr = byte == _CR

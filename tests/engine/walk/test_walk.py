@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from satd.engine.cdcl import Cdcl
-from satd.engine.cdcl.heuristics.warmup import warm_phases
+from satd.engine.cdcl.heuristics.rephase import warm_phases
 from satd.engine.walk import FineInit, Walker, snapshot
 from satd.engine.walk import load as loading
 from satd.engine.walk import walker as module
