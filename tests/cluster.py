@@ -192,7 +192,7 @@ class Cluster:
             link.actor.step()
         while link.up and not self.outcome:
             # Efforts come by the clock, so they must not move the generator.
-            if not isinstance(link.up[0], tasks.Effort) and rng.random() >= 0.7:
+            if not isinstance(link.up[0], tasks.WorkReport) and rng.random() >= 0.7:
                 break
             self.log.append((core, message := link.up.popleft()))
             if isinstance(message, tasks.Idle):

@@ -28,7 +28,7 @@ class Actor:
     def __init__(self, pipe: Pipe, tidy_up: Callable[[], None] = lambda: None) -> None:
         self._pipe = pipe
         self._tidy_up = tidy_up
-        self._task = 0
+        self._task_id = 0
         self._work: Work | None = None
         self._side_tasks: SideTasks | None = None
         self.context = TaskContext()
@@ -113,12 +113,12 @@ class Actor:
 
     def _begin(self, order: tasks.Order, node: int | None = None) -> None:
         self._end_task(node)
-        self._task = order.task
+        self._task_id = order.task_id
         self._work = work_on(order, self.context)
 
     def _begin_search(self, order: tasks.Search) -> None:
         if self._work:
-            self._send_effort()  # It belongs to the last node.
+            self._send_report()  # It belongs to the last node.
         self._begin(order, order.nodes[-1])
         assert self._work
         self._side_tasks = SideTasks(order, self.context.meter)
@@ -132,9 +132,9 @@ class Actor:
         self.context.meter.begin(next_node)
 
     def _leave_search(self, *last_words: Message) -> None:
-        effort = self.context.meter.take()
+        report = self.context.meter.take()
         self._end_task()
-        self._pipe.send(effort, *last_words)
+        self._pipe.send(report, *last_words)
         self.context = TaskContext()
         self._tidy_up()
 
@@ -144,19 +144,19 @@ class Actor:
         if self._epochs.is_on:  # It is asked by the clock, so it must not move a report.
             self._pipe.send(saved)
         else:
-            self._send_effort(saved)
+            self._send_report(saved)
 
     def _run_slice(self, work: Work) -> Message | None:
         try:
             return next(work)
         except MemoryError as error:
             cause = f": {error}" if str(error) else ""
-            return tasks.Failed(self._task, f"memory ran out{cause}", "memory")
+            return tasks.Failed(self._task_id, f"memory ran out{cause}", "memory")
         except OSError as error:
-            return tasks.Failed(self._task, cause_of(error), "disk")
+            return tasks.Failed(self._task_id, cause_of(error), "disk")
         except Exception as error:
             traceback.print_exc()
-            return tasks.Failed(self._task, f"internal error: {error}", "satd")
+            return tasks.Failed(self._task_id, f"internal error: {error}", "satd")
 
     def _report(self, message: Message | None) -> None:
         """Act on what a slice has yielded."""
@@ -168,28 +168,28 @@ class Actor:
             case None | tasks.Compiling():
                 self._offer()
             case tasks.Result():
-                self._send_effort(message)
+                self._send_report(message)
                 self._end_task()
             case tasks.News():
-                self._send_effort(message)
+                self._send_report(message)
             case tasks.Waiting():
-                self._send_effort()
+                self._send_report()
             case tasks.Spent():
                 if not self._is_spent:
-                    self._send_effort(message)
+                    self._send_report(message)
                 self._is_spent = True
             case _:
                 self._offer(message)
 
-    def _send_effort(self, *then: Message) -> None:
+    def _send_report(self, *then: Message) -> None:
         self._pipe.send(self.context.meter.take(), *then)
 
     def _offer(self, *messages: Message) -> None:
         """Send what may be dropped, so that a slow daemon never holds a solver up."""
         meter = self.context.meter
-        is_effort_due = meter.is_due(rides_along=bool(messages))
-        if not (messages or is_effort_due):
+        is_report_due = meter.is_due(rides_along=bool(messages))
+        if not (messages or is_report_due):
             return
         if self._epochs.is_on or self._pipe.has_room():
-            efforts = [meter.take()] if is_effort_due else []
-            self._pipe.send(*messages, *efforts)
+            reports = [meter.take()] if is_report_due else []
+            self._pipe.send(*messages, *reports)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ...engine.cdcl.state import Counters
 from ...engine.cdcl.technique import NEVER
 from ...engine.walk.state import Walk
-from ...protocol.messages.tasks import Effort
+from ...protocol.messages.tasks import WorkReport
 
 CALL_TICKS = 10_000  # What Python spends on a slice, a cube, a query or a model.
 
@@ -134,7 +134,7 @@ class Meter:
         pause = _REPORT_EVERY / (3 if rides_along else 1)
         return self._is_new or time.process_time() - self._cpu >= pause
 
-    def take(self) -> Effort:
+    def take(self) -> WorkReport:
         work, news = self._drain()
         cpu, wall = time.process_time(), time.monotonic()
         if news["conflicts"]:
@@ -143,10 +143,10 @@ class Meter:
         rated = (name for name in _RATED if hasattr(self._counters, name))
         amounts: dict[str, float] = {name: news[name] for name in rated}
         activity, levels = self._standing()
-        effort = Effort(
+        report = WorkReport(
             counts, wall - self._wall, self._node, activity, amounts, levels | self._lbd, work
         )
         self._added = {}
         self._cpu, self._wall = cpu, wall
         self._is_new = False
-        return effort
+        return report

@@ -72,15 +72,15 @@ class LoadedNode:
     def result(self, answer: Answer) -> Satisfied | Unsatisfiable:
         order, solver = self.order, self.solver
         if answer is Answer.SAT:
-            return Satisfied(order.task, self.base.checked(self.true_variables()))
+            return Satisfied(order.task_id, self.base.checked(self.true_variables()))
         depth = min(solver.refutation_tag, self.depth)
         if answer is Answer.UNSAT:
-            return Unsatisfiable(order.task, order.nodes[depth])
+            return Unsatisfiable(order.task_id, order.nodes[depth])
         core = solver.unsat_core()
         depth = self.depth if set(core).intersection(self._guards) else depth
         if solver.proof and order.selectors:
             solver.proof.pin([-x for x in dict.fromkeys([*core, order.selectors[depth]]) if x])
-        return Unsatisfiable(order.task, order.nodes[depth], self.assumed_among(core))
+        return Unsatisfiable(order.task_id, order.nodes[depth], self.assumed_among(core))
 
 
 @contextmanager

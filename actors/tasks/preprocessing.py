@@ -32,7 +32,7 @@ class Preprocessing(SearchTask[Preprocess], order=Preprocess):
             self.meter.follow(solver.state.counters, lambda: (solver.activity, {}))
             answer = yield from _search_briefly(solver)
             if answer is Answer.UNKNOWN and not warm.has_later_kernels():
-                yield Preprocessed(order.task, [], 0, 0)
+                yield Preprocessed(order.task_id, [], 0, 0)
                 return
             if answer is Answer.UNKNOWN:
                 answer = yield from solver.simplify(solver.options["preprocess_ticks"])
@@ -51,7 +51,7 @@ class Preprocessing(SearchTask[Preprocess], order=Preprocess):
             yield from self.run()
             return
         files = write_simplified(Path(order.folder), simplified, in_proof)
-        yield Preprocessed(order.task, files, largest_variable(numbers), _clauses_in(numbers))
+        yield Preprocessed(order.task_id, files, largest_variable(numbers), _clauses_in(numbers))
 
 
 def _clauses_in(numbers: Numbers) -> int:

@@ -38,7 +38,7 @@ class Proving(Task[Prove], order=Prove):
         self._is_binary = self.order.format in BINARY_FORMATS
 
     def run(self) -> Work:
-        task = self.order.task
+        task = self.order.task_id
         start = time.process_time()
         try:
             for _ in self._prove():

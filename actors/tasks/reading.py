@@ -6,7 +6,7 @@ from ...engine.io import base
 from ...engine.io.dimacs import InputError, Parser, Projection
 from ...engine.proof import start_proof_log
 from ...engine.shape import shape_of
-from ...protocol.messages.tasks import INPUT_FILE, BaseReady, Failed, Read
+from ...protocol.messages.tasks import INPUT_FILE, Failed, InputRead, Read
 from ...protocol.output_kinds import PROOF
 from ...protocol.outputs import OutputError, check_replaceable
 from ...protocol.proof_log import PROOF_LOG_FILE
@@ -50,9 +50,9 @@ class Reading(Task[Read], order=Read):
         try:
             yield from self._read()
         except InputError as error:
-            yield Failed(self.order.task, error.describe(self.order.name), "input")
+            yield Failed(self.order.task_id, error.describe(self.order.name), "input")
         except OutputError as error:
-            yield Failed(self.order.task, str(error), "input")
+            yield Failed(self.order.task_id, str(error), "input")
 
     def _read(self) -> Work:
         order = self.order
@@ -72,4 +72,4 @@ class Reading(Task[Read], order=Read):
         files = base.write_raw(folder)
         shape, clauses = shape_of(base.Base(folder).clauses())
         queries = len(parser.queries)
-        yield BaseReady(order.task, variables, warnings, files, queries, shape, clauses, shown)
+        yield InputRead(order.task_id, variables, warnings, files, queries, shape, clauses, shown)

@@ -40,7 +40,7 @@ class Solving(SearchTask[tasks.SolveNode], order=tasks.SolveNode):
                 return
             if self._counters.conflicts >= self._limit:
                 yield from self._send_warm_start()
-                yield tasks.Stopped(self.order.task)
+                yield tasks.Stopped(self.order.task_id)
                 return
             yield self._searcher.pause()
 

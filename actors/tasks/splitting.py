@@ -37,7 +37,7 @@ class Splitting(SearchTask[tasks.SplitNode], order=tasks.SplitNode):
             yield node.result(answer)
             return
         yield tasks.Children(
-            order.task,
+            order.task_id,
             [flatten(child.constraints) for child in splitter.children],
             [child.share for child in splitter.children],
             [child.has_pure_literals for child in splitter.children],

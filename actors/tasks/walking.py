@@ -107,7 +107,7 @@ class Walking(SearchTask[tasks.LocalSearch], order=tasks.LocalSearch):
             self._fewest = walker.fewest
         if walker.is_satisfied:
             model = base.checked(base.true_variables(walker.best()[1:] > 0))
-            return tasks.Satisfied(self.order.task, model)
+            return tasks.Satisfied(self.order.task_id, model)
         is_better = self._hinted is None or walker.fewest < self._hinted
         if self._is_alone or not is_better or walker.state.ticks < self._hint_due:
             return None

@@ -4,7 +4,7 @@ import time
 from itertools import zip_longest
 
 from ...protocol.messages.jobs import FRACTIONS, Stats
-from ...protocol.messages.tasks import Effort
+from ...protocol.messages.tasks import WorkReport
 
 # These are not sums over the runs.
 _STANDING = (
@@ -41,11 +41,11 @@ class Statistics:
         self.is_held = is_held
         self.set_clock(self._is_running)
 
-    def note(self, effort: Effort) -> None:
+    def note(self, report: WorkReport) -> None:
         sums = self.sums
-        for name, amount in effort.counts.items():
+        for name, amount in report.counts.items():
             sums[name] = sums.get(name, 0) + amount
-        if (fewest := effort.levels.get("unsatisfied")) is not None:
+        if (fewest := report.levels.get("unsatisfied")) is not None:
             sums["fewest_unsatisfied"] = min(fewest, sums["fewest_unsatisfied"] or fewest)
 
     def stats(self, of_search: Stats) -> Stats:

@@ -43,7 +43,7 @@ class Allowances:
         match event:
             case ActorJoined(actor):
                 return [Send(actor, tasks.AllowDecisions(left))]
-            case Reported(_, tasks.Effort()) if left <= 0:
+            case Reported(_, tasks.WorkReport()) if left <= 0:
                 return [Outcome(DONE, "UNKNOWN", f"the decision limit of {limit} was reached")]
         return []
 
@@ -51,7 +51,7 @@ class Allowances:
         if not (budget := self._budget):
             return []
         match event:
-            case Reported(actor, tasks.Effort(counts=counts)):
+            case Reported(actor, tasks.WorkReport(counts=counts)):
                 budget.note(actor, int(counts["conflicts"]))
             case Reported(actor, tasks.Spent()):
                 budget.wait(actor)

@@ -23,7 +23,7 @@ from .snapshots import Solvers
 from .updates import RunUpdate
 
 _OF_PROVING = ("cpu_s", "proof_s")
-_COUNTS_OUT_OF_STEP = tasks.Effort | tasks.Saved | tasks.Proved | tasks.Failed
+_COUNTS_OUT_OF_STEP = tasks.WorkReport | tasks.Saved | tasks.Proved | tasks.Failed
 
 
 class _Seats:
@@ -139,7 +139,7 @@ class DeterministicRun(Run):
 
     def _hear(self, actor: int, message: Message) -> None:
         """Out of step, no news of the search counts: it would be that of the fastest actor."""
-        if isinstance(message, tasks.Effort) and self.is_proving:
+        if isinstance(message, tasks.WorkReport) and self.is_proving:
             counts = message.counts.items()
             message.counts = {name: n if name in _OF_PROVING else 0 for name, n in counts}
         if self.keeps_step or isinstance(message, _COUNTS_OUT_OF_STEP):
@@ -168,7 +168,7 @@ class DeterministicRun(Run):
         if self.keeps_step:
             self.keeps_step = False
             for seat, message in self._lockstep.abandon():
-                if isinstance(message, tasks.Effort | tasks.Saved):
+                if isinstance(message, tasks.WorkReport | tasks.Saved):
                     self._hear(seat, message)
             self.statistics.set_clock(self.width > 0)
 

@@ -189,8 +189,8 @@ class Run:
         match message:
             case _ if self.is_abandoned:
                 return
-            case tasks.Effort():
-                self._note_effort(actor, message)
+            case tasks.WorkReport():
+                self._note_report(actor, message)
             case tasks.Saved():
                 self._note_snapshot(actor, message)
                 return
@@ -248,10 +248,10 @@ class Run:
         elif self._completes_order(actor, failed):
             self._end(failure(failed, self._folder.parent))
 
-    def _note_effort(self, actor: int, effort: tasks.Effort) -> None:
-        self.statistics.note(effort)
-        self.recorder.note_effort(actor, effort)
-        if self.base and (effort.counts["conflicts"] or effort.counts["flips"]):
+    def _note_report(self, actor: int, report: tasks.WorkReport) -> None:
+        self.statistics.note(report)
+        self.recorder.note_report(actor, report)
+        if self.base and (report.counts["conflicts"] or report.counts["flips"]):
             self.is_searching = True
 
     def _note(self, text: str) -> None:
@@ -290,7 +290,7 @@ class Run:
     def _completes_order(self, actor: int, result: tasks.Result) -> bool:
         """Whether it is the result of the actor's present order, which is then done."""
         order = self._context.orders.get(actor)
-        if not order or order.task != result.task:
+        if not order or order.task_id != result.task_id:
             return False
         del self._context.orders[actor]
         return True

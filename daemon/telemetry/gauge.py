@@ -4,7 +4,7 @@ from collections import Counter, deque
 from statistics import fmean
 
 from ...protocol.figures import figure_named
-from ...protocol.messages.tasks import Effort
+from ...protocol.messages.tasks import WorkReport
 from ...protocol.messages.views import Figures
 
 _TREND = 120
@@ -44,13 +44,13 @@ class Gauge:
         self.role = role
         self._levels = _of_whole_job(self._levels)
 
-    def note(self, effort: Effort) -> None:
-        self._amounts.update(effort.amounts)
-        self._seconds += effort.seconds
-        self._patience = _SILENT_SAMPLES * max(1, effort.seconds)
-        if effort.node == self.node:
-            self.activity = effort.activity or self.activity
-            self._levels = effort.levels
+    def note(self, report: WorkReport) -> None:
+        self._amounts.update(report.amounts)
+        self._seconds += report.seconds
+        self._patience = _SILENT_SAMPLES * max(1, report.seconds)
+        if report.node == self.node:
+            self.activity = report.activity or self.activity
+            self._levels = report.levels
 
     def sample(self, now: float, memory: int | None) -> None:
         self._patience -= 1

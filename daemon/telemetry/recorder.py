@@ -72,14 +72,14 @@ class Recorder:
         self._gauges.pop(actor, None)
         self.history.timeline.end(actor, self._now)
 
-    def note_effort(self, actor: int, effort: tasks.Effort) -> None:
+    def note_report(self, actor: int, report: tasks.WorkReport) -> None:
         if gauge := self._gauges.get(actor):
-            if gauge.roams and effort.node is not None:
-                gauge.node = effort.node
-            gauge.note(effort)
-        if effort.node is not None:
-            self._solved[actor] = effort.node
-            self._nodes.credit(effort.node, effort.counts["cpu_s"], effort.amounts)
+            if gauge.roams and report.node is not None:
+                gauge.node = report.node
+            gauge.note(report)
+        if report.node is not None:
+            self._solved[actor] = report.node
+            self._nodes.credit(report.node, report.counts["cpu_s"], report.amounts)
 
     def note_choice(self, choice: events.Choice) -> bool:
         """Note what auto runs. Returns whether that is new."""

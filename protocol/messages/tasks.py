@@ -39,10 +39,10 @@ def is_snapshot(name: str) -> bool:
 class Order(Message):
     """A task for an actor. Each subclass has its class in actors/tasks.
 
-    The number `task` comes back in the result, so that a late one can be told apart.
+    `task_id` comes back in the result, so that a late one can be told apart.
     """
 
-    task: int
+    task_id: int
     folder: str
 
     activity = "searching"  # How the views describe an actor with this order.
@@ -369,8 +369,8 @@ class Waiting(Message):
     """Its task needs advice to go on. This stays within the actor."""
 
 
-class Effort(Message):
-    """What it did since its last Effort, `seconds` ago. `counts` add to the job's statistics.
+class WorkReport(Message):
+    """What it did since its last WorkReport, `seconds` ago. `counts` add to the job's statistics.
 
     The rest is for those who watch, under the names of figures.py. `amounts` are shown per second,
     and the first is the core's pace. `levels` and `activity` hold for this moment. `work` is in
@@ -475,10 +475,10 @@ class CubeEstimate(News):
 class Result(Message):
     """The end of a task."""
 
-    task: int
+    task_id: int
 
 
-class BaseReady(Result):
+class InputRead(Result):
     """The input is read, and `files` hold the raw formula."""
 
     variables: int

@@ -106,7 +106,7 @@ async def test_a_new_strategys_figures_show_everywhere_with_no_change_to_the_vie
     for second in (1, 2):
         statistics.sums["wall_s"] = second
         figures = {"hops": 3e6}, {"misses": 42}
-        recorder.note_effort(0, tasks.Effort({"cpu_s": 0.5}, 0.5, 0, "walking", *figures))
+        recorder.note_report(0, tasks.WorkReport({"cpu_s": 0.5}, 0.5, 0, "walking", *figures))
         recorder.sample({})
     settings = {"mode": "walk", "sharing": "off"}
     job_view = views.JobViewUpdate(1, True, settings, [], **recorder.history.figures.packed())

@@ -30,7 +30,7 @@ class ProvingPhase(Phase):
                 if context.actors[0] not in context.orders:
                     order = context.writer.prove(self._base, context.strategy.cover())
                     return [Send(context.actors[0], order)]
-            case Reported(actor, tasks.Effort(activity=activity)):
+            case Reported(actor, tasks.WorkReport(activity=activity)):
                 if actor in context.orders and activity != self.activity:
                     self.activity = activity
                     return [ProverChanged(activity)]

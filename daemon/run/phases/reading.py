@@ -1,6 +1,6 @@
 """The first phase: one actor parses the input into the raw formula."""
 
-from ....protocol.messages.tasks import BaseReady
+from ....protocol.messages.tasks import InputRead
 from ...search.events import ActorJoined, ActorLeft
 from ...storage.checkpoint import FormulaInfo
 from ..updates import FormulaReady
@@ -19,11 +19,11 @@ class ReadingPhase(Phase):
         match event:
             case ActorJoined() | ActorLeft() if context.actors and not context.orders:
                 return [Send(context.actors[0], context.writer.read(context.kind.reading_fields()))]
-            case Reported(_, BaseReady() as result):
+            case Reported(_, InputRead() as result):
                 return self._on_read(result)
         return []
 
-    def _on_read(self, result: BaseReady) -> list[PhaseCommand]:
+    def _on_read(self, result: InputRead) -> list[PhaseCommand]:
         raw = FormulaInfo(
             result.variables,
             result.warnings,

@@ -39,7 +39,9 @@ class SearchingPhase(Phase):
         match message:
             case tasks.Exported():
                 return events.ClausesArrived(actor, message.records)
-            case tasks.Effort() if self.context.strategy.choice and actor in self.context.actors:
+            case tasks.WorkReport() if (
+                self.context.strategy.choice and actor in self.context.actors
+            ):
                 flips = int(message.counts["flips"])
                 broken, trail = message.levels.get("unsatisfied"), message.levels.get("trail")
                 return events.Worked(actor, message.work, flips, broken, trail)

@@ -39,12 +39,12 @@ class Actors:
         return self.run.phase, {actor: type(order) for actor, order in self.orders.items()}
 
     def finish(self, actor, result, *fields):
-        return self.run.on_message(actor, result(self.orders[actor].task, *fields))
+        return self.run.on_message(actor, result(self.orders[actor].task_id, *fields))
 
     def read(self, *actors):
         for actor in actors:
             self.run.grant(actor)
-        return self.finish(actors[0], tasks.BaseReady, 5, [], ["raw"])
+        return self.finish(actors[0], tasks.InputRead, 5, [], ["raw"])
 
     def search(self, *actors):
         self.read(*actors)
@@ -60,7 +60,7 @@ def test_a_certified_job_goes_through_all_four_phases():
     actors = Actors(certify=True)
     assert actors.run.grant(0) == []
     assert actors.at_work == ("reading", {0: tasks.Read})
-    assert actors.finish(0, tasks.BaseReady, 5, [], ["raw"]) == [
+    assert actors.finish(0, tasks.InputRead, 5, [], ["raw"]) == [
         updates.FormulaReady(FormulaInfo(5, [], ["raw"]))
     ]
     actors.run.grant(1)
@@ -100,7 +100,7 @@ def test_only_an_actor_on_this_machine_proves():
 def test_a_late_model_ends_a_paused_job_but_not_an_ended_one(ends_job, answers):
     actors = Actors()
     actors.search(0)
-    task = actors.orders[0].task
+    task = actors.orders[0].task_id
     actors.run.stop(save=True, ends_job=ends_job)
     told = actors.run.on_message(0, tasks.Satisfied(task, b"\1"))
     assert [item.outcome.answer for item in told] == answers
@@ -109,7 +109,9 @@ def test_a_late_model_ends_a_paused_job_but_not_an_ended_one(ends_job, answers):
 def test_the_result_of_an_earlier_order_is_dropped():
     actors = Actors()
     actors.search(0)
-    assert actors.run.on_message(0, tasks.Failed(actors.orders[0].task - 1, "full", "disk")) == []
+    assert (
+        actors.run.on_message(0, tasks.Failed(actors.orders[0].task_id - 1, "full", "disk")) == []
+    )
     assert outcome_in(actors.finish(0, tasks.Failed, "full", "disk")).resumable
 
 

@@ -33,7 +33,7 @@ def test_while_one_core_simplifies_the_others_search_and_share_nothing(tmp_path)
     ]
     early = [(0, True, False), (1, False, False), (2, False, False)]
     assert orders == [*early, *((core, False, True) for core in range(3))]
-    assert {core for core, e in cluster.sent(tasks.Effort) if e.node == 0} == {0, 1, 2}
+    assert {core for core, e in cluster.sent(tasks.WorkReport) if e.node == 0} == {0, 1, 2}
     assert not cluster.sent(tasks.Exported)
 
 
@@ -41,7 +41,7 @@ def test_another_core_takes_over_when_the_simplifying_one_dies(tmp_path):
     cluster, killed, clauses = Cluster(2, Random(1)), [], formulas.pigeons(7, 6)
 
     def watch():
-        if not killed and cluster.sent(tasks.BaseReady):
+        if not killed and cluster.sent(tasks.InputRead):
             with (
                 (cluster.folder / PROOF_LOG_FILE).open() as file,
                 locked_head(file.fileno()) as head,

@@ -100,9 +100,9 @@ def test_a_fresh_solver_claims_nothing_of_the_root_that_rests_on_its_cube(
 ):
     rng, learnt, pause = Random(0), [], Searcher.pause
 
-    def noting(stint):
-        learnt.extend(claims_in(stint.sharing.pack()))
-        return pause(stint)
+    def noting(searcher):
+        learnt.extend(claims_in(searcher.sharing.pack()))
+        return pause(searcher)
 
     monkeypatch.setattr(Searcher, "pause", noting)
     options = formulas.UNSIMPLIFIED | {"conquer": "fresh", "cube_count": 8, "slice_ticks": 2000}

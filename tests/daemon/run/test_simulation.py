@@ -46,10 +46,10 @@ class FakeActor:
     def _take(self, message):
         match message:
             case tasks.Read():
-                self._pipe.send(tasks.BaseReady(message.task, VARIABLES, [], []))
+                self._pipe.send(tasks.InputRead(message.task_id, VARIABLES, [], []))
             case tasks.Preprocess():
                 self.order = None
-                self._pipe.send(tasks.Preprocessed(message.task, [], 0, 0))
+                self._pipe.send(tasks.Preprocessed(message.task_id, [], 0, 0))
             case tasks.Search():
                 self._seen["crossed"] += bool(self._pipe.up)
                 self.order, self._limit, self._by_depth = message, None, []
@@ -69,16 +69,16 @@ class FakeActor:
         if isinstance(order, tasks.SplitNode):
             return self._children() if rng.random() < 0.3 else None
         if self._limit and rng.random() < 0.1:
-            return tasks.Stopped(order.task)
+            return tasks.Stopped(order.task_id)
         if (
             rng.random()
             >= (0.0005 if self._by_depth[-1] else 0.004) * max(3, order.options["fanout"]) ** depth
         ):
             return self._news()
         if self._by_depth[-1]:
-            return tasks.Satisfied(order.task, b"model")
+            return tasks.Satisfied(order.task_id, b"model")
         empty = [node for node, left in zip(order.nodes, self._by_depth, strict=True) if not left]
-        return tasks.Unsatisfiable(order.task, rng.choice(empty[-2:] + empty[-1:] * 30))
+        return tasks.Unsatisfiable(order.task_id, rng.choice(empty[-2:] + empty[-1:] * 30))
 
     def _news(self):
         rng, order = self._rng, self.order
@@ -104,7 +104,7 @@ class FakeActor:
                 constraints.append([rng.choice(sorted(rng.choice(models or ASSIGNMENTS)))])
             if models or not parts or rng.random() < 0.8:
                 parts.append((records.flatten(constraints), 1 / self.order.parts, is_pure, 0, []))
-        return tasks.Children(self.order.task, *map(list, zip(*parts, strict=True)))
+        return tasks.Children(self.order.task_id, *map(list, zip(*parts, strict=True)))
 
 
 def check_that_no_core_idles(cluster):

@@ -13,7 +13,7 @@ from satd.daemon.telemetry.forecast import seconds_left
 from satd.daemon.telemetry.gauge import Gauge, combined
 from satd.daemon.telemetry.job_history import JobHistory
 from satd.protocol.messages import views
-from satd.protocol.messages.tasks import Effort
+from satd.protocol.messages.tasks import WorkReport
 from tests import formulas
 from tests.cluster import Cluster
 
@@ -146,7 +146,7 @@ def test_rates_add_up_and_fall_to_zero_when_an_actor_goes_silent():
         gauge.begin("searching", node, "")
         levels = {"lbd": 4 + 2 * node, "variables": 90 + node, "limit": 7}
         for conflicts in (100, 300):
-            gauge.note(Effort({}, 0.2, node, "searching", {"conflicts": conflicts}, levels))
+            gauge.note(WorkReport({}, 0.2, node, "searching", {"conflicts": conflicts}, levels))
         gauge.sample(1, 50)
     assert combined(gauges) == {"conflicts": 2000, "lbd": 5, "variables": 90, "memory": 100}
     for now in range(2, 8):
