@@ -44,7 +44,9 @@ def run_of(
 def runs_in(records: bytes) -> list[RecordRun]:
     bodies: defaultdict[bytes, list[bytes]] = defaultdict(list)
     words = array("i", records)
-    start, total, head = 0, len(records), HEADER.size
+    start = 0
+    total = len(records)
+    head = HEADER.size
     while start < total:
         middle = start + head
         end = middle + WORD * words[start // WORD]

@@ -139,7 +139,9 @@ class Conquering(WorkQueue, order=tasks.ConquerCubes):
         counters = node.solver.state.counters
         self.meter.move_to(task.node)
         while not is_last:
-            start, cpu, ticks = time.monotonic(), time.process_time(), cost_of(counters)
+            start = time.monotonic()
+            cpu = time.process_time()
+            ticks = cost_of(counters)
             try:
                 is_last = self._divide_some(slices, node)
             except SolvedError as solved:

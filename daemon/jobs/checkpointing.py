@@ -23,7 +23,7 @@ class CheckpointTimer:
             self._run.save()
 
     def look(self) -> None:
-        """After anything has happened to the run."""
+        """Wake the waiting task if it may have work. Call it after each change of the run."""
         if self._is_due or self._run.is_stopped:
             self._changed.set()
 

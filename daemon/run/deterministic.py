@@ -93,7 +93,7 @@ class DeterministicRun(Run):
         return view
 
     def checkpoint(self) -> Checkpoint | None:
-        """It names the snapshots itself. The strategy never hears of them: they go by the clock."""
+        """A checkpoint with the snapshots, which go by the clock and so bypass the strategy."""
         of_use = {*self._strategy.tree.open, tasks.WALKER_NODE}
         self._saved = {key: file for key, file in self._saved.items() if key[0] in of_use}
         if not (checkpoint := super().checkpoint()):

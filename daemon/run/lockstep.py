@@ -95,7 +95,7 @@ class Lockstep:
             seat.saying.append(message)
 
     def abandon(self) -> list[tuple[int, Message]]:
-        """From now on all passes at once. Returns what was said, and not yet handed on."""
+        """Let all messages pass at once. Returns what was said, and not yet handed on."""
         self._is_broken = True
         unheard = []
         self._queue.clear()

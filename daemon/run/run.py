@@ -173,7 +173,7 @@ class Run:
             self._ask_to_save(actor)
 
     def abandon(self) -> None:
-        """After an error of the daemon: let all actors go, and ask nothing more of the phase."""
+        """Let all actors go and ask nothing more of the phase, after an error of the daemon."""
         self.is_stopped = self.is_abandoned = True
         self.statistics.set_clock(False)
         while self.working:

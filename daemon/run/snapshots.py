@@ -6,7 +6,7 @@ Solvers = list[tuple[int, int, str]]  # The node, rank and file of each snapshot
 
 
 class Snapshots:
-    """Those that are being written, and those that no checkpoint owns yet."""
+    """The snapshots that are being written, and those that no checkpoint owns yet."""
 
     def __init__(self) -> None:
         self.awaited: set[int] = set()  # The actors that are writing one.

@@ -21,7 +21,7 @@ class _PrintableFormatter(logging.Formatter):
 
 
 class _GatheringQueue(SimpleQueue[logging.LogRecord]):
-    """Once its reader has had to wait, it lets further lines gather."""
+    """A queue of log lines, which lets more gather once its reader has had to wait."""
 
     def get(self, block: bool = True, timeout: float | None = None) -> logging.LogRecord:
         was_empty = self.empty()

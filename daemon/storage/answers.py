@@ -79,7 +79,7 @@ class AnswerWriter:
         return whole
 
     def append(self, answers: Answers, on_written: Callable[[], None]) -> None:
-        """`on_written` is called once nothing is left to write."""
+        """Queue them. `on_written` is called once nothing is left to write."""
         entry = entry_of(answers)
         self.size += len(entry)
         self._queue.append(entry)

@@ -44,7 +44,7 @@ class JobFiles:
         self._chores: set[asyncio.Task[None]] = set()
 
     async def restore(self) -> Restored:
-        """Raises OSError."""
+        """Read the newest whole checkpoint and the stored answers. Raises OSError."""
         if self._is_new:
             return Restored(None, [])
         await self._finish_chores()

@@ -103,10 +103,10 @@ class ChildProcess:
         return self._describe_exit(code)
 
     def _note_life(self) -> None:
-        """It has sent something, if only a part of a message."""
+        """Note that it has sent something, if only a part of a message."""
 
     def _note_end(self) -> None:
-        """It is about to end."""
+        """Note that it is about to end."""
 
     async def _log_errors(self) -> None:
         errors = self.process.stderr

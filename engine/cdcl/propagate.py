@@ -65,7 +65,9 @@ def _take_unblocked(state: State, row: WatchList, spare: int) -> int:
     Whether a blocker is true cannot be predicted, so this takes no branch on it. By the time that
     the first clause is read, the later ones are on their way from memory.
     """
-    pool, values, write = state.watches.pool, state.values, row.start
+    pool = state.watches.pool
+    values = state.values
+    write = row.start
     for read in range(row.start, row.start + row.size):
         watch = pool[read]
         is_blocked = values[blocker_of(watch)] > UNSET

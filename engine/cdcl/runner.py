@@ -30,7 +30,9 @@ class Runner:
     """
 
     def __init__(self, state: State, options: Options, seed: int, proof: ProofLog | None) -> None:
-        self.state, self.options, self.seed = state, options, seed
+        self.state = state
+        self.options = options
+        self.seed = seed
         self.statistics: Counter[str] = Counter()  # Of all techniques.
         self.proof = ProofWriter(state.proof, proof) if proof else None
 

@@ -200,7 +200,9 @@ class Cdcl:
         )
 
     def _add_variables(self, names: NDArray[np.int32]) -> None:
-        state, phases, first = self.state, self.state.phases, self.state.variables + 1
+        state = self.state
+        phases = self.state.phases
+        first = self.state.variables + 1
         memory.add_variables(state, len(names))
         state.names.numpy[first:] = names
         are_named = np.flatnonzero(names < FIRST_INVENTED)

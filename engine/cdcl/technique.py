@@ -27,7 +27,9 @@ class Technique:
     counted: tuple[str, ...] = ()
 
     def __init__(self, runner: Runner) -> None:
-        self.runner, self.state, self.options = runner, runner.state, runner.options
+        self.runner = runner
+        self.state = runner.state
+        self.options = runner.options
         runner.statistics.update(dict.fromkeys(self.counted, 0))
 
     def count(self, own: Struct, names: Iterable[str]) -> None:

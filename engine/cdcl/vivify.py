@@ -80,7 +80,9 @@ def _propose_untried(state: State, own: Vivification, lowest: int, highest: int)
 def _falsify(state: State, own: Vivification, clause: int) -> int:
     """Assume against the clause, and draft the decisions that matter. Returns OK or NEED_ROOM."""
     _sort_literals(state, own, clause)
-    level, status, implied = 0, OK, NO_LITERAL
+    level = 0
+    status = OK
+    implied = NO_LITERAL
     for position in range(header_of(state, clause).size):
         literal = state.analysis.stack[position]
         if state.values[literal] != UNSET and level_of(state, literal) <= level:

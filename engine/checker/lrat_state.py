@@ -144,7 +144,10 @@ def _compact(database: LratDatabase) -> None:
             database.words[size + offset] = database.words[old.start + offset]
         count += 1
         new = database.records[count]
-        new.id, new.size, new.start, new.stamp = old.id, old.size, size, 0
+        new.id = old.id
+        new.size = old.size
+        new.start = size
+        new.stamp = 0
         size += new.size
         _link(database, count)
     database.count = count

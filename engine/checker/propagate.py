@@ -88,7 +88,9 @@ def _visit(state: DratState, false: int, tier: int, row: WatchRow, position: int
 def propagate(state: DratState, start: int) -> bool:
     """Propagate from this place on the trail. True at a conflict, which is left in the state."""
     state.conflict = NO_CLAUSE
-    in_core, in_spare, done = start, start, 0
+    in_core = start
+    in_spare = start
+    done = 0
     while state.conflict == NO_CLAUSE and in_spare < state.assigned:
         if in_core < state.assigned:
             false = state.trail[in_core] ^ 1

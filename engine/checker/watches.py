@@ -88,7 +88,9 @@ def _rank(state: DratState, literal: int) -> int:
 
 @routine
 def attach(state: DratState, clause: int) -> None:
-    words, first, end = state.words, first_word(clause), past_words(state, clause)
+    words = state.words
+    first = first_word(clause)
+    end = past_words(state, clause)
     for front in range(first, min(first + WATCHED, end)):
         position = front + 1
         while position < end and state.values[words[front]] == FALSE:

@@ -49,7 +49,9 @@ class Chooser(ABC):
     """Chooses literals in a solver whose trail holds the cube."""
 
     def __init__(self, solver: Cdcl, options: Options) -> None:
-        self._solver, self._state, self._options = solver, solver.state, options
+        self._solver = solver
+        self._state = solver.state
+        self._options = options
         self.look = Lookahead()
 
     def enter(self, cube: list[int]) -> bool:

@@ -24,7 +24,9 @@ class Cuber:
     """
 
     def __init__(self, solver: Cdcl, options: Options, assumptions: list[int]) -> None:
-        self._solver, self._options, self._assumptions = solver, options, assumptions
+        self._solver = solver
+        self._options = options
+        self._assumptions = assumptions
         self._chooser: CubeChooser | None = None
         self._above: list[int] = []
         self._marks: list[tuple[Branch, int]] = []  # The arena's size after each ancestor.

@@ -18,7 +18,10 @@ def note(facts: Facts, kind: int, first: int, second: int, probed: int) -> None:
     """Append a fact. A full list drops it, which costs only strength."""
     if facts.count < len(facts.items):
         fact = facts.items[facts.count]
-        fact.kind, fact.first, fact.second, fact.probed = kind, first, second, probed
+        fact.kind = kind
+        fact.first = first
+        fact.second = second
+        fact.probed = probed
         facts.count += 1
 
 

@@ -63,7 +63,9 @@ def first_of_probe(state: State) -> int:
 @routine
 def measure(state: State, look: Lookahead, probed: int) -> int:
     """Set the probe's difference. Returns how many binary clauses it makes."""
-    occurrences, weights, count = look.occurrences, look.rules.clause_weights, 0
+    occurrences = look.occurrences
+    weights = look.rules.clause_weights
+    count = 0
     difference = look.rules.assigned_weight * (state.trail.size - first_of_probe(state))
     look.differences[probed] = difference
     if len(occurrences.start) == 0:

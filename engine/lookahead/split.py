@@ -49,7 +49,10 @@ class Splitter:
         proof: SplitProof | None = None,
         assumptions: Sequence[int] = (),
     ) -> None:
-        self._solver, self._options, self._depth, self._proof = solver, options, depth, proof
+        self._solver = solver
+        self._options = options
+        self._depth = depth
+        self._proof = proof
         kind = ByLookahead if options["split_by"] == "lookahead" else ByActivity
         self._chooser = kind(solver, options)
         self._chooser.look.tag = depth

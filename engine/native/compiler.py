@@ -198,7 +198,9 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [_ADDRESS, _WORD, _WORD, _WORD])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for_reading, into_all_caches, of_data = _WORD(0), _WORD(3), _WORD(1)
+        for_reading = _WORD(0)
+        into_all_caches = _WORD(3)
+        of_data = _WORD(1)
         address = _unchecked_element(builder, array, *values)
         builder.call(function, [address, for_reading, into_all_caches, of_data])
         return context.get_dummy_value()

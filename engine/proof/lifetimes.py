@@ -157,7 +157,10 @@ def _read_batch(survey: _Survey, start: int, stop: int) -> int:
             check ^= mixed >> 32
             end += 1
         step = survey.batch[survey.batched]
-        step.key, step.check, step.start, step.end = key, check, start, end
+        step.key = key
+        step.check = check
+        step.start = start
+        step.end = end
         step.number = survey.step
         if (key & 0xFFFF) % survey.rounds == survey.round:
             prefetch(survey.table, _home_of(survey, key))

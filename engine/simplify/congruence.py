@@ -107,7 +107,9 @@ def _look_up(closure: Closure) -> int:
         entry = hashed_at(hashed.words, hashed.size)
         entry.next = closure.buckets[bucket]
         closure.buckets[bucket] = hashed.size
-        entry.output, entry.table, entry.size = gate.output, gate.table, gate.size
+        entry.output = gate.output
+        entry.table = gate.table
+        entry.size = gate.size
         for index in range(gate.size):
             hashed.words[hashed.size + _HASHED_WORDS + index] = gate.inputs[index]
         hashed.size += _HASHED_WORDS + gate.size

@@ -36,7 +36,9 @@ HEAD_WORDS = Edit.dtype.itemsize // 4
 def begin(work: Workspace, kind: int, tag: int) -> Edit:
     edits = work.edits
     edit = edit_at(edits.words, edits.size)
-    edit.kind, edit.tag, edit.size = kind, tag, 0
+    edit.kind = kind
+    edit.tag = tag
+    edit.size = 0
     edits.size += HEAD_WORDS
     return edit
 

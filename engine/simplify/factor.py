@@ -129,7 +129,9 @@ class Factor(RoundTechnique):
             grid.column_of.grow(len(self.state.values))
 
     def _add_spares(self, count: int) -> None:
-        state, work, first = self.state, self.work, self.state.variables + 1
+        state = self.state
+        work = self.work
+        first = self.state.variables + 1
         memory.add_variables(state, count)
         make_room_for_variables(state, work)
         work.fates.grow(len(work.notes))

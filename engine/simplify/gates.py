@@ -55,7 +55,9 @@ def _is_and(work: Workspace, entry: Occurrence) -> bool:
 @hot
 def _take_and(work: Workspace, gate: Gate, entry: Occurrence) -> None:
     gathered = work.gathered
-    gate.output, gate.size, gate.is_table = entry.pivot, entry.size, False
+    gate.output = entry.pivot
+    gate.size = entry.size
+    gate.is_table = False
     entry.is_gate = True
     for offset in range(entry.size):
         gate.inputs[offset] = negate(gathered.literals[entry.start + offset])
@@ -112,7 +114,9 @@ def _forcing_rows(work: Workspace, gate: Gate, entry: Occurrence) -> int:
 @routine
 def _is_defined(state: State, work: Workspace, gate: Gate, signature: int) -> bool:
     """Whether some clause forces the variable in each row of the inputs."""
-    gathered, true, forced = work.gathered, 0, 0
+    gathered = work.gathered
+    true = 0
+    forced = 0
     state.counters.ticks += 1 + (gathered.count >> 3)
     for index in range(gathered.count):
         if not gathered.entries[index].signature & ~signature:
@@ -124,7 +128,9 @@ def _is_defined(state: State, work: Workspace, gate: Gate, signature: int) -> bo
     for index in range(gathered.count):
         entry = gathered.entries[index]
         entry.is_gate |= _forcing_rows(work, gate, entry) != 0
-    gate.output, gate.is_table, gate.table = gathered.entries[0].pivot, True, true
+    gate.output = gathered.entries[0].pivot
+    gate.is_table = True
+    gate.table = true
     return True
 
 

@@ -84,7 +84,9 @@ def _add_cell(grid: Grid, row: int, literal: int) -> None:
         grid.count += 1
         grid.column_of[literal] = grid.count
         column = grid.columns[grid.count]
-        column.literal, column.cells, column.rank = literal, 0, 0
+        column.literal = literal
+        column.cells = 0
+        column.rank = 0
         for word in range(grid.stride):
             grid.cells[grid.count * grid.stride + word] = 0
     grid.columns[grid.column_of[literal]].cells += 1

@@ -65,7 +65,9 @@ class _Extension(Struct):
 
 @kernel
 def _extend(extension: _Extension) -> None:
-    stack, values, is_true = extension.stack, extension.values, False
+    stack = extension.stack
+    values = extension.values
+    is_true = False
     for position in range(len(stack) - 1, -1, -1):
         number = stack[position]
         if number == 0:

@@ -18,7 +18,7 @@ _FIRST_WORD = 1
 
 
 class SubSolver(Struct):
-    """Its clauses, its trail and its order of decisions."""
+    """The small solver's clauses, trail and order of decisions."""
 
     variables: int
     words: Array[i32]
@@ -135,7 +135,9 @@ def _find_watch(sub: SubSolver, clause: int) -> int:
 @hot
 def _visit(sub: SubSolver, falsified: int) -> int:
     """Visit the clauses that watch a literal. Returns a falsified one, if there is one."""
-    words, clause, conflict = sub.words, sub.chains[falsified], _NONE
+    words = sub.words
+    clause = sub.chains[falsified]
+    conflict = _NONE
     sub.chains[falsified] = _NONE
     while clause != _NONE:
         first = first_word(clause)

@@ -112,7 +112,9 @@ def _ask(sweeping: Sweeping, first: int, second: int) -> int:
 
 @routine
 def _drop_false_twins(sweeping: Sweeping, centre: int) -> None:
-    values, twins, kept = sweeping.sub.values, sweeping.twins, 0
+    values = sweeping.sub.values
+    twins = sweeping.twins
+    kept = 0
     for index in range(sweeping.twin_count):
         twins[kept] = twins[index]
         kept += values[twins[index]] == values[centre]

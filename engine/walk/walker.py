@@ -28,7 +28,9 @@ class Walker:
         self, numbers: NDArray[np.int32], variables: int, options: rules.Options, seed: int
     ) -> None:
         self.state = walk = Walk(random=Random(seed).getrandbits(_SEED_BITS))
-        self._numbers, self._options, self._seed = numbers, options, seed
+        self._numbers = numbers
+        self._options = options
+        self._seed = seed
         for per_variable in (walk.values, walk.flip_counts.by_variable, walk.best.flips):
             per_variable.allocate(variables + 1)
         self.fixed = np.zeros(variables + 1, np.int8)  # 0 for a variable that may flip.

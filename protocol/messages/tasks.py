@@ -341,13 +341,13 @@ class Phases(Advice, News):
 
 
 class Compiling(Message):
-    """It has begun, or ceased, to wait for a kernel."""
+    """The actor has begun, or ceased, to wait for a kernel."""
 
     is_waiting: bool = True
 
 
 class Idle(Message):
-    """It has started, or obeyed Rest."""
+    """The actor has started, or obeyed Rest."""
 
     has_all_kernels: bool = True
 
@@ -362,11 +362,11 @@ class Saved(Message):
 
 
 class Spent(Message):
-    """It has used up its allowance of conflicts or decisions."""
+    """The actor has used up its allowance of conflicts or decisions."""
 
 
 class Waiting(Message):
-    """Its task needs advice to go on. This stays within the actor."""
+    """The task needs advice to go on. This stays within the actor."""
 
 
 class WorkReport(Message):
@@ -512,7 +512,7 @@ class Unsatisfiable(Result):
 
 
 class Stopped(Result):
-    """It reached its limit."""
+    """The solver has reached its limit of conflicts."""
 
 
 class Children(Result):

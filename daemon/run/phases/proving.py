@@ -14,7 +14,7 @@ def refuted(context: RunContext) -> Outcome:
 
 
 class ProvingPhase(Phase):
-    """It ends the job."""
+    """Has the leading actor make the proof, and then ends the job."""
 
     name = "proving"
 

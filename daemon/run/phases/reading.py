@@ -10,7 +10,7 @@ from .simplifying import SimplifyingPhase, simplifying_options
 
 
 class ReadingPhase(Phase):
-    """It leads to simplifying, unless that is switched off."""
+    """Has the leading actor read. Simplifying follows, unless that is switched off."""
 
     name = "reading"
 

@@ -14,7 +14,7 @@ from .proving import ProvingPhase, refuted
 
 
 class SearchingPhase(Phase):
-    """It ends the job, or after a refutation leads to proving."""
+    """Lets the strategy direct the actors, until the job ends or a proof is to be made."""
 
     name = "searching"
     needs_local_actor = False

@@ -41,7 +41,7 @@ def simplifying_options(context: RunContext, raw: FormulaInfo) -> Settings:
 
 
 class SimplifyingPhase(Phase):
-    """It leads to searching, unless an easy formula is answered on the way."""
+    """Has the base made. Searching follows, unless an easy formula is answered on the way."""
 
     name = "simplifying"
 

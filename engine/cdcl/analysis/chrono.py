@@ -14,7 +14,9 @@ from ..trail import assign_at, backtrack, level_of
 @hot
 def _watch_highest(state: State, clause: int, slot: int) -> None:
     """Bring the literal of the highest level, from the word `slot` on, to that word."""
-    words, first, best = state.arena.words, start_of(clause), slot
+    words = state.arena.words
+    first = start_of(clause)
+    best = slot
     for position in range(slot + 1, end_of(state, clause)):
         if level_of(state, words[position]) > level_of(state, words[best]):
             best = position

@@ -59,7 +59,9 @@ def _open_antecedent(state: State, variable: int) -> int:
 @routine
 def _is_redundant(state: State, root: int) -> bool:
     """Search depth-first from a variable of the clause, marking what is found on the way."""
-    stack, depth, variable = state.analysis.stack, 0, root
+    stack = state.analysis.stack
+    depth = 0
+    variable = root
     while True:
         other = _open_antecedent(state, variable)
         if other == _ALL_IMPLIED:

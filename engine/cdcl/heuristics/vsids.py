@@ -30,7 +30,9 @@ def _sift_up(vsids: Vsids, place: int, variable: int) -> None:
 
 @hot
 def _sift_down(vsids: Vsids, place: int, variable: int) -> None:
-    heap, activity, child = vsids.heap, vsids.activity, 2 * place
+    heap = vsids.heap
+    activity = vsids.activity
+    child = 2 * place
     while child <= vsids.size:
         child += activity[heap[min(child + 1, vsids.size)]] > activity[heap[child]]
         if activity[heap[child]] <= activity[variable]:
