@@ -31,7 +31,7 @@ def test_a_limit_stops_an_only_childs_parent_and_its_actor_is_reused(tmp_path):
     actor, stop = cluster.sent(tasks.Stopped)[0]
     own = [message for sender, message in cluster.log if sender == actor]
     orders = [message for message in own if isinstance(message, tasks.Search)]
-    stopped, following = [order for order in orders if order.task >= stop.task][:2]
+    stopped, following = [order for order in orders if order.task_id >= stop.task_id][:2]
     assert tasks.LimitConflicts(10 * (len(stopped.nodes) - 1)) in own[own.index(stopped) :]
     assert following.nodes != stopped.nodes
     assert own[own.index(stop) + 1] is following
