@@ -24,6 +24,8 @@ class Option:
         return "|".join(self.choices) or "{}..{}".format(*self.limits)
 
     def convert(self, given: Value) -> Value:
+        if type(given) is type(self.default) and given == self.default:
+            return given  # Most are, and each new solver converts them all.
         value = type(self.default)(str(given))
         low, high = self.limits
         if not (value in self.choices if isinstance(value, str) else low <= value <= high):
