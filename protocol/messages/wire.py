@@ -64,9 +64,12 @@ def mistyped_field(message: Message) -> str | None:
     import msgspec
 
     for name, annotation in message.fields.items():
+        value = getattr(message, name)
+        if name not in message._required and value is message._defaults[name]:
+            continue
         try:
             # Without `builtin_types`, a text would pass for bytes in base64.
-            msgspec.convert(getattr(message, name), annotation, builtin_types=(bytes,))
+            msgspec.convert(value, annotation, builtin_types=(bytes,))
         except (msgspec.ValidationError, UnicodeError):
             return name
     return None
