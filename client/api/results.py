@@ -1,21 +1,14 @@
 """What Client and AsyncClient give back."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, make_dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from ...protocol.messages import jobs
 from ...protocol.messages.wire import Message
 from ..output.answers import AnswerOrder, OneAnswer
-from ..output.printer import JSON_FIELDS, json_fields
-
-_NOT_IN_REPR = ("submitted", "ended", "stats")
-_JsonFields: Any = make_dataclass(
-    "_JsonFields",
-    [(name, Any, field(repr=name not in _NOT_IN_REPR)) for name in JSON_FIELDS],
-    frozen=True,
-)
+from ..output.printer import json_fields
 
 
 @dataclass(frozen=True)
@@ -32,12 +25,29 @@ def _query_of(each: OneAnswer) -> Query:
 
 
 @dataclass(frozen=True)
-class JobInfo(_JsonFields):
+class JobInfo:
     """A job as it stood at one moment, with the fields of `satctl status --json`.
 
     Only `wait`, `solve` and `result` fetch `model`, `models` and `queries`.
     """
 
+    job: int
+    state: str
+    stats: dict[str, Any] = field(repr=False)
+    answer: str | None
+    reason: str | None
+    warnings: list[str]
+    name: str
+    label: str
+    priority: int
+    cores: int
+    submitted: float = field(repr=False)
+    ended: float | None = field(repr=False)
+    resumable: bool
+    proof: str | None
+    certified: bool
+    core: list[int] | None
+    complete: bool | None
     _report: jobs.Report = field(repr=False, compare=False)
     _answers: list[OneAnswer] | None = field(repr=False, compare=False)
 

@@ -10,7 +10,7 @@ from .answers import AnswerOrder, OneAnswer, Variables, literal_blocks
 
 ERROR = 1
 INTERRUPTED = 130
-JSON_FIELDS = [name for name in Report.fields if name not in ("model", "variables")]
+_JSON_FIELDS = [name for name in Report.fields if name not in ("model", "variables")]
 _EXIT_CODES = {"SAT": 10, "UNSAT": 20, "UNKNOWN": 0}
 _COLUMNS = 80
 _STATUS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE"}
@@ -53,7 +53,7 @@ def _summary(report: Report) -> str:
 
 def json_fields(report: Report) -> dict[str, object]:
     """A job's JSON object, without its models and queries."""
-    fields = {name: getattr(report, name) for name in JSON_FIELDS}
+    fields = {name: getattr(report, name) for name in _JSON_FIELDS}
     is_refuted = report.answer == "UNSAT" and not report.stats["queries"]
     unsat_core = (report.core or []) if is_refuted else None
     return fields | {"warnings": report.warnings or [], "core": unsat_core}
