@@ -101,7 +101,8 @@ def info_of(report: jobs.Report, answers: list[jobs.Answers] | None = None) -> J
         order = AnswerOrder()
         ordered = [each for some in answers for each in order.take(some)]
         ordered += order.rest(report.stats["queries"])
-    return JobInfo(**json_fields(report), _report=report, _answers=ordered)
+    fields: dict[str, Any] = json_fields(report)
+    return JobInfo(**fields, _report=report, _answers=ordered)
 
 
 def ended_in_time(info: JobInfo, timeout: float | None) -> JobInfo:
