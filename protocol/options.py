@@ -121,6 +121,15 @@ _SIMPLIFYING = {
     "factor_size": Option(5, "Longest clauses that such a variable replaces", (2, 100)),
 }
 
+_STRUCTURE = {
+    "structure_ticks": Option(
+        2_000_000_000, "Most ticks for the next three together; 0 for none", (0, 10**12)
+    ),
+    "parity": _switch("on", "Find XOR constraints, and solve them by Gaussian elimination"),
+    "counting": _switch("on", "Find cardinality constraints, and decide them by flows and sums"),
+    "symmetry": _switch("on", "Find symmetries, and fix literals by them"),
+}
+
 _TREE = {
     "mode": Option(
         "auto",
@@ -317,6 +326,7 @@ _LOCKSTEP = {
 GROUPS = {
     "Solver": _SOLVER,
     "Simplifying": _SIMPLIFYING,
+    "Structure": _STRUCTURE,
     "Tree": _TREE,
     "Splitting": _SPLITTING,
     "Cubes": _CUBES,

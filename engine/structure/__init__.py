@@ -1,0 +1,1 @@
+"""Reasoning beyond resolution: symmetry, parity and counting, on the formula as it was read."""

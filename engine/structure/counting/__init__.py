@@ -1,0 +1,1 @@
+"""Counting: cardinality constraints, and what matching, flow and summing make of them."""

@@ -1,0 +1,1 @@
+"""Parity: XOR constraints, and Gaussian elimination."""

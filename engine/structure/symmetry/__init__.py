@@ -1,0 +1,1 @@
+"""Symmetry: finding it, and fixing literals by it. This keeps only satisfiability."""
