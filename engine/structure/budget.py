@@ -4,9 +4,15 @@ A tick is about as long as one of the search: a cache line read, or a few nanose
 """
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from ..cdcl.runner import Sliced
 from ..native import Struct, hot
+
+T = TypeVar("T")
+
+UNLIMITED = 2**62
+_BATCH = 4096
 
 
 class BudgetSpentError(Exception):
@@ -45,3 +51,20 @@ def run_sliced(budget: Budget, step: Callable[..., bool], *arguments: object) ->
     while not step(*arguments, budget):
         yield from spend(budget)
     yield from spend(budget)
+
+
+def in_batches(
+    budget: Budget, count: int, step: Callable[..., int], *arguments: object
+) -> Sliced[None]:
+    """Call a kernel on so many items, a range at a time. It returns the ticks that it took."""
+    for start in range(0, count, _BATCH):
+        yield from spend(budget, step(*arguments, start, min(start + _BATCH, count)))
+
+
+def to_the_end(slices: Sliced[T]) -> T:
+    """Run a sliced function without a pause."""
+    try:
+        while True:
+            next(slices)
+    except StopIteration as stop:
+        return stop.value

@@ -5,8 +5,10 @@ Its literals are those of engine/literals.py. Nobody changes it.
 
 import numpy as np
 
+from ..cdcl.runner import Sliced
 from ..formula import Numbers
 from ..native import Array, Struct, hot, i32, kernel
+from .budget import UNLIMITED, Budget, in_batches, to_the_end
 
 
 class ClauseSet(Struct):
@@ -35,25 +37,42 @@ def occurrence_count(clauses: ClauseSet, literal: int) -> int:
 
 
 @kernel
-def _list_occurrences(clauses: ClauseSet) -> None:
-    ends = clauses.occurrence_starts
-    for position in range(len(clauses.literals)):
-        ends[clauses.literals[position]] += 1
-    for literal in range(1, len(ends)):
-        ends[literal] += ends[literal - 1]
-    for clause in range(clause_count(clauses) - 1, -1, -1):
+def _count_occurrences(clauses: ClauseSet, start: int, stop: int) -> int:
+    for position in range(clauses.starts[start], clauses.starts[stop]):
+        clauses.occurrence_starts[clauses.literals[position]] += 1
+    return clauses.starts[stop] - clauses.starts[start]
+
+
+@kernel
+def _list_occurrences(clauses: ClauseSet, start: int, stop: int) -> int:
+    """Fill each list from its end. So the clauses are counted from the last one, too."""
+    ends, ticks = clauses.occurrence_starts, 0
+    for place in range(start, stop):
+        clause = clause_count(clauses) - 1 - place
         for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
             literal = clauses.literals[position]
             ends[literal] -= 1
             clauses.occurrences[ends[literal]] = clause
+            ticks += 1
+    return ticks
 
 
-def clause_set(variables: int, literals: Numbers, starts: Numbers) -> ClauseSet:
+def indexed(
+    variables: int, literals: Numbers, starts: Numbers, budget: Budget
+) -> Sliced[ClauseSet]:
+    """These clauses, with their occurrence lists."""
     clauses = ClauseSet(variables=variables, literals=literals, starts=starts)
     clauses.occurrences.allocate(len(literals))
     clauses.occurrence_starts.allocate(2 * variables + 3)
-    _list_occurrences(clauses)
+    yield from in_batches(budget, len(starts) - 1, _count_occurrences, clauses)
+    counts = clauses.occurrence_starts.numpy
+    np.cumsum(counts, out=counts)
+    yield from in_batches(budget, len(starts) - 1, _list_occurrences, clauses)
     return clauses
+
+
+def clause_set(variables: int, literals: Numbers, starts: Numbers) -> ClauseSet:
+    return to_the_end(indexed(variables, literals, starts, Budget(limit=UNLIMITED)))
 
 
 def as_dimacs(literals: Numbers) -> Numbers:
@@ -63,3 +82,8 @@ def as_dimacs(literals: Numbers) -> Numbers:
 def dimacs_clause(clauses: ClauseSet, clause: int) -> list[int]:
     literals = clauses.literals.numpy[clauses.starts[clause] : clauses.starts[clause + 1]]
     return as_dimacs(literals).tolist()
+
+
+def as_numbers(literals: Numbers, starts: Numbers) -> Numbers:
+    """Clauses as DIMACS literals, with a 0 after each."""
+    return np.insert(as_dimacs(literals), starts[1:], 0)

@@ -56,3 +56,8 @@ def steps_of(derivation):
         else:
             literals.append(word)
     return steps
+
+
+def unflattened(numbers):
+    ends = np.flatnonzero(numbers == 0) + 1
+    return [clause[:-1].tolist() for clause in np.split(numbers, ends)[:-1]]
