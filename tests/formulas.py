@@ -1,9 +1,13 @@
 """Small formulas for tests, and an independent solver to judge them."""
 
-from itertools import combinations, count, product
+from itertools import count, product
 
 from pysat.solvers import Cadical153
 
+from bench.formulas.encodings import xor_clauses
+from bench.formulas.graphs import random_graph
+from bench.formulas.structured import graph_colouring
+from bench.formulas.structured import pigeonhole as pigeons
 from satd.protocol.options import OPTIONS
 
 SIMPLIFYING = ("congruence", "sweep", "subsume", "eliminate", "factor")
@@ -86,26 +90,17 @@ def untidy(rng, variables):
     return [[rng.choice((1, -1)) * rng.randint(1, variables) for _ in range(n)] for n in sizes]
 
 
-def pigeons(birds, holes):
-    seats = [[holes * pigeon + hole + 1 for hole in range(holes)] for pigeon in range(birds)]
-    clashes = [[-a[hole], -b[hole]] for a, b in combinations(seats, 2) for hole in range(holes)]
-    return seats + clashes
-
-
 def parities(rng, variables):
     clauses = []
     for _ in range(variables):
-        chosen, odd = rng.sample(range(1, variables + 1), 3), rng.randint(0, 1)
-        for signs in product((1, -1), repeat=3):
-            if signs.count(-1) % 2 == odd:
-                clauses.append([sign * v for sign, v in zip(signs, chosen, strict=True)])
+        chosen, is_even = rng.sample(range(1, variables + 1), 3), rng.randint(0, 1)
+        clauses += xor_clauses(chosen, is_odd=not is_even)
     return clauses
 
 
 def colouring(rng, vertices):
-    colours = [[4 * vertex + colour + 1 for colour in range(4)] for vertex in range(vertices)]
-    edges = rng.sample(list(combinations(colours, 2)), 4 * vertices)
-    return colours + [[-a[colour], -b[colour]] for a, b in edges for colour in range(4)]
+    edges = random_graph(vertices, 4 * vertices, rng)
+    return graph_colouring(vertices, edges, 4, is_functional=False)
 
 
 def _gate_clauses(output, inputs, table):

@@ -5,12 +5,14 @@ tuned on them.
 """
 
 from argparse import ArgumentParser, Namespace
-from itertools import combinations, product
+from itertools import product
 from pathlib import Path
 from random import Random
 from typing import Any
 
 from . import Clauses, to_dimacs, uniform
+from .graphs import random_graph
+from .structured import graph_colouring
 from .waerden import palindromic, plain
 
 
@@ -25,9 +27,8 @@ def random_3sat(variables: int, seed: int) -> Clauses:
 
 def colouring(vertices: int, seed: int) -> Clauses:
     """Four colours for a random graph, with so many edges that it is barely possible."""
-    choices = [list(range(4 * vertex + 1, 4 * vertex + 5)) for vertex in range(vertices)]
-    edges = Random(seed).sample(list(combinations(choices, 2)), round(4.3 * vertices))
-    return choices + [[-a, -b] for ends in edges for a, b in zip(*ends, strict=True)]
+    edges = random_graph(vertices, round(4.3 * vertices), Random(seed))
+    return graph_colouring(vertices, edges, 4, is_functional=False)
 
 
 class _Circuit:
