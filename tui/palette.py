@@ -30,7 +30,7 @@ HEAT = tuple(Style(color=color) for color in (_VIOLET, _BLUE, _CYAN, _GREEN, _YE
 _BY_COLOR = {
     _GREEN: ("running", "solving", "searching", "walking"),
     _BLUE: ("UNSAT", "refuted", "covered", "proving", "checking", "piping"),
-    _CYAN: ("reading", "loading", "simplifying"),
+    _CYAN: ("reading", "loading", "analysing", "simplifying"),
     _VIOLET: ("splitting", "cutting"),
     _YELLOW: ("paused", "stopped", "UNKNOWN", "compiling", "blocked"),
     _RED: ("failed",),

@@ -8,13 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.cdcl import Answer, Cdcl
+from ...engine.io.analysed import AnalysedBase
 from ...engine.io.base import Base
 from ...engine.simplify import SimplifyingCdcl
-from ...protocol.messages.tasks import Satisfied, Search, SplitNode, Unsatisfiable
+from ...protocol.messages.tasks import Preprocess, Satisfied, Search, SplitNode, Unsatisfiable
 from ..runtime.proof_log import proof_log_for
 
 _OUTLINE_NUMBERS = 48
 _FOR_SPLITTING = {"lucky": "off", "queue": "off"}  # Splitting by VSIDS needs its activities.
+
+
+def base_of(order: Search) -> Base:
+    if isinstance(order, Preprocess) and order.analysed:
+        return AnalysedBase(Path(order.folder), order.analysed)
+    return Base(Path(order.folder), order.is_simplified)
 
 
 class LoadedNode:
@@ -30,7 +37,7 @@ class LoadedNode:
     def __init__(self, order: Search, solver: Cdcl, tagging: str) -> None:
         self.solver = solver
         self.order = order
-        self.base = base = Base(Path(order.folder), order.is_simplified)
+        self.base = base = base_of(order)
         self.depth = depth = len(order.nodes) - 1
         if solver.proof and order.selectors:
             solver.proof.set_selectors(order.selectors)

@@ -11,10 +11,10 @@ from ...engine.cdcl.runner import Sliced
 from ...engine.cdcl.technique import search_ticks
 from ...engine.formula import Numbers, largest_variable
 from ...engine.io.base import Base, write_simplified
-from ...engine.simplify import SimplifyingCdcl
+from ...engine.simplify import Simplified, SimplifyingCdcl
 from ...protocol.messages.tasks import Preprocess, Preprocessed
 from ..runtime.task import Work
-from .node import opened
+from .node import base_of, opened
 from .search_task import SearchTask
 
 _SEARCH_SHARE = 0.1  # Of `preprocess_ticks`.
@@ -26,9 +26,15 @@ class Preprocessing(SearchTask[Preprocess], order=Preprocess):
 
     def run(self) -> Work:
         order = self.order
+        if order.options["preprocess"] == "off":
+            yield self._adopt(base_of(order))
+            return
         with opened(order) as node:
             solver = node.solver
             assert isinstance(solver, SimplifyingCdcl)
+            if order.analysed:  # It may have lost the last variables, whose numbers stay taken.
+                solver.admit(np.array([node.base.raw_variables], np.int32))
+                node.variables = solver.variables
             self.meter.follow(solver.state.counters, lambda: (solver.activity, {}))
             answer = yield from _search_briefly(solver)
             if answer is Answer.UNKNOWN and not warm.has_later_kernels():
@@ -50,8 +56,20 @@ class Preprocessing(SearchTask[Preprocess], order=Preprocess):
             self.order.options = order.options | _WITHOUT_FACTORING
             yield from self.run()
             return
-        files = write_simplified(Path(order.folder), simplified, in_proof)
-        yield Preprocessed(order.task_id, files, largest_variable(numbers), _clauses_in(numbers))
+        yield self._write(simplified, in_proof)
+
+    def _adopt(self, analysed: Base) -> Preprocessed:
+        """Make the analysed formula the base as it is."""
+        origins = np.arange(analysed.raw_variables + 1, dtype=np.int32)
+        unchanged = Simplified(analysed.clauses(), origins, stack=origins[:0])
+        return self._write(unchanged, analysed.proof_numbers if self.order.selectors else None)
+
+    def _write(self, simplified: Simplified, in_proof: Numbers | None) -> Preprocessed:
+        files = write_simplified(Path(self.order.folder), simplified, in_proof)
+        numbers = simplified.numbers
+        return Preprocessed(
+            self.order.task_id, files, largest_variable(numbers), _clauses_in(numbers)
+        )
 
 
 def _clauses_in(numbers: Numbers) -> int:

@@ -70,6 +70,8 @@ class Reading(Task[Read], order=Read):
             start_proof_log(folder / PROOF_LOG_FILE, variables)
         warnings = [f"{order.name}: {warning}" for warning in parser.warnings]
         files = base.write_raw(folder)
-        shape, clauses = shape_of(base.Base(folder).clauses())
+        shape = shape_of(base.Base(folder).clauses())
         queries = len(parser.queries)
-        yield InputRead(order.task_id, variables, warnings, files, queries, shape, clauses, shown)
+        yield InputRead(
+            order.task_id, variables, warnings, files, queries, shape.kind, shape.clauses, shown
+        )

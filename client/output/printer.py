@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 
 from ...protocol.messages.jobs import DONE, Answers, Report
+from ...protocol.structure import described
 from ...protocol.text import count, many_done, printable, tell, work_done
 from .answers import AnswerOrder, OneAnswer, Variables, literal_blocks
 
@@ -136,6 +137,8 @@ class _LinePrinter(Printer):
     def _print_comments(self, report: Report) -> None:
         if not self._quiet and report.state == DONE:
             print(f"c {_summary(report)}")
+            if found := described(report.stats):
+                print(f"c the formula has {found}")
             if report.model is not None or report.stats["models"]:
                 which = "each" if self._order.count else "the"
                 print(f"c {which} model was checked against the input")

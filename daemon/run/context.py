@@ -23,8 +23,10 @@ class RunContext:
         folder: Path,
         start: Checkpoint | None,
         note: Callable[[str], None],
+        is_remote: Callable[[int], bool],
     ) -> None:
         self.setup = setup
+        self.is_remote = is_remote
         self.actors: list[int] = []  # Those at work. Outside the search, the first one leads.
         self.orders: dict[int, Order] = {}  # By actor; only those whose results count.
         self.writer = OrderWriter(setup, folder)
@@ -35,9 +37,9 @@ class RunContext:
             self._choose(None, None)
         self.recorder = Recorder(record.history, self.strategy, self.statistics, note)
 
-    def choose_anew(self, raw: FormulaInfo) -> None:
-        """Choose the kind and the strategy again, now that the input is read."""
-        self._choose(raw, None)
+    def choose_anew(self, formula: FormulaInfo) -> None:
+        """Choose the kind and the strategy again, now that more is known of the formula."""
+        self._choose(formula, None)
         self.recorder.follow(self.strategy)
 
     def _choose(self, formula: FormulaInfo | None, saved: SavedSearch | None) -> None:

@@ -9,7 +9,7 @@ from ...protocol.messages import tasks
 from ...protocol.messages.jobs import checks_proof, logs_proof
 from ...protocol.presets import Settings
 from ...protocol.requests import job_options
-from ..jobs.kinds import RunSetup
+from ..jobs.kinds import JobKind, RunSetup
 from ..search.choice import is_automatic
 from ..search.events import SetSideTask, Solve, Split
 from ..search.tree import Node, PartitionTree
@@ -62,8 +62,18 @@ class OrderWriter:
             is_simplified=base.is_simplified,
         )
 
-    def preprocess(self, raw: FormulaInfo, actor: int, options: Settings) -> tasks.Preprocess:
-        return self._search(tasks.Preprocess, raw, actor, _ROOT, options, turn=0)
+    def analyse(self, raw: FormulaInfo, actor: int, kind: JobKind) -> tasks.Analyse:
+        order = self._search(tasks.Analyse, raw, actor, _ROOT, self._setup.options, turn=0)
+        order.keeps_models = kind.keeps_models
+        order.takes_any_model = kind.takes_any_model
+        return order
+
+    def preprocess(
+        self, raw: FormulaInfo, actor: int, options: Settings, analysed: list[str]
+    ) -> tasks.Preprocess:
+        order = self._search(tasks.Preprocess, raw, actor, _ROOT, options, turn=0)
+        order.analysed = analysed
+        return order
 
     def search_raw(self, raw: FormulaInfo, actor: int, rank: int) -> tasks.SolveNode:
         options = self._varied(Solve(actor, _ROOT, rank)) | {"sharing": "off"}

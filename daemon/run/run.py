@@ -60,7 +60,7 @@ class Run:
         self._pipes: ActorPipes = workers
         self._updates: list[RunUpdate] = []
         setup = _setup_of(record, workers, stored)
-        self._context = RunContext(setup, record, folder, start, self._note)
+        self._context = RunContext(setup, record, folder, start, self._note, self._is_remote)
         self._phase = _first_phase(self._context, start)
         self.working = self._context.actors  # By the numbers that the strategy knows.
         self.statistics = self._context.statistics
@@ -268,6 +268,9 @@ class Run:
         self.working.append(actor)
         self.statistics.set_clock(True)
         self._handle(ActorJoined(actor))
+
+    def _is_remote(self, actor: int) -> bool:
+        return self._pipes.is_remote(actor)
 
     def _put_local_actor_first(self) -> None:
         """Have one on the daemon's machine lead. Without any, the others have nothing to do."""

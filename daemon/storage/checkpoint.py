@@ -11,7 +11,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -51,9 +51,10 @@ class FormulaInfo:
     clauses: int = 0
     project: list[int] | None = None  # The file's own, if the job's models go by that.
     is_provisional: bool = False  # It was not simplified, for want of the kernels.
+    structure: dict[str, int] = field(default_factory=dict)  # As in protocol/structure.py.
 
     def as_read(self) -> Shape:
-        return Shape(self.shape, self.clauses)
+        return Shape(self.shape, self.clauses, self.structure)
 
 
 @dataclass(frozen=True)

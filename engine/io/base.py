@@ -154,6 +154,10 @@ class Base:
         return variables[variables > 0]
 
     @property
+    def raw_variables(self) -> int:
+        return len(self._names) - 1
+
+    @property
     def proof_numbers(self) -> Numbers:
         """Per variable of the base, its number in the proof."""
         return self._map(_NUMBERS) if self._is_simplified else self._names
@@ -181,7 +185,7 @@ class Base:
         """Turn a model of the base into one of the input, which is yet to be checked."""
         if self._is_simplified:
             true = self._map(_ORIGINS)[np.flatnonzero(values) + 1]
-            values = extend(true, self._map(_STACK), len(self._names) - 1)
+            values = extend(true, self._map(_STACK), self.raw_variables)
         true = np.flatnonzero(values) + 1
         return self._names[true] if self._is_renumbered else true
 

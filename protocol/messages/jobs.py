@@ -4,6 +4,7 @@ A new request, or a new field of one, raises VERSION. Welcome and Shutdown never
 any satctl can stop any daemon.
 """
 
+from .. import structure
 from ..options import Value
 from .wire import Any, Message
 
@@ -272,6 +273,7 @@ _COUNTS = (
     *("duplicates", "imported", "kept", "flow_rises", "flow_falls", "restored", "lost_actors"),
     *("cubes", "cubes_done", "cubes_split", "cubes_by_cores", "queries", "answered", "models"),
     *("flips", "fewest_unsatisfied", "hints", "elapsed_ticks", "busy_ticks"),
+    *structure.STATISTICS,
 )
 
 

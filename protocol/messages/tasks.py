@@ -106,8 +106,20 @@ class Search(Order):
     needs_later_kernels = False  # Even to begin.
 
 
+class Analyse(Search):
+    """Look for structure in the raw formula. The two fields are those of the job's kind."""
+
+    keeps_models: bool = False
+    takes_any_model: bool = False
+
+    activity = "analysing"
+    role = "analyst"
+
+
 class Preprocess(Search):
-    """Simplify the raw formula, and write the base."""
+    """Simplify the raw formula, or that of an `Analysed` with these files, and write the base."""
+
+    analysed: list[str] | None = None
 
     activity = "simplifying"
     role = "simplifier"
@@ -472,6 +484,13 @@ class CubeEstimate(News):
     is_final: bool
 
 
+class StructureFound(News):
+    """The counts of structure.py, and the technique that has answered the job, if one has."""
+
+    counts: dict[str, int]
+    decided_by: str | None
+
+
 class Result(Message):
     """The end of a task."""
 
@@ -488,6 +507,13 @@ class InputRead(Result):
     shape: str = STRUCTURED
     clauses: int = 0
     project: list[int] | None = None  # The file's own.
+
+
+class Analysed(Result):
+    """The formula is not decided. If its structure gave clauses, `files` hold it with them."""
+
+    files: list[str]
+    lacks_kernels: bool = False
 
 
 class Preprocessed(Result):

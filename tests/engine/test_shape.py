@@ -31,7 +31,7 @@ def test_a_large_formula_is_judged_by_all_its_parts():
     numbers = np.pad(rows, ((0, 0), (0, 1))).ravel()
     assert shape_of(numbers) == Shape(RANDOM, len(rows))
     binaries = np.pad(rows[:, :2], ((0, 0), (0, 1))).ravel()
-    kind, clauses = shape_of(np.concatenate((numbers, binaries)))
+    kind, clauses, _ = shape_of(np.concatenate((numbers, binaries)))
     assert kind == STRUCTURED and clauses == pytest.approx(2 * len(rows), rel=0.02)
 
 

@@ -5,6 +5,7 @@ from rich.style import Style
 
 from ...protocol.figures import figure_named
 from ...protocol.messages import jobs
+from ...protocol.structure import described
 from ...protocol.text import count, many_done, printable
 from .. import phrases
 from ..charts import bar, plot
@@ -80,6 +81,8 @@ class ProgressPane(Pane):
         lines = [_line("time", _time(job_view))]
         if job_view.choices:
             lines += labelled("chosen", f"since {job_view.choices[-1].reason}", width, _LABEL)
+        if found := described(report.stats):
+            lines += labelled("structure", found, width, _LABEL)
         if is_open and job_view.method != "walk":
             lines.append(_refuted(job_view, width))
         if is_open and (fewest := report.stats["fewest_unsatisfied"]):

@@ -12,6 +12,7 @@ from ...protocol.figures import figure_named
 from ...protocol.messages import jobs, views
 from ...protocol.output_kinds import REPORT, REPORT_START
 from ...protocol.outputs import OutputWriter
+from ...protocol.structure import described
 from ...protocol.system.machine import Home, version
 from ...protocol.text import many_done, printable
 from ...protocol.units import show_size, show_span
@@ -64,6 +65,7 @@ def _facts(job_view: JobView) -> dict[str, str]:
         "nodes": f"{stats['nodes']:,}" if has_tree else "",
         "refuted": numbers.percent(stats["refuted"]) if has_tree else "",
         "variables": f"{job_view.report.variables:,}",
+        "structure": described(stats),
         "done": "".join(many_done(stats)),
         "peak memory": show_size(stats["peak_memory"]) if stats["peak_memory"] else "",
     }

@@ -12,6 +12,8 @@ from .kind import JobKind
 class Decide(JobKind):
     """A job that ends with one model or a refutation, by the strategy of its mode."""
 
+    takes_any_model = True
+
     @staticmethod
     def applies(request: Submit, formula: FormulaInfo | None) -> bool:
         return True

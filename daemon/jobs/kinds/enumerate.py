@@ -16,6 +16,7 @@ class Enumerate(JobKind):
     """A job that stores model after model, which differ on the projection if there is one."""
 
     reports_completeness = True
+    keeps_models = True
 
     @staticmethod
     def applies(request: Submit, formula: FormulaInfo | None) -> bool:

@@ -32,6 +32,10 @@ class JobKind(ABC):
     """
 
     reports_completeness = False  # Whether its report has the field `complete`.
+    takes_any_model = False  # As its answer.
+    keeps_models = (
+        False  # Then no symmetry may be broken, even among variables that it leaves free.
+    )
 
     def __init__(self, setup: RunSetup, formula: FormulaInfo | None) -> None:
         self.setup = setup

@@ -5,8 +5,7 @@ from ...search.events import ActorJoined, ActorLeft
 from ...storage.checkpoint import FormulaInfo
 from ..updates import FormulaReady
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
-from .searching import SearchingPhase
-from .simplifying import SimplifyingPhase, simplifying_options
+from .simplifying import phase_after_reading
 
 
 class ReadingPhase(Phase):
@@ -34,6 +33,4 @@ class ReadingPhase(Phase):
             project=result.project,
         )
         self.context.choose_anew(raw)
-        simplifies = simplifying_options(self.context, raw)["preprocess"] == "on"
-        following = SimplifyingPhase if simplifies else SearchingPhase
-        return [FormulaReady(raw), following(self.context, raw)]
+        return [FormulaReady(raw), phase_after_reading(self.context, raw)]

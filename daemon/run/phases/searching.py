@@ -31,7 +31,8 @@ class SearchingPhase(Phase):
         )
         if heard:
             decided = consult_strategy(self.context, self._base, heard)
-            commands += self._new_choice() + self._allowances.before_orders(decided)
+            commands += new_choice(self.context, self.context.strategy.choice)
+            commands += self._allowances.before_orders(decided)
         return commands
 
     def _translated(self, actor: int, message: Message) -> events.Event | None:
@@ -59,11 +60,12 @@ class SearchingPhase(Phase):
                 return events.LimitReached(actor)
         return None
 
-    def _new_choice(self) -> list[PhaseCommand]:
-        choice = self.context.strategy.choice
-        if choice and self.context.recorder.note_choice(choice):
-            return [Noted(f"auto chose a {choice.method}, since {choice.reason}", is_decision=True)]
-        return []
+
+def new_choice(context: RunContext, choice: events.Choice | None) -> list[PhaseCommand]:
+    """The line for the log, if auto has not said this last."""
+    if choice and context.recorder.note_choice(choice):
+        return [Noted(f"auto chose a {choice.method}, since {choice.reason}", is_decision=True)]
+    return []
 
 
 def refutation_in(result: tasks.Unsatisfiable) -> events.Refuted:

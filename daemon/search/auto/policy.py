@@ -18,6 +18,7 @@ from ....protocol.messages.tasks import (
 )
 from ....protocol.presets import Settings
 from ....protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
+from ....protocol.structure import DERIVED, XOR_CLAUSES, described
 from ..events import Choice, Worked
 
 # The stages, whose names checkpoints store.
@@ -76,12 +77,29 @@ _BY_STAGE = {
     HUNTING: Choice("portfolio with a hunter", "no solver comes near a whole assignment"),
     OVERRUN: Choice("tree of cubes beside a portfolio", "the cubes far outlast their estimate"),
 }
-TREE = Choice("tree", f"{_SHAPES[STRUCTURED]}, and the cores are too many for a portfolio")
+
+
+def _description(shape: Shape) -> str:
+    """What the formula is like. Its structure says more than its shape, if that has any weight."""
+    counts = shape.structure
+    if 2 * counts.get(XOR_CLAUSES, 0) > shape.clauses:
+        return f"the formula is mostly parity, with {described(counts)}"
+    if counts.get(DERIVED):
+        return f"the formula has {described(counts)}, which did not decide it"
+    return _SHAPES[shape.kind]
+
+
+def tree_choice(shape: Shape) -> Choice:
+    return Choice("tree", f"{_description(shape)}, and the cores are too many for a portfolio")
+
+
+def is_large_and_random(shape: Shape) -> bool:
+    return shape.kind == RANDOM and shape.clauses > _MOST_SIMPLIFIED
 
 
 def preparing(shape: Shape) -> Settings:
     """Other defaults for making the base. Added variables mislead lookahead and walks."""
-    if shape.kind == RANDOM and shape.clauses > _MOST_SIMPLIFIED:
+    if is_large_and_random(shape):
         return {"preprocess": "off"}
     return {} if shape.kind == STRUCTURED else {"factor_saving": _WORTH_FACTORING}
 
@@ -158,7 +176,7 @@ class Policy:
             return Choice("portfolio", "the job has a limit on its conflicts")
         if known.is_divisible is False:
             return Choice("portfolio", "a sample shows that cubes would not divide the work")
-        return Choice("portfolio", _SHAPES[self._shape.kind])
+        return Choice("portfolio", _description(self._shape))
 
     def note_work(self, worked: Worked, actors: int) -> None:
         self._has_actor_to_hunt = actors > 1

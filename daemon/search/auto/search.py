@@ -15,7 +15,7 @@ from ..groups.walkers import WalkerGroup
 from ..saved import SavedSearch
 from ..strategy import Strategy
 from ..variety import HUNTER
-from .policy import MOST_IN_PORTFOLIO, TREE, Evidence, Policy, wants_tree
+from .policy import MOST_IN_PORTFOLIO, Evidence, Policy, tree_choice, wants_tree
 
 
 def automatic_strategy(shared: SharedState, request: Submit, cores: int, shape: Shape) -> Strategy:
@@ -33,7 +33,7 @@ def automatic_strategy(shared: SharedState, request: Submit, cores: int, shape: 
     at_root = min(MOST_IN_PORTFOLIO, max(cores // 4, 1))
     fanout = fanout_for(shared.options, cores - at_root + 1)
     strategy = Strategy(TreeGroup(shared, fanout, at_root))
-    strategy.choice = TREE
+    strategy.choice = tree_choice(shape)
     return strategy
 
 

@@ -12,15 +12,17 @@ from satd.daemon.storage.checkpoint import FormulaInfo
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import Submit
 
+UNANALYSED = {"mode": "portfolio", "structure_ticks": 0}
+
 
 class Actors:
     """Stands in for the daemon's workers, and keeps each actor's last order."""
 
     cores = most = 3
 
-    def __init__(self, remote=(), **request):
+    def __init__(self, remote=(), options=UNANALYSED, **request):
         self.orders, self._remote = {}, remote
-        record = Record(1, Submit("f", options={"mode": "portfolio"}, **request), 0.0, "f", (0, 0))
+        record = Record(1, Submit("f", options=options, **request), 0.0, "f", (0, 0))
         self.run = Run(record, Path("/nowhere"), self)
 
     def is_remote(self, actor):
@@ -119,3 +121,74 @@ def test_the_kind_goes_by_the_request_and_then_by_the_input():
     icnf = FormulaInfo(1, [], [], queries=2)
     kinds = kind_of(Submit("f")), kind_of(Submit("f", models=0)), kind_of(Submit("f"), icnf)
     assert [kind.__name__ for kind in kinds] == ["Decide", "Enumerate", "Queries"]
+
+
+SIMPLIFIED = (tasks.Preprocessed, ["simplified"], 4, 9)
+
+
+def test_a_second_actor_analyses_and_the_base_waits_for_it():
+    actors = Actors(options={})
+    actors.read(0, 1, 2)
+    assert actors.at_work[1] == {0: tasks.Preprocess, 1: tasks.Analyse, 2: tasks.SolveNode}
+    actors.finish(0, *SIMPLIFIED)
+    assert actors.at_work == (
+        "simplifying",
+        {0: tasks.SolveNode, 1: tasks.Analyse, 2: tasks.SolveNode},
+    )
+    actors.finish(1, tasks.Analysed, [])
+    assert (actors.run.phase, actors.orders[2].files) == ("searching", ["raw", "simplified"])
+
+
+@pytest.mark.parametrize("is_base_made", [False, True])
+def test_the_base_is_made_anew_of_what_the_analysis_gives(is_base_made):
+    actors = Actors(options={})
+    actors.read(0, 1)
+    first = actors.orders[0].task_id
+    if is_base_made:
+        actors.finish(0, *SIMPLIFIED)
+    actors.finish(1, tasks.Analysed, ["analysed"])
+    assert actors.run.on_message(0, tasks.Preprocessed(first, ["simplified"], 4, 9)) == []
+    assert actors.at_work == ("simplifying", {0: tasks.Preprocess, 1: tasks.SolveNode})
+    assert actors.orders[0].analysed == ["analysed"]
+    assert updates.FilesOutdated({"analysed"}) in actors.finish(0, *SIMPLIFIED)
+    assert actors.run.phase == "searching"
+
+
+@pytest.mark.parametrize("job", [{"remote": {1}}, {"deterministic": True, "cores": 2}])
+def test_the_leader_analyses_last_if_no_other_may(job):
+    actors = Actors(options={}, **job)
+    actors.read(0, 1)
+    assert actors.at_work[1] == {0: tasks.Preprocess, 1: tasks.SolveNode}
+    actors.finish(0, *SIMPLIFIED)
+    assert actors.at_work == ("simplifying", {0: tasks.Analyse, 1: tasks.SolveNode})
+
+
+def test_the_analysis_outlives_its_actor():
+    actors = Actors(options={})
+    actors.read(0, 1, 2)
+    actors.run.shed(1)
+    assert actors.at_work[1] == {0: tasks.Preprocess, 2: tasks.Analyse}
+    actors.run.shed(0)
+    actors.finish(2, *SIMPLIFIED)
+    assert actors.at_work == ("simplifying", {2: tasks.Analyse})
+
+
+def test_auto_says_what_was_found_and_no_longer_calls_parity_an_application():
+    actors = Actors(options={})
+    actors.run.grant(0)
+    actors.finish(0, tasks.InputRead, 5, [], ["raw"], 0, "structured", 100)
+    actors.finish(0, *SIMPLIFIED)
+    told = actors.run.on_message(0, tasks.StructureFound({"xors": 20, "xor_clauses": 80}, None))
+    told += actors.finish(0, tasks.Analysed, [])
+    assert [item.text for item in told if isinstance(item, updates.Noted) and item.is_decision] == [
+        "has 20 XOR constraints",
+        "auto chose a portfolio, since the formula is mostly parity, with 20 XOR constraints",
+    ]
+    assert actors.run.stats()["xors"] == 20
+
+
+@pytest.mark.parametrize(("job", "analyses"), [({}, True), ({"certify": True}, False)])
+def test_a_proof_that_may_have_no_fresh_variables_gets_no_analysis(job, analyses):
+    actors = Actors(options={"mode": "portfolio", "factor_effort": 0}, **job)
+    actors.read(0, 1)
+    assert isinstance(actors.orders[1], tasks.Analyse) == analyses

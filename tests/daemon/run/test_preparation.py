@@ -17,7 +17,7 @@ from tests.daemon.run.test_soundness import check_answer
 from tests.proofs import assert_refutes
 
 HARD = formulas.pigeons(9, 8)
-SLOWLY = {"slice_ticks": 2000, "preprocess_conflicts": 50}
+SLOWLY = {"structure_ticks": 0, "slice_ticks": 2000, "preprocess_conflicts": 50}
 
 
 def until_the_base(cluster):
