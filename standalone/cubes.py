@@ -1,4 +1,7 @@
-"""`satctl cubes`: writes a formula, the clauses of its refuted branches, and its cubes, as iCNF."""
+"""`satctl cubes`: writes a formula, the clauses of its refuted branches, and its cubes, as iCNF.
+
+Other readers of iCNF know no XOR lines, so those are written as the clauses that they are cut into.
+"""
 
 import sys
 from collections import deque
@@ -9,21 +12,25 @@ from itertools import accumulate
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from ..engine.cdcl import Answer, Cdcl
 from ..engine.cdcl.runner import Options
+from ..engine.formula import Numbers
 from ..engine.io import base
 from ..engine.io.dimacs import InputError, Parser
 from ..engine.io.spelling import dimacs_text
 from ..engine.lookahead import Cuber, SolvedError
 from ..engine.simplify import SimplifyingCdcl
+from ..protocol import limits
 from ..protocol.cubes import CUBE, Branch
 from ..protocol.options import resolve
 from ..protocol.presets import Settings, preset_settings
-from ..protocol.text import cause_of, count, tell
+from ..protocol.text import WARNING, cause_of, count, tell
 from .console import Console, path_of, tell_warnings
 
 _NUMBERS_PER_PIECE = 1 << 16
-# The cubes are over the input's variables, so simplifying may add none.
+# The cubes are over the raw formula's variables, so simplifying may add none.
 _FIXED: Settings = {"lucky": "off", "factor_effort": 0}
 
 
@@ -39,11 +46,36 @@ class CubesArguments:
     quiet: bool
 
 
-def _base_of(arguments: CubesArguments, folder: Path, options: Options) -> base.Base:
-    parser = Parser(arguments.strict, relaxed=arguments.relaxed)
+class _Numbering:
+    """The output's variables: the input's, and then the auxiliary ones of its XORs."""
+
+    def __init__(self, raw: base.Base, variables: int) -> None:
+        self.first_auxiliary = variables + 1
+        self.auxiliaries = int(np.count_nonzero(raw.input_numbers >= base.FIRST_AUXILIARY))
+        if variables + self.auxiliaries > limits.MAX_VARIABLES:
+            raise InputError("as clauses, the XORs need variables past satd's limit of 100 million")
+
+    def text_of(self, formula: base.Base, numbers: Numbers | list[int]) -> bytes:
+        """Spell literals and zeros that are in the formula's own numbering."""
+        names = formula.input_numbers[np.abs(numbers)]
+        names[names >= base.FIRST_AUXILIARY] -= base.FIRST_AUXILIARY - self.first_auxiliary
+        return dimacs_text((names * np.sign(numbers)).tolist())
+
+
+def _read(arguments: CubesArguments, folder: Path) -> _Numbering:
+    """Write the raw formula."""
+    parser = Parser(arguments.strict, relaxed=arguments.relaxed, takes_xors=True)
     deque(base.write_input(Path(path_of(arguments.file)), folder, parser), maxlen=0)
     tell_warnings(arguments.file, parser)
     base.write_raw(folder)
+    numbering = _Numbering(base.Base(folder), parser.variables)
+    if numbering.auxiliaries:
+        added = f"with new variables from {numbering.first_auxiliary}"
+        tell(f"{WARNING}{arguments.file}: the XORs are written as clauses, {added}")
+    return numbering
+
+
+def _base_of(folder: Path, options: Options) -> base.Base:
     if options["preprocess"] == "off":
         return base.Base(folder)
     solver = SimplifyingCdcl(options)
@@ -77,20 +109,25 @@ def _tree_of(formula: base.Base, options: Options, console: Console) -> Branch:
     return Branch() if cuber.root.is_closed else cuber.root
 
 
-def _pieces(formula: base.Base, root: Branch, options: Options) -> Iterator[bytes]:
+def _clause_pieces(raw: base.Base, numbering: _Numbering) -> Iterator[bytes]:
+    yield b"p inccnf\n"
+    clauses = raw.clauses()
+    for start in range(0, len(clauses), _NUMBERS_PER_PIECE):
+        yield numbering.text_of(raw, clauses[start : start + _NUMBERS_PER_PIECE])
+
+
+def _tree_pieces(
+    formula: base.Base, numbering: _Numbering, root: Branch, options: Options
+) -> Iterator[bytes]:
     leaves = [branch for branch in root.preorder() if not branch.children]
     refuted = [branch.shortened_clause() for branch in leaves if branch.is_closed]
     cubes = [branch for branch in leaves if not branch.is_closed]
     cubes.sort(key=lambda branch: branch.place(options["cube_order"]))
-    yield b"p inccnf\n"
-    original = formula.original()
-    for start in range(0, len(original), _NUMBERS_PER_PIECE):
-        yield dimacs_text(original[start : start + _NUMBERS_PER_PIECE].tolist())
     for clause in refuted:
-        yield dimacs_text([*formula.in_input_numbering(clause), 0])
+        yield numbering.text_of(formula, [*clause, 0])
     for branch in cubes:
         cube = branch.path() if options["conquer"] == "fresh" else branch.cube()
-        yield b"a " + dimacs_text([*formula.in_input_numbering(cube), 0])
+        yield b"a " + numbering.text_of(formula, [*cube, 0])
 
 
 def write_cubes(arguments: CubesArguments) -> int:
@@ -98,13 +135,16 @@ def write_cubes(arguments: CubesArguments) -> int:
     options = resolve(preset_settings(arguments.preset) | arguments.options | _FIXED)
     at_fault = "a temporary file"
     try:
-        with TemporaryDirectory() as folder:
+        with TemporaryDirectory() as temporary:
+            folder = Path(temporary)
             with closing(Console(arguments.quiet)) as console:
-                formula = _base_of(arguments, Path(folder), options)
+                numbering = _read(arguments, folder)
+                formula = _base_of(folder, options)
                 root = _tree_of(formula, options, console)
             at_fault = "cannot write the output"
             with open(sys.stdout.fileno(), "wb", closefd=False) as output:
-                output.writelines(_pieces(formula, root, options))
+                output.writelines(_clause_pieces(base.Base(folder), numbering))
+                output.writelines(_tree_pieces(formula, numbering, root, options))
     except InputError as error:
         tell(error.describe(arguments.file))
     except BrokenPipeError:

@@ -10,8 +10,14 @@ from typing import BinaryIO
 import numpy as np
 
 from ..engine.checker import Checker, LratChecker, Stage, kinds
-from ..engine.formula import Numbers, first_unsatisfied, pack_model, read_formula
-from ..engine.io.dimacs import InputError, Parser
+from ..engine.formula import (
+    Numbers,
+    first_unsatisfied,
+    first_unsatisfied_xor,
+    pack_model,
+    read_formula,
+)
+from ..engine.io.dimacs import InputError, Parser, XorProofError
 from ..engine.io.dimacs.answer import read_model
 from ..engine.io.dimacs.source import byte_chunks
 from ..engine.io.output import PackingWriter
@@ -71,14 +77,17 @@ class _Verifier:
     def __init__(self, arguments: VerifyArguments, console: Console) -> None:
         self._arguments = arguments
         self._console = console
-        self._parser = Parser(relaxed=arguments.relaxed)
+        self._parser = Parser(relaxed=arguments.relaxed, takes_xors=True)
         numbers = read_formula(path_of(arguments.file), self._parser)
         tell_warnings(arguments.file, self._parser)
         self._numbers = self._parser.with_units(numbers, arguments.assume or [])
+        self._xors = self._parser.take_xors()
 
     def check(self, answer: str) -> list[str]:
         with open(path_of(answer), "rb") as file:
             kind, pieces = kinds.tell_kind(byte_chunks(file), self._parser.clauses)
+            if kind in (kinds.DRAT, kinds.LRAT) and self._parser.xor_line:
+                raise XorProofError(self._parser.xor_line)
             if kind == kinds.DRAT:
                 return self._check_drat(pieces)
             if output := self._arguments.lrat or self._arguments.core:
@@ -88,10 +97,10 @@ class _Verifier:
             return self._check_model(b"".join(pieces))
 
     def _check_model(self, text: bytes) -> list[str]:
-        numbers, variables = self._numbers, self._parser.variables
+        numbers, xors, variables = self._numbers, self._xors, self._parser.variables
         literals, open_line = read_model(text)
         named = np.abs(literals)
-        if open_line and len(np.setdiff1d(np.abs(numbers), np.append(named, 0))):
+        if open_line and len(np.setdiff1d(np.abs(np.append(numbers, xors)), np.append(named, 0))):
             cause = "the model has no closing 0, and lacks variables. Was the file cut off?"
             raise InputError(cause, open_line)
         if (unknown := named[named > variables]).size:
@@ -100,9 +109,13 @@ class _Verifier:
         true, false = literals[literals > 0], -literals[literals < 0]
         if (both := np.intersect1d(true, false)).size:
             raise InputError(f"the model makes variable {both[0]} both true and false")
-        if (index := first_unsatisfied(numbers, pack_model(true), pack_model(false))) is not None:
+        model = pack_model(true), pack_model(false)
+        if (index := first_unsatisfied(numbers, *model)) is not None:
             clause = _show_clause(numbers, index)
             raise InputError(f"the model does not satisfy clause {index + 1}: {clause}")
+        if (index := first_unsatisfied_xor(xors, *model)) is not None:
+            xor = _show_clause(xors, index)
+            raise InputError(f"the model does not satisfy XOR {index + 1}: x{xor}")
         return [f"the model satisfies {count(self._parser.clauses, 'clause')}"]
 
     def _check_lrat(self, pieces: Iterator[bytes]) -> list[str]:
@@ -143,6 +156,8 @@ def verify(arguments: VerifyArguments) -> int:
             verifier = _Verifier(arguments, console)
             at_fault = arguments.answer
             lines = verifier.check(arguments.answer)
+    except XorProofError as error:
+        tell(error.describe(arguments.file))
     except InputError as error:
         tell(error.describe(at_fault))
     except OutputError as error:

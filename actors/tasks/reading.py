@@ -58,7 +58,8 @@ class Reading(Task[Read], order=Read):
         order = self.order
         folder = Path(order.folder)
         projection = Projection() if order.takes_projection else None
-        parser = Parser(order.strict, order.takes_queries, order.relaxed, projection)
+        takes_xors = not order.logs_proof
+        parser = Parser(order.strict, order.takes_queries, order.relaxed, projection, takes_xors)
         yield from base.write_input(folder / INPUT_FILE, folder, parser)
         if parser.queries:
             _refuse_with_queries(order)

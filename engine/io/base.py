@@ -1,12 +1,17 @@
 """The base formula: what every node of a job starts from, in files that all actors map.
 
-The raw formula is the input's clauses. If their variables are few and far apart it numbers them
-anew, so that memory follows what the file holds. The base is the raw formula, or what simplifying
-makes of it. The input's own clauses stay, to check models against.
+The raw formula is the input's clauses, and its XORs cut into clauses. If their variables are few
+and far apart it numbers them anew, so that memory follows what the file holds. The base is the raw
+formula, or what simplifying makes of it. The input's own clauses and XORs stay, to check models
+against.
+
+Cutting adds auxiliary variables, which come last in the raw formula. In the input's numbering they
+start at `FIRST_AUXILIARY`, past all that a user can name.
 
 All files hold 32-bit numbers, and are part of a checkpoint:
 
 - original: the input's clauses, with a 0 after each. In iCNF, those before the first query
+- xors: the input's XORs as they were written, with a 0 after each
 - script, marks: the rest of an iCNF file and where its queries start, as icnf.py takes them
 - assumed, counted: the job's assumptions, and the variables by which its models differ
 - renumbered, names: the raw formula if it differs, and the input's number of each variable
@@ -17,33 +22,39 @@ All files hold 32-bit numbers, and are part of a checkpoint:
 import os
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...protocol import limits
 from ...protocol.system.disk import check_room
 from ..formula import (
     Numbers,
     WrongModelError,
     as_units,
     first_unsatisfied,
+    first_unsatisfied_xor,
     largest_variable,
     map_numbers,
     pack_model,
 )
 from ..simplify import Simplified, extend
-from .dimacs import Parser, text_chunks
+from .dimacs import InputError, Parser, text_chunks
 from .icnf import Icnf
+from .xor_cutting import CutXors
 
-_ORIGINAL = "original"
+FIRST_AUXILIARY = limits.MAX_VARIABLES + 1
+
+_ORIGINAL, _XORS = "original", "xors"
 _ICNF, _MARKS = "script", "marks"
 _ASSUMED, _COUNTED = "assumed", "counted"
 _RENUMBERED, _NAMES = "renumbered", "names"
 _SIMPLIFIED, _ORIGINS, _STACK = "simplified", "origins", "stack"
 _NUMBERS = "numbers"
-_OF_READING = (_ORIGINAL, _RENUMBERED, _NAMES, _ICNF, _MARKS, _ASSUMED, _COUNTED)
-_OPTIONAL = (_ICNF, _ASSUMED, _COUNTED)  # Where there is no such file, it counts as empty.
+_OF_READING = (_ORIGINAL, _XORS, _RENUMBERED, _NAMES, _ICNF, _MARKS, _ASSUMED, _COUNTED)
+_OPTIONAL = (_XORS, _ICNF, _ASSUMED, _COUNTED)  # Where there is no such file, it counts as empty.
 
 # With so many literals for each variable, gaps in the numbering cannot cost much.
 _DENSE = 8
@@ -55,14 +66,24 @@ def _write(path: Path, numbers: ArrayLike) -> None:
     path.write_bytes(np.ascontiguousarray(numbers, np.int32).data)
 
 
+def _append_xors(folder: Path, parser: Parser) -> None:
+    if len(xors := parser.take_xors()):
+        with (folder / _XORS).open("ab") as file:
+            file.write(xors.data)
+            check_room(folder, file.tell())
+
+
 def write_input(source: Path, folder: Path, parser: Parser) -> Iterator[None]:
     """Parse `source` into `folder`, pausing after each chunk. Raises InputError."""
+    (folder / _XORS).unlink(missing_ok=True)
     with source.open("rb") as text, (folder / _ORIGINAL).open("wb") as original:
         for chunk in text_chunks(text):
             original.write(parser.feed(chunk).data)
             check_room(folder, original.tell())
+            _append_xors(folder, parser)
             yield
         original.write(parser.finish().data)
+        _append_xors(folder, parser)
     if marks := parser.queries:
         _write(folder / _ICNF, map_numbers(folder / _ORIGINAL)[marks[0] :])
         _write(folder / _MARKS, np.array(marks) - marks[0])
@@ -77,23 +98,53 @@ def write_counted(folder: Path, projection: list[int] | None, variables: int) ->
     if projection is not None:
         _write(folder / _COUNTED, projection)
         return
-    used = Base(folder).variables_in(_ORIGINAL, _ASSUMED)
+    used = Base(folder).variables_in(_ORIGINAL, _XORS, _ASSUMED)
     first = np.arange(1, min(len(used) + _MOST_UNUSED, variables) + 1)
     _write(folder / _COUNTED, np.union1d(used, np.setdiff1d(first, used)[:_MOST_UNUSED]))
 
 
+def _sparse_names(numbers: Numbers, others: Numbers, largest: int) -> Numbers | None:
+    """0 and the variables of both, in order, if they are few and far apart."""
+    if len(numbers) >= _DENSE * largest:
+        return None
+    names = np.union1d(np.abs(numbers), np.append(np.abs(others), np.int32(0)))
+    return names if 2 * len(names) < largest else None
+
+
+def _renumbered(numbers: Numbers, names: Numbers) -> Numbers:
+    return np.searchsorted(names, np.abs(numbers)).astype(np.int32) * np.sign(numbers)
+
+
+def _write_with_xors(folder: Path, clauses: Numbers, xors: Numbers, names: Numbers) -> None:
+    """Write a raw formula of clauses and XORs that are numbered by their place in `names`."""
+    cut = CutXors(xors, len(names))
+    if np.count_nonzero(clauses) + cut.literals > limits.MAX_LITERALS:
+        raise InputError("as clauses, the XORs take more than satd's limit of 1 billion literals")
+    with (folder / _RENUMBERED).open("wb") as raw:
+        for numbers in chain([clauses], cut.clauses()):
+            raw.write(numbers.data)
+            check_room(folder, raw.tell())
+    _write(folder / _NAMES, np.append(names, FIRST_AUXILIARY + np.arange(cut.links)))
+
+
 def write_raw(folder: Path) -> list[str]:
-    """Write the raw formula, after the functions above. Returns the names of all files so far."""
-    numbers = map_numbers(folder / _ORIGINAL)
-    asked = Base(folder).asked
-    largest = max(largest_variable(numbers), largest_variable(asked))
-    if len(numbers) < _DENSE * largest:
-        variables = np.abs(numbers)
-        names = np.union1d(variables, np.append(asked, np.int32(0)))  # So 0 keeps its number.
-        if 2 * len(names) < largest:
-            renumbered = np.searchsorted(names, variables).astype(np.int32) * np.sign(numbers)
-            _write(folder / _RENUMBERED, renumbered)
-            _write(folder / _NAMES, names)
+    """Write the raw formula, after the functions above. Returns the names of all files so far.
+
+    Raises InputError.
+    """
+    base = Base(folder)
+    clauses, xors = map_numbers(folder / _ORIGINAL), base.xors()
+    others = np.concatenate((xors, base.asked))
+    largest = max(largest_variable(clauses), largest_variable(others))
+    names = _sparse_names(clauses, others, largest)
+    if names is not None:
+        clauses, xors = _renumbered(clauses, names), _renumbered(xors, names)
+    if len(xors):
+        names = np.arange(largest + 1, dtype=np.int32) if names is None else names
+        _write_with_xors(folder, clauses, xors, names)
+    elif names is not None:
+        _write(folder / _RENUMBERED, clauses)
+        _write(folder / _NAMES, names)
     return [name for name in _OF_READING if (folder / name).exists()]
 
 
@@ -128,10 +179,14 @@ class Base:
         return self._map(_SIMPLIFIED if self._is_simplified else raw)
 
     def original(self) -> Numbers:
-        """The input's clauses and assumptions: what a model must satisfy, and a proof refute."""
+        """The input's clauses and assumptions, without its XORs: what a proof must refute."""
         if not len(self.assumed):
             return self._map(_ORIGINAL)
         return np.concatenate((self._map(_ORIGINAL), as_units(self.assumed)))
+
+    def xors(self) -> Numbers:
+        """The input's XORs as they were written."""
+        return self._map(_XORS)
 
     def icnf(self) -> Icnf:
         return Icnf(self._map(_ICNF), self._map(_MARKS))
@@ -187,13 +242,18 @@ class Base:
             true = self._map(_ORIGINS)[np.flatnonzero(values) + 1]
             values = extend(true, self._map(_STACK), self.raw_variables)
         true = np.flatnonzero(values) + 1
-        return self._names[true] if self._is_renumbered else true
+        if not self._is_renumbered:
+            return true
+        named = self._names[true]
+        return named[named < FIRST_AUXILIARY]
 
     def checked(self, true: NDArray[np.integer], *more: Numbers) -> bytes:
         """The model, if it satisfies the input and these clauses. Raises WrongModelError."""
         model = pack_model(true)
         if (clause := first_unsatisfied(self._map(_ORIGINAL), model)) is not None:
             raise WrongModelError(f"the model that was found fails clause {clause + 1}")
+        if len(xors := self.xors()) and (xor := first_unsatisfied_xor(xors, model)) is not None:
+            raise WrongModelError(f"the model that was found fails XOR {xor + 1}")
         for clauses in (as_units(self.assumed), *more):
             if len(clauses) and first_unsatisfied(clauses, model) is not None:
                 raise WrongModelError("the model that was found fails an assumption or its query")

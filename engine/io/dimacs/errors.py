@@ -1,4 +1,4 @@
-"""The error for a file that is refused."""
+"""The errors for a file that is refused."""
 
 
 class InputError(Exception):
@@ -11,6 +11,14 @@ class InputError(Exception):
 
     def describe(self, name: str) -> str:
         return f"{name}:{self.line}: {self.cause}" if self.line else f"{name}: {self.cause}"
+
+
+class XorProofError(InputError):
+    """The refusal of a proof for a formula whose first XOR is on this line."""
+
+    def __init__(self, line: int) -> None:
+        cause = "no proof goes with XOR lines, since no DRAT checker reads them"
+        super().__init__(f"{cause}. For a proof, write the XORs as clauses.", line)
 
 
 def quote(text: bytes) -> str:

@@ -22,7 +22,7 @@ _FILE_KINDS = (
 _DIALECTS = (
     (rb"h\s|p\s+wcnf\b", "WCNF, a MaxSAT problem"),
     (rb"[ae]\s+\d", "QDIMACS, a quantified formula"),
-    (rb"x\s*[-+]?\d|p\s+xnf\b", "a formula with XOR lines"),
+    (rb"p\s+xnf\b", "XNF, whose clauses are made of XORs"),
     (rb"p\s+inccnf\b", "iCNF, a series of queries"),
     (rb"p\s+gcnf\b", "group CNF"),
     (rb"p\s+(edge|col)\b", "a DIMACS graph"),

@@ -1,4 +1,4 @@
-"""The rules of DIMACS CNF and iCNF around the scanner: header, ending, counts and queries."""
+"""The rules of DIMACS CNF and iCNF around the scanner: header, ending, counts, XORs and queries."""
 
 import re
 import sys
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ....protocol import limits
 from ....protocol.text import count
 from . import foreign
-from .errors import InputError, quote
+from .errors import InputError, XorProofError, quote
 from .projection import Projection
 from .scanner import Scanner, scan
 
@@ -21,6 +21,7 @@ _JOINED = "line {} has no closing 0, so its clause goes on in the next"
 
 _REST_OF_LINE = re.compile(rb"[^\r\n]{0,%d}" % _LOOKAHEAD)
 _HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
+_XOR = re.compile(rb"[xX]([-+\s\d]|$)")
 _QUERIES_HEADER = re.compile(rb"p\s+inccnf(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
 
 
@@ -31,6 +32,7 @@ class Parser:
     If it `takes_queries`, it gives one as it does a clause, and `queries` has where each starts.
     If `relaxed`, it reads a file with fewer clauses than its header declares.
     A `projection` gets the text too.
+    If it `takes_xors`, it keeps them for `take_xors`. A formula that is read for a proof has none.
     """
 
     def __init__(
@@ -39,6 +41,7 @@ class Parser:
         takes_queries: bool = False,
         relaxed: bool = False,
         projection: Projection | None = None,
+        takes_xors: bool = False,
     ) -> None:
         self.warnings: list[str] = []
         self.queries: list[int] = []
@@ -48,7 +51,9 @@ class Parser:
         self._is_incremental = False
         self._before_query = 0  # The 0s before the latest.
         self._bytes = 0
-        self._scanner = Scanner(line=1, declared_clauses=sys.maxsize)
+        self._scanner = Scanner(line=1, declared_clauses=sys.maxsize, takes_xors=takes_xors)
+        self._given = 0  # The numbers of all earlier pieces.
+        self._xors: list[NDArray[np.int32]] = []
         self._held = b""
         self._declared_variables = 0
         self._declared_clauses = 0
@@ -61,7 +66,13 @@ class Parser:
 
     @property
     def clauses(self) -> int:
+        """How many clauses there are. As in the header, each XOR is one."""
         return self._scanner.clauses
+
+    @property
+    def xor_line(self) -> int:
+        """The line of the first XOR, or 0."""
+        return self._scanner.xor_line
 
     def feed(self, text: bytes) -> NDArray[np.int32]:
         self._count_bytes(len(text))
@@ -77,7 +88,7 @@ class Parser:
         if line := self._scanner.query_line:
             raise InputError("the last query has no closing 0. Was it cut off?", line)
         if self._scanner.clause_size:
-            cause = "the last clause has no closing 0. Was the file cut off?"
+            cause = f"the last {self._open_kind} has no closing 0. Was the file cut off?"
             raise InputError(cause, self._scanner.number_line)
         if self._is_incremental:
             self._check_queries()
@@ -88,7 +99,14 @@ class Parser:
             self._warn_of_count("there is no 'p cnf' header")
         else:
             raise InputError("the file is empty: it has no header and no clauses")
+        if line := self._scanner.empty_xor_line:
+            self.warn(f"the XOR on line {line} is empty, so it is false; CryptoMiniSat skips it")
         return numbers
+
+    def take_xors(self) -> NDArray[np.int32]:
+        """The literals of XORs that were read since the last call, with a 0 after each XOR."""
+        xors, self._xors = self._xors, []
+        return np.concatenate([np.zeros(0, np.int32), *xors])
 
     def with_units(self, numbers: NDArray[np.int32], literals: list[int]) -> NDArray[np.int32]:
         """Add a unit clause for each literal, as if the file went on so. Only after `finish`."""
@@ -100,6 +118,10 @@ class Parser:
         if self._strict:
             raise InputError(f"{text} (refused by --strict)", self._header_line or None)
         self.warnings.append(text)
+
+    @property
+    def _open_kind(self) -> str:
+        return "XOR" if self._scanner.in_xor else "clause"
 
     def _count_bytes(self, more: int) -> None:
         scanner = self._scanner
@@ -113,7 +135,8 @@ class Parser:
         scanner = self._scanner
         scanner.text.point_at(np.frombuffer(text, np.uint8))
         scanner.numbers.grow(len(text) // 2 + 1, keep=0)
-        scanner.position = scanner.count = 0
+        scanner.xors.grow(len(text) // 2 + 1, keep=0)
+        scanner.position = scanner.count = scanner.xor_count = 0
         while not scan(scanner, stop):
             line = _REST_OF_LINE.match(text, scanner.position)
             assert line
@@ -121,6 +144,9 @@ class Parser:
         self._held = text[scanner.position :]
         if max(scanner.literals + scanner.clause_size, scanner.clauses) > limits.MAX_LITERALS:
             raise InputError("the file holds more than satd's limit of 1 billion literals")
+        if scanner.xor_count:
+            self._xors.append(scanner.xors.numpy[: scanner.xor_count].copy())
+        self._given += scanner.count
         return scanner.numbers.numpy[: scanner.count].copy()
 
     def _take_other(self, text: bytes) -> int:
@@ -139,9 +165,20 @@ class Parser:
             return 1
         elif starts_line and re.match(rb"[pP](\s|$)", text):
             return self._take_header(text)
+        elif _XOR.match(text) and (starts_line or not scanner.clause_size):
+            raise self._misplaced_xor()
         else:
             cause = foreign.explain(text, starts_line, starts_file)
         raise InputError(cause, scanner.line)
+
+    def _misplaced_xor(self) -> InputError:
+        scanner = self._scanner
+        if self.queries:
+            return InputError("in iCNF, XOR lines must come before the first query", scanner.line)
+        if scanner.clause_size:
+            cause = f"this {self._open_kind} has no closing 0 before the next 'x'"
+            return InputError(cause, scanner.number_line)
+        return XorProofError(scanner.line)
 
     def _take_header(self, text: bytes) -> int:
         scanner = self._scanner
@@ -169,8 +206,10 @@ class Parser:
     def _take_query(self) -> int:
         scanner = self._scanner
         if scanner.clause_size:
-            raise InputError("the clause before a query has no closing 0", scanner.number_line)
-        self.queries.append(scanner.literals + scanner.clauses)
+            cause = f"the {self._open_kind} before a query has no closing 0"
+            raise InputError(cause, scanner.number_line)
+        self.queries.append(self._given + scanner.count)
+        scanner.takes_xors = False
         scanner.query_line = scanner.line
         self._before_query = scanner.clauses
         return len(b"a")

@@ -1,4 +1,4 @@
-"""The compiled part of the reader: numbers, comments and line ends.
+"""The compiled part of the reader: numbers, XOR lines, comments and line ends.
 
 It stops at any other token, and leaves that to the parser.
 """
@@ -7,6 +7,7 @@ from ....protocol.limits import MAX_VARIABLES
 from ...native import Array, Struct, first_kernel, hot, i32, u8
 
 _TAB, _LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _SMALL_C, _CAPITAL_C = b"\t\n\r +-09cC"
+_SMALL_X, _CAPITAL_X = b"xX"
 _MAX_DIGITS = 18
 
 
@@ -15,13 +16,17 @@ class Scanner(Struct):
 
     text: Array[u8]
     position: int
-    numbers: Array[i32]  # The literals and zeros of this text.
+    numbers: Array[i32]  # The literals and zeros of this text's clauses and queries.
     count: int
+    xors: Array[i32]  # Those of its XORs.
+    xor_count: int
+    takes_xors: bool
+    in_xor: bool
     line: int
     after_cr: bool
     in_comment: bool
     ended: bool  # By SATLIB's `%`, after which zeros mean nothing.
-    clauses: int
+    clauses: int  # An XOR counts as a clause here, and its `x` as a literal.
     literals: int
     clause_size: int  # Literals since the last 0.
     largest: int
@@ -31,6 +36,8 @@ class Scanner(Struct):
     query_line: int  # Of the query that is open. All its literals must stand there.
     unclosed_line: int  # The first that ends inside a clause.
     surplus_zero_line: int  # The first with a lone 0 past the declared clauses.
+    xor_line: int  # The first with an XOR.
+    empty_xor_line: int  # The first that closes an XOR of no literals.
 
 
 @hot
@@ -63,6 +70,45 @@ def _starts_comment(scanner: Scanner, position: int) -> bool:
 
 
 @hot
+def _starts_xor(scanner: Scanner, position: int) -> bool:
+    """Whether it is an `x` between clauses, before a blank or a number."""
+    byte, following = scanner.text[position], scanner.text[position + 1]
+    if byte != _SMALL_X and byte != _CAPITAL_X:
+        return False
+    if not scanner.takes_xors or scanner.clause_size or scanner.ended:
+        return False
+    is_sign = (following == _MINUS) | (following == _PLUS)
+    return is_sign or is_blank(following) or _ZERO <= following <= _NINE
+
+
+@hot
+def _open_xor(scanner: Scanner) -> None:
+    scanner.in_xor = True
+    scanner.clause_size = 1
+    scanner.number_line = scanner.line
+    if not scanner.xor_line:
+        scanner.xor_line = scanner.line
+
+
+@hot
+def _store_in_xor(scanner: Scanner, number: int) -> None:
+    scanner.xors[scanner.xor_count] = number
+    scanner.xor_count += 1
+    scanner.in_xor = number != 0
+    if number == 0 and scanner.clause_size == 1 and not scanner.empty_xor_line:
+        scanner.empty_xor_line = scanner.line
+
+
+@hot
+def _store(scanner: Scanner, number: int) -> None:
+    if scanner.in_xor:
+        _store_in_xor(scanner, number)
+    else:
+        scanner.numbers[scanner.count] = number
+        scanner.count += 1
+
+
+@hot
 def _close_clause(scanner: Scanner) -> None:
     scanner.clauses += 1
     is_surplus = scanner.clause_size == 0 and scanner.clauses > scanner.declared_clauses
@@ -88,15 +134,14 @@ def _take_number(scanner: Scanner, start: int) -> int:
         return start
     if scanner.ended:
         return start if value else position
+    if scanner.query_line and scanner.query_line != scanner.line and value:
+        return start
+    _store(scanner, -value if negative else value)
     if value == 0:
         _close_clause(scanner)
-    elif scanner.query_line and scanner.query_line != scanner.line:
-        return start
     else:
         scanner.clause_size += 1
         scanner.largest = value if value > scanner.largest else scanner.largest
-    scanner.numbers[scanner.count] = -value if negative else value
-    scanner.count += 1
     scanner.number_line = scanner.line
     return position + (text[position] == _SPACE)
 
@@ -124,6 +169,9 @@ def scan(scanner: Scanner, end: int) -> bool:
             position = following
         elif _starts_comment(scanner, position):
             position = _skip_comment(scanner, position, end)
+        elif _starts_xor(scanner, position):
+            _open_xor(scanner)
+            position += 1
         else:
             scanner.position = position
             return False
