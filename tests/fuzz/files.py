@@ -6,14 +6,13 @@ A case has its file as `pieces` of Latin-1 text, which the reader gets cut at `c
 import re
 from itertools import pairwise
 
-import numpy as np
 from pysat.solvers import Glucose4
 
 from satd.engine.checker import LratChecker
-from satd.engine.io.dimacs import InputError, Parser, Projection
+from satd.engine.io.dimacs import InputError, Projection
 from tests import formulas, naive_lrat, proofs
 from tests.engine.io import naive_dimacs
-from tests.engine.io.test_dimacs import SNIPPETS
+from tests.engine.io.test_dimacs import SNIPPETS, read_as_naively, with_xors
 from tests.fuzz import drawing
 
 _IN_FORMULAS = [*SNIPPETS, b"\nc ind 1 3 0\n", b"\nc p show 2 0\n", b"\nc ind ", b"\nc ind 4"]
@@ -49,7 +48,7 @@ def _chunks_of(case, first=0):
 
 
 def draw_dimacs(rng):
-    text = formulas.dimacs(drawing.formula(rng, drawing.SMALL)).encode()
+    text = with_xors(rng, formulas.dimacs(drawing.formula(rng, drawing.SMALL)).encode())
     lines = text.replace(b"\n", rng.choice((b"\n", b"\r\n", b"\r"))).splitlines(keepends=True)
     return _mutated(rng, lines, _IN_FORMULAS) | {"relaxed": rng.random() < 0.5}
 
@@ -63,12 +62,6 @@ def _outcome(read, *arguments):
         return "refused", error.args[0]
 
 
-def _read_formula(chunks, relaxed):
-    parser = Parser(relaxed=relaxed)
-    numbers = np.concatenate([*map(parser.feed, chunks), parser.finish()])
-    return parser.variables, numbers.tolist(), len(parser.warnings)
-
-
 def _read_projection(chunks):
     projection = Projection()
     for chunk in chunks:
@@ -80,7 +73,7 @@ def _read_projection(chunks):
 def check_dimacs(case):
     data, chunks, relaxed = _data_of(case), _chunks_of(case), case["relaxed"]
     expected = _outcome(naive_dimacs.read, data, relaxed)
-    assert _outcome(_read_formula, chunks, relaxed) == expected, "the readers differ"
+    assert _outcome(read_as_naively, chunks, relaxed) == expected, "the readers differ"
     shown = _outcome(naive_dimacs.read_projection, data)
     assert _outcome(_read_projection, chunks) == shown, "the projections differ"
     return "refused" if expected[0] == "refused" else "read"

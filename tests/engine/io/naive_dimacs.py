@@ -24,8 +24,9 @@ def read_projection(text):
 
 
 def read(text, relaxed=False):
-    """Returns the variables, the literals and zeros, and how many warnings there are."""
+    """Returns the variables, the numbers of the clauses and of the XORs, and how many warnings."""
     header, numbers, size, clauses, ended = None, [], 0, 0, False
+    xors, in_xor, has_empty_xor = [], False, False
     last_line = unclosed_line = surplus_line = None
     for line, content in enumerate(re.split(rb"\r\n|\r|\n", text), start=1):
         words = content.split()
@@ -35,7 +36,7 @@ def read(text, relaxed=False):
         words = lowered[: lowered.index(b"c")] if b"c" in lowered else lowered
         if words[0] == b"p" and not ended:
             counts = [word for word in words[2:] if re.fullmatch(rb"\+?\d{1,30}", word)]
-            if header or numbers or words[1:2] != [b"cnf"] or len(words) != 4 or len(counts) != 2:
+            if header or last_line or words[1:2] != [b"cnf"] or len(words) != 4 or len(counts) != 2:
                 raise RefusedError(line)
             header, header_line = [int(word) for word in counts], line
             if header[0] > 10**8:
@@ -46,6 +47,12 @@ def read(text, relaxed=False):
         for word in words:
             if ended and word[:1] == b"c":
                 break
+            if re.match(rb"x($|[-+\d])", word) and not ended:
+                if size:
+                    raise RefusedError(last_line)
+                in_xor, size, last_line = True, 1, line
+                if not (word := word[1:]):
+                    continue
             if not re.fullmatch(rb"[-+]?\d{1,18}", word) or abs(number := int(word)) > 10**8:
                 raise RefusedError(line)
             if (ended and number) or (not number and not word.isdigit()):
@@ -55,20 +62,23 @@ def read(text, relaxed=False):
             clauses += number == 0
             if number == 0 and size == 0 and header and clauses > header[1]:
                 surplus_line = surplus_line or line
+            has_empty_xor |= in_xor and size == 1 and number == 0
             size = size + 1 if number else 0
-            numbers.append(number)
+            (xors if in_xor else numbers).append(number)
+            in_xor &= number != 0
             last_line = line
         if size:
             unclosed_line = unclosed_line or line
-    largest = max(map(abs, numbers), default=0)
-    if size or not (header or numbers):
+    largest = max(map(abs, numbers + xors), default=0)
+    if size or not (header or last_line):
         raise RefusedError(last_line)
     if not header:
-        return largest, numbers, 1
+        return largest, numbers, xors, 1 + has_empty_xor
     if clauses < header[1] and unclosed_line:
         raise RefusedError(unclosed_line)
     if surplus_line:
         raise RefusedError(surplus_line)
     if clauses < header[1] and not relaxed:
         raise RefusedError(header_line)
-    return max(largest, header[0]), numbers, (clauses != header[1]) + (largest > header[0])
+    warnings = (clauses != header[1]) + (largest > header[0]) + has_empty_xor
+    return max(largest, header[0]), numbers, xors, warnings

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import accumulate, pairwise
 from random import Random
 
+import numpy as np
 import pytest
 
 from satd.engine.io import dimacs
@@ -256,23 +257,39 @@ def test_a_damaged_archive_is_never_misread(pack, monkeypatch):
 
 SNIPPETS = [b"\n", b"\r", b"\r\n", b" ", b"\t", b"0", b" 0\n", b"-", b"+", b"9999", b"\0", b"\xff"]
 SNIPPETS += [b" c ", b"\nc", b"C", b"\n%\n", b"\np cnf 9 9\n", b"x", b"\nc " + b"y" * 300 + b"\n"]
+SNIPPETS += [b"\nx", b"\nX ", b" 0 x", b"\nx 0\n"]
+
+
+def with_xors(rng, text):
+    """Perhaps some of its clauses become XORs."""
+    share = rng.choice((0, 0.3))
+    lines = text.splitlines(keepends=True)
+    for index in range(1, len(lines)):
+        if rng.random() < share:
+            lines[index] = rng.choice((b"x", b"x ")) + lines[index]
+    return b"".join(lines)
 
 
 def mutated(rng):
-    text = bytearray(formulas.dimacs(formulas.untidy(rng, rng.randint(1, 25))).encode())
-    text = text.replace(b"\n", rng.choice((b"\n", b"\r\n", b"\r")))
+    text = formulas.dimacs(formulas.untidy(rng, rng.randint(1, 25))).encode()
+    text = bytearray(with_xors(rng, text)).replace(b"\n", rng.choice((b"\n", b"\r\n", b"\r")))
     for _ in range(rng.randrange(4)):
         place = rng.choice((rng.randint(0, len(text)), rng.randint(0, 12), len(text)))
         text[place : place + rng.choice((0, 0, 1, 12))] = rng.choice([*SNIPPETS, b""])
     return bytes(text[: rng.randint(0, len(text))] if rng.random() < 0.2 else text)
 
 
+def read_as_naively(pieces, relaxed=False):
+    parser = Parser(relaxed=relaxed, takes_xors=True)
+    numbers = np.concatenate([*map(parser.feed, pieces), parser.finish()])
+    return parser.variables, numbers.tolist(), parser.take_xors().tolist(), len(parser.warnings)
+
+
 def outcome(pieces):
     try:
-        variables, numbers, warnings = parse(pieces)
+        return read_as_naively(pieces)
     except InputError as error:
         return error.line
-    return variables, numbers, len(warnings)
 
 
 def naive_outcome(text):
