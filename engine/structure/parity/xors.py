@@ -1,8 +1,12 @@
 """XOR constraints: each says whether an odd or an even number of its variables is true."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...formula import Numbers
 from ...native import Array, Struct, hot, i32, u8
+
+Indices = NDArray[np.integer]  # Of any width.
 
 
 class Xors(Struct):
@@ -24,6 +28,14 @@ def xor_size(xors: Xors, xor: int) -> int:
     return xors.starts[xor + 1] - xors.starts[xor]
 
 
+def sizes_of(xors: Xors) -> Numbers:
+    return np.diff(xors.starts.numpy)
+
+
+def first_variables(xors: Xors) -> Numbers:
+    return xors.variables.numpy[xors.starts.numpy[:-1]]
+
+
 def long_xor_count(xors: Xors) -> int:
     """How many have three or more variables."""
-    return int(np.count_nonzero(np.diff(xors.starts.numpy) > 2))
+    return int(np.count_nonzero(sizes_of(xors) > 2))
