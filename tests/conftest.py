@@ -1,10 +1,13 @@
+import atexit
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
 import tarfile
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,12 +18,19 @@ from satd.client import Client
 from satd.client.transport.link import connect
 from satd.engine import warm
 from satd.protocol.system.machine import Home
+from tests import formulas
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 SATCTL = str(Path(sys.executable).with_name("satctl"))
 SOLVE = str(Path(sys.executable).with_name("satd-solve"))
-QUEENS, EASY, HARD = (ROOT / f"examples/{n}.cnf" for n in ("queens8", "pigeons6", "pigeons13"))
+QUEENS, EASY = (ROOT / f"examples/{name}.cnf" for name in ("queens8", "pigeons6"))
+
+# No job on it ends within a test, in any mode and on any number of cores.
+HARD_CLAUSES = formulas.clashes(180)
+HARD = Path(tempfile.mkdtemp(prefix="formula-"), "hard.cnf")
+HARD.write_text(formulas.dimacs(HARD_CLAUSES))
+atexit.register(shutil.rmtree, HARD.parent)
 
 needs_corpus = pytest.mark.skipif(not (SHARED / "corpus").is_dir(), reason="no corpus here")
 

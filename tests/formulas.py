@@ -1,6 +1,7 @@
 """Small formulas for tests, and an independent solver to judge them."""
 
 from itertools import count, product
+from random import Random
 
 from pysat.solvers import Cadical153
 
@@ -12,8 +13,11 @@ from satd.protocol.options import OPTIONS
 
 SIMPLIFYING = ("congruence", "sweep", "subsume", "eliminate", "factor")
 
+# For tests of the search on pigeonholes, parities or colourings, which need none in a plain job.
+NO_STRUCTURE = {"structure_ticks": 0}
+
 # For tests of the search itself, whose small formulas simplifying would answer.
-UNSIMPLIFIED = {"preprocess": "off", "simplify_interval": 0, "lucky": "off"}
+UNSIMPLIFIED = {"preprocess": "off", "simplify_interval": 0, "lucky": "off"} | NO_STRUCTURE
 
 # Intervals so short that a formula of a few dozen variables meets every technique.
 HURRIED = {
@@ -88,6 +92,19 @@ def untidy(rng, variables):
     """Mixed lengths, with units, repeated literals and tautologies."""
     sizes = rng.choices((1, 2, 3, 4, 5, 9), (1, 12, 60, 30, 10, 5), k=4 * variables)
     return [[rng.choice((1, -1)) * rng.randint(1, variables) for _ in range(n)] for n in sizes]
+
+
+def clashes(items):
+    """Each item takes one of five values, and so many random pairs clash that there is no model.
+
+    It is shaped like a pigeonhole formula, and has no symmetry, parity or counting to decide it.
+    Refuting 40 items takes some thousand conflicts, and each further 10 about three times as many.
+    """
+    rng, pairs = Random(items), set()
+    choices = [list(range(5 * item + 1, 5 * item + 6)) for item in range(items)]
+    while len(pairs) < 39 * items:
+        pairs.add(tuple(sorted(-rng.choice(values) for values in rng.sample(choices, 2))))
+    return choices + sorted(map(list, pairs))
 
 
 def parities(rng, variables):

@@ -15,7 +15,7 @@ from tests import formulas
 from tests.conftest import have_ended, processes_with, wait_until
 
 BACKLOG = 5
-PIGEONS = formulas.pigeons(9, 8)
+REFUTABLE = formulas.clashes(70)
 
 
 def some_job(rng):
@@ -27,7 +27,7 @@ def some_job(rng):
             lambda: formulas.three_sat(rng, rng.randint(150, 180)),
             lambda: formulas.three_sat(rng, variables)[: int(4.15 * variables)],
             lambda: formulas.three_sat(rng, variables)[: int(4.15 * variables)],
-            lambda: PIGEONS,
+            lambda: REFUTABLE,
         )
     )()
     options = {"mode": rng.choice(("tree", "portfolio")), "node_conflicts": rng.choice((0, 3000))}
@@ -83,7 +83,7 @@ def test_no_job_is_lost_no_answer_is_wrong_and_no_process_outlives_its_daemon(sa
     for job, clauses in feeder.accepted:
         info = client.wait(job, timeout=120)
         if info.answer == "UNSAT":
-            assert clauses is PIGEONS or not formulas.is_satisfiable(clauses), info
+            assert clauses is REFUTABLE or not formulas.is_satisfiable(clauses), info
         else:
             assert info.answer == "SAT" and formulas.satisfies(info.model, clauses), info
         assert not info.warnings
@@ -104,7 +104,7 @@ def meddle(client, rng, known):
     errors = []
     for _ in range(120):
         job, limit = rng.choice(list(known)[-6:]), rng.choice((0, 0.01, 0.1, 100))
-        clauses = rng.choice((PIGEONS, formulas.three_sat(rng, 120)))
+        clauses = rng.choice((REFUTABLE, formulas.three_sat(rng, 120)))
         try:
             match rng.randrange(12):
                 case 0 | 1:
@@ -128,7 +128,7 @@ def meddle(client, rng, known):
 
 def test_commands_that_cross_each_other_leave_every_job_whole(satctl, request):
     seed, client = request.config.getoption("fault_seed"), satctl.start(3, checkpoint_seconds=0.1)
-    known = {client.submit(PIGEONS): PIGEONS}
+    known = {client.submit(REFUTABLE): REFUTABLE}
     with ThreadPoolExecutor(4) as pool:
         errors = pool.map(lambda n: meddle(client, Random(4 * seed + n), known), range(4))
         refusals = "has ended|is not paused|cannot be resumed|has not ended|there is no job"
@@ -142,7 +142,7 @@ def test_commands_that_cross_each_other_leave_every_job_whole(satctl, request):
         if info.answer in ("SAT", "UNSAT"):
             clauses = known[info.job]
             assert (info.answer == "SAT") == (
-                clauses != PIGEONS and formulas.is_satisfiable(clauses)
+                clauses != REFUTABLE and formulas.is_satisfiable(clauses)
             )
     satctl("daemon", "stop")
     assert len(satctl.job_folders()) == sum(info.resumable for info in infos)

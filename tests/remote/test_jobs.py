@@ -11,7 +11,7 @@ from satd.protocol.system.machine import Home
 from tests import formulas, proofs
 from tests.conftest import EASY, HARD, QUEENS, have_ended, wait_until
 
-LASTING = formulas.pigeons(9, 8)
+LASTING = formulas.clashes(70)
 
 
 def cores_in_view(satctl):
@@ -65,7 +65,7 @@ def test_remote_actors_add_to_a_proof_and_take_the_course_of_local_ones(
     mode, joined, served, tmp_path
 ):
     satctl, _ = joined
-    path, proof = written(tmp_path, clauses := formulas.pigeons(8, 7)), tmp_path / "proof"
+    path, proof = written(tmp_path, clauses := formulas.clashes(55)), tmp_path / "proof"
     flags = (path, "--deterministic", "--cores=3", f"--mode={mode}", "--proof", proof)
     flags += ("--set=preprocess_conflicts=10", "--set=slice_ticks=20000", "--set=share_ticks=0")
     flags += ("--set=epoch_ticks=40000", "--set=lookahead_ticks=20000", "--set=cube_count=30")

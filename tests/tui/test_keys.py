@@ -10,7 +10,8 @@ from contextlib import closing
 from bench.formulas import waerden
 from satd.tui.panes.jobs import JobsPane
 from satd.tui.panes.tree import TreePane
-from tests.conftest import EASY, HARD, QUEENS, wait_until
+from tests.conftest import EASY, HARD, HARD_CLAUSES, QUEENS, wait_until
+from tests.formulas import NO_STRUCTURE, variables_of
 from tests.tui.screens import LARGE, watching
 
 NASTY = "[red]a[/] [@click=app.quit]<b>&amp;\x1b[31m\x07\u202e{{7*7}}"
@@ -28,7 +29,7 @@ async def test_keys_submit_pause_resume_reorder_and_cancel_a_job(satctl):
         await user.fill(HARD, "mine", "tree", "soon")
         await user.sees("time limit: expected seconds")
         await user.fill(HARD, "mine", "tree", "1h")
-        await user.sees("Job 1: pigeons13.cnf", "on 2 cores", "of 1h00m, as a tree", "leaf")
+        await user.sees("Job 1: hard.cnf", "on 2 cores", "of 1h00m, as a tree", "leaf")
         assert [(info.job, info.label) for info in client.jobs()] == [(1, "mine")]
         await user.press("p")
         await user.is_told("job 1 is paused")
@@ -92,7 +93,7 @@ async def test_a_live_search_fills_every_pane(satctl):
             lambda: any(0 < core.figures.get("trail", 0) <= 1 for core in model.cores.values())
         )
         for core in user.app.model.cores.values():
-            assert 2 < core.figures["lbd"] < 156 and 0 < core.figures["variables"] <= 156
+            assert 2 < core.figures["lbd"] < core.figures["variables"] <= variables_of(HARD_CLAUSES)
             assert core.figures["learnts"] > 0 and core.figures["memory"] > 10 << 20
         await user.until(lambda: job_view.latest("imported") and job_view.latest("exported"))
         await user.press("3", "down")
@@ -117,7 +118,7 @@ async def test_auto_shows_what_it_chose_and_why(satctl):
 
 
 async def test_a_walk_shows_its_flips_and_its_fewest_unsatisfied_clauses(satctl):
-    job = satctl.start(2).submit(HARD, mode="walk")
+    job = satctl.start(2).submit(EASY, mode="walk", options=NO_STRUCTURE)
     async with watching(satctl, job, LARGE) as user:
         await user.sees("as a walk", "1 clause unsatisfied", "FLIP/S", "BROKEN", "walker")
         await user.press("5")
@@ -141,7 +142,7 @@ async def test_it_waits_for_a_daemon_and_finds_the_next_one(satctl):
         await user.press("p")
         await user.is_told("there is no daemon")
         await user.press("d")
-        await user.sees("Job 1: pigeons13.cnf", "on 1 core")
+        await user.sees("Job 1: hard.cnf", "on 1 core")
         await user.press("c")
         satctl("daemon", "stop")
         await user.press("y")

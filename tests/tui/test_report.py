@@ -68,7 +68,8 @@ def test_a_report_has_every_node_each_cores_timeline_and_plots_and_loads_nothing
 
 def test_constraints_are_in_the_numbering_of_the_input(served):
     spread = [[literal * 1000 for literal in clause] for clause in formulas.pigeons(8, 7)]
-    job = served.client.solve(spread, mode="tree", options=SMALL_NODES, cores=1).job
+    options = SMALL_NODES | formulas.NO_STRUCTURE
+    job = served.client.solve(spread, mode="tree", options=options, cores=1).job
     words = Page(served("report", job).stdout).text.replace("\xac", " ").split()
     variables = {word.strip("()") for word in words if word[0] == "x" and word[1:2].isdigit()}
     numbers = {int(variable[1:]) for variable in variables}

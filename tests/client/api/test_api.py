@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from satd.client import AsyncClient, Client, ClientError
-from tests import formulas
 from tests.conftest import EASY, HARD, QUEENS, ROOT, wait_until
 
 
@@ -120,7 +119,7 @@ async def test_it_controls_a_job(client):
 
 
 async def test_the_events_of_a_job_end_with_its_answer(client, tmp_path):
-    (path := tmp_path / "bare.cnf").write_text(formulas.dimacs(formulas.pigeons(13, 12))[14:])
+    (path := tmp_path / "bare.cnf").write_text(HARD.read_text().partition("\n")[2])
     job = await client.submit(path, cores=1)
     news = client.events(job)
     events = [await anext(news)]

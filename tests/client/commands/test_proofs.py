@@ -21,7 +21,8 @@ def clauses_of(path):
 
 
 PIGEONS = clauses_of(EASY)
-LONGER = formulas.pigeons(8, 7)
+LONGER = formulas.clashes(55)
+WITH_FRESH = formulas.pigeons(8, 7)  # Its proof has fresh variables, where those are allowed.
 
 
 @pytest.fixture
@@ -63,9 +64,9 @@ def test_certify_needs_no_file_and_shows_in_every_report(served):
 
 @pytest.mark.parametrize("form", PROOF_FORMATS)
 def test_verify_checks_each_format_that_satd_writes(served, proof, form):
-    served.client.solve(LONGER, proof=proof, proof_format=form)
-    assert verifies(LONGER, proof.read_bytes())
-    assert not verifies([[*LONGER[0], 99], *LONGER[1:]], proof.read_bytes())
+    served.client.solve(WITH_FRESH, proof=proof, proof_format=form)
+    assert verifies(WITH_FRESH, proof.read_bytes())
+    assert not verifies([[*WITH_FRESH[0], 99], *WITH_FRESH[1:]], proof.read_bytes())
 
 
 def test_the_lrat_of_a_clause_that_repeats_a_literal_passes_a_strict_checker(served, proof):
@@ -169,15 +170,15 @@ def test_the_drop_in_writes_binary_unless_told_otherwise(served, proof, flags):
 
 
 def test_lean_gets_binary_lrat_without_fresh_variables(alone, tmp_path, proof):
-    (formula := tmp_path / "f").write_text(formulas.dimacs(LONGER))
+    (formula := tmp_path / "f").write_text(formulas.dimacs(WITH_FRESH))
     flags = ["--lrat", "--binary=true", "--quiet", "--shrink=0", "--unsat"]
     result = solve(alone, formula, proof, *flags)
     assert (result.returncode, result.stdout) == (20, "s UNSATISFIABLE\n")
-    naive_lrat.check(LONGER, proof.read_bytes(), is_binary=True)
+    naive_lrat.check(WITH_FRESH, proof.read_bytes(), is_binary=True)
     lemmas = [
         literals for _, literals, _ in naive_lrat.binary_steps(proof.read_bytes()) if literals
     ]
-    assert formulas.variables_of(lemmas) <= formulas.variables_of(LONGER)
+    assert formulas.variables_of(lemmas) <= formulas.variables_of(WITH_FRESH)
 
 
 def test_a_proof_may_go_down_a_pipe_of_the_shell(served, proof):

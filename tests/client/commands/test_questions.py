@@ -11,7 +11,7 @@ from bench.formulas import waerden
 from satd.client import AsyncClient, Query
 from satd.protocol.messages.tasks import ANSWERS_FILE
 from tests import formulas
-from tests.conftest import EASY, QUEENS, ROOT, no_room, wait_until
+from tests.conftest import EASY, HARD_CLAUSES, QUEENS, ROOT, no_room, wait_until
 
 CHAIN = "p cnf 4 3\n-1 2 0\n-2 3 0\n-3 4 0\n"
 SERIES = "p inccnf\n1 2 0\na -1 0\n-2 0\na -1 0\na 0\n"
@@ -25,7 +25,7 @@ def printed(served, text, *flags):
 
 def then_hard(*queries):
     """iCNF in which assuming 999 leaves a hard formula."""
-    clauses = formulas.dimacs([[*clause, -999] for clause in formulas.pigeons(13, 12)])
+    clauses = formulas.dimacs([[*clause, -999] for clause in HARD_CLAUSES])
     return "p inccnf\n" + clauses.partition("\n")[2] + "".join(f"a {q} 0\n" for q in queries)
 
 

@@ -79,7 +79,7 @@ def test_json_has_the_documented_fields(served):
 
 
 def test_one_core_and_one_seed_repeat_exactly(served):
-    text = formulas.dimacs(formulas.pigeons(8, 7))
+    text = formulas.dimacs(formulas.clashes(55))
     reports = [served.report("-", "--cores", 1, "--seed", s, input=text) for s in (1, 1, 2)]
     first, again, other = (report["stats"]["conflicts"] for report in reports)
     assert first == again != other

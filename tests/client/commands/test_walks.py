@@ -7,6 +7,7 @@ import pytest
 
 from tests import formulas
 from tests.conftest import EASY, wait_until
+from tests.formulas import NO_STRUCTURE
 
 
 @pytest.mark.parametrize("preset", ["swpsat", "probsat", "walksat"])
@@ -18,7 +19,7 @@ def test_each_preset_satisfies_a_formula_beyond_cdcl(served, preset):
 
 
 def test_a_walk_that_finds_nothing_says_how_near_it_came_and_can_go_on(served):
-    job = served.client.submit(EASY, mode="walk", cores=2)
+    job = served.client.submit(EASY, mode="walk", cores=2, options=NO_STRUCTURE)
     wait_until(lambda: served.client.status(job).stats["fewest_unsatisfied"] == 1)
     assert re.search(r"\nflips +[\d,]+\nbest +1 clause unsatisfied", served("status", job).stdout)
     served.client.pause(job)

@@ -108,6 +108,7 @@ def test_an_interrupted_run_still_ends_with_a_right_proof(seed, tmp_path):
                 cluster.kill(1) if rng.random() < 0.5 else cluster.stop()
 
         options = tree_options(rng) | {"tagging": "position", "epoch_ticks": 20_000}
+        options |= formulas.NO_STRUCTURE
         more = {"deterministic": True, "cores": 3, "proof": "drat", "watch": meddle}
         report = cluster.run(tmp_path, clauses, options, **more)
         judge(clauses, report, "drat")

@@ -16,7 +16,7 @@ from tests.cluster import Cluster
 from tests.daemon.run.test_soundness import check_answer
 from tests.proofs import assert_refutes
 
-HARD = formulas.pigeons(9, 8)
+HARD = formulas.clashes(70)
 SLOWLY = {"structure_ticks": 0, "slice_ticks": 2000, "preprocess_conflicts": 50}
 
 

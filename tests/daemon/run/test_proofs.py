@@ -117,7 +117,7 @@ def test_a_refutation_without_grounds_fails_a_job_that_certifies(tmp_path):
         if cluster.job.is_searching and not cluster.job.is_proving:
             cluster.follow(cluster.job.on_message(0, tasks.Unsatisfiable(0, 0)))
 
-    report = cluster.run(tmp_path, formulas.pigeons(9, 8), {}, None, "drat", lie, certify=True)
+    report = cluster.run(tmp_path, formulas.clashes(70), {}, None, "drat", lie, certify=True)
     assert (report.state, report.answer, report.certified) == ("failed", None, False)
     assert "the empty clause does not follow" in report.reason
     assert not Path(cluster.record.request.proof).exists()

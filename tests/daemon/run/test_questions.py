@@ -223,7 +223,7 @@ def test_each_query_is_about_the_clauses_before_it(seed, tmp_path):
 @pytest.mark.parametrize("mode", ["auto", "tree", "cube"])
 @pytest.mark.parametrize(("cores", "limit"), [(1, 0), (1, 777), (3, 777)])
 def test_no_core_passes_the_decision_limit(mode, cores, limit, tmp_path):
-    cluster, clauses = Cluster(cores, Random(1)), formulas.pigeons(10, 9)
+    cluster, clauses = Cluster(cores, Random(1)), formulas.clashes(95)
     report = cluster.run(tmp_path, clauses, {"mode": mode}, decision_limit=limit)
     assert report.reason == f"the decision limit of {limit} was reached"
     assert limit <= report.stats["decisions"] <= cores * limit
@@ -232,8 +232,6 @@ def test_no_core_passes_the_decision_limit(mode, cores, limit, tmp_path):
 @pytest.mark.parametrize("schedule", ["multijob", "multijob+", "multiconv"])
 def test_cubes_keep_to_the_conflict_limit(schedule, tmp_path):
     options = {"mode": "cube", "cube_count": 2, "schedule": schedule}
-    report = Cluster(4, Random(1)).run(
-        tmp_path, formulas.pigeons(10, 9), options, conflict_limit=900
-    )
+    report = Cluster(4, Random(1)).run(tmp_path, formulas.clashes(95), options, conflict_limit=900)
     assert (report.answer, report.stats["cubes"]) == ("UNKNOWN", 2)
     assert 900 <= report.stats["conflicts"] < 920

@@ -83,14 +83,15 @@ def test_a_refuted_node_stays_refuted_and_an_open_one_keeps_its_constraints(tmp_
         return bool(before)
 
     options = formulas.HURRIED | {"mode": "tree", "fanout": 2, "lookahead_ticks": 1000}
-    cluster.run(tmp_path, formulas.pigeons(8, 7), options | {"clean_interval": 50}, watch=watch)
+    options |= formulas.NO_STRUCTURE | {"clean_interval": 50}
+    cluster.run(tmp_path, formulas.pigeons(8, 7), options, watch=watch)
     assert len(before["tree"][0]) > 2
     assert tree() == before["tree"]
 
 
 def test_a_snapshot_leaves_the_course_of_the_search_as_it_was(tmp_path):
     plain, saving = Cluster(1, Random(1)), Cluster(1, Random(1))
-    steps, clauses, options = iter(range(10**6)), formulas.pigeons(8, 7), {"slice_ticks": 20_000}
+    steps, clauses, options = iter(range(10**6)), formulas.clashes(55), {"slice_ticks": 20_000}
     unsaved = plain.run(tmp_path, clauses, options).stats
     saved = saving.run(
         tmp_path, clauses, options, watch=lambda: next(steps) % 9 == 0 and saving.job.save()
@@ -108,7 +109,7 @@ def test_a_conflict_limit_is_the_total_of_all_actors(tmp_path, cores, limit):
         if rng.random() < 0.05:
             cluster.share = rng.randint(1, cores)
 
-    report = cluster.run(tmp_path, formulas.pigeons(11, 10), {}, watch=watch, conflict_limit=limit)
+    report = cluster.run(tmp_path, formulas.clashes(120), {}, watch=watch, conflict_limit=limit)
     assert (report.answer, report.reason) == (
         "UNKNOWN",
         f"the conflict limit of {limit} was reached",

@@ -48,6 +48,7 @@ def tree_options(rng):
         "flow_target": 3,
         "pair_cores": rng.choice((2, 2, 8, 8, 8)),
         "digest_bytes": 500,
+        "structure_ticks": rng.choice((0, 0, 0, OPTIONS["structure_ticks"].default)),
     }
 
 

@@ -191,7 +191,7 @@ def flock(file, operation):
 
 fcntl.flock = flock
 """
-AS_READ = ("--set", "preprocess=off")
+AS_READ = ("--set", "preprocess=off", "--set", "structure_ticks=0")
 ON_NFS = """
 import os
 from satd.protocol.system import file_systems

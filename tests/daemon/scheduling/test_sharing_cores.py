@@ -89,7 +89,7 @@ def test_an_actor_gives_the_memory_of_a_job_back(satctl, tmp_path):
     client = satctl.start(1)
     client.solve(QUEENS)
     idle = resident_bytes(actor := satctl.family()[1])
-    chain = "".join(f"{v} -{v + 1} {v + 2} 0\n" for v in range(200, 400_000))
+    chain = "".join(f"{v} -{v + 1} {v + 2} 0\n" for v in range(1000, 400_000))
     (path := tmp_path / "wide.cnf").write_text(HARD.read_text() + chain)
     assert client.solve(path, conflict_limit=30_000).stats["peak_memory"] > idle + (40 << 20)
     wait_until(lambda: resident_bytes(actor) < idle + (8 << 20))

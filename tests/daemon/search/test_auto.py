@@ -115,7 +115,7 @@ def test_hunters_take_over_an_actor_and_the_proof_holds(hurry, tmp_path, monkeyp
     monkeypatch.setattr(policy, "_HUNT_LENGTH", 1)
     monkeypatch.setattr(policy, "_SHORT_TRAIL", 2)
     monkeypatch.setattr(policy, "_LONG_TRAIL", 2)
-    clauses, cluster = formulas.pigeons(8, 7), Cluster(2, Random(1))
+    clauses, cluster = formulas.clashes(55), Cluster(2, Random(1))
     options = {"alternate_interval": 10, "slice_ticks": 700, "preprocess": "off"}
     judge(clauses, cluster.run(tmp_path, clauses, options, proof="drat"), "drat")
     assert chosen(cluster) == ["portfolio", "portfolio with a hunter"]
@@ -125,7 +125,10 @@ def test_hunters_take_over_an_actor_and_the_proof_holds(hurry, tmp_path, monkeyp
 
 def test_a_tree_under_a_portfolio_has_a_proof(hurry, tmp_path):
     rng, clauses = Random(1), formulas.pigeons(7, 6)
-    cluster, options = Cluster(10, rng), hurry(rng) | {"tagging": "position"}
+    cluster, options = (
+        Cluster(10, rng),
+        hurry(rng) | formulas.NO_STRUCTURE | {"tagging": "position"},
+    )
     report = cluster.run(tmp_path, clauses, options, proof="drat")
     judge(clauses, report, "drat")
     assert chosen(cluster) == ["tree"] and report.stats["splits"]

@@ -11,7 +11,7 @@ from satd.protocol.messages import jobs, views
 from satd.protocol.system.machine import Home
 from satd.tui.report import fetch_job_view
 from tests import formulas
-from tests.conftest import HARD, QUEENS, wait_until
+from tests.conftest import HARD, HARD_CLAUSES, QUEENS, wait_until
 
 TREE = {"mode": "tree", "options": {"node_conflicts": 2000}}
 
@@ -85,7 +85,8 @@ def test_a_jobs_view_goes_on_over_a_limit_a_pause_and_a_restart(satctl):
 
 
 def test_variables_left_count_what_holds_for_the_formula_also_once_the_root_has_stopped(satctl):
-    clauses = [*formulas.pigeons(13, 12), [157], [-157, 158]]
+    last = formulas.variables_of(HARD_CLAUSES)
+    clauses = [*HARD_CLAUSES, [last + 1], [-last - 1, last + 2]]
     options = formulas.UNSIMPLIFIED | {"node_conflicts": 5000, "lookahead_ticks": 0}
     client, home = satctl.start(2), Home(str(satctl.home))
     job = client.submit(clauses, mode="tree", options=options)
@@ -99,7 +100,7 @@ def test_variables_left_count_what_holds_for_the_formula_also_once_the_root_has_
     satctl.start(1)
     job_view = fetch_job_view(home, job)
     assert job_view.nodes[0].state == views.STOPPED and job_view.head.settings["sharing"] == "on"
-    assert job_view.curve("variables").times[-1] > later and job_view.latest("variables") == 156
+    assert job_view.curve("variables").times[-1] > later and job_view.latest("variables") == last
 
 
 def test_the_stored_view_of_a_solved_job_has_the_node_with_the_model(satctl):

@@ -19,7 +19,7 @@ from satd.protocol.messages.views import NodeView
 from satd.protocol.system.machine import Home
 from satd.tui.report import fetch_job_view, render
 from tests import formulas
-from tests.conftest import EASY, QUEENS, unpack_home, wait_until
+from tests.conftest import EASY, HARD, QUEENS, unpack_home, wait_until
 
 # The fields whose names are on users' disks. A new field needs a default, and no entry here.
 STORED_KEYS = {
@@ -98,7 +98,7 @@ def test_ended_and_waiting_jobs_outlive_the_daemon(satctl, tmp_path):
         client.solve(QUEENS, models="all"),
     ]
     assert [info.answer for info in ended] == ["SAT", None, "UNSAT", "SAT"]
-    hog = client.submit(formulas.pigeons(13, 12), priority=9)
+    hog = client.submit(HARD, priority=9)
     satctl.wait_for_conflicts(hog)
     queued = client.submit(EASY, seed=7, preset="pcasso")
     paused = client.pause(client.submit(EASY)).job
@@ -134,7 +134,7 @@ WALKERS = {"walkers": 1, "preprocess": "off", "simplify_interval": 0, "slice_tic
 def test_a_search_goes_on_from_its_snapshots_and_its_proof_log(satctl, options, certify):
     options = options | {"preprocess_conflicts": 0, "factor_effort": 0}
     settings = {"options": options, "certify": certify, "conflict_limit": 600}
-    before, after = resumed_by_the_next_daemon(satctl, formulas.pigeons(8, 7), **settings)
+    before, after = resumed_by_the_next_daemon(satctl, formulas.clashes(55), **settings)
     assert (after.answer, after.certified) == ("UNSAT", certify)
     assert after.stats["restored"] > before.stats["restored"]
 
@@ -153,7 +153,7 @@ def test_a_model_of_a_stored_simplified_base_is_one_of_the_input(satctl):
 def test_cubes_go_on_with_their_proof(satctl):
     options = {"mode": "cube", "cube_count": 20, "preprocess_conflicts": 0, "factor_effort": 0}
     settings = {"options": options, "certify": True, "conflict_limit": 3000}
-    before, after = resumed_by_the_next_daemon(satctl, formulas.pigeons(9, 8), **settings)
+    before, after = resumed_by_the_next_daemon(satctl, formulas.clashes(70), **settings)
     assert (after.answer, after.certified) == ("UNSAT", True)
     assert before.stats["cubes_done"] < after.stats["cubes_done"] == after.stats["cubes"]
 
@@ -166,8 +166,8 @@ def test_further_models_follow_the_stored_ones(satctl):
 
 
 def test_further_queries_follow_the_stored_ones(satctl, tmp_path):
-    guarded = "".join(f"{' '.join(map(str, clause))} -99 0\n" for clause in formulas.pigeons(7, 6))
-    (path := tmp_path / "series.icnf").write_text(f"p inccnf\n{guarded}a -99 0\na 99 0\n")
+    guarded = "".join(f"{' '.join(map(str, clause))} -999 0\n" for clause in formulas.clashes(40))
+    (path := tmp_path / "series.icnf").write_text(f"p inccnf\n{guarded}a -999 0\na 999 0\n")
     before, after = resumed_by_the_next_daemon(satctl, path, cores=1, conflict_limit=50)
     assert [query.answer for query in before.queries] == ["SAT", "UNKNOWN"]
     assert [query.answer for query in after.queries] == ["SAT", "UNSAT"]
@@ -175,7 +175,7 @@ def test_further_queries_follow_the_stored_ones(satctl, tmp_path):
 
 def test_a_walker_beside_a_solver_goes_on_from_its_snapshot(satctl):
     client = satctl.start(2)
-    job = client.submit(formulas.pigeons(13, 12), options=WALKERS)
+    job = client.submit(HARD, options=WALKERS)
     wait_until(lambda: client.status(job).stats["flips"])
     satctl.wait_for_conflicts(job)
     flips = client.pause(job).stats["flips"]
@@ -188,7 +188,7 @@ def test_a_walker_beside_a_solver_goes_on_from_its_snapshot(satctl):
 
 def test_a_walk_of_halves_goes_on_without_cutting_again(satctl):
     client = satctl.start(1)
-    job = client.submit(formulas.pigeons(9, 8), preset="swpsat", options={"walk_halves": "graph"})
+    job = client.submit(formulas.clashes(70), preset="swpsat", options={"walk_halves": "graph"})
     wait_until(lambda: client.status(job).stats["flips"])
     before = client.pause(job).stats
     satctl("daemon", "stop")

@@ -61,7 +61,7 @@ def test_ids_and_answers_outlive_the_daemon_and_wait_does_too(satctl):
 )
 def test_a_cut_off_checkpoint_is_passed_over_with_a_warning(satctl, pattern, words):
     client = satctl.start(1)
-    job = client.solve(formulas.pigeons(8, 7), conflict_limit=100).job
+    job = client.solve(formulas.clashes(55), conflict_limit=100).job
     client.resume(job, conflict_limit=100)
     client.wait(job)
     satctl("daemon", "stop")

@@ -94,7 +94,7 @@ def test_an_actor_on_the_parent_of_an_only_child_shows_its_limit(tmp_path, monke
         return bool(seen)
 
     options = {"mode": "tree", "fanout": 2, "slice_ticks": 1000, "only_child": "limit"}
-    options |= {"only_child_conflicts": 500}
+    options |= formulas.NO_STRUCTURE | {"only_child_conflicts": 500}
     cluster.run(tmp_path, formulas.pigeons(8, 7), options, watch=watch)
     view, node = seen[0]
     assert (view.role, len(node.children)) == ("middle", 1)
