@@ -11,6 +11,7 @@ from .harness.peers import BenchError
 # Each command is the module of its name in that folder, with `add_arguments` and `run`.
 COMMANDS = {
     "solve": ("experiments", "satd and its peers on a folder of formulas"),
+    "structure": ("experiments", "formulas that symmetry, parity or counting decides"),
     "worth": ("experiments", "the score with each technique switched off"),
     "memory": ("experiments", "peak memory on one core, against Kissat"),
     "scale": ("experiments", "speed-ups on simulated cores"),

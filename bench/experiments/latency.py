@@ -10,7 +10,8 @@ from timeit import timeit
 from satd.client import Client
 from satd.protocol.system.machine import usable_cores
 
-from ..harness.fixtures import EXAMPLES, EXIT_SAT, SATCTL, environment, timed_run, warm_daemon
+from ..harness.fixtures import EXAMPLES, SATCTL, environment, timed_run, warm_daemon
+from ..harness.peers import EXIT_SAT
 
 _EASY = str(EXAMPLES / "queens8.cnf")
 _SUBMIT = [SATCTL, "submit", _EASY]

@@ -9,8 +9,8 @@ from statistics import geometric_mean
 
 from satd.protocol.text import printable
 
-from ..harness.fixtures import EXIT_UNSAT, SATCTL, environment, timed_run, unpacked, warm_daemon
-from ..harness.peers import BenchError
+from ..harness.fixtures import SATCTL, environment, timed_run, unpacked, warm_daemon
+from ..harness.peers import EXIT_UNSAT, BenchError
 from ..harness.tables import decimals, print_headings, print_row
 
 _COLUMNS = ("Solving (s)", "Proof (MB)", "With a proof over without", "Checking over solving's CPU")

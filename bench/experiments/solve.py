@@ -8,16 +8,22 @@ import subprocess
 import threading
 import time
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 from satd.protocol.text import printable
 
-from ..harness.fixtures import EXIT_SAT, EXIT_UNSAT, SATCTL, environment, unpacked, warm_daemon
-from ..harness.peers import PEERS, BenchError
+from ..harness.fixtures import SATCTL, environment, unpacked, warm_daemon
+from ..harness.peers import EXIT_SAT, EXIT_UNSAT, PEERS, BenchError
 from ..harness.report import write_report
 from ..harness.runs import OUT_HELP, RunLog, TimedRun
 
 _GRACE = 5.0  # After Ctrl-C, for a peer to print its statistics.
+
+# Changes to the plain copy of a file, each under the words that follow a solver's name in tables.
+Variants = dict[str, Callable[[Path], None]]
+AS_IT_IS: Variants = {"": lambda path: None}
 
 
 def commands_of(args: Namespace) -> dict[str, list[str]]:
@@ -69,7 +75,7 @@ def _propagation_rate(output: str) -> int:
     return int(found[1]) if found else 0
 
 
-def _measure(command: list[str], plain: Path, limit: float, home: str) -> tuple[str, float, int]:
+def measure(command: list[str], plain: Path, limit: float, home: str) -> tuple[str, float, int]:
     """The last three fields of a TimedRun."""
     output = plain.with_name("output")
     code, wall = _run_limited(command, output, limit, home)
@@ -83,9 +89,8 @@ def _measure(command: list[str], plain: Path, limit: float, home: str) -> tuple[
     return answer, round(wall, 3), _propagation_rate(output.read_text(errors="replace"))
 
 
-def add_arguments(parser: ArgumentParser) -> None:
+def add_settings(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("folder", type=Path)
     add("--peers", nargs="*", choices=PEERS, default=["kissat"])
     add("--cores", type=int, default=1, help="for satd and the parallel peers")
     add("--limit", type=float, default=60, help="seconds for each run")
@@ -95,24 +100,39 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--out", type=Path, default="bench-results", help=OUT_HELP)
 
 
-def run(args: Namespace) -> None:
-    files = sorted(path for path in args.folder.iterdir() if ".cnf" in path.suffixes)
-    if not files:
-        raise BenchError(f"{args.folder} holds no .cnf files")
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path)
+    add_settings(parser)
+
+
+def _turns_of(args: Namespace, suffix: str) -> list[tuple[str, list[str], int]]:
+    """The name, the command and the seed of each run on a file."""
     turns = []
     for name, template in commands_of(args).items():
         seeds = args.seeds if "{seed}" in "".join(template) else 1
-        turns += [(name, template, seed) for seed in range(seeds)]
-    log = RunLog(args.out / "runs.csv", args.limit)
+        turns += [(name + suffix, template, seed) for seed in range(seeds)]
+    return turns
+
+
+def run_on_folder(args: Namespace, variants: Variants) -> list[TimedRun]:
+    files = sorted(path for path in args.folder.iterdir() if ".cnf" in path.suffixes)
+    if not files:
+        raise BenchError(f"{args.folder} holds no .cnf files")
+    turns = {suffix: _turns_of(args, suffix) for suffix in variants}
+    log, runs = RunLog(args.out / "runs.csv", args.limit), []
     with warm_daemon(actors_needed(args)) as home:
-        for path in files:
+        for path, (suffix, change) in product(files, variants.items()):
             with unpacked(path) as plain:
-                for name, template, seed in turns:
-                    if (path.name, name, seed) in log.runs:
-                        continue
-                    command = [word.format(file=plain, seed=seed) for word in template]
-                    answer, wall, rate = _measure(command, plain, args.limit, home)
-                    log.add(TimedRun(path.name, name, seed, args.limit, answer, wall, rate))
-                    print(printable(f"{path.name}, {name}: {answer} in {wall} s"), flush=True)
-    runs = [log.runs[path.name, name, seed] for path in files for name, _, seed in turns]
-    write_report(runs, args.out)
+                change(plain)
+                for name, template, seed in turns[suffix]:
+                    if (path.name, name, seed) not in log.runs:
+                        command = [word.format(file=plain, seed=seed) for word in template]
+                        answer, wall, rate = measure(command, plain, args.limit, home)
+                        log.add(TimedRun(path.name, name, seed, args.limit, answer, wall, rate))
+                        print(printable(f"{path.name}, {name}: {answer} in {wall} s"), flush=True)
+                    runs.append(log.runs[path.name, name, seed])
+    return runs
+
+
+def run(args: Namespace) -> None:
+    write_report(run_on_folder(args, AS_IT_IS), args.out)

@@ -7,7 +7,7 @@ encodings.ENCODINGS, and its auxiliary variables follow the family's.
 from itertools import combinations, count, permutations, product
 from random import Random
 
-from . import Clauses
+from . import Clauses, largest_in
 from .encodings import at_least, at_most, xor_clauses
 from .graphs import Edges, regular_bipartite_graph, regular_graph, stars
 
@@ -125,7 +125,6 @@ def random_renaming(variables: int, rng: Random) -> dict[int, int]:
 
 def shuffled(clauses: Clauses, rng: Random, renaming: dict[int, int] | None = None) -> Clauses:
     """The same formula, with its variables, signs, clauses and literals shuffled."""
-    variables = max((abs(literal) for clause in clauses for literal in clause), default=0)
-    images = renaming or random_renaming(variables, rng)
+    images = renaming or random_renaming(largest_in(clauses), rng)
     renamed = [rng.sample([images[x] for x in clause], len(clause)) for clause in clauses]
     return rng.sample(renamed, len(renamed))

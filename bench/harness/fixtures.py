@@ -15,7 +15,6 @@ from .peers import BenchError
 
 SATCTL = str(Path(sys.executable).with_name("satctl"))
 EXAMPLES = Path(__file__).parents[2] / "examples"
-EXIT_SAT, EXIT_UNSAT = 10, 20
 
 
 def environment(home: str) -> dict[str, str]:
