@@ -4,7 +4,7 @@ It stops at any other token, and leaves that to the parser.
 """
 
 from ....protocol.limits import MAX_VARIABLES
-from ...native import Array, Struct, first_kernel, hot, i32, u8
+from ...native import Array, Struct, first_kernel, hot, i32, routine, u8
 
 _TAB, _LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _SMALL_C, _CAPITAL_C = b"\t\n\r +-09cC"
 _SMALL_X, _CAPITAL_X = b"xX"
@@ -69,7 +69,7 @@ def _starts_comment(scanner: Scanner, position: int) -> bool:
     return scanner.number_line != scanner.line or is_blank(scanner.text[position + 1])
 
 
-@hot
+@routine
 def _starts_xor(scanner: Scanner, position: int) -> bool:
     """Whether it is an `x` between clauses, before a blank or a number."""
     byte, following = scanner.text[position], scanner.text[position + 1]
@@ -81,7 +81,7 @@ def _starts_xor(scanner: Scanner, position: int) -> bool:
     return is_sign or is_blank(following) or _ZERO <= following <= _NINE
 
 
-@hot
+@routine
 def _open_xor(scanner: Scanner) -> None:
     scanner.in_xor = True
     scanner.clause_size = 1
@@ -90,7 +90,7 @@ def _open_xor(scanner: Scanner) -> None:
         scanner.xor_line = scanner.line
 
 
-@hot
+@routine
 def _store_in_xor(scanner: Scanner, number: int) -> None:
     scanner.xors[scanner.xor_count] = number
     scanner.xor_count += 1
@@ -134,12 +134,13 @@ def _take_number(scanner: Scanner, start: int) -> int:
         return start
     if scanner.ended:
         return start if value else position
-    if scanner.query_line and scanner.query_line != scanner.line and value:
-        return start
-    _store(scanner, -value if negative else value)
     if value == 0:
+        _store(scanner, 0)
         _close_clause(scanner)
+    elif scanner.query_line and scanner.query_line != scanner.line:
+        return start
     else:
+        _store(scanner, -value if negative else value)
         scanner.clause_size += 1
         scanner.largest = value if value > scanner.largest else scanner.largest
     scanner.number_line = scanner.line
