@@ -4,6 +4,7 @@ import os
 from array import array
 from typing import NamedTuple
 
+from ..protocol.limits import MAX_VARIABLES
 from ..protocol.messages import jobs, views
 from ..protocol.messages.views import NodeView
 from ..protocol.records import clauses_in
@@ -94,13 +95,20 @@ def time_left(job_view: JobView) -> str:
     return "unknown: only a tree has a measure of progress"
 
 
+def _literal(number: int) -> str:
+    """The auxiliary variables of XOR lines are numbered past all that a file can name."""
+    variable = abs(number)
+    name = f"x{variable}" if variable <= MAX_VARIABLES else f"aux{variable - MAX_VARIABLES}"
+    return name if number > 0 else f"¬{name}"
+
+
 def constraints(node: NodeView) -> str:
     """What the node adds to its parent."""
     if node.parent is None:
         return "the whole formula"
     shown = []
     for clause in clauses_in(array("i", node.outline).tobytes()):
-        either = " ∨ ".join(f"x{n}" if n > 0 else f"¬x{-n}" for n in clause)  # noqa: RUF001
+        either = " ∨ ".join(map(_literal, clause))  # noqa: RUF001
         shown.append(f"({either})" if len(clause) > 1 else either)
     if not shown:
         return count(node.clauses, "clause") if node.clauses else "all that remains"

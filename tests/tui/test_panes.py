@@ -9,6 +9,7 @@ from satd.daemon.search.groups.group import SharedState
 from satd.daemon.search.groups.tree import TreeGroup
 from satd.daemon.search.strategy import Strategy
 from satd.daemon.telemetry.recorder import Recorder
+from satd.engine.io.base import FIRST_AUXILIARY
 from satd.protocol.messages import jobs, tasks, views
 from satd.protocol.options import resolve
 from satd.tui import numbers, phrases
@@ -40,6 +41,11 @@ async def test_the_tree_folds_and_keeps_its_cursor_while_it_grows():
         assert "Node 3 " in user.text and "\u25cb 11 " not in user.text
         await user.press("down", "right")
         assert "\u25cb 11 " in user.text
+
+
+def test_an_auxiliary_variable_does_not_look_like_one_of_the_file():
+    node = views.NodeView(2, 1, 1, 0.5, 2, [FIRST_AUXILIARY - 1, 0, -FIRST_AUXILIARY, 0], 0.0)
+    assert phrases.constraints(node) == "x100000000 \u2227 \xacaux1"
 
 
 async def test_each_state_of_a_node_has_its_own_symbol_and_a_colour(monkeypatch):
