@@ -1,0 +1,120 @@
+"""Removes the slack that hides a symmetry: literals that are true though no clause needs them.
+
+A literal that is in only one clause can be false whenever another of that clause is true. So it may
+exclude each of the others, by a blocked binary clause (Kullmann, 1999). Such exclusions are added
+where they subsume or shorten a large share of the formula: side conditions that hold for only some
+of the rows then vanish, and so do the variables that only those have.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from ...cdcl.runner import Sliced
+from ...literals import NO_LITERAL, dimacs_number, negate
+from ...native import Array, Struct, hot, kernel, routine, u8
+from ..budget import Budget, in_batches, spend
+from ..clause_set import ClauseSet, clause_size, occurrence_count
+from ..technique import Problem
+from .steps import ALWAYS_TRUE, BreakingStep
+
+_LEAST_SHARE = 0.25  # Of the clauses.
+_SAMPLE = 256
+_LONGEST_CLAUSE = 8  # That is looked at for being shortened.
+_TICKS_PER_STEP = 1000
+
+
+class _Survey(Struct):
+    """Which exclusions would simplify a clause."""
+
+    is_frozen: Array[u8]
+    stride: int  # Between the clauses that are looked at.
+    simplified: int  # So many of those.
+    is_excluded: Array[u8]  # Per position in the formula: by the lone literals of its clause.
+
+
+@routine
+def _position_of(clauses: ClauseSet, clause: int, literal: int) -> int:
+    """Where the clause has the literal or its negation, or -1."""
+    low, high = clauses.starts[clause], clauses.starts[clause + 1] - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if clauses.literals[middle] >> 1 < literal >> 1:
+            low = middle + 1
+        else:
+            high = middle
+    return low if clauses.literals[low] >> 1 == literal >> 1 else -1
+
+
+@hot
+def _is_simplified_by(clauses: ClauseSet, survey: _Survey, clause: int, lone: int) -> bool:
+    """Whether the clause, which has the lone literal negated, has another variable of its home."""
+    home, is_simplified = clauses.occurrences[clauses.occurrence_starts[lone]], False
+    for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
+        found = _position_of(clauses, home, clauses.literals[position])
+        other = clauses.literals[found] if found >= 0 else NO_LITERAL
+        if other not in (NO_LITERAL, lone) and occurrence_count(clauses, negate(other)) > 1:
+            survey.is_excluded[found] = is_simplified = True
+    return is_simplified
+
+
+@kernel
+def _survey_clauses(clauses: ClauseSet, survey: _Survey, start: int, stop: int) -> int:
+    ticks = 0
+    for clause in range(start * survey.stride, stop * survey.stride, survey.stride):
+        size, is_simplified = clause_size(clauses, clause), False
+        ticks += 1
+        if 2 < size <= _LONGEST_CLAUSE:
+            for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
+                lone = negate(clauses.literals[position])
+                if occurrence_count(clauses, lone) == 1 and not survey.is_frozen[lone >> 1]:
+                    is_simplified |= _is_simplified_by(clauses, survey, clause, lone)
+                    ticks += 2 * size
+        survey.simplified += is_simplified
+    return ticks
+
+
+def _excluded_positions(problem: Problem, budget: Budget) -> Sliced[list[int]]:
+    """None unless the share is large, which a sample mostly denies."""
+    clauses = problem.clauses
+    count = len(clauses.starts) - 1
+    survey = _Survey(is_frozen=problem.is_frozen.view(np.uint8), is_excluded=len(clauses.literals))
+    for stride in (1 + count // _SAMPLE, 1):
+        survey.stride = stride
+        survey.simplified = 0
+        yield from in_batches(budget, count // stride, _survey_clauses, clauses, survey)
+        if survey.simplified <= _LEAST_SHARE * (count // stride):
+            return []
+    return np.flatnonzero(survey.is_excluded.numpy).tolist()
+
+
+def _exclusion(lone: int, other: int) -> BreakingStep:
+    value = ALWAYS_TRUE if lone & 1 else -ALWAYS_TRUE
+    clause = dimacs_number(lone ^ 1), dimacs_number(other ^ 1)
+    return BreakingStep(clause, np.array([lone >> 1], np.int32), np.array([value], np.int32))
+
+
+def exclusion_steps(problem: Problem, budget: Budget) -> Sliced[list[BreakingStep]]:
+    """All lone literals of a clause are treated alike, so that they stay symmetric."""
+    clauses = problem.clauses
+    positions = yield from _excluded_positions(problem, budget)
+    if not positions:
+        return []
+    occurrences = np.diff(clauses.occurrence_starts.numpy)
+    homes = np.searchsorted(clauses.starts.numpy, positions, side="right") - 1
+    excluded: dict[int, list[int]] = {}
+    for home, position in zip(homes.tolist(), positions, strict=True):
+        excluded.setdefault(home, []).append(clauses.literals[position])
+    steps: list[BreakingStep] = []
+    for home, others in excluded.items():
+        literals = clauses.literals.numpy[clauses.starts[home] : clauses.starts[home + 1]]
+        is_lone = (occurrences[literals] == 1) & (occurrences[literals ^ 1] > 1)
+        lone: list[int] = literals[is_lone & ~problem.is_frozen[literals >> 1]].tolist()
+        rest = sorted(set(others).difference(lone))
+        paired = lone if len(rest) < len(others) else []
+        if len(steps) + len(lone) * len(rest) + len(paired) ** 2 // 2 > len(clauses.starts):
+            return []
+        pairs = [*combinations(paired, 2), *((one, other) for one in lone for other in rest)]
+        steps += [_exclusion(*pair) for pair in pairs]
+        yield from spend(budget, _TICKS_PER_STEP * (4 + len(pairs)))
+    return steps

@@ -1,0 +1,192 @@
+"""Rates a move: what putting some symmetric literals in order, the true ones first, would fix.
+
+If they cannot all be false, the first is true. If no more than k of a line can be true, all after
+the first k are false. If the others are needed only where the first serves as well, they are
+false. A move's gain is the number of literals that it fixes, for each one that it singles out.
+"""
+
+from ...literals import NO_LITERAL, negate
+from ...native import Array, Struct, f64, hot, i32, kernel, routine, u8
+from ..budget import Budget, is_slice_over
+from ..clause_set import ClauseSet, clause_size
+from .partition import Partition
+from .probing import FALSE, TRUE, UNSET, Probe, dominates, fails, unassign_down_to
+
+ORDER_ONLY = 1e-3  # A move that fixes nothing gains less than this.
+_REFUTATION = 1e9
+
+# For each literal that a move takes from another cell that needs a true one. In a colouring, this
+# leads to the vertex with most neighbours among those that extend the clique.
+_CLIQUE_BONUS = 8
+
+
+class Ratings(Struct):
+    """The gain of each cell, and the move that is being rated."""
+
+    gains: Array[f64]
+    is_needed: Array[u8]  # Per cell, whether its literals cannot all be false.
+    cursor: int
+    literals: Array[i32]  # Of the move.
+    count: int
+    depth: int  # So many of them are to be singled out.
+
+
+@routine
+def _failing_at(
+    clauses: ClauseSet, probe: Probe, ratings: Ratings, start: int, sign: int, budget: Budget
+) -> int:
+    """Assume the move's literals from `start` on, negated if `sign` is 1, until one fails."""
+    for index in range(start, ratings.count):
+        if fails(clauses, probe, ratings.literals[index] ^ sign, budget):
+            return index
+    return ratings.count
+
+
+@routine
+def _cannot_all_be_false(
+    clauses: ClauseSet, probe: Probe, ratings: Ratings, budget: Budget
+) -> bool:
+    before = probe.assigned
+    failing = _failing_at(clauses, probe, ratings, 0, 1, budget)
+    unassign_down_to(probe, before)
+    return failing < ratings.count
+
+
+@routine
+def _gain_of_first(
+    clauses: ClauseSet, probe: Probe, partition: Partition, ratings: Ratings, budget: Budget
+) -> float:
+    """Of setting the move's first literal true."""
+    before, first = probe.assigned, ratings.literals[0]
+    gain = _REFUTATION if fails(clauses, probe, first, budget) else 0.0
+    for index in range(before, probe.assigned):
+        cell = partition.cell_of[negate(probe.trail[index])]
+        is_other = index > before and cell != partition.cell_of[first]
+        gain += 1 + _CLIQUE_BONUS * (is_other and ratings.is_needed[cell] != 0)
+    unassign_down_to(probe, before)
+    return gain
+
+
+@routine
+def _gain_of_line(
+    clauses: ClauseSet, probe: Probe, ratings: Ratings, is_dominated: bool, budget: Budget
+) -> float:
+    """Of setting false all of a line but those that may be true together. Sets the depth."""
+    before = probe.assigned
+    most_true = _failing_at(clauses, probe, ratings, 0, 0, budget)
+    unassign_down_to(probe, before)
+    if is_dominated:
+        most_true = min(most_true, 1)
+    ratings.depth = min(most_true, ratings.count - 1)
+    is_refuted = _failing_at(clauses, probe, ratings, most_true, 1, budget) < ratings.count
+    gain = _REFUTATION if is_refuted else float(probe.assigned - before)
+    unassign_down_to(probe, before)
+    return gain / max(most_true, 1)
+
+
+@kernel
+def rate_move(
+    clauses: ClauseSet,
+    probe: Probe,
+    partition: Partition,
+    ratings: Ratings,
+    is_line: bool,
+    budget: Budget,
+) -> float:
+    """The gain of the move in `ratings`, which also gets its best depth."""
+    is_dominated = dominates(clauses, probe, ratings.literals[0], ratings.literals[1], budget)
+    first_gain = _gain_of_first(clauses, probe, partition, ratings, budget)
+    length = ratings.count if is_line else 2.5
+    gain = ORDER_ONLY * (1 - 1 / (length + 1 - 1 / (1 + first_gain)))
+    ratings.depth = 1
+    if is_line:
+        gain = max(gain, _gain_of_line(clauses, probe, ratings, is_dominated, budget))
+    if is_dominated:
+        first_gain += ratings.count - 1
+    if first_gain >= gain and _cannot_all_be_false(clauses, probe, ratings, budget):
+        ratings.depth = 1
+        return first_gain
+    return gain
+
+
+@hot
+def _take_cell(
+    clauses: ClauseSet,
+    probe: Probe,
+    partition: Partition,
+    ratings: Ratings,
+    number: int,
+    budget: Budget,
+) -> bool:
+    """Make the cell the move, unless it is a single literal, or assigned, or pure."""
+    cell = partition.cells[number]
+    first = partition.members[cell.start]
+    if cell.size == 1 or probe.values[first] != UNSET:
+        return False
+    for sign in range(2):
+        if dominates(clauses, probe, NO_LITERAL, first ^ sign, budget):
+            return False
+    ratings.count = cell.size
+    for index in range(cell.size):
+        ratings.literals[index] = partition.members[cell.start + index]
+    budget.ticks += cell.size >> 2
+    return True
+
+
+@kernel
+def rate_cells(
+    clauses: ClauseSet, probe: Probe, partition: Partition, ratings: Ratings, budget: Budget
+) -> bool:
+    """Rate each stale cell as if it were a line, from a cursor of 0.
+
+    A first sweep finds which cells are needed, since the gains depend on that.
+    """
+    while ratings.cursor < 2 * partition.cell_count:
+        if is_slice_over(budget):
+            return False
+        number = ratings.cursor % partition.cell_count
+        is_first_sweep = ratings.cursor < partition.cell_count
+        ratings.cursor += 1
+        if partition.is_stale[number]:
+            is_open = _take_cell(clauses, probe, partition, ratings, number, budget)
+            budget.ticks += 2
+            if is_first_sweep:
+                is_needed = is_open and _cannot_all_be_false(clauses, probe, ratings, budget)
+                ratings.is_needed[number] = is_needed
+            else:
+                partition.is_stale[number] = False
+                ratings.gains[number] = (
+                    rate_move(clauses, probe, partition, ratings, True, budget) if is_open else 0.0
+                )
+    budget.ticks += partition.cell_count
+    return True
+
+
+@hot
+def _open_size_within(
+    clauses: ClauseSet, probe: Probe, partition: Partition, clause: int, cell: int
+) -> int:
+    """How many of its literals are not false, if it is open and they are all in the cell; or 0."""
+    size = 0
+    for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
+        literal = clauses.literals[position]
+        if probe.values[literal] != FALSE:
+            if probe.values[literal] == TRUE or partition.cell_of[literal] != cell:
+                return 0
+            size += 1
+    return size
+
+
+@kernel
+def clause_within_cell(
+    clauses: ClauseSet, probe: Probe, partition: Partition, literal: int, budget: Budget
+) -> int:
+    """The shortest open clause of the literal that needs one of its cell to be true, or -1."""
+    best, best_size = -1, len(probe.values)
+    for place in range(clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]):
+        clause = clauses.occurrences[place]
+        size = _open_size_within(clauses, probe, partition, clause, partition.cell_of[literal])
+        budget.ticks += 1 + (clause_size(clauses, clause) >> 3)
+        if 0 < size < best_size:
+            best, best_size = clause, size
+    return best
