@@ -20,11 +20,12 @@ from .derivation import ProofTooLargeError
 from .parity.technique import reason_about_parity
 from .proof import StructureProof
 from .pure_literals import fix_pure_literals
+from .symmetry.technique import break_symmetry
 from .technique import Findings, Problem, StructureTechnique
 from .tidying import TidyFormula
 
 # By their options.
-TECHNIQUES: dict[str, StructureTechnique] = {PARITY: reason_about_parity}
+TECHNIQUES: dict[str, StructureTechnique] = {PARITY: reason_about_parity, SYMMETRY: break_symmetry}
 
 _MOST_ROUNDS = 128
 _TICKS_PER_NUMBER = 100  # A formula is left alone if the budget has fewer.
