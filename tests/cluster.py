@@ -132,6 +132,16 @@ class Cluster:
             )
         )()
 
+    def run_alone(self, core):
+        """One actor gets its messages, ends its task and is heard, while the others stand still."""
+        link = self.links[core]
+        link.arrived += link.down
+        link.down.clear()
+        while link.arrived or link.actor.is_working:
+            link.actor.step()
+        while link.up and not self.outcome:
+            self._hear(core)
+
     def sent(self, kind):
         return [(core, message) for core, message in self.log if isinstance(message, kind)]
 
@@ -194,8 +204,11 @@ class Cluster:
             # Efforts come by the clock, so they must not move the generator.
             if not isinstance(link.up[0], tasks.WorkReport) and rng.random() >= 0.7:
                 break
-            self.log.append((core, message := link.up.popleft()))
-            if isinstance(message, tasks.Idle):
-                self.follow(self.job.on_gone(core))
-            else:
-                self.follow(self.job.on_message(core, message))
+            self._hear(core)
+
+    def _hear(self, core):
+        self.log.append((core, message := self.links[core].up.popleft()))
+        if isinstance(message, tasks.Idle):
+            self.follow(self.job.on_gone(core))
+        else:
+            self.follow(self.job.on_message(core, message))

@@ -25,10 +25,10 @@ def numbers_of(clauses):
 class Recording:
     """A proof log for a solver of these clauses."""
 
-    def __init__(self, clauses):
+    def __init__(self, clauses, variables=0):
         self._clauses, self._folder = clauses, tempfile.TemporaryDirectory()
         self.path = Path(self._folder.name, "log")
-        start_proof_log(self.path, formulas.variables_of(clauses))
+        start_proof_log(self.path, variables or formulas.variables_of(clauses))
         self.proof_log = ProofLog(self.path)
 
     def finish(self):

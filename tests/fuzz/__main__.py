@@ -39,13 +39,13 @@ def main():
         print(KINDS[case["kind"]].check(case))
         return 0
     print(f"seed {given.seed}", flush=True)
-    outcomes, case, failure = search(given.seed, given.time, given.kind or list(KINDS))
-    for outcome, cases in sorted(outcomes.items()):
-        print(f"{cases:8,}  {outcome}")
+    tally, case, failure = search(given.seed, given.time, given.kind or list(KINDS))
+    for line in tally.lines():
+        print(line)
     if not failure:
-        print(f"no finding in {outcomes.total():,} cases")
+        print(f"no finding in {tally.cases.total():,} cases")
         return 0
-    print(f"case {outcomes.total() + 1} fails, and is being shrunk", flush=True)
+    print(f"case {tally.cases.total() + 1} fails, and is being shrunk", flush=True)
     case = shrink(case, lambda smaller: failure.is_like(failure_of(smaller)), given.shrink_time)
     path = given.output / f"fuzz-{given.seed}.json"
     path.write_text(json.dumps(case) + "\n")

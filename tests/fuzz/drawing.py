@@ -2,6 +2,7 @@
 
 from bench.formulas import waerden
 from satd.protocol.options import GROUPS, OPTIONS
+from satd.protocol.structure import COUNTING, PARITY, SYMMETRY
 from tests import formulas
 from tests.daemon.run.test_questions import cube_options
 from tests.daemon.run.test_soundness import circuit_formula, roomy_formula, searched_formula
@@ -81,7 +82,7 @@ def _any_value(rng, option):
 def _varied(rng, options, names):
     """A few of the options get any value that their table allows."""
     names = [name for name in names if name not in _LEFT_ALONE]
-    chosen = rng.sample(names, rng.choice((0, 2, 8)))
+    chosen = rng.sample(names, min(rng.choice((0, 2, 8)), len(names)))
     return options | {name: _any_value(rng, OPTIONS[name]) for name in chosen}
 
 
@@ -99,6 +100,15 @@ def job_options(rng):
     options = _varied(rng, options, OPTIONS) if rng.random() < 0.9 else {}
     modes = ("auto", "auto", "tree", "tree", "tree", "portfolio", "cube", "cube", "walk")
     return options | {"mode": rng.choice(modes)}
+
+
+def structure_options(rng):
+    """Mostly all techniques, and sometimes so few ticks that they stop on the way."""
+    options = {name: rng.choice(("on",) * 4 + ("off",)) for name in (PARITY, COUNTING, SYMMETRY)}
+    if rng.random() < 0.25:
+        options["structure_ticks"] = round(10 ** rng.uniform(4.5, 7))
+    others = GROUPS["Structure"].keys() - {*options, "structure_ticks"}
+    return _varied(rng, options, sorted(others))
 
 
 def literals(rng, clauses, most):

@@ -6,6 +6,7 @@ from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
+from bench.formulas import to_dimacs
 from satd.actors.runtime import meter
 from satd.actors.runtime.carryover import Carryover
 from satd.client.api.results import info_of
@@ -13,15 +14,17 @@ from satd.daemon.storage.answers import AnswerFile
 from satd.engine.io.base import Base
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import ALL_MODELS, LRAT_FORMATS, PROOF_FORMATS, Submit
-from satd.protocol.options import OptionError
+from satd.protocol.options import OPTIONS, OptionError
 from satd.protocol.records import clauses_in
 from satd.protocol.requests import check_options
+from satd.protocol.structure import STATISTICS
 from tests import formulas, proofs
 from tests.cluster import Cluster
 from tests.daemon.run.test_lockstep import Stepping
 from tests.daemon.run.test_proofs import judge
 from tests.daemon.run.test_soundness import check_claims, searched_formula
-from tests.fuzz import drawing
+from tests.fuzz import drawing, structured
+from tests.fuzz.analyses import noting_techniques
 
 _MOST_STEPS, _MOST_TICKS = 15_000, 100_000_000  # A walk, for one, may never end.
 _MOST_MODELS = 40
@@ -32,6 +35,27 @@ def draw(rng):
     clauses = drawing.formula(rng, drawing.SEARCHED if rng.random() < 0.7 else drawing.SMALL)
     if question == "prove" and rng.random() < 0.8:
         clauses = drawing.unsatisfiable(rng, (searched_formula,))
+    return _job_on(rng, clauses, question)
+
+
+def draw_structured(rng):
+    """A search would mostly answer so small a formula first. So the analysis gets a head start."""
+    question = rng.choice(("decide",) * 4 + ("prove",) * 3 + ("models", "queries") * 2)
+    wants_unsatisfiable = question == "prove" and rng.random() < 0.8
+    while True:
+        clauses, xors = structured.formula(rng, question != "prove" and rng.random() < 0.5)
+        if not (wants_unsatisfiable and formulas.is_satisfiable(clauses)):
+            break
+    case = _job_on(rng, clauses, question, xors)
+    case["options"] |= {"structure_ticks": OPTIONS["structure_ticks"].default}
+    case["options"] |= drawing.structure_options(rng)
+    if rng.random() < 0.8:
+        case["options"] |= {"lucky": "off", "preprocess_conflicts": 0, "preprocess_ticks": 100}
+    return case | {"xors": xors, "head_start": rng.random() < 0.85}
+
+
+def _job_on(rng, clauses, question, xors=()):
+    named = [*clauses, *xors]
     case = {"seed": rng.randrange(1000), "cores": rng.choice((1, 2, 3, 3, 4, 4, 5, 6, 8, 12))}
     case |= {"options": drawing.job_options(rng), "clauses": clauses, "queries": []}
     steps = rng.choice((150, 600, 2000))
@@ -40,18 +64,18 @@ def draw(rng):
     if rng.random() < 0.1:
         settings[rng.choice(("conflict_limit", "decision_limit"))] = rng.choice((0, 5, 100))
     if question != "queries" and rng.random() < 0.25:
-        settings["assume"] = drawing.literals(rng, clauses, 6)
+        settings["assume"] = drawing.literals(rng, named, 6)
     if question == "prove":
         settings["proof"] = rng.choice(PROOF_FORMATS)
     if question == "models":
         settings["models"] = rng.choice((ALL_MODELS, 1, 7))
         if settings["models"] == ALL_MODELS or rng.random() < 0.5:
-            settings["project"] = list(map(abs, drawing.literals(rng, clauses, 5)))
+            settings["project"] = list(map(abs, drawing.literals(rng, named, 5)))
     if question == "queries":
         for _ in range(rng.randint(1, 8)):
             left_out = rng.choice((0, 0, 1, 5, 30))  # So many of the last clauses come after it.
             case["queries"].append(
-                {"left_out": left_out, "assume": drawing.literals(rng, clauses, 3)}
+                {"left_out": left_out, "assume": drawing.literals(rng, named, 3)}
             )
     return case | {"settings": settings}
 
@@ -65,9 +89,10 @@ def _queries_of(case):
 
 
 def _text_of(case):
+    xors = case.get("xors", [])
     if not case["queries"]:
-        return formulas.dimacs(case["clauses"])
-    lines, written = [["p", "inccnf"]], 0
+        return to_dimacs(case["clauses"], xors)
+    lines, written = [["p", "inccnf"], *(["x", *xor, 0] for xor in xors)], 0
     for clauses, assumed in _queries_of(case):
         lines += [*([*clause, 0] for clause in clauses[written:]), ["a", *assumed, 0]]
         written = len(clauses)
@@ -83,6 +108,13 @@ def _is_stuck(cluster):
     return has_all_cores and not any(is_moving)
 
 
+def _finish_analysis(cluster):
+    """Let the actor that has been told to analyse do so at once, and the daemon hear of it."""
+    for core, link in enumerate(cluster.links):
+        if link.down and isinstance(link.down[-1], tasks.Analyse):
+            cluster.run_alone(core)
+
+
 def _run(case, settings, kept):
     rng, steps, take_clauses = Random(case["seed"]), count(), Carryover.take_clauses
     cluster = (Stepping if settings.get("deterministic") else Cluster)(case["cores"], rng)
@@ -91,6 +123,8 @@ def _run(case, settings, kept):
         assert not _is_stuck(cluster), "no actor has work, and the job has not ended"
         if (step := next(steps)) in case["mishaps"] and not settings.get("deterministic"):
             cluster.suffer(rng)
+        elif case.get("head_start") and not settings.get("deterministic"):
+            _finish_analysis(cluster)
         return step > _MOST_STEPS or cluster.job.statistics.sums["ticks"] > _MOST_TICKS
 
     def keeping(carryover):
@@ -156,11 +190,20 @@ def _settings_of(case):
 
 
 def check(case):
+    """The outcome, and the techniques that have added something to a job that reports structure."""
     if not (settings := _settings_of(case)):
         return "refused"
-    clauses, assumed, kept = case["clauses"], settings.get("assume", []), []
-    cluster, report = _run(case, settings, kept)
+    kept = []
+    with noting_techniques() as acting:
+        cluster, report = _run(case, settings, kept)
     assert report.state != "failed", report.reason
+    is_reported = any(report.stats[name] for name in STATISTICS)
+    return _outcome(case, settings, cluster, report, kept), *sorted(acting if is_reported else ())
+
+
+def _outcome(case, settings, cluster, report, kept):
+    of_xors = structured.WithXors([], case.get("xors", [])).spelt()
+    clauses, assumed = of_xors + case["clauses"], settings.get("assume", [])
     info = info_of(report, list(AnswerFile(cluster.folder).read_on()))
     is_limited = bool(settings.keys() & {"conflict_limit", "decision_limit"})
     assert info.answer != "UNKNOWN" or is_limited or case["options"].get("mode") == "walk"
@@ -168,11 +211,11 @@ def check(case):
         _check_models(clauses, settings, info)
         return "models"
     if case["queries"]:
-        for given, query in zip(
+        for (given, asked), query in zip(
             _queries_of(case), info.queries or (), strict=not is_limited and bool(info.answer)
         ):
             if query.answer != "UNKNOWN":
-                _check_reply(*given, query.answer, query.model, query.core)
+                _check_reply(of_xors + given, asked, query.answer, query.model, query.core)
         return "queries"
     if not assumed and _has_one_base(cluster) and all(clauses):
         as_numbered_inside = clauses_in(Base(cluster.folder).clauses().tobytes())

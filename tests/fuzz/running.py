@@ -1,7 +1,8 @@
 """Runs each case in a process of its own, so that a crash or a hang is a finding like any other.
 
 A case is a dictionary that JSON can hold. It stays valid if any item of its lists or dictionaries
-is left out. A kind draws one, and checks one: that raises an exception or names the outcome.
+is left out. A kind draws one, and checks one: that raises an exception or names the outcome,
+perhaps followed by the techniques that have acted.
 """
 
 import faulthandler
@@ -18,7 +19,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from tests.fuzz import calls, files, jobs
+from tests.fuzz import analyses, calls, files, jobs
 
 _STDERR = 2
 _PATIENCE = 60  # Seconds of CPU for one case.
@@ -33,6 +34,8 @@ class Kind(NamedTuple):
 
 KINDS = {
     "job": Kind(jobs.draw, jobs.check, 6),
+    "structured-job": Kind(jobs.draw_structured, jobs.check, 6),
+    "structure": Kind(analyses.draw, analyses.check, 12),
     "calls": Kind(calls.draw, calls.check, 3),
     "dimacs": Kind(files.draw_dimacs, files.check_dimacs, 2),
     "drat": Kind(files.draw_drat, files.check_drat, 2),
@@ -46,6 +49,24 @@ class Failure(NamedTuple):
 
     def is_like(self, other):
         return other is not None and other.place == self.place
+
+
+class Tally:
+    """The cases that have passed: by kind, by outcome, and by each technique that has acted."""
+
+    def __init__(self):
+        self.cases, self._outcomes, self._acting = Counter(), Counter(), Counter()
+
+    def add(self, kind, outcome, *techniques):
+        self.cases[kind] += 1
+        self._outcomes[kind, outcome] += 1
+        self._acting.update((kind, technique) for technique in techniques)
+
+    def lines(self):
+        for (kind, outcome), cases in sorted(self._outcomes.items()):
+            yield f"{cases:8,}  {kind}: {outcome}"
+        for (kind, technique), cases in sorted(self._acting.items()):
+            yield f"{cases / self.cases[kind]:8.0%}  of {kind}: {technique} acts"
 
 
 def _attempt(work):
@@ -102,13 +123,13 @@ def case_of(seed, number, kinds):
 
 
 def search(seed, seconds, kinds):
-    """The count of each outcome so far, and the first case that fails with its failure, if any."""
-    outcomes, end = Counter(), time.monotonic() + seconds
+    """The tally so far, and the first case that fails with its failure, if any."""
+    tally, end = Tally(), time.monotonic() + seconds
     for number in count():
         if time.monotonic() >= end:
-            return outcomes, None, None
+            return tally, None, None
         case = case_of(seed, number, kinds)
         outcome, failure = _run(case)
         if failure:
-            return outcomes, case, failure
-        outcomes[f"{case['kind']}: {outcome}"] += 1
+            return tally, case, failure
+        tally.add(case["kind"], *([outcome] if isinstance(outcome, str) else outcome))
