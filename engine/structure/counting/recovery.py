@@ -1,0 +1,90 @@
+"""Recovers a formula's cardinality constraints, and picks the clauses that count along with them.
+
+There are two views. In one, at-most-one constraints are followed through their auxiliary variables,
+and only clauses that look like demands are kept. The other has the constraints that are spelt out,
+and all clauses near them. Both have the counters.
+"""
+
+import numpy as np
+
+from ...cdcl.runner import Sliced
+from ..budget import Budget, spend
+from ..clause_set import ClauseSet
+from .cliques import find_cliques
+from .constraints import Constraints, Mask, constraints_of_clauses
+from .counters import Counters, find_counters
+from .selection import clauses_within, literals_in, negated, no_literals
+from .subsets import find_spelt_out
+
+_LOOSE_SHARE = 2  # Clauses with up to so many times the constraints' literals are all kept.
+_MOST_LITERALS = 400_000  # In a view, whose arrays numpy handles in single passes.
+
+
+class Recovery:
+    """What is known of one formula. `count` has the constraints that are more than a clause."""
+
+    def __init__(
+        self, clauses: ClauseSet, counters: Counters, spelt_out: Constraints, is_plain: Mask
+    ) -> None:
+        self.counters = counters
+        self.count = len(counters.constraints) + len(spelt_out)
+        self._clauses = clauses
+        self._spelt_out = spelt_out
+        self._is_plain = is_plain  # Per clause, whether it is in none of those encodings.
+        self._sizes = np.diff(clauses.starts.numpy)
+
+    def through_auxiliaries(self, budget: Budget) -> Sliced[Constraints | None]:
+        """A demand is a long clause whose literals are negated in no other. A gate's is none."""
+        clauses = self._clauses
+        is_long = self._is_plain & (self._sizes > 2)
+        is_in_long = yield from literals_in(clauses, is_long, budget)
+        is_demand = yield from clauses_within(clauses, is_long, ~negated(is_in_long), budget)
+        is_demanded = yield from literals_in(clauses, is_demand, budget)
+        found = self.counters.constraints + self._spelt_out.only(self._spelt_out.bounds > 1)
+        is_demanded[found.literals ^ 1] = True
+        if not is_demanded.any() or not self._has_other_variables(is_demanded):
+            return None
+        cliques = yield from find_cliques(clauses, is_demanded, budget)
+        if not len(cliques):
+            return None
+        if hidden := int(np.count_nonzero(cliques.sizes > 2)):
+            self.count = len(found) + hidden
+        return (yield from self._with_clauses(found + cliques, is_demand, budget))
+
+    def as_spelt(self, budget: Budget) -> Sliced[Constraints | None]:
+        found = self.counters.constraints + self._spelt_out
+        if not len(found):
+            return None
+        return (yield from self._with_clauses(found, self._is_plain, budget))
+
+    def _has_other_variables(self, is_demanded: Mask) -> bool:
+        starts = self._clauses.occurrence_starts.numpy
+        is_used = starts[2::2] > starts[:-1:2]
+        is_known = is_demanded[::2] | is_demanded[1::2] | self.counters.is_auxiliary
+        return bool((is_used & ~is_known).any())
+
+    def _with_clauses(
+        self, found: Constraints, is_chosen: Mask, budget: Budget
+    ) -> Sliced[Constraints | None]:
+        """If the clauses are many, only those count whose literals are all limited."""
+        if self._sizes.sum(where=is_chosen) > _LOOSE_SHARE * len(found.literals):
+            is_limited = no_literals(self._clauses)
+            is_limited[found.literals] = True
+            is_chosen = yield from clauses_within(self._clauses, is_chosen, is_limited, budget)
+        chosen = np.flatnonzero(is_chosen)
+        size = len(found.literals) + int(self._sizes[chosen].sum())
+        if size > _MOST_LITERALS:
+            return None
+        yield from spend(budget, len(is_chosen) + 3 * size)
+        return found + constraints_of_clauses(self._clauses, chosen)
+
+
+def recover(clauses: ClauseSet, budget: Budget) -> Sliced[Recovery]:
+    counters = yield from find_counters(clauses, budget)
+    is_plain = np.ones(len(clauses.starts) - 1, np.bool_)
+    if counters.tallies:
+        is_own = np.repeat(~counters.is_auxiliary, 2)
+        is_plain = yield from clauses_within(clauses, is_plain, is_own, budget)
+    is_encoding = ~is_plain
+    spelt_out = yield from find_spelt_out(clauses, is_encoding, budget)
+    return Recovery(clauses, counters, spelt_out, ~is_encoding)
