@@ -131,7 +131,7 @@ def refute_by_simplex(constraints: Constraints, ticks: int, budget: Budget) -> S
         return None
     matrix = np.zeros((len(indices), len(variables)))
     matrix[rows, columns] = 1 - 2 * (literals & 1)
-    bounds = constraints.bounds[indices] - np.bincount(rows, literals & 1)
+    bounds = constraints.bounds[indices].astype(np.float64) - np.bincount(rows, literals & 1)
     factors = yield from _solve(matrix, bounds, ticks, budget)
     if factors is None:
         return None
