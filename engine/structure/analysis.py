@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...protocol.records import flatten
-from ...protocol.structure import DERIVED, PARITY, SYMMETRIES, SYMMETRY
+from ...protocol.structure import COUNTING, DERIVED, PARITY, SYMMETRIES, SYMMETRY
 from ..cdcl.runner import Options, Sliced
 from ..formula import Numbers, as_units, first_unsatisfied, pack_model
 from .budget import UNLIMITED, Budget, BudgetSpentError
+from .counting.technique import reason_by_counting
 from .derivation import ProofTooLargeError
 from .parity.technique import reason_about_parity
 from .proof import StructureProof
@@ -25,7 +26,11 @@ from .technique import Findings, Problem, StructureTechnique
 from .tidying import TidyFormula
 
 # By their options.
-TECHNIQUES: dict[str, StructureTechnique] = {PARITY: reason_about_parity, SYMMETRY: break_symmetry}
+TECHNIQUES: dict[str, StructureTechnique] = {
+    PARITY: reason_about_parity,
+    COUNTING: reason_by_counting,
+    SYMMETRY: break_symmetry,
+}
 
 _MOST_ROUNDS = 128
 _TICKS_PER_NUMBER = 100  # A formula is left alone if the budget has fewer.
