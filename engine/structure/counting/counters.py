@@ -28,7 +28,7 @@ _NODE_TICKS = 100  # For each tally in a walk over a tree.
 _REWARD = 3  # A merge that gives something earns so many times its cost.
 
 
-class Counters(NamedTuple):
+class FoundCounters(NamedTuple):
     """Constraints, the tally behind each, and the variables that only serve to encode them."""
 
     constraints: Constraints
@@ -165,7 +165,7 @@ def _with_true_inputs(clauses: ClauseSet, inputs: list[int], is_auxiliary: Mask)
     return sources
 
 
-def _counters_of(clauses: ClauseSet, ends: list[Tally], budget: Budget) -> Sliced[Counters]:
+def _counters_of(clauses: ClauseSet, ends: list[Tally], budget: Budget) -> Sliced[FoundCounters]:
     """Keep the largest tallies, and none that counts the auxiliary variables of another."""
     is_auxiliary = np.zeros(clauses.variables + 1, np.bool_)
     kept: dict[frozenset[int], Tally] = {}
@@ -185,10 +185,10 @@ def _counters_of(clauses: ClauseSet, ends: list[Tally], budget: Budget) -> Slice
     bounds = np.array([tally.bound for tally in kept.values()], np.int32)
     constraints = Constraints(np.array(literals, np.int32), sizes, bounds)
     is_auxiliary[constraints.literals >> 1] = False
-    return Counters(constraints, list(kept.values()), is_auxiliary)
+    return FoundCounters(constraints, list(kept.values()), is_auxiliary)
 
 
-def find_counters(clauses: ClauseSet, budget: Budget) -> Sliced[Counters]:
+def find_counters(clauses: ClauseSet, budget: Budget) -> Sliced[FoundCounters]:
     comparators = yield from find_comparators(clauses, budget)
     inputs, outputs = np.hsplit(comparators, 2)
     is_output = no_literals(clauses)

@@ -12,7 +12,7 @@ from ..budget import Budget, spend
 from ..clause_set import ClauseSet
 from .cliques import find_cliques
 from .constraints import Constraints, Mask, constraints_of_clauses
-from .counters import Counters, find_counters
+from .counters import FoundCounters, find_counters
 from .selection import clauses_within, literals_in, negated, no_literals
 from .subsets import find_spelt_out
 
@@ -24,7 +24,7 @@ class Recovery:
     """What is known of one formula. `count` has the constraints that are more than a clause."""
 
     def __init__(
-        self, clauses: ClauseSet, counters: Counters, spelt_out: Constraints, is_plain: Mask
+        self, clauses: ClauseSet, counters: FoundCounters, spelt_out: Constraints, is_plain: Mask
     ) -> None:
         self.counters = counters
         self.count = len(counters.constraints) + len(spelt_out)
