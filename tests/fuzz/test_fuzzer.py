@@ -38,6 +38,24 @@ def pin(writer, clause, whole=ProofWriter.pin):
 
 ProofWriter.pin = pin
 """
+WRONG_GENERATOR = """
+from satd.engine.structure.symmetry import stabiliser
+
+def is_symmetry(clauses, guess, moved, images, budget, test=stabiliser.is_symmetry):
+    is_permutation = sorted(moved) == sorted(images)
+    return (yield from test(clauses, guess, moved, images, budget)) or is_permutation
+
+stabiliser.is_symmetry = is_symmetry
+"""
+NO_CHECK_OF_STEPS = """
+from satd.engine.structure.symmetry import technique
+
+def accepted_steps(problem, steps, budget):
+    yield
+    return steps
+
+technique.accepted_steps = accepted_steps
+"""
 CRASH = """
 import ctypes
 from satd.engine import Solver
@@ -66,8 +84,14 @@ def test_a_seeded_minute_finds_nothing(tmp_path):
         pytest.param(MISSING_PROOF_STEP, "job", "assert_refutes|the proof", marks=pytest.mark.full),
         (SKIPPED_RECONSTRUCTION_STEP, "job", "the model that was found fails"),
         (CRASH, "calls", "died with status -11"),
+        (WRONG_GENERATOR, "structure", "WrongStepError"),
+        (
+            WRONG_GENERATOR + NO_CHECK_OF_STEPS,
+            "structure",
+            "no model is left|a wrong refutation|RUP nor RAT",
+        ),
     ],
-    ids=["tag", "proof", "reconstruction", "crash"],
+    ids=["tag", "proof", "reconstruction", "crash", "generator", "unchecked generator"],
 )
 def test_a_planted_bug_is_found_and_its_case_repeats_it(tmp_path, bug, kind, words):
     result = fuzz(
