@@ -11,10 +11,11 @@ from ..budget import run_sliced, spend
 from .lines import lines_through
 from .partition import members_of
 from .probing import UNSET, Probe
-from .rating import Ratings, clause_within_cell, rate_cells, rate_move
+from .rating import ORDER_ONLY, REFUTATION, Ratings, clause_within_cell, rate_cells, rate_move
 from .stabiliser import Stabiliser
 
 _LARGEST_ORBIT = 128  # Of a move that is neither a line nor a clause.
+_PERSISTENCE = 1.3  # A factor on gains in the cell of the last move, to finish one matrix first.
 _TICKS_PER_RATING = 2000
 
 
@@ -33,7 +34,8 @@ class MoveChooser:
         length = len(probe.values)
         self._group = group
         self._state = group.clauses, probe, group.left
-        self._ratings = Ratings(gains=length, is_needed=length, literals=length)
+        self._ratings = Ratings(gains=length, ceilings=length, is_needed=length, literals=length)
+        self._last_cell = 0
         self._failed: set[tuple[int, int]] = set()
 
     def best_move(self, least_gain: float) -> Sliced[Move | None]:
@@ -42,18 +44,23 @@ class MoveChooser:
         ratings.cursor = 0
         yield from run_sliced(budget, rate_cells, *self._state, ratings)
         gains = ratings.gains.numpy[: self._group.left.cell_count]
+        gains[self._last_cell] = self._favoured(self._last_cell, gains[self._last_cell])
         moves: dict[int, Move] = {}
         while gains[cell := int(gains.argmax())] > least_gain:
             if cell in moves:
+                self._last_cell = cell
                 return moves[cell]
             moves[cell] = yield from self._best_in(cell)
-            gains[cell] = moves[cell].gain
+            gains[cell] = self._favoured(cell, moves[cell].gain)
             yield from spend(budget, len(gains) >> 3)
         return None
 
     def give_up(self, move: Move) -> None:
         """Choose its cell no more, until that is split."""
         self._failed.add(self._identity(self._group.left.cell_of[move.literals[0]]))
+
+    def _favoured(self, cell: int, gain: float) -> float:
+        return gain * _PERSISTENCE if cell == self._last_cell and gain > ORDER_ONLY else gain
 
     def _identity(self, cell: int) -> tuple[int, int]:
         return cell, int(self._group.left.cells.numpy["size"][cell])
@@ -67,6 +74,7 @@ class MoveChooser:
         lines = yield from lines_through(self._group, cell)
         moves = [self._rated(line, is_line=True) for line in lines]
         if len(lines[0]) < len(cell):
+            self._ratings.ceilings[number] = max(1.0, *(move.gain for move in moves))
             others = self._clause_through(int(cell[0])), cell[:_LARGEST_ORBIT].tolist()
             moves += [self._rated(literals, is_line=False) for literals in others if literals]
         return max(moves, key=lambda move: (move.gain, -len(move.literals)))
@@ -84,6 +92,7 @@ class MoveChooser:
     def _rated(self, literals: list[int], is_line: bool) -> Move:
         ratings, budget = self._ratings, self._group.budget
         ratings.count = len(literals)
+        ratings.ceiling = REFUTATION
         ratings.literals.numpy[: len(literals)] = literals
         gain = rate_move(*self._state, ratings, is_line, budget)
         budget.ticks += _TICKS_PER_RATING

@@ -11,12 +11,13 @@ from itertools import combinations
 import numpy as np
 
 from ...cdcl.runner import Sliced
-from ...literals import NO_LITERAL, dimacs_number, negate
+from ...literals import NO_LITERAL, negate
 from ...native import Array, Struct, hot, kernel, routine, u8
 from ..budget import Budget, in_batches, spend
 from ..clause_set import ClauseSet, clause_size, occurrence_count
 from ..technique import Problem
-from .steps import ALWAYS_TRUE, BreakingStep
+from .steps import BreakingStep
+from .witnesses import falsifying_step
 
 _LEAST_SHARE = 0.25  # Of the clauses.
 _SAMPLE = 256
@@ -88,12 +89,6 @@ def _excluded_positions(problem: Problem, budget: Budget) -> Sliced[list[int]]:
     return np.flatnonzero(survey.is_excluded.numpy).tolist()
 
 
-def _exclusion(lone: int, other: int) -> BreakingStep:
-    value = ALWAYS_TRUE if lone & 1 else -ALWAYS_TRUE
-    clause = dimacs_number(lone ^ 1), dimacs_number(other ^ 1)
-    return BreakingStep(clause, np.array([lone >> 1], np.int32), np.array([value], np.int32))
-
-
 def exclusion_steps(problem: Problem, budget: Budget) -> Sliced[list[BreakingStep]]:
     """All lone literals of a clause are treated alike, so that they stay symmetric."""
     clauses = problem.clauses
@@ -115,6 +110,6 @@ def exclusion_steps(problem: Problem, budget: Budget) -> Sliced[list[BreakingSte
         if len(steps) + len(lone) * len(rest) + len(paired) ** 2 // 2 > len(clauses.starts):
             return []
         pairs = [*combinations(paired, 2), *((one, other) for one in lone for other in rest)]
-        steps += [_exclusion(*pair) for pair in pairs]
+        steps += [falsifying_step(*pair) for pair in pairs]
         yield from spend(budget, _TICKS_PER_STEP * (4 + len(pairs)))
     return steps

@@ -8,24 +8,23 @@ Anders, Codel and Heule, "Orbitopal Fixing in SAT" (2026), and bounds such as a 
 
 from contextlib import suppress
 
-import numpy as np
-
 from ...cdcl.runner import Sliced
 from ...formula import Numbers
-from ...literals import dimacs_number
 from ..budget import Budget, BudgetSpentError, spend
-from ..clause_set import ClauseSet, as_dimacs
+from ..clause_set import ClauseSet
 from .choosing import Move, MoveChooser
+from .conjugates import KnownSymmetries
 from .probing import FALSE, UNSET, Probe, dominates, fails, unassign_down_to
 from .rating import ORDER_ONLY
-from .stabiliser import Stabiliser, Symmetry
-from .steps import ALWAYS_TRUE, BreakingStep
+from .stabiliser import Stabiliser
+from .steps import BreakingStep
+from .ties import SortedLine, TieBreaker
+from .witnesses import Symmetry, falsifying_step, implied_step
 
 # The search ends after so many ticks without a symmetry.
 _PATIENCE, _PATIENCE_PER_LITERAL = 1_000_000, 60
 _MOST_MISSES = 3  # Of a pivot's symmetries.
 _TICKS_PER_STEP = 4000
-_NOTHING = np.zeros(0, np.int32)
 
 
 class SymmetryFixer:
@@ -35,11 +34,14 @@ class SymmetryFixer:
         self.steps: list[BreakingStep] = []
         self.symmetries = 0
         self._clauses = clauses
+        self._colours = colours
         self._budget = budget
         self._group = Stabiliser(clauses, colours, budget)
         self._probe = Probe(values=len(colours), trail=len(colours))
         self._chooser = MoveChooser(self._group, self._probe)
+        self._known = KnownSymmetries(len(colours))
         self._in_cuts: set[int] = set()  # The literals of those that may still be false.
+        self._sorted: list[SortedLine] = []
         self._is_refuted = False
         self._last_tick = (budget.ticks + budget.limit) // 2  # The rest is for checking the steps.
 
@@ -53,6 +55,13 @@ class SymmetryFixer:
                 if not move:
                     break
                 yield from self._make(move)
+        self._budget.limit = self._last_tick
+        with suppress(BudgetSpentError):
+            if self._sorted and not self._is_refuted:
+                ties = TieBreaker(
+                    self._clauses, self._probe, self._in_cuts, self._colours, self._budget
+                )
+                yield from ties.run(self._sorted, self.steps)
         self._budget.limit = limit
 
     def _renew_patience(self) -> None:
@@ -62,46 +71,50 @@ class SymmetryFixer:
     def _make(self, move: Move) -> Sliced[None]:
         before = len(self.steps)
         pivots: list[int] = []
+        swaps: dict[tuple[int, int], Symmetry] = {}
         others = move.literals
-        while len(pivots) < move.depth and others:
-            pivots.append(others[0])
-            others = yield from self._cut(pivots[-1], others[1:])
-            if others:
-                yield from self._settle(pivots[-1], others)
-                others = self._having(UNSET, others)
+        while len(pivots) < move.depth and len(others) > 1:
+            pivot = others[0]
+            reached = yield from self._cut(pivot, others[1:])
+            if not reached:
+                break
+            pivots.append(pivot)
+            swaps |= {(pivot, literal): symmetry for literal, symmetry in reached.items()}
+            yield from self._settle(pivot, list(reached))
+            others = self._having(UNSET, list(reached))
         for literal in others:
             self._rule_out(literal, pivots)
         yield from self._group.keep(self._having(FALSE, others))
+        if len(points := self._having(UNSET, pivots + others[:1])) > 1:
+            self._sorted.append(SortedLine(points, swaps))
         if len(self.steps) == before:
             self._chooser.give_up(move)
 
     def _having(self, value: int, literals: list[int]) -> list[int]:
         return [literal for literal in literals if self._probe.values[literal] == value]
 
-    def _cut(self, pivot: int, others: list[int]) -> Sliced[list[int]]:
-        """Let those of the others imply the pivot that a symmetry maps it to, and return them."""
-        reached: list[int] = []
+    def _cut(self, pivot: int, others: list[int]) -> Sliced[dict[int, Symmetry]]:
+        """Let those of the others imply the pivot that a symmetry maps it to. Returns those."""
+        cell_of = self._group.left.cell_of.numpy
+        known = yield from self._known.mapping(pivot, others, cell_of, self._budget)
+        found: dict[int, Symmetry] = {}
         for tried, literal in enumerate(others):
-            if tried - len(reached) == _MOST_MISSES:
+            if tried - len(found) == _MOST_MISSES:
                 break
-            if symmetry := (yield from self._group.symmetry(pivot, literal)):
-                self._add_cut(pivot, literal, symmetry)
-                reached.append(literal)
+            if symmetry := known.get(literal) or (yield from self._group.symmetry(pivot, literal)):
+                found[literal] = symmetry
+                self.steps += symmetry.steps([tuple(dict.fromkeys((pivot, literal ^ 1)))])
+                self.symmetries += 1
                 self._renew_patience()
-                yield from spend(self._budget)
-        return reached
-
-    def _add_cut(self, pivot: int, literal: int, symmetry: Symmetry) -> None:
-        """The symmetry keeps the fixed literals true, so its witness can leave them alone."""
-        moved, images = symmetry
-        is_kept = (moved & 1 == 0) & (self._probe.values.numpy[moved] == UNSET)
-        self._add({pivot, literal ^ 1}, moved[is_kept] >> 1, as_dimacs(images[is_kept]))
-        self.symmetries += 1
+                yield from spend(self._budget, _TICKS_PER_STEP + len(symmetry.moved))
+        if not found.keys() <= known.keys():
+            self._known.add_star(list(found.values()))
+        return found
 
     def _settle(self, pivot: int, others: list[int]) -> Sliced[None]:
         """Go on with the symmetries that keep the cuts. If the pivot is true, that is all."""
         if self._is_conflict([literal ^ 1 for literal in (pivot, *others)]):
-            self._fix(pivot)
+            self._fix(pivot, implied_step(pivot))
             yield from self._group.keep([pivot])
         else:
             self._in_cuts.update([pivot, *(literal ^ 1 for literal in others)])
@@ -112,10 +125,9 @@ class SymmetryFixer:
         if self._is_refuted or self._probe.values[literal] != UNSET:
             return
         if self._is_conflict([*pivots, literal]):
-            self._fix(literal ^ 1)
+            self._fix(literal ^ 1, implied_step(literal ^ 1))
         elif pivots and self._is_needless(literal, pivots[0]):
-            value = ALWAYS_TRUE if literal & 1 else -ALWAYS_TRUE
-            self._fix(literal ^ 1, np.array([literal >> 1], np.int32), np.array([value], np.int32))
+            self._fix(literal ^ 1, falsifying_step(literal))
 
     def _is_needless(self, literal: int, pivot: int) -> bool:
         if literal in self._in_cuts:
@@ -128,10 +140,7 @@ class SymmetryFixer:
         unassign_down_to(self._probe, before)
         return is_conflict
 
-    def _fix(self, literal: int, moved: Numbers = _NOTHING, images: Numbers = _NOTHING) -> None:
-        self._add({literal}, moved, images)
-        self._is_refuted |= fails(self._clauses, self._probe, literal, self._budget)
-
-    def _add(self, clause: set[int], moved: Numbers, images: Numbers) -> None:
-        self.steps.append(BreakingStep(tuple(map(dimacs_number, sorted(clause))), moved, images))
+    def _fix(self, literal: int, step: BreakingStep) -> None:
+        self.steps.append(step)
         self._budget.ticks += _TICKS_PER_STEP
+        self._is_refuted |= fails(self._clauses, self._probe, literal, self._budget)

@@ -14,6 +14,7 @@ from ...native import Array, Struct, hot, i32, i64, kernel
 from ..budget import Budget, in_batches, spend
 from ..clause_set import ClauseSet, clause_size
 from .hashing import scrambled
+from .occurrences import clause_at
 from .partition import Partition
 
 _TICKS_PER_GUESS = 10_000
@@ -99,7 +100,7 @@ def _sum_clauses(
     ticks, starts = 0, clauses.occurrence_starts
     for index in range(start, stop):
         for place in range(starts[guess.moved[index]], starts[guess.moved[index] + 1]):
-            clause = clauses.occurrences[place]
+            clause = clause_at(clauses, place)
             if _is_first_visit(guess, clause):
                 _sum_clause(clauses, guess, left, right, clause)
                 ticks += 1 + clause_size(clauses, clause)
@@ -112,7 +113,7 @@ def _weigh_images(clauses: ClauseSet, guess: Guess, start: int, stop: int) -> in
     ticks, starts = 0, clauses.occurrence_starts
     for index in range(start, stop):
         for place in range(starts[guess.moved[index]], starts[guess.moved[index] + 1]):
-            clause = clauses.occurrences[place]
+            clause = clause_at(clauses, place)
             if _is_first_visit(guess, clause):
                 before = after = 0
                 for position in range(clauses.starts[clause], clauses.starts[clause + 1]):

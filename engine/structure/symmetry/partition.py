@@ -15,6 +15,7 @@ from ...native import Array, Struct, hot, i32, i64, kernel, routine, u8
 from ..budget import Budget, is_slice_over, run_sliced
 from ..clause_set import ClauseSet, clause_size
 from .hashing import scrambled
+from .occurrences import clause_at
 
 _KEY_BITS = 32
 _KEY_MASK = (1 << _KEY_BITS) - 1
@@ -63,7 +64,7 @@ def _touch_neighbours(clauses: ClauseSet, partition: Partition, literal: int) ->
     _touch(partition, negate(literal), scrambled(partition.cell_of[literal]))
     read = 0
     for place in range(clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]):
-        clause = clauses.occurrences[place]
+        clause = clause_at(clauses, place)
         read += 1
         if partition.visited[clause] != partition.round:
             partition.visited[clause] = partition.round

@@ -13,7 +13,8 @@ from .partition import Partition
 from .probing import FALSE, TRUE, UNSET, Probe, dominates, fails, unassign_down_to
 
 ORDER_ONLY = 1e-3  # A move that fixes nothing gains less than this.
-_REFUTATION = 1e9
+REFUTATION = 1e9
+_LONG_LINE = 8  # To sort one of so many literals is worth more than a unit.
 
 # For each literal that a move takes from another cell that needs a true one. In a colouring, this
 # leads to the vertex with most neighbours among those that extend the clique.
@@ -24,10 +25,12 @@ class Ratings(Struct):
     """The gain of each cell, and the move that is being rated."""
 
     gains: Array[f64]
+    ceilings: Array[f64]  # Per cell that is no line, the most that one within it may gain.
     is_needed: Array[u8]  # Per cell, whether its literals cannot all be false.
     cursor: int
     literals: Array[i32]  # Of the move.
     count: int
+    ceiling: float
     depth: int  # So many of them are to be singled out.
 
 
@@ -53,12 +56,20 @@ def _cannot_all_be_false(
 
 
 @routine
+def _first_dominates(clauses: ClauseSet, probe: Probe, ratings: Ratings, budget: Budget) -> bool:
+    for index in range(1, ratings.count):
+        if not dominates(clauses, probe, ratings.literals[0], ratings.literals[index], budget):
+            return False
+    return True
+
+
+@routine
 def _gain_of_first(
     clauses: ClauseSet, probe: Probe, partition: Partition, ratings: Ratings, budget: Budget
 ) -> float:
     """Of setting the move's first literal true."""
     before, first = probe.assigned, ratings.literals[0]
-    gain = _REFUTATION if fails(clauses, probe, first, budget) else 0.0
+    gain = REFUTATION if fails(clauses, probe, first, budget) else 0.0
     for index in range(before, probe.assigned):
         cell = partition.cell_of[negate(probe.trail[index])]
         is_other = index > before and cell != partition.cell_of[first]
@@ -79,7 +90,7 @@ def _gain_of_line(
         most_true = min(most_true, 1)
     ratings.depth = min(most_true, ratings.count - 1)
     is_refuted = _failing_at(clauses, probe, ratings, most_true, 1, budget) < ratings.count
-    gain = _REFUTATION if is_refuted else float(probe.assigned - before)
+    gain = REFUTATION if is_refuted else float(probe.assigned - before)
     unassign_down_to(probe, before)
     return gain / max(most_true, 1)
 
@@ -94,13 +105,16 @@ def rate_move(
     budget: Budget,
 ) -> float:
     """The gain of the move in `ratings`, which also gets its best depth."""
-    is_dominated = dominates(clauses, probe, ratings.literals[0], ratings.literals[1], budget)
+    is_dominated = _first_dominates(clauses, probe, ratings, budget)
     first_gain = _gain_of_first(clauses, probe, partition, ratings, budget)
     length = ratings.count if is_line else 2.5
     gain = ORDER_ONLY * (1 - 1 / (length + 1 - 1 / (1 + first_gain)))
+    if length >= _LONG_LINE:
+        gain += 1
     ratings.depth = 1
     if is_line:
-        gain = max(gain, _gain_of_line(clauses, probe, ratings, is_dominated, budget))
+        line_gain = _gain_of_line(clauses, probe, ratings, is_dominated, budget)
+        gain = max(gain, min(line_gain, ratings.ceiling))
     if is_dominated:
         first_gain += ratings.count - 1
     if first_gain >= gain and _cannot_all_be_false(clauses, probe, ratings, budget):
@@ -127,6 +141,7 @@ def _take_cell(
         if dominates(clauses, probe, NO_LITERAL, first ^ sign, budget):
             return False
     ratings.count = cell.size
+    ratings.ceiling = ratings.ceilings[number] or REFUTATION
     for index in range(cell.size):
         ratings.literals[index] = partition.members[cell.start + index]
     budget.ticks += cell.size >> 2

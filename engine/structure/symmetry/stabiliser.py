@@ -5,8 +5,6 @@ One that maps a literal to another is searched by individualising and refining (
 The search is incomplete, since it does not go back on a pair whose traces were equal.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...cdcl.runner import Sliced
@@ -16,15 +14,9 @@ from ..budget import Budget
 from ..clause_set import ClauseSet
 from .guessing import is_symmetry, match_moved, new_guess
 from .partition import members_of, merge_back, partition_by, split_off
+from .witnesses import Symmetry
 
 _MOST_IMAGES = 8  # That are tried for one literal.
-
-
-class Symmetry(NamedTuple):
-    """The literals that it moves, and the image of each."""
-
-    moved: Numbers
-    images: Numbers
 
 
 class Stabiliser:
