@@ -1,6 +1,6 @@
 """Cardinality constraints, and the cutting-planes sums that refute them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -61,13 +61,18 @@ def divided(inequality: Inequality, divisor: int) -> Inequality:
     return Inequality(weights, inequality.bound // divisor)
 
 
-def parts_of(whole: AtMost | Sum) -> list[AtMost | Sum]:
-    """Each constraint and sum in it, once, and after its own parts. Sums may nest to any depth."""
+def parts_of(
+    whole: AtMost | Sum, is_open: Callable[[Sum], bool] = lambda _: True
+) -> list[AtMost | Sum]:
+    """Each constraint and sum in it, once, and after its own parts. Sums may nest to any depth.
+
+    The terms of a sum are looked at only if it `is_open`.
+    """
     parts: dict[int, AtMost | Sum] = {}
     stack = [(whole, False)]
     while stack:
-        part, is_opened = stack.pop()
-        if is_opened or isinstance(part, AtMost):
+        part, is_finished = stack.pop()
+        if is_finished or isinstance(part, AtMost) or not is_open(part):
             parts[id(part)] = part
         elif id(part) not in parts:
             stack.append((part, True))

@@ -1,0 +1,4 @@
+"""Cutting-planes sums in extended resolution."""
+
+# ruff: noqa: F401 (the import is the package's interface)
+from .refutation import derive_contradiction
