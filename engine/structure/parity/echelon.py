@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...cdcl.runner import Sliced
-from ..budget import Budget, run_sliced, spend
+from ..budget import Budget, in_batches, run_sliced, spend
 from .basis import empty_basis, extend_basis, is_contradictory, solve_for_row, use_sources
-from .lanes import CONSTANT, LANE_BITS, LANES, Lanes, Words, run_over
+from .lanes import CONSTANT, LANE_BITS, LANES, Lanes, Words
 from .triangle import Triangle, add_gap, cancel_pivots, solve_for_pivots
 from .xors import Indices, Xors, sizes_of
 
@@ -58,8 +58,10 @@ class Echelon:
         for row in reversed(range(self._basis.rank)):
             solve_for_row(self._basis, lanes, row)
             yield from spend(self._budget, PYTHON_TICKS // 16 + len(self._basis.variables) // 4)
-        steps = range(self._triangle.size)
-        yield from run_over(self._budget, steps, solve_for_pivots, self._triangle, self.xors, lanes)
+        steps = self._triangle.size
+        yield from in_batches(
+            self._budget, steps, solve_for_pivots, self._triangle, self.xors, lanes
+        )
         return lanes.words.numpy
 
     def explain(self, sums: Words, lane_count: int) -> Sliced[tuple[Words, NDArray[np.bool_]]]:
@@ -75,17 +77,18 @@ class Echelon:
             basis.lane = 0
             yield from run_sliced(self._budget, use_sources, basis, lanes, lane_count)
         lanes.words.numpy[:] = sums
-        gap = range(triangle.gap_size)
-        yield from run_over(self._budget, gap, add_gap, triangle, self.xors, lanes)
+        yield from in_batches(self._budget, triangle.gap_size, add_gap, triangle, self.xors, lanes)
         yield from self._cancel_pivots(0)
         uses = lanes.uses.numpy.copy()
         wrong_lanes = np.bitwise_or.reduce(sums ^ _added_up(self.xors, uses, self.variables))
         yield from spend(self._budget, 2 * PYTHON_TICKS + 2 * len(self.xors.variables))
         return uses, wrong_lanes & LANE_BITS[:lane_count] == 0
 
-    def _cancel_pivots(self, first_step: int) -> Sliced[None]:
-        steps = range(first_step, self._triangle.size)
-        return run_over(self._budget, steps, cancel_pivots, self._triangle, self.xors, self._lanes)
+    def _cancel_pivots(self, skipped: int) -> Sliced[None]:
+        steps = self._triangle.size - skipped
+        return in_batches(
+            self._budget, steps, cancel_pivots, self._triangle, self.xors, self._lanes, skipped
+        )
 
     def _free_core_variables(self) -> Indices:
         """Those that can be left in an XOR of the gap."""

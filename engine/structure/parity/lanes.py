@@ -5,14 +5,10 @@ sum is odd. Among solutions, lane 0 satisfies the XORs, and each other lane is a
 variables that can be flipped together.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
-from ...cdcl.runner import Sliced
 from ...native import Array, Struct, hot, i64
-from ..budget import Budget, spend
 from .xors import Indices, Xors
 
 Words = NDArray[np.int64]
@@ -22,7 +18,6 @@ LANE_BITS = np.left_shift(1, np.arange(LANES, dtype=np.int64))
 CONSTANT = 0
 SOLUTION_LANE = 1  # As a mask.
 
-_STRETCH = 1 << 15
 _SCRAMBLERS = (0x1E3779B97F4A7C15, 0x3F58476D1CE4E5B9, 0x14D049BB133111EB)
 
 
@@ -50,11 +45,3 @@ def random_values(names: Indices) -> Words:
         words ^= words >> 32 & 0xFFFFFFFF
     words[CONSTANT] = SOLUTION_LANE
     return words
-
-
-def run_over(
-    budget: Budget, steps: range, kernel: Callable[..., int], *arguments: object
-) -> Sliced[None]:
-    """Call a kernel on one stretch of the steps after another. It returns its ticks."""
-    for first in steps[::_STRETCH]:
-        yield from spend(budget, kernel(*arguments, first, min(first + _STRETCH, steps.stop)))

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...cdcl.runner import Sliced
 from ...native import Array, Struct, hot, i32, kernel
-from ..budget import Budget
-from .lanes import CONSTANT, run_over
+from ..budget import Budget, in_batches
+from .lanes import CONSTANT
 from .xors import Indices, Xors, first_variables, sizes_of, xor_size
 
 SMALL_PART = 512  # In XORs. Smaller ones are taken together, since each costs some calls.
@@ -57,8 +57,8 @@ def _flatten(forest: LeaderForest, first: int, last: int) -> int:
 def leaders_of(xors: Xors, variables: int, longest: int, budget: Budget) -> Sliced[Indices]:
     """For each variable, the smallest that XORs of up to `longest` variables connect it with."""
     forest = LeaderForest(parents=np.arange(variables + 1, dtype=np.int32))
-    yield from run_over(budget, range(len(xors.is_odd)), _join, forest, xors, longest)
-    yield from run_over(budget, range(variables + 1), _flatten, forest)
+    yield from in_batches(budget, len(xors.is_odd), _join, forest, xors, longest)
+    yield from in_batches(budget, variables + 1, _flatten, forest)
     return forest.parents.numpy
 
 

@@ -13,17 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...cdcl.runner import Sliced
-from ..budget import Budget, spend
+from ..budget import Budget, in_batches, spend
 from ..technique import Findings, Problem
 from .echelon import PYTHON_TICKS, Echelon
-from .lanes import CONSTANT, LANE_BITS, LANES, Lanes, Words, random_values, run_over
+from .lanes import CONSTANT, LANE_BITS, LANES, Lanes, Words, random_values
 from .parts import XorPart, leaders_of, parts_with
 from .proof import SumProver
-from .recovery import LONGEST_XOR, find_xors
+from .recovery import find_xors
 from .repair import repaired_model
 from .short_sums import ShortSums, clauses_of, in_lanes, short_sums
 from .triangle import solve_for_pivots, triangle_of
-from .xors import Indices, Xors, first_variables, long_xor_count
+from .xors import LONGEST_XOR, Indices, Xors, first_variables, long_xor_count
 
 NEARLY_ALL = 0.9  # If XORs make up this share of the clauses, they may take the whole budget.
 BASE_TICKS, TICKS_PER_LITERAL = 8_000_000, 10  # Otherwise, what the gaps and the sums each get.
@@ -63,7 +63,8 @@ class ParityReasoning:
                 solutions[each.part.names] = each.solutions
             model = yield from repaired_model(self._problem.clauses, solutions, self._budget)
             self._findings.guess = model
-            if model is not None and not self._problem.is_frozen.any():
+            is_asked_about = self._problem.is_frozen[self._xors.variables.numpy].any()
+            if model is not None and not is_asked_about:
                 return
         tick_limit = self._tick_limit()
         for each in solved:
@@ -81,7 +82,7 @@ class ParityReasoning:
         xors, budget = self._xors, self._budget
         triangle = yield from triangle_of(xors, self._variables, budget)
         lanes = Lanes(words=random_values(np.arange(self._variables + 1)))
-        yield from run_over(budget, range(triangle.size), solve_for_pivots, triangle, xors, lanes)
+        yield from in_batches(budget, triangle.size, solve_for_pivots, triangle, xors, lanes)
         occurs = np.zeros_like(is_leader)
         occurs[xors.variables.numpy] = True
         sums = short_sums(lanes.words.numpy, np.flatnonzero(occurs & is_leader))

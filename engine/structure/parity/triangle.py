@@ -9,8 +9,8 @@ seldom has a gap, a connected Tseitin formula has one XOR in it, and random 3-XO
 from ...cdcl.runner import Sliced
 from ...native import Array, Struct, hot, i32, kernel, routine, u8
 from ...words import WordBuffer, push
-from ..budget import Budget, is_slice_over, run_sliced
-from .lanes import CONSTANT, Lanes, add_xor, run_over
+from ..budget import Budget, in_batches, is_slice_over, run_sliced
+from .lanes import CONSTANT, Lanes, add_xor
 from .xors import Xors, xor_count, xor_size
 
 _NO_VARIABLE = 0
@@ -137,8 +137,8 @@ def triangle_of(xors: Xors, variables: int, budget: Budget) -> Sliced[Triangle]:
     peeling.singles.words.allocate(variables)
     peeling.doubles.words.allocate(variables)
     triangle = Triangle(order=count, pivots=count, gap=count)
-    yield from run_over(budget, range(count), _link_occurrences, peeling, xors)
-    yield from run_over(budget, range(variables + 1), _note_rare_variables, peeling)
+    yield from in_batches(budget, count, _link_occurrences, peeling, xors)
+    yield from in_batches(budget, variables + 1, _note_rare_variables, peeling)
     yield from run_sliced(budget, _peel, peeling, xors, triangle)
     for steps in (triangle.order, triangle.pivots):
         steps.point_at(steps.numpy[: triangle.size])
@@ -155,10 +155,12 @@ def add_gap(triangle: Triangle, xors: Xors, lanes: Lanes, first: int, last: int)
 
 
 @kernel
-def cancel_pivots(triangle: Triangle, xors: Xors, lanes: Lanes, first: int, last: int) -> int:
+def cancel_pivots(
+    triangle: Triangle, xors: Xors, lanes: Lanes, skipped: int, first: int, last: int
+) -> int:
     """Add the XORs of these steps to the sums that have their pivots, and note their uses."""
     ticks = last - first
-    for step in range(first, last):
+    for step in range(skipped + first, skipped + last):
         xor, chosen = triangle.order[step], lanes.words[triangle.pivots[step]]
         lanes.uses[xor] = chosen
         if chosen:

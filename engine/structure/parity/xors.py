@@ -8,6 +8,8 @@ from ...native import Array, Struct, hot, i32, u8
 
 Indices = NDArray[np.integer]  # Of any width.
 
+LONGEST_XOR = 18  # That is recovered from its clauses.
+
 
 class Xors(Struct):
     """XORs of two or more variables."""

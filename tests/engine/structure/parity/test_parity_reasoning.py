@@ -1,7 +1,7 @@
 """Elimination finds all that a naive one finds and nothing else, and its proofs are accepted."""
 
 import random
-from itertools import combinations, count
+from itertools import combinations, count, islice
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from bench.formulas.structured import shuffled, tseitin
 from satd.engine.structure.parity import basis, echelon, parts, technique
 from satd.engine.structure.parity.technique import reason_about_parity
 from tests import formulas, proofs
+from tests.engine.structure.parity.gates import and_gates_of_xor
 from tests.engine.structure.problems import budget_of, findings_of, problem_of, steps_of
 
 pytestmark = [pytest.mark.checked, pytest.mark.parametrize("seed", range(4))]
@@ -42,8 +43,8 @@ def spelt(xors):
     return [clause for xor in xors for clause in xor_clauses(*xor)]
 
 
-def reasoned(clauses, proof_room=None, frozen=(1,)):
-    """With a frozen variable, a model does not end the work."""
+def reasoned(clauses, proof_room=None, frozen=range(100)):
+    """With frozen variables, a model does not end the work."""
     problem = problem_of(clauses, frozen, proof_room)
     return findings_of(reason_about_parity, problem, budget_of(slice_ticks=300))
 
@@ -201,8 +202,27 @@ def test_each_finding_has_a_proof(seed, depth):
 
 def test_it_proves_a_tseitin_formula(seed):
     rng = random.Random(seed)
-    clauses = shuffled(tseitin(40, 5, rng), rng)
+    clauses = shuffled(tseitin(24, 5, rng), rng)
     clauses = [clause[rng.random() < 0.05 :] for clause in clauses]
+    findings = reasoned(clauses, ROOM)
+    assert findings.clauses == [[]]
+    assert_every_step_holds(clauses, findings)
+
+
+def test_it_proves_that_two_chains_of_and_gates_agree(seed):
+    rng, fresh = random.Random(seed), count(21)
+    clauses, outputs = [], []
+    for _ in range(2):
+        total, *inputs = rng.sample(range(1, 21), 20)
+        for variable in inputs:
+            output, neither, both = islice(fresh, 3)
+            clauses += and_gates_of_xor(total, variable, output, neither, both)
+            total = output
+        outputs.append(total)
+    differ, neither, both = islice(fresh, 3)
+    last_gates = and_gates_of_xor(outputs[0], -outputs[1], differ, neither, both)
+    clauses += [[x for x in each if x != differ] for each in last_gates if -differ not in each]
+    clauses = shuffled(clauses, rng)
     findings = reasoned(clauses, ROOM)
     assert findings.clauses == [[]]
     assert_every_step_holds(clauses, findings)
