@@ -96,23 +96,27 @@ class ConstraintChecker:
         return True
 
     def _is_counted(self, literals: list[int], bound: int, tally: Tally) -> Sliced[bool]:
-        """Each literal must be or propagate the input in its place."""
-        inputs = tally.inputs()
-        if len(inputs) != len(literals) or tally.bound > bound:
+        if tally.bound > bound or not (yield from self._feed(literals, tally.inputs())):
             return False
-        for literal, own in zip(literals, inputs, strict=True):
-            if literal != own:
-                is_conflict = yield from self._assume(literal, self._clauses.variables)
-                is_implied = is_conflict or self._units.is_true[own]
-                self._undo(0)
-                if not is_implied:
-                    return False
         for each in tally.tree():
             is_plain = each.bound == each.size <= 1 and each.levels[0] == NO_LITERAL
             is_right = (yield from self._adds_up(each, *each.parts)) if each.parts else is_plain
             self._undo(0)
             if not is_right:
                 return False
+        return True
+
+    def _feed(self, literals: list[int], inputs: list[int]) -> Sliced[bool]:
+        """Whether each literal is an input, or propagates one that it has to itself."""
+        unfed = set(inputs).difference(literals)
+        for literal in sorted(set(literals).difference(inputs)):
+            is_conflict = yield from self._assume(literal, self._clauses.variables)
+            implied = self._units.trail.numpy[: self._units.size].tolist()
+            fed = next(filter(unfed.__contains__, implied), None)
+            self._undo(0)
+            if fed is None and not is_conflict:
+                return False
+            unfed -= {fed}
         return True
 
     def _adds_up(self, tally: Tally, *parts: Tally) -> Sliced[bool]:

@@ -3,7 +3,10 @@
 The sequential, ladder, commander, product and bitwise encodings all make one literal imply the
 negation of each other through binary clauses. So two literals are neighbours if such a path leads
 from one to the other's negation, and cliques of neighbours are grown greedily. Only the literals
-that something demands take part, which leaves the auxiliary variables out.
+that something demands take part, which leaves the auxiliary variables out. A binary clause of two
+such literals is a demand itself, and no path goes through it.
+
+The long demands are tried as cliques first, since those make equalities.
 """
 
 import numpy as np
@@ -23,7 +26,7 @@ from .constraints import (
     room_left,
 )
 
-_MOST_CLIQUES = 3  # Of one literal.
+_MOST_CLIQUES = 5  # Of one literal.
 _FIRST_TICKS = 100_000
 _MOST_TICKS = 100_000_000
 _MOST_TICKS_PER_LITERAL = 400
@@ -36,6 +39,9 @@ class CliqueSearch(Struct):
     found: ConstraintBuffer
     allowance: Allowance
     is_demanded: Array[bool]
+    is_counter: Array[bool]  # Per variable, whether it is a counter's own. No path goes there.
+    demands: Array[i32]
+    next_demand: int
     seeds: Array[i32]
     next_seed: int
     cliques: Array[i32]  # For each literal, _MOST_CLIQUES places.
@@ -47,6 +53,14 @@ class CliqueSearch(Struct):
     known_stamp: int
     candidates: Array[i32]  # The neighbours of all members. The last joins next.
     candidate_count: int
+
+
+@hot
+def _is_open(search: CliqueSearch, false: int, other: int) -> bool:
+    """Whether a path may go through the binary clause."""
+    is_demand = search.is_demanded[false] and search.is_demanded[other]
+    is_past_demands = search.next_demand == len(search.demands)
+    return not search.is_counter[variable_of(other)] and not (is_demand and is_past_demands)
 
 
 @routine
@@ -65,7 +79,8 @@ def _probe(clauses: ClauseSet, search: CliqueSearch, literal: int, budget: Budge
             if clause_size(clauses, clause) == 2:
                 start = clauses.starts[clause]
                 other = clauses.literals[start] ^ clauses.literals[start + 1] ^ false
-                if search.implied_stamps[other] != search.implied_stamp:
+                is_new = search.implied_stamps[other] != search.implied_stamp
+                if is_new and _is_open(search, false, other):
                     search.implied_stamps[other] = search.implied_stamp
                     search.implied[count] = other
                     count += 1
@@ -142,24 +157,48 @@ def _grow_clique(clauses: ClauseSet, search: CliqueSearch, budget: Budget) -> No
         close_constraint(search.found, 1)
 
 
+@hot
+def _try_demand(clauses: ClauseSet, search: CliqueSearch, clause: int, budget: Budget) -> None:
+    start, end = clauses.starts[clause], clauses.starts[clause + 1]
+    for position in range(start, end - 1):
+        _probe(clauses, search, clauses.literals[position], budget)
+        for later in range(position + 1, end):
+            if search.implied_stamps[negate(clauses.literals[later])] != search.implied_stamp:
+                return
+        earn(search.allowance, _REWARD * (end - position))
+        if budget.ticks >= search.allowance.end:
+            return
+    if end - start <= room_left(search.found):
+        for position in range(start, end):
+            _add_member(search, clauses.literals[position])
+        close_constraint(search.found, 1)
+
+
 @kernel
 def _search_cliques(clauses: ClauseSet, search: CliqueSearch, budget: Budget) -> bool:
     while search.next_seed < len(search.seeds) and budget.ticks < search.allowance.end:
         if is_slice_over(budget):
             return False
-        if search.candidate_count:
+        if search.next_demand < len(search.demands):
+            _try_demand(clauses, search, search.demands[search.next_demand], budget)
+            search.next_demand += 1
+        elif search.candidate_count:
             _grow_clique(clauses, search, budget)
         elif not _open_clique(clauses, search, search.seeds[search.next_seed], budget):
             search.next_seed += 1
     return True
 
 
-def find_cliques(clauses: ClauseSet, is_demanded: Mask, budget: Budget) -> Sliced[Constraints]:
+def find_cliques(
+    clauses: ClauseSet, is_demand: Mask, is_demanded: Mask, is_counter: Mask, budget: Budget
+) -> Sliced[Constraints]:
     """At-most-one constraints on the demanded literals. Some may have only two."""
     literals = len(is_demanded)
     seeds = np.flatnonzero(is_demanded).astype(np.int32)
     search = CliqueSearch(
         is_demanded=is_demanded,
+        is_counter=is_counter,
+        demands=np.flatnonzero(is_demand).astype(np.int32),
         seeds=seeds,
         cliques=_MOST_CLIQUES * literals,
         clique_counts=literals,

@@ -3,16 +3,20 @@
 One has two inputs. Each implies its output `either`, and the two together imply its output `both`.
 """
 
+import numpy as np
+
 from ...cdcl.runner import Sliced
 from ...formula import Numbers
 from ...literals import FIRST_LITERAL, NO_LITERAL, negate, variable_of
 from ...native import Array, Struct, hot, i32, kernel, routine
 from ..budget import Budget, is_slice_over, run_sliced
 from ..clause_set import ClauseSet, clause_size, occurrence_count
+from .constraints import Indices
 
 _MOST_CAUSES = 4  # The binary clauses of `either`. Those of the other direction count too.
 _MOST_OCCURRENCES = 8  # Of `either`.
 _LONGEST_SCAN = 64
+_MOST_COMPARATORS = 200_000
 
 
 class Comparator(Struct):
@@ -82,7 +86,9 @@ def _try_output(clauses: ClauseSet, search: ComparatorSearch, either: int, budge
 
 @kernel
 def _search_comparators(clauses: ClauseSet, search: ComparatorSearch, budget: Budget) -> bool:
-    for literal in range(search.cursor, len(search.found)):
+    for literal in range(search.cursor, 2 * clauses.variables + 2):
+        if search.count == len(search.found):
+            break
         if 2 <= occurrence_count(clauses, literal) <= _MOST_OCCURRENCES:
             if is_slice_over(budget):
                 search.cursor = literal
@@ -91,10 +97,29 @@ def _search_comparators(clauses: ClauseSet, search: ComparatorSearch, budget: Bu
     return True
 
 
-def find_comparators(clauses: ClauseSet, budget: Budget) -> Sliced[Numbers]:
-    """A row for each, in the order of the fields of `Comparator`."""
-    literals = 2 * clauses.variables + 2
-    search = ComparatorSearch(found=literals, causes=_MOST_OCCURRENCES, cursor=FIRST_LITERAL)
+class Comparators:
+    """A formula's comparators. Their numbers begin at 1, and row 0 of each array is NO_LITERAL."""
+
+    def __init__(self, found: np.ndarray, variables: int) -> None:
+        self.inputs: Numbers = np.column_stack((found["first"], found["second"]))
+        self.either: Numbers = found["either"]
+        self.both: Numbers = found["both"]
+        self._numbers = np.zeros(2 * variables + 2, np.int32)  # Per literal that is an output.
+        self._numbers[self.both] = self._numbers[self.either] = np.arange(len(found))
+
+    def on_inputs(self) -> Indices:
+        """The numbers of those that compare no other's output."""
+        return np.flatnonzero(~self._numbers[self.inputs].any(axis=1))[1:]
+
+    def is_output(self, literal: int) -> bool:
+        return bool(self._numbers[literal])
+
+    def inputs_behind(self, literals: Numbers) -> Numbers:
+        return self.inputs[self._numbers[literals]].ravel()
+
+
+def find_comparators(clauses: ClauseSet, budget: Budget) -> Sliced[Comparators]:
+    room = min(2 * clauses.variables + 2, _MOST_COMPARATORS)
+    search = ComparatorSearch(found=room, count=1, causes=_MOST_OCCURRENCES, cursor=FIRST_LITERAL)
     yield from run_sliced(budget, _search_comparators, clauses, search)
-    rows = search.found.numpy[: search.count].view("i4")
-    return rows.reshape(search.count, len(Comparator.fields))
+    return Comparators(search.found.numpy[: search.count], clauses.variables)

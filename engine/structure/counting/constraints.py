@@ -15,6 +15,8 @@ from .sums import AtMost
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
+MOST_LITERALS = 400_000  # Of constraints that are decided together, in passes that are not sliced.
+
 
 def ranges(starts: Indices, sizes: Indices) -> Indices:
     """The positions of each range in turn."""
@@ -75,6 +77,7 @@ class ConstraintBuffer(Struct):
     size: int
 
     def make_room(self, literals: int) -> None:
+        literals = min(literals, MOST_LITERALS)
         self.literals.allocate(literals)
         self.starts.allocate(literals // 2 + 1)
         self.bounds.allocate(literals // 2)

@@ -11,13 +11,14 @@ from ...cdcl.runner import Sliced
 from ..budget import Budget, spend
 from ..clause_set import ClauseSet
 from .cliques import find_cliques
-from .constraints import Constraints, Mask, constraints_of_clauses
+from .constraints import MOST_LITERALS, Constraints, Mask, constraints_of_clauses
 from .counters import FoundCounters, find_counters
 from .selection import clauses_within, literals_in, negated, no_literals
 from .subsets import find_spelt_out
 
 _LOOSE_SHARE = 2  # Clauses with up to so many times the constraints' literals are all kept.
-_MOST_LITERALS = 400_000  # In a view, whose arrays numpy handles in single passes.
+_FEW_LITERALS = 150  # Search copes with so little counting, in a formula of other things.
+_SMALL_SHARE = 0.01
 
 
 class Recovery:
@@ -32,51 +33,64 @@ class Recovery:
         self._spelt_out = spelt_out
         self._is_plain = is_plain  # Per clause, whether it is in none of those encodings.
         self._sizes = np.diff(clauses.starts.numpy)
+        self._occurs = np.diff(clauses.occurrence_starts.numpy) > 0
+        # The variables that are in a clause, but for the counters' own.
+        self.is_principal: Mask = (self._occurs[::2] | self._occurs[1::2]) & ~counters.is_auxiliary
 
     def through_auxiliaries(self, budget: Budget) -> Sliced[Constraints | None]:
-        """A demand is a long clause whose literals are negated in no other. A gate's is none."""
+        """A demand is a long clause whose literals are negated, but in no other long one."""
         clauses = self._clauses
         is_long = self._is_plain & (self._sizes > 2)
         is_in_long = yield from literals_in(clauses, is_long, budget)
-        is_demand = yield from clauses_within(clauses, is_long, ~negated(is_in_long), budget)
+        is_opposed = negated(self._occurs & ~is_in_long)
+        is_demand = yield from clauses_within(clauses, is_long, is_opposed, budget)
         is_demanded = yield from literals_in(clauses, is_demand, budget)
         found = self.counters.constraints + self._spelt_out.only(self._spelt_out.bounds > 1)
         is_demanded[found.literals ^ 1] = True
-        if not is_demanded.any() or not self._has_other_variables(is_demanded):
+        if not is_demanded.any():
             return None
-        cliques = yield from find_cliques(clauses, is_demanded, budget)
+        cliques = yield from find_cliques(
+            clauses, is_demand, is_demanded, self.counters.is_auxiliary, budget
+        )
         if not len(cliques):
             return None
-        if hidden := int(np.count_nonzero(cliques.sizes > 2)):
-            self.count = len(found) + hidden
+        is_binary = self._sizes == 2
+        is_demand |= yield from clauses_within(clauses, is_binary, is_demanded, budget)
+        count = len(found) + int(np.count_nonzero(cliques.sizes > 2))
+        # The small cliques that are spelt out may be mere parts of an encoding.
+        is_larger = cliques.sizes.max() > self._spelt_out.sizes.max(initial=0)
+        self.count = count if is_larger else max(count, self.count)
         return (yield from self._with_clauses(found + cliques, is_demand, budget))
 
     def as_spelt(self, budget: Budget) -> Sliced[Constraints | None]:
         found = self.counters.constraints + self._spelt_out
-        if not len(found):
-            return None
         return (yield from self._with_clauses(found, self._is_plain, budget))
-
-    def _has_other_variables(self, is_demanded: Mask) -> bool:
-        starts = self._clauses.occurrence_starts.numpy
-        is_used = starts[2::2] > starts[:-1:2]
-        is_known = is_demanded[::2] | is_demanded[1::2] | self.counters.is_auxiliary
-        return bool((is_used & ~is_known).any())
 
     def _with_clauses(
         self, found: Constraints, is_chosen: Mask, budget: Budget
     ) -> Sliced[Constraints | None]:
         """If the clauses are many, only those count whose literals are all limited."""
+        if len(found.literals) < min(_FEW_LITERALS, _SMALL_SHARE * len(self._clauses.literals)):
+            return None
         if self._sizes.sum(where=is_chosen) > _LOOSE_SHARE * len(found.literals):
             is_limited = no_literals(self._clauses)
             is_limited[found.literals] = True
             is_chosen = yield from clauses_within(self._clauses, is_chosen, is_limited, budget)
         chosen = np.flatnonzero(is_chosen)
         size = len(found.literals) + int(self._sizes[chosen].sum())
-        if size > _MOST_LITERALS:
+        if size > MOST_LITERALS:
             return None
         yield from spend(budget, len(is_chosen) + 3 * size)
         return found + constraints_of_clauses(self._clauses, chosen)
+
+
+def _unpadded(counted: Constraints, is_wanted: Mask) -> Constraints:
+    """Drop the inputs that nothing wants to be true, such as those that fill up a network."""
+    is_wanted[counted.literals ^ 1] = True
+    is_kept = is_wanted[counted.literals]
+    is_kept |= (np.bincount(counted.owners, is_kept) <= counted.bounds)[counted.owners]
+    sizes = np.bincount(counted.owners[is_kept]).astype(np.int32)
+    return Constraints(counted.literals[is_kept], sizes, counted.bounds)
 
 
 def recover(clauses: ClauseSet, budget: Budget) -> Sliced[Recovery]:
@@ -85,6 +99,8 @@ def recover(clauses: ClauseSet, budget: Budget) -> Sliced[Recovery]:
     if counters.tallies:
         is_own = np.repeat(~counters.is_auxiliary, 2)
         is_plain = yield from clauses_within(clauses, is_plain, is_own, budget)
+        is_wanted = yield from literals_in(clauses, is_plain, budget)
+        counters = counters._replace(constraints=_unpadded(counters.constraints, is_wanted))
     is_encoding = ~is_plain
     spelt_out = yield from find_spelt_out(clauses, is_encoding, budget)
     return Recovery(clauses, counters, spelt_out, ~is_encoding)

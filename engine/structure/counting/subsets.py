@@ -83,7 +83,7 @@ def _join(clauses: ClauseSet, search: SubsetSearch, literal: int, budget: Budget
 @hot
 def _may_grow(clauses: ClauseSet, search: SubsetSearch, clause: int) -> bool:
     width = clause_size(clauses, clause)
-    if search.is_encoding[clause] or room_left(search.found) <= width:
+    if room_left(search.found) <= width:
         return False
     for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
         if occurrence_count(clauses, clauses.literals[position]) < width:
@@ -95,7 +95,11 @@ def _may_grow(clauses: ClauseSet, search: SubsetSearch, clause: int) -> bool:
 def _try_next_seed(clauses: ClauseSet, search: SubsetSearch, budget: Budget) -> None:
     search.seed = (search.seed + search.stride) % clause_count(clauses)
     search.seeds_left -= 1
-    budget.ticks += 1 if search.is_encoding[search.seed] else 4
+    budget.ticks += 1
+    if search.is_encoding[search.seed]:
+        earn(search.allowance, 1)
+        return
+    budget.ticks += 3
     if _may_grow(clauses, search, search.seed):
         search.needed = clause_size(clauses, search.seed)
         for position in range(clauses.starts[search.seed], clauses.starts[search.seed + 1]):

@@ -141,7 +141,8 @@ class Merger:
         self._merge = TallyMerge(earliest=literals, hits=literals, followed=literals)
         self._merge.assignment.make_room(clauses.variables)
 
-    def merged(self, larger: Tally, smaller: Tally) -> Sliced[Tally]:
+    def merged(self, one: Tally, other: Tally) -> Sliced[Tally]:
+        larger, smaller = (one, other) if one.size >= other.size else (other, one)
         merge, size = self._merge, larger.size + smaller.size
         merge.rows.point_at(smaller.levels)
         merge.columns.point_at(larger.levels)

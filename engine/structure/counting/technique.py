@@ -19,6 +19,7 @@ from .remainders import refute_by_remainder
 from .simplex import refute_by_simplex
 from .sums import Sum
 
+_LEAST_CHOSEN = 0.1  # The share of the variables that a flow must set, for a model to be tried.
 _SIMPLEX_TICKS = 400_000
 _SIMPLEX_TICKS_PER_INPUT = 300_000  # Of the largest counter, if it is a large one.
 _MOST_SIMPLEX_TICKS = 300_000_000
@@ -34,7 +35,11 @@ def _simplex_ticks(constraints: Constraints) -> int:
 
 
 def _decide(
-    problem: Problem, constraints: Constraints, budget: Budget, findings: Findings
+    problem: Problem,
+    recovery: Recovery,
+    constraints: Constraints,
+    budget: Budget,
+    findings: Findings,
 ) -> Sliced[Sum | None]:
     """Returns a contradiction, or may leave a guess."""
     outcome = yield from decide_by_flow(constraints, budget)
@@ -42,7 +47,7 @@ def _decide(
         return outcome
     if contradiction := (yield from refute_by_remainder(constraints, budget)):
         return contradiction
-    if len(outcome):
+    if len(outcome) >= _LEAST_CHOSEN * np.count_nonzero(recovery.is_principal):
         findings.guess = yield from completed(problem.clauses, outcome, budget)
     if findings.guess is not None:
         return None
@@ -70,7 +75,7 @@ def reason_by_counting(problem: Problem, budget: Budget, findings: Findings) -> 
         findings.counts[CARDINALITIES] = recovery.count
         if constraints is None:
             continue
-        if contradiction := (yield from _decide(problem, constraints, budget, findings)):
+        if contradiction := (yield from _decide(problem, recovery, constraints, budget, findings)):
             yield from _report(problem, recovery, contradiction, budget, findings)
         if findings.clauses or findings.guess is not None:
             return
