@@ -11,8 +11,8 @@ from math import comb
 import numpy as np
 
 from ...cdcl.runner import Sliced
-from ...literals import NO_LITERAL
-from ...native import Array, Struct, i32, kernel
+from ...literals import NO_LITERAL, negate
+from ...native import Array, Struct, hot, i32, kernel, routine
 from ..budget import Budget, spend
 from ..clause_set import ClauseSet
 from .sums import AtMost, Sum, is_contradiction, parts_of
@@ -23,42 +23,75 @@ _OCCURRENCE_TICKS = 6
 
 
 class CheckedUnits(Struct):
-    """The literals that are true, in their order."""
+    """The literals that are true, in their order, and the levels that a row of a table needs."""
 
     is_true: Array[bool]
     trail: Array[i32]
     size: int
+    steps: int  # How far an assumption is propagated.
+    columns: Array[i32]
+    levels: Array[i32]
+
+
+@hot
+def _make_true(units: CheckedUnits, literal: int) -> None:
+    if not units.is_true[literal]:
+        units.is_true[literal] = True
+        units.trail[units.size] = literal
+        units.size += 1
+
+
+@routine
+def _falsifies(clauses: ClauseSet, units: CheckedUnits, false: int, budget: Budget) -> bool:
+    """Whether a clause with this false literal is false. The units among them are made true."""
+    for place in range(clauses.occurrence_starts[false], clauses.occurrence_starts[false + 1]):
+        clause = clauses.occurrences[place]
+        not_false, last = 0, NO_LITERAL
+        for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
+            if not units.is_true[negate(clauses.literals[position])]:
+                not_false += 1
+                last = clauses.literals[position]
+                if not_false > 1:
+                    break
+        budget.ticks += 2
+        if not_false == 0:
+            return True
+        if not_false == 1:
+            _make_true(units, last)
+    return False
 
 
 @kernel
-def _propagate_units(
-    clauses: ClauseSet, units: CheckedUnits, head: int, steps: int, budget: Budget
-) -> bool:
-    """Propagate the trail from `head` on, for so many steps. Returns whether a clause is false."""
-    step_end = units.size
-    while head < units.size and steps:
-        false = units.trail[head] ^ 1
-        for place in range(clauses.occurrence_starts[false], clauses.occurrence_starts[false + 1]):
-            clause = clauses.occurrences[place]
-            not_false, last = 0, NO_LITERAL
-            for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
-                if not units.is_true[clauses.literals[position] ^ 1]:
-                    not_false += 1
-                    last = clauses.literals[position]
-                    if not_false > 1:
-                        break
-            budget.ticks += 2
-            if not_false == 0:
+def _conflicts(clauses: ClauseSet, units: CheckedUnits, literal: int, budget: Budget) -> bool:
+    """Assume a literal, unless it is NO_LITERAL. Returns whether that ends in a conflict."""
+    if literal == NO_LITERAL or units.is_true[negate(literal)]:
+        return literal != NO_LITERAL
+    _make_true(units, literal)
+    end = units.size
+    if _falsifies(clauses, units, negate(literal), budget):
+        return True
+    for _ in range(1, units.steps):
+        start, end = end, units.size
+        if start == end:
+            break
+        for position in range(start, end):
+            if _falsifies(clauses, units, negate(units.trail[position]), budget):
                 return True
-            if not_false == 1 and not units.is_true[last]:
-                units.is_true[last] = True
-                units.trail[units.size] = last
-                units.size += 1
-        head += 1
-        if head == step_end:
-            step_end = units.size
-            steps -= 1
     return False
+
+
+@kernel
+def _row_holds(clauses: ClauseSet, units: CheckedUnits, row: int, budget: Budget) -> bool:
+    """Whether each column in turn gives the level of its count, until there is a conflict."""
+    for column in range(len(units.columns)):
+        if _conflicts(clauses, units, units.columns[column], budget):
+            return True
+        if row + column >= len(units.levels):
+            return False
+        level = units.levels[row + column]
+        if level != NO_LITERAL and not units.is_true[level]:
+            return False
+    return True
 
 
 class ConstraintChecker:
@@ -66,7 +99,7 @@ class ConstraintChecker:
 
     def __init__(self, clauses: ClauseSet, budget: Budget) -> None:
         self._clauses, self._budget = clauses, budget
-        self._units = CheckedUnits(is_true=2 * clauses.variables + 2, trail=clauses.variables + 1)
+        self._units = CheckedUnits(is_true=2 * clauses.variables + 2, trail=clauses.variables)
 
     def holds(self, constraint: AtMost, tally: Tally | None) -> Sliced[bool]:
         literals = [2 * abs(number) + (number < 0) for number in constraint.literals]
@@ -119,38 +152,24 @@ class ConstraintChecker:
             unfed -= {fed}
         return True
 
-    def _adds_up(self, tally: Tally, *parts: Tally) -> Sliced[bool]:
-        columns, rows = (part.levels.tolist() for part in parts)
-        levels, steps = tally.levels.tolist(), merger_depth(tally.size)
-        for row, row_level in enumerate(rows):
-            if (yield from self._assume(row_level, steps)):
+    def _adds_up(self, tally: Tally, larger: Tally, smaller: Tally) -> Sliced[bool]:
+        units = self._units
+        units.columns.point_at(larger.levels)
+        units.levels.point_at(tally.levels)
+        for row, level in enumerate(smaller.levels.tolist()):
+            if (yield from self._assume(level, merger_depth(tally.size))):
                 break
-            size = self._units.size
-            for count, level in enumerate(columns, start=row):
-                if (yield from self._assume(level, steps)):
-                    break
-                if count > tally.bound:
-                    return False
-                if levels[count] != NO_LITERAL and not self._units.is_true[levels[count]]:
-                    return False
+            size = units.size
+            if not _row_holds(self._clauses, units, row, self._budget):
+                return False
             self._undo(size)
         return True
 
     def _assume(self, literal: int, steps: int) -> Sliced[bool]:
-        """Returns whether there is a conflict. A literal that is true already is visited again."""
-        units = self._units
-        if literal == NO_LITERAL or units.is_true[literal ^ 1]:
-            return literal != NO_LITERAL
-        head, was_true = units.size, units.is_true[literal]
-        units.is_true[literal] = True
-        units.trail[head] = literal
-        units.size += 1
-        is_conflict = _propagate_units(self._clauses, units, head, steps, self._budget)
-        if was_true:
-            units.size -= 1
-            units.trail[head] = units.trail[units.size]
+        """Returns whether there is a conflict."""
         yield from spend(self._budget, _CALL_TICKS)
-        return is_conflict
+        self._units.steps = steps
+        return _conflicts(self._clauses, self._units, literal, self._budget)
 
     def _undo(self, size: int) -> None:
         units = self._units

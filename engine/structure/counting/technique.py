@@ -14,6 +14,7 @@ from .check import is_refutation
 from .completion import completed
 from .constraints import Constraints
 from .flow import decide_by_flow
+from .proof import derive_contradiction
 from .recovery import Recovery, recover
 from .remainders import refute_by_remainder
 from .simplex import refute_by_simplex
@@ -61,9 +62,9 @@ def _report(
     tallies = {counters.constraints.at_most(i): tally for i, tally in enumerate(counters.tallies)}
     if not (yield from is_refutation(problem.clauses, contradiction, tallies, budget)):
         return
-    if problem.new_derivation():
-        return
-    findings.clauses = [[]]
+    if derivation := problem.new_derivation():
+        yield from derive_contradiction(problem, contradiction, derivation, budget)
+    findings.clauses, findings.derivation = [[]], derivation
 
 
 def reason_by_counting(problem: Problem, budget: Budget, findings: Findings) -> Sliced[None]:
