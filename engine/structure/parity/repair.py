@@ -1,9 +1,12 @@
 """Repairs a solution of the XORs until it satisfies the other clauses too.
 
 For a false clause it moves along a direction that flips one of its variables. That direction is
-used up, and the others are changed so as to leave the variable alone. It never goes back, and so
-suits a formula with some dozens of other clauses.
+used up, and the others are changed so as to leave the variable alone. At a false clause that no
+direction can flip, it takes back a move and keeps that variable as it was. So this is DPLL over the
+directions: enough for a few hundred solutions, or for many and some dozens of other clauses.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +15,11 @@ from ...literals import variable_of
 from ...native import Array, Struct, hot, i64, kernel
 from ..budget import Budget, is_slice_over, run_sliced, spend
 from ..clause_set import ClauseSet, clause_count
-from .lanes import SOLUTION_LANE, Words
+from .lanes import LANE_BITS, LANES, SOLUTION_LANE, Words
+from .xors import Indices
+
+_TICKS_TO_GO_BACK = 8_000_000  # Beyond those for one move in each direction.
+_PYTHON_TICKS_PER_MOVE = 8000
 
 
 class FalseClauseSearch(Struct):
@@ -41,19 +48,53 @@ def _find_false_clause(search: FalseClauseSearch, clauses: ClauseSet, budget: Bu
     return True
 
 
-def repaired_model(clauses: ClauseSet, solutions: Words, budget: Budget) -> Sliced[Words | None]:
+class _Move(NamedTuple):
+    """A direction that is used up, and what it has added to the words that have it."""
+
+    direction: np.int64
+    change: np.int64
+
+
+def _make(move: _Move, words: Words) -> None:
+    """Making it twice takes it back."""
+    words[words & move.direction != 0] ^= move.change
+
+
+def _move_for(clause: Indices, words: Words, moves: list[_Move]) -> _Move | None:
+    used = np.bitwise_or.reduce([np.int64(SOLUTION_LANE), *(move.direction for move in moves)])
+    for flipping in words[clause >> 1] & ~used:
+        if flipping:
+            direction = LANE_BITS[flipping & LANE_BITS != 0][0]
+            return _Move(direction, flipping ^ direction | SOLUTION_LANE)
+    return None
+
+
+def _go_back(words: Words, moves: list[_Move]) -> _Move | None:
+    """Take back moves, up to the last that flipped. Returns the same one without the flip."""
+    while moves:
+        move = moves.pop()
+        _make(move, words)
+        if move.change & SOLUTION_LANE:
+            return _Move(move.direction, move.change ^ SOLUTION_LANE)
+    return None
+
+
+def repaired_model(clauses: ClauseSet, solutions: Words, budget: Budget) -> Sliced[Indices | None]:
     """The true variables of a model, if it finds one."""
     words = solutions.copy()
     search = FalseClauseSearch(solutions=words)
-    while True:
+    moves: list[_Move] = []
+    ticks_per_move = _PYTHON_TICKS_PER_MOVE + len(words)
+    for _ in range(LANES + _TICKS_TO_GO_BACK // (ticks_per_move + len(clauses.starts))):
         search.clause = 0
         yield from run_sliced(budget, _find_false_clause, search, clauses)
         if search.clause == len(clauses.starts) - 1:
             return np.flatnonzero(words[1:] & SOLUTION_LANE) + 1
         start, end = clauses.starts.numpy[search.clause : search.clause + 2]
-        directions = words[clauses.literals.numpy[start:end] >> 1] & ~SOLUTION_LANE
-        if not directions.any():
+        move = _move_for(clauses.literals.numpy[start:end], words, moves) or _go_back(words, moves)
+        if move is None:
             return None
-        flipping = directions[directions != 0][:1]
-        words[words & flipping & -flipping != 0] ^= flipping | SOLUTION_LANE
-        yield from spend(budget, len(words))
+        _make(move, words)
+        moves.append(move)
+        yield from spend(budget, ticks_per_move)
+    return None
