@@ -37,6 +37,8 @@ FIGURES = {
     "memory": Figure("memory", "MEM", "bytes"),
     "limit": Figure("conflicts until its node stops", "LIMIT", over_cores="none"),
     "trail": Figure("share of variables in the longest trail", "TRAIL", "share", "most"),
+    "xors": Figure("XORs in the matrix", "XORS", over_cores="most"),
+    "backtracked": Figure("share ruled out by backtracking", "BACK", "share", "most"),
     "flow": Figure("size limit", "FLOW", "decimal"),
     "common_limit": Figure("size limit of all pairs", "FLOW", "decimal"),
     "open_nodes": Figure("open nodes", "OPEN"),

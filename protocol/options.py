@@ -128,6 +128,8 @@ _STRUCTURE = {
     "parity": _switch("on", "Find XOR constraints, and solve them by Gaussian elimination"),
     "counting": _switch("on", "Find cardinality constraints, and decide them by flows and sums"),
     "symmetry": _switch("on", "Find symmetries, and fix literals by them"),
+    "gauss_effort": _effort(0.01, "finding XORs to propagate by Gauss-Jordan elimination"),
+    "backtrack_effort": _effort(4.0, "a backtracking search on those, if it is about to end"),
 }
 
 _TREE = {

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.cdcl import Answer, Cdcl
+from ...engine.gauss import GaussCdcl
 from ...engine.io.analysed import AnalysedBase
 from ...engine.io.base import Base
 from ...engine.simplify import SimplifyingCdcl
@@ -99,5 +100,7 @@ def opened(
         if isinstance(order, SplitNode):
             solver = Cdcl(order.options | _FOR_SPLITTING, order.seed, proof)
         else:
-            solver = (SimplifyingCdcl if simplifies else Cdcl)(order.options, order.seed, proof)
+            solver = (SimplifyingCdcl if simplifies else GaussCdcl)(
+                order.options, order.seed, proof
+            )
         yield LoadedNode(order, solver, tagging)

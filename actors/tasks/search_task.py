@@ -13,6 +13,7 @@ from ...engine import warm
 from ...engine.cdcl import Answer, ClauseSharing
 from ...engine.cdcl.runner import Options
 from ...engine.cdcl.technique import NEVER
+from ...engine.gauss import GaussCdcl
 from ...protocol.messages import tasks
 from ..runtime.carryover import Carryover
 from ..runtime.meter import Meter, Standing
@@ -124,7 +125,8 @@ class Searcher:
         solver, node = self._solver, self._node
         in_node = node.variables - solver.removed_variables
         in_job = node.variables if node.depth else in_node
-        return solver.activity, {
+        figures = solver.gauss.figures() if isinstance(solver, GaussCdcl) else {}
+        return solver.activity, figures | {
             "variables": max(in_job - self._counters.base_units, 0),
             "node_variables": max(in_node - solver.state.trail.settled, 0),
             "learnts": self.sharing.learnts,

@@ -25,6 +25,16 @@ def free_rank(taken: Container[int]) -> int:
     return next(rank for rank in count() if rank not in taken)
 
 
+def on_xors(rank: int) -> Settings:
+    """Of a node's solvers, only the first backtracks, and every other one has no matrix.
+
+    A second backtracker would repeat the first, and a matrix keeps variables from elimination.
+    """
+    if rank % 2:
+        return {"gauss_effort": 0.0}
+    return {"backtrack_effort": 0.0} if rank else {}
+
+
 def variant(options: Settings, depth: int, rank: int) -> Settings:
     """The changes to the job's options for one solver."""
     changes: Settings = {}

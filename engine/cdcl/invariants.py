@@ -1,4 +1,4 @@
-"""What holds for the trail, the watches and the tags whenever a search pauses.
+"""What holds for the trail, the watches, the tags and the matrix whenever a search pauses.
 
 It is checked only under SATD_CHECK_BOUNDS.
 """
@@ -8,6 +8,8 @@ from ..native import hot, kernel, routine
 from ..native.cache import CHECK_BOUNDS
 from .clauses.arena import DELETED, FIRST_CLAUSE, WATCHED, count_free, end_of, header_of, start_of
 from .clauses.watches import DECISION, blocker_of, clause_of, is_short, short_tag
+from .matrix.reasons import reason_clause
+from .matrix.rows import NO_COLUMN, free_count, has_column, is_broken
 from .state import FALSE, TRUE, UNSET, State
 from .trail import level_of, reason_of
 
@@ -19,8 +21,9 @@ _VIOLATIONS = (
     "a binary clause lacks its second watch",
     "propagation has missed a unit or a conflict",
     "a tag is deeper than any that the solver was given",
+    "a basic column of the matrix is not in just its own row",
 )
-_NONE, _TRAIL, _REASON, _WATCH, _MIRROR, _MISSED, _TAG = range(len(_VIOLATIONS))
+_NONE, _TRAIL, _REASON, _WATCH, _MIRROR, _MISSED, _TAG, _BASIC = range(len(_VIOLATIONS))
 
 _MIXER = 0x2545F4914F6CDD1D
 _WORDS_PER_TICK = 4  # So many words may be checked for each tick of work.
@@ -49,7 +52,7 @@ def _precedes(state: State, false: int, implied: int) -> bool:
 def _is_implied(state: State, literal: int, reason: int) -> bool:
     if is_short(reason):
         return _precedes(state, blocker_of(reason), literal)
-    clause = clause_of(reason)
+    clause = reason_clause(state, reason)
     others = 0
     for position in range(start_of(clause), end_of(state, clause)):
         others += _precedes(state, state.arena.words[position], literal)
@@ -129,8 +132,26 @@ def _check_watches(state: State) -> int:
     return _MIRROR if unmirrored else _check_clauses(state, long_watches, is_at_rest)
 
 
+@routine
+def _check_matrix(state: State) -> int:
+    matrix = state.matrix
+    is_at_rest = matrix.is_settled and state.trail.intact == state.trail.size
+    for row in range(len(matrix.rows)):
+        basic, free = matrix.rows[row].basic, free_count(matrix, row)
+        if is_at_rest and (free == 1 or (free == 0 and is_broken(matrix, row))):
+            return _MISSED
+        for other in range(len(matrix.rows) if basic != NO_COLUMN else 0):
+            if has_column(matrix, other, basic) != (other == row):
+                return _BASIC
+    return _NONE
+
+
 def _find_violation(state: State) -> int:
+    reasons = state.matrix.reasons
     violation = _check_trail(state)
+    state.matrix.reasons = reasons
+    if violation == _NONE:
+        violation = _check_matrix(state)
     return _check_watches(state) if violation == _NONE else violation
 
 

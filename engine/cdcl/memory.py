@@ -50,7 +50,7 @@ def add_variables(state: State, count: int) -> None:
 def grow_arena(state: State, words: int) -> None:
     """Have room for so many more words, and for any one clause after them."""
     arena = state.arena
-    needed = arena.size + words + HEADER_WORDS + state.variables
+    needed = arena.size + words + HEADER_WORDS + state.variables + state.matrix.room
     if needed > _MAX_ARENA_WORDS:
         raise MemoryError("the clauses need more than the 8 GiB that one actor can address")
     if needed > len(arena.words):

@@ -8,6 +8,9 @@ from .clauses.units import settle
 from .heuristics.chb import reward_level
 from .heuristics.decide import decide, note_progress
 from .heuristics.restarts import note_conflict, restart
+from .matrix.conflict import go_to_broken_row
+from .matrix.propagate import propagate_matrix
+from .matrix.reasons import is_row
 from .propagate import propagate
 from .sharing.exports import offer_draft
 from .state import CONFLICT, NEED_ROOM, OK, State
@@ -16,7 +19,10 @@ from .trail import backtrack
 
 @hot
 def _handle_conflict(state: State) -> None:
-    if state.trail.is_mixed and not go_to_conflict(state):
+    if is_row(state.conflict):
+        if not go_to_broken_row(state):
+            return
+    elif state.trail.is_mixed and not go_to_conflict(state):
         return
     state.counters.conflicts += 1
     trail_size = state.trail.size
@@ -44,6 +50,10 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
     while has_room(state):
         earns_rewards = state.chb.is_used and state.trail.propagated < state.trail.size
         status = settle(state) if state.trail.level == 0 else propagate(state)
+        if status == OK and len(state.matrix.rows):
+            status = propagate_matrix(state)
+            if status == OK and state.trail.propagated < state.trail.size:
+                continue
         if earns_rewards and state.trail.level and status != NEED_ROOM:
             reward_level(state, status == CONFLICT)
         if status == CONFLICT:

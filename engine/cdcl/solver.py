@@ -22,13 +22,13 @@ from .heuristics.vmtf import arrange
 from .heuristics.vsids import fill_heap
 from .invariants import Invariants
 from .numbering import by_name, variables_named
-from .runner import Answer, Options, Runner, Sliced, T
+from .runner import Answer, Options, Runner, Sliced
 from .schedule import STEPS
 from .search import search
 from .sharing.imports import import_batch
 from .sorting import DIGITS
 from .state import FALSE, OK, REFUTED, SATISFIED, TRUE, ClauseBatch, Counters, State
-from .technique import NEVER, Step, search_ticks
+from .technique import NEVER, Step, search_ticks, step_of
 from .trail import backtrack_to_top
 
 _SEEDED_VARIABLES = 10
@@ -55,13 +55,12 @@ class Cdcl:
         self._assumed = NewAssumptions()
         self._invariants = Invariants() if CHECK_BOUNDS else None
         self.steps = [kind(self._runner) for kind in self.schedule]
-        self._cleaning = self._step_of(Cleaning)
-        self.walker_phases = self._step_of(WalkerPhases)
+        for step in self.steps:
+            step.follow(self.steps)
+        self._cleaning = step_of(self.steps, Cleaning)
+        self.walker_phases = step_of(self.steps, WalkerPhases)
         memory.add_variables(self.state, 0)
         self.retune(self.options["glucose_window"], self.options["glucose_factor"])
-
-    def _step_of(self, kind: type[T]) -> T:
-        return next(step for step in self.steps if isinstance(step, kind))
 
     def statistics(self) -> dict[str, int]:
         """The counters of the search, and those of all techniques."""

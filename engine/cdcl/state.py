@@ -74,6 +74,7 @@ class Trail(Struct):
     size: int
     propagated: int
     settled: int
+    intact: int  # So many literals have stayed since the matrix last read them.
     level: int
     levels: Array[Level]
     is_mixed: bool  # Whether any may lie among those of a higher level.
@@ -248,6 +249,45 @@ class Sharing(Struct):
     awaits_restart: bool
 
 
+class MatrixRow(Struct):
+    """The columns that stand out in one XOR of the matrix. Any may be NO_COLUMN."""
+
+    basic: i32  # It is in no other row.
+    watched: i32  # Another of its columns.
+    closed_at: i32  # How many columns had a value once all of its own had; or OPEN.
+    implied: i32  # The last that it gave a value.
+    clause: i32  # Where in the arena its reason was written, if it was.
+
+
+class AssignedColumn(Struct):
+    """A column with a value, and where the trail has it."""
+
+    column: i32
+    position: i32
+
+
+class Matrix(Struct):
+    """XORs as rows of bits, for matrix/propagate.py. Most solvers have no rows.
+
+    Column 0 stands for a constant that is true, so each row has an even number of true columns.
+    """
+
+    rows: Array[MatrixRow]
+    bits: Array[i64]
+    width: int  # Of a row, in words.
+    tag: int
+    variables: Array[i32]  # Per column.
+    columns: Array[i32]  # Per variable, up to the last that has one.
+    free: Array[i64]  # The columns without a value,
+    true: Array[i64]  # and the true ones.
+    assigned: Array[AssignedColumn]  # In the order of the trail.
+    assigned_count: int
+    is_settled: bool  # Whether nothing follows from those.
+    room: int  # The words at the arena's end that are kept for its reasons.
+    ticks: int
+    reasons: int  # How many were asked for, conflicts included.
+
+
 class Counters(Struct):
     """What the search has done. Other techniques count for themselves."""
 
@@ -304,3 +344,5 @@ class State(Struct):
     decision_limit: int  # The search pauses rather than count more decisions.
     keep_lbd: int
     protect_lbd: int
+    loaded: int  # The clauses that it was given.
+    matrix: Matrix

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..native import Struct
-from .runner import Runner, Sliced
+from .runner import Runner, Sliced, T
 from .state import State
 
 Progress = dict[str, Any]  # Its keys are stored in snapshots.
@@ -57,6 +57,9 @@ class Step(Technique, ABC):
     activity = "searching"  # What the views show while it runs.
     lap_start = 0
 
+    def follow(self, steps: "list[Step]") -> None:
+        """Meet the solver's steps, if it depends on one that is listed before it."""
+
     def is_active(self) -> bool:
         return True
 
@@ -83,3 +86,7 @@ class Step(Technique, ABC):
 
         A snapshot that is older than the step lacks its keys.
         """
+
+
+def step_of(steps: list[Step], kind: type[T]) -> T:
+    return next(step for step in steps if isinstance(step, kind))

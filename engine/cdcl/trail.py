@@ -71,6 +71,7 @@ def _unassign(state: State, literal: int) -> None:
 def _cut(state: State, level: int) -> None:
     trail = state.trail
     trail.size = trail.propagated = trail.levels[level + 1].start
+    trail.intact = min(trail.intact, trail.size)
     trail.level = level
 
 

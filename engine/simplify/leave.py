@@ -12,6 +12,7 @@ from ..cdcl.clauses.arena import DELETED, FIRST_CLAUSE, WATCHED, end_of, header_
 from ..cdcl.clauses.watches import blocker_of, is_short, long_watch, push_watch
 from ..cdcl.heuristics.vmtf import arrange, newest_first
 from ..cdcl.heuristics.vsids import fill_heap
+from ..cdcl.matrix.setup import place_columns
 from ..cdcl.state import NEED_ROOM, OK, UNSET, State, Watches
 from ..literals import FIRST_INVENTED, NO_LITERAL, variable_of
 from ..native import Array, Struct, hot, i32, kernel, routine
@@ -135,6 +136,7 @@ def _move_variables(state: State, work: Workspace, kept: NDArray[np.intp], layou
     assumed = state.assumptions.literals.numpy[: state.assumptions.count]
     for listed in (state.trail.literals.numpy[: state.trail.size], assumed):
         listed[:] = literals[listed]
+    place_columns(state.matrix, literals[2 * state.matrix.variables.numpy] >> 1)
     state.variables = len(kept) - 1
     state.phases.target_size = state.phases.best_size = 0  # They counted variables that are gone.
     arrange(state.vmtf, queued[queued > 0])

@@ -5,7 +5,8 @@ import math
 from .. import warm
 from ..cdcl.runner import Runner, Sliced
 from ..cdcl.state import OK
-from ..cdcl.technique import NEVER, Step, search_ticks
+from ..cdcl.technique import NEVER, Step, search_ticks, step_of
+from ..gauss import Gauss
 from .congruence import Congruence
 from .eliminate import Eliminate
 from .enter import enter
@@ -36,6 +37,9 @@ class Simplifier(Step):
         self._techniques = [kind(runner, self.work) for kind in TECHNIQUES]
         self.due = self.options["simplify_interval"] or NEVER
 
+    def follow(self, steps: list[Step]) -> None:
+        self._gauss = step_of(steps, Gauss)
+
     def run(self) -> Sliced[None]:
         self._count += 1
         pause = self.options["simplify_interval"] * self._count * math.log10(self._count + 9)
@@ -43,7 +47,11 @@ class Simplifier(Step):
         granted, self.granted = self.granted, 0
         if warm.has_later_kernels() and (granted or self._is_worthwhile()):
             self.work.is_requested = granted > 0
-            yield from self._run_round(granted or self.lap())
+            searched = granted or self.lap()
+            yield from self._gauss.precede_round()
+            is_unwanted = granted and self._gauss.needs_gates  # Others start from its result.
+            if not (self.state.refuted or is_unwanted):
+                yield from self._run_round(searched)
 
     def _is_worthwhile(self) -> bool:
         """Whether the techniques would get as many ticks as it takes to start and end a round."""
@@ -55,8 +63,13 @@ class Simplifier(Step):
     def _run_round(self, searched: int) -> Sliced[None]:
         state, work = self.state, self.work
         enter(state, work)
+        is_frozen = work.notes.numpy["is_frozen"]
+        in_matrix = state.matrix.variables.numpy
+        held = in_matrix[~is_frozen[in_matrix]]
+        is_frozen[held] = True
         for technique in self._techniques:
             if not state.refuted:
                 yield from technique.run(searched)
         if (yield from self.runner.sliced(with_stack_room, update_unlisted, state, work)) == OK:
+            work.notes.numpy["is_frozen"][held] = False
             leave(state, work)

@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..cdcl import Answer, Cdcl
+from ..cdcl import Answer
 from ..cdcl.clauses.given import given_clauses
 from ..cdcl.numbering import ELIMINATED
 from ..cdcl.runner import Sliced
-from ..cdcl.schedule import STEPS
 from ..cdcl.search import search
 from ..cdcl.state import TRUE, UNSET
+from ..cdcl.technique import step_of
 from ..formula import as_units
+from ..gauss import GaussCdcl
 from .enter import make_room_for_variables
 from .reconstruct import close_gap, extend
 from .restore import take_back
@@ -29,18 +30,18 @@ class Simplified(NamedTuple):
     stack: NDArray[np.int32]
 
 
-class SimplifyingCdcl(Cdcl):
+class SimplifyingCdcl(GaussCdcl):
     """A CDCL solver with rounds of simplifying as its last step.
 
     No new clause or assumption may name an eliminated variable, except after `keep_eliminated`.
     A frozen variable is never eliminated. Those that are assumed or brought back get frozen.
     """
 
-    schedule = (*STEPS, Simplifier)
+    schedule = (*GaussCdcl.schedule, Simplifier)
 
     @cached_property
     def simplifier(self) -> Simplifier:
-        return self._step_of(Simplifier)
+        return step_of(self.steps, Simplifier)
 
     def statistics(self) -> dict[str, int]:
         counts = self.simplifier.work.variable_counts

@@ -10,8 +10,9 @@ from ...native import hot, routine
 from ..clauses.arena import FULL_LIFE, end_of, header_of, start_of
 from ..clauses.database import add_derived
 from ..clauses.draft import add_to_draft, depend_on, start_draft
-from ..clauses.watches import blocker_of, clause_of, is_short, short_tag
+from ..clauses.watches import blocker_of, is_short, short_tag
 from ..heuristics.bump import bump_analysed
+from ..matrix.reasons import reason_clause
 from ..state import State
 from ..trail import assign_at, backtrack, level_of, reason_of
 from .eager_subsumption import subsume_recent
@@ -76,7 +77,7 @@ def _resolve(state: State, reason: int) -> None:
         depend_on(state, short_tag(reason))
         _take(state, blocker_of(reason))
         return
-    clause = clause_of(reason)
+    clause = reason_clause(state, reason)
     state.counters.ticks += 1
     depend_on(state, header_of(state, clause).tag)
     _refresh(state, clause)

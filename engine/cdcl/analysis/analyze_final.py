@@ -6,9 +6,10 @@ assumptions, and the shortened clause of vivification.
 
 from ...literals import negate, variable_of
 from ...native import routine
-from ..clauses.arena import end_of, start_of, tag_of
+from ..clauses.arena import end_of, header_of, start_of
 from ..clauses.draft import add_to_draft, depend_on
-from ..clauses.watches import DECISION, blocker_of, clause_of, is_short
+from ..clauses.watches import DECISION, blocker_of, is_short, short_tag
+from ..matrix.reasons import reason_clause
 from ..state import FALSE, State
 from ..trail import level_of, unit_tag
 from .marks import CLEAR, SEEN, clear_marks, mark
@@ -26,12 +27,13 @@ def mark_literal(state: State, literal: int) -> None:
 @routine
 def mark_reason(state: State, reason: int) -> None:
     """Mark the false literals of a clause."""
-    depend_on(state, tag_of(state, reason))
     if is_short(reason):
+        depend_on(state, short_tag(reason))
         mark_literal(state, blocker_of(reason))
         return
-    clause = clause_of(reason)
+    clause = reason_clause(state, reason)
     state.counters.ticks += 1
+    depend_on(state, header_of(state, clause).tag)
     for position in range(start_of(clause), end_of(state, clause)):
         if state.values[state.arena.words[position]] == FALSE:
             mark_literal(state, state.arena.words[position])

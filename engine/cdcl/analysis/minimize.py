@@ -9,7 +9,8 @@ from ...literals import variable_of
 from ...native import hot, routine
 from ..clauses.arena import end_of, header_of, start_of
 from ..clauses.draft import depend_on
-from ..clauses.watches import blocker_of, clause_of, is_short, short_tag
+from ..clauses.watches import blocker_of, is_short, short_tag
+from ..matrix.reasons import reason_clause
 from ..state import State
 from .marks import CLEAR, NEEDED, REMOVABLE, mark
 
@@ -46,7 +47,7 @@ def _open_antecedent(state: State, variable: int) -> int:
             return other
         depend_on(state, short_tag(reason))
         return _ALL_IMPLIED
-    clause = clause_of(reason)
+    clause = reason_clause(state, reason)
     state.counters.ticks += 1
     for position in range(start_of(clause), end_of(state, clause)):
         other = variable_of(state.arena.words[position])

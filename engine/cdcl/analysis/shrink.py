@@ -8,7 +8,8 @@ from ...literals import NO_LITERAL, negate, variable_of
 from ...native import hot, routine
 from ..clauses.arena import end_of, header_of, start_of
 from ..clauses.draft import depend_on
-from ..clauses.watches import blocker_of, clause_of, is_short, short_tag
+from ..clauses.watches import blocker_of, is_short, short_tag
+from ..matrix.reasons import reason_clause
 from ..state import State
 from ..trail import level_of, reason_of
 from .marks import mark_seen
@@ -36,7 +37,7 @@ def _resolve(state: State, implied: int, level: int) -> bool:
     if is_short(reason):
         depend_on(state, short_tag(reason))
         return _open(state, blocker_of(reason), level)
-    clause = clause_of(reason)
+    clause = reason_clause(state, reason)
     state.counters.ticks += 1
     for position in range(start_of(clause), end_of(state, clause)):
         literal = state.arena.words[position]

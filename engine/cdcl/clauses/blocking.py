@@ -5,11 +5,12 @@ from numpy.typing import NDArray
 
 from ...literals import negate, positive, variable_of
 from ...native import Array, Struct, hot, i32, kernel
+from ..matrix.reasons import reason_clause
 from ..numbering import name_of
 from ..state import TRUE, State
 from ..trail import level_of, reason_of
 from .arena import end_of, start_of
-from .watches import DECISION, blocker_of, clause_of, is_short
+from .watches import DECISION, blocker_of, is_short
 
 
 class _Blocking(Struct):
@@ -34,7 +35,8 @@ def _follows_from_others(state: State, blocking: _Blocking, literal: int) -> boo
         return False
     if is_short(reason):
         return _is_given(state, blocking, blocker_of(reason))
-    for position in range(start_of(clause_of(reason)), end_of(state, clause_of(reason))):
+    clause = reason_clause(state, reason)
+    for position in range(start_of(clause), end_of(state, clause)):
         if not _is_given(state, blocking, state.arena.words[position]):
             return False
     return True

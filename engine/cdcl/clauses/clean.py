@@ -117,6 +117,7 @@ class Cleaning(Step):
 
     activity = "simplifying"
     applied_units = 0  # Top-level literals that no clause holds any more.
+    runs = 0  # Unlike the next, it never starts over.
     _cleanings = 0
     _cleaned_at = 0  # In conflicts.
 
@@ -134,6 +135,7 @@ class Cleaning(Step):
         self.set_interval(self._interval)
 
     def run(self) -> Sliced[None]:
+        self.runs += 1
         self._cleanings += 1
         first, last = self.options["clean_start"], self.options["clean_fraction"]
         self._clean(last - max(last - first, 0) / math.log10(self._cleanings + 9))

@@ -19,7 +19,7 @@ PROOF_WORDS = 16
 def has_room(state: State) -> bool:
     """Whether any one clause can be added and another deleted, after settling any units."""
     arena, proof = state.arena, state.proof
-    if len(arena.words) - arena.size < HEADER_WORDS + state.variables:
+    if len(arena.words) - arena.size < HEADER_WORDS + state.variables + state.matrix.room:
         return False
     if proof.enabled and len(proof.words) - proof.size < PROOF_WORDS * (state.variables + 1):
         return False

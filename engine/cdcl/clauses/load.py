@@ -109,6 +109,7 @@ def load(state: State, batch: LoadBatch, stop: int) -> int:
         if not has_room(state):
             return NEED_ROOM
         start = batch.position
+        state.loaded += 1
         if _draft_next(state, batch):
             given = batch.position - start - 1
             if state.draft.size < given or given == 0:

@@ -2,7 +2,8 @@
 
 A watch is one word: a clause and a blocking literal, which if true spares a look at the clause.
 A binary clause exists only as its two watches: the blocker is its other literal, and in place
-of a reference stands the complement of its tag. The reason of an assignment has the same form.
+of a reference stands the complement of its tag. The reason of an assignment has the same form,
+unless it is a row of the matrix: see matrix/reasons.py.
 """
 
 from ...native import first_kernel, hot, routine

@@ -4,7 +4,8 @@ from ...literals import variable_of
 from ...native import hot, routine
 from ..analysis.marks import SEEN, mark_seen
 from ..clauses.arena import end_of, start_of
-from ..clauses.watches import DECISION, blocker_of, clause_of, is_short
+from ..clauses.watches import DECISION, blocker_of, is_short
+from ..matrix.reasons import reason_clause
 from ..sorting import item_of, sort_key, sort_keys
 from ..state import State
 from ..trail import level_of, reason_of
@@ -33,7 +34,8 @@ def _see_reasons(state: State) -> None:
             _see(state, blocker_of(reason))
         elif reason != DECISION and state.analysis.marked_count < most:
             state.counters.ticks += 1
-            for position in range(start_of(clause_of(reason)), end_of(state, clause_of(reason))):
+            clause = reason_clause(state, reason)
+            for position in range(start_of(clause), end_of(state, clause)):
                 _see(state, state.arena.words[position])
 
 

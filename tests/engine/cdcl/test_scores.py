@@ -7,6 +7,7 @@ from satd.daemon.search.variety import variant
 from satd.engine.cdcl import Answer, Cdcl, ClauseSharing, snapshot
 from satd.engine.cdcl.heuristics.bandit import Bandit
 from satd.engine.cdcl.heuristics.chb import vsids_scores
+from satd.engine.cdcl.technique import step_of
 from satd.protocol.options import resolve
 from satd.protocol.presets import PRESETS
 from tests import formulas
@@ -54,7 +55,7 @@ def test_a_short_search_and_the_focused_mode_do_without_chb():
 @pytest.mark.parametrize(("chb_lbd", "share"), [(8, 0.8), (10, 0.3), (12, 0.08)])
 def test_the_arm_with_the_lower_lbds_gets_more_stretches(chb_lbd, share):
     solver = started()
-    state, bandit, stretches = solver.state, solver._step_of(Bandit), 0
+    state, bandit, stretches = solver.state, step_of(solver.steps, Bandit), 0
     for _ in range(300):
         list(bandit.run())
         stretches += state.chb.is_used
