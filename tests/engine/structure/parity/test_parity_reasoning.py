@@ -190,8 +190,8 @@ def test_a_solution_is_repaired_to_satisfy_a_few_other_clauses(seed):
 def test_of_few_solutions_it_picks_one_that_is_a_model(seed):
     rng, answers = random.Random(seed), set()
     for _ in range(20):
-        clauses = spelt([([v, v + 1, v + 7], rng.random() < 0.5) for v in range(1, 100)])
-        clauses += [formulas.random_literals(rng, 106, 3) for _ in range(rng.randint(20, 70))]
+        clauses = spelt([([v, v + 1, v + 7], rng.random() < 0.5) for v in range(1, 200)])
+        clauses += [formulas.random_literals(rng, 206, 3) for _ in range(rng.randint(20, 70))]
         findings = reasoned(clauses, frozen=())
         answers.add(is_satisfiable := formulas.is_satisfiable(clauses))
         assert (findings.guess is not None) == is_satisfiable
