@@ -8,8 +8,11 @@ Anders, Codel and Heule, "Orbitopal Fixing in SAT" (2026), and bounds such as a 
 
 from contextlib import suppress
 
+import numpy as np
+
 from ...cdcl.runner import Sliced
 from ...formula import Numbers
+from ...literals import FIRST_LITERAL
 from ..budget import Budget, BudgetSpentError, spend
 from ..clause_set import ClauseSet
 from .choosing import Move, MoveChooser
@@ -21,8 +24,11 @@ from .steps import BreakingStep
 from .ties import SortedLine, TieBreaker
 from .witnesses import Symmetry, falsifying_step, implied_step
 
-# The search ends after so many ticks without a symmetry.
-_PATIENCE, _PATIENCE_PER_LITERAL = 1_000_000, 60
+# The search ends after so many ticks without a symmetry, for each literal of the formula. Before
+# the first, it has only a part of them for each further literal in the largest cell.
+_PATIENCE, _PATIENCE_PER_MEMBER = 60, 4
+_EXTRA_LITERALS = 100_000  # A small formula gets more.
+_ROOM, _ROOM_PER_LITERAL = 4_000_000, 2  # For the literals that all witnesses move.
 _MOST_MISSES = 3  # Of a pivot's symmetries.
 _TICKS_PER_STEP = 4000
 
@@ -43,12 +49,14 @@ class SymmetryFixer:
         self._in_cuts: set[int] = set()  # The literals of those that may still be false.
         self._sorted: list[SortedLine] = []
         self._is_refuted = False
+        self._room = _ROOM + _ROOM_PER_LITERAL * len(clauses.literals)
         self._last_tick = (budget.ticks + budget.limit) // 2  # The rest is for checking the steps.
 
     def run(self) -> Sliced[None]:
         """Once there are units, moves that fix nothing wait until the formula has been tidied."""
         limit = self._budget.limit
-        self._renew_patience()
+        largest = int(np.bincount(self._colours)[FIRST_LITERAL:].max())
+        self._be_patient(min(_PATIENCE, _PATIENCE_PER_MEMBER * (largest - 1)))
         with suppress(BudgetSpentError):
             while not self._is_refuted:
                 move = yield from self._chooser.best_move(ORDER_ONLY if self._probe.assigned else 0)
@@ -64,8 +72,8 @@ class SymmetryFixer:
                 yield from ties.run(self._sorted, self.steps)
         self._budget.limit = limit
 
-    def _renew_patience(self) -> None:
-        patience = _PATIENCE + _PATIENCE_PER_LITERAL * len(self._clauses.literals)
+    def _be_patient(self, ticks_per_literal: int) -> None:
+        patience = ticks_per_literal * (len(self._clauses.literals) + _EXTRA_LITERALS)
         self._budget.limit = min(self._budget.ticks + patience, self._last_tick)
 
     def _make(self, move: Move) -> Sliced[None]:
@@ -103,13 +111,18 @@ class SymmetryFixer:
                 break
             if symmetry := known.get(literal) or (yield from self._group.symmetry(pivot, literal)):
                 found[literal] = symmetry
-                self.steps += symmetry.steps([tuple(dict.fromkeys((pivot, literal ^ 1)))])
-                self.symmetries += 1
-                self._renew_patience()
-                yield from spend(self._budget, _TICKS_PER_STEP + len(symmetry.moved))
+                yield from self._add_cut(pivot, literal, symmetry)
         if not found.keys() <= known.keys():
             self._known.add_star(list(found.values()))
         return found
+
+    def _add_cut(self, pivot: int, literal: int, symmetry: Symmetry) -> Sliced[None]:
+        """Once the room is used up, the descent ends as if its ticks were."""
+        self.steps += symmetry.steps([tuple(dict.fromkeys((pivot, literal ^ 1)))])
+        self.symmetries += 1
+        self._room -= len(symmetry.moved)
+        self._be_patient(_PATIENCE if self._room > 0 else 0)
+        yield from spend(self._budget, _TICKS_PER_STEP + len(symmetry.moved))
 
     def _settle(self, pivot: int, others: list[int]) -> Sliced[None]:
         """Go on with the symmetries that keep the cuts. If the pivot is true, that is all."""

@@ -12,8 +12,10 @@ from ..clause_set import ClauseSet, clause_size
 from .partition import Partition
 from .probing import FALSE, TRUE, UNSET, Probe, dominates, fails, unassign_down_to
 
-ORDER_ONLY = 1e-3  # A move that fixes nothing gains less than this.
+ORDER_ONLY = 1e-3  # The order of a short line gains less than this.
 REFUTATION = 1e9
+_MOST_IDLE_CUTS = 2000  # Of a move that fixes nothing.
+_ORBIT_AS_LINE = 2.5  # The length of a line whose order is worth the cuts of one pivot.
 _LONG_LINE = 8  # To sort one of so many literals is worth more than a unit.
 
 # For each literal that a move takes from another cell that needs a true one. In a colouring, this
@@ -88,11 +90,20 @@ def _gain_of_line(
     unassign_down_to(probe, before)
     if is_dominated:
         most_true = min(most_true, 1)
-    ratings.depth = min(most_true, ratings.count - 1)
+    ratings.depth = most_true
+    if most_true == ratings.count:
+        ratings.depth = min(ratings.count - 1, 1 + _MOST_IDLE_CUTS // ratings.count)
     is_refuted = _failing_at(clauses, probe, ratings, most_true, 1, budget) < ratings.count
     gain = REFUTATION if is_refuted else float(probe.assigned - before)
     unassign_down_to(probe, before)
     return gain / max(most_true, 1)
+
+
+@hot
+def _gain_of_order(length: float, first_gain: float) -> float:
+    """Of cuts alone. It rises with the line's length, and then with what its pivot implies."""
+    rank = length + first_gain / (1 + first_gain)
+    return (length >= _LONG_LINE) + ORDER_ONLY * rank / (1 + rank)
 
 
 @kernel
@@ -107,10 +118,7 @@ def rate_move(
     """The gain of the move in `ratings`, which also gets its best depth."""
     is_dominated = _first_dominates(clauses, probe, ratings, budget)
     first_gain = _gain_of_first(clauses, probe, partition, ratings, budget)
-    length = ratings.count if is_line else 2.5
-    gain = ORDER_ONLY * (1 - 1 / (length + 1 - 1 / (1 + first_gain)))
-    if length >= _LONG_LINE:
-        gain += 1
+    gain = _gain_of_order(ratings.count if is_line else _ORBIT_AS_LINE, first_gain)
     ratings.depth = 1
     if is_line:
         line_gain = _gain_of_line(clauses, probe, ratings, is_dominated, budget)

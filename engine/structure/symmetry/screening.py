@@ -18,7 +18,7 @@ from .hashing import scrambled
 
 _LEAST_SHARE = 0.25  # Of all occurrences, those of literals that share their colour.
 _FEWEST_PASSES, _MOST_PASSES = 4, 64
-_LITERALS_READ = 2_000_000  # Between those two, the passes may read so many.
+_LITERALS_READ = 1_000_000  # Between those two, the passes may read so many.
 
 
 class _Colouring(Struct):
@@ -104,7 +104,9 @@ def stable_colours(problem: Problem, budget: Budget) -> Sliced[Numbers | None]:
     if size == 0:
         return None
     colouring = _first_colouring(problem)
-    passes = min(max(_LITERALS_READ // size, _FEWEST_PASSES), _MOST_PASSES)
+    passes = min(
+        max(_LITERALS_READ // (size + 4 * clauses.variables), _FEWEST_PASSES), _MOST_PASSES
+    )
     for done in range(passes + 1):
         if done:
             yield from in_batches(budget, len(clauses.starts) - 1, _sum_clauses, clauses, colouring)
