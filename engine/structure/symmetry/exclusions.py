@@ -6,7 +6,7 @@ where they subsume or shorten a large share of the formula: side conditions that
 of the rows then vanish, and so do the variables that only those have.
 """
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -76,7 +76,7 @@ def _survey_clauses(clauses: ClauseSet, survey: _Survey, start: int, stop: int) 
 
 
 def _excluded_positions(problem: Problem, budget: Budget) -> Sliced[list[int]]:
-    """None unless the share is large, which a sample mostly denies."""
+    """There are none unless the share is large, which a sample mostly denies."""
     clauses = problem.clauses
     count = len(clauses.starts) - 1
     survey = _Survey(is_frozen=problem.is_frozen.view(np.uint8), is_excluded=len(clauses.literals))
@@ -87,6 +87,15 @@ def _excluded_positions(problem: Problem, budget: Budget) -> Sliced[list[int]]:
         if survey.simplified <= _LEAST_SHARE * (count // stride):
             return []
     return np.flatnonzero(survey.is_excluded.numpy).tolist()
+
+
+def _is_any_new(clauses: ClauseSet, pairs: list[tuple[int, int]]) -> bool:
+    """Whether the formula allows some of these pairs of literals to be true."""
+    literals, starts = clauses.literals.numpy, clauses.starts.numpy
+    binaries = starts[:-1][np.diff(starts) == 2]
+    known = literals[binaries].astype(np.int64) << 32 | literals[binaries + 1]
+    wanted = np.sort(np.array(pairs, np.int64).reshape(-1, 2) ^ 1)
+    return not np.isin(wanted[:, 0] << 32 | wanted[:, 1], known).all()
 
 
 def exclusion_steps(problem: Problem, budget: Budget) -> Sliced[list[BreakingStep]]:
@@ -100,16 +109,16 @@ def exclusion_steps(problem: Problem, budget: Budget) -> Sliced[list[BreakingSte
     excluded: dict[int, list[int]] = {}
     for home, position in zip(homes.tolist(), positions, strict=True):
         excluded.setdefault(home, []).append(clauses.literals[position])
-    steps: list[BreakingStep] = []
+    pairs: list[tuple[int, int]] = []
     for home, others in excluded.items():
         literals = clauses.literals.numpy[clauses.starts[home] : clauses.starts[home + 1]]
         is_lone = (occurrences[literals] == 1) & (occurrences[literals ^ 1] > 1)
         lone: list[int] = literals[is_lone & ~problem.is_frozen[literals >> 1]].tolist()
         rest = sorted(set(others).difference(lone))
         paired = lone if len(rest) < len(others) else []
-        if len(steps) + len(lone) * len(rest) + len(paired) ** 2 // 2 > len(clauses.starts):
+        count = len(lone) * len(rest) + len(paired) ** 2 // 2
+        if len(pairs) + count > len(clauses.starts):
             return []
-        pairs = [*combinations(paired, 2), *((one, other) for one in lone for other in rest)]
-        steps += [falsifying_step(*pair) for pair in pairs]
-        yield from spend(budget, _TICKS_PER_STEP * (4 + len(pairs)))
-    return steps
+        pairs += [*combinations(paired, 2), *product(lone, rest)]
+        yield from spend(budget, _TICKS_PER_STEP * (4 + count))
+    return [falsifying_step(*pair) for pair in pairs] if _is_any_new(clauses, pairs) else []

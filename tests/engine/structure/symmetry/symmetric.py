@@ -1,6 +1,6 @@
 """Small random formulas with planted symmetries, most of them satisfiable."""
 
-from itertools import combinations, permutations, product
+from itertools import chain, combinations, permutations, product
 
 from bench.formulas import structured
 from bench.formulas.graphs import random_graph
@@ -69,7 +69,7 @@ def lifted(rng):
     clauses = []
     for clause in any_group(rng)[:12]:
         choices = [[(2 * x - 1, 2 * x)] if x > 0 else [(2 * x,), (2 * x + 1,)] for x in clause]
-        clauses += [sum(map(list, choice), []) for choice in product(*choices)]
+        clauses += [[*chain(*choice)] for choice in product(*choices)]
     return clauses
 
 

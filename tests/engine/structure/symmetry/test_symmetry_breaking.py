@@ -30,9 +30,11 @@ def added_to(clauses, frozen=(), budget=None):
     return findings_of(break_symmetry, problem_of(clauses, frozen), budget).clauses
 
 
-def tidy(clauses):
+def after_breaking(clauses):
+    """The tidy formula with what is added to it."""
     formula = TidyFormula(formulas.variables_of(clauses), budget_of())
-    to_the_end(formula.add(np.array(formulas.flatten(clauses), np.int32)))
+    for batch in (clauses, added_to(clauses)):
+        to_the_end(formula.add(np.array(formulas.flatten(batch), np.int32)))
     return formula
 
 
@@ -86,7 +88,7 @@ def test_slices_do_not_change_what_is_found():
 @pytest.mark.parametrize("seed", range(2))
 def test_one_descent_leaves_a_shuffled_family_to_unit_propagation(clauses, seed):
     clauses = structured.shuffled(clauses, Random(seed))
-    assert tidy(clauses + added_to(clauses)).is_refuted
+    assert after_breaking(clauses).is_refuted
 
 
 @pytest.mark.parametrize("is_functional", [True, False])
@@ -95,7 +97,7 @@ def test_colours_are_fixed_along_a_large_clique(is_functional):
     edges = {*random_graph(60, 400, rng), *combinations(range(20, 29), 2)}
     clauses = structured.graph_colouring(60, sorted(edges), 8, is_functional)
     clauses = structured.shuffled(clauses, rng)
-    assert tidy(clauses + added_to(clauses)).is_refuted
+    assert after_breaking(clauses).is_refuted
 
 
 def test_exclusions_uncover_a_symmetry_that_side_conditions_hide():
@@ -106,8 +108,15 @@ def test_exclusions_uncover_a_symmetry_that_side_conditions_hide():
         first = 1 + rng.randrange(pigeons) * places
         clauses.append([-used - i, -used - j, -first - i, -first - j])
     clauses = structured.shuffled(clauses, rng)
-    uncovered = unflattened(tidy(clauses + added_to(clauses)).numbers())
-    assert tidy(uncovered + added_to(uncovered)).is_refuted
+    uncovered = unflattened(after_breaking(clauses).numbers())
+    assert after_breaking(uncovered).is_refuted
+
+
+def test_exclusions_are_not_added_twice():
+    clauses = relativized_pigeons(3, 6, 3)
+    exclusions = added_to(clauses)
+    assert {len(clause) for clause in exclusions} == {2}
+    assert not any(clause in exclusions for clause in added_to(clauses + exclusions))
 
 
 def test_ties_are_broken_so_that_few_copies_of_a_graph_remain():
