@@ -12,6 +12,8 @@ from .propagate import assign, propagate, unassign_down_to
 from .state import DONE, FAILED, NO_LITERAL, PAUSED, TRUE, UNSET, DratState, assignment_of
 from .watches import attach, detach
 
+_DEFINITION_CLAUSES = 4  # Those of an XOR or a multiplexer.
+
 
 @routine
 def _falsify(state: DratState, clause: int, but: int) -> bool:
@@ -79,6 +81,20 @@ def _try_candidate(state: DratState, number: int) -> bool:
 
 
 @hot
+def _is_definition(state: DratState, number: int) -> bool:
+    """Whether the lemma's pivot is free, and so new that the RAT check is the quicker one.
+
+    That accepts whatever is RUP, while the RUP check of a definition propagates to the end in vain.
+    """
+    pivot = state.entries[number].pivot
+    first, opposite = state.usages[pivot].first, state.usages[pivot ^ 1].first
+    if opposite:
+        first = min(first, opposite)
+    is_new = first > max(state.given, number - _DEFINITION_CLAUSES)
+    return is_new and state.values[pivot] == UNSET
+
+
+@hot
 def _take_back(state: DratState, number: int) -> bool:
     """Remove a lemma, and check it or start its RAT check. False if it fails.
 
@@ -91,7 +107,7 @@ def _take_back(state: DratState, number: int) -> bool:
         state.step -= 1
         return True
     begin(state, number)
-    if _follows(state, lemma.clause, NO_CLAUSE, NO_LITERAL):
+    if not _is_definition(state, number) and _follows(state, lemma.clause, NO_CLAUSE, NO_LITERAL):
         _accept(state)
         return True
     state.candidate = number
