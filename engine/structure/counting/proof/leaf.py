@@ -21,7 +21,7 @@ from .propagation import FALSE, NO_CLAUSE, ReasonedTrail, assume, new_trail, tak
 _PAUSED, _PROVED, _UNREFUTED = range(3)
 _NO_LEMMA = 0  # Any other is named by the place of its second word in the log.
 _MOST_TRIES = 1000  # So many of a node's latest lemmas are tried.
-_LEAF_TICKS = 5000
+_LEAF_TICKS = 15_000
 _MOST_TICKS = 100_000_000  # For one constraint. Against its encoding's order, it may never end.
 
 

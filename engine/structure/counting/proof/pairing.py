@@ -18,7 +18,7 @@ _NODE_WORDS = 28  # To define a node and delete it again.
 _LEMMA_WORDS = 8
 _PARTNERS = 3  # At each level, a row is tried with so many of the oldest and of the newest rows.
 _ROW_TICKS = 1000
-_ENTRY_TICKS = 100
+_ENTRY_TICKS = 200
 
 
 def _nodes(levels: int, total: int, bound: int, unit: int) -> int:
