@@ -3,17 +3,23 @@
 Assume that the step's clause is false, and propagate. Then the image of that clause under the
 witness, and of each clause in force, must be true, be a clause in force, or follow by propagation
 (Buss and Thapen, 2019). It shares no code with the search for symmetries.
+
+Most images are clauses in force. A short one is looked for among the clauses of a moved literal's
+image, which lie side by side in memory. A long one is looked up in a table of all long clauses.
 """
 
 from contextlib import suppress
 
+import numpy as np
+
 from ...cdcl.runner import Sliced
-from ...literals import NO_LITERAL, negate, positive
+from ...literals import negate, positive
 from ...native import Array, Struct, hot, i32, i64, kernel, routine, u8
 from ..budget import Budget, BudgetSpentError, is_slice_over, run_sliced
 from ..clause_set import clause_count, clause_size, occurrence_count
 from ..technique import Problem
 from .step_formula import (
+    NOT_PACKED,
     TRUE,
     UNSET,
     StepFormula,
@@ -22,10 +28,13 @@ from .step_formula import (
     enforce_step,
     falsify_step,
     is_changed,
+    is_packed,
     load_steps,
+    packed,
     propagate,
     take_witness,
     unassign_down_to,
+    unpacked,
 )
 from .steps import ALWAYS_TRUE, BreakingStep
 
@@ -38,6 +47,7 @@ _FAULTS = {
 }
 _MIXER = 0x2545F4914F6CDD1D
 _NO_CLAUSE = -1
+_SLOTS_EACH = 4
 
 
 class WrongStepError(Exception):
@@ -58,7 +68,8 @@ class _StepCheck(Struct):
     hashed: int  # So many clauses are in the table.
     stamp: int
     marks: Array[i64]  # Per literal, a stamp.
-    partner_marks: Array[i64]
+    partner_set: Array[i64]  # An open hash table of one literal's partners.
+    partner_mask: int
     visited: Array[i32]  # Per clause, the clause of the last step that looked at it.
     cursor: int  # Among the moved literals, two for each variable.
     verdict: int
@@ -78,7 +89,7 @@ def _hash_clauses(check: _StepCheck, budget: Budget) -> bool:
         clause = check.hashed
         check.hashed += 1
         budget.ticks += 1
-        if clause_size(clauses, clause) > 2:
+        if not is_packed(check.formula, clause):
             total = 0
             for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
                 total += _hash_of(clauses.literals[position])
@@ -132,38 +143,59 @@ def _image_follows(formula: StepFormula, clause: int, budget: Budget) -> bool:
 
 
 @hot
-def _mark_partners(check: _StepCheck, literal: int) -> int:
-    """Mark what the binary clauses in force have beside it. Returns the stamp."""
+def _slot_of(check: _StepCheck, partners: int) -> int:
+    """Where the set has them, or else where they belong."""
+    slot = _hash_of(partners) & check.partner_mask
+    while check.partner_set[slot] not in (partners, NOT_PACKED):
+        slot = slot + 1 & check.partner_mask
+    return slot
+
+
+@hot
+def _collect_partners(check: _StepCheck, literal: int) -> None:
+    """Fill the set with what the short clauses in force have beside this literal."""
     formula, starts = check.formula, check.formula.clauses.occurrence_starts
-    check.stamp += 1
+    check.partner_mask = 0
+    while check.partner_mask < _SLOTS_EACH * occurrence_count(formula.clauses, literal):
+        check.partner_mask = 2 * check.partner_mask + 1
+    for slot in range(check.partner_mask + 1):
+        check.partner_set[slot] = NOT_PACKED
     for place in range(starts[literal], starts[literal + 1]):
-        if formula.clauses.occurrences[place] < formula.current:
-            check.partner_marks[formula.partners[place]] = check.stamp
-    return check.stamp
+        partners = formula.partners[place]
+        if partners != NOT_PACKED and formula.clauses.occurrences[place] < formula.current:
+            check.partner_set[_slot_of(check, partners)] = partners
+
+
+@hot
+def _images_are_partners(check: _StepCheck, partners: int) -> bool:
+    """Whether the set has the images of these literals, or one of them is true."""
+    formula = check.formula
+    first = formula.images[unpacked(formula, partners, 0)]
+    second = formula.images[unpacked(formula, partners, 1)]
+    third = formula.images[unpacked(formula, partners, 2)]
+    if max(formula.values[first], formula.values[second], formula.values[third]) == TRUE:
+        return True
+    return check.partner_set[_slot_of(check, packed(formula, first, second, third))] != NOT_PACKED
 
 
 @routine
 def _keeps_clauses_of(check: _StepCheck, literal: int, budget: Budget) -> bool:
     """Whether the images of the literal's clauses hold."""
     formula, clauses = check.formula, check.formula.clauses
-    stamp = _mark_partners(check, formula.images[literal])
-    budget.ticks += occurrence_count(clauses, formula.images[literal]) >> 2
-    budget.ticks += 2 + (occurrence_count(clauses, literal) >> 2)
+    _collect_partners(check, formula.images[literal])
+    budget.ticks += occurrence_count(clauses, formula.images[literal])
+    budget.ticks += 4 + occurrence_count(clauses, literal)
     for place in range(clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]):
-        clause, partner = clauses.occurrences[place], formula.partners[place]
+        clause, partners = clauses.occurrences[place], formula.partners[place]
         if clause >= formula.current:
             break
-        if partner != NO_LITERAL:
-            image = formula.images[partner]
-            is_known = check.partner_marks[image] == stamp or formula.values[image] == TRUE
-        elif check.visited[clause] == formula.current:
+        if partners != NOT_PACKED and _images_are_partners(check, partners):
             continue
-        else:
+        if check.visited[clause] != formula.current:
             check.visited[clause] = formula.current
-            budget.ticks += 3 + (clause_size(clauses, clause) >> 1)
-            is_known = _image_is_known(check, clause)
-        if not is_known and not _image_follows(formula, clause, budget):
-            return False
+            budget.ticks += 10 + clause_size(clauses, clause)
+            if not _image_is_known(check, clause) and not _image_follows(formula, clause, budget):
+                return False
     return True
 
 
@@ -219,15 +251,16 @@ def _judge(check: _StepCheck, budget: Budget) -> bool:
 
 
 def _new_check(problem: Problem, steps: list[BreakingStep], budget: Budget) -> Sliced[_StepCheck]:
-    check = _StepCheck(is_frozen=problem.is_frozen.astype("u1"))
+    check = _StepCheck(is_frozen=problem.is_frozen.astype(np.uint8))
     yield from load_steps(check.formula, problem.clauses, steps, budget)
     count = len(check.formula.clauses.starts)
     check.buckets.allocate(1 << count.bit_length())
     check.buckets.numpy[:] = _NO_CLAUSE
     for per_clause in (check.chains, check.visited):
         per_clause.allocate(count)
-    for per_literal in (check.marks, check.partner_marks):
-        per_literal.allocate(len(check.formula.values))
+    check.marks.allocate(len(check.formula.values))
+    most = int(np.diff(check.formula.clauses.occurrence_starts.numpy).max())
+    check.partner_set.allocate(1 << (_SLOTS_EACH * most).bit_length())
     yield from run_sliced(budget, _hash_clauses, check)
     return check
 

@@ -9,21 +9,25 @@ import numpy as np
 
 from ...cdcl.runner import Sliced
 from ...literals import NO_LITERAL, from_dimacs, negate, positive
-from ...native import Array, Struct, hot, i8, i32, kernel, routine
+from ...native import Array, Struct, hot, i8, i32, i64, kernel, routine
 from ..budget import Budget, is_slice_over, run_sliced, spend
 from ..clause_set import ClauseSet, clause_set, clause_size, occurrence_count
 from .steps import ALWAYS_TRUE, BreakingStep
 
 TRUE, UNSET, FALSE = 1, 0, -1
 
-_STEP_TICKS = 4000  # What Python spends on a step.
+NOT_PACKED = 0
+
+_PACKED_BITS = 63
+_STEP_TICKS = 8000  # What Python spends on a step.
 
 
 class StepFormula(Struct):
     """The formula's clauses, and then one for each step. Those may be units, or repeat others."""
 
     clauses: ClauseSet
-    partners: Array[i32]  # Per occurrence: the other literal, if its clause is binary.
+    partners: Array[i64]  # Per occurrence, its clause's other literals if they fit. See `packed`.
+    literal_bits: int
     paired: int  # The literals below it have their partners.
     current: int  # The clause of the step at hand. Those before it are in force.
     is_refuted: bool  # By propagation alone.
@@ -39,6 +43,34 @@ class StepFormula(Struct):
     images: Array[i32]  # Per literal. Under no witness, the literal itself.
 
 
+@hot
+def packed(formula: StepFormula, first: int, second: int, third: int) -> int:
+    """Up to three literals as one number, whatever their order. One alone is itself."""
+    largest, least = max(first, second, third), min(first, second, third)
+    middle = first + second + third - largest - least
+    return (least << formula.literal_bits | middle) << formula.literal_bits | largest
+
+
+@hot
+def unpacked(formula: StepFormula, partners: int, index: int) -> int:
+    return partners >> index * formula.literal_bits & (1 << formula.literal_bits) - 1
+
+
+@hot
+def is_packed(formula: StepFormula, clause: int) -> bool:
+    return 0 < (clause_size(formula.clauses, clause) - 1) * formula.literal_bits <= _PACKED_BITS
+
+
+@hot
+def _partners_of(formula: StepFormula, clause: int, literal: int) -> int:
+    """The clause is sorted, so this is `packed`."""
+    partners = 0
+    for position in range(formula.clauses.starts[clause], formula.clauses.starts[clause + 1]):
+        if formula.clauses.literals[position] != literal:
+            partners = partners << formula.literal_bits | formula.clauses.literals[position]
+    return partners
+
+
 @kernel
 def _find_partners(formula: StepFormula, budget: Budget) -> bool:
     clauses = formula.clauses
@@ -46,11 +78,9 @@ def _find_partners(formula: StepFormula, budget: Budget) -> bool:
         literal = formula.paired
         starts = clauses.occurrence_starts
         for place in range(starts[literal], starts[literal + 1]):
-            if clause_size(clauses, clauses.occurrences[place]) == 2:
-                first = clauses.starts[clauses.occurrences[place]]
-                both = clauses.literals[first] ^ clauses.literals[first + 1]
-                formula.partners[place] = both ^ literal
-        budget.ticks += 1 + occurrence_count(clauses, literal)
+            if is_packed(formula, clauses.occurrences[place]):
+                formula.partners[place] = _partners_of(formula, clauses.occurrences[place], literal)
+        budget.ticks += 1 + 3 * occurrence_count(clauses, literal)
         formula.paired += 1
     return formula.paired == len(formula.values)
 
@@ -70,6 +100,7 @@ def load_steps(
     formula.current = len(given.starts) - 1
     formula.partners.allocate(len(literals))
     formula.images.point_at(np.arange(2 * given.variables + 2, dtype=np.int32))
+    formula.literal_bits = max(len(formula.images).bit_length(), _PACKED_BITS // 3)
     formula.values.allocate(len(formula.images))
     formula.fixed_values.allocate(len(formula.images))
     formula.trail.allocate(given.variables)
@@ -113,6 +144,16 @@ def _visit(formula: StepFormula, clause: int) -> bool:
     return last == NO_LITERAL
 
 
+@hot
+def _is_at_rest(formula: StepFormula, partners: int) -> bool:
+    """Whether the first two of these show that their clause forces nothing."""
+    first = formula.values[unpacked(formula, partners, 0)]
+    second = unpacked(formula, partners, 1)
+    if second == NO_LITERAL:
+        return first == TRUE
+    return TRUE in (first, formula.values[second]) or first == formula.values[second] == UNSET
+
+
 @routine
 def propagate(formula: StepFormula, head: int, budget: Budget) -> bool:
     """Propagate from this place on the trail. True at a conflict."""
@@ -121,18 +162,14 @@ def propagate(formula: StepFormula, head: int, budget: Budget) -> bool:
         false = negate(formula.trail[head])
         head += 1
         for place in range(clauses.occurrence_starts[false], clauses.occurrence_starts[false + 1]):
-            clause, partner = clauses.occurrences[place], formula.partners[place]
+            clause = clauses.occurrences[place]
             if clause >= formula.current:
                 break
             budget.ticks += 1
-            if partner == NO_LITERAL:
-                budget.ticks += 1 + (clause_size(clauses, clause) >> 3)
+            if not _is_at_rest(formula, formula.partners[place]):
+                budget.ticks += 3 + (clause_size(clauses, clause) >> 3)
                 if _visit(formula, clause):
                     return True
-            elif formula.values[partner] == FALSE:
-                return True
-            elif formula.values[partner] == UNSET:
-                assign(formula, partner)
     return False
 
 

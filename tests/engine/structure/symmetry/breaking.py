@@ -62,7 +62,7 @@ def symmetric_case(rng):
     variables = height * width + 2
     swaps = [dict(zip((*a, *b), (*b, *a), strict=True)) for a, b in combinations(rows, 2)]
     symmetries = [*swaps, {variables: -variables, variables - 1: 1 - variables}]
-    sizes = rng.choices((2, 3, 4), (2, 3, 1), k=rng.randint(1, 4))
+    sizes = rng.choices((2, 3, 4, min(5, variables)), (2, 3, 1, 1), k=rng.randint(1, 4))
     clauses = [formulas.random_literals(rng, variables, size) for size in sizes]
     clauses.append([1, variables - 1, variables])
     for symmetry in symmetries * height:

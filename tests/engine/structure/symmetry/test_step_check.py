@@ -9,6 +9,7 @@ from tests.engine.structure.problems import budget_of, finished, problem_of
 from tests.engine.structure.symmetry.breaking import (
     image_of,
     pigeon_steps,
+    renamed_step,
     step_of,
     symmetric_case,
     witness_of,
@@ -21,9 +22,11 @@ def accepted(clauses, steps, frozen=(), budget=None):
     return finished(accepted_steps(problem_of(clauses, frozen), steps, budget or budget_of()))
 
 
-def is_accepted(clauses, steps):
+def is_accepted(clauses, steps, slice_ticks=1):
     try:
-        return len(accepted(clauses, steps, budget=budget_of(slice_ticks=1))) == len(steps)
+        return len(accepted(clauses, steps, budget=budget_of(slice_ticks=slice_ticks))) == len(
+            steps
+        )
     except WrongStepError as error:
         assert error.index == len(steps) - 1
         return False
@@ -103,3 +106,14 @@ def test_without_ticks_enough_it_accepts_only_the_first_steps():
     some = accepted(clauses, steps, budget=budget_of(whole.ticks // 2))
     assert 0 < len(some) < len(steps)
     assert all(a is b for a, b in zip(some, steps, strict=False))
+
+
+@pytest.mark.parametrize("size", [2, 3, 4, 5])
+def test_large_variables_do_not_pass_for_others(size):
+    """Short clauses are looked up as one number, which has less room for these."""
+    renaming = {variable: variable + 2**20 for variable in range(1, 8)} | {7: 3}
+    step = renamed_step(step_of([1, -2], {1: 2, 2: 1}), renaming)
+    rest = [3, 4, 5, 6][: size - 1]
+    for other, is_right in ((rest, True), ([7, *rest[1:]], False)):
+        clauses = [image_of(clause, renaming) for clause in ([1, *rest], [2, *other])]
+        assert is_accepted(clauses, [step], slice_ticks=10**6) == is_right
