@@ -34,8 +34,8 @@ class Recovery:
         self._is_plain = is_plain  # Per clause, whether it is in none of those encodings.
         self._sizes = np.diff(clauses.starts.numpy)
         self._occurs = np.diff(clauses.occurrence_starts.numpy) > 0
-        # The variables that are in a clause, but for the counters' own.
-        self.is_principal: Mask = (self._occurs[::2] | self._occurs[1::2]) & ~counters.is_auxiliary
+        is_principal = (self._occurs[::2] | self._occurs[1::2]) & ~counters.is_auxiliary
+        self.principal_count = int(np.count_nonzero(is_principal))  # All but the counters' own.
 
     def through_auxiliaries(self, budget: Budget) -> Sliced[Constraints | None]:
         """A demand is a long clause whose literals are negated, but in no other long one."""
