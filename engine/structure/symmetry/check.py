@@ -3,9 +3,6 @@
 Assume that the step's clause is false, and propagate. Then the image of that clause under the
 witness, and of each clause in force, must be true, be a clause in force, or follow by propagation
 (Buss and Thapen, 2019). It shares no code with the search for symmetries.
-
-Most images are clauses in force. A short one is looked for among the clauses of a moved literal's
-image, which lie side by side in memory. A long one is looked up in a table of all long clauses.
 """
 
 from contextlib import suppress
@@ -16,8 +13,15 @@ from ...cdcl.runner import Sliced
 from ...literals import negate, positive
 from ...native import Array, Struct, hot, i32, i64, kernel, routine, u8
 from ..budget import Budget, BudgetSpentError, is_slice_over, run_sliced
-from ..clause_set import clause_count, clause_size, occurrence_count
+from ..clause_set import clause_size, occurrence_count
 from ..technique import Problem
+from .image_lookup import (
+    ImageLookup,
+    collect_partners,
+    fill_lookup,
+    image_is_known,
+    images_are_partners,
+)
 from .step_formula import (
     NOT_PACKED,
     TRUE,
@@ -28,13 +32,10 @@ from .step_formula import (
     enforce_step,
     falsify_step,
     is_changed,
-    is_packed,
     load_steps,
-    packed,
     propagate,
     take_witness,
     unassign_down_to,
-    unpacked,
 )
 from .steps import ALWAYS_TRUE, BreakingStep
 
@@ -45,9 +46,6 @@ _FAULTS = {
     _UNREPAIRED: "its witness does not make it true",
     _BREAKS: "its witness may falsify another clause",
 }
-_MIXER = 0x2545F4914F6CDD1D
-_NO_CLAUSE = -1
-_SLOTS_EACH = 4
 
 
 class WrongStepError(Exception):
@@ -59,72 +57,16 @@ class WrongStepError(Exception):
 
 
 class _StepCheck(Struct):
-    """The formula, a hash table of its long clauses, and how far the step at hand is checked."""
+    """The formula, and how far the step at hand is checked."""
 
     formula: StepFormula
+    lookup: ImageLookup
     is_frozen: Array[u8]
-    buckets: Array[i32]  # A power of two of them.
-    chains: Array[i32]  # Per clause, the next in its bucket.
-    hashed: int  # So many clauses are in the table.
-    stamp: int
-    marks: Array[i64]  # Per literal, a stamp.
-    partner_set: Array[i64]  # An open hash table of one literal's partners.
-    partner_mask: int
+    last_moved: Array[i64]  # Per variable, the number of the last witness that moved it.
+    witnesses: int
     visited: Array[i32]  # Per clause, the clause of the last step that looked at it.
     cursor: int  # Among the moved literals, two for each variable.
     verdict: int
-
-
-@hot
-def _hash_of(literal: int) -> int:
-    """A clause's hash is the sum of these."""
-    mixed = literal * _MIXER
-    return (mixed ^ mixed >> 29) * _MIXER >> 32
-
-
-@kernel
-def _hash_clauses(check: _StepCheck, budget: Budget) -> bool:
-    clauses = check.formula.clauses
-    while check.hashed < clause_count(clauses) and not is_slice_over(budget):
-        clause = check.hashed
-        check.hashed += 1
-        budget.ticks += 1
-        if not is_packed(check.formula, clause):
-            total = 0
-            for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
-                total += _hash_of(clauses.literals[position])
-            bucket = total & (len(check.buckets) - 1)
-            check.chains[clause] = check.buckets[bucket]
-            check.buckets[bucket] = clause
-            budget.ticks += 2 + (clause_size(clauses, clause) >> 2)
-    return check.hashed == clause_count(clauses)
-
-
-@hot
-def _is_marked(check: _StepCheck, clause: int) -> bool:
-    clauses = check.formula.clauses
-    for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
-        if check.marks[clauses.literals[position]] != check.stamp:
-            return False
-    return True
-
-
-@hot
-def _image_is_known(check: _StepCheck, clause: int) -> bool:
-    """Whether the clause's image is true, or the table has a part of it that is in force."""
-    formula, clauses = check.formula, check.formula.clauses
-    check.stamp += 1
-    total = 0
-    for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
-        image = formula.images[clauses.literals[position]]
-        if formula.values[image] == TRUE:
-            return True
-        check.marks[image] = check.stamp
-        total += _hash_of(image)
-    other = check.buckets[total & (len(check.buckets) - 1)]
-    while other != _NO_CLAUSE and not (other < formula.current and _is_marked(check, other)):
-        other = check.chains[other]
-    return other != _NO_CLAUSE
 
 
 @routine
@@ -142,59 +84,25 @@ def _image_follows(formula: StepFormula, clause: int, budget: Budget) -> bool:
     return follows
 
 
-@hot
-def _slot_of(check: _StepCheck, partners: int) -> int:
-    """Where the set has them, or else where they belong."""
-    slot = _hash_of(partners) & check.partner_mask
-    while check.partner_set[slot] not in (partners, NOT_PACKED):
-        slot = slot + 1 & check.partner_mask
-    return slot
-
-
-@hot
-def _collect_partners(check: _StepCheck, literal: int) -> None:
-    """Fill the set with what the short clauses in force have beside this literal."""
-    formula, starts = check.formula, check.formula.clauses.occurrence_starts
-    check.partner_mask = 0
-    while check.partner_mask < _SLOTS_EACH * occurrence_count(formula.clauses, literal):
-        check.partner_mask = 2 * check.partner_mask + 1
-    for slot in range(check.partner_mask + 1):
-        check.partner_set[slot] = NOT_PACKED
-    for place in range(starts[literal], starts[literal + 1]):
-        partners = formula.partners[place]
-        if partners != NOT_PACKED and formula.clauses.occurrences[place] < formula.current:
-            check.partner_set[_slot_of(check, partners)] = partners
-
-
-@hot
-def _images_are_partners(check: _StepCheck, partners: int) -> bool:
-    """Whether the set has the images of these literals, or one of them is true."""
-    formula = check.formula
-    first = formula.images[unpacked(formula, partners, 0)]
-    second = formula.images[unpacked(formula, partners, 1)]
-    third = formula.images[unpacked(formula, partners, 2)]
-    if max(formula.values[first], formula.values[second], formula.values[third]) == TRUE:
-        return True
-    return check.partner_set[_slot_of(check, packed(formula, first, second, third))] != NOT_PACKED
-
-
 @routine
 def _keeps_clauses_of(check: _StepCheck, literal: int, budget: Budget) -> bool:
     """Whether the images of the literal's clauses hold."""
     formula, clauses = check.formula, check.formula.clauses
-    _collect_partners(check, formula.images[literal])
+    collect_partners(check.lookup, formula, formula.images[literal])
     budget.ticks += occurrence_count(clauses, formula.images[literal])
     budget.ticks += 4 + occurrence_count(clauses, literal)
     for place in range(clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]):
         clause, partners = clauses.occurrences[place], formula.partners[place]
         if clause >= formula.current:
             break
-        if partners != NOT_PACKED and _images_are_partners(check, partners):
+        if partners != NOT_PACKED and images_are_partners(check.lookup, formula, partners):
             continue
         if check.visited[clause] != formula.current:
             check.visited[clause] = formula.current
             budget.ticks += 10 + clause_size(clauses, clause)
-            if not _image_is_known(check, clause) and not _image_follows(formula, clause, budget):
+            if not image_is_known(check.lookup, formula, clause) and not _image_follows(
+                formula, clause, budget
+            ):
                 return False
     return True
 
@@ -202,16 +110,19 @@ def _keeps_clauses_of(check: _StepCheck, literal: int, budget: Budget) -> bool:
 @hot
 def _judge_form(check: _StepCheck) -> int:
     formula = check.formula
-    check.stamp += 1
+    check.witnesses += 1
     for index in range(len(formula.moved)):
         variable, image = formula.moved[index], abs(formula.moved_to[index])
-        if not 0 < variable <= formula.clauses.variables or check.marks[variable] == check.stamp:
+        if (
+            not 0 < variable <= formula.clauses.variables
+            or check.last_moved[variable] == check.witnesses
+        ):
             return _MALFORMED
         if image != ALWAYS_TRUE and not 0 < image <= formula.clauses.variables:
             return _MALFORMED
         if check.is_frozen[variable]:
             return _FROZEN
-        check.marks[variable] = check.stamp
+        check.last_moved[variable] = check.witnesses
     return _OPEN
 
 
@@ -253,15 +164,9 @@ def _judge(check: _StepCheck, budget: Budget) -> bool:
 def _new_check(problem: Problem, steps: list[BreakingStep], budget: Budget) -> Sliced[_StepCheck]:
     check = _StepCheck(is_frozen=problem.is_frozen.astype(np.uint8))
     yield from load_steps(check.formula, problem.clauses, steps, budget)
-    count = len(check.formula.clauses.starts)
-    check.buckets.allocate(1 << count.bit_length())
-    check.buckets.numpy[:] = _NO_CLAUSE
-    for per_clause in (check.chains, check.visited):
-        per_clause.allocate(count)
-    check.marks.allocate(len(check.formula.values))
-    most = int(np.diff(check.formula.clauses.occurrence_starts.numpy).max())
-    check.partner_set.allocate(1 << (_SLOTS_EACH * most).bit_length())
-    yield from run_sliced(budget, _hash_clauses, check)
+    check.last_moved.allocate(problem.clauses.variables + 1)
+    check.visited.allocate(len(check.formula.clauses.starts))
+    yield from fill_lookup(check.lookup, check.formula, budget)
     return check
 
 
