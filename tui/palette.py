@@ -28,7 +28,7 @@ CURSOR, IDLE_CURSOR = Style(bgcolor="#2d3854"), Style(bgcolor="#1e2431")
 HEAT = tuple(Style(color=color) for color in (_VIOLET, _BLUE, _CYAN, _GREEN, _YELLOW))
 
 _BY_COLOR = {
-    _GREEN: ("running", "solving", "searching", "walking"),
+    _GREEN: ("running", "solving", "searching", "walking", "backtracking"),
     _BLUE: ("UNSAT", "refuted", "covered", "proving", "checking", "piping"),
     _CYAN: ("reading", "loading", "analysing", "simplifying"),
     _VIOLET: ("splitting", "cutting"),

@@ -106,10 +106,14 @@ class Gauss(Step):
             if matrix.ticks > (self._allowance + _PER_REASON * matrix.reasons / conflicts) * others:
                 remove_matrix(self.state)
                 self._patience *= _BACKOFF
+            elif matrix.reasons:
+                self._patience = 1
 
     def _should_look(self) -> bool:
         """It looks again if clauses have come, or if an inner variable is assumed."""
         state, size = self.state, self._size()
+        if self.turns and self.turns.is_hopeful:
+            return False
         is_stale = state.loaded != self._loaded or (self.turns and self.turns.misses_assumptions())
         if not is_stale or size > _LARGEST:
             return False

@@ -245,6 +245,37 @@ def test_noisy_parities_are_refuted_by_default_and_not_simplified_first():
     assert solver.gauss.figures()["backtracked"] > 0
 
 
+def test_a_backtracker_outlasts_short_cubes():
+    rng, solver = Random(0), GaussCdcl({"gauss_effort": 1000})
+    solver.add_clauses(flatten(quadratic(rng, 16)))
+    for _ in range(60):
+        solver.assume(random_literals(rng, 16, 2))
+        if (answer := solver.run(conflicts=200)) is Answer.UNSAT:
+            break
+    assert answer is Answer.UNSAT
+    assert solver.gauss.figures()["backtracked"] > 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_backtracker_takes_over_assumptions_and_refutes_no_more_than_those(seed, monkeypatch):
+    rng, sizes = Random(seed), Counter()
+    monkeypatch.setattr("satd.engine.gauss.turns._START_SHARE", 1e9)
+    for _ in range(8):
+        clauses = hashed(rng, 30, 17)
+        solver = GaussCdcl(EAGER | {"backtrack_effort": 1000})
+        solver.add_clauses(flatten(clauses))
+        assumed = []
+        for _ in range(8):
+            assumed = assumed[: rng.randrange(4)] + random_literals(rng, 40, 2)
+            solver.assume(assumed)
+            answer = solver.run(conflicts=rng.choice((10, 1000)))
+            if answer is Answer.UNSAT_UNDER_ASSUMPTIONS:
+                assert set(solver.unsat_core()) <= set(assumed)
+            sizes[len(solver.gauss.turns._assumed) if solver.gauss.turns else 0] += 1
+        check_tags(solver, [clauses])
+    assert len(sizes) > 2
+
+
 def test_a_matrix_that_no_conflict_needs_is_removed():
     rng = Random(0)
     xors = [long_xor(random_literals(rng, 40, 3), count()) for _ in range(30)]
