@@ -107,6 +107,9 @@ def structure_options(rng):
     options = {name: rng.choice(("on",) * 4 + ("off",)) for name in (PARITY, COUNTING, SYMMETRY)}
     if rng.random() < 0.25:
         options["structure_ticks"] = round(10 ** rng.uniform(4.5, 7))
+    options |= {
+        name: rng.choice((0, 1, 1000, 1000)) for name in ("gauss_effort", "backtrack_effort")
+    }
     others = GROUPS["Structure"].keys() - {*options, "structure_ticks"}
     return _varied(rng, options, sorted(others))
 

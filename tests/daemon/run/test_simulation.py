@@ -50,6 +50,9 @@ class FakeActor:
             case tasks.Preprocess():
                 self.order = None
                 self._pipe.send(tasks.Preprocessed(message.task_id, [], 0, 0))
+            case tasks.Analyse():
+                self.order = None
+                self._pipe.send(tasks.Analysed(message.task_id, []))
             case tasks.Search():
                 self._seen["crossed"] += bool(self._pipe.up)
                 self.order, self._limit, self._by_depth = message, None, []

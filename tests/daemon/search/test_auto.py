@@ -59,7 +59,7 @@ def test_every_shared_clause_holds_as_actors_change_methods(seed, hurry, tmp_pat
         cluster = Cluster(rng.randint(1, 5), rng)
         check_answer(clauses, cluster.run(tmp_path, clauses, hurry(rng)))
         seen["claims"] += check_claims(clauses, cluster.log, kept)[0]
-        seen.update(chosen(cluster))
+        seen.update(method for method in chosen(cluster) if not method.endswith("argument"))
     assert seen.pop("claims") > 200 and len(seen) == 5, seen
 
 
@@ -115,8 +115,9 @@ def test_hunters_take_over_an_actor_and_the_proof_holds(hurry, tmp_path, monkeyp
     monkeypatch.setattr(policy, "_HUNT_LENGTH", 1)
     monkeypatch.setattr(policy, "_SHORT_TRAIL", 2)
     monkeypatch.setattr(policy, "_LONG_TRAIL", 2)
-    clauses, cluster = formulas.clashes(55), Cluster(2, Random(1))
+    clauses, cluster = formulas.pigeons(8, 7), Cluster(2, Random(1))
     options = {"alternate_interval": 10, "slice_ticks": 700, "preprocess": "off"}
+    options |= formulas.NO_STRUCTURE
     judge(clauses, cluster.run(tmp_path, clauses, options, proof="drat"), "drat")
     assert chosen(cluster) == ["portfolio", "portfolio with a hunter"]
     orders = [order for _, order in cluster.sent(tasks.Search) if order.rank == 1]
@@ -166,7 +167,7 @@ def test_a_combinatorial_base_keeps_added_variables_only_if_they_save_much(tmp_p
 
 def test_the_log_and_the_report_say_what_was_chosen_and_why(served, tmp_path):
     (path := tmp_path / "f.cnf").write_text(formulas.dimacs(waerden.plain(3, 10, 97)))
-    report = served.report(path, "--cores", 2, "--deterministic")
+    report = served.report(path, "--cores", 2, "--deterministic", "--set=symmetry=off")
     assert report["answer"] == "UNSAT" and report["stats"]["cubes"] > 100
     assert served("report", report["job"], "-o", page := tmp_path / "page.html").returncode == 0
     assert "<b>tree of cubes</b>: a sample put it at" in page.read_text()

@@ -80,7 +80,7 @@ def test_nodes_below_level_one_start_with_their_parents_traits(tmp_path, monkeyp
 
 def test_ranks_and_level_one_get_other_options_unless_the_user_set_them(tmp_path):
     cluster, options = Cluster(4, Random(1)), {"mode": "portfolio", "luby_unit": 77}
-    cluster.run(tmp_path, formulas.clashes(20), options)
+    cluster.run(tmp_path, formulas.pigeons(5, 4), options | formulas.NO_STRUCTURE)
     given = [order.options for _, order in cluster.sent(tasks.Search)]
     assert len({tuple(each.items()) for each in given}) == 4
     assert {each["luby_unit"] for each in given} == {77}

@@ -23,6 +23,7 @@ from tests.daemon.search.test_strategy import strategy_with
 from tests.engine.walk.test_walk import two_parts
 
 RULES = ("start", "pick", "annealing", "weights", "length", "breaks", "halves")
+WALK_ALONE = {"mode": "walk"} | formulas.NO_STRUCTURE
 
 
 def any_rules(rng):
@@ -47,7 +48,7 @@ def test_a_walk_finds_a_model_of_every_satisfiable_formula_and_refutes_none(seed
         make, spread = rng.choice((formulas.three_sat, formulas.untidy)), rng.choice((1, 1000))
         clauses = [[spread * x for x in clause] for clause in make(rng, rng.randint(3, 25))]
         assume = [spread * x for x in formulas.random_literals(rng, 30, rng.choice((0, 0, 2)))]
-        options = any_rules(rng) | {"mode": "walk", "slice_ticks": 3000}
+        options = any_rules(rng) | WALK_ALONE | {"slice_ticks": 3000}
         whole, cluster = clauses + [[x] for x in assume], Cluster(rng.randint(1, 4), rng)
         watch = None if (has_model := formulas.is_satisfiable(whole)) else for_steps(60)
         text = formulas.dimacs(clauses, 30 * spread)
@@ -69,7 +70,7 @@ def test_a_walk_finds_a_model_of_every_satisfiable_formula_and_refutes_none(seed
 )
 @pytest.mark.parametrize("halves", ["off", "index", "graph"])
 def test_a_trivial_formula_ends_a_walk_at_once(text, answer, halves, tmp_path):
-    report = Cluster(2, Random(1)).run(tmp_path, text, {"mode": "walk", "walk_halves": halves})
+    report = Cluster(2, Random(1)).run(tmp_path, text, WALK_ALONE | {"walk_halves": halves})
     assert (report.answer, "A walk cannot refute" in (report.reason or "")) == (
         answer,
         answer == "UNKNOWN",
@@ -78,7 +79,7 @@ def test_a_trivial_formula_ends_a_walk_at_once(text, answer, halves, tmp_path):
 
 def test_a_walk_may_start_from_the_simplified_formula(tmp_path):
     clauses, cluster = roomy_formula(Random(1)), Cluster(2, Random(1))
-    check_answer(clauses, cluster.run(tmp_path, clauses, {"mode": "walk", "preprocess": "on"}))
+    check_answer(clauses, cluster.run(tmp_path, clauses, WALK_ALONE | {"preprocess": "on"}))
     assert [order.is_simplified for _, order in cluster.sent(tasks.Search)] == [False, True, True]
 
 
@@ -136,7 +137,7 @@ def test_a_walk_outlasts_dead_actors_checkpoints_and_crashes(seed, tmp_path):
             if len(acts) < 20 and rng.random() < 0.1:
                 acts.append(cluster.suffer(rng))
 
-        options = any_rules(rng) | {"mode": "walk", "slice_ticks": 200}
+        options = any_rules(rng) | WALK_ALONE | {"slice_ticks": 200}
         check_answer(clauses, report := cluster.run(tmp_path, clauses, options, watch=meddle))
         restored += report.stats["restored"]
     assert restored > 5

@@ -90,7 +90,7 @@ def test_the_released_home_opens_whole(satctl):
 
 def test_ended_and_waiting_jobs_outlive_the_daemon(satctl, tmp_path):
     client = satctl.start(1)
-    (malformed := tmp_path / "malformed.cnf").write_text("p cnf 1 1\nx 0\n")
+    (malformed := tmp_path / "malformed.cnf").write_text("p cnf 1 1\ny 0\n")
     ended = [
         client.solve([[1], [-2], [3]], label="caf\xe9", priority=3),
         client.solve(malformed),
