@@ -49,27 +49,24 @@ def _with_true_inputs(clauses: ClauseSet, inputs: list[int], is_auxiliary: Mask)
     return sources
 
 
-def _counters_of(clauses: ClauseSet, ends: list[Tally], budget: Budget) -> Sliced[FoundCounters]:
-    """Keep the largest tallies, and none that counts the auxiliary variables of another."""
-    is_auxiliary = np.zeros(clauses.variables + 1, np.bool_)
+def _distinct(ends: list[Tally], is_auxiliary: Mask, budget: Budget) -> Sliced[list[Tally]]:
+    """The largest tallies. None shares a part with another, or counts the variables of its levels.
+
+    Those are marked as auxiliary.
+    """
     kept: dict[frozenset[int], Tally] = {}
-    literals: list[int] = []
+    parts: set[Tally] = set()
     for tally in sorted(ends, key=lambda tally: (-tally.size, tally.bound)):
         yield from spend(budget, STEP_TICKS + 5 * INPUT_TICKS * tally.size)
-        inputs = tally.inputs()
-        variables = np.array(inputs) >> 1
-        is_new = frozenset(inputs) not in kept and len(set(variables.tolist())) == len(inputs)
-        if is_new and not is_auxiliary[variables].any():
-            kept[frozenset(inputs)] = tally
-            is_auxiliary[np.concatenate([part.levels for part in tally.tree()]) >> 1] = True
+        tree, inputs = tally.tree(), frozenset(tally.inputs())
+        variables = list({literal >> 1 for literal in inputs})
+        is_new = inputs not in kept and parts.isdisjoint(tree)
+        if is_new and len(variables) == tally.size and not is_auxiliary[variables].any():
+            kept[inputs] = tally
+            parts.update(part for part in tree if part.parts)
+            is_auxiliary[np.concatenate([part.levels for part in tree]) >> 1] = True
             is_auxiliary[variables] = False
-    for tally in kept.values():
-        literals += _with_true_inputs(clauses, tally.inputs(), is_auxiliary)
-    sizes = np.array([tally.size for tally in kept.values()], np.int32)
-    bounds = np.array([tally.bound for tally in kept.values()], np.int32)
-    constraints = Constraints(np.array(literals, np.int32), sizes, bounds)
-    is_auxiliary[constraints.literals >> 1] = False
-    return FoundCounters(constraints, list(kept.values()), is_auxiliary)
+    return list(kept.values())
 
 
 def find_counters(clauses: ClauseSet, budget: Budget) -> Sliced[FoundCounters]:
@@ -77,8 +74,15 @@ def find_counters(clauses: ClauseSet, budget: Budget) -> Sliced[FoundCounters]:
     ends = []
     if len(comparators.inputs) > 1:
         ends = yield from CounterParser(clauses, comparators, budget).run()
-    counters = yield from _counters_of(clauses, ends, budget)
-    if counters.tallies:
-        counters.is_auxiliary[np.append(comparators.either, comparators.both) >> 1] = True
-        counters.is_auxiliary[counters.constraints.literals >> 1] = False
-    return counters
+    is_auxiliary = np.zeros(clauses.variables + 1, np.bool_)
+    tallies = yield from _distinct(ends, is_auxiliary, budget)
+    literals: list[int] = []
+    for tally in tallies:
+        literals += _with_true_inputs(clauses, tally.inputs(), is_auxiliary)
+    sizes = np.array([tally.size for tally in tallies], np.int32)
+    bounds = np.array([tally.bound for tally in tallies], np.int32)
+    constraints = Constraints(np.array(literals, np.int32), sizes, bounds)
+    if tallies:
+        is_auxiliary[np.append(comparators.either, comparators.both) >> 1] = True
+        is_auxiliary[constraints.literals >> 1] = False
+    return FoundCounters(constraints, tallies, is_auxiliary)

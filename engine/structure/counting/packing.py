@@ -126,13 +126,17 @@ def _pack(packing: Packing, budget: Budget) -> bool:
 
 
 def find_packing(constraints: Constraints, counter: int, budget: Budget) -> Sliced[Numbers | None]:
-    """Literals that keep all bounds. It tries only if all others limit the counter's negations."""
+    """Values for a counter's variables, if all else that has them is a limit on its negations."""
     is_counter = np.arange(len(constraints)) == counter
     items = np.sort(constraints.only(is_counter).literals ^ 1)
-    limits = constraints.only(~is_counter)
-    yield from spend(budget, _SORTING_TICKS * len(limits.literals))
-    if not len(limits) or not limits.bounds.all() or not np.isin(limits.literals, items).all():
+    item_counts = np.bincount(constraints.owners, np.isin(constraints.literals, items))
+    is_limit = (item_counts == constraints.sizes) & (constraints.bounds > 0)
+    has_variable = np.isin(constraints.literals >> 1, items >> 1)
+    is_apart = np.bincount(constraints.owners, has_variable) == 0
+    yield from spend(budget, _SORTING_TICKS * len(constraints.literals))
+    if not is_limit.any() or not (is_counter | is_limit | is_apart).all():
         return None
+    limits = constraints.only(is_limit)
     members = np.searchsorted(items, limits.literals).astype(np.int32)
     counts = np.bincount(members, minlength=len(items))
     packing = Packing(

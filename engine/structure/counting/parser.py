@@ -22,7 +22,7 @@ INPUT_TICKS = 200  # For each input, in a walk over a tally's tree.
 
 _FIRST_TICKS = 400_000
 _MOST_TICKS = 100_000_000
-_REWARD = 3  # A merge that shows a counter earns so many times its cost.
+_REWARD = 5  # A merge that shows a counter earns so many times its cost.
 
 
 def _level_count(tally: Tally) -> int:
@@ -51,7 +51,7 @@ class CounterParser:
         self._finder = PartnerFinder(clauses, comparators, budget)
         self._merged: list[Tally] = []
         self._is_level = no_literals(clauses)  # Of a tally that has gone into another.
-        self._copied: list[Tally] = []  # Those that go on by binary clauses alone.
+        self._postponed: list[tuple[Tally, list[Tally]]] = []
         self._ends: list[Tally] = []
         self._ends_by_input: dict[int, Tally] = {}
         self._allowance = Allowance()
@@ -78,10 +78,12 @@ class CounterParser:
             self._budget.ticks += INPUT_TICKS
             if not self._finder.has_made(seed) and self._is_promising(seed):
                 yield from self._follow(self._finder.tally(seed))
-        # Where a unit has fixed an input, the counts are only copied. The top of a totalizer looks
-        # the same, so this waits until all else has been merged.
-        while self._copied and not self._is_spent():
-            yield from self._follow((yield from self._merge(self._copied.pop(), [NO_INPUTS])))
+        # Where a unit has fixed an input, the counts are only copied. That, and an input in idle
+        # clauses, look like the top of a totalizer. So they wait until all else has been merged.
+        while self._postponed and not self._is_spent():
+            tally, others = self._postponed.pop()
+            if others == [NO_INPUTS] or not self._is_level[tally.levels[-1]]:
+                yield from self._follow((yield from self._merge(tally, others)))
 
     def _is_spent(self) -> bool:
         return self._budget.ticks >= self._allowance.end
@@ -104,10 +106,13 @@ class CounterParser:
 
     def _step(self, tally: Tally, partners: Partners) -> Sliced[Tally | None]:
         """The tally that comes of this one, if any does now."""
-        if merged := (yield from self._merge(tally, list(map(single, partners.inputs)))):
+        inputs = list(map(single, partners.inputs))
+        if inputs and partners.is_idle:
+            self._postponed.append((tally, inputs))
+        elif merged := (yield from self._merge(tally, inputs)):
             return merged
         if not partners.has_ternary and partners.onward_levels > 1:
-            self._copied.append(tally)
+            self._postponed.append((tally, [NO_INPUTS]))
         for other in partners.tallies:
             if self._may_merge(tally, other) and (
                 merged := (yield from self._merge(tally, [other]))
@@ -136,7 +141,7 @@ class CounterParser:
         merged = max(results, key=_level_count)
         self._merged.append(merged)
         for part in merged.parts:
-            self._is_level[part.levels] |= part.size > 1
+            self._is_level[part.levels[part.levels != NO_LITERAL]] |= part.size > 1
         if _is_proper(merged) or _level_count(merged) > 1:
             self._allowance.extend(_REWARD * (self._budget.ticks - start + STEP_TICKS))
         return merged

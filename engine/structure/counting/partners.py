@@ -41,6 +41,7 @@ class Partners(NamedTuple):
     inputs: list[int]  # If it seems to be a single input that is added next, what that may be.
     tallies: list[Tally]  # The largest first.
     has_ternary: bool
+    is_idle: bool  # Whether all its ternary clauses have a pure literal.
     onward_levels: int  # How many have any onward clause.
 
 
@@ -159,7 +160,9 @@ class PartnerFinder:
         inputs = []
         if scan.most_ternary == 1 or (most_votes and not scan.most_ternary and not tallies):
             inputs = self._likely_inputs(met[votes == most_votes], is_doubt_allowed=not tallies)
-        return Partners(inputs, tallies, bool(most_votes), scan.onward_levels)
+        return Partners(
+            inputs, tallies, bool(most_votes), not scan.most_ternary, scan.onward_levels
+        )
 
     def _likely_inputs(self, literals: Numbers, is_doubt_allowed: bool) -> list[int]:
         """One whose negation is a comparator's output is doubtful: that may have been misread."""

@@ -18,7 +18,7 @@ from .subsets import find_spelt_out
 
 _LOOSE_SHARE = 2  # Clauses with up to so many times the constraints' literals are all kept.
 _FEW_LITERALS = 150  # Search copes with so little counting, in a formula of other things.
-_SMALL_SHARE = 0.01
+_SMALL_SHARE = 0.25  # Of the variables.
 
 
 class Recovery:
@@ -70,7 +70,7 @@ class Recovery:
         self, found: Constraints, is_chosen: Mask, budget: Budget
     ) -> Sliced[Constraints | None]:
         """If the clauses are many, only those count whose literals are all limited."""
-        if len(found.literals) < min(_FEW_LITERALS, _SMALL_SHARE * len(self._clauses.literals)):
+        if len(found.literals) < min(_FEW_LITERALS, _SMALL_SHARE * self.principal_count):
             return None
         if self._sizes.sum(where=is_chosen) > _LOOSE_SHARE * len(found.literals):
             is_limited = no_literals(self._clauses)

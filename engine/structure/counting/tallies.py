@@ -18,6 +18,8 @@ from ..budget import Budget, is_slice_over, run_sliced
 from ..clause_set import ClauseSet
 from .propagation import PartialAssignment, assume, undo
 
+_SMALL_SIZE = 8  # In so small a network, one step may seem to be enough when it is not.
+
 
 @dataclass(frozen=True, eq=False)
 class Tally:
@@ -142,13 +144,23 @@ class Merger:
         self._merge.assignment.make_room(clauses.variables)
 
     def merged(self, one: Tally, other: Tally) -> Sliced[Tally]:
+        """One step of propagation is tried first: more may stray into the rest of the formula."""
         larger, smaller = (one, other) if one.size >= other.size else (other, one)
-        merge, size = self._merge, larger.size + smaller.size
+        if larger.size > _SMALL_SIZE:
+            tally = yield from self._within(1, larger, smaller)
+            known = np.flatnonzero(tally.levels)
+            if len(known) >= max(1, smaller.bound) and tally.levels[known[0] :].all():
+                return tally
+        return (yield from self._within(merger_depth(one.size + other.size), larger, smaller))
+
+    def _within(self, depth: int, larger: Tally, smaller: Tally) -> Sliced[Tally]:
+        merge = self._merge
         merge.rows.point_at(smaller.levels)
         merge.columns.point_at(larger.levels)
         merge.splits.allocate(larger.bound + smaller.bound + 1)
         merge.levels.allocate(len(merge.splits))
-        merge.depth = merger_depth(size)
+        merge.depth = depth
         merge.row = merge.bound = 0
         yield from run_sliced(self._budget, _fill_table, self._clauses, merge)
-        return Tally(merge.levels.numpy[: merge.bound + 1], size, (larger, smaller))
+        levels = merge.levels.numpy[: merge.bound + 1]
+        return Tally(levels, larger.size + smaller.size, (larger, smaller))

@@ -22,11 +22,21 @@ from .remainders import refute_by_remainder
 from .simplex import refute_by_simplex
 from .sums import Sum
 
-_LEAST_CHOSEN = 0.1  # The share of the variables that counting must set, for a model to be tried.
+_LEAST_CHOSEN = 0.1  # The share of the variables that a flow must set, for a model to be tried.
 _LEAST_COUNTED = 0.5  # The share of the variables that an objective has.
 _SIMPLEX_TICKS = 400_000
 _SIMPLEX_TICKS_PER_INPUT = 300_000  # Of an objective.
 _MOST_SIMPLEX_TICKS = 300_000_000
+
+
+def _objective(constraints: Constraints) -> int | None:
+    """The constraint that bounds most variables together, as in packing and covering."""
+    is_wide = (constraints.bounds > 1) & (constraints.bounds < constraints.sizes - 1)
+    if not is_wide.any():
+        return None
+    widest = int(np.argmax(constraints.sizes * is_wide))
+    variables = np.count_nonzero(np.bincount(constraints.literals >> 1))
+    return widest if constraints.sizes[widest] >= _LEAST_COUNTED * variables else None
 
 
 class CountingAttempt:
@@ -56,10 +66,11 @@ class CountingAttempt:
             return (yield from self._refute(outcome))
         if contradiction := (yield from refute_by_remainder(constraints, budget)):
             return (yield from self._refute(contradiction))
-        if (yield from self._guess(outcome)):
+        is_much = len(outcome) >= _LEAST_CHOSEN * self._recovery.principal_count
+        if is_much and (yield from self._guess(outcome)):
             return True
         ticks = _SIMPLEX_TICKS
-        if (objective := self._objective(constraints)) is not None:
+        if (objective := _objective(constraints)) is not None:
             ticks += _SIMPLEX_TICKS_PER_INPUT * int(constraints.sizes[objective])
         ticks = min(ticks, _MOST_SIMPLEX_TICKS)
         contradiction = yield from refute_by_simplex(constraints, ticks, budget)
@@ -67,23 +78,14 @@ class CountingAttempt:
 
     def _pack(self, constraints: Constraints) -> Sliced[None]:
         """This may take seconds, and any model is of little use to a job that asks for more."""
-        objective = self._objective(constraints)
+        objective = _objective(constraints)
         if objective is None or self._problem.is_frozen[constraints.literals >> 1].any():
             return
         if (packing := (yield from find_packing(constraints, objective, self._budget))) is not None:
             yield from self._guess(packing)
 
-    def _objective(self, constraints: Constraints) -> int | None:
-        """The constraint that bounds most variables together, as in packing and covering."""
-        is_wide = (constraints.bounds > 1) & (constraints.bounds < constraints.sizes - 1)
-        sizes = np.where(is_wide, constraints.sizes, 0)
-        has_one = sizes.max() >= _LEAST_COUNTED * max(1, self._recovery.principal_count)
-        return int(sizes.argmax()) if has_one else None
-
     def _guess(self, literals: Numbers) -> Sliced[bool]:
-        if len(literals) >= _LEAST_CHOSEN * self._recovery.principal_count:
-            clauses = self._problem.clauses
-            self._findings.guess = yield from completed(clauses, literals, self._budget)
+        self._findings.guess = yield from completed(self._problem.clauses, literals, self._budget)
         return self._findings.guess is not None
 
     def _refute(self, contradiction: Sum) -> Sliced[bool]:

@@ -3,9 +3,14 @@
 from itertools import combinations, count
 from math import isqrt
 
+import numpy as np
 from pysat.card import CardEnc, EncType
 
 from bench.formulas import encodings
+from satd.engine.structure.clause_set import dimacs_clause
+from satd.engine.structure.technique import Problem
+from satd.engine.structure.tidying import tidied
+from tests import formulas
 
 
 def _pairs(literals):
@@ -94,3 +99,10 @@ def stars_of(edges):
 def factor(edges, degree=1):
     """So many edges at each vertex."""
     return [half for star in stars_of(edges).values() for half in exactly(star, degree)]
+
+
+def tidy_problem(clauses, **settings):
+    """The formula as the analysis would hand it over, and its clauses."""
+    tidy = tidied(np.array(formulas.flatten(clauses), np.int32))
+    left = [dimacs_clause(tidy, clause) for clause in range(len(tidy.starts) - 1)]
+    return Problem(tidy, np.zeros(tidy.variables + 1, np.bool_), **settings), left
