@@ -11,10 +11,18 @@ from ..budget import run_sliced, spend
 from .lines import lines_through
 from .partition import members_of
 from .probing import UNSET, Probe
-from .rating import ORDER_ONLY, REFUTATION, Ratings, clause_within_cell, rate_cells, rate_move
+from .rating import (
+    ORDER_ONLY,
+    REFUTATION,
+    Ratings,
+    cannot_all_be_false,
+    clause_within_cell,
+    rate_cells,
+    rate_move,
+)
 from .stabiliser import Stabiliser
 
-_LARGEST_ORBIT = 128  # Of a move that is neither a line nor a clause.
+_LARGEST_ORBIT = 32  # Of a move that is neither a line nor a clause.
 _PERSISTENCE = 1.3  # A factor on gains in the cell of the last move, to finish one matrix first.
 _TICKS_PER_RATING = 2000
 
@@ -94,6 +102,8 @@ class MoveChooser:
         ratings.count = len(literals)
         ratings.ceiling = REFUTATION
         ratings.literals.numpy[: len(literals)] = literals
-        gain = rate_move(*self._state, ratings, is_line, budget)
+        clauses, probe, _ = self._state
+        is_needed = cannot_all_be_false(clauses, probe, ratings, budget)
+        gain = rate_move(*self._state, ratings, is_line, is_needed, budget)
         budget.ticks += _TICKS_PER_RATING
         return Move(gain, literals, ratings.depth)

@@ -12,10 +12,11 @@ import numpy as np
 
 from ...cdcl.runner import Sliced
 from ...literals import NO_LITERAL, negate
-from ...native import Array, Struct, hot, kernel, routine, u8
+from ...native import Array, Struct, hot, kernel, u8
 from ..budget import Budget, in_batches, spend
 from ..clause_set import ClauseSet, clause_size, occurrence_count
 from ..technique import Problem
+from .occurrences import position_of
 from .steps import BreakingStep
 from .witnesses import falsifying_step
 
@@ -34,25 +35,12 @@ class _Survey(Struct):
     is_excluded: Array[u8]  # Per position in the formula: by the lone literals of its clause.
 
 
-@routine
-def _position_of(clauses: ClauseSet, clause: int, literal: int) -> int:
-    """Where the clause has the literal or its negation, or -1."""
-    low, high = clauses.starts[clause], clauses.starts[clause + 1] - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if clauses.literals[middle] >> 1 < literal >> 1:
-            low = middle + 1
-        else:
-            high = middle
-    return low if clauses.literals[low] >> 1 == literal >> 1 else -1
-
-
 @hot
 def _is_simplified_by(clauses: ClauseSet, survey: _Survey, clause: int, lone: int) -> bool:
     """Whether the clause, which has the lone literal negated, has another variable of its home."""
     home, is_simplified = clauses.occurrences[clauses.occurrence_starts[lone]], False
     for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
-        found = _position_of(clauses, home, clauses.literals[position])
+        found = position_of(clauses, home, clauses.literals[position])
         other = clauses.literals[found] if found >= 0 else NO_LITERAL
         if other not in (NO_LITERAL, lone) and occurrence_count(clauses, negate(other)) > 1:
             survey.is_excluded[found] = is_simplified = True

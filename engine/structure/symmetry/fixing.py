@@ -92,6 +92,7 @@ class SymmetryFixer:
             others = self._having(UNSET, list(reached))
         for literal in others:
             self._rule_out(literal, pivots)
+            yield from spend(self._budget, _TICKS_PER_STEP)
         yield from self._group.keep(self._having(FALSE, others))
         if len(points := self._having(UNSET, pivots + others[:1])) > 1:
             self._sorted.append(SortedLine(points, swaps))
@@ -155,5 +156,4 @@ class SymmetryFixer:
 
     def _fix(self, literal: int, step: BreakingStep) -> None:
         self.steps.append(step)
-        self._budget.ticks += _TICKS_PER_STEP
         self._is_refuted |= fails(self._clauses, self._probe, literal, self._budget)

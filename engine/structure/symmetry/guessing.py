@@ -143,8 +143,7 @@ def match_moved(
     """
     left, right = sides
     _list_moved(guess, left, right, first_new)
-    moved = guess.moved.numpy[: guess.moved_count]
-    moved.sort()
+    moved = np.sort(guess.moved.numpy[: guess.moved_count])
     guess.left_sums.numpy[moved] = guess.right_sums.numpy[moved] = 0
     guess.neighbour = NO_LITERAL
     guess.round += 1
@@ -156,7 +155,8 @@ def match_moved(
 def is_symmetry(
     clauses: ClauseSet, guess: Guess, moved: Numbers, images: Numbers, budget: Budget
 ) -> Sliced[bool]:
-    """Whether the last match is one, as far as a hash of 64 bits can tell."""
+    """Whether the permutation is one, as far as a hash of 64 bits can tell."""
+    guess.moved.numpy[: len(moved)] = moved
     all_images = guess.images.numpy
     all_images[moved] = images
     keeps_negations = np.array_equal(all_images[moved ^ 1], images ^ 1)

@@ -4,6 +4,7 @@ from ...literals import NO_LITERAL, negate
 from ...native import Array, Struct, hot, i8, i32, kernel, routine
 from ..budget import Budget
 from ..clause_set import ClauseSet, clause_size
+from .occurrences import clause_at
 
 TRUE, FALSE, UNSET = 1, -1, 0
 
@@ -58,8 +59,9 @@ def fails(clauses: ClauseSet, probe: Probe, literal: int, budget: Budget) -> boo
         false = negate(probe.trail[head])
         head += 1
         for place in range(starts[false], starts[false + 1]):
-            budget.ticks += 1 + (clause_size(clauses, clauses.occurrences[place]) >> 3)
-            if _falsifies(clauses, probe, clauses.occurrences[place]):
+            clause = clause_at(clauses, place)
+            budget.ticks += 1 + (clause_size(clauses, clause) >> 3)
+            if _falsifies(clauses, probe, clause):
                 return True
     return False
 

@@ -14,6 +14,7 @@ from .probing import FALSE, TRUE, UNSET, Probe, dominates, fails, unassign_down_
 
 ORDER_ONLY = 1e-3  # The order of a short line gains less than this.
 REFUTATION = 1e9
+_AS_IS, _NEGATED = 0, 1
 _MOST_IDLE_CUTS = 2000  # Of a move that fixes nothing.
 _ORBIT_AS_LINE = 2.5  # The length of a line whose order is worth the cuts of one pivot.
 _LONG_LINE = 8  # To sort one of so many literals is worth more than a unit.
@@ -32,7 +33,7 @@ class Ratings(Struct):
     cursor: int
     literals: Array[i32]  # Of the move.
     count: int
-    ceiling: float
+    ceiling: float  # On its gain as a line.
     depth: int  # So many of them are to be singled out.
 
 
@@ -40,19 +41,19 @@ class Ratings(Struct):
 def _failing_at(
     clauses: ClauseSet, probe: Probe, ratings: Ratings, start: int, sign: int, budget: Budget
 ) -> int:
-    """Assume the move's literals from `start` on, negated if `sign` is 1, until one fails."""
+    """Assume the move's literals from `start` on, each with that sign, until one fails."""
     for index in range(start, ratings.count):
         if fails(clauses, probe, ratings.literals[index] ^ sign, budget):
             return index
+        if budget.ticks > budget.limit:
+            break
     return ratings.count
 
 
-@routine
-def _cannot_all_be_false(
-    clauses: ClauseSet, probe: Probe, ratings: Ratings, budget: Budget
-) -> bool:
+@kernel
+def cannot_all_be_false(clauses: ClauseSet, probe: Probe, ratings: Ratings, budget: Budget) -> bool:
     before = probe.assigned
-    failing = _failing_at(clauses, probe, ratings, 0, 1, budget)
+    failing = _failing_at(clauses, probe, ratings, 0, _NEGATED, budget)
     unassign_down_to(probe, before)
     return failing < ratings.count
 
@@ -60,7 +61,10 @@ def _cannot_all_be_false(
 @routine
 def _first_dominates(clauses: ClauseSet, probe: Probe, ratings: Ratings, budget: Budget) -> bool:
     for index in range(1, ratings.count):
-        if not dominates(clauses, probe, ratings.literals[0], ratings.literals[index], budget):
+        is_dominated = dominates(
+            clauses, probe, ratings.literals[0], ratings.literals[index], budget
+        )
+        if not is_dominated or budget.ticks > budget.limit:
             return False
     return True
 
@@ -86,14 +90,12 @@ def _gain_of_line(
 ) -> float:
     """Of setting false all of a line but those that may be true together. Sets the depth."""
     before = probe.assigned
-    most_true = _failing_at(clauses, probe, ratings, 0, 0, budget)
+    most_true = 1 if is_dominated else _failing_at(clauses, probe, ratings, 0, _AS_IS, budget)
     unassign_down_to(probe, before)
-    if is_dominated:
-        most_true = min(most_true, 1)
     ratings.depth = most_true
     if most_true == ratings.count:
         ratings.depth = min(ratings.count - 1, 1 + _MOST_IDLE_CUTS // ratings.count)
-    is_refuted = _failing_at(clauses, probe, ratings, most_true, 1, budget) < ratings.count
+    is_refuted = _failing_at(clauses, probe, ratings, most_true, _NEGATED, budget) < ratings.count
     gain = REFUTATION if is_refuted else float(probe.assigned - before)
     unassign_down_to(probe, before)
     return gain / max(most_true, 1)
@@ -113,6 +115,7 @@ def rate_move(
     partition: Partition,
     ratings: Ratings,
     is_line: bool,
+    is_needed: bool,
     budget: Budget,
 ) -> float:
     """The gain of the move in `ratings`, which also gets its best depth."""
@@ -125,7 +128,7 @@ def rate_move(
         gain = max(gain, min(line_gain, ratings.ceiling))
     if is_dominated:
         first_gain += ratings.count - 1
-    if first_gain >= gain and _cannot_all_be_false(clauses, probe, ratings, budget):
+    if is_needed and first_gain >= gain:
         ratings.depth = 1
         return first_gain
     return gain
@@ -149,7 +152,7 @@ def _take_cell(
         if dominates(clauses, probe, NO_LITERAL, first ^ sign, budget):
             return False
     ratings.count = cell.size
-    ratings.ceiling = ratings.ceilings[number] or REFUTATION
+    ratings.ceiling = ratings.ceilings[number] or cell.size
     for index in range(cell.size):
         ratings.literals[index] = partition.members[cell.start + index]
     budget.ticks += cell.size >> 2
@@ -170,17 +173,20 @@ def rate_cells(
         number = ratings.cursor % partition.cell_count
         is_first_sweep = ratings.cursor < partition.cell_count
         ratings.cursor += 1
-        if partition.is_stale[number]:
-            is_open = _take_cell(clauses, probe, partition, ratings, number, budget)
-            budget.ticks += 2
-            if is_first_sweep:
-                is_needed = is_open and _cannot_all_be_false(clauses, probe, ratings, budget)
-                ratings.is_needed[number] = is_needed
-            else:
-                partition.is_stale[number] = False
-                ratings.gains[number] = (
-                    rate_move(clauses, probe, partition, ratings, True, budget) if is_open else 0.0
-                )
+        if not partition.is_stale[number]:
+            continue
+        is_open = _take_cell(clauses, probe, partition, ratings, number, budget)
+        budget.ticks += 2
+        if is_first_sweep:
+            ratings.is_needed[number] = is_open and cannot_all_be_false(
+                clauses, probe, ratings, budget
+            )
+            ratings.gains[number] = 0.0
+        elif is_open:
+            is_needed = ratings.is_needed[number] != 0
+            gain = rate_move(clauses, probe, partition, ratings, True, is_needed, budget)
+            ratings.gains[number] = gain
+        partition.is_stale[number] = is_first_sweep and is_open
     budget.ticks += partition.cell_count
     return True
 

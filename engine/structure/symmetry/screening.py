@@ -101,8 +101,6 @@ def stable_colours(problem: Problem, budget: Budget) -> Sliced[Numbers | None]:
     """
     clauses = problem.clauses
     size = len(clauses.literals)
-    if size == 0:
-        return None
     colouring = _first_colouring(problem)
     passes = min(
         max(_LITERALS_READ // (size + 4 * clauses.variables), _FEWEST_PASSES), _MOST_PASSES

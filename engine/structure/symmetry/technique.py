@@ -10,10 +10,15 @@ from .fixing import SymmetryFixer
 from .proof import derive_steps
 from .screening import stable_colours
 from .steps import BreakingStep
+from .twins import twin_steps
 
 
-def _fixing_steps(problem: Problem, budget: Budget) -> Sliced[tuple[list[BreakingStep], int]]:
-    """The steps, and how many symmetries they use."""
+def _next_steps(problem: Problem, budget: Budget) -> Sliced[tuple[list[BreakingStep], int]]:
+    """The steps, and how many symmetries they use. Those that uncover more symmetry go first."""
+    if steps := (yield from twin_steps(problem, budget)):
+        return steps, sum(len(step.clause) == 1 for step in steps)
+    if steps := (yield from exclusion_steps(problem, budget)):
+        return steps, 0
     colours = yield from stable_colours(problem, budget)
     if colours is None:
         return [], 0
@@ -30,11 +35,10 @@ def _strongest(steps: list[BreakingStep]) -> list[list[int]]:
 
 
 def break_symmetry(problem: Problem, budget: Budget, findings: Findings) -> Sliced[None]:
-    """Add units and binary clauses that keep a model for any values of the frozen variables."""
-    symmetries = 0
-    steps = yield from exclusion_steps(problem, budget)
-    if not steps:
-        steps, symmetries = yield from _fixing_steps(problem, budget)
+    """Add short clauses that keep a model for any values of the frozen variables."""
+    if len(problem.clauses.literals) == 0:
+        return
+    steps, symmetries = yield from _next_steps(problem, budget)
     if not steps:
         return
     steps = yield from accepted_steps(problem, steps, budget)

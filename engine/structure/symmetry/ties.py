@@ -61,8 +61,11 @@ class TieBreaker:
 
     def _break_ties(self, line: SortedLine, steps: list[BreakingStep]) -> Sliced[None]:
         points = [point for point in line.points if self._values[point] == UNSET][:_MOST_POINTS]
-        free = {pair for pair in combinations(points, 2) if self._is_free(line.swaps[pair], pair)}
-        yield from spend(self._budget, _TICKS_PER_SWAP * len(points) ** 2 // 2)
+        free: set[tuple[int, int]] = set()
+        for pair in combinations(points, 2):
+            if self._is_free(line.swaps[pair], pair):
+                free.add(pair)
+            yield from spend(self._budget, _TICKS_PER_SWAP + 4 * len(line.swaps[pair].moved))
         points = _linked(points, free)
         lines: list[Line] = [{point: point for point in points}]
         while len(lines) <= _MOST_LINES and len(points) > 1:

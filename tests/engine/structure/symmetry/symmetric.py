@@ -65,12 +65,17 @@ def any_group(rng):
 
 
 def lifted(rng):
-    """Each variable of a symmetric formula is replaced by the OR of two."""
-    clauses = []
-    for clause in any_group(rng)[:12]:
-        choices = [[(2 * x - 1, 2 * x)] if x > 0 else [(2 * x,), (2 * x + 1,)] for x in clause]
-        clauses += [[*chain(*choice)] for choice in product(*choices)]
-    return clauses
+    """Each variable of a symmetric formula is replaced by the OR of two, or by their XOR."""
+    is_xor = rng.random() < 0.5
+
+    def spelt(literal):
+        one, other = 2 * abs(literal) - 1, 2 * abs(literal)
+        if is_xor:
+            return [(one, other), (-one, -other)] if literal > 0 else [(one, -other), (-one, other)]
+        return [(one, other)] if literal > 0 else [(-one,), (-other,)]
+
+    clauses = any_group(rng)[:10]
+    return [[*chain(*parts)] for clause in clauses for parts in product(*map(spelt, clause))]
 
 
 def relativized_pigeons(pigeons, places, holes):

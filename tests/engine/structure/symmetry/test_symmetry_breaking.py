@@ -21,7 +21,7 @@ from tests.engine.structure.problems import (
     steps_of,
     unflattened,
 )
-from tests.engine.structure.symmetry.symmetric import relativized_pigeons, symmetric_formula
+from tests.engine.structure.symmetry.symmetric import lifted, relativized_pigeons, symmetric_formula
 
 pytestmark = pytest.mark.checked
 
@@ -110,6 +110,16 @@ def test_exclusions_uncover_a_symmetry_that_side_conditions_hide():
     clauses = structured.shuffled(clauses, rng)
     uncovered = unflattened(after_breaking(clauses).numbers())
     assert after_breaking(uncovered).is_refuted
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_one_of_each_two_twins_is_fixed(seed):
+    rng = Random(seed)
+    for _ in range(10):
+        clauses = lifted(rng)
+        pairs = {(abs(x) + 1) // 2 for clause in clauses for x in clause}
+        fixed = {(abs(x) + 1) // 2 for (x,) in added_to(clauses)}
+        assert len(fixed) >= len(pairs) - 2
 
 
 def test_exclusions_are_not_added_twice():
