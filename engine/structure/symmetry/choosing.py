@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...cdcl.runner import Sliced
 from ..budget import run_sliced, spend
-from .lines import lines_through
+from .lines import clause_within_cell, lines_through
 from .partition import members_of
 from .probing import UNSET, Probe
 from .rating import (
@@ -16,7 +16,6 @@ from .rating import (
     REFUTATION,
     Ratings,
     cannot_all_be_false,
-    clause_within_cell,
     rate_cells,
     rate_move,
 )

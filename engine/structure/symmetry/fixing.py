@@ -53,24 +53,25 @@ class SymmetryFixer:
         self._last_tick = (budget.ticks + budget.limit) // 2  # The rest is for checking the steps.
 
     def run(self) -> Sliced[None]:
-        """Once there are units, moves that fix nothing wait until the formula has been tidied."""
         limit = self._budget.limit
+        with suppress(BudgetSpentError):
+            yield from self._descend()
+        self._budget.limit = self._last_tick
+        if self._sorted and not self._is_refuted:
+            ties = TieBreaker(self._clauses, self._probe, self._colours, self.steps, self._budget)
+            with suppress(BudgetSpentError):
+                yield from ties.run(self._sorted)
+        self._budget.limit = limit
+
+    def _descend(self) -> Sliced[None]:
+        """Once symmetry has given units, moves of little gain wait for the tidied formula."""
         largest = int(np.bincount(self._colours)[FIRST_LITERAL:].max())
         self._be_patient(min(_PATIENCE, _PATIENCE_PER_MEMBER * (largest - 1)))
-        with suppress(BudgetSpentError):
-            while not self._is_refuted:
-                move = yield from self._chooser.best_move(ORDER_ONLY if self._probe.assigned else 0)
-                if not move:
-                    break
-                yield from self._make(move)
-        self._budget.limit = self._last_tick
-        with suppress(BudgetSpentError):
-            if self._sorted and not self._is_refuted:
-                ties = TieBreaker(
-                    self._clauses, self._probe, self._in_cuts, self._colours, self._budget
-                )
-                yield from ties.run(self._sorted, self.steps)
-        self._budget.limit = limit
+        while not self._is_refuted:
+            least_gain = ORDER_ONLY if self.symmetries and self._probe.assigned else 0
+            if not (move := (yield from self._chooser.best_move(least_gain))):
+                break
+            yield from self._make(move)
 
     def _be_patient(self, ticks_per_literal: int) -> None:
         patience = ticks_per_literal * (len(self._clauses.literals) + _EXTRA_LITERALS)

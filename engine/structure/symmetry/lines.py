@@ -1,4 +1,4 @@
-"""Finds the lines of a cell: sets of literals that the symmetries may put in any order.
+"""Finds the clauses within a cell, and its lines: sets that the symmetries may put in any order.
 
 A row or a column of a matrix is a line, and so are the edges at one vertex of a complete graph.
 Individualising a literal parts the rest of its cell by how each relates to it, as in satsuma
@@ -10,8 +10,12 @@ import numpy as np
 
 from ...cdcl.runner import Sliced
 from ...formula import Numbers
-from ..budget import spend
-from .partition import Partition, merge_back, split_off
+from ...native import hot, kernel
+from ..budget import Budget, spend
+from ..clause_set import ClauseSet, clause_size
+from .partition import Partition, merge_back
+from .probing import FALSE, TRUE, Probe
+from .refining import split_off
 from .stabiliser import Stabiliser
 
 _PARTS_AT_EACH_END = 3  # So many of the smallest parts are tried, and of the largest.
@@ -65,3 +69,33 @@ def lines_through(group: Stabiliser, cell: Numbers) -> Sliced[list[list[int]]]:
         lines.append([first, second, *rest])
     merge_back(group.left, before)
     return lines
+
+
+@hot
+def _open_size_within(
+    clauses: ClauseSet, probe: Probe, partition: Partition, clause: int, cell: int
+) -> int:
+    """How many of its literals are not false, if it is open and they are all in the cell; or 0."""
+    size = 0
+    for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
+        literal = clauses.literals[position]
+        if probe.values[literal] != FALSE:
+            if probe.values[literal] == TRUE or partition.cell_of[literal] != cell:
+                return 0
+            size += 1
+    return size
+
+
+@kernel
+def clause_within_cell(
+    clauses: ClauseSet, probe: Probe, partition: Partition, literal: int, budget: Budget
+) -> int:
+    """The shortest open clause of the literal that needs one of its cell to be true, or -1."""
+    best, best_size = -1, len(probe.values)
+    for place in range(clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]):
+        clause = clauses.occurrences[place]
+        size = _open_size_within(clauses, probe, partition, clause, partition.cell_of[literal])
+        budget.ticks += 1 + (clause_size(clauses, clause) >> 3)
+        if 0 < size < best_size:
+            best, best_size = clause, size
+    return best

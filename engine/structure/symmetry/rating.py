@@ -8,9 +8,9 @@ false. A move's gain is the number of literals that it fixes, for each one that 
 from ...literals import NO_LITERAL, negate
 from ...native import Array, Struct, f64, hot, i32, kernel, routine, u8
 from ..budget import Budget, is_slice_over
-from ..clause_set import ClauseSet, clause_size
+from ..clause_set import ClauseSet
 from .partition import Partition
-from .probing import FALSE, TRUE, UNSET, Probe, dominates, fails, unassign_down_to
+from .probing import UNSET, Probe, dominates, fails, unassign_down_to
 
 ORDER_ONLY = 1e-3  # The order of a short line gains less than this.
 REFUTATION = 1e9
@@ -60,11 +60,10 @@ def cannot_all_be_false(clauses: ClauseSet, probe: Probe, ratings: Ratings, budg
 
 @routine
 def _first_dominates(clauses: ClauseSet, probe: Probe, ratings: Ratings, budget: Budget) -> bool:
+    first = ratings.literals[0]
     for index in range(1, ratings.count):
-        is_dominated = dominates(
-            clauses, probe, ratings.literals[0], ratings.literals[index], budget
-        )
-        if not is_dominated or budget.ticks > budget.limit:
+        literal = ratings.literals[index]
+        if budget.ticks > budget.limit or not dominates(clauses, probe, first, literal, budget):
             return False
     return True
 
@@ -178,9 +177,8 @@ def rate_cells(
         is_open = _take_cell(clauses, probe, partition, ratings, number, budget)
         budget.ticks += 2
         if is_first_sweep:
-            ratings.is_needed[number] = is_open and cannot_all_be_false(
-                clauses, probe, ratings, budget
-            )
+            is_needed = is_open and cannot_all_be_false(clauses, probe, ratings, budget)
+            ratings.is_needed[number] = is_needed
             ratings.gains[number] = 0.0
         elif is_open:
             is_needed = ratings.is_needed[number] != 0
@@ -189,33 +187,3 @@ def rate_cells(
         partition.is_stale[number] = is_first_sweep and is_open
     budget.ticks += partition.cell_count
     return True
-
-
-@hot
-def _open_size_within(
-    clauses: ClauseSet, probe: Probe, partition: Partition, clause: int, cell: int
-) -> int:
-    """How many of its literals are not false, if it is open and they are all in the cell; or 0."""
-    size = 0
-    for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
-        literal = clauses.literals[position]
-        if probe.values[literal] != FALSE:
-            if probe.values[literal] == TRUE or partition.cell_of[literal] != cell:
-                return 0
-            size += 1
-    return size
-
-
-@kernel
-def clause_within_cell(
-    clauses: ClauseSet, probe: Probe, partition: Partition, literal: int, budget: Budget
-) -> int:
-    """The shortest open clause of the literal that needs one of its cell to be true, or -1."""
-    best, best_size = -1, len(probe.values)
-    for place in range(clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]):
-        clause = clauses.occurrences[place]
-        size = _open_size_within(clauses, probe, partition, clause, partition.cell_of[literal])
-        budget.ticks += 1 + (clause_size(clauses, clause) >> 3)
-        if 0 < size < best_size:
-            best, best_size = clause, size
-    return best

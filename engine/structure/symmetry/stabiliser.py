@@ -13,7 +13,8 @@ from ...literals import NO_LITERAL
 from ..budget import Budget
 from ..clause_set import ClauseSet
 from .guessing import is_symmetry, match_moved, new_guess
-from .partition import members_of, merge_back, partition_by, split_off
+from .partition import members_of, merge_back, partition_by
+from .refining import split_off
 from .witnesses import Symmetry
 
 _MOST_IMAGES = 8  # That are tried for one literal.

@@ -14,7 +14,7 @@ from ...cdcl.runner import Sliced
 from ...formula import Numbers
 from ..budget import Budget, spend
 from ..clause_set import ClauseSet
-from .probing import UNSET, Probe
+from .probing import TRUE, UNSET, Probe
 from .steps import BreakingStep
 from .witnesses import Symmetry, images_under
 
@@ -34,11 +34,17 @@ class SortedLine(NamedTuple):
 
 
 class TieBreaker:
-    """Adds its steps after all others, whose open clauses have only the literals `in_cuts`."""
+    """Adds to the `steps`, whose units the probe has. No step may follow its own."""
 
     def __init__(
-        self, clauses: ClauseSet, probe: Probe, in_cuts: set[int], colours: Numbers, budget: Budget
+        self,
+        clauses: ClauseSet,
+        probe: Probe,
+        colours: Numbers,
+        steps: list[BreakingStep],
+        budget: Budget,
     ) -> None:
+        self._steps = steps
         self._values = probe.values.numpy
         self._colours = colours
         self._budget = budget
@@ -46,20 +52,24 @@ class TieBreaker:
         self._occurrences = np.diff(clauses.occurrence_starts.numpy)
         self._occurrences_left = _MOST_OCCURRENCES
         self._is_taken = np.zeros(len(colours), np.bool_)
-        self._take(list(in_cuts))
         self._movers = np.zeros(len(colours), np.int32)  # Per literal, how many lines may move it.
 
-    def run(self, lines: list[SortedLine], steps: list[BreakingStep]) -> Sliced[None]:
+    def run(self, lines: list[SortedLine]) -> Sliced[None]:
+        for step in self._steps:
+            literals = [2 * abs(number) + (number < 0) for number in step.clause]
+            if TRUE not in self._values[literals]:
+                self._take(literals)
+            yield from spend(self._budget, _TICKS_PER_STEP)
         for line in lines:
             swaps = [line.swaps[line.points[0], point] for point in line.points[1:]]
             self._movers[np.concatenate([swap.moved for swap in swaps])] += 1
         for line in lines:
-            yield from self._break_ties(line, steps)
+            yield from self._break_ties(line)
 
     def _take(self, literals: list[int]) -> None:
         self._is_taken[literals] = self._is_taken[[literal ^ 1 for literal in literals]] = True
 
-    def _break_ties(self, line: SortedLine, steps: list[BreakingStep]) -> Sliced[None]:
+    def _break_ties(self, line: SortedLine) -> Sliced[None]:
         points = [point for point in line.points if self._values[point] == UNSET][:_MOST_POINTS]
         free: set[tuple[int, int]] = set()
         for pair in combinations(points, 2):
@@ -78,7 +88,7 @@ class TieBreaker:
             self._occurrences_left -= moved << len(lines)
             self._take(list(beside.values()))
             for pair in pairs:
-                steps += _ordering_steps(lines, beside, pair, line.swaps[pair])
+                self._steps += _ordering_steps(lines, beside, pair, line.swaps[pair])
             ticks_per_pair = _TICKS_PER_SWAP + (_TICKS_PER_STEP << len(lines))
             yield from spend(self._budget, ticks_per_pair * (4 + len(pairs)))
             lines.append(beside)

@@ -64,9 +64,8 @@ def any_group(rng):
     return closure(_random_clauses(rng, variables, rng.randint(2, 8)), generators)
 
 
-def lifted(rng):
-    """Each variable of a symmetric formula is replaced by the OR of two, or by their XOR."""
-    is_xor = rng.random() < 0.5
+def with_twins(clauses, is_xor):
+    """Each variable is replaced by the OR of two, or by their XOR."""
 
     def spelt(literal):
         one, other = 2 * abs(literal) - 1, 2 * abs(literal)
@@ -74,8 +73,11 @@ def lifted(rng):
             return [(one, other), (-one, -other)] if literal > 0 else [(one, -other), (-one, other)]
         return [(one, other)] if literal > 0 else [(-one,), (-other,)]
 
-    clauses = any_group(rng)[:10]
     return [[*chain(*parts)] for clause in clauses for parts in product(*map(spelt, clause))]
+
+
+def lifted(rng):
+    return with_twins(any_group(rng)[:10], is_xor=rng.random() < 0.5)
 
 
 def relativized_pigeons(pigeons, places, holes):

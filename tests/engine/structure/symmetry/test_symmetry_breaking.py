@@ -8,7 +8,7 @@ import pytest
 from bench.formulas import structured
 from bench.formulas.graphs import random_graph
 from satd.engine.structure.budget import to_the_end
-from satd.engine.structure.symmetry import stabiliser
+from satd.engine.structure.symmetry import fixing, stabiliser
 from satd.engine.structure.symmetry.check import WrongStepError
 from satd.engine.structure.symmetry.technique import break_symmetry
 from satd.engine.structure.tidying import TidyFormula
@@ -21,7 +21,11 @@ from tests.engine.structure.problems import (
     steps_of,
     unflattened,
 )
-from tests.engine.structure.symmetry.symmetric import lifted, relativized_pigeons, symmetric_formula
+from tests.engine.structure.symmetry.symmetric import (
+    relativized_pigeons,
+    symmetric_formula,
+    with_twins,
+)
 
 pytestmark = pytest.mark.checked
 
@@ -61,11 +65,24 @@ def test_any_values_of_the_frozen_variables_keep_their_answer(seed, depth):
 def test_what_is_found_before_the_ticks_run_out_holds(seed):
     rng, sizes = Random(seed), set()
     clauses = structured.shuffled(structured.ramsey(3, 4, 8), rng)
-    for ticks in range(0, 3_000_000, 150_000):
-        added = added_to(clauses, budget=budget_of(ticks + rng.randrange(150_000)))
+    for ticks in range(0, 3_000_000, 100_000):
+        added = added_to(clauses, budget=budget_of(ticks + rng.randrange(100_000)))
         assert formulas.is_satisfiable(clauses + added)
         sizes.add(len(added))
     assert len(sizes) > 4
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_ties_respect_the_cuts_of_a_move_that_was_broken_off(seed, monkeypatch):
+    rng, sizes = Random(seed), set()
+    clauses = structured.shuffled(structured.ramsey(3, 4, 8), rng)
+    monkeypatch.setattr(fixing, "_ROOM_PER_LITERAL", 0)
+    for room in range(0, 1000, 24):
+        monkeypatch.setattr(fixing, "_ROOM", room)
+        added = added_to(clauses)
+        assert formulas.is_satisfiable(clauses + added)
+        sizes.add(len(added))
+    assert len(sizes) > 10
 
 
 def test_slices_do_not_change_what_is_found():
@@ -112,14 +129,10 @@ def test_exclusions_uncover_a_symmetry_that_side_conditions_hide():
     assert after_breaking(uncovered).is_refuted
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_one_of_each_two_twins_is_fixed(seed):
-    rng = Random(seed)
-    for _ in range(10):
-        clauses = lifted(rng)
-        pairs = {(abs(x) + 1) // 2 for clause in clauses for x in clause}
-        fixed = {(abs(x) + 1) // 2 for (x,) in added_to(clauses)}
-        assert len(fixed) >= len(pairs) - 2
+@pytest.mark.parametrize("is_xor", [False, True])
+def test_one_of_each_two_twins_is_fixed_and_no_more(is_xor):
+    added = added_to(with_twins(structured.pigeonhole(4, 4), is_xor))
+    assert sorted((abs(unit) + 1) // 2 for (unit,) in added) == list(range(1, 17))
 
 
 def test_exclusions_are_not_added_twice():
