@@ -26,7 +26,7 @@ _LONGEST_CLAUSE = 8  # That is looked at for being shortened.
 _TICKS_PER_STEP = 1000
 
 
-class _Survey(Struct):
+class _ExclusionSurvey(Struct):
     """Which exclusions would simplify a clause."""
 
     is_frozen: Array[u8]
@@ -36,7 +36,7 @@ class _Survey(Struct):
 
 
 @hot
-def _is_simplified_by(clauses: ClauseSet, survey: _Survey, clause: int, lone: int) -> bool:
+def _is_simplified_by(clauses: ClauseSet, survey: _ExclusionSurvey, clause: int, lone: int) -> bool:
     """Whether the clause, which has the lone literal negated, has another variable of its home."""
     home, is_simplified = clauses.occurrences[clauses.occurrence_starts[lone]], False
     for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
@@ -48,7 +48,7 @@ def _is_simplified_by(clauses: ClauseSet, survey: _Survey, clause: int, lone: in
 
 
 @kernel
-def _survey_clauses(clauses: ClauseSet, survey: _Survey, start: int, stop: int) -> int:
+def _survey_clauses(clauses: ClauseSet, survey: _ExclusionSurvey, start: int, stop: int) -> int:
     ticks = 0
     for clause in range(start * survey.stride, stop * survey.stride, survey.stride):
         size, is_simplified = clause_size(clauses, clause), False
@@ -67,7 +67,9 @@ def _excluded_positions(problem: Problem, budget: Budget) -> Sliced[list[int]]:
     """There are none unless the share is large, which a sample mostly denies."""
     clauses = problem.clauses
     count = len(clauses.starts) - 1
-    survey = _Survey(is_frozen=problem.is_frozen.view(np.uint8), is_excluded=len(clauses.literals))
+    survey = _ExclusionSurvey(
+        is_frozen=problem.is_frozen.view(np.uint8), is_excluded=len(clauses.literals)
+    )
     for stride in (1 + count // _SAMPLE, 1):
         survey.stride = stride
         survey.simplified = 0
