@@ -1,18 +1,17 @@
 """The analysis of a formula's structure by itself, against CaDiCaL and the proof checkers."""
 
-from contextlib import contextmanager
 from itertools import product
-from unittest.mock import patch
 
 import numpy as np
 
-from satd.engine.structure.analysis import TECHNIQUES, Question, StructureAnalysis
+from satd.engine.structure.analysis import Question, StructureAnalysis
 from satd.engine.structure.proof import StructureProof
 from satd.protocol.options import resolve
 from satd.protocol.records import clauses_in
 from tests import formulas, proofs
 from tests.engine.structure.problems import finished
 from tests.fuzz import drawing, structured
+from tests.fuzz.noting import noting_techniques
 
 
 def draw(rng):
@@ -23,25 +22,6 @@ def draw(rng):
     options = drawing.structure_options(rng) | {"slice_ticks": rng.choice((1, 300, 800_000))}
     case = {"question": question, "clauses": clauses, "asked": asked, "options": options}
     return case | {"proof_room": rng.choice((None, None, None, 10 ** rng.randint(1, 5)))}
-
-
-@contextmanager
-def noting_techniques():
-    """Gives a set, which gets the name of each technique that finds a clause or a model."""
-    acting = set()
-
-    def noting(name, technique):
-        def run(problem, budget, findings):
-            try:
-                yield from technique(problem, budget, findings)
-            finally:
-                if findings.clauses or findings.guess is not None:
-                    acting.add(name)
-
-        return run
-
-    with patch.dict(TECHNIQUES, {name: noting(name, each) for name, each in TECHNIQUES.items()}):
-        yield acting
 
 
 def _assert_implies(clauses, others, complaint):

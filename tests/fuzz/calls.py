@@ -8,7 +8,8 @@ import numpy as np
 
 from satd.engine import Solver
 from tests import formulas
-from tests.fuzz import drawing
+from tests.fuzz import drawing, structured
+from tests.fuzz.noting import noting_techniques
 
 _CALLS = {
     **{"solve": 10, "solve_limited": 4, "add_clause": 4, "append_formula": 5, "append_array": 2},
@@ -20,12 +21,14 @@ _CALLS = {
 def draw(rng):
     """A call takes the next `count` of the clauses, or its `literals`, or `count` as a number."""
     clauses, calls = drawing.formula(rng, drawing.SMALL + drawing.SEARCHED), []
+    if rng.random() < 0.25:
+        clauses = structured.long_xors(rng).clauses
     calls.append({"name": "append_formula", "count": len(clauses) * rng.randint(0, 9) // 10})
     for name in rng.choices(list(_CALLS), list(_CALLS.values()), k=rng.randint(1, 60)):
         literals = drawing.literals(rng, clauses, rng.choice((0, 2, 6)))
         literals += drawing.literals(rng, clauses, 9) if name == "add_clause" else []
         calls.append({"name": name, "literals": literals, "count": rng.choice((0, 1, 3, 10, 40))})
-    options = drawing.solver_options(rng)
+    options = drawing.solver_options(rng) | drawing.gauss_options(rng)
     return {"seed": rng.randrange(3), "options": options, "clauses": clauses, "calls": calls}
 
 
@@ -96,6 +99,11 @@ class _Mirrored:
 
 
 def check(case):
+    with noting_techniques() as acting:
+        return _outcome(case), *sorted(acting)
+
+
+def _outcome(case):
     """Calls go to the first of the solvers, and `swap` makes another the first."""
     solvers = [_Mirrored(Solver(options=case["options"], seed=case["seed"]))]
     coming = iter(case["clauses"])

@@ -102,14 +102,22 @@ def job_options(rng):
     return options | {"mode": rng.choice(modes)}
 
 
-def structure_options(rng):
-    """Mostly all techniques, and sometimes so few ticks that they stop on the way."""
-    options = {name: rng.choice(("on",) * 4 + ("off",)) for name in (PARITY, COUNTING, SYMMETRY)}
-    if rng.random() < 0.25:
-        options["structure_ticks"] = round(10 ** rng.uniform(4.5, 7))
-    options |= {
-        name: rng.choice((0, 1, 1000, 1000)) for name in ("gauss_effort", "backtrack_effort")
+def gauss_options(rng):
+    """At their defaults, no search on so small a formula would earn a look for XORs."""
+    return {
+        "gauss_effort": rng.choice((0, 1, 1000, 1000)),
+        "backtrack_effort": rng.choice((0, 4, 1000)),
     }
+
+
+def structure_options(rng):
+    """Symmetry often goes alone, since the others come first. Few ticks stop them on the way."""
+    names = (PARITY, COUNTING, SYMMETRY)
+    chosen = rng.choice((names, names, [SYMMETRY], rng.sample(names, rng.randint(1, 2))))
+    options = {name: "on" if name in chosen else "off" for name in names}
+    if rng.random() < 0.25:
+        options["structure_ticks"] = round(10 ** rng.uniform(5, 7))
+    options |= gauss_options(rng)
     others = GROUPS["Structure"].keys() - {*options, "structure_ticks"}
     return _varied(rng, options, sorted(others))
 

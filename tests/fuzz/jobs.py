@@ -12,6 +12,7 @@ from satd.actors.runtime.carryover import Carryover
 from satd.client.api.results import info_of
 from satd.daemon.storage.answers import AnswerFile
 from satd.engine.io.base import Base
+from satd.engine.structure.analysis import TECHNIQUES
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import ALL_MODELS, LRAT_FORMATS, PROOF_FORMATS, Submit
 from satd.protocol.options import OPTIONS, OptionError
@@ -24,7 +25,7 @@ from tests.daemon.run.test_lockstep import Stepping
 from tests.daemon.run.test_proofs import judge
 from tests.daemon.run.test_soundness import check_claims, searched_formula
 from tests.fuzz import drawing, structured
-from tests.fuzz.analyses import noting_techniques
+from tests.fuzz.noting import noting_techniques
 
 _MOST_STEPS, _MOST_TICKS = 15_000, 100_000_000  # A walk, for one, may never end.
 _MOST_MODELS = 40
@@ -190,15 +191,16 @@ def _settings_of(case):
 
 
 def check(case):
-    """The outcome, and the techniques that have added something to a job that reports structure."""
+    """The outcome, and the techniques that have acted. An analysis counts if the job reports it."""
     if not (settings := _settings_of(case)):
         return "refused"
     kept = []
     with noting_techniques() as acting:
         cluster, report = _run(case, settings, kept)
     assert report.state != "failed", report.reason
-    is_reported = any(report.stats[name] for name in STATISTICS)
-    return _outcome(case, settings, cluster, report, kept), *sorted(acting if is_reported else ())
+    if not any(report.stats[name] for name in STATISTICS):
+        acting -= TECHNIQUES.keys()
+    return _outcome(case, settings, cluster, report, kept), *sorted(acting)
 
 
 def _outcome(case, settings, cluster, report, kept):

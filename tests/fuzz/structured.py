@@ -11,6 +11,7 @@ from bench.formulas import graphs, structured
 from bench.formulas.encodings import ENCODINGS, at_least, at_most, xor_clauses
 from tests import formulas
 from tests.daemon.run.test_soundness import searched_formula
+from tests.engine.gauss.test_gauss import gated, hashed, quadratic
 from tests.formulas import random_literals
 
 _LARGEST_ORBIT = 200
@@ -174,6 +175,17 @@ def xor_system(rng):
     return _grown(rng, _plain(gates), draw_part)
 
 
+def long_xors(rng):
+    """Chains of short XORs, among clauses or on gates. They are for a matrix in the search."""
+    size = rng.randint(8, 20)
+    families = (
+        lambda: hashed(rng, 2 * size, size + rng.randint(-4, 2)),
+        lambda: gated(rng, size, size + rng.randint(-3, 1)),
+        lambda: quadratic(rng, rng.randint(4, 6)),
+    )
+    return _plain(rng.choice(families)())
+
+
 def flow(rng):
     """Left vertices need edges, and right ones take few. The needs rise until they are too much."""
     left, right = rng.randint(3, 9), rng.randint(2, 8)
@@ -216,8 +228,8 @@ def cardinalities(rng):
     return _grown(rng, _plain([]), draw_constraint)
 
 
-FAMILIES = (any_group, rows_and_columns, known_family, xor_system, flow) * 2
-FAMILIES += (graph_property, known_family, xor_system, matching, cardinalities)
+FAMILIES = (any_group, rows_and_columns, known_family) * 4 + (xor_system,) * 3
+FAMILIES += (graph_property, long_xors, flow) * 2 + (matching, cardinalities)
 
 
 def _variables_of(formula):
