@@ -17,6 +17,9 @@ class Allowance(Struct):
         self.end = budget.ticks + first
         self.latest = budget.ticks + max(first, most)
 
+    def allow_up_to(self, latest: int) -> None:
+        self.latest = max(self.latest, latest)
+
     def extend(self, ticks: int) -> None:
         """`earn`, for Python."""
         self.end = min(self.end + ticks, self.latest)

@@ -22,6 +22,10 @@ INPUT_TICKS = 200  # For each input, in a walk over a tally's tree.
 
 _FIRST_TICKS = 400_000
 _MOST_TICKS = 100_000_000
+_DOUBTFUL_TICKS = 4_000_000  # The most, until a tally has a bound or is large.
+_DOUBTFUL_TICKS_PER_LITERAL = 20
+_LARGE_SIZE = 64
+_ADDER_SIZE = 3  # Circuits often count up to it, with two levels.
 _REWARD = 5  # A merge that shows a counter earns so many times its cost.
 
 
@@ -55,7 +59,9 @@ class CounterParser:
         self._ends: list[Tally] = []
         self._ends_by_input: dict[int, Tally] = {}
         self._allowance = Allowance()
-        self._allowance.grant(budget, _FIRST_TICKS, _MOST_TICKS)
+        doubtful = _DOUBTFUL_TICKS + _DOUBTFUL_TICKS_PER_LITERAL * len(clauses.literals)
+        self._allowance.grant(budget, _FIRST_TICKS, min(doubtful, _MOST_TICKS))
+        self._last_tick = budget.ticks + _MOST_TICKS
 
     def run(self) -> Sliced[list[Tally]]:
         """The tallies with a bound that are part of no other.
@@ -142,9 +148,14 @@ class CounterParser:
         self._merged.append(merged)
         for part in merged.parts:
             self._is_level[part.levels[part.levels != NO_LITERAL]] |= part.size > 1
-        if _is_proper(merged) or _level_count(merged) > 1:
-            self._allowance.extend(_REWARD * (self._budget.ticks - start + STEP_TICKS))
+        if _level_count(merged) > 1 + (merged.bound == _ADDER_SIZE) or _is_proper(merged):
+            self._reward(merged, self._budget.ticks - start + STEP_TICKS)
         return merged
+
+    def _reward(self, tally: Tally, ticks: int) -> None:
+        if _is_proper(tally) or tally.size >= _LARGE_SIZE:
+            self._allowance.allow_up_to(self._last_tick)
+        self._allowance.extend(_REWARD * ticks)
 
     def _end(self, tally: Tally, has_last_input: bool) -> Sliced[None]:
         """If the top level is reached, one more input must be false: the level's negation."""
@@ -152,7 +163,7 @@ class CounterParser:
             tally = yield from self._merger.merged(tally, single(int(tally.levels[-1]) ^ 1))
         yield from spend(self._budget, STEP_TICKS + INPUT_TICKS * tally.size)
         if _is_proper(tally):
-            self._allowance.extend(_REWARD * 2 * STEP_TICKS)
+            self._reward(tally, 2 * STEP_TICKS)
             self._ends.append(tally)
             self._ends_by_input.update(dict.fromkeys(tally.inputs(), tally))
 

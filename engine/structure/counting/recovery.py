@@ -16,19 +16,21 @@ from .counters import FoundCounters, find_counters
 from .selection import clauses_within, literals_in, negated, no_literals
 from .subsets import find_spelt_out
 
+_TICKS_PER_INPUT = 5000  # A counter earns a longer search for constraints to set against it.
 _LOOSE_SHARE = 2  # Clauses with up to so many times the constraints' literals are all kept.
 _FEW_LITERALS = 150  # Search copes with so little counting, in a formula of other things.
 _SMALL_SHARE = 0.25  # Of the variables.
 
 
 class Recovery:
-    """What is known of one formula. `count` has the constraints that are more than a clause."""
+    """The views of a formula. `count` has their constraints so far that are more than a clause."""
 
     def __init__(
         self, clauses: ClauseSet, counters: FoundCounters, spelt_out: Constraints, is_plain: Mask
     ) -> None:
         self.counters = counters
-        self.count = len(counters.constraints) + len(spelt_out)
+        self.count = 0
+        self._largest_clique = 0
         self._clauses = clauses
         self._spelt_out = spelt_out
         self._is_plain = is_plain  # Per clause, whether it is in none of those encodings.
@@ -56,14 +58,15 @@ class Recovery:
             return None
         is_binary = self._sizes == 2
         is_demand |= yield from clauses_within(clauses, is_binary, is_demanded, budget)
-        count = len(found) + int(np.count_nonzero(cliques.sizes > 2))
-        # The small cliques that are spelt out may be mere parts of an encoding.
-        is_larger = cliques.sizes.max() > self._spelt_out.sizes.max(initial=0)
-        self.count = count if is_larger else max(count, self.count)
+        self.count = len(found) + int(np.count_nonzero(cliques.sizes > 2))
+        self._largest_clique = int(cliques.sizes.max())
         return (yield from self._with_clauses(found + cliques, is_demand, budget))
 
     def as_spelt(self, budget: Budget) -> Sliced[Constraints | None]:
         found = self.counters.constraints + self._spelt_out
+        # Cliques that are smaller than those of the other view may be mere parts of an encoding.
+        if self._spelt_out.sizes.max(initial=0) >= self._largest_clique:
+            self.count = max(self.count, len(found))
         return (yield from self._with_clauses(found, self._is_plain, budget))
 
     def _with_clauses(
@@ -102,5 +105,6 @@ def recover(clauses: ClauseSet, budget: Budget) -> Sliced[Recovery]:
         is_wanted = yield from literals_in(clauses, is_plain, budget)
         counters = counters._replace(constraints=_unpadded(counters.constraints, is_wanted))
     is_encoding = ~is_plain
-    spelt_out = yield from find_spelt_out(clauses, is_encoding, budget)
+    extra_ticks = _TICKS_PER_INPUT * len(counters.constraints.literals)
+    spelt_out = yield from find_spelt_out(clauses, is_encoding, extra_ticks, budget)
     return Recovery(clauses, counters, spelt_out, ~is_encoding)

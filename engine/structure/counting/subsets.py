@@ -23,9 +23,10 @@ from .constraints import (
     room_left,
 )
 
-_FIRST_TICKS = 60_000  # And half a tick for each literal.
+_FIRST_TICKS = 60_000  # And one for each four literals.
 _MOST_TICKS_PER_LITERAL = 20
-_REWARD = 12  # For each literal of a clause that a constraint takes in.
+_REWARD = 20  # For each literal of a clause that a constraint takes in.
+_SEED_TICKS = 20  # Its literals are anywhere in memory.
 _SEVERAL = -1
 _GOLDEN_SECTION = 0.618
 
@@ -64,7 +65,7 @@ def _join(clauses: ClauseSet, search: SubsetSearch, literal: int, budget: Budget
     width = clause_size(clauses, search.seed)
     search.is_member[literal] = True
     append_literal(search.found, negate(literal))
-    budget.ticks += 2 + 2 * occurrence_count(clauses, literal)
+    budget.ticks += 6 + 2 * occurrence_count(clauses, literal)
     for place in range(clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]):
         clause = clauses.occurrences[place]
         if clause_size(clauses, clause) != width or clause == search.seed:
@@ -99,7 +100,7 @@ def _try_next_seed(clauses: ClauseSet, search: SubsetSearch, budget: Budget) -> 
     if search.is_encoding[search.seed]:
         earn(search.allowance, 1)
         return
-    budget.ticks += 3
+    budget.ticks += _SEED_TICKS
     if _may_grow(clauses, search, search.seed):
         search.needed = clause_size(clauses, search.seed)
         for position in range(clauses.starts[search.seed], clauses.starts[search.seed + 1]):
@@ -145,7 +146,9 @@ def _search_subsets(clauses: ClauseSet, search: SubsetSearch, budget: Budget) ->
     return False
 
 
-def find_spelt_out(clauses: ClauseSet, is_encoding: Mask, budget: Budget) -> Sliced[Constraints]:
+def find_spelt_out(
+    clauses: ClauseSet, is_encoding: Mask, extra_ticks: int, budget: Budget
+) -> Sliced[Constraints]:
     """Grow constraints from the clauses that are in no encoding yet, and mark those taken in."""
     count, size, literals = len(is_encoding), len(clauses.literals), 2 * clauses.variables + 2
     search = SubsetSearch(
@@ -156,7 +159,7 @@ def find_spelt_out(clauses: ClauseSet, is_encoding: Mask, budget: Budget) -> Sli
     while gcd(search.stride, count) != 1:
         search.stride += 1
     search.found.make_room(size)
-    most = _FIRST_TICKS + _MOST_TICKS_PER_LITERAL * size
-    search.allowance.grant(budget, _FIRST_TICKS + size // 2, most)
+    first = _FIRST_TICKS + size // 4 + extra_ticks
+    search.allowance.grant(budget, first, first + _MOST_TICKS_PER_LITERAL * size)
     yield from run_sliced(budget, _search_subsets, clauses, search)
     return search.found.constraints()

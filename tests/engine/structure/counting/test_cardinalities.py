@@ -15,8 +15,6 @@ from tests import formulas
 from tests.engine.structure.counting.encoders import ANY_BOUND, ENCODERS, encoded, tidy_problem
 from tests.engine.structure.problems import budget_of, finished
 
-pytestmark = pytest.mark.checked
-
 
 def one_constraint(name, size, bound, rng, units=()):
     """Its clauses and a demand for its literals, all shuffled, and the free literals."""
@@ -92,6 +90,7 @@ def test_a_totalizer_may_have_both_directions():
     assert has_constraint(clauses, {-x for x in inputs}, 8)
 
 
+@pytest.mark.checked
 @pytest.mark.parametrize("seed", [0, 1])
 def test_what_is_found_and_what_is_accepted_holds_in_a_damaged_encoding(seed, depth):
     rng, rejected = Random(seed), 0

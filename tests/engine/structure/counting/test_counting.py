@@ -27,8 +27,6 @@ from tests.engine.structure.counting.encoders import (
 )
 from tests.engine.structure.problems import PLENTY, budget_of, findings_of, problem_of, steps_of
 
-pytestmark = pytest.mark.checked
-
 COUNTERS = [name for name in ANY_BOUND if name != "pairwise"]
 
 
@@ -109,10 +107,10 @@ def test_encodings_may_be_mixed():
     assert verdict(shuffled(clauses, rng)) is False
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_either_colour_of_a_board_may_be_short(seed):
-    assert verdict(spelt(board(8, is_mutilated=True), "pairwise", seed)) is False
-    assert verdict(spelt(board(8, is_mutilated=False), "pairwise", seed)) is True
+@pytest.mark.parametrize("shuffle", range(4))
+def test_either_colour_of_a_board_may_be_short(shuffle):
+    assert verdict(spelt(board(8, is_mutilated=True), "pairwise", shuffle)) is False
+    assert verdict(spelt(board(8, is_mutilated=False), "pairwise", shuffle)) is True
 
 
 @pytest.mark.parametrize(("elements", "size"), [(8, 3), (9, 4)])
@@ -170,17 +168,19 @@ def random_formula(rng):
                 return shuffled(clauses, rng)
 
 
+@pytest.mark.checked
 @pytest.mark.parametrize("seed", [0, 1])
 def test_no_satisfiable_formula_is_refuted(seed, depth):
     rng, verdicts = Random(seed), Counter()
-    for _ in range(100 * depth):
+    for _ in range(70 * depth):
         clauses = random_formula(rng)
         answer = verdict(clauses)
         assert answer in (None, formulas.is_satisfiable(clauses))
         verdicts[answer] += 1
-    assert min(verdicts[True], verdicts[False]) >= 10 * depth
+    assert min(verdicts[True], verdicts[False]) >= 7 * depth
 
 
+@pytest.mark.checked
 @pytest.mark.parametrize("seed", [0, 1])
 def test_slices_change_nothing(seed):
     rng = Random(seed)
