@@ -23,7 +23,7 @@ _TABU_STEPS = 3
 _NEVER = 1 << 62
 
 
-class Packing(Struct):
+class PackingWalk(Struct):
     """The items and the limits, which items are taken, and the state of the search."""
 
     members: Array[i32]  # The items of each limit in turn.
@@ -43,13 +43,13 @@ class Packing(Struct):
 
 
 @hot
-def _draw(packing: Packing) -> int:
+def _draw(packing: PackingWalk) -> int:
     packing.seed = next_seed(packing.seed)
     return random_bits(packing.seed)
 
 
 @routine
-def _flip(packing: Packing, item: int, budget: Budget) -> None:
+def _flip(packing: PackingWalk, item: int, budget: Budget) -> None:
     change = -1 if packing.is_taken[item] else 1
     packing.is_taken[item] = change > 0
     packing.missing -= change
@@ -66,7 +66,7 @@ def _flip(packing: Packing, item: int, budget: Budget) -> None:
 
 
 @hot
-def _best_item(packing: Packing, budget: Budget) -> int:
+def _best_item(packing: PackingWalk, budget: Budget) -> int:
     """One that was just dropped comes last, unless it is free. Chance breaks ties."""
     best, best_rank = 0, _NEVER
     budget.ticks += len(packing.blockers) // 3
@@ -82,7 +82,7 @@ def _best_item(packing: Packing, budget: Budget) -> int:
 
 
 @hot
-def _any_taken(packing: Packing, limit: int) -> int:
+def _any_taken(packing: PackingWalk, limit: int) -> int:
     chosen, highest = 0, -1
     for position in range(packing.member_starts[limit], packing.member_starts[limit + 1]):
         draw = _draw(packing)
@@ -92,7 +92,7 @@ def _any_taken(packing: Packing, limit: int) -> int:
 
 
 @hot
-def _take(packing: Packing, item: int, budget: Budget) -> None:
+def _take(packing: PackingWalk, item: int, budget: Budget) -> None:
     place = packing.limit_starts[item]
     while packing.blockers[item]:
         if not packing.spare[packing.limits[place]]:
@@ -105,7 +105,7 @@ def _take(packing: Packing, item: int, budget: Budget) -> None:
 
 
 @hot
-def _start_again(packing: Packing, budget: Budget) -> None:
+def _start_again(packing: PackingWalk, budget: Budget) -> None:
     for item in range(len(packing.is_taken)):
         if packing.is_taken[item]:
             _flip(packing, item, budget)
@@ -114,7 +114,7 @@ def _start_again(packing: Packing, budget: Budget) -> None:
 
 
 @kernel
-def _pack(packing: Packing, budget: Budget) -> bool:
+def _pack(packing: PackingWalk, budget: Budget) -> bool:
     while packing.missing and budget.ticks < packing.last_tick:
         if is_slice_over(budget):
             return False
@@ -139,7 +139,7 @@ def find_packing(constraints: Constraints, counter: int, budget: Budget) -> Slic
     limits = constraints.only(is_limit)
     members = np.searchsorted(items, limits.literals).astype(np.int32)
     counts = np.bincount(members, minlength=len(items))
-    packing = Packing(
+    packing = PackingWalk(
         members=members,
         member_starts=limits.starts,
         limits=limits.owners[np.argsort(members, kind="stable")],
