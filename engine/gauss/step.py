@@ -37,7 +37,7 @@ class Gauss(Step):
     """Keeps the solver's matrix, and gives a backtracker its turns."""
 
     activity = "backtracking"
-    _has_met_round = False
+    _has_glanced = False
     _cleanings = 0
     _looked_at = 0  # In the search's ticks,
     _conflicts = 0  # in conflicts,
@@ -73,25 +73,27 @@ class Gauss(Step):
         searched = self.lap()
         self._cleanings = self._cleaning.runs
         self._review_matrix()
-        if warm.has_later_kernels() and self._should_look():
+        if warm.has_later_kernels() and (self._meets_long_xors() or self._should_look()):
             yield from self._look()
         if self.turns:
             yield from self.turns.run(searched)
 
     def precede_round(self) -> Sliced[None]:
-        """Before the first round of simplifying, look at once if there seem to be long XORs."""
+        """A round of simplifying may come before any cleaning, and hide the XORs."""
         self._review_matrix()
-        is_first = self._is_on and not (self._has_met_round or self._loaded)
-        self._has_met_round = True
-        if is_first and self._has_long_xors():
+        if self._is_on and self._meets_long_xors():
             yield from self._look()
             if self.turns:
                 yield from self.turns.run(0)
             self.runner.with_room(search, self.state, 0, 0)
 
-    def _has_long_xors(self) -> bool:
-        size = self._size()
-        return size <= _LARGEST_UNEARNED and linked_literals(self.state) >= _LINKED_SHARE * size
+    def _meets_long_xors(self) -> bool:
+        """Whether this is its first glance at the formula, and much of that is long XORs."""
+        size, is_first = self._size(), not self._has_glanced
+        self._has_glanced = True
+        if not is_first or size > _LARGEST_UNEARNED:
+            return False
+        return linked_literals(self.state) >= _LINKED_SHARE * size
 
     def _size(self) -> int:
         """About the count of the formula's literals."""

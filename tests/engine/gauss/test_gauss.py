@@ -1,24 +1,29 @@
 """Solvers with a matrix and a backtracker, against an independent solver."""
 
 from collections import Counter
-from itertools import combinations, count
+from itertools import count
 from random import Random
 
 import numpy as np
 import pytest
 
-from bench.formulas.encodings import ENCODINGS, xor_clauses
 from bench.formulas.structured import shuffled
 from satd.engine.cdcl import Answer, Cdcl
 from satd.engine.cdcl.clauses.blocking import Blocker
+from satd.engine.cdcl.invariants import Invariants
 from satd.engine.cdcl.matrix.setup import set_matrix
 from satd.engine.gauss import GaussCdcl
 from satd.engine.gauss.backtracker import Backtracker
 from satd.engine.gauss.system import find_system
+from satd.engine.native.cache import CHECK_BOUNDS
 from satd.engine.simplify import SimplifyingCdcl
 from satd.engine.structure.budget import UNLIMITED, Budget, to_the_end
+from satd.protocol.messages.tasks import SolveNode, WorkReport
 from tests import formulas
+from tests.cluster import Cluster
+from tests.daemon.run.test_soundness import check_answer, check_claims, tree_options
 from tests.engine.cdcl.test_cdcl import check_tags, finish, literals_of
+from tests.engine.gauss.xor_formulas import hashed, long_xor, noisy_parities, quadratic, xor_formula
 from tests.formulas import flatten, implies, is_satisfiable, random_literals, satisfies
 from tests.proofs import Recording
 
@@ -26,74 +31,6 @@ pytestmark = pytest.mark.checked
 
 NONE = np.zeros(0, np.int32)
 EAGER = {"gauss_effort": 1000, "clean_interval": 1, "lucky": "off"}
-
-
-def long_xor(literals, fresh, piece=4):
-    """An odd number of the literals is true."""
-    if len(literals) <= piece:
-        return xor_clauses(literals)
-    link = next(fresh)
-    rest = long_xor([link, *literals[piece - 1 :]], fresh, piece)
-    return xor_clauses([*literals[: piece - 1], -link]) + rest
-
-
-def hashed(rng, variables, xors, ratio=2):
-    """Random clauses, and XORs on half of their variables each."""
-    fresh = count(variables + 1)
-    clauses = [random_literals(rng, variables, 3) for _ in range(int(ratio * variables))]
-    for _ in range(xors):
-        literals = random_literals(rng, variables, variables // 2)
-        clauses += long_xor(literals, fresh, rng.choice((3, 4, 5)))
-    return clauses
-
-
-def gated(rng, inputs, xors):
-    """XORs on inputs, and on AND gates and multiplexers of those."""
-    fresh, clauses, terms = count(inputs + 1), [], list(range(1, inputs + 1))
-    for _ in range(2 * inputs):
-        output, (a, b, c) = next(fresh), random_literals(rng, inputs, 3)
-        if rng.random() < 0.2:
-            clauses += [[-a, -b, output], [-a, b, -output], [a, -c, output], [a, c, -output]]
-        else:
-            factors = rng.choice(([a, b], [a, b, c]))
-            clauses += [[output, *(-x for x in factors)], *([-output, x] for x in factors)]
-        terms.append(output)
-    for _ in range(xors):
-        chosen = rng.sample(terms, rng.randint(3, inputs))
-        clauses += long_xor([rng.choice((x, -x)) for x in chosen], fresh)
-    return clauses
-
-
-def quadratic(rng, inputs):
-    """Twice as many random quadratic equations as unknowns."""
-    fresh, clauses, terms = count(inputs + 1), [], list(range(1, inputs + 1))
-    for a, b in combinations(range(1, inputs + 1), 2):
-        terms.append(output := next(fresh))
-        clauses += [[-output, a], [-output, b], [output, -a, -b]]
-    for _ in range(2 * inputs):
-        clauses += long_xor([rng.choice((x, -x)) for x in terms if rng.random() < 0.5], fresh)
-    return clauses
-
-
-def noisy_parities(rng, unknowns, errors):
-    """Twice as many XORs as unknowns, of which at most so many may fail."""
-    faults = list(range(unknowns + 1, 3 * unknowns + 1))
-    fresh, clauses = count(3 * unknowns + 1), []
-    for fault in faults:
-        clauses += long_xor([fault, *random_literals(rng, unknowns, unknowns // 2)], fresh)
-    return clauses + ENCODINGS[rng.choice(("sequential", "totalizer"))](faults, errors, fresh)
-
-
-def xor_formula(rng):
-    """About as often satisfiable as not."""
-    size = rng.randint(8, 18)
-    if rng.random() < 0.4:
-        clauses = hashed(rng, size + 4, round(0.6 * size) + rng.randint(0, 3))
-    elif rng.random() < 0.6:
-        clauses = gated(rng, size - 2, size - rng.randint(1, 4))
-    else:
-        clauses = noisy_parities(rng, size // 2 + 2, rng.randint(1, 2))
-    return shuffled(clauses, rng)
 
 
 def eager_options(rng):
@@ -159,6 +96,22 @@ def test_what_rests_on_the_matrix_follows_from_the_layers_up_to_its_tag(seed):
         found = check_tags(solver, layers)
         tags += found if solver.state.matrix.reasons else Counter()
     assert min(tags[depth] for depth in range(4)) > 10
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_in_a_tree_every_shared_clause_follows_from_its_node(seed, depth, tmp_path):
+    rng, depths, rows = Random(seed), Counter(), 0
+    for _ in range(3 * depth):
+        clauses = hashed(rng, 32, rng.randint(14, 17), ratio=2.5)
+        options = tree_options(rng) | EAGER | formulas.NO_STRUCTURE
+        options |= {"backtrack_effort": rng.choice((0, 0.3)), "slice_ticks": 20_000}
+        cluster = Cluster(4, rng)
+        check_answer(clauses, cluster.run(tmp_path, clauses, options))
+        depths += check_claims(clauses, cluster.log, [])
+        reports = (each for _, each in cluster.log if isinstance(each, WorkReport))
+        rows += sum(report.levels.get("xors", 0) for report in reports)
+    assert rows
+    assert min(depths[0], depths[1]) > 0
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -306,3 +259,23 @@ def test_a_solver_with_a_proof_has_no_matrix():
     recording.finish()
     assert solver.state.counters.conflicts >= 100
     assert not solver.gauss.figures()
+
+
+def test_only_the_first_solver_of_a_node_backtracks_and_every_other_has_no_matrix(tmp_path):
+    cluster, options = Cluster(4, Random(0)), {"mode": "portfolio", "preprocess": "off"}
+    cluster.run(tmp_path, formulas.pigeons(5, 4), options | formulas.NO_STRUCTURE)
+    given = {order.rank: order.options for _, order in cluster.sent(SolveNode)}
+    assert [rank for rank in range(4) if given[rank]["gauss_effort"]] == [0, 2]
+    assert [rank for rank in (0, 2) if given[rank]["backtrack_effort"]] == [0]
+
+
+@pytest.mark.skipif(not CHECK_BOUNDS, reason="it needs SATD_CHECK_BOUNDS=1")
+def test_a_basic_column_in_two_rows_breaks_an_invariant():
+    solver = GaussCdcl(EAGER | {"backtrack_effort": 0})
+    solver.add_clauses(flatten(hashed(Random(0), 40, 28)))
+    solver.run(conflicts=50)
+    Invariants().check(solver.state)
+    basics = solver.state.matrix.rows.numpy["basic"]
+    basics[0] = basics[1]
+    with pytest.raises(AssertionError, match="basic column"):
+        Invariants().check(solver.state)
