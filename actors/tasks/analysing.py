@@ -52,7 +52,7 @@ class Analysing(SearchTask[Analyse], order=Analyse):
             clauses = yield from self._metered(analysis.result())
             in_proof = self._proof.names if self._proof else None
             files = write_analysed(Path(order.folder), order.task_id, clauses, in_proof)
-            yield Analysed(order.task_id, files)
+            yield Analysed(order.task_id, files, analysis.is_major)
         else:
             yield Analysed(order.task_id, [])
 

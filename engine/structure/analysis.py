@@ -33,6 +33,7 @@ TECHNIQUES: dict[str, StructureTechnique] = {
 }
 
 _MOST_ROUNDS = 128
+_MANY_PER_VARIABLE = 0.05
 _TICKS_PER_NUMBER = 100  # A formula is left alone if the budget has fewer.
 
 
@@ -61,6 +62,7 @@ class StructureAnalysis:
         self.counts: Counter[str] = Counter()
         self.model: NDArray[np.integer] | None = None
         self.last_to_act: str | None = None
+        self._has_broken_symmetry = False
         self._numbers = numbers
         self._question = question
         self._proof = proof
@@ -72,6 +74,12 @@ class StructureAnalysis:
     @property
     def is_decided(self) -> bool:
         return self.formula.is_refuted or self.model is not None
+
+    @property
+    def is_major(self) -> bool:
+        """Whether it has removed models, or added many clauses. Simplifying finds most others."""
+        is_many = self.counts[DERIVED] >= _MANY_PER_VARIABLE * self._question.variables
+        return is_many or self._has_broken_symmetry
 
     def run(self) -> Sliced[None]:
         if not self._turns or _TICKS_PER_NUMBER * len(self._numbers) > self._allowed:
@@ -86,8 +94,10 @@ class StructureAnalysis:
             if has_acted:
                 self.last_to_act = name
                 idle = 0
-            if has_acted and name == SYMMETRY and self._is_worth_going_on():
-                yield from self._apply(fix_pure_literals)
+            if has_acted and name == SYMMETRY:
+                self._has_broken_symmetry = True
+                if self._is_worth_going_on():
+                    yield from self._apply(fix_pure_literals)
             if is_spent:
                 self._turns.popleft()
             elif not has_acted:

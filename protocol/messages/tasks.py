@@ -513,6 +513,7 @@ class Analysed(Result):
     """The formula is not decided. If its structure gave clauses, `files` hold it with them."""
 
     files: list[str]
+    is_major: bool = False  # Whether those are worth replacing a base that is already made.
     lacks_kernels: bool = False
 
 

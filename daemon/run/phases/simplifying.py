@@ -1,7 +1,9 @@
 """The second phase: the raw formula is searched for structure, and simplified into the base.
 
 Most formulas have no structure that helps. So the leading actor simplifies at once, and does it
-again if the analysis adds clauses. That runs on a second actor, or else afterwards on the leader.
+again if the analysis adds clauses that are worth it. The analysis runs on a second actor, or else
+afterwards on the leader.
+
 Meanwhile the others search the formula as it was read. They share nothing and save nothing, since
 their variables are not those of the base, which may also lack some of their models.
 """
@@ -134,7 +136,8 @@ class SimplifyingPhase(Phase):
     def _on_analysed(self, result: tasks.Analysed) -> None:
         self._awaits_analysis = False
         self._analysed = result.files
-        self._awaits_base |= bool(result.files)
+        if result.files and (result.is_major or not self._simplified):
+            self._awaits_base = True
         if result.lacks_kernels:
             self._raw = replace(self._raw, is_provisional=True)
 

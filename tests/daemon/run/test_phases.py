@@ -146,12 +146,20 @@ def test_the_base_is_made_anew_of_what_the_analysis_gives(is_base_made):
     first = actors.orders[0].task_id
     if is_base_made:
         actors.finish(0, *SIMPLIFIED)
-    actors.finish(1, tasks.Analysed, ["analysed"])
+    actors.finish(1, tasks.Analysed, ["analysed"], is_base_made)
     assert actors.run.on_message(0, tasks.Preprocessed(first, ["simplified"], 4, 9)) == []
     assert actors.at_work == ("simplifying", {0: tasks.Preprocess, 1: tasks.SolveNode})
     assert actors.orders[0].analysed == ["analysed"]
     assert updates.FilesOutdated({"analysed"}) in actors.finish(0, *SIMPLIFIED)
     assert actors.run.phase == "searching"
+
+
+def test_a_few_implied_clauses_do_not_replace_a_base_that_is_made():
+    actors = Actors(options={})
+    actors.read(0)
+    actors.finish(0, *SIMPLIFIED)
+    assert updates.FilesOutdated({"analysed"}) in actors.finish(0, tasks.Analysed, ["analysed"])
+    assert (actors.run.phase, actors.orders[0].files) == ("searching", ["raw", "simplified"])
 
 
 @pytest.mark.parametrize("job", [{"remote": {1}}, {"deterministic": True, "cores": 2}])
