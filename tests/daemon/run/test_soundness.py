@@ -204,6 +204,7 @@ def test_answers_agree_with_the_oracle_in_trees_and_portfolios(seed, depth, tmp_
         options = tree_options(rng) | formulas.splitting_options(rng)
         options |= formulas.any_choices(rng, "tagging", "keep_clauses")
         options["mode"] = rng.choice(("auto", "tree", "portfolio"))
+        options["gauss_effort"] = 0  # It would answer the parities before any split.
         report = Cluster(rng.choice((1, 2, 3, 8)), rng).run(tmp_path, clauses, options)
         check_answer(clauses, report)
         seen[report.answer, report.stats["splits"] > 0] += 1
