@@ -3,6 +3,7 @@ import subprocess
 import pytest
 
 from satd.daemon.config import Config, ConfigError, load_config
+from tests import formulas
 from tests.conftest import HARD, QUEENS, SOLVE, wait_until
 
 TEXT = '# caf\xe9\ncores = 3\nspool_quota = "1.5G"\nlog_size = 4096\ncheckpoint_seconds = 0.5\n'
@@ -58,7 +59,7 @@ def test_the_log_rotates_and_holds_a_name_as_text(satctl, tmp_path):
 
 def test_a_full_spool_refuses_new_jobs_until_old_ones_are_pruned(satctl):
     client = satctl.start(1, spool_quota="30K")
-    client.solve(HARD, conflict_limit=1000)
+    client.solve(formulas.clashes(55), conflict_limit=1000)
     satctl("daemon", "stop")
     result = satctl("submit", QUEENS)
     assert (result.returncode, "quota of 30 KiB" in result.stderr) == (1, True)

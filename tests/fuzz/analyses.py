@@ -19,7 +19,8 @@ def draw(rng):
     clauses = structured.formula(rng).clauses
     question = rng.choice(("decide", "decide", "prove", "prove", "queries", "models"))
     asked = drawing.literals(rng, clauses, 5) if question == "queries" or rng.random() < 0.3 else []
-    options = drawing.structure_options(rng) | {"slice_ticks": rng.choice((1, 300, 800_000))}
+    (slice_ticks,) = rng.choices((1, 300, 20_000, 800_000), (1, 10, 20, 20))  # Short ones are slow.
+    options = drawing.structure_options(rng) | {"slice_ticks": slice_ticks}
     case = {"question": question, "clauses": clauses, "asked": asked, "options": options}
     return case | {"proof_room": rng.choice((None, None, None, 10 ** rng.randint(1, 5)))}
 

@@ -105,7 +105,7 @@ def test_each_query_has_an_answer(served):
 
 
 def test_a_limit_leaves_some_queries_unknown(served, tmp_path):
-    (formula := tmp_path / "f.icnf").write_text(then_hard("999 1 2 13", 999))
+    (formula := tmp_path / "f.icnf").write_text(then_hard("999 -1 -2 -3 -4 -5", 999))
     info = served.client.solve(formula, cores=1, conflict_limit=500)
     assert (info.answer, info.resumable) == ("UNKNOWN", True)
     assert [query.answer for query in info.queries] == ["UNSAT", "UNKNOWN"]
