@@ -15,7 +15,7 @@ from satd.protocol.presets import Settings
 from satd.protocol.system.machine import usable_cores
 from satd.protocol.text import printable
 
-from ..harness.fixtures import unpacked, warm_daemon
+from ..harness.fixtures import SEARCH_ALONE, unpacked, warm_daemon
 from ..harness.peers import BenchError
 from ..harness.tables import mean_ratio, print_headings, print_row
 
@@ -64,7 +64,7 @@ def _score(
     client: Client, path: Path, plain: Path, seed: int, options: Settings, limit: int
 ) -> TickScore:
     unsolved = TickScore(path, 2 * limit, None)
-    job = client.submit(plain, cores=1, seed=seed, options=options)
+    job = client.submit(plain, cores=1, seed=seed, options=SEARCH_ALONE | options)
     for event in client.events(job):
         if event.stats and event.stats["ticks"] > limit:
             client.cancel(job)

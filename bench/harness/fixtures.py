@@ -10,8 +10,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from satd.engine.io.dimacs import InputError, text_chunks
+from satd.protocol.presets import Settings
 
 from .peers import BenchError
+
+# For studies of the search, on formulas that their structure might decide without one.
+SEARCH_ALONE: Settings = {"structure_ticks": 0, "gauss_effort": 0}
 
 SATCTL = str(Path(sys.executable).with_name("satctl"))
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -9,6 +9,7 @@ from typing import Any
 
 from satd.client import Client, JobInfo
 
+from .fixtures import SEARCH_ALONE
 from .peers import BenchError
 
 _LOOK_EVERY = 0.5
@@ -50,6 +51,7 @@ def measure(client: Client, plain: Path, key: Key, most_ticks: float, **settings
     """Run a job until it ends or passes `most_ticks`. `settings` are those of Client.submit."""
     file, _, actors = key
     start = time.perf_counter()
+    settings["options"] = SEARCH_ALONE | settings.get("options", {})
     job = client.submit(plain, cores=actors, deterministic=True, **settings)
     info = _await(client, job, most_ticks)
     if info.state == "failed" or (info.warnings and "deterministic" in info.warnings[-1]):
