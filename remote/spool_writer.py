@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..engine.proof import ProofLog
+from ..protocol.job_folder import is_snapshot
 from ..protocol.messages import relay, tasks
 from ..protocol.messages.wire import encode
 from ..protocol.proof_log import PROOF_LOG_FILE
@@ -52,7 +53,7 @@ class SpoolWriter:
             return proof_log.reserve(count).start
 
     def take(self, piece: relay.Piece) -> None:
-        if not tasks.is_snapshot(piece.name):
+        if not is_snapshot(piece.name):
             raise ValueError(f"{piece.name!r} is no snapshot")
         self._snapshot = self._snapshot or IncomingFile(self.folder / piece.name)
         if self._snapshot.take(piece):

@@ -13,6 +13,7 @@ from satd.daemon.storage.answers import AnswerWriter, entry_of
 from satd.daemon.storage.checkpoint import Checkpoints
 from satd.daemon.storage.durable import checksum_of
 from satd.engine.io.base import Base
+from satd.protocol.job_folder import ANSWERS_FILE, INPUT_FILE
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import Submit
 from satd.protocol.records import clauses_in
@@ -81,7 +82,7 @@ class Cluster:
                     self.end(outcome, stats)
 
     def store(self, answers):
-        with (self.folder / tasks.ANSWERS_FILE).open("ab") as file:
+        with (self.folder / ANSWERS_FILE).open("ab") as file:
             file.write(entry_of(answers))
 
     def stop(self):
@@ -152,7 +153,7 @@ class Cluster:
         """
         self.folder = Path(tempfile.mkdtemp(dir=folder))
         text = clauses if isinstance(clauses, str) else formulas.dimacs(clauses)
-        (source := self.folder / tasks.INPUT_FILE).write_text(text)
+        (source := self.folder / INPUT_FILE).write_text(text)
         limits = {"seed": self._rng.randrange(1000)} | limits
         request = Submit("f", options=options, preset=preset, **limits)
         if proof:

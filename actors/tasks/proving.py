@@ -16,8 +16,9 @@ from ...engine.io.dimacs import InputError
 from ...engine.io.output import PackingWriter
 from ...engine.proof import PIN, ProofLog, merged_proof
 from ...protocol.cubes import closing_clauses
+from ...protocol.job_folder import PIPED_FILE
 from ...protocol.messages.jobs import BINARY_FORMATS, LRAT_FORMATS
-from ...protocol.messages.tasks import BLOCKED, PIPED_FILE, PIPING, Failed, Prove, Proved
+from ...protocol.messages.tasks import BLOCKED, PIPING, Failed, Prove, Proved
 from ...protocol.output_kinds import PROOF
 from ...protocol.outputs import OutputError
 from ...protocol.proof_log import PROOF_LOG_FILE

@@ -6,7 +6,8 @@ from ...engine.io import base
 from ...engine.io.dimacs import InputError, Parser, Projection
 from ...engine.proof import start_proof_log
 from ...engine.shape import shape_of
-from ...protocol.messages.tasks import INPUT_FILE, Failed, InputRead, Read
+from ...protocol.job_folder import INPUT_FILE
+from ...protocol.messages.tasks import Failed, InputRead, Read
 from ...protocol.output_kinds import PROOF
 from ...protocol.outputs import OutputError, check_replaceable
 from ...protocol.proof_log import PROOF_LOG_FILE

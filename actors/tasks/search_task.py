@@ -14,6 +14,7 @@ from ...engine.cdcl import Answer, ClauseSharing
 from ...engine.cdcl.runner import Options
 from ...engine.cdcl.technique import NEVER
 from ...engine.gauss import GaussCdcl
+from ...protocol.job_folder import SNAPSHOT_PREFIX
 from ...protocol.messages import tasks
 from ..runtime.carryover import Carryover
 from ..runtime.meter import Meter, Standing
@@ -50,7 +51,7 @@ class SearchTask(Task[SearchType]):
         return Searcher(node, self.meter, self.carryover)
 
     def write_snapshot(self, node: int, save: Callable[[Path], None]) -> tasks.Saved:
-        path = Path(self.order.folder, tasks.SNAPSHOT_PREFIX + os.urandom(8).hex())
+        path = Path(self.order.folder, SNAPSHOT_PREFIX + os.urandom(8).hex())
         try:
             save(path)
         except (OSError, MemoryError) as error:

@@ -26,6 +26,7 @@ from satd.daemon.storage.durable import checksum_of
 from satd.daemon.storage.spool import Spool
 from satd.daemon.storage.store import Store
 from satd.daemon.telemetry.event_log import EventLog
+from satd.protocol.job_folder import INPUT_FILE
 from satd.protocol.limits import MAX_SECONDS, MAX_SIZE
 from satd.protocol.messages import tasks
 from satd.protocol.messages.jobs import Submit
@@ -87,7 +88,7 @@ async def _running(supervisor: Supervisor, path: Path, mode: str) -> AsyncIterat
     with tempfile.TemporaryDirectory() as home:
         spool, store = Spool(Path(home, "spool"), MAX_SIZE), Store(f"{home}/jobs", is_lasting=False)
         (folder := spool.root / "job").mkdir(parents=True)
-        (source := folder / tasks.INPUT_FILE).write_bytes(path.read_bytes())
+        (source := folder / INPUT_FILE).write_bytes(path.read_bytes())
         request = Submit(path.name, supervisor.workers.cores, options={"mode": mode})
         request.deterministic = True
         services = Services(

@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ...protocol.job_folder import ANSWERS_FILE
 from ...protocol.messages.jobs import Answers
-from ...protocol.messages.tasks import ANSWERS_FILE
 from ...protocol.messages.wire import Decoder, encode
 from .durable import sync
 

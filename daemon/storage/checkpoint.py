@@ -17,7 +17,7 @@ from typing import Any
 
 import msgpack
 
-from ...protocol.messages.tasks import ANSWERS_FILE, INPUT_FILE, PIPED_FILE
+from ...protocol.job_folder import ANSWERS_FILE, INPUT_FILE, PIPED_FILE
 from ...protocol.proof_log import HEAD_SIZE, PROOF_LOG_FILE, Head, locked_head, write_head
 from ...protocol.shapes import STRUCTURED, Shape
 from ..search.saved import SavedSearch

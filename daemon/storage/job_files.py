@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from ...protocol.job_folder import ANSWERS_FILE
 from ...protocol.messages.jobs import Answers
-from ...protocol.messages.tasks import ANSWERS_FILE
 from ...protocol.proof_log import PROOF_LOG_FILE
 from ...protocol.system.disk import check_room
 from ...protocol.text import cause_of

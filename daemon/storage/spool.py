@@ -8,7 +8,7 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from ...protocol.messages.tasks import INPUT_FILE
+from ...protocol.job_folder import INPUT_FILE
 from ...protocol.system.disk import check_room
 from ...protocol.units import show_size
 from .durable import NOTHING, Checksum, extended, sync

@@ -12,12 +12,6 @@ from ..options import Value
 from ..shapes import STRUCTURED
 from .wire import Message
 
-INPUT_FILE = "input"
-ANSWERS_FILE = "answers"
-PIPED_FILE = "piped"  # There once a proof has begun to go down a pipe, which cannot start anew.
-
-SNAPSHOT_PREFIX = "solver-"
-
 RELAYED = "relayed"  # The last argument of a remote actor's program.
 
 BLOCKED, PIPING = "blocked", "piping"  # A prover's activities that the daemon acts on.
@@ -30,10 +24,6 @@ def dialect() -> str:
     """A checksum of all that a daemon and its actors must agree on, which an upgrade changes."""
     sources = sorted(Path(__file__).parents[1].rglob("*.py"))
     return str(zlib.crc32(b"".join(source.read_bytes() for source in sources)))
-
-
-def is_snapshot(name: str) -> bool:
-    return name.startswith(SNAPSHOT_PREFIX) and name.removeprefix(SNAPSHOT_PREFIX).isalnum()
 
 
 class Order(Message):

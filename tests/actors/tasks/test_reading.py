@@ -7,12 +7,13 @@ from satd.actors.runtime.task import TaskContext
 from satd.actors.tasks.reading import Reading
 from satd.engine.formula import WrongModelError
 from satd.engine.io.base import Base
+from satd.protocol.job_folder import INPUT_FILE
 from satd.protocol.messages import tasks
 
 
 def prepare(folder, text):
     folder.mkdir(exist_ok=True)
-    (folder / tasks.INPUT_FILE).write_text(text)
+    (folder / INPUT_FILE).write_text(text)
     task = Reading(tasks.Read(1, str(folder), "name"), TaskContext(), ExitStack())
     return next(filter(None, task.run()))
 

@@ -9,7 +9,7 @@ import pytest
 
 from bench.formulas import waerden
 from satd.client import AsyncClient, Query
-from satd.protocol.messages.tasks import ANSWERS_FILE
+from satd.protocol.job_folder import ANSWERS_FILE
 from tests import formulas
 from tests.conftest import EASY, HARD_CLAUSES, QUEENS, ROOT, no_room, wait_until
 

@@ -9,6 +9,7 @@ import pytest
 
 from satd.engine import warm
 from satd.engine.simplify import SimplifyingCdcl
+from satd.protocol.job_folder import INPUT_FILE
 from satd.protocol.messages import tasks
 from satd.protocol.proof_log import PROOF_LOG_FILE, locked_head
 from tests import formulas
@@ -63,7 +64,7 @@ def test_a_checkpoint_keeps_the_base_and_the_way_back_to_the_input(tmp_path):
     def watch():
         if not crashes and cluster.job.base:
             cluster.write_checkpoint()
-            (cluster.folder / tasks.INPUT_FILE).unlink()
+            (cluster.folder / INPUT_FILE).unlink()
             crashes.append(cluster.crash())
 
     report = cluster.run(tmp_path, clauses, SLOWLY, watch=watch)
