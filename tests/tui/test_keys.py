@@ -101,7 +101,7 @@ async def test_a_live_search_fills_every_pane(satctl):
 
 
 async def test_cubes_show_their_count_their_tree_and_the_time_left(satctl):
-    options = {"cube_count": 1000, "cube_sample": 0.01}
+    options = NO_STRUCTURE | {"cube_count": 1000, "cube_sample": 0.01}
     job = satctl.start(2).submit(waerden.plain(3, 13, 160), mode="cube", options=options)
     async with watching(satctl, job, LARGE) as user:
         await user.sees("as a tree of cubes", "open cubes", "Tree: 63 nodes")
@@ -110,7 +110,7 @@ async def test_cubes_show_their_count_their_tree_and_the_time_left(satctl):
 
 
 async def test_auto_shows_what_it_chose_and_why(satctl):
-    job = satctl.start(2).submit(waerden.plain(3, 12, 135))
+    job = satctl.start(2).submit(waerden.plain(3, 12, 135), options=NO_STRUCTURE)
     async with watching(satctl, job, LARGE) as user:
         await user.sees("as a tree of cubes", "since a sample put it at")
         await user.press("7")
