@@ -7,17 +7,14 @@ from contextlib import chdir
 from pathlib import Path
 
 from satd.client import Client
-from satd.protocol.options import Value
 from satd.protocol.system.machine import Home
 from satd.tui.app import Top
 
-from ..formulas import to_dimacs
-from ..formulas.generate import commuting
 from ..harness.fixtures import EXAMPLES, warm_daemon
 
 _SIZE = (140, 48)
 _ACTORS = 4
-_REFUTED = 0.6  # When the picture is taken.
+_REFUTED = 0.4  # When the picture is taken.
 
 
 async def _picture(home: str) -> str:
@@ -39,12 +36,9 @@ def run(args: Namespace) -> None:
         # Files go by relative names, so that the picture shows no folder of this machine.
         with chdir(EXAMPLES):
             client.solve("queens8.cnf")
-            client.solve("pigeons6.cnf")
-            client.pause(client.submit("pigeons13.cnf", label="for tonight", priority=-1))
-        with chdir(home):
-            Path("multiplier-9.cnf").write_text(to_dimacs(commuting(9)))
-            options: dict[str, Value] = {"fanout": 3, "node_conflicts": 100_000}
-            client.submit("multiplier-9.cnf", mode="tree", options=options)
+            client.solve("pigeons6.cnf", certify=True)
+            client.solve("pigeons13.cnf")
+            client.submit("waerden160.cnf")
         svg = asyncio.run(_picture(home))
     # A picture in a page cannot load fonts.
     svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)
