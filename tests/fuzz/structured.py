@@ -11,7 +11,7 @@ from bench.formulas import graphs, structured
 from bench.formulas.encodings import ENCODINGS, at_least, at_most, xor_clauses
 from tests import formulas
 from tests.daemon.run.test_soundness import searched_formula
-from tests.engine.gauss.test_gauss import gated, hashed, quadratic
+from tests.engine.gauss.xor_formulas import gated, hashed, quadratic
 from tests.formulas import random_literals
 
 _LARGEST_ORBIT = 200
