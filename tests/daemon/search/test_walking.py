@@ -146,7 +146,7 @@ def test_a_walk_outlasts_dead_actors_checkpoints_and_crashes(seed, tmp_path):
 @pytest.mark.parametrize("seed", range(3))
 def test_answers_and_proofs_hold_with_walkers_beside_cdcl(seed, tmp_path):
     rng, seen = Random(seed), Counter()
-    for case in range(24):
+    for case in range(33):
         clauses, cluster, acts = searched_formula(rng), Cluster(rng.randint(2, 5), rng), []
         options = tree_options(rng) | any_rules(rng) | {"walkers": rng.randint(1, 4)}
         options |= {"mode": ("tree", "portfolio", "cube")[case % 3], "cube_limit": 12}
