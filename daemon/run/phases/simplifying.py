@@ -126,7 +126,7 @@ class SimplifyingPhase(Phase):
         if not (found := structure.described(news.counts)):
             return []
         added = news.counts.get(structure.DERIVED)
-        gain = f", which give {count(added, 'clause')}" if added else ""
+        gain = f", and gets {count(added, 'clause')} more" if added else ""
         commands: list[PhaseCommand] = [Noted(f"has {found}{gain}", is_decision=True)]
         if news.decided_by and context.kind.takes_any_model and is_automatic(self._options):
             choice = Choice(f"{news.decided_by} argument", f"the formula has {found}")
