@@ -54,8 +54,10 @@ def test_the_answer_is_the_known_one_on_1_2_and_8_actors(served, name, expected)
 
 
 @pytest.mark.parametrize("cores", [1, 2, 8])
-def test_the_hard_input_stops_at_its_time_limit(served, cores):
-    report = served.report(SHARED / "inputs/hard_php14.cnf", "--cores", cores, "--time-limit", 1)
+def test_the_hard_input_is_refuted_or_without_structure_stops_at_its_limit(served, cores):
+    job = SHARED / "inputs/hard_php14.cnf", "--cores", cores
+    assert served.report(*job)["answer"] == "UNSAT"
+    report = served.report(*job, "--time-limit", 1, "--set", "structure_ticks=0")
     assert (report["answer"], report["reason"]) == ("UNKNOWN", "the time limit of 1 s was reached")
 
 

@@ -19,6 +19,6 @@ def test_the_first_kernels_are_few():
     """Each one more delays the first answer after an installation."""
     names = sorted(kernel.function.__name__ for kernel in warm.first_kernels())
     assert " ".join(names) == (
-        "_age_learnts _collect _count_satisfied backtrack_to_top import_batch load pack_learnts "
-        "plan_room repack scan search"
+        "_age_learnts _collect _count_odd _count_satisfied backtrack_to_top import_batch load "
+        "pack_learnts plan_room repack scan search"
     )

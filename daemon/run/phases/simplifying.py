@@ -25,6 +25,8 @@ from ..updates import FilesOutdated, FormulaReady, Noted
 from .phase import Phase, PhaseCommand, PhaseEvent, Reported, Send
 from .searching import SearchingPhase, consult_strategy, new_choice, refutation_in
 
+_FEW_CLAUSES, _MANY_ACTORS = 20_000, 4
+
 
 def _may_search(context: RunContext) -> bool:
     """Whether any solver may make conflicts before there is a base."""
@@ -109,15 +111,25 @@ class SimplifyingPhase(Phase):
         return isinstance(order, tasks.Preprocess) and order.analysed == self._analysed
 
     def _free_analyst(self, new_orders: dict[int, tasks.Order]) -> int | None:
-        """The actor to begin the analysis now. A deterministic job may not ask which are remote."""
+        """The actor to begin the analysis now, if any."""
         context = self.context
         orders = context.orders | new_orders
         if any(isinstance(order, tasks.Analyse) for order in orders.values()):
             return None
-        actors = context.actors[:1] if context.setup.request.deterministic else context.actors
+        actors = context.actors if self._can_spare_analyst() else context.actors[:1]
         local = (actor for actor in actors if not context.is_remote(actor))
         free = (actor for actor in local if not isinstance(orders.get(actor), tasks.Preprocess))
         return next(free, None)
+
+    def _can_spare_analyst(self) -> bool:
+        """Whether an actor other than the leader may analyse.
+
+        The search of a large raw formula often answers before there is a base, and a few cores
+        would miss one of theirs. A deterministic job may not ask which actors are remote.
+        """
+        is_cheap = self._raw.clauses <= _FEW_CLAUSES or len(self.context.actors) >= _MANY_ACTORS
+        is_idle = not _may_search(self.context)
+        return (is_cheap or is_idle) and not self.context.setup.request.deterministic
 
     def _on_structure(self, news: tasks.StructureFound) -> list[PhaseCommand]:
         context = self.context

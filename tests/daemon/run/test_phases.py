@@ -171,6 +171,15 @@ def test_the_leader_analyses_last_if_no_other_may(job):
     assert actors.at_work == ("simplifying", {0: tasks.Analyse, 1: tasks.SolveNode})
 
 
+@pytest.mark.parametrize(("cores", "second"), [(3, tasks.SolveNode), (4, tasks.Analyse)])
+def test_a_few_cores_all_search_a_large_formula_until_it_is_simplified(cores, second):
+    actors = Actors(options={})
+    for actor in range(cores):
+        actors.run.grant(actor)
+    actors.finish(0, tasks.InputRead, 5, [], ["raw"], 0, "structured", 10**6)
+    assert isinstance(actors.orders[1], second)
+
+
 def test_the_analysis_outlives_its_actor():
     actors = Actors(options={})
     actors.read(0, 1, 2)
