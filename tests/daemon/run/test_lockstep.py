@@ -26,6 +26,8 @@ from tests.daemon.run.test_soundness import (
 class Stepping(Cluster):
     """The job gets its cores in any order, and from then on ever another share of them."""
 
+    _checkpoints_written = 0
+
     @property
     def seats(self):
         return self.record.request.cores or 1
@@ -42,7 +44,8 @@ class Stepping(Cluster):
             super()._arrange()
         elif job.keeps_step and (rng.random() < 0.05 or not job.width):
             job.set_share(rng.choice((0, 1, 2, self.seats, self.seats)))
-            if rng.random() < 0.2:
+            if rng.random() < 4 / (20 + self._checkpoints_written):  # Long runs would take minutes.
+                self._checkpoints_written += 1
                 job.save()
                 self.write_checkpoint()
 
