@@ -102,7 +102,7 @@ class SimplifyingPhase(Phase):
         if self._awaits_analysis and (analyst := self._free_analyst(orders)) is not None:
             orders[analyst] = writer.analyse(self._raw, analyst, context.kind)
         for rank, actor in enumerate(context.actors):
-            if _may_search(context) and actor not in orders | context.orders:
+            if _may_search(context) and actor not in orders and actor not in context.orders:
                 orders[actor] = writer.search_raw(self._raw, actor, rank)
         return [Send(actor, order) for actor, order in orders.items()]
 
