@@ -5,11 +5,11 @@ from itertools import product
 import numpy as np
 
 from satd.engine.structure.analysis import Question, StructureAnalysis
+from satd.engine.structure.budget import to_the_end
 from satd.engine.structure.proof import StructureProof
 from satd.protocol.options import resolve
 from satd.protocol.records import clauses_in
 from tests import formulas, proofs
-from tests.engine.structure.problems import finished
 from tests.fuzz import drawing, structured
 from tests.fuzz.noting import noting_techniques
 
@@ -70,7 +70,7 @@ def _outcome(case):
         proof = StructureProof(recording.proof_log, np.arange(variables + 1, dtype=np.int32))
         proof.room = case["proof_room"] or proof.room
     analysis = StructureAnalysis(proofs.numbers_of(clauses), question, options, proof)
-    finished(analysis.run())
+    to_the_end(analysis.run())
     if analysis.formula.is_refuted:
         assert not formulas.is_satisfiable(clauses), "a wrong refutation"
         if proof:
@@ -85,7 +85,7 @@ def _outcome(case):
         return "SAT"
     if not analysis.last_to_act:
         return "nothing found"
-    result = list(map(list, clauses_in(finished(analysis.result()).tobytes())))
+    result = list(map(list, clauses_in(to_the_end(analysis.result()).tobytes())))
     keeps_models = question.keeps_models or options["symmetry"] == "off"
     _check_result(clauses, result, question.frozen.tolist(), keeps_models)
     if proof:

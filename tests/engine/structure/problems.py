@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from satd.engine.proof.buffer import ADD, DELETE
-from satd.engine.structure.budget import Budget, BudgetSpentError
+from satd.engine.structure.budget import Budget, BudgetSpentError, to_the_end
 from satd.engine.structure.clause_set import clause_set
 from satd.engine.structure.derivation import ProofTooLargeError
 from satd.engine.structure.technique import Findings, Problem
@@ -30,19 +30,10 @@ def budget_of(ticks=PLENTY, slice_ticks=800_000):
     return Budget(limit=ticks, slice_ticks=slice_ticks, slice_end=slice_ticks)
 
 
-def finished(slices):
-    """What a sliced function returns."""
-    try:
-        while True:
-            next(slices)
-    except StopIteration as stop:
-        return stop.value
-
-
 def findings_of(technique, problem, budget=None):
     findings = Findings()
     with suppress(BudgetSpentError, ProofTooLargeError):
-        finished(technique(problem, budget or budget_of(), findings))
+        to_the_end(technique(problem, budget or budget_of(), findings))
     return findings
 
 

@@ -8,12 +8,13 @@ import pytest
 from pysat.solvers import Minisat22
 
 from bench.formulas.structured import random_renaming, shuffled
+from satd.engine.structure.budget import to_the_end
 from satd.engine.structure.counting.check import ConstraintChecker
 from satd.engine.structure.counting.recovery import recover
 from satd.engine.structure.counting.sums import AtMost
 from tests import formulas
 from tests.engine.structure.counting.encoders import ANY_BOUND, ENCODERS, encoded, tidy_problem
-from tests.engine.structure.problems import budget_of, finished
+from tests.engine.structure.problems import budget_of
 
 
 def one_constraint(name, size, bound, rng, units=()):
@@ -27,11 +28,11 @@ def one_constraint(name, size, bound, rng, units=()):
 
 def recovered(problem):
     """Each constraint of both views, with its tally if it has one."""
-    recovery = finished(recover(problem.clauses, budget_of()))
+    recovery = to_the_end(recover(problem.clauses, budget_of()))
     counters = recovery.counters
     tallies = {counters.constraints.at_most(i): tally for i, tally in enumerate(counters.tallies)}
     views = (
-        finished(view(budget_of())) for view in (recovery.through_auxiliaries, recovery.as_spelt)
+        to_the_end(view(budget_of())) for view in (recovery.through_auxiliaries, recovery.as_spelt)
     )
     found = (view.at_most(index) for view in views if view for index in range(len(view)))
     return dict.fromkeys(found) | tallies
@@ -49,7 +50,7 @@ def keeps_promise(clauses, constraint):
 
 
 def is_accepted(problem, constraint, tally=None):
-    return finished(ConstraintChecker(problem.clauses, budget_of()).holds(constraint, tally))
+    return to_the_end(ConstraintChecker(problem.clauses, budget_of()).holds(constraint, tally))
 
 
 @pytest.mark.parametrize("name", ENCODERS)

@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from bench.formulas import encodings, graphs, structured
+from satd.engine.structure.budget import to_the_end
 from satd.engine.structure.counting.proof import derive_contradiction
 from satd.engine.structure.counting.sums import (
     AtMost,
@@ -16,7 +17,7 @@ from satd.engine.structure.counting.sums import (
 )
 from satd.engine.structure.derivation import ProofTooLargeError
 from tests import formulas, proofs
-from tests.engine.structure.problems import PLENTY, budget_of, finished, problem_of, steps_of
+from tests.engine.structure.problems import PLENTY, budget_of, problem_of, steps_of
 
 pytestmark = pytest.mark.checked
 
@@ -57,7 +58,7 @@ def encoded(whole, encoding):
 def derivation_of(clauses, whole, room=PLENTY, slice_ticks=800_000):
     problem = problem_of(clauses, proof_room=room)
     derivation = problem.new_derivation()
-    finished(derive_contradiction(problem, whole, derivation, budget_of(slice_ticks=slice_ticks)))
+    to_the_end(derive_contradiction(problem, whole, derivation, budget_of(slice_ticks=slice_ticks)))
     return derivation
 
 
@@ -157,7 +158,9 @@ def test_a_proof_far_too_large_is_not_begun():
     problem = problem_of(structured.parity_principle(15), proof_room=50_000)
     derivation = problem.new_derivation()
     with pytest.raises(ProofTooLargeError):
-        finished(derive_contradiction(problem, odd_pairing(Random(0), 15), derivation, budget_of()))
+        to_the_end(
+            derive_contradiction(problem, odd_pairing(Random(0), 15), derivation, budget_of())
+        )
     assert len(derivation.words()) == 0
 
 

@@ -7,11 +7,12 @@ import pytest
 
 from bench.formulas.encodings import xor_clauses
 from bench.formulas.structured import shuffled
+from satd.engine.structure.budget import to_the_end
 from satd.engine.structure.parity.recovery import find_xors
 from satd.engine.structure.tidying import tidied
 from tests import formulas
 from tests.engine.structure.parity.gates import and_gates_of_xor
-from tests.engine.structure.problems import budget_of, finished, problem_of
+from tests.engine.structure.problems import budget_of, problem_of
 from tests.proofs import numbers_of
 
 pytestmark = [pytest.mark.checked, pytest.mark.parametrize("seed", range(4))]
@@ -19,7 +20,7 @@ pytestmark = [pytest.mark.checked, pytest.mark.parametrize("seed", range(4))]
 
 def recovered(clauses):
     """The XORs as pairs of variables and oddness, and how many clauses spell them."""
-    xors = finished(find_xors(problem_of(clauses).clauses, budget_of(slice_ticks=50)))
+    xors = to_the_end(find_xors(problem_of(clauses).clauses, budget_of(slice_ticks=50)))
     variables = xors.variables.numpy.tolist()
     sets = [tuple(variables[start:end]) for start, end in pairwise(xors.starts.numpy)]
     return list(zip(sets, map(bool, xors.is_odd.numpy), strict=True)), xors.spelling_clauses
@@ -73,7 +74,7 @@ def test_it_finds_an_xor_that_a_binary_clause_has_strengthened(seed):
         xor = any_xor(rng, 9, size)
         clauses = xor_clauses(*xor)
         clauses.append(rng.sample(rng.choice(clauses), 2))
-        found = finished(find_xors(tidied(numbers_of(clauses)), budget_of()))
+        found = to_the_end(find_xors(tidied(numbers_of(clauses)), budget_of()))
         assert (tuple(found.variables.numpy), *found.is_odd.numpy) == xor
 
 

@@ -2,10 +2,11 @@ from random import Random
 
 import pytest
 
+from satd.engine.structure.budget import to_the_end
 from satd.engine.structure.symmetry.check import WrongStepError, accepted_steps
 from satd.engine.structure.symmetry.steps import ALWAYS_TRUE
 from tests import formulas
-from tests.engine.structure.problems import budget_of, finished, problem_of
+from tests.engine.structure.problems import budget_of, problem_of
 from tests.engine.structure.symmetry.breaking import (
     image_of,
     pigeon_steps,
@@ -19,7 +20,7 @@ pytestmark = pytest.mark.checked
 
 
 def accepted(clauses, steps, frozen=(), budget=None):
-    return finished(accepted_steps(problem_of(clauses, frozen), steps, budget or budget_of()))
+    return to_the_end(accepted_steps(problem_of(clauses, frozen), steps, budget or budget_of()))
 
 
 def is_accepted(clauses, steps, slice_ticks=1):

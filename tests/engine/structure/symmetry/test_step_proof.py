@@ -5,10 +5,11 @@ from random import Random
 import pytest
 
 from bench.formulas import structured
+from satd.engine.structure.budget import to_the_end
 from satd.engine.structure.symmetry.check import WrongStepError, accepted_steps
 from satd.engine.structure.symmetry.proof import derive_steps
 from tests import formulas, proofs
-from tests.engine.structure.problems import PLENTY, budget_of, finished, problem_of, steps_of
+from tests.engine.structure.problems import PLENTY, budget_of, problem_of, steps_of
 from tests.engine.structure.symmetry.breaking import (
     image_of,
     pigeon_steps,
@@ -23,14 +24,14 @@ def derived(clauses, steps, room=PLENTY, budget=None):
     """The steps that were derived, and the derivation."""
     problem = problem_of(clauses, proof_room=room)
     derivation = problem.new_derivation()
-    return finished(derive_steps(problem, steps, derivation, budget or budget_of())), derivation
+    return to_the_end(derive_steps(problem, steps, derivation, budget or budget_of())), derivation
 
 
 def right_ones(clauses, candidates):
     problem, steps = problem_of(clauses), []
     for step in candidates:
         with suppress(WrongStepError):
-            steps = finished(accepted_steps(problem, [*steps, step], budget_of()))
+            steps = to_the_end(accepted_steps(problem, [*steps, step], budget_of()))
     return steps
 
 
