@@ -202,3 +202,13 @@ async def test_cores_have_a_column_for_their_host_only_in_a_cluster_and_its_name
         await user.press("2", "1")
         assert "HOST" in user.text and "1 remote" in user.text and "[b]x" in user.text
         assert "\x1b" not in user.text
+
+
+async def test_the_screen_and_the_report_say_what_structure_was_found():
+    async with showing(scene(2), LARGE) as user:
+        job_view = user.app.model.job_view
+        job_view.report.stats |= {"xors": 1200, "symmetries": 1}
+        await user.press("5")
+        found = "1,200 XOR constraints and 1 symmetry generator"
+        assert found in user.line_with("structure")
+        assert f"<dt>structure</dt><dd>{found}</dd>" in "".join(render(job_view))
