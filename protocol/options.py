@@ -78,7 +78,7 @@ _SOLVER = {
     "target_phases": _switch("on", "luby prefers the values of its longest trail without conflict"),
     "lucky": _switch("on", "Before searching, try giving all variables one value in turn"),
     "rephase_interval": Option(1000, "Conflicts to the first phase reset; 0 for none", (0, _MANY)),
-    "walk_effort": _effort(0.05, "the local search of a phase reset"),
+    "walk_effort": _effort(0.02, "the local search of a phase reset"),
     "minimize": _switch("on", "Drop the literals of a learnt clause that its others imply"),
     "shrink": _switch("on", "Replace a level's literals in a learnt clause by one"),
     "bump_reasons": _switch("on", "luby also bumps the reasons of a learnt clause's literals"),
@@ -107,6 +107,7 @@ _SIMPLIFYING = {
     ),
     "substitute": _switch("on", "Replace the literals that binary clauses show to be equivalent"),
     "congruence_effort": _effort(0.1, "merging gates that have the same inputs"),
+    "circuit_effort": _effort(0.01, "merging the variables of a circuit that simulate alike"),
     "sweep_effort": _effort(0.015, "finding equivalences and units with a small solver"),
     "sweep_clauses": Option(512, "Clauses around a variable that this solver gets", (1, 10_000)),
     "subsume_effort": _effort(0.05, "subsuming and strengthening clauses"),
@@ -252,14 +253,17 @@ def _by_length(meaning: str, short: str, long: str, *others: str) -> Option:
 
 _WALKING = {
     "walkers": Option(0, "Cores that walk beside CDCL, which keeps at least one", (0, 1024)),
+    "trial_walk": Option(
+        0.1, "Share of auto's first work for a walk with clause weights; 0 for none", (0, 0.8)
+    ),
     "walk_start": _by_length("The first assignment", "random", "biased", "biased-random"),
     "walk_pick": Option(
         "average",
-        "Which variable of a broken clause is flipped; the last three are swpSAT's",
-        ("probsat", "walksat", "walk", "average", "random-flip"),
+        "What is flipped; the middle three are swpSAT's, and the last three weigh clauses",
+        ("probsat", "walksat", "walk", "average", "random-flip", "ddfw", "ccanr", "weighted"),
     ),
-    "walk_annealing": _by_length("What lowers alpha in those three", "off", "local", "global"),
-    "walk_alpha": Option(0.0, "Their alpha, or tau under annealing; 0 by length", (0, 1000)),
+    "walk_annealing": _by_length("What lowers swpSAT's alpha", "off", "local", "global"),
+    "walk_alpha": Option(0.0, "That alpha, or tau under annealing; 0 by length", (0, 1000)),
     "walk_weights": _by_length("How weights fall with breaks", "polynomial", "exponential"),
     "walk_base": Option(0.0, "Their exponent or base; 0 by length", (0, 20)),
     "walk_epsilon": Option(0.9, "What polynomial weights add to the breaks", (0.01, 100)),

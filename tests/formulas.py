@@ -1,6 +1,6 @@
 """Small formulas for tests, and an independent solver to judge them."""
 
-from itertools import count, product
+from itertools import combinations, count, product
 from random import Random
 
 from pysat.solvers import Cadical153
@@ -11,7 +11,7 @@ from bench.formulas.structured import graph_colouring
 from bench.formulas.structured import pigeonhole as pigeons
 from satd.protocol.options import OPTIONS
 
-SIMPLIFYING = ("congruence", "sweep", "subsume", "eliminate", "factor")
+SIMPLIFYING = ("circuit", "congruence", "sweep", "subsume", "eliminate", "factor")
 
 # For tests of the search on pigeonholes, parities or colourings, which need none in a plain job.
 NO_STRUCTURE = {"structure_ticks": 0}
@@ -105,6 +105,21 @@ def clashes(items):
     while len(pairs) < 39 * items:
         pairs.add(tuple(sorted(-rng.choice(values) for values in rng.sample(choices, 2))))
     return choices + sorted(map(list, pairs))
+
+
+def latin_square_with_holes(rng, order):
+    """Asks to fill the 60% of a Latin square that were wiped out."""
+    clauses, cells = [], list(product(range(order), repeat=2))
+
+    def variable(row, column, symbol):
+        return (row * order + column) * order + symbol + 1
+
+    for a, b in cells:
+        for line in zip(*(((a, b, x), (a, x, b), (x, a, b)) for x in range(order)), strict=True):
+            choices = [variable(*triple) for triple in line]
+            clauses += [choices, *([-x, -y] for x, y in combinations(choices, 2))]
+    given = rng.sample(cells, len(cells) * 2 // 5)
+    return clauses + [[variable(row, column, (row + column) % order)] for row, column in given]
 
 
 def parities(rng, variables):

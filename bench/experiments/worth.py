@@ -29,6 +29,7 @@ SWITCHES: dict[str, Settings] = {
     "equivalent literals": {"substitute": "off"},
     "variable addition": {"factor_effort": 0},
     "congruence": {"congruence_effort": 0},
+    "circuit sweeping": {"circuit_effort": 0},
     "sweeping": {"sweep_effort": 0},
     "vivification": {"vivify_effort": 0, "vivify_given_effort": 0},
     "stable mode": {"restarts": "focused"},

@@ -176,7 +176,7 @@ class SearchSwitches(Struct):
     longest_jump: int  # Beyond so many levels, backtrack by one instead.
 
 
-class Window(Struct):
+class SampleWindow(Struct):
     """The sum of the last few samples."""
 
     samples: Array[i32]
@@ -198,8 +198,8 @@ class Restarts(Struct):
     is_due: bool
     decision_rate: float  # Per conflict, as a moving average.
     decisions_seen: int
-    recent_lbd: Window
-    recent_trail: Window
+    recent_lbd: SampleWindow
+    recent_trail: SampleWindow
     lbd_sum: int
     lbd_count: int
     glucose_factor: float

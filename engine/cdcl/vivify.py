@@ -165,8 +165,10 @@ class Vivify(Technique):
         for tier, share in enumerate(_TIER_SHARES):
             end += int(share * options["vivify_effort"] * searched)
             yield from self._run_between(borders[tier] + 1, borders[tier + 1], end)
-        end = state.counters.ticks + int(options["vivify_given_effort"] * searched)
-        yield from self._run_between(0, 0, end)
+        # Shorter clauses would hide their gates from preprocessing.
+        if state.counters.conflicts > options["preprocess_conflicts"]:
+            end = state.counters.ticks + int(options["vivify_given_effort"] * searched)
+            yield from self._run_between(0, 0, end)
 
     def _run_between(self, lowest: int, highest: int, end: int) -> Sliced[None]:
         """Try the clauses whose LBD is in this range, until `end` ticks."""

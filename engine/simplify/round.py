@@ -7,6 +7,7 @@ from ..cdcl.runner import Runner, Sliced
 from ..cdcl.state import OK
 from ..cdcl.technique import NEVER, Step, search_ticks, step_of
 from ..gauss import Gauss
+from .circuit import CircuitSweep
 from .congruence import Congruence
 from .eliminate import Eliminate
 from .enter import enter
@@ -18,7 +19,7 @@ from .substitute import Substitute
 from .subsume import Subsume
 from .sweep import Sweep
 
-TECHNIQUES = (Substitute, Congruence, Subsume, Sweep, Factor, Eliminate)
+TECHNIQUES = (Substitute, CircuitSweep, Congruence, Subsume, Sweep, Factor, Eliminate)
 
 _LEAST_EFFORT = 0.1
 

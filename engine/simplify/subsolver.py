@@ -53,6 +53,11 @@ def first_word(clause: int) -> int:
 
 
 @hot
+def size_of(sub: SubSolver, clause: int) -> int:
+    return sub.words[clause + _SIZE]
+
+
+@hot
 def last_word(sub: SubSolver, clause: int) -> int:
     """The word past its last literal, which is also the next clause."""
     return clause + _LITERALS + sub.words[clause + _SIZE]
@@ -92,6 +97,15 @@ def put_literal(sub: SubSolver, clause: int, literal: int) -> None:
 
 
 @hot
+def put_new_literal(sub: SubSolver, clause: int, literal: int) -> None:
+    """Put a literal, unless the clause has it."""
+    for position in range(first_word(clause), last_word(sub, clause)):
+        if sub.words[position] == literal:
+            return
+    put_literal(sub, clause, literal)
+
+
+@hot
 def _watch(sub: SubSolver, clause: int, slot: int) -> None:
     literal = sub.words[first_word(clause) + slot]
     sub.words[clause + slot] = sub.chains[literal]
@@ -113,12 +127,27 @@ def _assign(sub: SubSolver, literal: int, reason: int) -> None:
     sub.assigned += 1
 
 
+@hot
+def assign_at_top(sub: SubSolver, literal: int) -> None:
+    """Make a literal true for good, before the first call."""
+    _assign(sub, literal, _NONE)
+
+
+@routine
+def decide_oldest_first(sub: SubSolver) -> None:
+    """Turn the order of decisions round, before the first call."""
+    for variable in range(sub.variables, 0, -1):
+        move_to_front(sub.vmtf, variable)
+    offer_again(sub.vmtf, 1)
+
+
 @routine
 def backtrack(sub: SubSolver, level: int) -> None:
     while sub.assigned and sub.levels[variable_of(sub.trail[sub.assigned - 1])] > level:
         sub.assigned -= 1
         literal = sub.trail[sub.assigned]
         sub.values[literal] = sub.values[negate(literal)] = UNSET
+        sub.is_negative[variable_of(literal)] = literal & 1 != 0
         offer_again(sub.vmtf, variable_of(literal))
     sub.propagated = min(sub.propagated, sub.assigned)
     sub.level = level
@@ -203,6 +232,11 @@ def _learn(sub: SubSolver, conflict: int) -> None:
     _assign(sub, words[first], learnt)
 
 
+@hot
+def can_learn(sub: SubSolver) -> bool:
+    return sub.size + _LITERALS + sub.variables <= sub.most_words
+
+
 @routine
 def solve(sub: SubSolver, first: int, second: int, conflicts: int) -> int:
     """Solve under two assumptions, which may be the same. A model stays on the trail."""
@@ -214,7 +248,7 @@ def solve(sub: SubSolver, first: int, second: int, conflicts: int) -> int:
             sub.is_refuted = conflict != _NONE and sub.level == 0
             if conflict != _NONE and sub.level:
                 conflicts -= 1
-                if conflicts < 0 or sub.size + _LITERALS + sub.variables > sub.most_words:
+                if conflicts < 0 or not can_learn(sub):
                     return NO_ANSWER
                 _learn(sub, conflict)
             continue

@@ -8,15 +8,23 @@ from ..cdcl.runner import Sliced
 from ..cdcl.state import OK, TRUE, State
 from ..chance import next_seed
 from ..literals import NO_LITERAL, negate, positive, variable_of
-from ..native import Array, Struct, hot, i32, kernel, routine
+from ..native import Struct, hot, kernel, routine
 from . import subsolver
 from .agenda import take_next
 from .apply import next_step, reward
-from .edits import CLAUSE, LEMMA, OLD_LEMMA, begin, put, write_equivalence, write_unit
 from .gather import gather, is_active
 from .state import LONGEST, Occurrence, Workspace
-from .subsolver import MODEL, NO_MODEL, SubSolver
+from .subsolver import MODEL, NO_MODEL
 from .technique import RoundTechnique
+from .window import (
+    Window,
+    allocate_window,
+    close_window,
+    conclude,
+    drop_false_twins,
+    inner_literal,
+    open_window,
+)
 
 _LEARNT_WORDS = 1 << 16
 _DEPTH = 3
@@ -27,55 +35,36 @@ _CONFLICTS = 100  # For one call of the small solver.
 class Sweeping(Struct):
     """The small solver, with the clauses near one variable."""
 
-    sub: SubSolver
+    window: Window
     most_clauses: int
     most_variables: int
     clauses: int
-    inner: Array[i32]  # Per variable, its number in the small solver; 0 between uses.
-    outer: Array[i32]
-    given_end: int  # Where the small solver's learnt clauses start.
-    twins: Array[i32]  # Its literals that have agreed with the swept one in every model.
-    twin_count: int
     random: int
     swept: int  # Units and equivalences found.
-
-
-@hot
-def _inner_literal(sweeping: Sweeping, literal: int) -> int:
-    variable = variable_of(literal)
-    if not sweeping.inner[variable]:
-        sweeping.inner[variable] = subsolver.add_variable(sweeping.sub)
-        sweeping.outer[sweeping.sub.variables] = variable
-    return positive(sweeping.inner[variable]) + (literal & 1)
-
-
-@hot
-def _outer_literal(sweeping: Sweeping, literal: int) -> int:
-    return positive(sweeping.outer[variable_of(literal)]) + (literal & 1)
 
 
 @hot
 def _is_loaded(work: Workspace, sweeping: Sweeping, entry: Occurrence) -> bool:
     """Whether the clause came with a variable whose turn was before its pivot's."""
     for position in range(entry.start, entry.start + entry.size):
-        inner = sweeping.inner[variable_of(work.gathered.literals[position])]
-        if 0 < inner < sweeping.inner[variable_of(entry.pivot)]:
+        inner = sweeping.window.inner[variable_of(work.gathered.literals[position])]
+        if 0 < inner < sweeping.window.inner[variable_of(entry.pivot)]:
             return True
     return False
 
 
 @hot
 def _load_gathered(work: Workspace, sweeping: Sweeping) -> None:
-    gathered, sub = work.gathered, sweeping.sub
+    gathered, sub = work.gathered, sweeping.window.sub
     for index in range(gathered.count):
         entry = gathered.entries[index]
         fits = sub.variables + entry.size <= sweeping.most_variables
         is_full = sweeping.clauses >= sweeping.most_clauses
         if fits and not is_full and not _is_loaded(work, sweeping, entry):
             clause = subsolver.begin_clause(sub)
-            subsolver.put_literal(sub, clause, _inner_literal(sweeping, entry.pivot))
+            subsolver.put_literal(sub, clause, inner_literal(sweeping.window, entry.pivot))
             for position in range(entry.start, entry.start + entry.size):
-                literal = _inner_literal(sweeping, gathered.literals[position])
+                literal = inner_literal(sweeping.window, gathered.literals[position])
                 subsolver.put_literal(sub, clause, literal)
             subsolver.end_clause(sub, clause)
             sweeping.clauses += 1
@@ -84,26 +73,23 @@ def _load_gathered(work: Workspace, sweeping: Sweeping) -> None:
 @routine
 def _load(state: State, work: Workspace, sweeping: Sweeping, centre: int) -> None:
     """Load the clauses near `centre`, breadth first. It becomes the small solver's variable 1."""
-    sub = sweeping.sub
-    subsolver.reset(sub)
-    _inner_literal(sweeping, positive(centre))
+    sub = sweeping.window.sub
+    open_window(sweeping.window)
+    inner_literal(sweeping.window, positive(centre))
     sweeping.clauses = done = 0
     for _ in range(_DEPTH):
         layer_end = sub.variables
         while done < layer_end and sweeping.clauses < sweeping.most_clauses:
             done += 1
-            if gather(state, work, sweeping.outer[done]):
+            if gather(state, work, sweeping.window.outer[done]):
                 _load_gathered(work, sweeping)
-    sweeping.given_end = sub.size
-    sub.most_words = sub.size + _LEARNT_WORDS
-    for variable in range(1, sub.variables + 1):
-        sweeping.inner[sweeping.outer[variable]] = 0
+    close_window(sweeping.window)
 
 
 @routine
 def _ask(sweeping: Sweeping, first: int, second: int) -> int:
     """Solve from random phases."""
-    sub = sweeping.sub
+    sub = sweeping.window.sub
     for variable in range(1, sub.variables + 1):
         sweeping.random = next_seed(sweeping.random)
         sub.is_negative[variable] = sweeping.random < 0
@@ -111,58 +97,30 @@ def _ask(sweeping: Sweeping, first: int, second: int) -> int:
 
 
 @routine
-def _drop_false_twins(sweeping: Sweeping, centre: int) -> None:
-    values = sweeping.sub.values
-    twins = sweeping.twins
-    kept = 0
-    for index in range(sweeping.twin_count):
-        twins[kept] = twins[index]
-        kept += values[twins[index]] == values[centre]
-    sweeping.twin_count = kept
-
-
-@routine
-def _write_lemmas(state: State, work: Workspace, sweeping: Sweeping, kind: int) -> None:
-    sub, clause = sweeping.sub, sweeping.given_end
-    while state.proof.enabled and clause < sub.size:
-        edit = begin(work, kind, state.safe_tag)
-        for position in range(subsolver.first_word(clause), subsolver.last_word(sub, clause)):
-            put(work, edit, _outer_literal(sweeping, sub.words[position]))
-        clause = subsolver.last_word(sub, clause)
-
-
-@routine
 def _conclude(state: State, work: Workspace, sweeping: Sweeping, literal: int, twin: int) -> None:
-    """Write down that the literal equals its twin, or without one, that it is true."""
-    _write_lemmas(state, work, sweeping, LEMMA)
-    outer = _outer_literal(sweeping, literal)
-    if twin == NO_LITERAL:
-        write_unit(work, CLAUSE, state.safe_tag, outer)
-    else:
-        write_equivalence(work, state.safe_tag, outer, _outer_literal(sweeping, twin))
-    _write_lemmas(state, work, sweeping, OLD_LEMMA)
+    conclude(state, work, sweeping.window, literal, twin)
     sweeping.swept += 1
     reward(work, _TICKS_PER_FIND)
 
 
 @hot
 def _find_twin(sweeping: Sweeping, centre: int) -> int:
-    while sweeping.twin_count:
-        sweeping.twin_count -= 1
-        twin = sweeping.twins[sweeping.twin_count]
-        sign = sweeping.twin_count & 1
+    while sweeping.window.twin_count:
+        sweeping.window.twin_count -= 1
+        twin = sweeping.window.twins[sweeping.window.twin_count]
+        sign = sweeping.window.twin_count & 1
         answer = _ask(sweeping, centre ^ sign, negate(twin) ^ sign)
         if answer == NO_MODEL:
             answer = _ask(sweeping, negate(centre) ^ sign, twin ^ sign)
         if answer != MODEL:
             return twin if answer == NO_MODEL else NO_LITERAL
-        _drop_false_twins(sweeping, centre)
+        drop_false_twins(sweeping.window, centre)
     return NO_LITERAL
 
 
 @routine
 def _examine(state: State, work: Workspace, sweeping: Sweeping) -> None:
-    sub, centre = sweeping.sub, positive(1)
+    sub, centre = sweeping.window.sub, positive(1)
     for sign in range(2):
         answer = _ask(sweeping, centre + sign, centre + sign)
         if answer == NO_MODEL:
@@ -170,11 +128,11 @@ def _examine(state: State, work: Workspace, sweeping: Sweeping) -> None:
         if answer != MODEL:
             return
         if sign == 0:
-            sweeping.twin_count = sub.variables - 1
-            for index in range(sweeping.twin_count):
+            sweeping.window.twin_count = sub.variables - 1
+            for index in range(sweeping.window.twin_count):
                 literal = positive(sub.variables - index)
-                sweeping.twins[index] = literal + (sub.values[literal] != TRUE)
-        _drop_false_twins(sweeping, centre)
+                sweeping.window.twins[index] = literal + (sub.values[literal] != TRUE)
+        drop_false_twins(sweeping.window, centre)
     twin = _find_twin(sweeping, centre)
     if twin != NO_LITERAL:
         _conclude(state, work, sweeping, centre, twin)
@@ -190,8 +148,8 @@ def _sweep(state: State, work: Workspace, sweeping: Sweeping) -> int:
         if is_active(state, work, variable):
             _load(state, work, sweeping, variable)
             _examine(state, work, sweeping)
-            state.counters.ticks += sweeping.sub.ticks >> 1
-            sweeping.sub.ticks = 0
+            state.counters.ticks += sweeping.window.sub.ticks >> 1
+            sweeping.window.sub.ticks = 0
 
 
 class Sweep(RoundTechnique):
@@ -217,7 +175,7 @@ class Sweep(RoundTechnique):
     def _new_sweeping(self) -> Sweeping:
         clauses = self.options["sweep_clauses"]
         most = clauses // 2 + LONGEST
-        own = Sweeping(most_clauses=clauses, most_variables=most, outer=most + 1, twins=most + 1)
-        own.inner.allocate(self.state.variables + 1)
-        subsolver.allocate(own.sub, most, words=clauses * (LONGEST + 4) + _LEARNT_WORDS)
+        own = Sweeping(most_clauses=clauses, most_variables=most)
+        given_words = clauses * (LONGEST + 4)
+        allocate_window(own.window, self.state.variables + 1, most, given_words, _LEARNT_WORDS)
         return own

@@ -45,7 +45,7 @@ def update_counts(walk: Walk, literal: int) -> None:
 
 
 @hot
-def _shift_tallies(walk: Walk, literal: int, step: int) -> int:
+def shift_tallies(walk: Walk, literal: int, step: int) -> int:
     """Update a literal's clauses, and list in `touched` those with at most one other true one.
 
     Returns their number. No processor foresees which they are, so this loop has no branch.
@@ -74,14 +74,14 @@ def update_tallies(walk: Walk, literal: int) -> None:
     mended = 0
     if len(walk.early_draws):
         _fetch_tallies(walk, variable)
-    for index in range(_shift_tallies(walk, literal, 1)):
+    for index in range(shift_tallies(walk, literal, 1)):
         other = walk.tallies[walk.touched[index]] >> VARIABLE_SHIFT ^ variable
         if other:
             walk.breaks[other] -= 1
         else:
             drop_broken(walk.broken, walk.touched[index])
             mended += 1
-    for index in range(_shift_tallies(walk, negate(literal), -1)):
+    for index in range(shift_tallies(walk, negate(literal), -1)):
         other = walk.tallies[walk.touched[index]] >> VARIABLE_SHIFT
         if other:
             walk.breaks[other] += 1

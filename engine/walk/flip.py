@@ -9,7 +9,7 @@ from .state import Walk
 
 
 @hot
-def _note_flip(walk: Walk, variable: int) -> None:
+def note_flip(walk: Walk, variable: int) -> None:
     best = walk.best
     walk.flips += 1
     walk.flip_counts.by_variable[variable] += 1
@@ -34,7 +34,7 @@ def _flip_until(walk: Walk, tick_limit: int, keeps_breaks: bool) -> None:
             update_tallies(walk, literal)
         else:
             update_counts(walk, literal)
-        _note_flip(walk, variable_of(literal))
+        note_flip(walk, variable_of(literal))
 
 
 @kernel

@@ -12,6 +12,7 @@ from .broken import EARLY_DRAWS
 from .flip import flip_until
 from .load import count_true_literals, in_parts, load_clauses
 from .state import Walk
+from .weighted.turns import RULES, WeightedTurns
 
 _CACHED_CLAUSES = 15_000  # More outgrow the near caches of a processor.
 _SEED_BITS = 63
@@ -37,6 +38,8 @@ class Walker:
         self.is_stuck = False  # The fixed variables leave some clause empty.
         self.loading_ticks = 0  # Of the last loading.
         self._inside: NDArray[np.bool_] | None = None
+        pick = options["walk_pick"]
+        self._turns = WeightedTurns(walk, pick) if pick in RULES else None
         self._loading: Iterator[int] | None = self._load()
 
     @property
@@ -79,12 +82,20 @@ class Walker:
         walk = self.state
         limit = walk.ticks + ticks
         if not (self._loading or self.is_stuck):
-            flip_until(walk, limit)
+            self._flip_until(limit)
         while self._loading and walk.ticks < limit:
             if (spent := next(self._loading, None)) is None:
                 self._loading = None
             else:
                 walk.ticks += spent
+
+    def _flip_until(self, limit: int) -> None:
+        if self._turns is None:
+            flip_until(self.state, limit)
+            return
+        self._turns.flip_until(limit)
+        if self.state.ticks >= self._turns.end:
+            self._loading = self._turns.begin()
 
     def _load(self) -> Iterator[int]:
         """Load in slices. First values rest on the whole formula, even if the walk is on a part."""
@@ -106,6 +117,8 @@ class Walker:
         yield from in_parts(walk.formula, partial(count_true_literals, walk))
         walk.best.values.point_at(values.copy())
         walk.best.broken, walk.best.count = walk.broken.count, 0
+        if self._turns:
+            yield from self._turns.begin()
         self.loading_ticks = walk.ticks - before
 
     def _shape(self) -> tuple[float, NDArray[np.int32]]:
@@ -118,9 +131,11 @@ class Walker:
         formula, picker = walk.formula, walk.picker
         mean_length, counts = self._shape()
         most = int(counts.max())
-        rules.set_rules(picker, self._options, mean_length, most)
+        if not self._turns:
+            rules.set_rules(picker, self._options, mean_length, most)
         is_large = formula.clauses > _CACHED_CLAUSES
         keeps = rules.keeps_breaks(self._options, mean_length, formula.longest, is_large)
+        keeps |= self._turns is not None
         walk.keeps_breaks = keeps
         walk.true_counts.allocate(0 if keeps else formula.clauses)
         walk.tallies.allocate(formula.clauses if keeps else 0)

@@ -164,6 +164,13 @@ class LocalSearch(Search):
     is_cdcl = False
 
 
+class TrialWalk(Search):
+    """Walk with clause weights for as long as there is hope. It is only ever a side task."""
+
+    needs_later_kernels = True
+    is_cdcl = False
+
+
 class CutInHalves(Search):
     """Cut the variables in two halves, for the walkers."""
 

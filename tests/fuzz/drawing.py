@@ -3,7 +3,7 @@
 from bench.formulas import waerden
 from satd.protocol.options import GROUPS, OPTIONS
 from satd.protocol.structure import COUNTING, PARITY, SYMMETRY
-from tests import formulas
+from tests import circuits, formulas
 from tests.daemon.run.test_questions import cube_options
 from tests.daemon.run.test_soundness import circuit_formula, roomy_formula, searched_formula
 
@@ -37,7 +37,7 @@ def _with_repeats(rng, clauses):
     return clauses + rng.choices(clauses, k=3)
 
 
-def _scrambled(rng, clauses):
+def scrambled(rng, clauses):
     variables = formulas.variables_of(clauses)
     names = [0, *formulas.random_literals(rng, variables, variables)]
     clauses = [[names[x] if x > 0 else -names[-x] for x in clause] for clause in clauses]
@@ -53,7 +53,7 @@ def _spread(rng, clauses):
     return [[97 * x for x in clause] for clause in clauses]
 
 
-SMALL = (formulas.any_formula, formulas.any_formula, _waerden, _joined)
+SMALL = (formulas.any_formula, formulas.any_formula, _waerden, _joined, circuits.mapped_miter)
 SEARCHED = (searched_formula, searched_formula, roomy_formula, circuit_formula)
 
 
@@ -65,7 +65,7 @@ def unsatisfiable(rng, families):
 
 def formula(rng, families):
     clauses = list(map(list, rng.choice(families)(rng)))
-    for change in (_with_equivalences, _with_repeats, _scrambled, _loosened, _spread):
+    for change in (_with_equivalences, _with_repeats, scrambled, _loosened, _spread):
         if rng.random() < 0.2:
             clauses = change(rng, clauses)
     return clauses

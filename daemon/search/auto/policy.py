@@ -5,6 +5,7 @@ has done a fixed part of the cubes' work, which bounds the loss if either is the
 All work is in an actor's weighted ticks, summed over the actors.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ....protocol.messages.tasks import (
     LocalSearch,
     Search,
     SolveNode,
+    TrialWalk,
 )
 from ....protocol.presets import Settings
 from ....protocol.shapes import COMBINATORIAL, RANDOM, STRUCTURED, Shape
@@ -52,6 +54,13 @@ _WORTH_FACTORING = 0.3  # Counting constraints shrink by far more, and progressi
 # Walking
 _PATIENT_FLIPS = 5000  # Per clause, before a walk may count as stalled,
 _STALLED_AFTER = 4  # which it is at this times the flips of its last gain.
+
+# The trial walk, whose share of the work falls as that grows.
+_MOST_TRIED = 500_000  # Clauses. It holds a copy of them.
+_QUICKLY_TRIED = 50_000  # With more, it gets less.
+_FIRST_TRIAL_STEP = 2_000_000_000  # The work until its share first falls,
+_TRIAL_STEP_GROWTH = 4  # which it does again whenever that has grown so many times,
+_TRIAL_DECAY = 0.6  # by this factor.
 
 # Hunting: some solvers of the portfolio search only as suits a model (variety.HUNTER).
 _HUNT_AFTER = 150_000_000  # The work of solvers that report trails,
@@ -132,8 +141,14 @@ class Policy:
     """
 
     def __init__(
-        self, shape: Shape, evidence: Evidence | None, counts_conflicts: bool, may_hunt: bool
+        self,
+        shape: Shape,
+        evidence: Evidence | None,
+        counts_conflicts: bool,
+        may_hunt: bool,
+        trial_share: float,
     ) -> None:
+        self._first_trial_share = trial_share
         self._shape = shape
         self._counts_conflicts = counts_conflicts
         self._may_hunt = may_hunt and shape.kind == STRUCTURED and not counts_conflicts
@@ -228,9 +243,18 @@ class Policy:
             shares[SolveNode] = {WALKING: _SMALL_SHARE, OVERRUN: _HALF}.get(stage, 0.0)
         if stage == STALLED and not sizes[LocalSearch]:
             shares[LocalSearch] = _HALF
-        if stage == SEARCHING and self._shape.kind == COMBINATORIAL and not self.evidence.is_stuck:
-            shares[LocalSearch] = _SMALL_SHARE
+        room = max(_MOST_SIDE_SHARE + _SMALL_SHARE - sum(shares.values()), 0)
+        shares[TrialWalk] = min(self._trial_share() * actors, room)
         return shares
+
+    def _trial_share(self) -> float:
+        known, clauses = self.evidence, self._shape.clauses
+        if self.has_cubes or known.is_stuck or clauses > _MOST_TRIED:
+            return 0.0
+        growth = max(known.work * _TRIAL_STEP_GROWTH / _FIRST_TRIAL_STEP, 1)
+        steps = int(math.log(growth, _TRIAL_STEP_GROWTH))
+        by_size = _QUICKLY_TRIED / max(clauses, _QUICKLY_TRIED)
+        return self._first_trial_share * by_size * _TRIAL_DECAY**steps
 
     def _stop_walking(self) -> None:
         if not self.has_cubes:

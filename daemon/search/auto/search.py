@@ -46,7 +46,9 @@ class AutoSearch(Strategy):
     def __init__(self, shared: SharedState, request: Submit, cores: int, shape: Shape) -> None:
         evidence = Evidence(**shared.saved.auto) if shared.saved and shared.saved.auto else None
         may_hunt = not HUNTER.keys() & (request.options or {})
-        self._policy = Policy(shape, evidence, limits_search(request), may_hunt)
+        self._policy = Policy(
+            shape, evidence, limits_search(request), may_hunt, float(shared.options["trial_walk"])
+        )
         self._portfolio = PortfolioGroup(shared, self._policy.hunt)
         self._cubes = CubeGroup(shared, request, cores)
         self._walkers = WalkerGroup(shared)

@@ -4,7 +4,7 @@ LBDs (Audemard and Simon, 2012), or by the Luby sequence.
 
 from ...literals import variable_of
 from ...native import hot, routine
-from ..state import Restarts, State, Window
+from ..state import Restarts, SampleWindow, State
 from ..trail import backtrack, decision_at
 from .decide import next_variable
 
@@ -12,7 +12,7 @@ _FAST_WINDOW, _SLOW_WINDOW = 33, 100_000
 
 
 @routine
-def _sample(window: Window, value: int) -> None:
+def _sample(window: SampleWindow, value: int) -> None:
     if window.count == len(window.samples):
         window.sum -= window.samples[window.next]
     else:
@@ -23,12 +23,12 @@ def _sample(window: Window, value: int) -> None:
 
 
 @hot
-def _is_full(window: Window) -> bool:
+def _is_full(window: SampleWindow) -> bool:
     return window.count == len(window.samples)
 
 
 @hot
-def _empty(window: Window) -> None:
+def _empty(window: SampleWindow) -> None:
     window.count = window.sum = 0
 
 

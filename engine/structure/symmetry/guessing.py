@@ -8,12 +8,12 @@ rows costs only the clauses of those rows.
 import numpy as np
 
 from ...cdcl.runner import Sliced
+from ...chance import scrambled
 from ...formula import Numbers
 from ...literals import NO_LITERAL
 from ...native import Array, Struct, hot, i32, i64, kernel
 from ..budget import Budget, in_batches, spend
 from ..clause_set import ClauseSet, clause_size
-from .hashing import scrambled
 from .occurrences import clause_at
 from .partition import Partition
 

@@ -6,11 +6,11 @@ names of the literals. So a symmetry that maps one split to another keeps the nu
 """
 
 from ...cdcl.runner import Sliced
+from ...chance import scrambled
 from ...literals import negate
 from ...native import hot, kernel, routine
 from ..budget import Budget, is_slice_over, run_sliced
 from ..clause_set import ClauseSet, clause_size
-from .hashing import scrambled
 from .occurrences import clause_at
 from .partition import Partition
 

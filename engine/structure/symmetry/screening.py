@@ -8,13 +8,13 @@ passes end when no colour splits, and give up when few literals share one or it 
 import numpy as np
 
 from ...cdcl.runner import Sliced
+from ...chance import scrambled
 from ...formula import Numbers
 from ...literals import NO_LITERAL, negate, positive
 from ...native import Array, Struct, hot, i32, i64, kernel, u8
 from ..budget import Budget, in_batches
 from ..clause_set import ClauseSet, occurrence_count
 from ..technique import Problem
-from .hashing import scrambled
 
 _LEAST_SHARE = 0.25  # Of all occurrences, those of literals that share their colour.
 _FEWEST_PASSES, _MOST_PASSES = 4, 64

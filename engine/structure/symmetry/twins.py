@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...cdcl.runner import Sliced
+from ...chance import scrambled
 from ...literals import negate
 from ...native import Array, Struct, hot, i64, kernel
 from ..budget import Budget, in_batches, spend
 from ..clause_set import ClauseSet, occurrence_count
 from ..technique import Problem
 from .guessing import is_symmetry, new_guess
-from .hashing import scrambled
 from .occurrences import position_of
 from .steps import BreakingStep
 from .witnesses import Symmetry, falsifying_step

@@ -37,6 +37,7 @@ def hurry(monkeypatch):
         monkeypatch.setattr(policy, "_MOST_SIDE_SHARE", 0.99)
         monkeypatch.setattr(policy, "_SMALL_SHARE", 0.005)
         own = {"mode": "auto", "slice_ticks": 700, "preprocess_conflicts": 0, "cube_ticks": 300}
+        own["trial_walk"] = 0.002
         return cube_options(rng) | own | {"factor_saving": rng.choice((0, 0.9))}
 
     return draw

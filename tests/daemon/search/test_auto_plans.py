@@ -20,6 +20,7 @@ NAMES = {
     tasks.ConquerCubes: "cubes",
     tasks.LocalSearch: "walk",
     tasks.EstimateCubes: "estimate",
+    tasks.TrialWalk: "trial",
 }
 
 
@@ -59,9 +60,17 @@ class Job:
         return Counter(NAMES[order.task] for order in self.orders.values())
 
     @property
+    def shares(self):
+        by_actor = [self.side_tasks[actor] for actor in self.orders]
+        return [(kind, share) for each in by_actor for kind, share in each.items() if share]
+
+    @property
     def on_the_side(self):
-        shares = [self.side_tasks[actor] for actor in self.orders]
-        return sorted(kind for each in shares for kind, share in each.items() if share)
+        return sorted(kind for kind, _ in self.shares if kind != "trial")
+
+    @property
+    def trial(self):
+        return dict(self.shares).get("trial", 0)
 
 
 @pytest.mark.parametrize(("kind", "lead"), [(STRUCTURED, 2), (COMBINATORIAL, 12)])
@@ -124,7 +133,22 @@ def test_a_random_formula_is_walked_on_while_that_gains(cores, later, side_task)
 def test_a_walk_that_is_stuck_and_a_limit_on_conflicts_leave_only_cdcl():
     stuck = Job(RANDOM, 2, clauses=10**6).tell(events.Heard(1, tasks.Stuck()))
     for job in (stuck, Job(RANDOM, 2, conflict_limit=5)):
-        assert (job.groups, job.on_the_side) == ({"node": 2}, [])
+        assert (job.groups, job.shares) == ({"node": 2}, [])
+
+
+def test_the_trial_walk_gets_less_as_the_work_grows_and_nothing_beside_cubes():
+    job = Job(STRUCTURED, 1)
+    shares = [job.work(more * BILLION).trial for more in (1, 2, 4, 2, 24)]
+    assert shares == pytest.approx([0.1, 0.06, 0.06, 0.036, 0.0216])
+    assert job.estimate(BILLION).trial == 0
+
+
+@pytest.mark.parametrize(
+    ("cores", "clauses", "share"), [(2, 1000, 0.2), (1, 200_000, 0.025), (1, 500_001, 0)]
+)
+def test_the_trial_walk_gets_more_on_more_cores_and_less_on_large_formulas(cores, clauses, share):
+    assert Job(STRUCTURED, cores, clauses=clauses).trial == pytest.approx(share)
+    assert Job(STRUCTURED, cores, clauses=clauses, options={"trial_walk": 0}).trial == 0
 
 
 @pytest.mark.parametrize(("cores", "hunters"), [(1, []), (2, [1]), (5, [1]), (8, [1, 5])])
@@ -195,5 +219,7 @@ def test_the_plan_holds_as_actors_come_and_go(kind):
             job.tell(events.ActorLeft(rng.choice((actor, job.strategy.least_needed()))))
         planned = job.strategy._policy.group_sizes(len(job.orders))
         assert job.groups == {NAMES[task]: size for task, size in planned.items() if size}
-        assert len(job.on_the_side) == len(set(job.on_the_side))
+        assert len(job.shares) == len(dict(job.shares))
+        assert all(share > 0 for _, share in job.shares)
+        assert sum(dict(job.shares).values()) < 1
         assert ("cubes" in job.groups) == (step >= 199)

@@ -17,6 +17,7 @@ from satd.engine.simplify.round import TECHNIQUES
 from satd.engine.simplify.state import LONGEST, VariableCounts
 from satd.protocol.records import clauses_in
 from tests import formulas
+from tests.circuits import mapped_miter
 from tests.conftest import SHARED, needs_corpus
 from tests.engine.cdcl.test_cdcl import check_tags, finish, literals_of, stored_clauses
 from tests.formulas import any_formula, flatten, hurried_options, is_satisfiable
@@ -39,7 +40,7 @@ def with_long_clauses(rng):
 
 
 def some_formula(rng):
-    return with_long_clauses(rng) if rng.random() < 0.05 else any_formula(rng)
+    return rng.choices((with_long_clauses, mapped_miter, any_formula), (1, 2, 17))[0](rng)
 
 
 def started(clauses, options, rng, proof=None):

@@ -12,13 +12,14 @@ from satd.engine.walk import FineInit, Walker, snapshot
 from satd.engine.walk import load as loading
 from satd.engine.walk import walker as module
 from satd.engine.walk.halves import cut_by_graph, cut_by_index
+from satd.engine.walk.weighted.turns import RULES
 from satd.protocol.limits import MAX_SEED
 from satd.protocol.options import OPTIONS, resolve
 from tests import formulas
 
 pytestmark = pytest.mark.checked
 
-PICKS = OPTIONS["walk_pick"].choices
+PICKS = [pick for pick in OPTIONS["walk_pick"].choices if pick not in RULES]
 
 
 def numbers_of(clauses):
