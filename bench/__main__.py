@@ -12,6 +12,7 @@ from .harness.peers import BenchError
 COMMANDS = {
     "solve": ("experiments", "satd and its peers on a folder of formulas"),
     "structure": ("experiments", "formulas that symmetry, parity or counting decides"),
+    "miters": ("experiments", "equivalence checks, against ABC and Kissat"),
     "worth": ("experiments", "the score with each technique switched off"),
     "memory": ("experiments", "peak memory on one core, against Kissat"),
     "scale": ("experiments", "speed-ups on simulated cores"),

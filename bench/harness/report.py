@@ -1,8 +1,8 @@
 """Turns runs into a table and a cactus plot, and finds wrong answers."""
 
-import csv
 from collections import defaultdict
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
@@ -10,6 +10,7 @@ from satd.protocol.text import printable
 
 from .peers import BenchError
 from .runs import TimedRun
+from .sources import source_of
 from .tables import markdown
 
 ByFile = dict[str, list[TimedRun]]
@@ -24,10 +25,7 @@ def _grouped(runs: list[TimedRun]) -> dict[str, ByFile]:
 
 def wrong_runs(runs: list[TimedRun]) -> list[TimedRun]:
     """Bad models, and UNSAT for a file with a checked model or a published one."""
-    with Path(__file__).with_name("sources.csv").open(newline="") as file:
-        known = {row["file"] for row in csv.DictReader(file) if row["answer"] == "SAT"}
-    satisfiable = {run.file for run in runs if run.answer == "SAT"}
-    satisfiable |= {run.file for run in runs if run.file.removesuffix(".xz") in known}
+    satisfiable = {run.file for run in runs if "SAT" in (run.answer, source_of(run.file).answer)}
     refuted = [run for run in runs if run.answer == "UNSAT" and run.file in satisfiable]
     return refuted + [run for run in runs if run.answer == "BAD-MODEL"]
 
@@ -41,14 +39,23 @@ def _mean_ratio(pairs: list[tuple[list[float], list[float]]]) -> str:
     return f"{geometric_mean(ratios):.2f} ({len(ratios)} files)" if ratios else "-"
 
 
-def _comparison(own: ByFile, peer: ByFile) -> list[str]:
+def _time_ratios(own: ByFile, peer: ByFile) -> list[str]:
     times = [([r.par2 for r in own[name]], [r.par2 for r in peer[name]]) for name in own]
+    slow = [(ours, theirs) for ours, theirs in times if fmean(theirs) >= 1]
+    return [f"{_par2(own) / _par2(peer):.2f}", _mean_ratio(slow)]
+
+
+def _comparison(own: ByFile, peer: ByFile) -> list[str]:
     rates = [
         ([r.propagations_per_s for r in own[name]], [r.propagations_per_s for r in peer[name]])
         for name in own
     ]
-    slow = [(ours, theirs) for ours, theirs in times if fmean(theirs) >= 1]
-    return [f"{_par2(own) / _par2(peer):.2f}", _mean_ratio(slow), _mean_ratio(rates)]
+    return [*_time_ratios(own, peer), _mean_ratio(rates)]
+
+
+def _solved(files: ByFile) -> str:
+    solved = sum(fmean(run.is_solved for run in seeds) for seeds in files.values())
+    return f"{round(solved, 1):g}"
 
 
 def table(runs: list[TimedRun]) -> str:
@@ -58,9 +65,31 @@ def table(runs: list[TimedRun]) -> str:
     titles = ["satd's PAR-2 ratio", "satd's time ratio", "satd's propagation ratio"]
     rows = [["Solver", f"Solved of {len(own)}", "PAR-2 (s)", *titles]]
     for name, files in solvers.items():
-        solved = sum(fmean(run.is_solved for run in seeds) for seeds in files.values())
         ratios = ["-"] * len(titles) if files is own else _comparison(own, files)
-        rows.append([name, f"{round(solved, 1):g}", f"{_par2(files):.0f}", *ratios])
+        rows.append([name, _solved(files), f"{_par2(files):.0f}", *ratios])
+    return markdown(rows)
+
+
+def _parts(runs: list[TimedRun]) -> dict[str, list[str]]:
+    """The files of each answer, those that were held out of tuning, and those of each family."""
+    found = {run.file: run.answer for run in runs if run.is_solved}
+    parts: dict[str, list[str]] = defaultdict(list, {"SAT": [], "UNSAT": [], "Held out": []})
+    for name in dict.fromkeys(run.file for run in runs):
+        source = source_of(name)
+        held_out = "Held out" if source.is_held_out else ""
+        for part in (found.get(name, source.answer), held_out, source.family):
+            parts[part].append(name)
+    return {part: names for part, names in parts.items() if part and names}
+
+
+def by_part(runs: list[TimedRun]) -> str:
+    """Compares the first run's solver with each of the others, on each part of the files."""
+    (_, own), *peers = _grouped(runs).items()
+    rows = [["Part", "Files", "Against", "Solved: satd, peer", "PAR-2 ratio", "Time ratio"]]
+    for (peer_name, peer), (part, names) in product(peers, _parts(runs).items()):
+        ours, theirs = ({name: files[name] for name in names} for files in (own, peer))
+        solved = f"{_solved(ours)}, {_solved(theirs)}"
+        rows.append([part, str(len(names)), peer_name, solved, *_time_ratios(ours, theirs)])
     return markdown(rows)
 
 
@@ -91,7 +120,7 @@ def _plot(runs: list[TimedRun], path: Path) -> None:
 
 def write_report(runs: list[TimedRun], out: Path) -> None:
     """Prints and saves the tables and the plot. Raises BenchError if any run was faulty."""
-    text = f"{table(runs)}\n\n{by_file(runs)}\n"
+    text = f"{table(runs)}\n\n{by_part(runs)}\n\n{by_file(runs)}\n"
     (out / "table.md").write_text(text)
     print(f"\n{text}")
     if find_spec("matplotlib"):
