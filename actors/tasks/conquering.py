@@ -127,7 +127,7 @@ class Conquering(WorkQueue, order=tasks.ConquerCubes):
             order = copy(self.order)
             order.options = order.options | _NO_SEARCH
             node = self.resources.enter_context(opened(order, simplifies=False))
-            self._lookahead = node, Cuber(node.solver, order.options, node.assumptions)
+            self._lookahead = node, node.cuber()
         return self._lookahead
 
     def _divide(self, task: tasks.Divide) -> Work:

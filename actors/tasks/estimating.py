@@ -11,7 +11,7 @@ from statistics import fmean
 
 from ...engine.cdcl import Answer
 from ...engine.cdcl.technique import NEVER
-from ...engine.lookahead import Cuber, SolvedError
+from ...engine.lookahead import SolvedError
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ..runtime.meter import CALL_TICKS, cost_of
@@ -31,9 +31,10 @@ class Estimating(SearchTask[tasks.EstimateCubes], order=tasks.EstimateCubes):
         order.selectors = None
         order.options = order.options | {"lucky": "off"}
         self._random = Random(order.seed)
+        order.seed = 0  # Random first decisions can make a few cubes costly, and these are few.
         self._node = self.open_node(simplifies=False)
         self._looker = self.open_node(simplifies=False)
-        self._cuber = Cuber(self._looker.solver, order.options, self._looker.assumptions)
+        self._cuber = self._looker.cuber()
         later_parts = (self.options["cube_count"] / _FIRST_PARTS) ** (1 / _LATER_CUTS)
         self._parts = max(round(later_parts), 2)
         self._paths = 0  # That are begun.

@@ -11,6 +11,7 @@ from ...engine.cdcl import Answer, Cdcl
 from ...engine.gauss import GaussCdcl
 from ...engine.io.analysed import AnalysedBase
 from ...engine.io.base import Base
+from ...engine.lookahead import Cuber
 from ...engine.simplify import SimplifyingCdcl
 from ...protocol.messages.tasks import Preprocess, Satisfied, Search, SplitNode, Unsatisfiable
 from ..runtime.proof_log import proof_log_for
@@ -59,6 +60,10 @@ class LoadedNode:
         self._guards = [guard] if tagging == "assumption" and depth else []
         if self._guards or self.assumptions:
             solver.assume(self._guards + self.assumptions)
+
+    def cuber(self) -> Cuber:
+        """A cuber that works in this solver."""
+        return Cuber(self.solver, self.order.options, self.assumptions, self.base.invented())
 
     def outline(self, constraints: list[list[int]]) -> list[int]:
         """The first few constraints, in the input's numbering, with a 0 after each."""

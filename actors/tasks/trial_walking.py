@@ -14,6 +14,7 @@ _MOST_GROWTH = 2  # Of the variables, from the raw formula to the base.
 # broken clauses are at most the first number over those, or else the second.
 _DESCENT = 10_000
 _NEAR = 25
+_FIRST_DESCENT = 40  # Ticks per literal, in which it mends what its random start has broken.
 
 
 def _formula_for_walking(order: tasks.Search) -> Base:
@@ -27,7 +28,8 @@ def _is_hopeless(walker: Walker) -> bool:
     if walker.is_stuck or walker.is_loading:
         return walker.is_stuck
     ticks_per_literal = walker.state.ticks / max(len(walker.state.formula.occurrences), 1)
-    return walker.fewest > _NEAR and walker.fewest * ticks_per_literal > _DESCENT
+    is_far = walker.fewest > max(_NEAR, _DESCENT / max(ticks_per_literal, 1))
+    return is_far and ticks_per_literal > _FIRST_DESCENT
 
 
 class TrialWalking(SearchTask[tasks.TrialWalk], order=tasks.TrialWalk):

@@ -13,7 +13,7 @@ from ..jobs.kinds import JobKind, RunSetup
 from ..search.choice import is_automatic
 from ..search.events import SetSideTask, Solve, Split
 from ..search.tree import Node, PartitionTree
-from ..search.variety import HUNTER, on_xors, variant
+from ..search.variety import on_xors, variant
 from ..storage.checkpoint import FormulaInfo
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
@@ -141,7 +141,7 @@ class OrderWriter:
         """One solver's own options. What the user has set holds for every solver."""
         given = self._request.options or {}
         options = self._options_for(command.task)
-        changes = HUNTER if command.hunts else variant(options, command.node.depth, command.rank)
+        changes = variant(options, command.node.depth, command.rank)
         if command.task is tasks.SolveNode:
             changes = changes | on_xors(command.rank)
         return options | {name: changes[name] for name in changes.keys() - given}

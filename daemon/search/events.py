@@ -88,7 +88,6 @@ class Worked:
     work: int
     flips: int
     broken: float | None = None  # The fewest clauses that its walk has left unsatisfied.
-    trail: float | None = None  # The share of the variables in its longest recent trail.
 
 
 _OfTree = ActorJoined | ActorLeft | Refuted | SplitReady | LimitReached
@@ -122,7 +121,6 @@ class Solve:
     rank: int = 0
     snapshot: str | None = None
     task: type[Search] = SolveNode
-    hunts: bool = False  # It searches as suits a model, whatever its rank.
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,6 @@ from itertools import count
 from ...protocol.presets import Settings
 
 _FOCUSED: Settings = {"restarts": "glucose", "glucose_factor": 0.8, "rephase_interval": 0}
-# It keeps extending its longest trail, and so refutes more slowly.
-HUNTER: Settings = {"restarts": "luby", "stable_scores": "chb"}
 
 _BY_RANK: tuple[Settings, ...] = (
     _FOCUSED,

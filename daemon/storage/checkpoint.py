@@ -24,7 +24,7 @@ from ..search.saved import SavedSearch
 from .durable import NOTHING, Checksum, checksum_of, sync
 
 FORMAT = 7
-_OLDEST_FORMAT = 6  # Its base only lacks fields that have defaults.
+_OLDEST_FORMAT = 6  # Its base lacks fields that have defaults, and its evidence needs upgrading.
 
 _NAME = re.compile(r"checkpoint-(\d+)")
 _UNFINISHED = "checkpoint-new"
@@ -76,6 +76,14 @@ def _pack(checkpoint: Checkpoint, checksums: dict[str, Checksum], mark: Mark | N
     return body + hashlib.sha256(body).digest()
 
 
+def _upgrade_evidence(evidence: dict[str, Any]) -> None:
+    """Format 6 has a stage in which some solvers searched only for models, and its figures."""
+    for key in ("trail", "trail_work"):
+        evidence.pop(key, None)
+    if evidence["stage"] == "hunting":
+        evidence["stage"] = "searching"
+
+
 def _unpack(data: bytes) -> dict[str, Any] | None:
     body, digest = data[:-_DIGEST_SIZE], data[-_DIGEST_SIZE:]
     if hashlib.sha256(body).digest() != digest:
@@ -85,6 +93,8 @@ def _unpack(data: bytes) -> dict[str, Any] | None:
         raise OSError("its checkpoint is from a newer satd. Upgrade satd, and resume the job.")
     if fields["format"] < _OLDEST_FORMAT:
         raise OSError("its checkpoint is from an older satd. Submit it again.")
+    if evidence := fields["search"].get("auto"):
+        _upgrade_evidence(evidence)
     return fields
 
 

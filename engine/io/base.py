@@ -226,6 +226,10 @@ class Base:
         invented = np.arange(max(origins.max() + 1 - len(self._names), 0), dtype=np.int32)
         return np.concatenate((self._names, self._names[-1] + 1 + invented))[origins]
 
+    def invented(self) -> list[int]:
+        """The base's variables that the raw formula lacks."""
+        return np.flatnonzero(self.input_numbers > self._names[-1]).tolist()
+
     def in_input_numbering(self, literals: list[int]) -> list[int]:
         return [int(self.input_numbers[abs(x)]) * (1 if x > 0 else -1) for x in literals]
 

@@ -6,6 +6,9 @@ to the clauses of a tree.
 """
 
 from array import array
+from collections.abc import Collection
+
+import numpy as np
 
 from ...protocol.cubes import CUBE, REFUTED, Branch, negated
 from ..cdcl import Cdcl
@@ -21,12 +24,19 @@ class Cuber:
 
     The generators may raise SolvedError. Under `assumptions` it refutes no branch, since it could
     not say which of them that needs.
+
+    It neither decides nor counts the `invented` variables, which simplifying has added. They occur
+    so often that they would win every decision, yet they only abbreviate the others.
     """
 
-    def __init__(self, solver: Cdcl, options: Options, assumptions: list[int]) -> None:
+    def __init__(
+        self, solver: Cdcl, options: Options, assumptions: list[int], invented: Collection[int] = ()
+    ) -> None:
         self._solver = solver
         self._options = options
         self._assumptions = assumptions
+        self._invented = set(invented)
+        self._uncounted = np.array(list(invented), np.int32)
         self._chooser: CubeChooser | None = None
         self._above: list[int] = []
         self._marks: list[tuple[Branch, int]] = []  # The arena's size after each ancestor.
@@ -92,7 +102,7 @@ class Cuber:
         if rule.cuts_at_once(decisions, self._assigned()) and is_open:
             self._findings.extend((number, CUBE))
             return
-        literal = yield from chooser.choose(cube, set(), self._options["cube_ticks"])
+        literal = yield from chooser.choose(cube, self._invented, self._options["cube_ticks"])
         implied = [lemma[0] for lemma in chooser.take_lemmas() if len(lemma) == 1]
         if literal == NO_CHOICE and not chooser.enter(cube):
             rule.note_refutation()
@@ -113,7 +123,10 @@ class Cuber:
 
     def _assigned(self) -> int:
         trail = self._solver.state.trail
-        return trail.size - trail.settled
+        variables = trail.literals.numpy[trail.settled : trail.size] // 2
+        if not self._invented:
+            return len(variables)
+        return int(np.count_nonzero(np.isin(variables, self._uncounted, invert=True)))
 
     def _assigned_in(self, branch: Branch, chooser: CubeChooser) -> int:
         """The variables that a branch assigns. A refuted one has 0, so that it is visited."""

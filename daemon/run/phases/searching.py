@@ -44,8 +44,7 @@ class SearchingPhase(Phase):
                 self.context.strategy.choice and actor in self.context.actors
             ):
                 flips = int(message.counts["flips"])
-                broken, trail = message.levels.get("unsatisfied"), message.levels.get("trail")
-                return events.Worked(actor, message.work, flips, broken, trail)
+                return events.Worked(actor, message.work, flips, message.levels.get("unsatisfied"))
             case tasks.Intake():
                 return events.IntakeCounted(actor, message.received, message.good)
             case tasks.News():

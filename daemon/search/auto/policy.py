@@ -25,27 +25,48 @@ from ..events import Choice, Worked
 
 # The stages, whose names checkpoints store.
 WALKING, STALLED, SEARCHING = "walking", "stalled", "searching"
-HUNTING, CUBING, OVERRUN = "hunting", "cubing", "hedging"
+CUBING, OVERRUN = "cubing", "hedging"
 
 
 class _CubeRules(NamedTuple):
     """When cubes are estimated, started and cut back."""
 
     estimate_after: int  # The work before estimating starts,
+    estimate_after_per_clause: int  # or this if it is more,
     estimating: float  # and its share of all work from then on.
     most_cutting: float  # With more of a sample's work in lookahead, it has missed the hard cubes.
-    lead: float  # Cubes start once they would take at most this times the work so far,
-    overrun: float  # and lose actors once they have taken this times as long as they should.
+    least_needed: float  # Where refutations need fewer of the decisions, CDCL finds better ones.
+    first_lead: float  # Cubes start once they would take at most this times the work so far,
+    last_lead: float  # which grows to this, as a quick answer from CDCL gets less likely.
+    overrun: float  # They lose actors once they have taken this times as long as they should.
 
 
-_EAGER = _CubeRules(estimate_after=0, estimating=0.45, most_cutting=1, lead=12, overrun=10)
-_WARY = _CubeRules(estimate_after=150_000_000, estimating=0.1, most_cutting=0.25, lead=2, overrun=3)
+_EAGER = _CubeRules(
+    estimate_after=0,
+    estimate_after_per_clause=0,
+    estimating=0.45,
+    most_cutting=1,
+    least_needed=0.8,
+    first_lead=12,
+    last_lead=12,
+    overrun=10,
+)
+_WARY = _CubeRules(
+    estimate_after=150_000_000,
+    estimate_after_per_clause=2000,
+    estimating=0.1,
+    most_cutting=0.25,
+    least_needed=0.95,
+    first_lead=2,
+    last_lead=8,
+    overrun=3,
+)
 _CUBE_RULES = {STRUCTURED: _WARY, COMBINATORIAL: _EAGER, RANDOM: _EAGER}
 
 # Estimating
-_LEAST_NEEDED = 0.8  # Where refutations need fewer of the decisions, CDCL finds better ones.
+_WORK_PER_LEAD = 125_000_000  # The lead grows by one with so much work.
 _HOPEFUL = 2  # Estimating rests while its result is more than this times too high.
-_MOST_ESTIMATED = 200_000  # Clauses. Lookahead on more costs too much.
+_MOST_ESTIMATED = 500_000  # Clauses. Lookahead on more costs too much.
 
 # Preparing
 _MOST_SIMPLIFIED = 10_000  # Random clauses. With more, that takes longer than many a walk.
@@ -62,13 +83,6 @@ _FIRST_TRIAL_STEP = 2_000_000_000  # The work until its share first falls,
 _TRIAL_STEP_GROWTH = 4  # which it does again whenever that has grown so many times,
 _TRIAL_DECAY = 0.6  # by this factor.
 
-# Hunting: some solvers of the portfolio search only as suits a model (variety.HUNTER).
-_HUNT_AFTER = 150_000_000  # The work of solvers that report trails,
-_HUNT_AFTER_PER_CLAUSE = 500  # or this if it is more.
-_SHORT_TRAIL, _LONG_TRAIL = 0.58, 0.75  # Shares of the variables, to start a hunt and to end it.
-_HUNT_LENGTH = 7  # Times that work, until a fresh hunter takes over.
-_HUNT_PATIENCE = 4  # Cubes wait so many times as long for a hunt.
-
 # Dealing out the actors
 _MOST_SIDE_SHARE, _SMALL_SHARE, _HALF = 0.85, 0.1, 0.5  # Shares of one actor.
 _ACTORS_PER_FALLBACK = 8  # Beside walkers or cubes, one in so many stays in the portfolio,
@@ -83,7 +97,6 @@ _SHAPES = {
 _BY_STAGE = {
     WALKING: Choice("walk", _SHAPES[RANDOM]),
     STALLED: Choice("portfolio beside a walk", "the walk has stopped gaining"),
-    HUNTING: Choice("portfolio with a hunter", "no solver comes near a whole assignment"),
     OVERRUN: Choice("tree of cubes beside a portfolio", "the cubes far outlast their estimate"),
 }
 
@@ -130,8 +143,6 @@ class Evidence:
     estimate: float = 0.0  # Of all the cubes' work.
     is_divisible: bool | None = None  # By the sample, once it is complete.
     cubing_since: int = 0
-    trail: float = 0.0  # The mean of the solvers' longest ones,
-    trail_work: int = 0  # over the work of those that report any.
 
 
 class Policy:
@@ -141,19 +152,12 @@ class Policy:
     """
 
     def __init__(
-        self,
-        shape: Shape,
-        evidence: Evidence | None,
-        counts_conflicts: bool,
-        may_hunt: bool,
-        trial_share: float,
+        self, shape: Shape, evidence: Evidence | None, counts_conflicts: bool, trial_share: float
     ) -> None:
         self._first_trial_share = trial_share
         self._shape = shape
         self._counts_conflicts = counts_conflicts
-        self._may_hunt = may_hunt and shape.kind == STRUCTURED and not counts_conflicts
-        self._hunt_after = max(_HUNT_AFTER, _HUNT_AFTER_PER_CLAUSE * shape.clauses)
-        self._has_actor_to_hunt = False
+        self._rules = _CUBE_RULES[shape.kind]
         self.evidence = evidence or Evidence(WALKING if shape.kind == RANDOM else SEARCHING)
         if counts_conflicts:
             self._stop_walking()
@@ -163,19 +167,11 @@ class Policy:
         return self.evidence.stage in (CUBING, OVERRUN)
 
     @property
-    def is_hunting(self) -> bool:
-        return self.evidence.stage == HUNTING
-
-    @property
-    def hunt(self) -> int | None:
-        """The number of the hunt that is under way."""
-        since = self.evidence.trail_work - self._hunt_after
-        return since // (_HUNT_LENGTH * self._hunt_after) if self.is_hunting else None
-
-    @property
-    def _rules(self) -> _CubeRules:
-        rules = _CUBE_RULES[self._shape.kind]
-        return rules._replace(lead=rules.lead / _HUNT_PATIENCE) if self.is_hunting else rules
+    def _affordable(self) -> float:
+        """The largest estimate at which cubes would start now."""
+        rules, work = self._rules, self.evidence.work
+        lead = min(max(work / _WORK_PER_LEAD, rules.first_lead), rules.last_lead)
+        return lead * work
 
     @property
     def choice(self) -> Choice:
@@ -193,17 +189,13 @@ class Policy:
             return Choice("portfolio", "a sample shows that cubes would not divide the work")
         return Choice("portfolio", _description(self._shape))
 
-    def note_work(self, worked: Worked, actors: int) -> None:
-        self._has_actor_to_hunt = actors > 1
+    def note_work(self, worked: Worked) -> None:
         known = self.evidence
         known.work += worked.work
         known.flips += worked.flips
         if worked.broken is not None and (known.fewest is None or worked.broken < known.fewest):
             known.fewest = worked.broken
             known.gained_at = known.flips
-        if worked.trail is not None:
-            known.trail_work += worked.work
-            known.trail += (worked.trail - known.trail) * worked.work / max(known.trail_work, 1)
         self._move_on()
 
     def note_estimate(self, news: CubeEstimate) -> None:
@@ -213,7 +205,7 @@ class Policy:
         known.estimate = news.work
         if news.is_final:
             is_typical = news.cutting <= self._rules.most_cutting
-            known.is_divisible = is_typical and news.needed >= _LEAST_NEEDED
+            known.is_divisible = is_typical and news.needed >= self._rules.least_needed
         self._move_on()
 
     def note_stuck(self) -> None:
@@ -249,39 +241,33 @@ class Policy:
 
     def _trial_share(self) -> float:
         known, clauses = self.evidence, self._shape.clauses
-        if self.has_cubes or known.is_stuck or clauses > _MOST_TRIED:
+        if known.is_stuck or clauses > _MOST_TRIED:
             return 0.0
         growth = max(known.work * _TRIAL_STEP_GROWTH / _FIRST_TRIAL_STEP, 1)
         steps = int(math.log(growth, _TRIAL_STEP_GROWTH))
         by_size = _QUICKLY_TRIED / max(clauses, _QUICKLY_TRIED)
-        return self._first_trial_share * by_size * _TRIAL_DECAY**steps
+        by_stage = _HALF if self.has_cubes else 1
+        return self._first_trial_share * by_size * by_stage * _TRIAL_DECAY**steps
 
     def _stop_walking(self) -> None:
         if not self.has_cubes:
             self.evidence.stage = SEARCHING
 
     def _is_worth_estimating(self) -> bool:
-        known = self.evidence
-        is_due = known.is_divisible is None and known.work >= self._rules.estimate_after
-        is_hopeful = known.estimate <= _HOPEFUL * self._rules.lead * known.work
-        return is_due and is_hopeful and self._shape.clauses <= _MOST_ESTIMATED
-
-    def _is_worth_hunting(self) -> bool:
-        known = self.evidence
-        is_short = known.trail < (_LONG_TRAIL if self.is_hunting else _SHORT_TRAIL)
-        is_possible = self._may_hunt and self._has_actor_to_hunt
-        return is_possible and is_short and known.trail_work >= self._hunt_after
+        known, rules, clauses = self.evidence, self._rules, self._shape.clauses
+        start = max(rules.estimate_after, rules.estimate_after_per_clause * clauses)
+        is_due = known.is_divisible is None and known.work >= start
+        is_hopeful = known.estimate <= _HOPEFUL * self._affordable
+        return is_due and is_hopeful and clauses <= _MOST_ESTIMATED
 
     def _move_on(self) -> None:
         known = self.evidence
         if self.has_cubes:
             allowed = self._rules.overrun * max(known.estimate, known.cubing_since)
             known.stage = OVERRUN if known.work - known.cubing_since > allowed else CUBING
-        elif known.is_divisible and known.estimate <= self._rules.lead * known.work:
+        elif known.is_divisible and known.estimate <= self._affordable:
             known.stage = CUBING
             known.cubing_since = known.work
         elif known.stage == WALKING:
             patience = max(_PATIENT_FLIPS * self._shape.clauses, _STALLED_AFTER * known.gained_at)
             known.stage = STALLED if known.flips > patience else WALKING
-        elif known.stage != STALLED:
-            known.stage = HUNTING if self._is_worth_hunting() else SEARCHING

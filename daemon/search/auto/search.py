@@ -14,7 +14,6 @@ from ..groups.tree import TreeGroup, fanout_for
 from ..groups.walkers import WalkerGroup
 from ..saved import SavedSearch
 from ..strategy import Strategy
-from ..variety import HUNTER
 from .policy import MOST_IN_PORTFOLIO, Evidence, Policy, tree_choice, wants_tree
 
 
@@ -45,11 +44,9 @@ class AutoSearch(Strategy):
 
     def __init__(self, shared: SharedState, request: Submit, cores: int, shape: Shape) -> None:
         evidence = Evidence(**shared.saved.auto) if shared.saved and shared.saved.auto else None
-        may_hunt = not HUNTER.keys() & (request.options or {})
-        self._policy = Policy(
-            shape, evidence, limits_search(request), may_hunt, float(shared.options["trial_walk"])
-        )
-        self._portfolio = PortfolioGroup(shared, self._policy.hunt)
+        trial_share = float(shared.options["trial_walk"])
+        self._policy = Policy(shape, evidence, limits_search(request), trial_share)
+        self._portfolio = PortfolioGroup(shared)
         self._cubes = CubeGroup(shared, request, cores)
         self._walkers = WalkerGroup(shared)
         self._all: list[RootGroup] = [self._portfolio, self._cubes, self._walkers]
@@ -76,7 +73,7 @@ class AutoSearch(Strategy):
             case events.ActorLeft(actor):
                 commands = self._remove(actor)
             case events.Worked():
-                self._policy.note_work(event, self._width)
+                self._policy.note_work(event)
             case events.Heard(_, CubeEstimate() as news):
                 self._policy.note_estimate(news)
             case events.Heard(_, Stuck()):
@@ -87,7 +84,6 @@ class AutoSearch(Strategy):
         commands += self._move_actors()
         if not self.tree.open:
             return [events.AnswerUnsat()]
-        commands += self._portfolio.set_hunt(self._policy.hunt)
         return commands + self._give_side_tasks(commands)
 
     @property

@@ -80,7 +80,9 @@ class RootGroup(Group):
         self.ranks: dict[int, int] = {}  # By actor.
 
     def join(self, actor: int) -> list[Command]:
-        return self._start(actor, self._free_rank())
+        self.ranks[actor] = self._free_rank()
+        self._exchange.join(actor)
+        return self._exchange.start(self._order_for(actor))
 
     def leave(self, actor: int) -> list[Command]:
         del self.ranks[actor]
@@ -98,11 +100,6 @@ class RootGroup(Group):
 
     def _free_rank(self) -> int:
         return free_rank(set(self.ranks.values()))
-
-    def _start(self, actor: int, rank: int) -> list[Command]:
-        self.ranks[actor] = rank
-        self._exchange.join(actor)
-        return self._exchange.start(self._order_for(actor))
 
     def _order_for(self, actor: int) -> Solve:
         return Solve(actor, self._tree.root, self.ranks[actor], task=self.task)

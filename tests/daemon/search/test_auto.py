@@ -28,11 +28,11 @@ def hurry(monkeypatch):
     """Gives a function that draws the rules' constants, and the options of a run."""
     monkeypatch.setattr(meter, "_REPORT_EVERY", 0)
     monkeypatch.setattr(meter, "_REPORT_TICKS", 20_000)
-    monkeypatch.setattr(policy, "_LEAST_NEEDED", 0)
     monkeypatch.setattr(policy, "_PATIENT_FLIPS", 0)
 
     def draw(rng):
-        rules = policy._CubeRules(0, 0.9, 1, 10**6, rng.choice((0.02, 0.1, 10)))
+        rules = policy._EAGER._replace(estimating=0.9, least_needed=0, first_lead=10**6)
+        rules = rules._replace(last_lead=10**6, overrun=rng.choice((0.02, 0.1, 10)))
         monkeypatch.setattr(policy, "_CUBE_RULES", dict.fromkeys(policy._CUBE_RULES, rules))
         monkeypatch.setattr(policy, "_MOST_SIDE_SHARE", 0.99)
         monkeypatch.setattr(policy, "_SMALL_SHARE", 0.005)
@@ -109,20 +109,6 @@ def test_in_lockstep_the_choices_depend_on_no_timing(hurry, tmp_path):
         assert courses[0] == courses[1]
         seen.update(chosen(cluster))
     assert seen["tree of cubes"]
-
-
-def test_hunters_take_over_an_actor_and_the_proof_holds(hurry, tmp_path, monkeypatch):
-    monkeypatch.setattr(policy, "_HUNT_AFTER", 0)
-    monkeypatch.setattr(policy, "_HUNT_LENGTH", 1)
-    monkeypatch.setattr(policy, "_SHORT_TRAIL", 2)
-    monkeypatch.setattr(policy, "_LONG_TRAIL", 2)
-    clauses, cluster = formulas.pigeons(8, 7), Cluster(2, Random(1))
-    options = {"alternate_interval": 10, "slice_ticks": 700, "preprocess": "off"}
-    options |= formulas.NO_STRUCTURE
-    judge(clauses, cluster.run(tmp_path, clauses, options, proof="drat"), "drat")
-    assert chosen(cluster) == ["portfolio", "portfolio with a hunter"]
-    orders = [order for _, order in cluster.sent(tasks.Search) if order.rank == 1]
-    assert [order.options["restarts"] for order in orders[:3]] == ["glucose", "luby", "luby"]
 
 
 def test_a_tree_under_a_portfolio_has_a_proof(hurry, tmp_path):

@@ -45,13 +45,6 @@ class Job:
     def work(self, work, flips=0, broken=None):
         return self.tell(events.Worked(0, int(work), flips, broken))
 
-    def trails(self, work, share):
-        return self.tell(events.Worked(0, int(work), 0, trail=share))
-
-    @property
-    def hunters(self):
-        return [actor for actor, order in self.orders.items() if getattr(order, "hunts", False)]
-
     def estimate(self, work, needed=1.0, cutting=0.1, is_final=True):
         return self.tell(events.Heard(0, tasks.CubeEstimate(work, needed, cutting, is_final)))
 
@@ -73,7 +66,7 @@ class Job:
         return dict(self.shares).get("trial", 0)
 
 
-@pytest.mark.parametrize(("kind", "lead"), [(STRUCTURED, 2), (COMBINATORIAL, 12)])
+@pytest.mark.parametrize(("kind", "lead"), [(STRUCTURED, 8), (COMBINATORIAL, 12)])
 def test_cubes_start_once_cdcl_has_done_its_part_of_their_work(kind, lead):
     job = Job(kind, 2).work(BILLION)
     assert "estimate" in job.on_the_side
@@ -86,6 +79,13 @@ def test_cubes_start_once_cdcl_has_done_its_part_of_their_work(kind, lead):
     )
 
 
+@pytest.mark.parametrize(("work", "estimate"), [(0.2, 0.4), (0.5, 2), (1, 8), (4, 32)])
+def test_the_longer_an_application_has_run_the_sooner_it_is_given_to_cubes(work, estimate):
+    job = Job(STRUCTURED, 2).estimate(estimate * BILLION)
+    assert job.work(work * BILLION - 1).groups == {"node": 2}
+    assert job.work(1).groups == {"cubes": 2}
+
+
 def test_an_application_is_estimated_late_and_only_while_there_is_hope():
     job = Job(STRUCTURED, 2)
     assert (job.groups, job.on_the_side) == ({"node": 2}, [])
@@ -93,12 +93,16 @@ def test_an_application_is_estimated_late_and_only_while_there_is_hope():
     assert job.estimate(100 * BILLION, is_final=False).on_the_side == []
     assert job.work(100 * BILLION).on_the_side == ["estimate"]
     assert job.groups == {"node": 2}
-    assert Job(STRUCTURED, 2, clauses=10**6).work(BILLION).on_the_side == []
+    large = Job(STRUCTURED, 2, clauses=500_000)
+    assert large.work(BILLION - 1).on_the_side == []
+    assert large.work(1).on_the_side == ["estimate"]
+    assert Job(STRUCTURED, 2, clauses=500_001).work(100 * BILLION).on_the_side == []
 
 
 def test_cubes_never_start_if_their_decisions_hardly_matter_or_the_sample_met_only_easy_ones():
     for job in (
         Job(COMBINATORIAL, 2).estimate(1, needed=0.5),
+        Job(STRUCTURED, 2).estimate(1, needed=0.9),
         Job(STRUCTURED, 2).estimate(1, cutting=1),
     ):
         assert job.work(100 * BILLION).groups == {"node": 2}
@@ -136,11 +140,11 @@ def test_a_walk_that_is_stuck_and_a_limit_on_conflicts_leave_only_cdcl():
         assert (job.groups, job.shares) == ({"node": 2}, [])
 
 
-def test_the_trial_walk_gets_less_as_the_work_grows_and_nothing_beside_cubes():
+def test_the_trial_walk_gets_less_as_the_work_grows_and_half_beside_cubes():
     job = Job(STRUCTURED, 1)
     shares = [job.work(more * BILLION).trial for more in (1, 2, 4, 2, 24)]
     assert shares == pytest.approx([0.1, 0.06, 0.06, 0.036, 0.0216])
-    assert job.estimate(BILLION).trial == 0
+    assert job.estimate(BILLION).trial == pytest.approx(0.0108)
 
 
 @pytest.mark.parametrize(
@@ -151,45 +155,10 @@ def test_the_trial_walk_gets_more_on_more_cores_and_less_on_large_formulas(cores
     assert Job(STRUCTURED, cores, clauses=clauses, options={"trial_walk": 0}).trial == 0
 
 
-@pytest.mark.parametrize(("cores", "hunters"), [(1, []), (2, [1]), (5, [1]), (8, [1, 5])])
-def test_short_trails_make_hunters_and_leave_the_other_solvers_alone(cores, hunters):
-    job = Job(STRUCTURED, cores)
-    before = dict(job.orders)
-    assert job.work(BILLION).trails(BILLION / 10, 0.3).hunters == []
-    assert job.trails(BILLION / 10, 0.6).hunters == hunters
-    assert [actor for actor in before if job.orders[actor] is not before[actor]] == hunters
-    assert ("hunter" in job.strategy.choice.method) == bool(hunters)
-
-
-def test_a_hunt_ends_on_long_trails_and_holds_cubes_back():
-    job = Job(STRUCTURED, 2).trails(BILLION, 0.4)
-    assert job.trails(BILLION, 1).hunters == [1]
-    assert (job.trails(BILLION, 1).hunters, job.groups) == ([], {"node": 2})
-    job = Job(STRUCTURED, 2).trails(BILLION, 0.4).estimate(BILLION)
-    assert job.work(BILLION - 1).hunters == [1]
-    assert job.work(1).groups == {"cubes": 2}
-
-
-def test_each_hunt_has_a_fresh_hunter():
-    job = Job(STRUCTURED, 2).trails(0.15 * BILLION, 0.4)
-    first, hunter = job.orders.values()
-    assert job.trails(BILLION, 0.4).orders[1] is hunter
-    assert job.trails(BILLION / 10, 0.4).orders[1] is not hunter
-    assert job.hunters == [1] and job.orders[0] is first
-
-
-def test_no_hunt_starts_early_on_a_large_formula_or_against_the_users_wishes():
-    assert Job(STRUCTURED, 2, clauses=10**7).trails(BILLION, 0.1).hunters == []
-    assert Job(STRUCTURED, 2, clauses=10**7).trails(5 * BILLION, 0.1).hunters == [1]
-    for wish in ({"options": {"restarts": "glucose"}}, {"conflict_limit": 5}):
-        assert Job(STRUCTURED, 2, **wish).trails(BILLION, 0.1).hunters == []
-
-
-def test_a_hunter_resumes_from_its_own_snapshot_alone():
-    job = Job(STRUCTURED, 2).tell(events.SolverSaved(0, 1, "focused")).trails(BILLION, 0.4)
-    assert job.orders[1].snapshot is None
-    resumed = Job(STRUCTURED, 2, job.tell(events.SolverSaved(0, 1, "hunter")).strategy.save())
-    assert (resumed.hunters, resumed.orders[1].snapshot) == ([1], "hunter")
+def test_a_solver_resumes_from_the_snapshot_of_its_rank():
+    saved = Job(STRUCTURED, 2).tell(events.SolverSaved(0, 1, "second")).strategy.save()
+    orders = Job(STRUCTURED, 2, saved).orders.values()
+    assert [order.snapshot for order in orders] == [None, "second"]
 
 
 def test_on_many_cores_an_application_gets_a_tree_under_a_portfolio():

@@ -40,14 +40,12 @@ def test_the_keys_of_cubes_and_of_the_automatic_mode():
         "estimate": BILLION,
         "is_divisible": True,
         "cubing_since": BILLION,
-        "trail": 0.0,
-        "trail_work": 0,
     }
 
 
 def test_the_names_of_stages_and_shapes():
     assert (policy.WALKING, policy.STALLED, policy.SEARCHING) == ("walking", "stalled", "searching")
-    assert (policy.HUNTING, policy.CUBING, policy.OVERRUN) == ("hunting", "cubing", "hedging")
+    assert (policy.CUBING, policy.OVERRUN) == ("cubing", "hedging")
     kinds = shapes.STRUCTURED, shapes.COMBINATORIAL, shapes.RANDOM
     assert kinds == ("structured", "combinatorial", "random")
 

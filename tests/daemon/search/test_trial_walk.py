@@ -3,10 +3,13 @@
 from collections import Counter
 from random import Random
 
+import numpy as np
 import pytest
 
 from satd.actors.tasks import trial_walking
+from satd.engine.walk import Walker
 from satd.protocol.messages import tasks
+from satd.protocol.options import resolve
 from tests import formulas
 from tests.cluster import Cluster
 from tests.daemon.run.test_soundness import check_answer
@@ -57,3 +60,16 @@ def test_it_gives_up_far_from_a_model_and_the_search_goes_on(ends, tmp_path):
     report = Cluster(1, rng).run(tmp_path, clauses, options, watch=for_steps(300))
     assert +ends == {"gave up": 1}
     assert report.state != "failed"
+
+
+def test_it_does_not_give_up_for_what_its_random_start_breaks():
+    rng = Random(1)
+    clauses = [formulas.random_literals(rng, 12_000, 3) for _ in range(40_000)]
+    options = resolve({"walk_pick": "weighted", "walk_start": "random"})
+    walker = Walker(np.array(formulas.flatten(clauses), np.int32), 12_000, options, 0)
+    while walker.is_loading:
+        walker.run(1000)
+    assert walker.fewest > 4000
+    while not walker.is_satisfied:
+        assert not trial_walking._is_hopeless(walker)
+        walker.run(100_000)

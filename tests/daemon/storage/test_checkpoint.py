@@ -1,10 +1,12 @@
 """Checkpoints on disk: damage, and writes that break off."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from satd.daemon.search.auto.policy import Evidence
 from satd.daemon.search.saved import SavedSearch
 from satd.daemon.storage import checkpoint as module
 from satd.daemon.storage.checkpoint import Checkpoint, Checkpoints, DamageError, FormulaInfo
@@ -42,6 +44,18 @@ def test_the_last_two_are_kept_and_later_snapshots_are_not_used(checkpoints, tmp
     numbered(tmp_path, 4)
     assert restored(tmp_path) == (3, False)
     assert set(os.listdir(tmp_path)) == kept
+
+
+@pytest.mark.parametrize(("stage", "now"), [("hunting", "searching"), ("cubing", "cubing")])
+def test_the_evidence_of_format_6_is_upgraded(stage, now, checkpoints, tmp_path, monkeypatch):
+    monkeypatch.setattr(module, "FORMAT", 6)
+    stored = {"stage": stage, "work": 9, "trail": 0.4, "trail_work": 8}
+    checkpoint = numbered(tmp_path, 4)
+    checkpoints.write(replace(checkpoint, search=replace(checkpoint.search, auto=stored)))
+    monkeypatch.undo()
+    loaded, _ = opened(tmp_path).restore()
+    assert Evidence(**loaded.search.auto) == Evidence(now, work=9)
+    assert loaded.files == checkpoint.files
 
 
 DAMAGES = {

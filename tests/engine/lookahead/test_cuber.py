@@ -44,9 +44,9 @@ def measured(clauses, literal, **options):
     return chooser.look.differences[2 * abs(literal) + (literal < 0)]
 
 
-def divided(clauses, most=1000, assumptions=(), **options):
+def divided(clauses, most=1000, assumptions=(), invented=(), **options):
     settings = resolve(options | {"lucky": "off"})
-    cuber = Cuber(loaded(clauses, **settings), settings, list(assumptions))
+    cuber = Cuber(loaded(clauses, **settings), settings, list(assumptions), invented)
     finish(cuber.divide([], settings["cube_cutoff"], most, most, cuber.threshold))
     return cuber
 
@@ -91,6 +91,20 @@ def test_the_product_ranks_before_the_sum_and_the_less_constrained_side_goes_fir
 
     assert first_decision({1: 11, -1: 2, 2: 6, -2: 4}) == -2
     assert first_decision({1: 2, -1: 12, 2: 6, -2: 4}) == 1
+
+
+def test_invented_variables_are_neither_decided_nor_counted():
+    left, right, invented = range(1, 7), range(7, 13), 13
+    clauses = [[-x, invented] for x in left] + [[-x, -invented] for x in right]
+    clauses += [[x, x + 6, x % 6 + 1] for x in left]
+    assert abs(divided(clauses, most=2).root.children[0].literal) == invented
+    leaves = leaves_of(divided(clauses, most=20, invented=[invented]).root)
+    assert len(leaves) > 2 and not any(invented in map(abs, leaf.path()) for leaf in leaves)
+
+    chain = [[-1, 2], [1, 3], [4, 5, 6], [4, -5, 6]]  # Either value of 1 assigns two variables.
+    options = {"cube_cutoff": "assigned", "cube_assigned": 2}
+    assert len(leaves_of(divided(chain, **options).root)) == 2
+    assert len(leaves_of(divided(chain, invented=[2, 3], **options).root)) > 2
 
 
 def test_the_threshold_follows_the_papers_rules():
