@@ -39,7 +39,7 @@ def test_while_one_core_simplifies_the_others_search_and_share_nothing(tmp_path)
 
 
 def test_another_core_takes_over_when_the_simplifying_one_dies(tmp_path):
-    cluster, killed, clauses = Cluster(2, Random(1)), [], formulas.pigeons(7, 6)
+    cluster, killed, clauses = Cluster(2, Random(1)), [], formulas.pigeons(8, 7)
 
     def watch():
         if not killed and cluster.sent(tasks.InputRead):

@@ -136,7 +136,7 @@ def spread(rng, clauses):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_assumptions_give_a_model_or_a_core_with_its_proof(seed, depth, tmp_path):
-    rng, seen = Random(seed), Counter()
+    rng, seen = Random(f"cores {seed}"), Counter()
     for case in range(18 * depth):
         factor, clauses = spread(rng, rng.choice((roomy_formula, formulas.any_formula))(rng))
         variables, count = formulas.variables_of(clauses) // factor + 1, rng.choice((1, 4, 7))

@@ -53,9 +53,9 @@ class Case:
 @pytest.mark.parametrize("mode", ["auto", "portfolio", "tree", "cube"])
 def test_answers_and_cores_are_right_in_each_mode(mode, depth, tmp_path):
     rng, seen = Random(mode), Counter()
-    for _ in range(12 * depth):
+    for count in (0, 2, 6, 7) * 3 * depth:
         case = Case(rng, rng.choice((1, 1000)))
-        assumed = case.literals(rng, rng.choice((0, 2, 6)))
+        assumed = case.literals(rng, count)
         options = cube_options(rng) | {"mode": mode}
         _, report, info = run(rng, tmp_path, case.text, options, assume=assumed or None)
         case.check(info, assumed)

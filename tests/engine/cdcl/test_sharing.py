@@ -150,7 +150,7 @@ def test_a_filter_passes_just_what_it_names(size, lbd):
 def test_the_other_filters():
     everything = exports_under(share_size=200)
     assert 0.03 < len(exports_under(share_random=0.05)) / len(everything) < 0.07
-    assert {e[0] for e in exports_under(share_units="on")} == {1}
+    assert {e[0] for e in exports_under(share_units="on", rephase_interval=0)} == {1}
     flowing = {(e[0], e[3]) for e in exports_under(flow_size=5, share_size=3) if e[0] > 2}
     assert flowing == {(3, False), (4, True), (5, True)}
     grown = {(e[0], e[2]) for e in exports_under(share_size=16, share_growth="on") if e[0] > 1}

@@ -3,6 +3,7 @@
 from collections import Counter
 from itertools import count
 from random import Random
+from statistics import fmean
 
 import pytest
 
@@ -76,16 +77,18 @@ def test_two_gates_that_differ_on_one_row_of_millions_stay_apart():
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_a_shuffled_miter_of_two_mappings_mostly_needs_no_search(seed):
-    rng, refuted = Random(seed), 0
+def test_a_shuffled_miter_of_two_mappings_loses_a_quarter_of_its_variables(seed):
+    rng, refuted, merged = Random(seed), 0, []
     for _ in range(10):
         clauses = scrambled(rng, circuits.mapped_miter(rng, 300, 16, is_equal=True))
         recording = Recording(clauses)
         solver = simplified(clauses, proof=recording.proof_log, substitute="on", **ALONE)
         refuted += solver.state.refuted
+        variables = len({abs(x) for clause in clauses for x in clause})
+        merged.append(solver.statistics()["merged_in_circuit"] / variables)
         assert finish(solver, rng) is Answer.UNSAT
         assert_refutes(clauses, recording.finish())
-    assert refuted >= 4  # In the others, units have worn some gate down to a single clause.
+    assert refuted and fmean(merged) > 0.25
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -58,7 +58,7 @@ def statistics_of(solver):
 @pytest.mark.parametrize("seed", range(6))
 def test_answers_agree_with_the_oracle_and_models_satisfy_the_original(seed):
     rng, seen = Random(seed), Counter()
-    for case in range(250):
+    for case in range(320):
         clauses = some_formula(rng)
         solver = started(clauses, hurried_options(rng), rng)
         answer = finish(solver, rng)
