@@ -4,7 +4,9 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from satd.engine.gauss import step, turns
+from satd.engine.simplify.circuit import technique as circuit
 from satd.engine.structure.analysis import TECHNIQUES
+from satd.engine.walk import walker
 
 
 @contextmanager
@@ -30,5 +32,7 @@ def noting_techniques():
         patch.dict(TECHNIQUES, techniques),
         patch.object(step, "set_matrix", if_it_is_called("a matrix", step.set_matrix)),
         patch.object(turns, "Backtracker", if_it_is_called("a backtracker", turns.Backtracker)),
+        patch.object(circuit, "sort_circuit", if_it_is_called("a circuit", circuit.sort_circuit)),
+        patch.object(walker, "WeightedTurns", if_it_is_called("weighting", walker.WeightedTurns)),
     ):
         yield acting

@@ -99,7 +99,7 @@ def check_claims(clauses, log, kept):
     for node, claimed in claims.items():
         given = clauses + list(records.clauses_in(b"".join(paths[node])))
         with formulas.Cadical153(bootstrap_with=given) as oracle:
-            for clause in claimed:
+            for clause in claimed if oracle.solve() else ():  # Without a model, all follow.
                 assert not oracle.solve([-x for x in clause]), f"{clause} has too low a tag"
         depths[len(paths[node]) - 1] += len(claimed)
     return depths
