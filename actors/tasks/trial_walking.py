@@ -28,7 +28,7 @@ def _is_hopeless(walker: Walker) -> bool:
     if walker.is_stuck or walker.is_loading:
         return walker.is_stuck
     ticks_per_literal = walker.state.ticks / max(len(walker.state.formula.occurrences), 1)
-    is_far = walker.fewest > max(_NEAR, _DESCENT / max(ticks_per_literal, 1))
+    is_far = walker.fewest > _NEAR and walker.fewest * ticks_per_literal > _DESCENT
     return is_far and ticks_per_literal > _FIRST_DESCENT
 
 

@@ -1,7 +1,7 @@
 """The rules of the automatic mode: from a formula's shape and the work so far, to a plan.
 
 Nothing foretells how long CDCL will take, but a sample foretells the cubes. So CDCL runs until it
-has done a fixed part of the cubes' work, which bounds the loss if either is the wrong choice.
+has done a part of the cubes' work, which bounds the loss if either is the wrong choice.
 All work is in an actor's weighted ticks, summed over the actors.
 """
 
