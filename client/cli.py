@@ -116,6 +116,8 @@ def _run(given: Namespace) -> int:
             return _become("tui.report", str(given.job), given.output or "")
         case "verify" | "cubes":
             return _standalone(given)
+        case "ipasir":
+            return _become("ipasir.build", given.folder)
         case "warm":
             return _become("standalone", "warm")
         case "options":

@@ -316,6 +316,9 @@ _SHARING = {
     "flow_target": Option(2500, "Clauses that it should receive in that time", (0, _MANY)),
     "flow_increase": Option(8.0, "Below the target, a limit e grows by this over e", (0, 1000)),
     "flow_decrease": Option(0.125, "Above the target, it loses this share", (0, 1)),
+    "session_ticks": Option(
+        2_000_000, "Ticks until a session's call also gets the daemon's cores", (0, 10**12)
+    ),
     "pair_cores": Option(8, "Most cores with a limit per pair; more get digests", (1, 1024)),
     "digest_bytes": Option(
         16_000, "Bytes of digests that a core should get in one exchange", (100, 1_000_000)

@@ -18,6 +18,7 @@ else:
     from backports import zstd
 
 CORE_START = b"c an unsatisfiable core, from satctl verify\n"
+FORMULA_START = b"c the clauses of a solver, from satd\n"
 REPORT_START = b"<!DOCTYPE html>\n<!-- satd report -->"
 MODEL_START = b"s SATISFIABLE\n"
 
@@ -114,5 +115,6 @@ def _is_proof(path: str) -> bool:
 
 PROOF = Kind("proof", _is_proof)
 CORE = Kind("core", partial(_starts_with, CORE_START))
+FORMULA = Kind("formula of satd's", partial(_starts_with, FORMULA_START))
 REPORT = Kind("report", partial(_starts_with, REPORT_START))
 MODEL = Kind("model", partial(_starts_with, MODEL_START + b"v "))

@@ -10,11 +10,14 @@ from collections.abc import Iterable, Iterator
 from struct import Struct
 from typing import NamedTuple
 
+from .limits import MAX_CORES
+
 # Size, node, sender, LBD, and whether the limit of each pair of actors applies to it.
 HEADER = Struct("iihB?")
 WORD = 4
 
 NOBODY = -1  # The sender of a clause that the daemon made.
+CALLER = MAX_CORES  # The program of a session, which shares clauses as an actor does.
 GLUE = 2  # A clause up to this LBD is a glue clause.
 LONGEST = 200  # No longer clause is exported.
 
@@ -49,7 +52,7 @@ def runs_in(records: bytes) -> list[RecordRun]:
     head = HEADER.size
     while start < total:
         middle = start + head
-        end = middle + WORD * words[start // WORD]
+        end = middle + WORD * abs(words[start // WORD])  # Not even a damaged size leads back.
         bodies[records[start:middle]].append(records[middle:end])
         start = end
     return [RecordRun._make((*HEADER.unpack(header), run)) for header, run in bodies.items()]

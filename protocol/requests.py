@@ -73,6 +73,8 @@ def check_request(request: Message) -> None:
     """Raise ValueError unless the daemon can serve this request."""
     check_fields(vars(request))
     if isinstance(request, Submit):
+        if request.session:
+            raise ValueError("Submit cannot open a session")
         if request.proof is not None and (request.proof[:1] != "/" or "\0" in request.proof):
             raise ValueError(f"proof must be an absolute path, not {request.proof!r}")
         check_options(request)

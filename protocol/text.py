@@ -47,8 +47,15 @@ def work_done(stats: dict[str, int], is_open: bool) -> list[str]:
     return parts
 
 
+def calls_done(stats: dict[str, int]) -> str:
+    """What follows a session's name in a list of jobs."""
+    return f", {count(stats['calls'], 'call')}" if stats["calls"] else ""
+
+
 def many_done(stats: dict[str, int]) -> list[str]:
-    """How far a job is with its cubes, queries or models, if it has any."""
+    """How far a job is with its calls, queries, cubes or models, if it has any."""
+    if stats["calls"]:
+        return [f"{count(stats['calls'], 'call')} ({stats['hard_calls']:,} hard)"]
     if stats["queries"]:
         return [f"{stats['answered']:,} of {stats['queries']:,} queries"]
     if stats["cubes"]:

@@ -18,7 +18,9 @@ MAY_IMPORT = {
     "standalone": {"protocol", "engine", "numpy"},
     "daemon": {"protocol", "uvloop", "msgpack", "psutil"},
     "remote": {"protocol", "engine", "daemon", "numpy", "distributed", "psutil"},
-    "client": {"protocol", "shtab"},
+    "client": {"protocol", "shtab", "engine", "numpy"},
+    "ipasir": {"protocol", "engine", "client"},
+    "pysat_plugin": {"engine", "client", "pysat"},
     "tui": {"protocol", "client", "textual", "rich", "jinja2"},
 }
 
@@ -65,6 +67,12 @@ def test_the_submit_path_loads_nothing_heavy():
     imports = "import satd.client.cli, satd.client.dropin"
     assert not modules_after(imports) & {"numpy", "asyncio", "dataclasses", "subprocess"}
     assert not modules_after("from satd.client import Client") & {"numpy", "asyncio"}
+
+
+def test_only_sessions_and_buffers_bring_the_engine_into_the_client():
+    for folder in ("client/commands", "client/output", "client/transport"):
+        assert not imports_of(folder) & {"engine", "numpy"}
+    assert "numpy" not in modules_after("from satd.client import AsyncClient")
 
 
 def test_a_warm_engine_never_loads_numba():

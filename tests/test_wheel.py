@@ -27,7 +27,8 @@ def test_the_wheel_holds_every_source_file_and_solves_a_file(satctl, tmp_path):
         wheel.extractall(tmp_path / "site")
     files = (path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.*"))
     sources = (path for path in files if "__pycache__" not in path.parts)
-    assert modules == {f"satd/{path.relative_to(ROOT)}" for path in sources}
+    names = (f"satd/{path.relative_to(ROOT)}" for path in sources)
+    assert modules == {name.replace("pysat_plugin", "pysat") for name in names}
 
     # An interpreter outside the environment sees its libraries, but not the editable install.
     paths = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])

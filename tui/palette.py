@@ -34,7 +34,7 @@ _BY_COLOR = {
     _VIOLET: ("splitting", "cutting"),
     _YELLOW: ("paused", "stopped", "UNKNOWN", "compiling", "blocked"),
     _RED: ("failed",),
-    _GREY: ("cancelled", "moot", "idle", "starting", "stopping"),
+    _GREY: ("done", "cancelled", "moot", "idle", "starting", "stopping"),
 }
 _BY_WORD = {word: Style(color=color) for color, words in _BY_COLOR.items() for word in words}
 _BY_WORD |= dict.fromkeys(("SAT", "satisfied"), Style(color=_GREEN, bold=True))

@@ -42,6 +42,7 @@ JOB_MARKS = _by_word(
     Mark("★", "SAT", "the model was checked against the input"),
     Mark("✗", "UNSAT", "the formula has no model"),
     Mark("?", "UNKNOWN"),
+    Mark("·", jobs.DONE, "its program has closed the session"),
     Mark("·", jobs.CANCELLED),
     Mark("!", jobs.FAILED),
 )
@@ -71,6 +72,8 @@ def state_detail(report: jobs.Report) -> str:
     """What goes with the job's mark."""
     if report.cores:
         return f"on {count(report.cores, 'core')}"
+    if report.state == jobs.RUNNING:
+        return "in its own program, with none of the daemon's cores"
     if report.state == jobs.CANCELLED:
         return ""
     return printable(report.reason or job_mark(report).meaning)

@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from ...engine import warm
-from ...engine.cdcl import Answer, ClauseSharing
+from ...engine.cdcl import Answer, Cdcl, ClauseSharing
 from ...engine.cdcl.runner import Options
 from ...engine.cdcl.technique import NEVER
 from ...engine.gauss import GaussCdcl
@@ -60,10 +60,23 @@ class SearchTask(Task[SearchType]):
         return tasks.Saved(path.name, node, self.order.rank)
 
 
+class SearchedNode(Protocol):
+    """A solver on the node of an order. Only the first `variables` are known to other actors."""
+
+    @property
+    def order(self) -> tasks.Search: ...
+    @property
+    def solver(self) -> Cdcl: ...
+    @property
+    def depth(self) -> int: ...
+    @property
+    def variables(self) -> int: ...
+
+
 class Searcher:
     """Runs a node's solver within the job's limits, and shares its clauses."""
 
-    def __init__(self, node: LoadedNode, meter: Meter, carryover: Carryover) -> None:
+    def __init__(self, node: SearchedNode, meter: Meter, carryover: Carryover) -> None:
         self._node = node
         self._meter = meter
         self._carryover = carryover

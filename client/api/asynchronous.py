@@ -13,8 +13,10 @@ from ...protocol.messages.jobs import Report
 from ...protocol.messages.wire import Message, encode
 from ...protocol.system.machine import Home
 from ..output.answers import AnswerOrder
+from ..session.asynchronous import AsyncSession
 from ..transport.calls import Follower, expect
 from ..transport.link import READ_SIZE, GoneError, Link, reach
+from .blocking import Client
 from .requests import Formula, M, checked, opened, resume_request
 from .results import Event, JobInfo, KeptAnswers, ended_in_time, events_of, info_of
 
@@ -81,6 +83,12 @@ class AsyncClient(AbstractAsyncContextManager["AsyncClient"]):
     async def submit(self, formula: Formula, **settings: Any) -> int:
         async with self._short_calls:
             return (await _until(jobs.Accepted, self._submit(formula, True, settings))).job
+
+    def session(
+        self, cores: int | None = None, label: str | None = None, **settings: Any
+    ) -> AsyncSession:
+        """As in Client. It opens in `async with`, or when it is awaited."""
+        return AsyncSession(partial(Client(self._home.chosen).session, cores, label, **settings))
 
     async def wait(self, job: int, timeout: float | None = None) -> JobInfo:
         seconds = None if timeout is None else min(timeout, MAX_SECONDS)

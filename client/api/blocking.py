@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...protocol.messages import jobs
 from ...protocol.messages.wire import Message
@@ -12,6 +12,9 @@ from ..output.answers import AnswerOrder
 from ..transport.calls import Replies, ask, call, expect, follow, list_jobs, until
 from .requests import Formula, checked, opened, resume_request
 from .results import Event, JobInfo, KeptAnswers, ended_in_time, events_of, info_of
+
+if TYPE_CHECKING:
+    from ..session.blocking import Session
 
 
 def _outcome(news: Replies) -> JobInfo:
@@ -41,6 +44,14 @@ class Client(AbstractContextManager["Client"]):
         """Submit a job that outlives this process. Returns its id once it is on disk."""
         with opened(formula, True, settings) as messages:
             return until(jobs.Accepted, call(self._home, messages)).job
+
+    def session(
+        self, cores: int | None = None, label: str | None = None, **settings: Any
+    ) -> "Session":
+        """An incremental solver whose hard calls also get the daemon's cores."""
+        from ..session.blocking import Session
+
+        return Session(self._home, cores, label, **settings)
 
     def wait(self, job: int, timeout: float | None = None) -> JobInfo:
         """Wait until the job has ended. After a TimeoutError the job goes on."""

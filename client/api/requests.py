@@ -4,8 +4,10 @@ import operator
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, TypeVar
 
+from ...protocol.buffers import is_buffer
 from ...protocol.limits import MAX_VARIABLES
 from ...protocol.messages import jobs
 from ...protocol.messages.wire import Message, mistyped_field
@@ -14,11 +16,11 @@ from ...protocol.requests import check_fields
 from ...protocol.units import parse_size
 from ..transport.calls import CHUNK, chunks_of, open_input, submission
 
-Formula = str | os.PathLike[str] | Iterable[Iterable[int]]
+Formula = str | os.PathLike[str] | Iterable[Iterable[int]] | Iterable[int]  # As a buffer.
 M = TypeVar("M", bound=Message)
 
 # The caller may set each other field of a request, by a keyword of the same name.
-_NOT_KEYWORDS = {"name", "detach", "keep_files", "umask", "takes_queries"}
+_NOT_KEYWORDS = {"name", "detach", "keep_files", "umask", "takes_queries", "session"}
 
 
 def _integers(values: Any, name: str) -> list[int]:
@@ -55,7 +57,7 @@ def resume_request(job: int, limits: dict[str, Any]) -> jobs.Resume:
     return jobs.Resume(job, **limits)
 
 
-def _submit_request(path: str | None, detach: bool, settings: dict[str, Any]) -> jobs.Submit:
+def submit_request(path: str | None, detach: bool, settings: dict[str, Any]) -> jobs.Submit:
     options = dict(settings.pop("options", None) or {})
     if mode := settings.pop("mode", None):
         options["mode"] = mode
@@ -75,7 +77,16 @@ def _submit_request(path: str | None, detach: bool, settings: dict[str, Any]) ->
     return checked(request)
 
 
-def _dimacs_chunks(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:
+def _chunks_of_buffer(buffer: Any) -> Iterator[bytes]:
+    from ...engine.io.buffers import flat_clauses
+    from ...engine.io.spelling import dimacs_pieces
+
+    numbers, variables = flat_clauses(buffer)
+    header = b"p cnf %d %d\n" % (variables, (numbers == 0).sum())
+    return chain([header], dimacs_pieces(numbers))
+
+
+def _chunks_of_lists(clauses: Iterable[Any]) -> Iterator[bytes]:
     text = bytearray()
     variables = count = 0
     for count, clause in enumerate(clauses, 1):
@@ -94,8 +105,9 @@ def _dimacs_chunks(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:
 def opened(formula: Formula, detach: bool, settings: dict[str, Any]) -> Iterator[Iterator[Message]]:
     """The messages that submit a formula. A wrong argument shows before any is sent."""
     if isinstance(formula, str | os.PathLike):
-        request = _submit_request(os.fsdecode(formula), detach, settings)
+        request = submit_request(os.fsdecode(formula), detach, settings)
         with open_input(request.name) as file:
             yield submission(request, chunks_of(file))
     else:
-        yield submission(_submit_request(None, detach, settings), _dimacs_chunks(formula))
+        chunks_from = _chunks_of_buffer if is_buffer(formula) else _chunks_of_lists
+        yield submission(submit_request(None, detach, settings), chunks_from(formula))

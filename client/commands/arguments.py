@@ -223,6 +223,11 @@ def _cubes(parser: CommandParser) -> None:
     parser.switch("--quiet", "print no progress")
 
 
+def _ipasir(parser: CommandParser) -> None:
+    parser.epilog = "It needs a C compiler, and follows CC, CFLAGS and AR."
+    parser.value("folder", "DIR", "where to write libipasirsatd.so, libipasirsatd.a and ipasir.h")
+
+
 def _completion(parser: CommandParser) -> None:
     parser.value("shell", "SHELL", ", ".join(_SHELLS), choices=_SHELLS)
 
@@ -243,6 +248,7 @@ _COMMANDS = {
     "prune": ("delete the jobs that ended long ago", _prune),
     "verify": ("check a model or a proof against a formula", _verify),
     "cubes": ("split a formula into cubes, and print it as iCNF", _cubes),
+    "ipasir": ("build satd as a C library for incremental solving", _ipasir),
     "options": ("list the options and presets of submit", None),
     "daemon": ("start, run, stop or ask after the daemon", _daemon),
     "warm": ("compile every kernel now", None),

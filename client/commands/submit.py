@@ -2,7 +2,7 @@
 
 import os
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 
 from ...protocol.messages import jobs
@@ -13,7 +13,12 @@ from ..output.printer import INTERRUPTED, Printer, printer_for
 from ..output.progress import Display
 from ..transport.calls import call, chunks_of, open_input, replies, submission, until
 from ..transport.link import ClientError, GoneError, Link, reach
+from ..transport.pipes import look_ahead
 from .arguments import fields_for
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..session.queries import PipedQueries
 
 _STDIN = 0
 
@@ -30,6 +35,14 @@ def request_of(given: Namespace, path: str) -> jobs.Submit:
     return jobs.Submit(_name_of(path), options=options, **fields_for(jobs.Submit, given))
 
 
+def _suits_a_session(request: jobs.Submit) -> bool:
+    """Whether it may be iCNF, and asks for nothing that only a job on a whole file can do."""
+    has_mode = request.preset or (request.options or {}).get("mode", "auto") != "auto"
+    has_question = request.assume is not None or request.models is not None
+    needs_job = request.detach or request.deterministic or jobs.logs_proof(request)
+    return request.takes_queries and not (has_mode or has_question or needs_job)
+
+
 class Submission:
     """One job on its way from a file to its report.
 
@@ -41,16 +54,18 @@ class Submission:
         self._display = display
         self._job: int | None = None
         self._stats = jobs.empty_stats()
+        self._dialogue: PipedQueries | None = None
 
     def run(self, path: str, connect: Callable[[], AbstractContextManager[Link]]) -> jobs.Report:
         """Send the file, and show the news. A detached job's report has little more than its id."""
         try:
-            with open_input(_STDIN if path == "-" else path) as file, connect() as link:
-                news = replies(link, submission(self._request, chunks_of(file)))
-                if not self._request.detach:
-                    return until(jobs.Report, news, self._take)
-                self._job = until(jobs.Accepted, news, self._take).job
-                return self.own_report(jobs.QUEUED)
+            with open_input(_STDIN if path == "-" else path) as file:
+                may_talk = _suits_a_session(self._request) and self._display.is_plain
+                is_dialogue, chunks = look_ahead(file) if may_talk else (False, chunks_of(file))
+                if is_dialogue:
+                    return self._answer_as_they_come(chunks)
+                with connect() as link:
+                    return self._send(link, chunks)
         except ClientError as error:
             reason = str(error)
             if isinstance(error, GoneError) and self._job and self._request.keep_files:
@@ -65,12 +80,27 @@ class Submission:
 
     def own_report(self, state: str, reason: str | None = None) -> jobs.Report:
         """A report in place of one that the daemon has not sent."""
+        if self._dialogue:
+            return self._dialogue.report(state, reason)
         report = jobs.Report(self._job, state, self._stats, reason=reason)
         report.name = self._request.name
         report.label = self._request.label
         report.priority = self._request.priority
         report.complete = None if self._request.models is None else False
         return report
+
+    def _send(self, link: Link, chunks: Iterator[bytes]) -> jobs.Report:
+        news = replies(link, submission(self._request, chunks))
+        if not self._request.detach:
+            return until(jobs.Report, news, self._take)
+        self._job = until(jobs.Accepted, news, self._take).job
+        return self.own_report(jobs.QUEUED)
+
+    def _answer_as_they_come(self, chunks: Iterator[bytes]) -> jobs.Report:
+        from ..session.queries import PipedQueries
+
+        self._dialogue = PipedQueries(self._request, self._display)
+        return self._dialogue.run(chunks)
 
     def _take(self, message: Message) -> None:
         if isinstance(message, jobs.Accepted):

@@ -51,6 +51,8 @@ def become_screen(job: int | None) -> int:
 class WatchedDisplay(Display):
     """The screen while it is open, and after that the usual line. Ctrl-C interrupts in both."""
 
+    is_plain = False
+
     def __init__(self, quiet: bool, printer: Printer) -> None:
         super().__init__(quiet, printer)
         self._screen: subprocess.Popen[bytes] | None = None

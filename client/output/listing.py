@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ...protocol.messages.jobs import FAILED, Report
-from ...protocol.text import count, many_done, printable
+from ...protocol.text import calls_done, count, many_done, printable
 from ...protocol.units import show_estimate, show_size, show_span
 from .printer import json_fields
 
@@ -39,7 +39,7 @@ def _cells(report: Report) -> dict[str, str]:
         "PRIO": str(report.priority),
         "SUBMITTED": _moment(report.submitted, "%m-%d %H:%M"),
         "LABEL": label if len(label) <= _WIDEST_LABEL else label[: _WIDEST_LABEL - 3] + "...",
-        "FILE": printable(report.name),
+        "FILE": printable(report.name) + calls_done(report.stats),
     }
 
 

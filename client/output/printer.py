@@ -39,6 +39,11 @@ def value_lines(model: bytes, variables: Variables) -> Iterator[str]:
     yield f"v {rest}0\n"
 
 
+def _is_closed_session(report: Report) -> bool:
+    """Whether it is done and has no answer, since its program has had them all."""
+    return report.state == DONE and report.answer is None
+
+
 def _summary(report: Report) -> str:
     stats = report.stats
     parts = [f"{stats['wall_s']:.2f} s", f"{stats['cpu_s']:.2f} s of CPU"]
@@ -88,6 +93,8 @@ class Printer:
     def conclude(self, report: Report, otherwise: int = ERROR) -> int:
         """Print the job's end or error. Returns the exit code: `otherwise` if it has no answer."""
         code = _EXIT_CODES.get(report.answer or "", otherwise)
+        if _is_closed_session(report):
+            code = 0
         if code == ERROR:
             tell(report.reason or "the job failed")
             if report.resumable:
@@ -128,7 +135,7 @@ class _LinePrinter(Printer):
     def _print_end(self, report: Report, has_failed: bool) -> None:
         if not has_failed:
             self._print_comments(report)
-        if not has_failed and not self._order.count:
+        if not (has_failed or self._order.count or _is_closed_session(report)):
             print(f"s {_STATUS.get(report.answer or '', 'UNKNOWN')}")
             self._print_evidence(OneAnswer(report.model, report.variables, report.core))
         if report.complete is not None and (self._order.count or not has_failed):

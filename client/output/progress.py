@@ -31,6 +31,8 @@ def _describe(progress: Progress, waited: float) -> str:
 class Display:
     """Shows a job's news: its notices and progress, and with a printer its answers."""
 
+    is_plain = True  # Whether it prints lines, and needs no job in the daemon to look at.
+
     def __init__(self, quiet: bool, printer: Printer | None = None) -> None:
         self.printer = printer
         self._quiet = quiet

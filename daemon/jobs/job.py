@@ -6,7 +6,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from ...protocol.messages.jobs import DONE, FAILED, PAUSED, QUEUED, Notice, Progress, Report, Stats
+from ...protocol.messages.jobs import (
+    DONE,
+    FAILED,
+    PAUSED,
+    QUEUED,
+    RUNNING,
+    Notice,
+    Progress,
+    Report,
+    Stats,
+)
 from ...protocol.messages.tasks import BLOCKED, Compiling
 from ...protocol.messages.wire import Message
 from ...protocol.text import WARNING, cause_of
@@ -86,6 +96,15 @@ class Job:
         return self.run.actors if self.run else {}
 
     @property
+    def is_running(self) -> bool:
+        return self.cores > 0
+
+    @property
+    def parked(self) -> list[int]:
+        """Those of its actors that do not work, and that any other job may have."""
+        return []
+
+    @property
     def seats(self) -> int:
         return self._demand.seats(self.run)
 
@@ -126,11 +145,12 @@ class Job:
 
     def report(self, with_model: bool = False) -> Report:
         report = self.record.report(with_model, self.cores)
+        report.state = RUNNING if self.is_running else report.state
         report.stats = self._stats()
         return report
 
     def progress(self) -> Progress:
-        if self.run and self.run.width:
+        if self.run and self.is_running:
             phase = "compiling" if self.is_compiling else self.run.phase
         else:
             phase = "paused" if self.record.state == PAUSED else "waiting"
@@ -217,9 +237,12 @@ class Job:
     # From users
 
     def pause(self, reason: str | None = None) -> None:
-        self.record.state = PAUSED
-        self.record.reason = reason
+        self._mark_paused(reason)
         self._stop(save=True)
+        self._changed()
+
+    def reconsider(self) -> None:
+        """Take note that it has been resumed."""
         self._changed()
 
     def end(self, outcome: Outcome) -> None:
@@ -307,6 +330,10 @@ class Job:
             self._files.starts_over = True
             self._stop(save=False)
 
+    def _mark_paused(self, reason: str | None) -> None:
+        self.record.state = PAUSED
+        self.record.reason = reason
+
     def _stop(self, save: bool) -> None:
         if self.run:
             with self._using_run() as run:
@@ -330,6 +357,9 @@ class Job:
             self.end(Outcome(FAILED, reason=reason, resumable=not isinstance(error, DamageError)))
         except Exception as error:
             self._abandon(error)
+        await self._come_to_rest()
+
+    async def _come_to_rest(self) -> None:
         if self._timer:
             await self._timer.wait()  # After an error, its actors may still be leaving.
         await self._files.answers.flush()
@@ -412,7 +442,7 @@ class Job:
         record.end(outcome, self._ended.stats)
         if outcome.evidence and record.folder:
             record.reason = f"{outcome.reason}. The job's files are kept in {self._files.folder}"
-        log.info("job %d: %s: %s", record.id, record.state, record.reason or record.answer)
+        log.info("job %d: %s: %s", record.id, record.state, record.reason or record.answer or "-")
         self._winding_up = asyncio.create_task(self._wind_up(outcome))
         if self._sound_run:
             with self._using_run() as run:

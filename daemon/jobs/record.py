@@ -56,7 +56,7 @@ class Record:
         is_refuted = self.answer == "UNSAT"
         return jobs.Report(
             self.id,
-            jobs.RUNNING if cores else self.state,
+            self.state,
             self.stats,
             self.answer,
             self.reason,

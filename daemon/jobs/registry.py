@@ -5,6 +5,7 @@ import logging
 import time
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable, Collection
+from typing import TypeVar
 
 from ...protocol.messages import jobs
 from ...protocol.messages.jobs import CANCELLED, PAUSED, QUEUED, RUNNING, Report
@@ -13,15 +14,18 @@ from ...protocol.requests import check_conflict_limit
 from ...protocol.system.machine import version
 from ..config import Config
 from ..scheduling.supervisor import Supervisor
-from ..storage.durable import Checksum
+from ..storage.durable import NOTHING, Checksum
 from ..storage.spool import Spool
 from ..storage.store import Store, StoreError
 from ..telemetry.event_log import EventLog, JobStatus
 from .job import Job, Services
 from .outcome import Outcome
 from .record import Record
+from .session import SessionJob
 
 log = logging.getLogger(__name__)
+
+AnyJob = TypeVar("AnyJob", bound=Job)
 
 _DAY = 86400
 _PRUNE_EVERY = 3600
@@ -76,7 +80,7 @@ class Registry:
         self.watchers: set[Callable[[Message], object]] = set()
         # Its result is a warning for each job whose last checkpoint failed.
         self.closed: asyncio.Future[list[str]] = asyncio.get_running_loop().create_future()
-        self._is_closing = False
+        self.is_closing = False
         self._announced: dict[int, JobStatus] = {}
         self._changing_ended = asyncio.Lock()  # Held while an ended job is resumed or removed.
         self._prune_at = 0.0
@@ -86,7 +90,7 @@ class Registry:
         folders = await self._store.folders()
         await asyncio.to_thread(self.spool.keep_only, folders)
         for record in await self._store.unfinished():
-            job = self._adopt(record)
+            job = self._adopt(Job(record, self._services))
             if not record.request.detach:
                 self._detach(job, "the daemon went away while a client waited for it")
         log.info("%d unfinished jobs", len(self.live))
@@ -135,18 +139,15 @@ class Registry:
             yield list(map(self.report_of, page))
 
     async def admit(self, request: jobs.Submit, folder: str, checksum: Checksum) -> Job:
-        self._check_open()
-        record = Record(self._store.new_id(), request, time.time(), folder, checksum)
-        try:
-            await self._store.save(record, synced=request.detach)
-        except StoreError:
-            self._store.forget(record.id)
-            raise
-        log.info("job %d: %s, %d bytes", record.id, request.name, checksum[0])
-        job = self._adopt(record, is_new=True)
-        if self._is_closing and not request.detach:
-            self._detach(job, _STOPPED)
-        return job
+        record = await self._new_record(request, folder, checksum)
+        return self._admit(Job(record, self._services, is_new=True))
+
+    async def admit_session(
+        self, request: jobs.Submit, send: Callable[[Message], object]
+    ) -> SessionJob:
+        """`send` passes a message to its caller. Its folder has a name, but is never made."""
+        record = await self._new_record(request, self.spool.unused_name(), NOTHING)
+        return self._admit(SessionJob(record, self._services, send))
 
     async def cancel(self, number: int) -> Report:
         """Cancel a job, unless it has ended."""
@@ -190,8 +191,8 @@ class Registry:
             record.state = QUEUED
             record.resumable = False
             record.answer = record.reason = record.ended = None
-            job = job or self._adopt(record)
-            self._on_change(job)
+            job = job or self._adopt(Job(record, self._services))
+            job.reconsider()
             await _stored_change(self._store.save(record))
             return job.report()
 
@@ -242,7 +243,7 @@ class Registry:
 
     async def close(self) -> None:
         """Checkpoint every job. The next daemon carries on with those that no client holds."""
-        self._is_closing = True
+        self.is_closing = True
         self.supervisor.drain()
         live = list(self.live.values())
         for job in live:
@@ -261,11 +262,28 @@ class Registry:
         self.closed.set_result(warnings)
 
     def _check_open(self) -> None:
-        if self._is_closing:
+        if self.is_closing:
             raise RefusedError("the daemon is stopping")
 
-    def _adopt(self, record: Record, is_new: bool = False) -> Job:
-        self.live[record.id] = job = Job(record, self._services, is_new)
+    async def _new_record(self, request: jobs.Submit, folder: str, checksum: Checksum) -> Record:
+        self._check_open()
+        record = Record(self._store.new_id(), request, time.time(), folder, checksum)
+        try:
+            await self._store.save(record, synced=request.detach)
+        except StoreError:
+            self._store.forget(record.id)
+            raise
+        log.info("job %d: %s, %d bytes", record.id, request.name, checksum[0])
+        return record
+
+    def _admit(self, job: AnyJob) -> AnyJob:
+        self._adopt(job)
+        if self.is_closing and not job.record.request.detach:
+            self._detach(job, _STOPPED)
+        return job
+
+    def _adopt(self, job: Job) -> Job:
+        self.live[job.record.id] = job
         job.cleaned_up.add_done_callback(lambda _: self._retire(job))
         self._on_change(job)
         return job
@@ -286,7 +304,8 @@ class Registry:
         self.supervisor.update(job)
         record = job.record
         before = self._announced.get(record.id)
-        now = JobStatus(RUNNING if job.cores else record.state, job.cores, record.request.priority)
+        state = RUNNING if job.is_running else record.state
+        now = JobStatus(state, job.cores, record.request.priority)
         if now != before:
             self.event_log.note(record, before, now)
             self._announced[record.id] = now

@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 from ...protocol.limits import MAX_SEED
 from ...protocol.messages import tasks
 from ...protocol.messages.jobs import checks_proof, logs_proof
+from ...protocol.messages.session import HelpCaller
 from ...protocol.presets import Settings
 from ...protocol.requests import job_options
 from ..jobs.kinds import JobKind, RunSetup
 from ..search.choice import is_automatic
 from ..search.events import SetSideTask, Solve, Split
 from ..search.tree import Node, PartitionTree
-from ..search.variety import on_xors, variant
+from ..search.variety import for_sessions, on_xors, variant
 from ..storage.checkpoint import FormulaInfo
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
@@ -144,4 +145,6 @@ class OrderWriter:
         changes = variant(options, command.node.depth, command.rank)
         if command.task is tasks.SolveNode:
             changes = changes | on_xors(command.rank)
+        elif command.task is HelpCaller:
+            changes = changes | for_sessions(command.rank)
         return options | {name: changes[name] for name in changes.keys() - given}

@@ -33,6 +33,8 @@ def _setup_of(record: Record, workers: ActorSupply, stored: Sequence[Answers]) -
 
 
 def _first_phase(context: RunContext, start: Checkpoint | None) -> Phase:
+    if not context.kind.has_input:
+        return SearchingPhase(context, FormulaInfo(variables=0, warnings=[], files=[]))
     if not start:
         return ReadingPhase(context)
     if logs_proof(context.setup.request) and not context.strategy.tree.open:
@@ -115,6 +117,11 @@ class Run:
     @property
     def _strategy(self) -> Strategy:
         return self._context.strategy
+
+    @property
+    def _is_timed(self) -> bool:
+        """Whether the job's clock goes."""
+        return bool(self.working)
 
     def stats(self) -> Stats:
         return self.statistics.stats(self._strategy.stats())
@@ -266,7 +273,7 @@ class Run:
     def _admit(self, actor: int) -> None:
         self.has_started = True
         self.working.append(actor)
-        self.statistics.set_clock(True)
+        self.statistics.set_clock(self._is_timed)
         self._handle(ActorJoined(actor))
 
     def _is_remote(self, actor: int) -> bool:
@@ -316,7 +323,7 @@ class Run:
         self.working.remove(actor)
         self._context.orders.pop(actor, None)
         self.recorder.note_leave(actor)
-        self.statistics.set_clock(bool(self.working))
+        self.statistics.set_clock(self._is_timed)
 
     # The snapshots
 

@@ -123,10 +123,13 @@ class Supervisor:
         pool = self.workers
         needy = [job for job in jobs if pool.remote and job.run and job.run.needs_own_core]
         starved = [job for job in needy if not self._grant(job, may_be_remote=False)]
+        is_short = bool(starved)
         for job in jobs:
             if job not in needy:
                 may_be_own = pool.searches_here and not starved and self._memory.may_add(job)
-                self._grant(job, may_be_own)
+                is_short |= not self._grant(job, may_be_own)
+        if is_short:
+            self._unpark()
         if starved or not pool.searches_here or (pool.remote and pool.own.room < 0):
             self._free_local_actor()
 
@@ -137,6 +140,13 @@ class Supervisor:
             job.grant(actor)
             self._memory.keep_watching()
         return actor is not None
+
+    def _unpark(self) -> None:
+        """Take back the actor that was granted first of those parked, unless one is leaving."""
+        owners = self._owners.items()
+        parked = next((actor for actor, job in owners if actor in job.parked), None)
+        if parked is not None and all(actor in job.actors for actor, job in owners):
+            self._owners[parked].give_up(parked)
 
     def _free_local_actor(self) -> None:
         """Take one from a job, which gets a remote one instead, unless one is leaving already."""

@@ -33,6 +33,11 @@ def on_xors(rank: int) -> Settings:
     return {"backtrack_effort": 0.0} if rank else {}
 
 
+def for_sessions(rank: int) -> Settings:
+    """Most hard calls of a series are refutations, so the first helper stays in focused mode."""
+    return {"restarts": "focused"} if rank == 1 else {}
+
+
 def variant(options: Settings, depth: int, rank: int) -> Settings:
     """The changes to the job's options for one solver."""
     changes: Settings = {}

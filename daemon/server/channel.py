@@ -5,7 +5,7 @@ from collections import deque
 from contextlib import suppress
 
 from ...protocol.messages.jobs import MAX_REQUEST
-from ...protocol.messages.wire import Decoder, Message, ProtocolError, encode
+from ...protocol.messages.wire import MAX_FRAME, Decoder, Message, ProtocolError, encode
 from ...protocol.requests import check_request
 
 _MOST_UNREAD = 1 << 20
@@ -24,6 +24,9 @@ class Channel:
     def unread(self) -> int:
         """The bytes that wait for the client to read on."""
         return self._writer.transport.get_write_buffer_size()
+
+    def take_large_messages(self) -> None:
+        self._decoder.limit = MAX_FRAME
 
     def send(self, *messages: Message) -> None:
         self.write(b"".join(map(encode, messages)))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 from ...protocol import limits, text
 from ...protocol.messages import jobs, views
+from ...protocol.messages.session import OpenSession
 from ...protocol.messages.wire import Message, ProtocolError, UnknownError, encode
 from ...protocol.options import OptionError
 from ..jobs.job import Job
@@ -16,6 +17,7 @@ from ..jobs.registry import RefusedError, Registry
 from ..storage.answers import AnswerFile
 from ..storage.durable import NOTHING, Checksum
 from .channel import Channel
+from .session import serve_session
 from .viewer import Viewer
 
 log = logging.getLogger(__name__)
@@ -82,6 +84,8 @@ class Connection:
         match request:
             case jobs.Submit():
                 await self._submit(request)
+            case OpenSession():
+                await serve_session(registry, self.channel, request)
             case jobs.Follow():
                 await self._follow_by_id(request.job)
             case jobs.Watch():

@@ -17,7 +17,7 @@ from .channel import Channel
 
 _PAGE = 500  # Messages between two turns of the other clients, and of the actors.
 _NODES_PER_LOOK = 1000
-_BRIEF_STATS = ("wall_s", "nodes")
+_BRIEF_STATS = ("wall_s", "nodes", "calls")
 _SHOWN_OPTIONS = ("mode", "sharing", "flow")
 _SHOWN_FIELDS = ("preset", "seed", "cores", "time_limit", "conflict_limit", "memory_limit")
 
@@ -34,6 +34,7 @@ def _settings(request: jobs.Submit) -> dict[str, int | float | str]:
         {name: options[name] for name in _SHOWN_OPTIONS}
         | {name: value for name, value in fields.items() if value is not None}
         | ({"deterministic": "on"} if request.deterministic else {})
+        | ({"mode": "session"} if request.session else {})
         | (request.options or {})
     )
 

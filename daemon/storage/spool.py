@@ -39,9 +39,14 @@ class Spool:
             else:
                 shutil.rmtree(self.root / name, ignore_errors=True)
 
-    def name_new_folder(self) -> str:
+    @staticmethod
+    def unused_name() -> str:
         """A name that was never used, so that a late write never lands in another job's folder."""
-        name = f"job-{os.urandom(8).hex()}"
+        return f"job-{os.urandom(8).hex()}"
+
+    def name_new_folder(self) -> str:
+        """Such a name, whose folder's size counts from now on."""
+        name = self.unused_name()
         self._sizes[name] = 0
         return name
 

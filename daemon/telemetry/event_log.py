@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...protocol.messages.jobs import DONE, FAILED, PAUSED, QUEUED, RUNNING
 from ...protocol.messages.views import EventLine
+from ...protocol.text import count
 from ...protocol.units import show_span
 from ..jobs.record import Record
 from .changes import Changes
@@ -28,6 +29,8 @@ def _new_state(record: Record, before: str, now: str) -> str:
         return "goes on" if record.stats["wall_s"] else "started"
     if now == QUEUED:
         return "waits for a core" if before == RUNNING else "resumed"
+    if now == DONE and record.request.session:
+        return f"closed after {count(record.stats['calls'], 'call')}"
     if now == DONE:
         answer = f"{record.answer} after {show_span(record.stats['wall_s'])}"
         return f"{answer}: {record.reason}" if record.reason else answer

@@ -104,7 +104,8 @@ class ActorPool:
         self._patience = config.hang_seconds
         self._listener = listener
         self._relay_room = relay_room
-        self.command = [*python_module("actors"), dialect(), *([RELAYED] if relay_room else [])]
+        self.dialect = dialect()
+        self.command = [*python_module("actors"), self.dialect, *([RELAYED] if relay_room else [])]
         self.actors: dict[int, ActorProcess] = {}
         self.free_numbers = list(range(cores, MAX_CORES))  # A heap, for spare and remote actors.
         self._failure: str | None = None

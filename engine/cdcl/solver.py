@@ -58,6 +58,7 @@ class Cdcl:
         for step in self.steps:
             step.follow(self.steps)
         self._cleaning = step_of(self.steps, Cleaning)
+        self.calls = self._cleaning.calls
         self.walker_phases = step_of(self.steps, WalkerPhases)
         memory.add_variables(self.state, 0)
         self.retune(self.options["glucose_window"], self.options["glucose_factor"])

@@ -1,16 +1,31 @@
 """Turns a caller's literals into 32-bit numbers, or raises TypeError or ValueError."""
 
+import operator
 from array import array
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
+from ...protocol.buffers import is_buffer
 from ...protocol.limits import MAX_VARIABLES
-from ..formula import largest_variable
+from ..io.buffers import TOO_LARGE, ZERO, flat_clauses
 
-_TOO_LARGE = "{} has a variable past the limit of 100 million"
-_ZERO = "{} holds 0, which is no literal"
+_MOST_WEIGHT = 2**62
+
+
+class AtMostConstraint(NamedTuple):
+    """The constraint that the weights of the true literals add up to at most `bound`."""
+
+    literals: "array[int]"
+    bound: int
+    weights: list[int]
+
+
+class Additions(NamedTuple):
+    """What a formula holds."""
+
+    numbers: "array[int]"  # The literals of its clauses, with a 0 after each clause.
+    largest: int  # Of their variables.
+    constraints: list[AtMostConstraint]
 
 
 def literals_of(given: Iterable[int], what: str) -> tuple["array[int]", int]:
@@ -20,39 +35,59 @@ def literals_of(given: Iterable[int], what: str) -> tuple["array[int]", int]:
     except TypeError:
         raise TypeError(f"{what} is not a list of integers: {given!r:.60}") from None
     except OverflowError:
-        raise ValueError(_TOO_LARGE.format(what)) from None
+        raise ValueError(TOO_LARGE.format(what)) from None
     if 0 in literals:
-        raise ValueError(_ZERO.format(what))
+        raise ValueError(ZERO.format(what))
     largest = max(max(literals), -min(literals)) if literals else 0
     if largest > MAX_VARIABLES:
-        raise ValueError(_TOO_LARGE.format(what))
+        raise ValueError(TOO_LARGE.format(what))
     return literals, largest
 
 
-def _flatten_array(formula: np.ndarray) -> tuple["array[int]", int]:
-    if formula.dtype.kind not in "iu" or formula.ndim not in (1, 2):
-        kind = f"{formula.ndim} dimensions of {formula.dtype}"
-        raise TypeError(f"an array of clauses has integers in 1 or 2 dimensions, not {kind}")
-    largest = largest_variable(formula)
-    if largest > MAX_VARIABLES:
-        raise ValueError(_TOO_LARGE.format("the array"))
-    if formula.ndim == 2:
-        if not formula.all():
-            raise ValueError(_ZERO.format(f"clause {formula.all(axis=1).argmin() + 1}"))
-        formula = np.pad(formula, ((0, 0), (0, 1)))
-    elif formula[-1] != 0:
-        raise ValueError("in a flat array each clause ends with 0, but the last does not")
-    return array("i", formula.astype(np.int32).tobytes()), largest
+def variables_of(given: Iterable[int], what: str) -> "array[int]":
+    """The variables, each once and in their order."""
+    variables, _ = literals_of(given, what)
+    if min(variables, default=1) < 0:
+        raise ValueError(f"{what} holds {min(variables)}, which is no variable")
+    return array("i", dict.fromkeys(variables))
 
 
-def flatten(formula: Any) -> tuple["array[int]", int]:
-    """The literals with a 0 after each clause, and their largest variable."""
-    if isinstance(formula, np.ndarray) and formula.dtype != object and formula.shape[:1] != (0,):
-        return _flatten_array(formula)
-    numbers, largest = array("i"), 0
+def at_most_of(
+    what: str, given: Iterable[int], bound: int, weights: Iterable[int] = ()
+) -> AtMostConstraint:
+    literals, _ = literals_of(given, what)
+    try:
+        bound = operator.index(bound)
+        weights = list(map(operator.index, weights)) or [1] * len(literals)
+    except TypeError:
+        raise TypeError(f"the bound and the weights of {what} must be integers") from None
+    if len(weights) != len(literals):
+        raise ValueError(f"{what} has {len(literals)} literals, but {len(weights)} weights")
+    if max(sum(map(abs, weights)), abs(bound)) > _MOST_WEIGHT:
+        raise ValueError(f"the bound and the summed weights of {what} may reach 2^62 at most")
+    return AtMostConstraint(literals, bound, weights)
+
+
+def is_at_most(clause: Any) -> bool:
+    """Whether it is `[literals, bound]` or `[literals, bound, weights]`, as in PySAT's CNFPlus."""
+    is_short = isinstance(clause, list | tuple) and len(clause) in (2, 3)
+    return is_short and isinstance(clause[0], list | tuple) and not isinstance(clause[1], Iterable)
+
+
+def additions_of(formula: Any) -> Additions:
+    if is_buffer(formula):
+        flat, largest = flat_clauses(formula)
+        return Additions(array("i", flat.tobytes()), largest, [])
+    numbers, largest, constraints = array("i"), 0, []
     for count, clause in enumerate(formula, 1):
-        literals, own = literals_of(clause, f"clause {count}")
+        try:
+            literals, own = literals_of(clause, f"clause {count}")
+        except TypeError:
+            if not is_at_most(clause):
+                raise
+            constraints.append(at_most_of(f"constraint {count}", *clause))
+            continue
         numbers += literals
         numbers.append(0)
         largest = max(largest, own)
-    return numbers, largest
+    return Additions(numbers, largest, constraints)

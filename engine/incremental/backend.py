@@ -7,7 +7,7 @@ more room, a variable that the solver lacks, or a look at Ctrl-C. The long way d
 from array import array
 from collections.abc import Callable
 from ctypes import c_int64
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -21,32 +21,38 @@ from ..cdcl.clauses.load import READ_AHEAD, LoadBatch, load
 from ..cdcl.search import search
 from ..cdcl.state import ASSUMPTIONS_FAILED, NEED_ROOM, OK, SATISFIED
 from ..cdcl.technique import NEVER
-from ..formula import WrongModelError
+from ..formula import Numbers, WrongModelError, as_units, first_unsatisfied
 from ..native import bound
-from ..simplify import SimplifyingCdcl
+from .budget import UNLIMITED, CallBudget, Ceilings
+from .companion import Companion, LearntFeed, Verdict
+from .growing import FEWEST_SPARES, GrowingCdcl
 from .originals import Originals, stage, take_core, take_model
 
 T = TypeVar("T")
 
 _MOST_STAGED = 4096  # Numbers of new clauses that may take the short way.
-_FEWEST_SPARES = 16  # Variables are added ahead of need, since that moves all arrays.
+_FAILED_ELSEWHERE = -1  # The status of a call that a companion has answered with an unsat core.
+
+WRONG_MODEL = "satd found a model that fails its check. This is a bug in satd."
 
 
 class Backend:
     """The solver behind `Solver`. It is given only valid literals, except in `try_briefly`."""
 
     def __init__(self, options: dict[str, Value], seed: int) -> None:
-        self._settings = dict(options), seed
-        self.cdcl = cdcl = SimplifyingCdcl(options | {"lucky": "off"}, seed)
-        cdcl.keep_eliminated()
+        self.options, self.seed = dict(options), seed
+        self.cdcl = cdcl = GrowingCdcl(options, seed)
+        self.companions: list[Companion] = []
+        self.calls = cdcl.calls
         self.pending = array("i")  # The clauses that came since the last call.
         self.largest = 0  # In clauses and phases.
-        self._phases: dict[int, int] = {}  # By variable: the literal that the caller wants first.
+        self.phases: dict[int, int] = {}  # By variable: the literal that the caller wants first.
         self.has_interrupt = False  # One is pending.
         self.must_stop = False  # The search that runs.
         self._is_sound = True
         self._modelled = 0
-        self._in_use = 0  # As of the last long call. Greater names may be spares.
+        self.is_answer_adopted = False  # The latest is a companion's.
+        self._adopted_core: list[int] = []
         self._originals, self._assumed = Originals(), NewAssumptions()
         self._batch = LoadBatch(numbers=_MOST_STAGED + READ_AHEAD)
         self._count, self._staged, self._ticks, self._conflicts = (c_int64() for _ in range(4))
@@ -63,13 +69,34 @@ class Backend:
 
     def __reduce__(self) -> tuple[object, ...]:
         """Build a copy anew from what the caller gave, so that it shares nothing."""
-        numbers = self._originals.numbers.numpy[: self._originals.size]
-        clauses = array("i", numbers.tobytes()) + self.pending
-        return _rebuilt, (*self._settings, clauses, self.variables, list(self._phases.values()))
+        clauses = array("i", self.clauses_from(0).tobytes())
+        phases = list(self.phases.values())
+        return _rebuilt, (self.options, self.seed, clauses, self.variables, phases)
 
     @property
     def variables(self) -> int:
         return max(self.largest, self._assumed.largest)
+
+    @property
+    def clauses(self) -> Numbers:
+        """All that are not pending, as they were given."""
+        return self._originals.numbers.numpy[: self._originals.size]
+
+    @cached_property
+    def learnts(self) -> LearntFeed:
+        """From its first use on, the solver exports clauses."""
+        return LearntFeed(self.cdcl)
+
+    def clauses_from(self, start: int) -> Numbers:
+        """A copy of the clauses, with the pending ones, from this position among their numbers."""
+        pending = self.pending[max(start - self._originals.size, 0) :]
+        return np.concatenate((self.clauses[start:], np.array(pending, np.int32)))
+
+    def declare(self, largest: int) -> None:
+        """Have each later model name the variables up to this one, even if no clause does."""
+        if largest > self.largest:
+            self.largest = largest
+            self._is_ready &= largest <= self.cdcl.variables
 
     def try_briefly(self, assumptions: "array[int]") -> int:
         """Solve the short way. Returns a kernel's status, which is OK if it takes the long way.
@@ -81,6 +108,7 @@ class Backend:
             return OK
         if self.pending and not self._load_briefly():
             return OK
+        self.is_answer_adopted = False
         self._asked[:count] = assumptions
         self._count.value = count
         if not self._set_assumptions():
@@ -90,25 +118,32 @@ class Backend:
             self._check_model()
         return OK if status == NEED_ROOM else status
 
-    def solve(
-        self, assumptions: "array[int]", conflicts: int = NEVER, propagations: int = NEVER
-    ) -> int:
-        """Solve the long way. Returns OK if a budget or an interrupt stopped it."""
-        counters = self.cdcl.state.counters
-        conflicts += counters.conflicts
-        propagations += counters.propagations
-        answer = None
-        while answer is None:  # The program's handler of Ctrl-C lets it go on.
-            answer = self._guarded(partial(self._run, assumptions, conflicts, propagations))
-        if answer is Answer.SAT:
-            self._check_model()
-        return answer.value
+    def solve(self, assumptions: "array[int]", budget: CallBudget = UNLIMITED) -> int:
+        """Solve the long way. Returns OK if the budget or an interrupt stopped it."""
+        ceilings = Ceilings(budget, self.cdcl.state.counters)
+        self.is_answer_adopted = False
+        answer, status = None, OK
+        try:
+            while answer is None:  # The program's handler of Ctrl-C lets it go on.
+                answer = self._guarded(partial(self._run, assumptions, ceilings))
+            if isinstance(answer, Verdict):
+                status = self._adopt(answer, assumptions)
+            else:
+                if answer is Answer.SAT:
+                    self._check_model()
+                status = answer.value
+        finally:
+            for companion in self.companions:
+                companion.end_call(self, status)
+        return status
 
-    def model(self) -> list[int]:
+    def model(self) -> memoryview:
         """The latest model. It names no variable that has come since."""
-        return self._answer[: max(self._modelled, self._assumed.largest)].tolist()
+        return self._answer[: max(self._modelled, self._assumed.largest)]
 
     def failed_assumptions(self, status: int) -> list[int]:
+        if status == _FAILED_ELSEWHERE:
+            return list(self._adopted_core)
         return self._answer[: self._take_core()].tolist() if status == ASSUMPTIONS_FAILED else []
 
     def force_phases(self, literals: "array[int]") -> None:
@@ -117,14 +152,13 @@ class Backend:
             self.cdcl.force_phases(np.array(literals, np.int32))
 
         self._guarded(force)
-        self._phases.update((abs(literal), literal) for literal in literals)
+        self.phases.update((abs(literal), literal) for literal in literals)
 
-    def blocker(self) -> Blocker:
-        """A blocker of models on all variables so far."""
-        counted = np.arange(1, self.variables + 1, dtype=np.int32)
+    def blocker(self, counted: Numbers) -> Blocker:
+        """A blocker of models on these variables, which are distinct."""
 
         def freeze(_: HeldInterrupt) -> None:
-            self._catch_up(array("i"))
+            self._catch_up(array("i", counted.tobytes()))
             self.cdcl.freeze(counted)
 
         self._guarded(freeze)
@@ -147,7 +181,23 @@ class Backend:
     def _check_model(self) -> None:
         self._modelled = self.largest
         if not self._take_model():
-            raise WrongModelError("satd found a model that fails its check. This is a bug in satd.")
+            raise WrongModelError(WRONG_MODEL)
+
+    def _adopt(self, verdict: Verdict, assumptions: "array[int]") -> int:
+        """Take a companion's answer as the solver's own, and return its status."""
+        self.is_answer_adopted = True
+        if verdict.model is None:
+            self._adopted_core = verdict.unsat_core
+            self.cdcl.take_unsat_core(verdict.unsat_core)
+            return _FAILED_ELSEWHERE
+        for numbers in (self.clauses, as_units(assumptions)):
+            if first_unsatisfied(numbers, verdict.model) is not None:
+                raise WrongModelError(WRONG_MODEL)
+        self._modelled = self.variables
+        are_true = self.cdcl.take_model(verdict.model, self._modelled)
+        names = np.arange(1, self._modelled + 1)
+        self._originals.answer.numpy[: self._modelled] = np.where(are_true, names, -names)
+        return SATISFIED
 
     def _guarded(self, work: Callable[[HeldInterrupt], T]) -> T:
         """Do some work with Ctrl-C held back.
@@ -164,33 +214,35 @@ class Backend:
         return result
 
     def _run(
-        self, assumptions: "array[int]", conflicts: int, propagations: int, held: HeldInterrupt
-    ) -> Answer | None:
-        cdcl, counters = self.cdcl, self.cdcl.state.counters
+        self, assumptions: "array[int]", ceilings: Ceilings, held: HeldInterrupt
+    ) -> Answer | Verdict | None:
+        cdcl = self.cdcl
         self._catch_up(assumptions)
-        self._assumed.numbers.grow(2 * len(assumptions) + _FEWEST_SPARES, keep=0)
+        self._assumed.numbers.grow(2 * len(assumptions) + FEWEST_SPARES, keep=0)
         self._assumed.numbers.numpy[: len(assumptions)] = assumptions
         self._count.value = len(assumptions)
         cdcl.assume(assumptions)
+        cdcl.state.decision_limit = ceilings.decisions
+        for companion in self.companions:
+            companion.begin_call(self, assumptions)
         while not held.has_come:
             if self.must_stop:
                 self.must_stop = self.has_interrupt = False
                 return Answer.UNKNOWN
-            ticks = min(cdcl.options["slice_ticks"], propagations - counters.propagations)
-            answer = cdcl.run(max(ticks, 1), min(conflicts - counters.conflicts, NEVER))
-            is_spent = counters.conflicts >= conflicts or counters.propagations >= propagations
-            if answer is not Answer.UNKNOWN or (is_spent and not cdcl.is_busy):
+            ticks = min(cdcl.options["slice_ticks"], ceilings.propagations_left)
+            answer = cdcl.run(max(ticks, 1), ceilings.conflicts_left)
+            is_spent = ceilings.is_overdue or (ceilings.is_counted_out and not cdcl.is_busy)
+            if answer is not Answer.UNKNOWN or is_spent:
                 return answer
+            for companion in self.companions:
+                if verdict := companion.after_slice(self):
+                    return verdict
         return None
 
     def _catch_up(self, literals: "array[int]") -> None:
         """Hand the pending clauses over, and have the variables of these literals."""
         self.largest = max(self.variables, max(map(abs, literals), default=0))
-        if self.largest > self._in_use:
-            spares = max(_FEWEST_SPARES, self._in_use // 8) if self._in_use else 0
-            last = self.largest + spares if self.largest > self.cdcl.variables else self.largest
-            self.cdcl.make_available(self._in_use + 1, last)
-            self._in_use = self.largest
+        self.cdcl.reserve(self.largest)
         originals, numbers = self._originals, np.array(self.pending, np.int32)
         end = originals.size + len(numbers)
         if end + _MOST_STAGED > len(originals.numbers):
@@ -210,6 +262,7 @@ class Backend:
             originals.answer.allocate(slots)
         arrays = (self._assumed.numbers, originals.numbers, originals.answer)
         self._asked, self._numbers, self._answer = (each.numpy.data for each in arrays)
+        cdcl.state.decision_limit = NEVER
         slice_end = cdcl.state.counters.ticks + cdcl.options["slice_ticks"]
         self._ticks.value, self._conflicts.value = cdcl.horizon(slice_end, NEVER)
         self._is_ready = not cdcl.is_busy

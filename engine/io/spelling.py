@@ -4,6 +4,11 @@ In binary, a number n is 2n, or -2n + 1 if it is negative, in groups of 7 bits f
 Each group but the last has the eighth bit set.
 """
 
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
 from ..native import Array, Struct, hot, routine, u8
 
 GROUP_BITS, MORE = 7, 0x80
@@ -11,6 +16,7 @@ ADDITION, DELETION = b"ad"
 
 _SPACE, _NEWLINE, _MINUS, _ZERO = b" \n-0"
 _PIECE_BYTES = 1 << 20
+_NUMBERS_PER_PIECE = 1 << 16
 _WIDEST_NUMBER = len("-2147483647 ")
 _FRAMING = 8  # The numbers of a step that are neither literals nor hints, and some more.
 
@@ -18,6 +24,12 @@ _FRAMING = 8  # The numbers of a step that are neither literals nor hints, and s
 def dimacs_text(numbers: list[int]) -> bytes:
     """A line for each clause of these literals and zeros."""
     return b"".join([b"%d " % number if number else b"0\n" for number in numbers])
+
+
+def dimacs_pieces(numbers: NDArray[np.int32]) -> Iterator[bytes]:
+    """`dimacs_text` of a whole formula, a part at a time."""
+    for start in range(0, len(numbers), _NUMBERS_PER_PIECE):
+        yield dimacs_text(numbers[start : start + _NUMBERS_PER_PIECE].tolist())
 
 
 class ProofOutput(Struct):

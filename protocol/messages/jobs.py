@@ -8,7 +8,7 @@ from .. import structure
 from ..options import Value
 from .wire import Any, Message
 
-VERSION = 7
+VERSION = 8
 OLDEST_VERSION = 6  # That the daemon still serves.
 
 MAX_DATA = 1 << 20
@@ -60,6 +60,7 @@ class Submit(Message, wire_name="Submit"):
     deterministic: bool = False
     relaxed: bool = False
     decision_limit: int | None = None
+    session: bool = False  # Only the daemon sets it, for an OpenSession.
 
 
 class Data(Message, wire_name="Data"):
@@ -272,7 +273,7 @@ _COUNTS = (
     *("exported", "exported_units", "exported_binaries", "exported_glue", "exported_upward"),
     *("duplicates", "imported", "kept", "flow_rises", "flow_falls", "restored", "lost_actors"),
     *("cubes", "cubes_done", "cubes_split", "cubes_by_cores", "queries", "answered", "models"),
-    *("flips", "fewest_unsatisfied", "hints", "elapsed_ticks", "busy_ticks"),
+    *("flips", "fewest_unsatisfied", "hints", "elapsed_ticks", "busy_ticks", "calls", "hard_calls"),
     *structure.STATISTICS,
 )
 

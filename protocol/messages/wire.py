@@ -90,7 +90,7 @@ class Decoder:
 
     def __init__(self, strict: bool = False, limit: int = MAX_FRAME, lenient: bool = False) -> None:
         self._strict = strict
-        self._limit = limit
+        self.limit = limit
         self._lenient = lenient
         self._buffer = bytearray()
 
@@ -100,8 +100,8 @@ class Decoder:
         self._buffer += data
         while len(self._buffer) >= _LENGTH_BYTES:
             length = int.from_bytes(self._buffer[:_LENGTH_BYTES])
-            if length > self._limit:
-                raise ProtocolError(f"a frame of {length} bytes is over the limit of {self._limit}")
+            if length > self.limit:
+                raise ProtocolError(f"a frame of {length} bytes is over the limit of {self.limit}")
             end = _LENGTH_BYTES + length
             if len(self._buffer) < end:
                 break

@@ -70,9 +70,17 @@ def fuzz(folder, *flags, bug="", checks_bounds=False):
 
 
 def test_a_seeded_minute_finds_nothing(tmp_path):
-    result = fuzz(tmp_path, "--seed", 0, "--time", 60, checks_bounds=True)
+    kinds = [kind for kind in KINDS if kind != "session"]
+    flags = (f"--kind={kind}" for kind in kinds)
+    result = fuzz(tmp_path, "--seed", 0, "--time", 60, *flags, checks_bounds=True)
     assert result.returncode == 0, result.stdout + result.stderr
-    assert all(f"  {kind}: " in result.stdout for kind in KINDS)
+    assert all(f"  {kind}: " in result.stdout for kind in kinds)
+
+
+def test_a_case_of_sessions_finds_nothing_and_reaches_the_helpers(tmp_path):
+    result = fuzz(tmp_path, "--seed", 0, "--time", 0.1, "--kind", "session")
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "a helper's core acts" in result.stdout and "a helper's model acts" in result.stdout
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import time
 
 from rich.segment import Segment
 
-from ...protocol.text import count, printable
+from ...protocol.text import calls_done, count, printable
 from ..lines import Line, left, right
 from ..numbers import show_time
 from ..palette import MUTED, PLAIN, style_of
@@ -54,6 +54,6 @@ class JobsPane(Rows):
             right(report.cores or "", _CORES),
             right(report.priority, _PRIORITY, PLAIN if report.priority else MUTED),
             Segment(f"  {date}  " if self._date else "  ", MUTED),
-            Segment(file_name(report), PLAIN),
+            Segment(file_name(report) + calls_done(report.stats), PLAIN),
             Segment(f"  {printable(report.label)}" if report.label else "", MUTED),
         ]

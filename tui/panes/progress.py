@@ -77,7 +77,8 @@ class ProgressPane(Pane):
 
     def _search(self, job_view: JobView, width: int) -> list[Line]:
         report = job_view.report
-        is_open = report.answer in (None, "UNKNOWN")
+        is_session = job_view.method == "session"
+        is_open = report.answer in (None, "UNKNOWN") and not is_session
         lines = [_line("time", _time(job_view))]
         if job_view.choices:
             lines += labelled("chosen", f"since {job_view.choices[-1].reason}", width, _LABEL)
@@ -87,7 +88,7 @@ class ProgressPane(Pane):
             lines.append(_refuted(job_view, width))
         if is_open and (fewest := report.stats["fewest_unsatisfied"]):
             lines.append(_line("best", f"{count(fewest, 'clause')} unsatisfied"))
-        if report.state not in jobs.ENDED:
+        if report.state not in jobs.ENDED and not is_session:
             style = PLAIN if job_view.head.forecast else MUTED
             lines.append(_line("time left", phrases.time_left(job_view), style))
         if is_open and "variables" in job_view.head.series:

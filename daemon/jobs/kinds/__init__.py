@@ -6,11 +6,12 @@ from .decide import Decide
 from .enumerate import Enumerate
 from .kind import JobKind, RunSetup
 from .queries import Queries
+from .session import SessionCalls
 
 __all__ = ["JobKind", "RunSetup", "kind_of"]
 
 # A job has the first that applies.
-KINDS: tuple[type[JobKind], ...] = (Queries, Enumerate, Decide)
+KINDS: tuple[type[JobKind], ...] = (SessionCalls, Queries, Enumerate, Decide)
 
 
 def kind_of(request: Submit, formula: FormulaInfo | None = None) -> type[JobKind]:

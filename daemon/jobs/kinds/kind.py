@@ -31,6 +31,7 @@ class JobKind(ABC):
     `formula` is None until the input is read.
     """
 
+    has_input = True  # Without a file to read, its search begins at once.
     reports_completeness = False  # Whether its report has the field `complete`.
     takes_any_model = False  # As its answer.
     keeps_models = (

@@ -20,23 +20,26 @@ from .database import delete_binary, delete_long, store_draft
 from .draft import add_to_draft, log_draft, start_draft
 from .watches import blocker_of, clause_of, is_short, short_tag
 
+_BRIEF_CALL = 30  # Conflicts.
+
 
 @hot
-def _is_protected(state: State, header: Header) -> bool:
+def _is_protected(state: State, header: Header, by_size: bool) -> bool:
     life = header.life & FULL_LIFE
-    if header.lbd <= state.keep_lbd:
+    tier = header.size - 1 if by_size else header.lbd
+    if tier <= state.keep_lbd:
         return life > 0
-    return header.lbd <= state.protect_lbd and life >= FULL_LIFE - 1
+    return tier <= state.protect_lbd and life >= FULL_LIFE - 1
 
 
 @first_kernel
-def _age_learnts(state: State, candidates: Candidates) -> None:
+def _age_learnts(state: State, candidates: Candidates, by_size: bool) -> None:
     """Take a life from each learnt clause, and propose the unprotected, keyed by LBD and size."""
     clause = state.arena.learnt_from
     while clause < state.arena.size:
         header = header_of(state, clause)
         if header.lbd and header.life != DELETED:
-            if not _is_protected(state, header):
+            if not _is_protected(state, header, by_size):
                 propose(candidates, clause, header.lbd << 32 | header.size)
             if header.life & FULL_LIFE:
                 header.life -= 1
@@ -112,6 +115,12 @@ def _collect(state: State, candidates: Candidates, has_new_units: bool) -> None:
         clause = following
 
 
+class CallCount:
+    """How many searches an incremental solver's caller has asked for."""
+
+    count = 0
+
+
 class Cleaning(Step):
     """Cleans at intervals that grow with the root of their count, and then vivifies."""
 
@@ -120,10 +129,12 @@ class Cleaning(Step):
     runs = 0  # Unlike the next, it never starts over.
     _cleanings = 0
     _cleaned_at = 0  # In conflicts.
+    _calls_seen = 0
 
     def __init__(self, runner: Runner) -> None:
         super().__init__(runner)
         self._vivify = Vivify(runner)
+        self.calls = CallCount()
         self.set_interval(self.options["clean_interval"])
 
     def set_interval(self, interval: int) -> None:
@@ -145,13 +156,22 @@ class Cleaning(Step):
         if warm.has_later_kernels():
             yield from self._vivify.run(searched)
 
+    def _follows_brief_calls(self) -> bool:
+        """Whether the conflicts since the last cleaning were spread over many calls.
+
+        An LBD leaves out the levels of assumptions. So it says little of a clause's worth while
+        those keep changing, and nearly all clauses would be protected.
+        """
+        calls, self._calls_seen = self.calls.count - self._calls_seen, self.calls.count
+        return _BRIEF_CALL * calls > self.state.counters.conflicts - self._cleaned_at
+
     def _clean(self, fraction: float) -> None:
         state, learnts = self.state, self.state.counters.long_learnts
         if state.proof.enabled:
             # At worst each long clause is added and deleted, and each binary clause is deleted.
             state.proof.words.grow(state.proof.size + 2 * (state.arena.size + state.watches.used))
         candidates = Candidates(clauses=learnts, keys=learnts)
-        _age_learnts(state, candidates)
+        _age_learnts(state, candidates, self._follows_brief_calls())
         sort_candidates(candidates)
         candidates.count = int(fraction * candidates.count)
         _collect(state, candidates, self.applied_units < state.trail.size)

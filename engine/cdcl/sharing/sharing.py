@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....protocol.limits import MAX_CORES
+from ....protocol.records import CALLER
 from ..clauses.arena import WATCHED
 from ..runner import Options
 from ..state import ClauseBatch, State
@@ -29,8 +29,8 @@ class ClauseSharing:
         sharing.path.point_at(np.array(path, np.int32))
         sharing.sender, sharing.variables = sender, variables
         sharing.binaries.words.allocate(_FIRST_BINARY_WORDS)
-        sharing.received.allocate(MAX_CORES)
-        sharing.good.allocate(MAX_CORES)
+        sharing.received.allocate(CALLER + 1)
+        sharing.good.allocate(CALLER + 1)
 
     def start_exporting(self, options: Options, deepest_tag: int, seed: int) -> None:
         self._sharing.outbox.words.allocate(_OUTBOX_WORDS)
@@ -43,6 +43,10 @@ class ClauseSharing:
         rule.grows = options["share_growth"] == "on"
         rule.may_rise = options["only_child"] == "portfolio"
         rule.deepest_tag = deepest_tag
+
+    def share_variables(self, variables: int) -> None:
+        """Let clauses on so many variables leave, now that the base has grown."""
+        self._sharing.variables = variables
 
     def set_flow_size(self, size: int) -> None:
         """Also export the clauses up to this size, for receivers whose limit lets them in."""

@@ -28,7 +28,8 @@ _QUERIES_HEADER = re.compile(rb"p\s+inccnf(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
 class Parser:
     """Takes text in pieces, cut anywhere, and gives literals with a 0 after each clause.
 
-    Nothing that it gave may be used until `finish` has returned. Both raise InputError.
+    Until `finish` has returned, what it gave may be the start of a faulty file. Both raise
+    InputError.
     If it `takes_queries`, it gives one as it does a clause, and `queries` has where each starts.
     If `relaxed`, it reads a file with fewer clauses than its header declares.
     A `projection` gets the text too.
@@ -74,12 +75,14 @@ class Parser:
         """The line of the first XOR, or 0."""
         return self._scanner.xor_line
 
-    def feed(self, text: bytes) -> NDArray[np.int32]:
+    def feed(self, text: bytes, is_eager: bool = False) -> NDArray[np.int32]:
+        """The next numbers. If it `is_eager`, they are at least those of all whole lines."""
         self._count_bytes(len(text))
         if self._projection:
             self._projection.feed(text)
         text = self._held + text
-        return self._scan(text, len(text) - _LOOKAHEAD)
+        last_line_end = text.rfind(b"\n") if is_eager else -1
+        return self._scan(text, max(len(text) - _LOOKAHEAD, last_line_end))
 
     def finish(self) -> NDArray[np.int32]:
         numbers = self._scan(self._held + b"\n", len(self._held))

@@ -285,7 +285,7 @@ def test_after_any_other_exception_it_gives_no_more_answers(monkeypatch):
 
 
 def test_a_wrong_model_is_never_given(monkeypatch):
-    monkeypatch.setattr(backend.SimplifyingCdcl, "add_clauses", lambda *_: None)
+    monkeypatch.setattr(backend.GrowingCdcl, "add_clauses", lambda *_: None)
     solver = Solver(bootstrap_with=[[1], [-1]])
     with pytest.raises(WrongModelError):
         solver.solve()

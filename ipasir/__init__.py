@@ -1,0 +1,1 @@
+"""The IPASIR library: a shim in C, and the process in which its solvers are sessions."""
