@@ -1,4 +1,4 @@
-"""Many small queries under assumptions: satd.engine.Solver against python-sat's CaDiCaL."""
+"""Many small queries under assumptions: Solver against python-sat's CaDiCaL, and sessions."""
 
 import time
 from argparse import ArgumentParser, Namespace
@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from pysat.solvers import Cadical195
 
-from satd.engine import Solver, warm
+from satd.client import Client
+from satd.engine import Solver
 
 from ..formulas import Clauses, generate
+from ..harness.fixtures import warm_daemon
 from ..harness.peers import BenchError
 from ..harness.tables import decimals, print_headings, print_row
 
@@ -57,7 +59,7 @@ WORKLOADS = {
 }
 
 
-def _steps(load: Workload, queries: int) -> list[Step]:
+def steps_of(load: Workload, queries: int) -> list[Step]:
     rng = Random(1)
 
     def literals(count: int) -> list[int]:
@@ -87,14 +89,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    warm.warm()
-    print_headings("Formula", "SAT", "satd (s)", "CaDiCaL 1.9.5 (s)", "Ratio")
-    for name, load in WORKLOADS.items():
-        steps = _steps(load, args.queries)
-        runs = [_ask(make, load.clauses, steps) for make in [Solver, Cadical195] * args.rounds]
-        times, answers = zip(*runs, strict=True)
-        if any(others != answers[0] for others in answers):
-            raise BenchError(f"{name}: the solvers disagree")
-        own, peer = median(times[::2]), median(times[1::2])
-        share = sum(answers[0]) / args.queries
-        print_row(name, f"{share:.0%}", *decimals(own, peer, own / peer, places=3))
+    times = ("Solver (s)", "CaDiCaL 1.9.5 (s)", "Session (s)")
+    print_headings("Formula", "SAT", *times, "Solver over CaDiCaL", "Session over Solver")
+    with warm_daemon(cores=2) as home:
+        for name, load in WORKLOADS.items():
+            _compare(name, load, [Solver, Cadical195, Client(home).session], args)
+
+
+def _compare(name: str, load: Workload, makers: list[Callable[..., Any]], args: Namespace) -> None:
+    steps = steps_of(load, args.queries)
+    runs = [_ask(make, load.clauses, steps) for make in makers * args.rounds]
+    times, answers = zip(*runs, strict=True)
+    if any(others != answers[0] for others in answers):
+        raise BenchError(f"{name}: the solvers disagree")
+    own, peer, session = (median(times[first :: len(makers)]) for first in range(len(makers)))
+    share = f"{sum(answers[0]) / args.queries:.0%}"
+    print_row(
+        name, share, *decimals(own, peer, session, places=3), *decimals(own / peer, session / own)
+    )
