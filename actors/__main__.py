@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from ..engine.native import cache
 from ..protocol.messages.tasks import RELAYED, Compiling, dialect
+from ..protocol.system import allocator
 from .runtime import process
 from .runtime.actor import Actor
 from .runtime.compiling import prepare_kernels
@@ -14,7 +15,7 @@ from .runtime.proof_log import relay_through
 
 if __name__ == "__main__":
     process.die_with_parent()
-    process.map_large_blocks()
+    allocator.map_large_blocks()
     process.go_first_when_memory_runs_out()
     if sys.argv[1:2] != [dialect()]:
         sys.exit("satd was upgraded while its daemon ran. Run `satctl daemon stop`")
@@ -26,6 +27,6 @@ if __name__ == "__main__":
         if RELAYED in sys.argv[2:]:
             relay_through(pipe)
         prepare_kernels(lambda: pipe.send(Compiling()))
-        actor = Actor(pipe, process.return_memory)
+        actor = Actor(pipe, allocator.return_memory)
         cache.while_compiling = actor.compiling
         actor.run()

@@ -1,6 +1,7 @@
 """What the daemon holds before and after many sessions, and after one with many calls."""
 
 import os
+import time
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from random import Random
@@ -15,6 +16,7 @@ from ..formulas import generate
 from ..harness.fixtures import warm_daemon
 from ..harness.tables import print_headings, print_row
 
+_SETTLING = 2  # Seconds, in which the daemon frees what ended jobs held.
 _VARIABLES = 150
 _CLAUSES = generate.random_3sat(_VARIABLES, seed=1)[: 4 * _VARIABLES]
 _ALL_HARD = {"session_ticks": 0, "slice_ticks": 1000}  # Nearly every call reaches the daemon.
@@ -30,6 +32,7 @@ def _ask(client: Client, calls: int, rng: Random) -> int:
 
 
 def _show(stage: str, hard_calls: int, home: Home) -> None:
+    time.sleep(_SETTLING)
     with reach(home) as link:
         daemon = psutil.Process(link.welcome.pid)
         actors = sum(actor.memory_info().rss for actor in daemon.children())

@@ -18,6 +18,7 @@ from ..storage.durable import NOTHING, Checksum
 from ..storage.spool import Spool
 from ..storage.store import Store, StoreError
 from ..telemetry.event_log import EventLog, JobStatus
+from .collector import Collector
 from .job import Job, Services
 from .outcome import Outcome
 from .record import Record
@@ -84,6 +85,7 @@ class Registry:
         self._announced: dict[int, JobStatus] = {}
         self._changing_ended = asyncio.Lock()  # Held while an ended job is resumed or removed.
         self._prune_at = 0.0
+        self._collector = Collector()
 
     async def recover(self) -> None:
         """Carry on with the jobs that an earlier daemon left unfinished."""
@@ -291,6 +293,7 @@ class Registry:
     def _retire(self, job: Job) -> None:
         if self.live.get(job.record.id) is job:
             del self.live[job.record.id], self._announced[job.record.id]
+            self._collector.note_end()
 
     def _detach(self, job: Job, reason: str) -> None:
         """Stop a job whose client is cut off, but keep its work if it keeps files."""

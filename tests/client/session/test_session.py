@@ -9,6 +9,7 @@ import sys
 import threading
 from contextlib import contextmanager
 
+import numpy as np
 import psutil
 import pytest
 from pysat.formula import CNF
@@ -199,7 +200,17 @@ def test_nothing_is_left_of_many_sessions_or_of_a_killed_program(satctl):
         wait_until(lambda: cores_of(client, job) == [2])
         program.kill()  # Its child lives on.
         assert client.wait(job, timeout=60).reason == "its program went away"
-    assert use(100)[1] < memory + (2 << 20)
+    with client.session(
+        bootstrap_with=np.ones((500_000, 7), int),
+        options={"session_ticks": 0, "slice_ticks": 100_000},
+    ) as large:
+        large.append_formula(
+            [[x + 1 if x > 0 else x - 1 for x in clause] for clause in formulas.pigeons(8, 7)]
+        )
+        large._backend.companions.append(Idle())
+        assert large.solve() is False and daemon.memory_info().rss > memory + (10 << 20)
+    use(60)
+    wait_until(lambda: daemon.memory_info().rss < memory + (3 << 20))
     wait_until(lambda: daemon.num_fds() <= descriptors)
     assert satctl.job_folders() == []
 
