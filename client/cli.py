@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 
 from ..protocol.options import GROUPS
-from ..protocol.presets import MODE_DEFAULTS, PRESETS, Settings
+from ..protocol.presets import MODE_DEFAULTS, PRESETS, SESSION_DEFAULTS, Settings
 from ..protocol.system.machine import Home, python_module, version
 from ..protocol.text import WARNING, tell
 from .commands.arguments import daemon_settings, flags_of, parse
@@ -101,6 +101,7 @@ def _print_options() -> None:
         print(f"{name}: {meaning}\n{spelt(values)}")
     for mode, values in MODE_DEFAULTS.items():
         print(f"\nUnder `--mode {mode}` these defaults differ:\n{spelt(values)}")
+    print(f"\nIn a session these differ:\n{spelt(SESSION_DEFAULTS)}")
     print("\nThe cubes and walkers that auto starts have those of their modes.")
 
 

@@ -66,6 +66,9 @@ MODE_DEFAULTS: dict[Value, Settings] = {
     "walk": {"preprocess": "off"},
 }
 
+# Other defaults for a session. Its calls last seconds, so its members share more, and sooner.
+SESSION_DEFAULTS: Settings = {"import_at": "once", "share_lbd": 6, "share_ticks": 1_200_000}
+
 PRESETS = {
     "pcasso": ("a tree split by lookahead, with roles and only-child limits (Irfan)", _PCASSO),
     "lanti": ("a tree split by VSIDS, with position-based sharing (Lanti)", _LANTI),

@@ -17,11 +17,11 @@ from ..harness.fixtures import warm_daemon
 from ..harness.peers import BenchError
 from ..harness.tables import decimals, mean_ratio, print_headings, print_row
 
-# Each kind's program, and the arguments of its instances.
+# Each kind's program, and the arguments of its instances: those that take one core over 10 s.
 KINDS: dict[str, tuple[Callable[..., object], list[tuple[int, ...]]]] = {
-    "checking": (check_queues, [(6, 2, 20), (8, 1, 22), (5, 4, 18)]),
-    "planning": (plan_puzzle, [(4, 44, 7), (4, 42, 12), (4, 44, 14)]),
-    "maxsat": (cut_graph, [(44, 165, 1), (44, 165, 2), (44, 165, 3)]),
+    "checking": (check_queues, [(6, 2, 20), (8, 1, 20), (5, 4, 18)]),
+    "planning": (plan_puzzle, [(4, 44, 15), (4, 44, 16), (4, 42, 12)]),
+    "maxsat": (cut_graph, [(42, 150, 7), (42, 150, 8), (44, 165, 1)]),
 }
 
 

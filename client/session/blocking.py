@@ -11,6 +11,7 @@ from ...protocol.messages import jobs
 from ...protocol.messages.session import OpenSession
 from ...protocol.messages.tasks import dialect
 from ...protocol.options import resolve
+from ...protocol.presets import SESSION_DEFAULTS, Settings
 from ...protocol.system.machine import Home
 from ..api.requests import checked
 from ..transport.calls import CHUNK, call, submission, until
@@ -46,10 +47,11 @@ class Session(Solver):
         memory_limit: int | str | None = None,
         title: str = "",
         waits: bool = True,
+        options: Settings | None = None,
         **solver_settings: Any,
     ) -> None:
-        super().__init__(**solver_settings)
-        given = self._backend.options
+        given = SESSION_DEFAULTS | (options or {})
+        super().__init__(options=given, **solver_settings)
         options = {name: value for name, value in resolve(given).items() if name in given}
         limit: Any = memory_limit
         request = OpenSession(

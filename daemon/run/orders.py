@@ -14,7 +14,7 @@ from ..jobs.kinds import JobKind, RunSetup
 from ..search.choice import is_automatic
 from ..search.events import SetSideTask, Solve, Split
 from ..search.tree import Node, PartitionTree
-from ..search.variety import for_sessions, on_xors, variant
+from ..search.variety import of_helper, on_xors, variant
 from ..storage.checkpoint import FormulaInfo
 
 _SEED_STRIDE = 1_000_003  # Keeps the tasks of jobs with nearby seeds apart.
@@ -146,5 +146,5 @@ class OrderWriter:
         if command.task is tasks.SolveNode:
             changes = changes | on_xors(command.rank)
         elif command.task is HelpCaller:
-            changes = changes | for_sessions(command.rank)
+            changes = of_helper(options, command.rank)
         return options | {name: changes[name] for name in changes.keys() - given}

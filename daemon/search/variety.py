@@ -33,9 +33,15 @@ def on_xors(rank: int) -> Settings:
     return {"backtrack_effort": 0.0} if rank else {}
 
 
-def for_sessions(rank: int) -> Settings:
-    """Most hard calls of a series are refutations, so the first helper stays in focused mode."""
-    return {"restarts": "focused"} if rank == 1 else {}
+def of_helper(options: Settings, rank: int) -> Settings:
+    """The changes for a helper of a session, whose caller has rank 0.
+
+    A series of calls has both answers, and each mode is far slower on one of them. So the
+    first helper alternates too, out of step with the caller.
+    """
+    if rank > 1:
+        return variant(options, 0, rank - 1)
+    return {"alternate_interval": 500, "restart_gap": 1, "restart_margin": 1.0}
 
 
 def variant(options: Settings, depth: int, rank: int) -> Settings:
