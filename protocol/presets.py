@@ -67,7 +67,13 @@ MODE_DEFAULTS: dict[Value, Settings] = {
 }
 
 # Other defaults for a session. Its calls last seconds, so its members share more, and sooner.
-SESSION_DEFAULTS: Settings = {"import_at": "once", "share_lbd": 6, "share_ticks": 1_200_000}
+# A clause with a variable that one of them has added would be of no use to the others.
+SESSION_DEFAULTS: Settings = {
+    "import_at": "once",
+    "share_lbd": 6,
+    "share_ticks": 1_200_000,
+    "factor_effort": 0.0,
+}
 
 PRESETS = {
     "pcasso": ("a tree split by lookahead, with roles and only-child limits (Irfan)", _PCASSO),
