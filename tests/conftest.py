@@ -17,6 +17,7 @@ import pytest
 from satd.client import Client
 from satd.client.transport.link import connect
 from satd.engine import warm
+from satd.protocol.messages import jobs, views
 from satd.protocol.system.machine import Home
 from tests import formulas
 
@@ -111,6 +112,14 @@ class Satctl:
         """The daemon's pid, then its actors'."""
         with connect(Home(str(self.home))) as link:
             return [link.welcome.pid, *children_of(link.welcome.pid)]
+
+    def cores_in_view(self):
+        with connect(Home(str(self.home))) as link:
+            link.send(views.Look())
+            news = []
+            while not isinstance(message := link.receive(), jobs.EndOfList):
+                news.append(message)
+        return [each for each in news if isinstance(each, views.Core)]
 
     def kill_daemon(self):
         os.kill((pids := self.family())[0], signal.SIGKILL)

@@ -75,15 +75,18 @@ class SessionLink:
             self._exchange()
 
     def close(self) -> None:
-        """End the job, and give the daemon a moment to say that it has."""
-        deadline = time.monotonic() + _CLOSING_PATIENCE
-        with self._lock:
-            self.send(*filter(None, [self._take_report(), CloseSession()]))
-            self._exchange()
-            while not self.ending and time.monotonic() < deadline:
-                self._wait(select.POLLIN)
-                self._exchange()
+        """End the job, and give the daemon a moment to say that it has.
+
+        A finaliser may call this in a thread that is using the link. It is then left as it is,
+        until the heartbeat finds its owner gone.
+        """
+        if not self._lock.acquire(timeout=_CLOSING_PATIENCE):
+            return
+        try:
+            self._say_goodbye()
+        finally:
             self.drop(Ending.FINAL)
+            self._lock.release()
 
     def drop(self, ending: Ending) -> None:
         """Hang up without a word."""
@@ -106,6 +109,14 @@ class SessionLink:
             raise ClientError(f"the daemon has not answered for {_OPENING_PATIENCE:g} s") from None
         link.socket.setblocking(False)
         return job
+
+    def _say_goodbye(self) -> None:
+        deadline = time.monotonic() + _CLOSING_PATIENCE
+        self.send(*filter(None, [self._take_report(), CloseSession()]))
+        self._exchange()
+        while not self.ending and time.monotonic() < deadline:
+            self._wait(select.POLLIN)
+            self._exchange()
 
     def _wait(self, events: int) -> None:
         poll = select.poll()

@@ -48,7 +48,7 @@ def _copy_while_it_flows(
 ) -> bool:
     """Copy iCNF to its end, which gives True; or until its writer has paused after a query."""
     has_query = False
-    line = b""  # The last, which is not whole yet.
+    line = b""  # The start of the last, which is not whole yet.
     patience = _PATIENCE
     chunk = start
     while chunk and copy.tell() <= MAX_BYTES:
@@ -56,7 +56,7 @@ def _copy_while_it_flows(
         if not has_query:
             line += chunk
             has_query = bool(QUERY_LINE.search(line))
-            line = line[line.rfind(b"\n") + 1 :]
+            line = line[line.rfind(b"\n") + 1 :][:CHUNK]
         if has_query and (patience := patience - _pause(file, patience)) <= 0:
             return False
         chunk = next(rest, b"")

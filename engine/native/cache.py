@@ -32,7 +32,7 @@ while_compiling: Callable[[], AbstractContextManager[object]] = nullcontext
 def sources() -> list[Path]:
     """The files whose code or constants kernels may hold."""
     shared = [Path(str(module.__file__)) for module in _SHARED_MODULES]
-    return [*sorted(Path(__file__).parents[1].rglob("*.py")), *shared]
+    return [*sorted(Path(__file__).parents[1].rglob("*.py"), key=str), *shared]
 
 
 def _numba_version_file() -> Path:
@@ -42,19 +42,26 @@ def _numba_version_file() -> Path:
     return Path(spec.origin).with_name("_version.py")
 
 
-def _digest_of_sources() -> bytes:
+def _digest_of(files: list[Path]) -> bytes:
     digest = hashlib.sha256()
-    for source in (_numba_version_file(), *sources()):
-        digest.update(source.read_bytes())
+    for file in files:
+        digest.update(file.read_bytes())
     return digest.digest()
 
 
-_AT_IMPORT = _digest_of_sources()
+def _stamps_of(files: list[Path]) -> list[tuple[int, int, int]]:
+    return [(status.st_ino, status.st_size, status.st_ctime_ns) for status in map(os.stat, files)]
+
+
+_HASHED = [_numba_version_file(), *sources()]
+_STAMPS = _stamps_of(_HASHED)
+_AT_IMPORT = _digest_of(_HASHED)
 
 
 def _is_as_imported() -> bool:
+    """Whether the sources are unchanged. Only a file that was touched makes it read them again."""
     try:
-        return _digest_of_sources() == _AT_IMPORT
+        return _stamps_of(_HASHED) == _STAMPS or _digest_of(_HASHED) == _AT_IMPORT
     except OSError:
         return False
 

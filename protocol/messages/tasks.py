@@ -1,7 +1,7 @@
 """Messages between the daemon and an actor. They are private to one version of satd.
 
 An Order starts a task, and ends the last one. Advice changes the running task, which sends News,
-and at its end a Result. Formulas never travel here: they lie in the job's folder.
+and at its end a Result. A job's formula lies in its folder. session.py has a session's messages.
 records.py has the formats of constraints and of shared clauses.
 """
 

@@ -5,27 +5,16 @@ import signal
 
 import pytest
 
-from satd.client.transport.link import connect
-from satd.protocol.messages import jobs, views
-from satd.protocol.system.machine import Home
 from tests import formulas, proofs
+from tests.client.session.test_session import ENDLESS, in_a_hard_call
 from tests.conftest import EASY, HARD, QUEENS, have_ended, wait_until
 
 LASTING = formulas.clashes(70)
 
 
-def cores_in_view(satctl):
-    with connect(Home(str(satctl.home))) as link:
-        link.send(views.Look())
-        news = []
-        while not isinstance(message := link.receive(), jobs.EndOfList):
-            news.append(message)
-    return [each for each in news if isinstance(each, views.Core)]
-
-
 def searching(satctl):
     """The numbers of the remote cores that make conflicts."""
-    cores = cores_in_view(satctl)
+    cores = satctl.cores_in_view()
     return [core.core for core in cores if core.host and core.figures.get("conflicts")]
 
 
@@ -86,7 +75,7 @@ def test_remote_solvers_are_in_a_checkpoint_and_each_file_comes_once(joined):
     (file_cache,) = dask.file_caches()
     wait_until(lambda: len(list(file_cache.glob("actor-*/*/simplified"))) == 2)
     assert len({path.stat().st_ino for path in file_cache.glob("actor-*/*/simplified")}) == 1
-    wait_until(lambda: all(core.figures.get("memory") for core in cores_in_view(satctl)))
+    wait_until(lambda: all(core.figures.get("memory") for core in satctl.cores_in_view()))
     client.pause(job)
     assert len(list(satctl.home.glob("satd-spool/*/solver-*"))) == 3
     client.resume(job)
@@ -110,11 +99,11 @@ def test_the_spare_actor_of_a_deterministic_job_does_not_stand_in_for_a_remote_o
     satctl, _ = joined
     client = satctl.client
     job = client.submit(HARD, deterministic=True)
-    wait_until(lambda: [core.activity for core in cores_in_view(satctl)].count("idle") == 1)
+    wait_until(lambda: [core.activity for core in satctl.cores_in_view()].count("idle") == 1)
     wait_until(lambda: len(searching(satctl)) == 2)
     client.cancel(job)
     job = client.submit(HARD)
-    wait_until(lambda: [core.job for core in cores_in_view(satctl) if core.host] == [job, job])
+    wait_until(lambda: [core.job for core in satctl.cores_in_view() if core.host] == [job, job])
     client.cancel(job)
 
 
@@ -123,15 +112,15 @@ def test_a_deterministic_job_waits_for_a_remote_core_that_is_slow_to_stop(joined
     client = satctl.client
     job = client.submit(HARD, deterministic=True)
     wait_until(lambda: len(searching(satctl)) == 2)
-    wait_until(lambda: [core.activity for core in cores_in_view(satctl)].count("idle") == 1)
+    wait_until(lambda: [core.activity for core in satctl.cores_in_view()].count("idle") == 1)
     os.kill(slow := dask.actor_pids()[0], signal.SIGSTOP)
     client.cancel(job)
     job = client.submit(HARD, deterministic=True)
-    wait_until(lambda: [core.job for core in cores_in_view(satctl)].count(job) >= 2)
-    held = [core for core in cores_in_view(satctl) if core.job == job and not core.host]
+    wait_until(lambda: [core.job for core in satctl.cores_in_view()].count(job) >= 2)
+    held = [core for core in satctl.cores_in_view() if core.job == job and not core.host]
     os.kill(slow, signal.SIGCONT)
     assert len(held) == 1
-    wait_until(lambda: [core.job for core in cores_in_view(satctl) if core.host] == [job, job])
+    wait_until(lambda: [core.job for core in satctl.cores_in_view() if core.host] == [job, job])
     client.cancel(job)
 
 
@@ -140,7 +129,7 @@ def test_a_new_job_is_read_after_a_worker_joins_a_job_that_holds_a_spare_actor(s
     job = client.submit(HARD, deterministic=True, cores=3)
     satctl.wait_for_conflicts(job)
     dask.cluster.scale(2)
-    wait_until(lambda: sum(bool(core.host) for core in cores_in_view(satctl)) == 2)
+    wait_until(lambda: sum(bool(core.host) for core in satctl.cores_in_view()) == 2)
     assert client.wait(client.submit(QUEENS), 60).answer == "SAT"
 
 
@@ -149,9 +138,9 @@ def test_with_0_cores_the_daemons_machine_searches_only_while_no_other_does(satc
     satctl("daemon", "start", "--cores=0", "--cluster", (dask := dask(1)).address)
     assert satctl("submit", "--certify", EASY).returncode == 20
     job = satctl.client.submit(HARD)
-    wait_until(lambda: [core.job for core in cores_in_view(satctl)] == [None, job])
+    wait_until(lambda: [core.job for core in satctl.cores_in_view()] == [None, job])
     dask.cluster.scale(0)
-    wait_until(lambda: [core.job for core in cores_in_view(satctl)] == [job])
+    wait_until(lambda: [core.job for core in satctl.cores_in_view()] == [job])
     satctl.wait_for_conflicts(job, 1000)
 
 
@@ -195,3 +184,10 @@ def test_no_actor_outlives_a_daemon_that_is_frozen_or_killed_and_a_frozen_worker
     actors = dask.actor_pids()
     satctl.kill_daemon()
     wait_until(lambda: have_ended(actors) and not dask.file_caches())
+
+
+def test_remote_actors_help_a_session(joined):
+    satctl, _ = joined
+    with satctl.client.session(bootstrap_with=ENDLESS) as session, in_a_hard_call(session):
+        wait_until(lambda: searching(satctl))
+        wait_until(lambda: satctl.client.status(session.job).stats["imported"])

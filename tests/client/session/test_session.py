@@ -15,7 +15,7 @@ import pytest
 from pysat.formula import CNF
 
 from satd.client import AsyncClient, ClientError
-from satd.client.session import blocking
+from satd.client.session import blocking, link
 from satd.engine import Solver
 from satd.engine.formula import WrongModelError
 from satd.engine.incremental.companion import Companion, Verdict
@@ -109,17 +109,26 @@ def test_it_is_listed_with_its_calls_and_ends_when_it_is_closed(served):
     assert client.wait(forgotten, timeout=60).state == "done"
 
 
+def test_a_finaliser_may_delete_it_in_the_middle_of_a_report(served, monkeypatch):
+    monkeypatch.setattr(link, "_CLOSING_PATIENCE", 0.01)
+    sessions = [served.client.session()]
+    job = sessions[0].job
+    sessions[0]._connector.link._take_report = lambda: sessions.pop().delete() if sessions else None
+    assert served.client.wait(job, timeout=60).ended
+
+
 def test_it_shares_the_cores_by_priority_and_holds_none_while_idle(satctl):
     client = satctl.start(3)
     with client.session(bootstrap_with=ENDLESS, priority=1) as session:
         with in_a_hard_call(session):
             wait_until(lambda: cores_of(client, session.job) == [3])
         wait_until(lambda: cores_of(client, session.job) == [0])
+        shown = sorted((core.role, core.activity, core.job) for core in satctl.cores_in_view())
+        assert shown == [("", "idle", None), ("parked", "idle", None), ("parked", "idle", None)]
         other = client.submit(HARD, mode="portfolio")
         wait_until(lambda: cores_of(client, session.job, other) == [0, 3])
-        wait_until(lambda: client.status(other).stats["wall_s"] > 4)  # Its trial turns are over.
         with in_a_hard_call(session):
-            wait_until(lambda: cores_of(client, session.job, other) == [3, 0])
+            wait_until(lambda: cores_of(client, session.job, other) == [2, 1])  # One on trial.
             client.set_priority(session.job, -1)
             wait_until(lambda: client.status(other).cores >= 2)
             client.cancel(other)
@@ -143,9 +152,9 @@ def test_it_outlasts_its_actors_its_daemon_and_its_job(satctl, caplog):
         wait_until(lambda: cores_of(client, session.job) == [2])
         assert client.status(first).state == "cancelled"
 
-        second, link = session.job, session._connector.link
+        second, lost = session.job, session._connector.link
         satctl("daemon", "stop")
-        wait_until(lambda: link.ending and session._connector._retry_after > 0.3)
+        wait_until(lambda: lost.ending and session._connector._retry_after > 0.3)
         assert satctl("daemon", "status").returncode == 1
         satctl("daemon", "start")
         wait_until(lambda: session.job != second)
