@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from functools import cache
 from graphlib import TopologicalSorter
 
 import pytest
@@ -81,6 +82,7 @@ def test_a_warm_engine_never_loads_numba():
     assert "numba" not in modules_after(warm)
 
 
+@cache
 def sources():
     folders = (*MAY_IMPORT, "bench")
     return {path: ast.parse(path.read_text()) for f in folders for path in (ROOT / f).rglob("*.py")}

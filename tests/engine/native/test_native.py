@@ -134,7 +134,10 @@ def test_a_process_that_outlives_an_upgrade_leaves_no_old_kernel_for_the_new_ver
         shutil.copytree(ROOT / package, tmp_path / "satd" / package)
     with (tmp_path / "satd/engine/chance.py").open("a") as file:
         file.write("from .native import kernel\n@kernel\ndef answer() -> int: return 111\n")
-    (tmp_path / "satd/__init__.py").write_text("import sys\nsys.meta_path[3:] = []\n")
+    no_checkout = (
+        "import sys\nsys.meta_path[:] = [f for f in sys.meta_path if 'Edit' not in str(f)]"
+    )
+    (tmp_path / "satd/__init__.py").write_text(no_checkout)
     settings = {"PYTHONPATH": str(tmp_path), "SATD_CACHE": str(tmp_path / "cache")}
     assert peek("upgrade", script=UPGRADE, **settings) == ["111"]
     assert peek(script=UPGRADE, **settings) == ["2"]
