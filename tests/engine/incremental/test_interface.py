@@ -41,7 +41,7 @@ def test_propagation_is_that_of_glucose_whatever_was_eliminated(seed):
             is_consistent = all([glucose.add_clause(clause, no_return=False) for clause in part])
             assert solver.append_formula(part, no_return=False) == is_consistent
             answer = solver.solve()
-            assumed = formulas.random_literals(rng, formulas.variables_of(clauses), 3)
+            assumed = formulas.random_literals(rng, max(formulas.variables_of(clauses), 3), 3)
             ours, theirs = solver.propagate(assumed), glucose.propagate(assumed)
             assert (ours[0], solver.get_status()) == (theirs[0], answer)
             if ours[0]:
