@@ -57,7 +57,7 @@ def resume_request(job: int, limits: dict[str, Any]) -> jobs.Resume:
     return jobs.Resume(job, **limits)
 
 
-def submit_request(path: str | None, detach: bool, settings: dict[str, Any]) -> jobs.Submit:
+def _submit_request(path: str | None, detach: bool, settings: dict[str, Any]) -> jobs.Submit:
     options = dict(settings.pop("options", None) or {})
     if mode := settings.pop("mode", None):
         options["mode"] = mode
@@ -105,9 +105,9 @@ def _chunks_of_lists(clauses: Iterable[Any]) -> Iterator[bytes]:
 def opened(formula: Formula, detach: bool, settings: dict[str, Any]) -> Iterator[Iterator[Message]]:
     """The messages that submit a formula. A wrong argument shows before any is sent."""
     if isinstance(formula, str | os.PathLike):
-        request = submit_request(os.fsdecode(formula), detach, settings)
+        request = _submit_request(os.fsdecode(formula), detach, settings)
         with open_input(request.name) as file:
             yield submission(request, chunks_of(file))
     else:
         chunks_from = _chunks_of_buffer if is_buffer(formula) else _chunks_of_lists
-        yield submission(submit_request(None, detach, settings), chunks_from(formula))
+        yield submission(_submit_request(None, detach, settings), chunks_from(formula))

@@ -136,7 +136,7 @@ class Helpers(Companion):
         link.pump(_UPLOAD_PATIENCE)
         return self._read(exchange, backend)
 
-    def end_call(self, backend: Backend, status: int) -> None:
+    def end_call(self) -> None:
         if (exchange := self._exchange) and exchange.call is not None:
             self._count_cpu()
             exchange.link.send(session.CallEnded(exchange.call))

@@ -142,9 +142,10 @@ class OrderWriter:
         """One solver's own options. What the user has set holds for every solver."""
         given = self._request.options or {}
         options = self._options_for(command.task)
-        changes = variant(options, command.node.depth, command.rank)
+        if command.task is HelpCaller:
+            changes = of_helper(options, command.rank)
+        else:
+            changes = variant(options, command.node.depth, command.rank)
         if command.task is tasks.SolveNode:
             changes = changes | on_xors(command.rank)
-        elif command.task is HelpCaller:
-            changes = of_helper(options, command.rank)
         return options | {name: changes[name] for name in changes.keys() - given}

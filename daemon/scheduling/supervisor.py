@@ -66,12 +66,12 @@ class Supervisor:
     def _view_of(self, actor: int) -> Core:
         job = self._owners.get(actor)
         if job and actor in job.parked:
-            job = None
-        view = job.run.view_of(actor) if job and job.run else None
-        view = view or self.workers.view_of(actor)
-        view.job = job.record.id if job else None
-        if actor in self._owners and not job:
+            view = self.workers.view_of(actor)
             view.activity, view.role = "idle", "parked"
+        else:
+            view = job.run.view_of(actor) if job and job.run else None
+            view = view or self.workers.view_of(actor)
+            view.job = job.record.id if job else None
         view.host = self.workers.remote[actor].host if self.workers.is_remote(actor) else ""
         return view
 

@@ -122,20 +122,18 @@ class Backend:
         """Solve the long way. Returns OK if the budget or an interrupt stopped it."""
         ceilings = Ceilings(budget, self.cdcl.state.counters)
         self.is_answer_adopted = False
-        answer, status = None, OK
+        answer = None
         try:
             while answer is None:  # The program's handler of Ctrl-C lets it go on.
                 answer = self._guarded(partial(self._run, assumptions, ceilings))
-            if isinstance(answer, Verdict):
-                status = self._adopt(answer, assumptions)
-            else:
-                if answer is Answer.SAT:
-                    self._check_model()
-                status = answer.value
         finally:
             for companion in self.companions:
-                companion.end_call(self, status)
-        return status
+                companion.end_call()
+        if isinstance(answer, Verdict):
+            return self._adopt(answer, assumptions)
+        if answer is Answer.SAT:
+            self._check_model()
+        return answer.value
 
     def model(self) -> memoryview:
         """The latest model. It names no variable that has come since."""

@@ -31,8 +31,8 @@ class Companion:
     def after_slice(self, backend: "Backend") -> Verdict | None:
         """The search has paused without an answer."""
 
-    def end_call(self, backend: "Backend", status: int) -> None:
-        """The call is over, with this status of a kernel. That is OK if it was stopped."""
+    def end_call(self) -> None:
+        """The search is over, with or without an answer."""
 
 
 class LearntFeed:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...protocol.limits import MAX_VARIABLES
+from ..formula import largest_variable
 
 TOO_LARGE = "{} has a variable past the limit of 100 million"
 ZERO = "{} holds 0, which is no literal"
@@ -24,7 +25,7 @@ def flat_clauses(buffer: Any) -> tuple[NDArray[np.int32], int]:
     if numbers.dtype.kind not in "iu" or numbers.ndim not in (1, 2):
         kind = f"{numbers.ndim} dimensions of {numbers.dtype}"
         raise TypeError(f"an array of clauses has integers in 1 or 2 dimensions, not {kind}")
-    largest = max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
+    largest = largest_variable(numbers)
     if largest > MAX_VARIABLES:
         raise ValueError(TOO_LARGE.format("the array"))
     if numbers.ndim == 2:

@@ -5,6 +5,7 @@ import inspect
 import pickle
 import subprocess
 import sys
+from array import array
 
 import numpy as np
 import pytest
@@ -49,6 +50,7 @@ def test_both_clients_have_the_same_methods():
         (lambda: [[1, 3], (-1,), {-2}], [-1, -2, 3]),
         (lambda: (iter([literal]) for literal in (1, -2)), [1, -2]),
         (lambda: np.array([[1, 1], [-1, 2]]), [1, 2]),
+        (lambda: array("i", [1, 1, 0, -1, 2, 0]), [1, 2]),
         (lambda: [], []),
         (lambda: [[1], []], None),
         (lambda: [[v] for v in range(1, 100_001)], list(range(1, 100_001))),
