@@ -23,6 +23,8 @@ COMMANDS = {
     "sessions": ("experiments", "hard calls of the same three"),
     "ipasir": ("experiments", "easy calls from C, against CaDiCaL's library"),
     "soak": ("experiments", "what the daemon holds after many sessions and calls"),
+    "maxsat": ("experiments", "optima and early costs, against RC2 and CP-SAT"),
+    "explain": ("experiments", "minimal subsets, against MUSX"),
     "proofs": ("experiments", "the time to write proofs, and to check them"),
     "latency": ("experiments", "the wait for an easy answer"),
     "screenshot": ("experiments", "a picture of `satctl top` at work, as SVG"),

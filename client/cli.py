@@ -31,6 +31,12 @@ def _submit(given: Namespace) -> int:
         ask_for_proof(request, given.proof, path)
         if not given.proof_format and "lrat" in os.path.basename(given.proof).split(".")[1:]:
             tell(f"{WARNING}{given.proof} will hold DRAT. For LRAT, add --proof-format lrat")
+    subset_path = getattr(given, "output", None)
+    if subset_path is not None:
+        from .commands.subset_file import check_subset_path
+
+        check_subset_path(subset_path, path)
+        request.with_background = True
     printer = printer_for(given.json, given.quiet)
     display = Display(given.quiet, printer)
     if given.watch:
@@ -39,7 +45,12 @@ def _submit(given: Namespace) -> int:
         need_terminal("--watch")
         display = WatchedDisplay(given.quiet, printer)
     if not given.detach:
-        return submit(path, request, display)
+        code = submit(path, request, display)
+        if subset_path is not None and printer.explanation.is_known:
+            from .commands.subset_file import write_subset
+
+            write_subset(subset_path, printer.explanation)
+        return code
     accepted = detach(given.files, request, given.json, given.quiet)
     if len(accepted) < len(given.files):
         return ERROR
@@ -107,7 +118,7 @@ def _print_options() -> None:
 
 def _run(given: Namespace) -> int:
     match given.command:
-        case "submit":
+        case "submit" | "explain":
             return _submit(given)
         case "daemon":
             return _daemon(given)

@@ -93,7 +93,8 @@ def _solve(given: Namespace) -> int:
     sending = Submission(request, _MeteredDisplay(given.quiet, printer))
 
     def ends_in_one_line() -> bool:
-        return not given.json and given.models is None and not printer.has_begun
+        has_more = given.json or given.models is not None or sending.has_model
+        return not (has_more or printer.has_begun)
 
     def on_signal(number: int, frame: object) -> None:
         for fatal in _FATAL:
@@ -111,6 +112,8 @@ def _solve(given: Namespace) -> int:
         for fatal in _FATAL:
             signal.signal(fatal, signal.SIG_DFL)
     except _SignalError as caught:
+        if sending.has_model:  # The MaxSAT Evaluation asks for the best model so.
+            return printer.conclude(sending.interrupted_report())
         if not ends_in_one_line():
             printer.conclude(sending.own_report(CANCELLED, "interrupted"), INTERRUPTED)
         return _die_by(caught.args[0])

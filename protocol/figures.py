@@ -23,6 +23,10 @@ class Figure(NamedTuple):
 
 
 FIGURES = {
+    "cost": Figure("best cost", "COST"),
+    "lower_bound": Figure("lower bound", "LOWER"),
+    "subset": Figure("size of the subset", "SUBSET"),
+    "needed": Figure("known to be needed", "NEEDED"),
     "refuted": Figure("refuted share", "REFUTED", "share"),
     "conflicts": Figure("conflicts per second", "CONF/S"),
     "unsatisfied": Figure("fewest unsatisfied clauses", "BROKEN", over_cores="least"),
@@ -47,6 +51,20 @@ FIGURES = {
     "open_queries": Figure("open queries", "QUERIES"),
     "models": Figure("models found", "MODELS"),
 }
+
+# Figures that close in on each other, and so share a plot: the upper, the lower, and its title.
+CLOSING = (
+    ("cost", "lower_bound", "Best cost and lower bound"),
+    ("subset", "needed", "Subset, and how much of it is needed"),
+)
+
+
+def plotted_with(name: str, known: Collection[str]) -> tuple[str, list[str]]:
+    """The title of a figure's plot, and all figures in that, of those that are `known`."""
+    for *pair, title in CLOSING:
+        if name in pair:
+            return title, [each for each in pair if each in known]
+    return figure_named(name).caption, [name]
 
 
 def in_showing_order(names: Collection[str]) -> list[str]:

@@ -2,6 +2,8 @@
 
 MAX_VARIABLES = 100_000_000
 MAX_LITERALS = 1_000_000_000
+MAX_WEIGHT = 2**63 - 1  # Of a soft clause,
+MAX_COST = 2**64 - 1  # and of all together.
 MAX_BYTES = 16 << 30
 MAX_COMMENT_BYTES = 512 << 20
 MAX_PACKING = 500  # Times its own size that an archive may unpack to,

@@ -325,6 +325,14 @@ _SHARING = {
     ),
 }
 
+_OPTIMISING = {
+    "optimise_by": Option(
+        "all",
+        "The one method for WCNF, where it suits the file; the last two prove nothing",
+        ("all", "cores", "linear", "branching", "polishing", "walk"),
+    ),
+}
+
 _LOCKSTEP = {
     "epoch_ticks": Option(
         4_000_000, "Ticks in an epoch of `--deterministic`, per 32 cores", (1000, 1_000_000_000)
@@ -341,6 +349,7 @@ GROUPS = {
     "Cubes": _CUBES,
     "Walking": _WALKING,
     "Sharing": _SHARING,
+    "Optimising": _OPTIMISING,
     "Lockstep": _LOCKSTEP,
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in group.items()}

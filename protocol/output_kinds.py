@@ -19,12 +19,13 @@ else:
 
 CORE_START = b"c an unsatisfiable core, from satctl verify\n"
 FORMULA_START = b"c the clauses of a solver, from satd\n"
+SUBSET_START = b"c an unsatisfiable subset, from satctl explain\n"
 REPORT_START = b"<!DOCTYPE html>\n<!-- satd report -->"
 MODEL_START = b"s SATISFIABLE\n"
 
 _GZIP = 31
 _PIECE = 1 << 20
-_FORMULA_SUFFIXES = (".cnf", ".dimacs", ".icnf", ".wcnf", ".qdimacs")
+_FORMULA_SUFFIXES = (".cnf", ".dimacs", ".icnf", ".wcnf", ".gcnf", ".qdimacs")
 
 _BINARY_DRAT = re.compile(rb"(?:[ad][^\0]*+\0)++")
 _BINARY_LRAT = re.compile(rb"(?:a[^\0]++\0[^\0]*+\0|d[^\0]*+\0)++")
@@ -116,5 +117,6 @@ def _is_proof(path: str) -> bool:
 PROOF = Kind("proof", _is_proof)
 CORE = Kind("core", partial(_starts_with, CORE_START))
 FORMULA = Kind("formula of satd's", partial(_starts_with, FORMULA_START))
+SUBSET = Kind("subset", partial(_starts_with, SUBSET_START))
 REPORT = Kind("report", partial(_starts_with, REPORT_START))
 MODEL = Kind("model", partial(_starts_with, MODEL_START + b"v "))

@@ -52,6 +52,15 @@ def _check_value(field: str, value: object, shown: str) -> None:
             preset_settings(value)
 
 
+def _check_minimising(fields: Mapping[str, object], show: Callable[[str], str]) -> None:
+    if fields.get("minimal_core") and fields.get("assume") is None:
+        raise ValueError(f"{show('minimal_core')} needs {show('assume')}")
+    for question, others in (("minimal_core", ()), ("explain", ("assume",))):
+        for other in ("models", "proof", "certify", *others) if fields.get(question) else ():
+            if fields.get(other) is not None and fields[other] is not False:
+                raise ValueError(f"{show(question)} does not go with {show(other)}")
+
+
 def check_fields(fields: Mapping[str, object], show: Callable[[str], str] = str) -> None:
     """Raise ValueError unless these fields of a request are in range and go together.
 
@@ -61,6 +70,7 @@ def check_fields(fields: Mapping[str, object], show: Callable[[str], str] = str)
         _check_value(field, value, show(field))
     if fields.get("strict") and fields.get("relaxed"):
         raise ValueError(f"{show('strict')} does not go with {show('relaxed')}")
+    _check_minimising(fields, show)
     if fields.get("models") is None:
         if fields.get("project") is not None:
             raise ValueError(f"{show('project')} needs {show('models')}")
@@ -106,7 +116,8 @@ def job_options(request: Submit, cores: int, mode: str | None = None) -> Setting
 
 def check_conflict_limit(request: Submit) -> None:
     """Raise OptionError if this job would never reach a limit on conflicts or decisions."""
-    if job_options(request, 1)["mode"] == "walk":
+    options = job_options(request, 1)
+    if "walk" in (options["mode"], options["optimise_by"]):
         raise OptionError("a walk makes no conflicts or decisions, so only time limits it")
 
 

@@ -53,11 +53,21 @@ def calls_done(stats: dict[str, int]) -> str:
 
 
 def many_done(stats: dict[str, int]) -> list[str]:
-    """How far a job is with its calls, queries, cubes or models, if it has any."""
+    """How far a job is with its calls, queries, subset, cubes or models, if it has any."""
     if stats["calls"]:
         return [f"{count(stats['calls'], 'call')} ({stats['hard_calls']:,} hard)"]
     if stats["queries"]:
         return [f"{stats['answered']:,} of {stats['queries']:,} queries"]
+    if stats["subset"]:
+        return [f"{stats['subset']:,} of {stats['candidates']:,} left, {stats['needed']:,} needed"]
     if stats["cubes"]:
         return [f"{stats['cubes_done']:,} of {count(stats['cubes'], 'cube')}"]
     return [count(stats["models"], "model")] if stats["models"] else []
+
+
+def bounds_of(cost: int | None, lower_bound: int) -> str:
+    """How near a job with soft clauses is to its optimum."""
+    if cost == lower_bound:
+        return f"cost {cost:,}, which is the least"
+    best = "no model yet" if cost is None else f"cost {cost:,}"
+    return f"{best}, lower bound {lower_bound:,}"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..daemon.storage.durable import delete
 from ..daemon.workers.pool import ActorProcess
-from ..protocol.messages import relay, session, tasks  # noqa: F401 (to decode its messages)
+from ..protocol.messages import anytime, relay, session, tasks  # noqa: F401 (to decode them)
 from ..protocol.messages.wire import Decoder, Message, encode
 from ..protocol.text import cause_of
 from .connection import DaskConnection, until_one_ends

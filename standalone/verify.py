@@ -3,26 +3,23 @@
 from collections.abc import Iterator
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, tee
 from tempfile import TemporaryFile
 from typing import BinaryIO
 
 import numpy as np
 
 from ..engine.checker import Checker, LratChecker, Stage, kinds
-from ..engine.formula import (
-    Numbers,
-    first_unsatisfied,
-    first_unsatisfied_xor,
-    pack_model,
-    read_formula,
-)
-from ..engine.io.dimacs import InputError, Parser, XorProofError
+from ..engine.formula import Numbers, first_unsatisfied, first_unsatisfied_xor, pack_model
+from ..engine.io.dimacs import InputError, Parser, XorProofError, text_chunks
 from ..engine.io.dimacs.answer import read_model
+from ..engine.io.dimacs.dialect import Dialect, dialect_of
+from ..engine.io.dimacs.labelled import WeightedParser
 from ..engine.io.dimacs.source import byte_chunks
-from ..engine.io.output import PackingWriter
+from ..engine.soft_clauses import SoftClauses, hard_and_soft
 from ..protocol.output_kinds import CORE, CORE_START, PROOF
 from ..protocol.outputs import OutputError
+from ..protocol.packing import PackingWriter
 from ..protocol.system.disk import check_room
 from ..protocol.text import cause_of, count, tell
 from .console import Console, path_of, tell_warnings
@@ -64,8 +61,28 @@ def _with_room(stages: Iterator[Stage], scratch: BinaryIO | None) -> Iterator[St
         yield stage
 
 
+def _check_cost(cost: int, claimed: int | None) -> list[str]:
+    if claimed not in (None, cost):
+        raise InputError(f"the model costs {cost}, but the answer says {claimed}")
+    return [f"it costs {cost}; whether another model costs less is not checked"]
+
+
 def _strays(deletions: int) -> list[str]:
     return [f"ignored {count(deletions, 'deletion')} of absent clauses"] if deletions else []
+
+
+class _Rereadable:
+    """The text of a file that may be a pipe. It holds what was read, until the last reading."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks = chunks
+
+    def read(self) -> Iterator[bytes]:
+        self._chunks, copy = tee(self._chunks)
+        return copy
+
+    def read_last(self) -> Iterator[bytes]:
+        return self._chunks
 
 
 class _Verifier:
@@ -77,15 +94,28 @@ class _Verifier:
     def __init__(self, arguments: VerifyArguments, console: Console) -> None:
         self._arguments = arguments
         self._console = console
-        self._parser = Parser(relaxed=arguments.relaxed, takes_xors=True)
-        numbers = read_formula(path_of(arguments.file), self._parser)
-        tell_warnings(arguments.file, self._parser)
-        self._numbers = self._parser.with_units(numbers, arguments.assume or [])
-        self._xors = self._parser.take_xors()
+        self._soft: SoftClauses | None = None
+        with open(path_of(arguments.file), "rb") as file:
+            chunks = _Rereadable(text_chunks(file))
+            is_weighted = dialect_of(chunks.read, arguments.file) is Dialect.WCNF
+            self._parser = parser = (
+                WeightedParser(relaxed=arguments.relaxed)
+                if is_weighted
+                else Parser(relaxed=arguments.relaxed, takes_xors=True)
+            )
+            numbers = np.concatenate([*map(parser.feed, chunks.read_last()), parser.finish()])
+        tell_warnings(arguments.file, parser)
+        if isinstance(parser, WeightedParser):
+            if arguments.assume:
+                raise InputError("--assume does not go with WCNF")
+            numbers, self._soft = hard_and_soft(numbers, parser.notes().labels)
+        self._numbers = parser.with_units(numbers, arguments.assume or [])
+        self._xors = parser.take_xors()
+        self._clauses = parser.clauses - (len(self._soft.weights) if self._soft else 0)
 
     def check(self, answer: str) -> list[str]:
         with open(path_of(answer), "rb") as file:
-            kind, pieces = kinds.tell_kind(byte_chunks(file), self._parser.clauses)
+            kind, pieces = kinds.tell_kind(byte_chunks(file), self._clauses)
             if kind in (kinds.DRAT, kinds.LRAT) and self._parser.xor_line:
                 raise XorProofError(self._parser.xor_line)
             if kind == kinds.DRAT:
@@ -98,11 +128,12 @@ class _Verifier:
 
     def _check_model(self, text: bytes) -> list[str]:
         numbers, xors, variables = self._numbers, self._xors, self._parser.variables
-        literals, open_line = read_model(text)
+        literals, open_line, cost = read_model(text, has_cost=self._soft is not None)
         named = np.abs(literals)
-        if open_line and len(np.setdiff1d(np.abs(np.append(numbers, xors)), np.append(named, 0))):
-            cause = "the model has no closing 0, and lacks variables. Was the file cut off?"
-            raise InputError(cause, open_line)
+        used = np.concatenate((numbers, self._soft.numbers if self._soft else xors))
+        if open_line and len(np.setdiff1d(np.abs(used), np.append(named, 0))):
+            fault = "lacks variables" if self._soft else "has no closing 0, and lacks variables"
+            raise InputError(f"the model {fault}. Was the file cut off?", open_line)
         if (unknown := named[named > variables]).size:
             known = count(variables, "variable")
             raise InputError(f"the model names variable {unknown[0]}, but the formula has {known}")
@@ -110,13 +141,15 @@ class _Verifier:
         if (both := np.intersect1d(true, false)).size:
             raise InputError(f"the model makes variable {both[0]} both true and false")
         model = pack_model(true), pack_model(false)
+        noun = "hard clause" if self._soft else "clause"
         if (index := first_unsatisfied(numbers, *model)) is not None:
             clause = _show_clause(numbers, index)
-            raise InputError(f"the model does not satisfy clause {index + 1}: {clause}")
+            raise InputError(f"the model does not satisfy {noun} {index + 1}: {clause}")
         if (index := first_unsatisfied_xor(xors, *model)) is not None:
             xor = _show_clause(xors, index)
             raise InputError(f"the model does not satisfy XOR {index + 1}: x{xor}")
-        return [f"the model satisfies {count(self._parser.clauses, 'clause')}"]
+        lines = [f"the model satisfies {count(self._clauses, noun)}"]
+        return lines + (_check_cost(self._soft.cost_of(*model), cost) if self._soft else [])
 
     def _check_lrat(self, pieces: Iterator[bytes]) -> list[str]:
         checker = LratChecker(self._numbers)
@@ -141,7 +174,7 @@ class _Verifier:
         lines = [self._summary(lemmas, state.by_rat)]
         if not arguments.every_step:
             used = np.count_nonzero(checker.core())
-            lines.append(f"the core has {used:,} of {count(self._parser.clauses, 'clause')}")
+            lines.append(f"the core has {used:,} of {count(self._clauses, 'clause')}")
         return lines + _strays(state.stray_deletions)
 
     def _summary(self, lemmas: str, by_rat: int) -> str:

@@ -9,6 +9,7 @@ from satd.daemon.jobs.outcome import Outcome
 from satd.daemon.jobs.record import Record
 from satd.daemon.run import updates
 from satd.daemon.run.run import Run
+from satd.daemon.search.events import Interim
 from satd.daemon.storage.answers import AnswerWriter, entry_of
 from satd.daemon.storage.checkpoint import Checkpoints
 from satd.daemon.storage.durable import checksum_of
@@ -54,6 +55,7 @@ class Cluster:
         self.log = []
         self.share = cores  # The job shrinks and grows to this.
         self.outcome = None
+        self._stored_interim = Interim()
 
     def is_remote(self, core):
         return False
@@ -75,6 +77,9 @@ class Cluster:
                     self.log.append((None, text))
                 case updates.AnswersFound(answers):
                     self.store(answers)
+                case Interim() if not self.outcome:
+                    self.record.interim = item
+                    self.log.append((None, item))
                 case updates.FilesOutdated(names):
                     for name in names:
                         (self.folder / name).unlink()
@@ -107,6 +112,8 @@ class Cluster:
 
     def crash(self):
         """The daemon dies with all its actors, and the next one starts from the disk."""
+        if not self.outcome:
+            self.record.interim = self._stored_interim
         for core in range(self.cores):
             self._replace(core)
         self.log.append((None, "start"))
@@ -118,6 +125,7 @@ class Cluster:
 
     def write_checkpoint(self):
         self.record.stats, self.record.history = self.job.stats(), self.job.recorder.pack()
+        self._stored_interim = self.record.interim
         assert not self.job.snapshots.take_error()
         if checkpoint := self.job.checkpoint():
             self._checkpoints.write(checkpoint)

@@ -50,12 +50,21 @@ class JobView:
         """What the job's search is called. The mode counts only for a job that has one answer."""
         if self.report.stats["queries"]:
             return "series of queries"
+        if self.report.lower_bound is not None:
+            return "search for the optimum"
+        if self.report.stats["candidates"]:
+            return "search for a minimal subset"
         if self.report.complete is not None:
             return "search for models"
         mode = str(self.head.settings.get("mode", "search"))
         if mode == "auto":
             return self.choices[-1].method if self.choices else "portfolio"
         return "tree of cubes" if mode == "cube" else mode
+
+    @property
+    def is_anytime(self) -> bool:
+        """Whether two figures that close in on each other show its progress."""
+        return self.report.lower_bound is not None or bool(self.report.stats["candidates"])
 
     @property
     def choices(self) -> list[MethodChoice]:
@@ -88,6 +97,8 @@ class JobView:
     def latest(self, figure: str) -> float | None:
         if figure == "refuted":  # The job's own is newer than its last sample.
             return self.report.stats[figure]
+        if figure in ("cost", "lower_bound") and getattr(self.report, figure) is not None:
+            return getattr(self.report, figure)
         values = reversed(unpacked(self.head.series.get(figure, b"")))
         return next((value for value in values if not isnan(value)), None)
 

@@ -27,8 +27,9 @@ WARNING, ERROR = Style(color=_YELLOW), Style(color=_RED)
 CURSOR, IDLE_CURSOR = Style(bgcolor="#2d3854"), Style(bgcolor="#1e2431")
 HEAT = tuple(Style(color=color) for color in (_VIOLET, _BLUE, _CYAN, _GREEN, _YELLOW))
 
+_OPTIMISING = ("bounding", "improving", "branching", "polishing")
 _BY_COLOR = {
-    _GREEN: ("running", "solving", "searching", "walking", "backtracking"),
+    _GREEN: ("running", "solving", "searching", "walking", "backtracking", *_OPTIMISING),
     _BLUE: ("UNSAT", "refuted", "covered", "proving", "checking", "piping"),
     _CYAN: ("reading", "loading", "analysing", "simplifying"),
     _VIOLET: ("splitting", "cutting"),
@@ -37,7 +38,7 @@ _BY_COLOR = {
     _GREY: ("done", "cancelled", "moot", "idle", "starting", "stopping"),
 }
 _BY_WORD = {word: Style(color=color) for color, words in _BY_COLOR.items() for word in words}
-_BY_WORD |= dict.fromkeys(("SAT", "satisfied"), Style(color=_GREEN, bold=True))
+_BY_WORD |= dict.fromkeys(("SAT", "OPTIMUM", "satisfied"), Style(color=_GREEN, bold=True))
 
 
 def style_of(word: str) -> Style:

@@ -40,6 +40,7 @@ JOB_MARKS = _by_word(
     Mark("○", jobs.QUEUED, "it waits for a core"),
     Mark("■", jobs.PAUSED),
     Mark("★", "SAT", "the model was checked against the input"),
+    Mark("★", "OPTIMUM", "no model costs less; this one was checked against the input"),
     Mark("✗", "UNSAT", "the formula has no model"),
     Mark("?", "UNKNOWN"),
     Mark("·", jobs.DONE, "its program has closed the session"),
@@ -61,7 +62,7 @@ def job_mark(report: jobs.Report) -> Mark:
 
 
 def may_have_model(report: jobs.Report) -> bool:
-    return report.answer not in (None, "UNSAT", "UNKNOWN")
+    return report.cost is not None or report.answer not in (None, "UNSAT", "UNKNOWN")
 
 
 def file_name(report: jobs.Report) -> str:
@@ -91,6 +92,8 @@ def time_left(job_view: JobView) -> str:
         return f"{roughly(forecast[0])} to {roughly(forecast[1])}, {basis}"
     if has_cubes:
         return "unknown until a sample of cubes is done"
+    if job_view.is_anytime:
+        return "unknown: it ends when the two figures in its plot meet"
     if job_view.method == "walk":
         return "unknown: a walk ends only with a model, or at a limit"
     if job_view.is_tree:

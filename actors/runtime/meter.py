@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ...engine.cdcl.state import Counters
 from ...engine.cdcl.technique import NEVER
-from ...engine.walk.state import Walk
+from ...engine.ticking import Ticking
 from ...protocol.messages.tasks import WorkReport
 
 CALL_TICKS = 10_000  # What Python spends on a slice, a cube, a query or a model.
@@ -26,7 +26,7 @@ def _unknown() -> Standing:
     return "", {}
 
 
-def cost_of(counters: Counters | Walk | None) -> int:
+def cost_of(counters: Ticking | None) -> int:
     """A solver's ticks, weighted so that they take about the same time in all kinds of work."""
     if not isinstance(counters, Counters):
         return counters.ticks if counters else 0
@@ -37,7 +37,7 @@ class Meter:
     """The effort of one solver after another, and what of it is not yet reported."""
 
     def __init__(self) -> None:
-        self._counters: Counters | Walk | None = None
+        self._counters: Ticking | None = None
         self._unreported: Counter[str] = Counter()  # Plus what `_counters` holds.
         self._added: dict[str, int | float] = {}
         self._cpu = time.process_time()
@@ -47,6 +47,7 @@ class Meter:
         self._node: int | None = None
         self._standing: Callable[[], Standing] = _unknown
         self._lbd: dict[str, float] = {}
+        self._rated: set[str] = set()
         self._is_new = False  # Nothing was reported of this work yet.
         self.is_in_step = False  # Then no real clock may decide anything.
         self._charged = self._reported_at = 0
@@ -91,9 +92,7 @@ class Meter:
         self._is_new = node is not None
         self.follow(None)
 
-    def follow(
-        self, counters: Counters | Walk | None, standing: Callable[[], Standing] = _unknown
-    ) -> None:
+    def follow(self, counters: Ticking | None, standing: Callable[[], Standing] = _unknown) -> None:
         """Switch to the counters of a new solver."""
         self._unreported.update(self._reading())
         self._charged = self.clock
@@ -102,6 +101,17 @@ class Meter:
         self._counters = counters
         self._standing = standing
         self._lbd = {}
+        self._rated = {name for name in _RATED if hasattr(counters, name)}
+
+    def return_to(self, counters: Ticking, standing: Callable[[], Standing]) -> None:
+        """Switch among solvers that take turns. What this one has done so far is counted."""
+        rated = self._rated
+        self.follow(counters, standing)
+        self._rated |= rated
+        self._unreported.subtract(self._reading())
+        self._charged -= cost_of(counters)
+        self.allow(self._ceiling)
+        self.allow_decisions(self.decision_ceiling)
 
     def absorb(self, other: "Meter") -> int:
         """Count as its own what another has not reported. Returns that work."""
@@ -140,7 +150,7 @@ class Meter:
         if news["conflicts"]:
             self._lbd = {"lbd": news["lbd_sum"] / news["conflicts"]}
         counts = {name: news[name] for name in _COUNTED} | self._added | {"cpu_s": cpu - self._cpu}
-        rated = (name for name in _RATED if hasattr(self._counters, name))
+        rated = (name for name in _RATED if name in self._rated)
         amounts: dict[str, float] = {name: news[name] for name in rated}
         activity, levels = self._standing()
         report = WorkReport(

@@ -5,10 +5,11 @@ import numpy as np
 from ...engine.cdcl import Answer
 from ...engine.cdcl.clauses.blocking import Blocker
 from ...engine.formula import pack_model
+from ...engine.oracle import OWN_TAG
 from ...protocol.messages import tasks
 from ..runtime.meter import CALL_TICKS
 from ..runtime.task import Work
-from .search_task import OWN_TAG, SearchTask
+from .search_task import SearchTask
 
 _MOST_BYTES = 1 << 20
 

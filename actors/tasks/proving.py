@@ -13,7 +13,6 @@ import numpy as np
 from ...engine.checker import Checker
 from ...engine.io.base import Base
 from ...engine.io.dimacs import InputError
-from ...engine.io.output import PackingWriter
 from ...engine.proof import PIN, ProofLog, merged_proof
 from ...protocol.cubes import closing_clauses
 from ...protocol.job_folder import PIPED_FILE
@@ -21,6 +20,7 @@ from ...protocol.messages.jobs import BINARY_FORMATS, LRAT_FORMATS
 from ...protocol.messages.tasks import BLOCKED, PIPING, Failed, Prove, Proved
 from ...protocol.output_kinds import PROOF
 from ...protocol.outputs import OutputError
+from ...protocol.packing import PackingWriter
 from ...protocol.proof_log import PROOF_LOG_FILE
 from ...protocol.records import flatten
 from ...protocol.system.disk import check_room

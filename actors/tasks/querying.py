@@ -2,11 +2,11 @@
 
 from ...engine.cdcl import Answer
 from ...engine.formula import as_units
+from ...engine.oracle import OWN_TAG
 from ...protocol.messages import tasks
 from ...protocol.messages.wire import Message
 from ...protocol.records import WORD
 from ..runtime.task import Work
-from .search_task import OWN_TAG
 from .work_queue import WorkQueue
 
 _MOST_BYTES = 1 << 20  # Of answers, after which they go out at once.

@@ -1,12 +1,16 @@
 """The task of reading a job's input."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from ...engine.io import base
-from ...engine.io.dimacs import InputError, Parser, Projection
+from ...engine.io.dimacs import InputError, Parser, Projection, text_chunks
+from ...engine.io.dimacs.dialect import Dialect, dialect_of
+from ...engine.io.dimacs.labelled import GroupedParser, NotingParser, WeightedParser
+from ...engine.io.places import write_places
 from ...engine.proof import start_proof_log
 from ...engine.shape import shape_of
-from ...protocol.job_folder import INPUT_FILE
+from ...protocol.job_folder import COMMENTS_FILE, INPUT_FILE, PLACES_FILE
 from ...protocol.messages.tasks import Failed, InputRead, Read
 from ...protocol.output_kinds import PROOF
 from ...protocol.outputs import OutputError, check_replaceable
@@ -14,15 +18,41 @@ from ...protocol.proof_log import PROOF_LOG_FILE
 from ...protocol.text import count
 from ..runtime.task import Task, Work
 
+_MAY_BE_WEIGHTED = "its first numbers could be weights, but it is read as CNF"
 
-def _refuse_with_queries(order: Read) -> None:
+
+def _refuse_questions(order: Read, kind: str) -> None:
     for is_asked, what in (
         (order.logs_proof, "no proof can be made of"),
         (order.assume is not None, "--assume does not go with"),
         (order.counts_models, "--models does not go with"),
     ):
         if is_asked:
-            raise InputError(f"{what} iCNF, which is a series of queries")
+            raise InputError(f"{what} {kind}")
+
+
+def _dialect_for(order: Read, source: Path) -> Dialect:
+    """The input's dialect, or CNF for one that the job cannot take, whose parser will say so."""
+
+    def read() -> Iterator[bytes]:
+        with source.open("rb") as file:
+            yield from text_chunks(file)
+
+    if not (order.takes_weights or order.explains):
+        return Dialect.CNF
+    dialect = dialect_of(read, order.name)
+    return Dialect.CNF if dialect is Dialect.GCNF and not order.explains else dialect
+
+
+def _parser_for(order: Read, dialect: Dialect, projection: Projection | None) -> Parser:
+    if dialect is Dialect.WCNF:
+        _refuse_questions(order, "WCNF, which asks for the best model")
+        return WeightedParser(order.strict, order.relaxed)
+    if order.explains:
+        kind = GroupedParser if dialect is Dialect.GCNF else NotingParser
+        return kind(order.strict, order.relaxed)
+    takes_xors = not order.logs_proof
+    return Parser(order.strict, order.takes_queries, order.relaxed, projection, takes_xors)
 
 
 def _write_questions(order: Read, folder: Path, parser: Parser, shown: list[int] | None) -> int:
@@ -59,11 +89,18 @@ class Reading(Task[Read], order=Read):
         order = self.order
         folder = Path(order.folder)
         projection = Projection() if order.takes_projection else None
-        takes_xors = not order.logs_proof
-        parser = Parser(order.strict, order.takes_queries, order.relaxed, projection, takes_xors)
+        dialect = _dialect_for(order, folder / INPUT_FILE)
+        parser = _parser_for(order, dialect, projection)
         yield from base.write_input(folder / INPUT_FILE, folder, parser)
         if parser.queries:
-            _refuse_with_queries(order)
+            _refuse_questions(order, "iCNF, which is a series of queries")
+        if dialect is Dialect.CNF_OR_WCNF:
+            parser.warnings[0] += f"; {_MAY_BE_WEIGHTED}. For WCNF, end its name with .wcnf"
+        if isinstance(parser, WeightedParser):
+            base.split_off_soft(folder, parser.notes().labels, keeps_soft=not order.explains)
+        groups = 0
+        if isinstance(parser, NotingParser) and order.explains:
+            groups = yield from write_places(folder, parser, dialect)
         shown = projection.variables if projection else None
         variables = _write_questions(order, folder, parser, shown)
         if order.proof:
@@ -71,9 +108,11 @@ class Reading(Task[Read], order=Read):
         if order.logs_proof:
             start_proof_log(folder / PROOF_LOG_FILE, variables)
         warnings = [f"{order.name}: {warning}" for warning in parser.warnings]
-        files = base.write_raw(folder)
+        files = base.write_raw(folder) + ([PLACES_FILE, COMMENTS_FILE] if order.explains else [])
         shape = shape_of(base.Base(folder).clauses())
         queries = len(parser.queries)
-        yield InputRead(
+        read = InputRead(
             order.task_id, variables, warnings, files, queries, shape.kind, shape.clauses, shown
         )
+        read.is_weighted, read.groups = dialect is Dialect.WCNF, groups
+        yield read

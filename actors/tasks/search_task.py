@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ...engine.cdcl import Answer, Cdcl, ClauseSharing
 from ...engine.cdcl.runner import Options
 from ...engine.cdcl.technique import NEVER
 from ...engine.gauss import GaussCdcl
+from ...engine.oracle import Oracle
 from ...protocol.job_folder import SNAPSHOT_PREFIX
 from ...protocol.messages import tasks
 from ..runtime.carryover import Carryover
@@ -21,8 +22,7 @@ from ..runtime.meter import Meter, Standing
 from ..runtime.task import Task, TaskContext, Work
 from .node import LoadedNode, opened
 
-OWN_TAG = 1  # Of clauses that a task at the root has for itself, and never shares.
-_NO_NODE = -1  # That of OWN_TAG.
+_NO_NODE = -1  # That of the clauses that a task at the root has for itself, under OWN_TAG.
 _NO_GROWTH = {"share_growth": "off"}  # It would move clauses there.
 _NAP = 0.02
 
@@ -47,8 +47,15 @@ class SearchTask(Task[SearchType]):
         """A solver on the order's node, until the task ends."""
         return self.resources.enter_context(opened(self.order, tagging, simplifies))
 
-    def searcher_for(self, node: LoadedNode) -> "Searcher":
+    def searcher_for(self, node: "SearchedNode") -> "Searcher":
         return Searcher(node, self.meter, self.carryover)
+
+    def searcher_on(self, oracle: Oracle) -> "Searcher":
+        """A searcher through which the oracle searches from now on."""
+        searcher = self.searcher_for(_OracleRoot(self.order, oracle, oracle.shared))
+        self.resources.callback(setattr, oracle, "limited_run", None)  # That frees both at once.
+        oracle.limited_run = searcher.run
+        return searcher
 
     def write_snapshot(self, node: int, save: Callable[[Path], None]) -> tasks.Saved:
         path = Path(self.order.folder, SNAPSHOT_PREFIX + os.urandom(8).hex())
@@ -71,6 +78,15 @@ class SearchedNode(Protocol):
     def depth(self) -> int: ...
     @property
     def variables(self) -> int: ...
+
+
+class _OracleRoot(NamedTuple):
+    """An oracle's formula, as the node that a Searcher works on."""
+
+    order: tasks.Search
+    solver: Oracle
+    variables: int
+    depth: int = 0
 
 
 class Searcher:

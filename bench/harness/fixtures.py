@@ -48,10 +48,10 @@ def warm_daemon(cores: int) -> Iterator[str]:
 
 
 @contextmanager
-def unpacked(path: Path) -> Iterator[Path]:
+def unpacked(path: Path, suffix: str = ".cnf") -> Iterator[Path]:
     """A plain copy in a scratch folder, so that every solver reads the same text."""
     with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder, "formula.cnf")
+        plain = Path(folder, f"formula{suffix}")
         with path.open("rb") as packed, plain.open("wb") as copy:
             try:
                 copy.writelines(text_chunks(packed))

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -24,6 +25,7 @@ class Peer:
     arguments: str
     wheel: str = ""  # A PyPI package with the program, for one that Debian lacks.
     debian: str = ""
+    has_dependencies: bool = False  # That its wheel needs.
 
     @property
     def folder(self) -> Path:
@@ -45,7 +47,9 @@ class Peer:
 
     def _install(self) -> None:
         pip = [os.environ["UV"], "pip"] if "UV" in os.environ else [sys.executable, "-m", "pip"]
-        subprocess.run([*pip, "install", "-q", "--no-deps", "--target", self.folder, self.wheel])
+        flags = ["-q", "--target", self.folder, *([] if self.has_dependencies else ["--no-deps"])]
+        # From outside the project, whose settings keep OR-Tools out.
+        subprocess.run([*pip, "install", *flags, self.wheel], cwd=tempfile.gettempdir())
 
 
 class PythonPeer(Peer):
@@ -73,3 +77,5 @@ PEERS = {
         "pycryptosat", "-m bench.harness.cryptominisat {cores} {file}", wheel="pycryptosat"
     ),
 }
+
+CP_SAT = PythonPeer("ortools", "", wheel="ortools", has_dependencies=True)

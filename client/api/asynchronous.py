@@ -12,13 +12,12 @@ from ...protocol.messages import jobs
 from ...protocol.messages.jobs import Report
 from ...protocol.messages.wire import Message, encode
 from ...protocol.system.machine import Home
-from ..output.answers import AnswerOrder
 from ..session.asynchronous import AsyncSession
 from ..transport.calls import Follower, expect
 from ..transport.link import READ_SIZE, GoneError, Link, reach
 from .blocking import Client
 from .requests import Formula, M, checked, opened, resume_request
-from .results import Event, JobInfo, KeptAnswers, ended_in_time, events_of, info_of
+from .results import Event, EventReader, JobInfo, KeptAnswers, ended_in_time, info_of
 
 Replies = AsyncGenerator[Message, None]
 
@@ -80,6 +79,15 @@ class AsyncClient(AbstractAsyncContextManager["AsyncClient"]):
         async with self._long_calls:
             return await _outcome(self._submit(formula, False, settings))
 
+    async def stream(self, formula: Formula, **settings: Any) -> AsyncGenerator[Event, None]:
+        reader = EventReader(0)
+        async with self._long_calls, aclosing(self._submit(formula, False, settings)) as news:
+            async for message in news:
+                for event in reader.events_of(message):
+                    yield event
+                if isinstance(message, jobs.Report):
+                    return
+
     async def submit(self, formula: Formula, **settings: Any) -> int:
         async with self._short_calls:
             return (await _until(jobs.Accepted, self._submit(formula, True, settings))).job
@@ -100,10 +108,10 @@ class AsyncClient(AbstractAsyncContextManager["AsyncClient"]):
     async def events(self, job: int | None = None) -> AsyncIterator[Event]:
         """As in Client, but with no job, the changes come from the first iteration on."""
         news = self._call(jobs.Watch()) if job is None else self._follow(job)
-        order = AnswerOrder()
+        reader = EventReader(job)
         async with aclosing(news):
             async for message in news:
-                for event in events_of(message, job, order):
+                for event in reader.events_of(message):
                     yield event
 
     async def status(self, job: int) -> JobInfo:

@@ -1,17 +1,16 @@
 """The blocking Python client."""
 
 import os
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, closing, suppress
 from typing import TYPE_CHECKING, Any
 
 from ...protocol.messages import jobs
 from ...protocol.messages.wire import Message
 from ...protocol.system.machine import Home
-from ..output.answers import AnswerOrder
 from ..transport.calls import Replies, ask, call, expect, follow, list_jobs, until
 from .requests import Formula, checked, opened, resume_request
-from .results import Event, JobInfo, KeptAnswers, ended_in_time, events_of, info_of
+from .results import Event, EventReader, JobInfo, KeptAnswers, ended_in_time, info_of
 
 if TYPE_CHECKING:
     from ..session.blocking import Session
@@ -40,6 +39,18 @@ class Client(AbstractContextManager["Client"]):
         with opened(formula, False, settings) as messages:
             return _outcome(call(self._home, messages))
 
+    def stream(self, formula: Formula, **settings: Any) -> Generator[Event, None, None]:
+        """As `solve`, but it gives all the job's events. Closing it cancels the job."""
+        reader = EventReader(0)
+        with (
+            opened(formula, False, settings) as messages,
+            closing(call(self._home, messages)) as news,
+        ):
+            for message in news:
+                yield from reader.events_of(message)
+                if isinstance(message, jobs.Report):
+                    return
+
     def submit(self, formula: Formula, **settings: Any) -> int:
         """Submit a job that outlives this process. Returns its id once it is on disk."""
         with opened(formula, True, settings) as messages:
@@ -66,8 +77,8 @@ class Client(AbstractContextManager["Client"]):
             expect(jobs.Watching, next(news))
         else:
             news = follow(self._home, checked(jobs.Follow(job)))
-        order = AnswerOrder()
-        return (event for message in news for event in events_of(message, job, order))
+        reader = EventReader(job)
+        return (event for message in news for event in reader.events_of(message))
 
     def status(self, job: int) -> JobInfo:
         return self._ask(jobs.AskJob(job))

@@ -1,33 +1,28 @@
 """Turns a Python caller's arguments into requests, or says what is wrong with them."""
 
-import operator
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
 from typing import Any, TypeVar
 
-from ...protocol.buffers import is_buffer
-from ...protocol.limits import MAX_VARIABLES
 from ...protocol.messages import jobs
 from ...protocol.messages.wire import Message, mistyped_field
 from ...protocol.options import resolve
 from ...protocol.requests import check_fields
 from ...protocol.units import parse_size
-from ..transport.calls import CHUNK, chunks_of, open_input, submission
+from ..transport.calls import chunks_of, open_input, submission
+from .formulas import PysatWcnf, chunks_of_clauses, integers
 
-Formula = str | os.PathLike[str] | Iterable[Iterable[int]] | Iterable[int]  # As a buffer.
+Formula = (
+    str | os.PathLike[str] | PysatWcnf | Iterable[Iterable[int]] | Iterable[int]
+)  # As a buffer.
 M = TypeVar("M", bound=Message)
 
 # The caller may set each other field of a request, by a keyword of the same name.
-_NOT_KEYWORDS = {"name", "detach", "keep_files", "umask", "takes_queries", "session"}
-
-
-def _integers(values: Any, name: str) -> list[int]:
-    try:
-        return list(map(operator.index, values))
-    except TypeError:
-        raise TypeError(f"{name} is not a list of integers: {values!r:.60}") from None
+_NOT_KEYWORDS = {
+    *("name", "detach", "keep_files", "umask", "session"),
+    *("takes_queries", "takes_weights", "with_background"),
+}
 
 
 def checked(request: M) -> M:
@@ -38,7 +33,7 @@ def checked(request: M) -> M:
         if name == "memory_limit" and isinstance(value, str):
             setattr(request, name, parse_size(value))
         elif request.fields[name] == list[int] | None:
-            setattr(request, name, _integers(value, name))
+            setattr(request, name, integers(value, name))
         elif hasattr(value, "item"):  # numpy's numbers do not pack.
             setattr(request, name, value.item())
     if name := mistyped_field(request):
@@ -63,7 +58,7 @@ def _submit_request(path: str | None, detach: bool, settings: dict[str, Any]) ->
         options["mode"] = mode
     _check_keywords(settings, jobs.Submit)
     name = "clauses" if path is None else path
-    request = jobs.Submit(name, detach=detach, takes_queries=True, **settings)
+    request = jobs.Submit(name, detach=detach, takes_queries=True, takes_weights=True, **settings)
     resolved = resolve(options)
     request.options = {option: resolved[option] for option in options}
     if request.models == jobs.ALL_MODELS:
@@ -77,37 +72,16 @@ def _submit_request(path: str | None, detach: bool, settings: dict[str, Any]) ->
     return checked(request)
 
 
-def _chunks_of_buffer(buffer: Any) -> Iterator[bytes]:
-    from ...engine.io.buffers import flat_clauses
-    from ...engine.io.spelling import dimacs_pieces
-
-    numbers, variables = flat_clauses(buffer)
-    header = b"p cnf %d %d\n" % (variables, (numbers == 0).sum())
-    return chain([header], dimacs_pieces(numbers))
-
-
-def _chunks_of_lists(clauses: Iterable[Any]) -> Iterator[bytes]:
-    text = bytearray()
-    variables = count = 0
-    for count, clause in enumerate(clauses, 1):
-        literals = _integers(clause, f"clause {count}")
-        if 0 in literals:
-            raise ValueError(f"clause {count} holds 0, which is no literal")
-        variables = max([variables, *map(abs, literals)])
-        if variables > MAX_VARIABLES:
-            raise ValueError(f"clause {count} has variable {variables}; the limit is 100 million")
-        text += b"%d " * len(literals) % tuple(literals) + b"0\n"
-    text[:0] = b"p cnf %d %d\n" % (variables, count)
-    return (bytes(text[start : start + CHUNK]) for start in range(0, len(text), CHUNK))
-
-
 @contextmanager
 def opened(formula: Formula, detach: bool, settings: dict[str, Any]) -> Iterator[Iterator[Message]]:
     """The messages that submit a formula. A wrong argument shows before any is sent."""
-    if isinstance(formula, str | os.PathLike):
-        request = _submit_request(os.fsdecode(formula), detach, settings)
-        with open_input(request.name) as file:
-            yield submission(request, chunks_of(file))
-    else:
-        chunks_from = _chunks_of_buffer if is_buffer(formula) else _chunks_of_lists
-        yield submission(_submit_request(None, detach, settings), chunks_from(formula))
+    soft, weights = settings.pop("soft", None), settings.pop("weights", None)
+    if not isinstance(formula, str | os.PathLike):
+        request = _submit_request(None, detach, settings)
+        yield submission(request, chunks_of_clauses(formula, soft, weights))
+        return
+    if soft is not None or weights is not None:
+        raise TypeError("soft clauses go with hard clauses, and not with a file")
+    request = _submit_request(os.fsdecode(formula), detach, settings)
+    with open_input(request.name) as file:
+        yield submission(request, chunks_of(file))

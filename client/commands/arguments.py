@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from typing import NoReturn
 
 _SHELLS = ("bash", "zsh", "fish")
-_EXIT_CODES = "Exits 10 if satisfiable, 20 if not, 0 if unknown, 1 on an error, 130 on Ctrl-C."
+_EXIT_CODES = """Exits 10 if satisfiable, 20 if not, 30 at an optimum, 0 if unknown, 1 on an error,
+and 130 if Ctrl-C leaves no answer."""
+_ABOUT_EXPLAINING = """It names clauses that cannot all hold, of which none can be left out. At a
+limit or on Ctrl-C it names the fewest so far. Exits 20 with a subset, and 10 with a model."""
 
 
 class CommandParser(ArgumentParser):
@@ -51,8 +54,7 @@ class CommandParser(ArgumentParser):
         sys.exit(1)
 
 
-def add_job_flags(parser: CommandParser) -> None:
-    """Add the flags that `submit` and `satd-solve` have in common."""
+def _add_running(parser: CommandParser) -> None:
     parser.value("--label", "TEXT", "a note for `satctl list`")
     meaning = "a job with a higher one gets cores first (default: 0)"
     parser.value("--priority", "N", meaning, values.whole("priority"))
@@ -63,12 +65,18 @@ def add_job_flags(parser: CommandParser) -> None:
     parser.value("--seed", "N", meaning, values.whole("seed"))
     meaning = "take the same course whenever file, options, seed and --cores are the same"
     parser.switch("--deterministic", meaning)
+
+
+def add_job_flags(parser: CommandParser) -> None:
+    """Add the flags that `submit` and `satd-solve` have in common."""
+    _add_running(parser)
     meaning = "portfolio, tree, cube, walk (never refutes), or auto to choose (default)"
     parser.value("--mode", "MODE", meaning, choices=OPTIONS["mode"].choices)
     _add_settings(parser)
 
     meaning = 'take these as true, as in "1 -3"; UNSAT then names those to blame'
     parser.value("--assume", "LITERALS", meaning, values.numbers, action="extend")
+    parser.switch("--minimal-core", "name only so many of those that none can be left out")
     parser.value("--models", "N|all", "print up to so many models", values.models)
     meaning = 'tell models apart by these alone, as in "2 4"'
     parser.value("--project", "VARS", meaning, values.numbers, action="extend")
@@ -83,11 +91,11 @@ def add_job_flags(parser: CommandParser) -> None:
 
 
 def _add_limits(parser: CommandParser, more: str) -> None:
-    meaning = f"answer UNKNOWN after so much {more}running time; also as 30m, 12h or 7d"
+    meaning = f"stop after so much {more}running time; also as 30m, 12h or 7d"
     parser.value("--time-limit", "SECONDS", meaning, values.seconds)
-    meaning = "give up actors near this size, such as 4G, and then answer UNKNOWN"
+    meaning = "give up actors near this size, such as 4G, and then stop"
     parser.value("--memory-limit", "SIZE", meaning, values.size)
-    meaning = f"answer UNKNOWN after so many {more}conflicts of all cores together"
+    meaning = f"stop after so many {more}conflicts of all cores together"
     parser.value("--conflict-limit", "N", meaning, values.whole("conflict_limit"))
 
 
@@ -114,10 +122,23 @@ def _add_output(parser: CommandParser) -> None:
 
 def _submit(parser: CommandParser) -> None:
     parser.epilog = _EXIT_CODES
-    parser.value("files", "FILE", "DIMACS CNF or iCNF, plain or packed; - is stdin", nargs="+")
+    parser.value("files", "FILE", "CNF, iCNF or WCNF, plain or packed; - is stdin", nargs="+")
     parser.switch("--detach", "print a job id for each file, and do not wait")
     parser.switch("--watch", "open `satctl top` on the new job")
     add_job_flags(parser)
+
+
+def _explain(parser: CommandParser) -> None:
+    parser.epilog = _ABOUT_EXPLAINING
+    parser.value("files", "FILE", "CNF, GCNF, or WCNF for its hard clauses; - is stdin", nargs=1)
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the subset there as CNF")
+    parser.switch("--detach", "print the job's id, and do not wait")
+    parser.switch("--watch", "open `satctl top` on the new job")
+    _add_running(parser)
+    _add_settings(parser)
+    _add_reading(parser)
+    _add_output(parser)
+    parser.set_defaults(explain=True, proof=None)
 
 
 def _one_job(parser: CommandParser) -> None:
@@ -234,6 +255,7 @@ def _completion(parser: CommandParser) -> None:
 
 _COMMANDS = {
     "submit": ("solve a formula, starting the daemon if need be", _submit),
+    "explain": ("say which clauses of an unsatisfiable formula clash", _explain),
     "top": ("watch the cores and jobs, live", _top),
     "list": ("list the jobs", _list),
     "status": ("say how a job stands", _status),
@@ -246,7 +268,7 @@ _COMMANDS = {
     "priority": ("change the priority of a job", _priority),
     "remove": ("delete jobs that have ended, with their answers", _jobs),
     "prune": ("delete the jobs that ended long ago", _prune),
-    "verify": ("check a model or a proof against a formula", _verify),
+    "verify": ("check a model, its cost or a proof against a formula", _verify),
     "cubes": ("split a formula into cubes, and print it as iCNF", _cubes),
     "ipasir": ("build satd as a C library for incremental solving", _ipasir),
     "options": ("list the options and presets of submit", None),
@@ -308,6 +330,8 @@ def _check_together(parser: CommandParser, given: Namespace) -> None:
             parser.error("submit waits for one file; several need --detach")
         if given.proof is not None:
             parser.error("--proof is for one file")
+    if given.command == "explain" and given.detach and given.output is not None:
+        parser.error("--output does not go with --detach")
     if given.command == "verify":
         if given.every_step and (given.lrat or given.core):
             parser.error("--every-step trims nothing, so it has no --lrat and no --core")

@@ -18,12 +18,12 @@ from .submit import request_of
 
 STDOUT_PATHS = ("-", "/dev/stdout")
 
-_DESCRIPTION = """Solves a DIMACS CNF formula, from stdin if there is no FILE. It uses the daemon if
-one is running, and otherwise leaves nothing behind. If the formula is unsatisfiable, a proof goes
-to PROOF as binary DRAT, or for - to stdout as text."""
+_DESCRIPTION = """Solves a DIMACS CNF formula or optimises WCNF, from stdin if there is no FILE. It
+uses the daemon if one is running, and otherwise leaves nothing behind. If the formula is
+unsatisfiable, a proof goes to PROOF as binary DRAT, or for - to stdout as text."""
 _EPILOG = """Flags in SATD_FLAGS come before those here. The tuning flags of Kissat, CaDiCaL,
-MiniSat and Glucose are ignored with a warning. Exits 10 if satisfiable, 20 if not, 0 if unknown,
-and 1 on an error."""
+MiniSat and Glucose are ignored with a warning. Exits 10 if satisfiable, 20 if not, 30 at an
+optimum, 0 if unknown, and 1 on an error."""
 
 _KISSAT_NUMBERS = ("--time", "--conflicts", "--decisions", "--seed")
 _LONG_WITH_ONE_DASH = re.compile(r"-[a-zA-Z].")

@@ -1,9 +1,10 @@
 """Sends files to the daemon: to wait for one's answer, or to leave them there."""
 
 import os
+import signal
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 
 from ...protocol.messages import jobs
 from ...protocol.messages.wire import Message
@@ -30,9 +31,10 @@ def _name_of(path: str) -> str:
 def request_of(given: Namespace, path: str) -> jobs.Submit:
     """What the flags of a job ask for. A proof's path is still as the user wrote it."""
     options = dict(given.set or ())
-    if given.mode:
+    if getattr(given, "mode", None):
         options["mode"] = given.mode
-    return jobs.Submit(_name_of(path), options=options, **fields_for(jobs.Submit, given))
+    fields = fields_for(jobs.Submit, given)
+    return jobs.Submit(_name_of(path), options=options, takes_weights=True, **fields)
 
 
 def _suits_a_session(request: jobs.Submit) -> bool:
@@ -55,6 +57,20 @@ class Submission:
         self._job: int | None = None
         self._stats = jobs.empty_stats()
         self._dialogue: PipedQueries | None = None
+        self._bounds: jobs.Improved | None = None  # With the best model.
+
+    @property
+    def is_anytime(self) -> bool:
+        """Whether its job may have a result, even if it is stopped now."""
+        return self._bounds is not None or (self._shrinks and self._job is not None)
+
+    @property
+    def has_model(self) -> bool:
+        return self._bounds is not None and self._bounds.model is not None
+
+    @property
+    def _shrinks(self) -> bool:
+        return self._request.explain or self._request.minimal_core
 
     def run(self, path: str, connect: Callable[[], AbstractContextManager[Link]]) -> jobs.Report:
         """Send the file, and show the news. A detached job's report has little more than its id."""
@@ -89,6 +105,19 @@ class Submission:
         report.complete = None if self._request.models is None else False
         return report
 
+    def interrupted_report(self) -> jobs.Report:
+        """The report of a job that this has hung up on, with the best that it had found."""
+        if self._shrinks and self._job:
+            with suppress(ClientError):
+                return until(jobs.Report, call(Home(), [jobs.Follow(self._job)]), self._take)
+        report = self.own_report(jobs.CANCELLED, "interrupted")
+        if best := self._bounds:
+            report.variables, report.model = best.variables, best.model
+            report.cost, report.lower_bound = best.cost, best.lower_bound
+        if report.model:
+            report.answer = "OPTIMUM" if report.cost == report.lower_bound else "SAT"
+        return report
+
     def _send(self, link: Link, chunks: Iterator[bytes]) -> jobs.Report:
         news = replies(link, submission(self._request, chunks))
         if not self._request.detach:
@@ -107,16 +136,33 @@ class Submission:
             self._job = message.job
         elif isinstance(message, jobs.Progress):
             self._stats = message.stats
+        elif isinstance(message, jobs.Improved):
+            model = message.model or (self._bounds.model if self._bounds else None)
+            self._bounds = jobs.Improved(
+                message.variables, message.lower_bound, message.cost, model
+            )
         self._display.show(message)
 
 
 def submit(path: str, request: jobs.Submit, display: Display) -> int:
     """Solve one file, and print its answer. Returns the exit code."""
     sending = Submission(request, display)
+
+    def on_termination(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        if sending.is_anytime:
+            raise KeyboardInterrupt
+        signal.raise_signal(number)
+
     try:
+        if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+            signal.signal(signal.SIGTERM, on_termination)
         report = sending.run(path, lambda: reach(Home()))
     except KeyboardInterrupt:
-        return display.conclude(sending.own_report(jobs.CANCELLED, "interrupted"), INTERRUPTED)
+        return display.conclude(sending.interrupted_report(), INTERRUPTED)
+    finally:
+        if signal.getsignal(signal.SIGTERM) == on_termination:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
     return display.conclude(report)
 
 

@@ -16,6 +16,7 @@ from ..transport.calls import replies
 from ..transport.link import ClientError, connect
 
 _STDERR = 2
+_PRINTED = (jobs.Answers, jobs.Improved, jobs.SubsetClauses)
 
 
 def need_terminal(command: str) -> None:
@@ -62,8 +63,11 @@ class WatchedDisplay(Display):
         if isinstance(message, jobs.Accepted):
             command = _command(message.job, os.getpid())
             self._screen = subprocess.Popen(command, stdin=_keyboard(), stdout=_STDERR)
-        elif not self._screen or (isinstance(message, jobs.Answers) and _is_for_a_file()):
+        elif not self._screen or (isinstance(message, _PRINTED) and _is_for_a_file()):
             super().show(message)
+        elif isinstance(message, jobs.Improved):
+            self._held = [held for held in self._held if not isinstance(held, jobs.Improved)]
+            self._held.append(message)
         elif not isinstance(message, jobs.Progress):
             self._held.append(message)
         elif self._screen.poll() is not None:

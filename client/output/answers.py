@@ -10,14 +10,24 @@ Variables = int | list[int]  # Those of a projection, or all from 1 up to this o
 _BLOCK = 1 << 16  # Variables at a time.
 
 
+def _bit_block(model: bytes, start: int, count: int) -> str:
+    packed = int.from_bytes(model[start // 8 : (start + _BLOCK) // 8], "little")
+    return f"{packed:0{count}b}"[::-1][:count]
+
+
+def bit_blocks(model: bytes, variables: int) -> Iterator[str]:
+    """A model as a 0 or a 1 for each variable, some at a time."""
+    for start in range(0, variables, _BLOCK):
+        yield _bit_block(model, start, min(variables - start, _BLOCK))
+
+
 def literal_blocks(model: bytes, variables: Variables) -> Iterator[list[int]]:
     """The literals of a model that has a bit for each of these variables, some at a time."""
     every = range(1, variables + 1) if isinstance(variables, int) else variables
     for start in range(0, len(every), _BLOCK):
-        packed = int.from_bytes(model[start // 8 : (start + _BLOCK) // 8], "little")
         names = every[start : start + _BLOCK]
-        bits = f"{packed:0{len(names)}b}"[::-1]
-        yield [name if bit == "1" else -name for name, bit in zip(names, bits, strict=False)]
+        bits = _bit_block(model, start, len(names))
+        yield [name if bit == "1" else -name for name, bit in zip(names, bits, strict=True)]
 
 
 class OneAnswer:

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ...protocol.messages.jobs import FAILED, Report
-from ...protocol.text import calls_done, count, many_done, printable
+from ...protocol.text import bounds_of, calls_done, count, many_done, printable
 from ...protocol.units import show_estimate, show_size, show_span
 from .printer import json_fields
 
@@ -33,7 +33,7 @@ def _cells(report: Report) -> dict[str, str]:
     return {
         "ID": str(report.job),
         "STATE": report.state,
-        "ANSWER": report.answer or "-",
+        "ANSWER": (report.answer or "-") + ("" if report.cost is None else f" {report.cost}"),
         "TIME": show_span(report.stats["wall_s"]) if report.stats["nodes"] else "-",
         "CORES": str(report.cores or "-"),
         "PRIO": str(report.priority),
@@ -73,11 +73,12 @@ def _csv_cell(value: object) -> object:
 
 def print_csv(reports: Iterable[Report]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow((*_CSV_FIELDS, "submitted", "ended", *_CSV_STATS))
+    writer.writerow((*_CSV_FIELDS, "submitted", "ended", *_CSV_STATS, "cost", "lower_bound"))
     for report in reports:
         fields = [_csv_cell(getattr(report, name)) for name in _CSV_FIELDS]
         times = [_moment(at, "%Y-%m-%dT%H:%M:%S%z") for at in (report.submitted, report.ended)]
-        writer.writerow((*fields, *times, *(report.stats[name] for name in _CSV_STATS)))
+        stats = [report.stats[name] for name in _CSV_STATS]
+        writer.writerow((*fields, *times, *stats, report.cost, report.lower_bound))
 
 
 def _effort(report: Report) -> Iterator[tuple[str, object]]:
@@ -87,7 +88,7 @@ def _effort(report: Report) -> Iterator[tuple[str, object]]:
         yield "conflicts", f"{stats['conflicts']:,}"
     if stats["flips"]:
         yield "flips", f"{stats['flips']:,}"
-    if stats["fewest_unsatisfied"] and report.answer not in ("SAT", "UNSAT"):
+    if stats["fewest_unsatisfied"] and report.answer in (None, "UNKNOWN"):
         yield "best", f"{count(stats['fewest_unsatisfied'], 'clause')} unsatisfied"
     if stats["splits"]:
         yield "tree", f"{count(stats['nodes'], 'node')}, {stats['refuted']:.1%} refuted"
@@ -106,6 +107,8 @@ def print_status(report: Report) -> None:
         ("job", report.job),
         ("state", state),
         ("answer", report.answer),
+        ("bounds", report.lower_bound is not None and bounds_of(report.cost, report.lower_bound)),
+        ("minimal", report.minimal is not None and ("yes" if report.minimal else "not yet")),
         ("error" if report.state == FAILED else "reason", report.reason),
         ("proof", report.proof),
         ("certified", "yes" if report.certified else ""),

@@ -1,20 +1,21 @@
-"""A job's answers on stdout: the competition's `c`, `s` and `v` lines, or JSON."""
+"""A job's answers on stdout: the competition's `c`, `o`, `s` and `v` lines, or JSON."""
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ...protocol.messages.jobs import DONE, Answers, Report
 from ...protocol.structure import described
-from ...protocol.text import count, many_done, printable, tell, work_done
-from .answers import AnswerOrder, OneAnswer, Variables, literal_blocks
+from ...protocol.text import bounds_of, count, many_done, printable, tell, work_done
+from .answers import AnswerOrder, OneAnswer, Variables, bit_blocks, literal_blocks
+from .subset import Explanation
 
 ERROR = 1
 INTERRUPTED = 130
 _JSON_FIELDS = [name for name in Report.fields if name not in ("model", "variables")]
-_EXIT_CODES = {"SAT": 10, "UNSAT": 20, "UNKNOWN": 0}
+_EXIT_CODES = {"SAT": 10, "UNSAT": 20, "OPTIMUM": 30, "UNKNOWN": 0}
 _COLUMNS = 80
-_STATUS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE"}
+_STATUS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE", "OPTIMUM": "OPTIMUM FOUND"}
 
 
 def _text_blocks(model: bytes, variables: Variables, separator: str) -> Iterator[str]:
@@ -24,9 +25,13 @@ def _text_blocks(model: bytes, variables: Variables, separator: str) -> Iterator
 
 def value_lines(model: bytes, variables: Variables) -> Iterator[str]:
     """Pieces of text that make up the `v` lines."""
+    return _wrapped(_text_blocks(model, variables, " "))
+
+
+def _wrapped(blocks: Iterable[str]) -> Iterator[str]:
     width = _COLUMNS - len("v ")
     rest = ""
-    for block in _text_blocks(model, variables, " "):
+    for block in blocks:
         text = f"{rest}{block} "
         start = 0
         lines = []
@@ -47,14 +52,14 @@ def _is_closed_session(report: Report) -> bool:
 def _summary(report: Report) -> str:
     stats = report.stats
     parts = [f"{stats['wall_s']:.2f} s", f"{stats['cpu_s']:.2f} s of CPU"]
-    parts += work_done(stats, report.answer not in ("SAT", "UNSAT"))
+    parts += work_done(stats, report.answer in (None, "UNKNOWN"))
     if stats["exported"]:
         parts.append(f"{stats['exported']:,} shared")
     if stats["splits"]:
         parts.append(count(stats["nodes"], "node"))
     if stats["splits"] and report.answer == "UNKNOWN":
         parts.append(f"{stats['refuted']:.1%} refuted")
-    return ", ".join(parts + many_done(stats))
+    return ", ".join(parts + ([] if report.minimal else many_done(stats)))
 
 
 def json_fields(report: Report) -> dict[str, object]:
@@ -72,6 +77,10 @@ class Printer:
         self.has_begun = False
         self._order = AnswerOrder()
         self._has_queries = False
+        self.explanation = Explanation()
+
+    def take_cost(self, cost: int) -> None:
+        """Take note of a better model."""
 
     def take(self, answers: Answers) -> None:
         from ...protocol.system.signals import HeldInterrupt
@@ -120,6 +129,17 @@ class _LinePrinter(Printer):
         super().__init__()
         self._quiet = quiet
         self._hides_models = hides_models
+        self._cost: int | None = None  # The last that was printed.
+
+    def take_cost(self, cost: int) -> None:
+        if self._cost is None or cost < self._cost:
+            self.has_begun = True
+            self._print_cost(cost)
+            sys.stdout.flush()
+
+    def _print_cost(self, cost: int) -> None:
+        sys.stdout.write(f"o {cost}\n")
+        self._cost = cost
 
     def _print(self, each: OneAnswer) -> None:
         if self._has_queries or self._order.count == 1:
@@ -134,21 +154,37 @@ class _LinePrinter(Printer):
 
     def _print_end(self, report: Report, has_failed: bool) -> None:
         if not has_failed:
+            if report.cost not in (None, self._cost):
+                self._print_cost(report.cost or 0)
             self._print_comments(report)
         if not (has_failed or self._order.count or _is_closed_session(report)):
             print(f"s {_STATUS.get(report.answer or '', 'UNKNOWN')}")
-            self._print_evidence(OneAnswer(report.model, report.variables, report.core))
+            self._print_last_evidence(report)
         if report.complete is not None and (self._order.count or not has_failed):
             print(f"c models {self._order.count} {'complete' if report.complete else 'incomplete'}")
 
+    def _print_last_evidence(self, report: Report) -> None:
+        if self.explanation.is_known:
+            sys.stdout.writelines(f"{line}\n" for line in self.explanation.comment_lines(report))
+            sys.stdout.writelines(_wrapped(map(str, self.explanation.numbers)))
+        elif report.cost is None or report.model is None:
+            self._print_evidence(OneAnswer(report.model, report.variables, report.core))
+            if report.minimal is False:
+                print("c this is the smallest core so far, and not minimal yet")
+        elif not self._hides_models:
+            sys.stdout.writelines(["v ", *bit_blocks(report.model, report.variables), "\n"])
+
     def _print_comments(self, report: Report) -> None:
+        if report.lower_bound is not None and not (self._quiet and report.answer == "OPTIMUM"):
+            print(f"c {bounds_of(report.cost, report.lower_bound)}")
         if not self._quiet and report.state == DONE:
             print(f"c {_summary(report)}")
             if found := described(report.stats):
                 print(f"c the formula has {found}")
             if report.model is not None or report.stats["models"]:
                 which = "each" if self._order.count else "the"
-                print(f"c {which} model was checked against the input")
+                what = "model was" if report.cost is None else "model and its cost were"
+                print(f"c {which} {what} checked against the input")
             if report.certified:
                 print("c the proof was checked against the input")
             if report.proof:
@@ -192,6 +228,7 @@ class _JsonPrinter(Printer):
 
         fields = json_fields(report)
         fields |= {"models": None if report.complete is None else [], "queries": None}
+        fields |= self.explanation.json_fields()
         model = OneAnswer(report.model, report.variables)
         if self._first and self._has_queries:
             del fields["queries"]

@@ -1,14 +1,14 @@
 """A job's progress and notices, on stderr."""
 
-from ...protocol.messages.jobs import Answers, Notice, Progress, Report
+from ...protocol.messages.jobs import Answers, Improved, Notice, Progress, Report, SubsetClauses
 from ...protocol.messages.wire import Message
 from ...protocol.status_line import StatusLine
-from ...protocol.text import WARNING, count, many_done, tell, work_done
+from ...protocol.text import WARNING, bounds_of, count, many_done, tell, work_done
 from ...protocol.units import show_estimate
 from .printer import ERROR, Printer
 
 
-def _describe(progress: Progress, waited: float) -> str:
+def _describe(progress: Progress, bounds: Improved | None, waited: float) -> str:
     stats = progress.stats
     if progress.phase == "waiting":
         return f"waiting for a core: {waited:.0f} s"
@@ -23,6 +23,8 @@ def _describe(progress: Progress, waited: float) -> str:
         parts += [count(stats["nodes"], "node"), f"{stats['refuted']:.1%} refuted"]
     if many := many_done(stats):
         parts[1:] = many
+    if bounds:
+        parts[1:] = [bounds_of(bounds.cost, bounds.lower_bound)]
     if stats["seconds_left"]:
         parts.append(f"{show_estimate(stats['seconds_left'])} left")
     return f"searching on {count(progress.cores, 'core')}: {', '.join(parts)}"
@@ -38,6 +40,7 @@ class Display:
         self._quiet = quiet
         self._line = StatusLine()
         self._warnings: set[str] = set()  # A daemon that was restarted repeats them.
+        self._bounds: Improved | None = None
 
     def show(self, message: Message) -> None:
         match message:
@@ -50,10 +53,17 @@ class Display:
                 self.clear()
                 tell(message.text)
             case Progress() if not self._quiet:
-                self._line.show(_describe(message, self._line.seconds))
+                self._line.show(_describe(message, self._bounds, self._line.seconds))
             case Answers() if self.printer:
                 self.clear()
                 self.printer.take(message)
+            case Improved():
+                self._bounds = message
+                if self.printer and message.model and message.cost is not None:
+                    self.clear()
+                    self.printer.take_cost(message.cost)
+            case SubsetClauses() if self.printer:
+                self.printer.explanation.take(message)
 
     def clear(self) -> None:
         self._line.clear()

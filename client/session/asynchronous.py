@@ -65,6 +65,9 @@ class AsyncSession:
         while (model := await self._in_thread(lambda: next(models, None))) is not None:
             yield model
 
+    async def minimal_core(self) -> list[int] | None:
+        return await self._in_thread(self._session.minimal_core)
+
     async def certify(self) -> bool:
         return await self._in_thread(self._session.certify)
 

@@ -109,7 +109,7 @@ class Follower:
 
     def is_news(self, message: Message) -> bool:
         self._losses = 0
-        if isinstance(message, jobs.Answers):
+        if isinstance(message, jobs.Answers | jobs.SubsetClauses):
             if self._repeats:
                 self._repeats -= 1
                 return False

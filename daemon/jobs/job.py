@@ -26,6 +26,7 @@ from ..run.deterministic import DeterministicRun
 from ..run.interfaces import most_actors
 from ..run.run import Run
 from ..scheduling.scheduler import Claim
+from ..search.events import Interim
 from ..storage.answers import MOST_BYTES
 from ..storage.checkpoint import DamageError, FormulaInfo
 from ..storage.job_files import JobFiles, Restored
@@ -36,6 +37,7 @@ from ..workers.process import Death
 from ..workers.workers import Workers
 from .checkpointing import CheckpointTimer
 from .demand import Demand
+from .interim import InterimKeeper
 from .limits import JobLimits
 from .outcome import Outcome, disk_failure, interrupted
 from .record import Record
@@ -82,6 +84,7 @@ class Job:
         self._winding_up: asyncio.Task[None] | None = None
         self._ended: updates.JobEnded | None = None  # It is recorded once all answers are written.
         self._demand = Demand(record)
+        self._interim = InterimKeeper(record, self.followers, self.store)
         self._timer: CheckpointTimer | None = None
 
     # How it stands
@@ -214,6 +217,7 @@ class Job:
                 self._simplify_once_possible(run)
             assert self._timer
             self._timer.tick()
+            self._interim.tick()
             self._changed()
 
     def on_message(self, actor: int, message: Message) -> None:
@@ -305,6 +309,8 @@ class Job:
                     if self._files.answers.size >= MOST_BYTES:
                         reason = "its answers reached satd's limit of 1 GiB"
                         self.end(Outcome(DONE, "UNKNOWN", reason))
+                case Interim() if not self._ended:
+                    self._interim.take(item)
                 case updates.FilesOutdated(names):
                     self._files.delete(names)
                 case updates.JobEnded() if not self._ended:
@@ -406,8 +412,9 @@ class Job:
     async def _write_checkpoint(self, run: Run) -> None:
         self.record.stats = run.stats()
         self.record.history = run.recorder.pack()
-        snapshot_error = run.snapshots.take_error()
-        cause = await self._files.write_checkpoint(run.checkpoint()) or snapshot_error
+        snapshot_error, checkpoint = run.snapshots.take_error(), run.checkpoint()
+        await self._interim.make_last()
+        cause = await self._files.write_checkpoint(checkpoint) or snapshot_error
         self.checkpoint_error = f"a checkpoint could not be written: {cause}" if cause else None
         if self.checkpoint_error:
             log.error("job %d: %s", self.record.id, self.checkpoint_error)
@@ -452,6 +459,11 @@ class Job:
         """Store the end, give out the report, and delete the files."""
         if outcome.evidence and self.record.folder:
             await self._files.leave_evidence(outcome.evidence)
+        if self.record.has_explanation:
+            try:
+                await self._files.write_explanation()
+            except OSError as error:
+                self.warn(f"the subset's clauses could not be written: {cause_of(error)}")
         storing = asyncio.create_task(self._store_end())
         await asyncio.wait([storing], timeout=_REPORT_PATIENCE if self.record.resumable else None)
         self.reported.set_result(self.report(with_model=True))

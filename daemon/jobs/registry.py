@@ -192,7 +192,7 @@ class Registry:
             record.request.detach |= record.has_ended
             record.state = QUEUED
             record.resumable = False
-            record.answer = record.reason = record.ended = None
+            record.answer = record.reason = record.ended = record.core = None
             job = job or self._adopt(Job(record, self._services))
             job.reconsider()
             await _stored_change(self._store.save(record))

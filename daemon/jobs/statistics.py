@@ -9,7 +9,7 @@ from ...protocol.messages.tasks import WorkReport
 # These are not sums over the runs.
 _STANDING = (
     *("nodes", "height", "refuted", "flow_limit", "seconds_left"),
-    *("queries", "answered", "models"),
+    *("queries", "answered", "models", "candidates", "subset", "needed"),
 )
 
 

@@ -46,6 +46,7 @@ class OrderWriter:
             request.proof,
             request.takes_queries,
             request.assume,
+            takes_weights=request.takes_weights,
             **fields,
         )
 

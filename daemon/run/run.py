@@ -29,7 +29,8 @@ def _setup_of(record: Record, workers: ActorSupply, stored: Sequence[Answers]) -
     actors = most_actors(request, workers)
     if not request.cores:  # A cluster may grow, but the plan is for the cores of today.
         actors = min(actors, max(workers.cores, 2))
-    return RunSetup(record.id, request, job_options(request, actors), actors, stored)
+    options = job_options(request, actors)
+    return RunSetup(record.id, request, options, actors, stored, record.interim)
 
 
 def _first_phase(context: RunContext, start: Checkpoint | None) -> Phase:

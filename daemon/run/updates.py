@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ...protocol.messages.jobs import Answers, Stats
 from ..jobs.outcome import Outcome
+from ..search.events import Interim
 from ..storage.checkpoint import FormulaInfo
 
 
@@ -51,4 +52,4 @@ class JobEnded:
     stats: Stats
 
 
-RunUpdate = FormulaReady | Noted | ProverChanged | AnswersFound | FilesOutdated | JobEnded
+RunUpdate = FormulaReady | Noted | ProverChanged | AnswersFound | Interim | FilesOutdated | JobEnded

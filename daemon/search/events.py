@@ -164,6 +164,20 @@ class Publish:
 
 
 @dataclass(frozen=True)
+class Interim:
+    """What a job has found so far, which is its answer if it ends here.
+
+    One that optimises has the first three. One that explains has the others, as in bits.py.
+    """
+
+    lower_bound: int | None = None
+    cost: int | None = None
+    model: bytes | None = None
+    subset: bytes | None = None
+    needed: bytes = b""
+
+
+@dataclass(frozen=True)
 class Finish:
     """End the job after the last of many answers, or with a `reason` for none."""
 
@@ -172,4 +186,4 @@ class Finish:
     reason: str | None = None
 
 
-Command = Solve | Split | SetSideTask | Advise | AnswerUnsat | Publish | Finish
+Command = Solve | Split | SetSideTask | Advise | AnswerUnsat | Publish | Interim | Finish

@@ -10,6 +10,7 @@ from ...protocol.messages import jobs, views
 from ...protocol.messages.session import OpenSession
 from ...protocol.messages.wire import Message, ProtocolError, UnknownError, encode
 from ...protocol.options import OptionError
+from ..jobs.interim import BoundsFeed
 from ..jobs.job import Job
 from ..jobs.outcome import Outcome
 from ..jobs.record import Record
@@ -35,7 +36,7 @@ def _why_stopped(job: Job) -> str:
     return f"the daemon was stopped. Job {number} goes on when it starts again"
 
 
-def _read_batch(unread: Iterator[jobs.Answers]) -> bytes:
+def _read_batch(unread: Iterator[Message]) -> bytes:
     """The next answers, encoded. It blocks."""
     frames = bytearray()
     while len(frames) < _BATCH and (answers := next(unread, None)):
@@ -97,7 +98,7 @@ class Connection:
             case jobs.AskJob(model=True):
                 record = await registry.record(request.job, whole=True)
                 report = registry.report_of(record, with_model=True)
-                await self._send_report(report, self._answers_of(record))
+                await self._send_report(report, record, self._answers_of(record))
             case jobs.AskJob():
                 send(registry.report_of(await registry.record(request.job)))
             case jobs.AskJobs():
@@ -183,7 +184,7 @@ class Connection:
         self._warn(record.warnings)
         job = self._registry.live.get(number)
         if not job:
-            await self._send_report(record.report(True), self._answers_of(record))
+            await self._send_report(record.report(True), record, self._answers_of(record))
             return
         if record.state == jobs.PAUSED:
             self.channel.send(jobs.Notice(f"job {number} is paused until `satctl resume {number}`"))
@@ -198,15 +199,17 @@ class Connection:
         pause = _PROGRESS_EVERY
         knows_of_compiling = False
         hung_up = asyncio.create_task(channel.wait_for_hangup())
-        job.followers.add(channel.offer)
+        feed = BoundsFeed(job.record, channel.offer)
+        job.followers.add(feed.offer)
         try:
             while not hung_up.done():
+                feed.catch_up()
                 ends = (job.reported, hung_up, closed)
                 await asyncio.wait(ends, timeout=pause, return_when=asyncio.FIRST_COMPLETED)
                 if not job.reported.done():
                     await self._send_new_answers(job.report(), answers)
                 if job.reported.done():
-                    return await self._send_report(job.reported.result(), answers)
+                    return await self._send_report(job.reported.result(), job.record, answers)
                 if closed.done():
                     raise RefusedError(_why_stopped(job))
                 if pool.trouble:
@@ -219,7 +222,7 @@ class Connection:
                 is_active = job.cores or not job.is_at_rest
                 pause = _PROGRESS_EVERY if is_active else _WAITING_PROGRESS_EVERY
         finally:
-            job.followers.discard(channel.offer)
+            job.followers.discard(feed.offer)
             hung_up.cancel()
 
     def _answers_of(self, record: Record) -> AnswerFile | None:
@@ -227,15 +230,27 @@ class Connection:
 
     async def _send_new_answers(self, report: jobs.Report, file: AnswerFile | None) -> None:
         if file and report.stats["answered"]:
-            unread = file.read_on()
-            while frames := await asyncio.to_thread(_read_batch, unread):
-                self.channel.write(frames)
-                await self.channel.drain()
+            await self._send_unread(file)
 
-    async def _send_report(self, report: jobs.Report, file: AnswerFile | None) -> None:
-        """Send the rest of a job's answers, and then its report."""
+    async def _send_unread(self, file: AnswerFile) -> None:
+        unread = file.read_on()
+        while frames := await asyncio.to_thread(_read_batch, unread):
+            self.channel.write(frames)
+            await self.channel.drain()
+
+    async def _send_report(
+        self, report: jobs.Report, record: Record, file: AnswerFile | None
+    ) -> None:
+        """Send the rest of a job's answers or its explanation, and then its report."""
         await self._send_new_answers(report, file)
-        if report.answer and report.stats["answered"] > (file.count if file else 0):
+        is_whole = not report.answer or report.stats["answered"] <= (file.count if file else 0)
+        if record.has_explanation and record.folder:
+            if job := self._registry.live.get(record.id):
+                await asyncio.shield(job.reported)
+            explanation = AnswerFile(self._registry.spool.root / record.folder, is_explanation=True)
+            await self._send_unread(explanation)
+            is_whole = await asyncio.to_thread(lambda: explanation.is_all_read)
+        if not is_whole:
             raise RefusedError(f"the answers of job {report.job} are damaged. Submit it again.")
         self.channel.send(report)
 

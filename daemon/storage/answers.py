@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ...protocol.job_folder import ANSWERS_FILE
-from ...protocol.messages.jobs import Answers
+from ...protocol.job_folder import ANSWERS_FILE, EXPLANATION_FILE
+from ...protocol.messages.jobs import Answers, SubsetClauses
 from ...protocol.messages.wire import Decoder, encode
 from .durable import sync
 
@@ -21,20 +21,20 @@ MOST_BYTES = 1 << 30
 _WORD = 4
 
 
-def entry_of(answers: Answers) -> bytes:
+def entry_of(answers: Answers | SubsetClauses) -> bytes:
     frame = encode(answers)
     return zlib.crc32(frame).to_bytes(_WORD) + frame
 
 
 class AnswerFile:
-    """Reads that file. Each method blocks, and may raise OSError."""
+    """Reads that file, or that of an explanation. Each method blocks, and may raise OSError."""
 
-    def __init__(self, folder: Path) -> None:
-        self._path = folder / ANSWERS_FILE
+    def __init__(self, folder: Path, is_explanation: bool = False) -> None:
+        self._path = folder / (EXPLANATION_FILE if is_explanation else ANSWERS_FILE)
         self.position = 0
         self.count = 0  # Of the answers that it has read.
 
-    def read_on(self) -> Iterator[Answers]:
+    def read_on(self) -> Iterator[Answers | SubsetClauses]:
         """The next answers, as far as the file is whole and went when this began."""
         with suppress(FileNotFoundError), self._path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
@@ -46,10 +46,14 @@ class AnswerFile:
                 if zlib.crc32(frame) != checksum or len(frame) == _WORD:
                     return
                 (answers,) = Decoder(limit=len(frame)).feed(frame)
-                assert isinstance(answers, Answers)
+                assert isinstance(answers, Answers | SubsetClauses)
                 self.position += _WORD + len(frame)
-                self.count += len(answers.models)
+                self.count += len(answers.models) if isinstance(answers, Answers) else 0
                 yield answers
+
+    @property
+    def is_all_read(self) -> bool:
+        return self._path.exists() and 0 < self.position == self._path.stat().st_size
 
     def keep_alone(self) -> None:
         """Delete the job's other files."""
@@ -71,7 +75,7 @@ class AnswerWriter:
     def recover(self) -> list[Answers]:
         """Read what is stored, before a run. This blocks. What a crash has torn is found again."""
         file = AnswerFile(self._path.parent)
-        whole = list(file.read_on())
+        whole = [answers for answers in file.read_on() if isinstance(answers, Answers)]
         with suppress(FileNotFoundError):
             os.truncate(self._path, file.position)
         self.size = file.position

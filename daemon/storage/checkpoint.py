@@ -17,7 +17,7 @@ from typing import Any
 
 import msgpack
 
-from ...protocol.job_folder import ANSWERS_FILE, INPUT_FILE, PIPED_FILE
+from ...protocol.job_folder import ANSWERS_FILE, EXPLANATION_FILE, INPUT_FILE, PIPED_FILE
 from ...protocol.proof_log import HEAD_SIZE, PROOF_LOG_FILE, Head, locked_head, write_head
 from ...protocol.shapes import STRUCTURED, Shape
 from ..search.saved import SavedSearch
@@ -52,6 +52,8 @@ class FormulaInfo:
     project: list[int] | None = None  # The file's own, if the job's models go by that.
     is_provisional: bool = False  # It was not simplified, for want of the kernels.
     structure: dict[str, int] = field(default_factory=dict)  # As in protocol/structure.py.
+    is_weighted: bool = False
+    groups: int = 0  # That an explanation may name.
 
     def as_read(self) -> Shape:
         return Shape(self.shape, self.clauses, self.structure)
@@ -197,7 +199,7 @@ class Checkpoints:
         return checksum_of(self._proof_log, known, HEAD_SIZE + known[0], head.size)
 
     def _delete_spare(self) -> None:
-        needed = {INPUT_FILE, PIPED_FILE, ANSWERS_FILE}
+        needed = {INPUT_FILE, PIPED_FILE, ANSWERS_FILE, EXPLANATION_FILE}
         for number, files in self._kept.items():
             needed.update((f"checkpoint-{number}", PROOF_LOG_FILE, *files))
         for name in self._spare - needed:

@@ -14,6 +14,7 @@ from ...protocol.text import cause_of
 from ..jobs.record import Record
 from .answers import AnswerFile, AnswerWriter
 from .checkpoint import Checkpoint, Checkpoints
+from .explanation import write_explanation
 from .spool import Spool
 
 
@@ -75,6 +76,10 @@ class JobFiles:
     async def leave_evidence(self, evidence: dict[str, object]) -> None:
         await asyncio.to_thread(self._spool.leave_evidence, self.folder.name, evidence)
 
+    async def write_explanation(self) -> None:
+        """Raises OSError."""
+        await asyncio.to_thread(write_explanation, self.folder, self._record)
+
     async def clear(self, is_stored: bool, keeps_files: bool) -> None:
         """Delete an ended job's files, if that end is stored: until then a crash runs it again."""
         record = self._record
@@ -84,7 +89,7 @@ class JobFiles:
         elif not record.folder:
             self._spool.unneeded[record.id] = self.folder.name
         elif is_stored and not (record.resumable or keeps_files):
-            await self._clean_up(AnswerFile(self.folder).keep_alone)
+            await self._clean_up(AnswerFile(self.folder, record.has_explanation).keep_alone)
 
     # Chores, for which nobody waits
 

@@ -18,7 +18,7 @@ from .trail import backtrack
 
 
 @hot
-def _handle_conflict(state: State) -> None:
+def handle_conflict(state: State) -> None:
     if is_row(state.conflict):
         if not go_to_broken_row(state):
             return
@@ -35,7 +35,7 @@ def _handle_conflict(state: State) -> None:
 
 
 @hot
-def _is_out_of_decisions(state: State) -> bool:
+def is_out_of_decisions(state: State) -> bool:
     """Whether the limit stops it. With all variables assigned, the answer takes no decision."""
     return state.counters.decisions >= state.decision_limit and state.trail.size < state.variables
 
@@ -57,7 +57,7 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
         if earns_rewards and state.trail.level and status != NEED_ROOM:
             reward_level(state, status == CONFLICT)
         if status == CONFLICT:
-            _handle_conflict(state)
+            handle_conflict(state)
             continue
         if status != OK or counters.ticks >= tick_limit or counters.conflicts >= conflict_limit:
             return status
@@ -67,7 +67,7 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
                 backtrack(state, 0)
                 return OK
             continue
-        if _is_out_of_decisions(state):
+        if is_out_of_decisions(state):
             return OK
         status = decide(state)
         if status != OK:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...protocol.options import Value, resolve
 from ..formula import largest_variable
-from ..literals import FIRST_INVENTED, dimacs_number
+from ..literals import FIRST_INVENTED
 from ..native.cache import CHECK_BOUNDS
 from ..proof import ProofLog
 from . import memory
@@ -168,8 +168,8 @@ class Cdcl:
     def unsat_core(self) -> list[int]:
         """The unsat core after UNSAT_UNDER_ASSUMPTIONS: assumptions that cannot all hold."""
         state = self.state
-        inner = map(dimacs_number, state.draft.literals.numpy[: state.draft.size].tolist())
-        return [state.names[abs(x)] * (-1 if x > 0 else 1) for x in inner]
+        negated = state.draft.literals.numpy[: state.draft.size]
+        return (state.names.numpy[negated >> 1] * (2 * (negated & 1) - 1)).tolist()
 
     @property
     def refutation_tag(self) -> int:
@@ -227,15 +227,18 @@ class Cdcl:
         for step in self.steps:
             if step.is_due() and step.is_active():
                 return self._start(step, tick_limit)
-        status = search(state, *self.horizon(tick_limit, conflict_limit))
+        status = self._search(*self.horizon(tick_limit, conflict_limit))
         if self._invariants and status in (OK, SATISFIED):
             self._invariants.check(state)
         return status
 
+    def _search(self, tick_limit: int, conflict_limit: int) -> int:
+        return search(self.state, tick_limit, conflict_limit)
+
     def _start(self, step: Step, tick_limit: int) -> int:
         state = self.state
         if state.trail.level and state.trail.propagated == state.variables:
-            return search(state, NEVER, NEVER)  # It has only the assumptions left to look at.
+            return self._search(NEVER, NEVER)  # It has only the assumptions left to look at.
         backtrack_to_top(state)
         if (status := search(state, 0, 0)) != OK:
             return status

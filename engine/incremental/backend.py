@@ -31,7 +31,7 @@ from .originals import Originals, stage, take_core, take_model
 T = TypeVar("T")
 
 _MOST_STAGED = 4096  # Numbers of new clauses that may take the short way.
-_FAILED_ELSEWHERE = -1  # The status of a call that a companion has answered with an unsat core.
+_FAILED_ELSEWHERE = -1  # The status of a call whose unsat core is not the solver's last.
 
 WRONG_MODEL = "satd found a model that fails its check. This is a bug in satd."
 
@@ -143,6 +143,11 @@ class Backend:
         if status == _FAILED_ELSEWHERE:
             return list(self._adopted_core)
         return self._answer[: self._take_core()].tolist() if status == ASSUMPTIONS_FAILED else []
+
+    def answer_with(self, unsat_core: "array[int]") -> int:
+        """Make this unsat core the latest answer, and return its status."""
+        self._adopted_core = unsat_core.tolist()
+        return _FAILED_ELSEWHERE
 
     def force_phases(self, literals: "array[int]") -> None:
         def force(_: HeldInterrupt) -> None:

@@ -17,12 +17,12 @@ import numpy as np
 from ...protocol.messages.jobs import BINARY_FORMATS, LRAT_FORMATS
 from ...protocol.options import Value
 from ...protocol.output_kinds import FORMULA, FORMULA_START, PROOF
+from ...protocol.packing import PackingWriter
 from ...protocol.proof_log import PROOF_LOG_FILE
 from ..cdcl import Answer
 from ..checker import Checker
 from ..formula import Numbers, as_units
 from ..io.dimacs import InputError
-from ..io.output import PackingWriter
 from ..io.spelling import dimacs_pieces
 from ..proof import ProofLog, merged_proof, start_proof_log
 from ..simplify import SimplifyingCdcl

@@ -14,6 +14,7 @@ from ...protocol.options import Value
 from ...protocol.requests import check_fields
 from ..cdcl.state import OK, SATISFIED
 from ..cdcl.technique import NEVER
+from ..subsets.deletion import Deletion
 from . import proving
 from .arguments import additions_of, at_most_of, is_at_most, literals_of, variables_of
 from .backend import Backend
@@ -223,6 +224,28 @@ class Solver:
         if self._status in (OK, SATISFIED):
             return None
         return self._formula.outward(self._backend.failed_assumptions(self._status))
+
+    def minimal_core(self) -> list[int] | None:
+        """Shrink the last core until no assumption can be left out, by further searches.
+
+        It is None without a core, or if `interrupt` comes. `get_core` has the smallest so far.
+        """
+        if (unsat_core := self.get_core()) is None:
+            return None
+        deletion, assumed = Deletion(unsat_core), self._assumed
+        self._backend.must_stop = False
+        try:
+            while deletion.untried:
+                if (has_model := self._search(deletion.question(), UNLIMITED)) is None:
+                    return None
+                if has_model:
+                    deletion.keep({deletion.candidate})
+                else:
+                    deletion.shrink_to(self.get_core() or ())
+        finally:
+            smallest = self._formula.inward(array("i", deletion.unsat_core))
+            self._status, self._assumed = self._backend.answer_with(smallest), assumed
+        return deletion.needed
 
     def time(self) -> float:
         """The seconds of the last search, under `use_timer`."""

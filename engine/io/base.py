@@ -8,9 +8,12 @@ against.
 Cutting adds auxiliary variables, which come last in the raw formula. In the input's numbering they
 start at `FIRST_AUXILIARY`, past all that a user can name.
 
-All files hold 32-bit numbers, and are part of a checkpoint:
+All files but one hold 32-bit numbers, and are part of a checkpoint:
 
-- original: the input's clauses, with a 0 after each. In iCNF, those before the first query
+- original: the input's clauses, with a 0 after each. In iCNF, those before the first query, and in
+  WCNF the hard ones
+- soft, weights: the soft clauses of WCNF, and for each an unsigned number of 64 bits
+- groups: if the job explains, the group of each clause and then of each XOR, as in places.py
 - xors: the input's XORs as they were written, with a 0 after each
 - script, marks: the rest of an iCNF file and where its queries start, as icnf.py takes them
 - assumed, counted: the job's assumptions, and the variables by which its models differ
@@ -29,6 +32,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...protocol import limits
+from ...protocol.job_folder import ORIGINAL_FILE, XORS_FILE
 from ...protocol.system.disk import check_room
 from ..formula import (
     Numbers,
@@ -41,20 +45,23 @@ from ..formula import (
     pack_model,
 )
 from ..simplify import Simplified, extend
+from ..soft_clauses import SoftClauses, hard_and_soft
 from .dimacs import InputError, Parser, text_chunks
 from .icnf import Icnf
 from .xor_cutting import CutXors
 
 FIRST_AUXILIARY = limits.MAX_VARIABLES + 1
 
-_ORIGINAL, _XORS = "original", "xors"
+_ORIGINAL, _XORS = ORIGINAL_FILE, XORS_FILE
 _ICNF, _MARKS = "script", "marks"
 _ASSUMED, _COUNTED = "assumed", "counted"
 _RENUMBERED, _NAMES = "renumbered", "names"
 _SIMPLIFIED, _ORIGINS, _STACK = "simplified", "origins", "stack"
 _NUMBERS = "numbers"
-_OF_READING = (_ORIGINAL, _XORS, _RENUMBERED, _NAMES, _ICNF, _MARKS, _ASSUMED, _COUNTED)
-_OPTIONAL = (_XORS, _ICNF, _ASSUMED, _COUNTED)  # Where there is no such file, it counts as empty.
+_SOFT, _WEIGHTS, _GROUPS = "soft", "weights", "groups"
+# Where there is no such file, it counts as empty.
+_OPTIONAL = (_XORS, _ICNF, _ASSUMED, _COUNTED, _SOFT, _WEIGHTS)
+_OF_READING = (_ORIGINAL, _RENUMBERED, _NAMES, _MARKS, _GROUPS, *_OPTIONAL)
 
 # With so many literals for each variable, gaps in the numbering cannot cost much.
 _DENSE = 8
@@ -88,6 +95,19 @@ def write_input(source: Path, folder: Path, parser: Parser) -> Iterator[None]:
         _write(folder / _ICNF, map_numbers(folder / _ORIGINAL)[marks[0] :])
         _write(folder / _MARKS, np.array(marks) - marks[0])
         os.truncate(folder / _ORIGINAL, marks[0] * np.dtype(np.int32).itemsize)
+
+
+def split_off_soft(folder: Path, labels: NDArray[np.int64], keeps_soft: bool) -> None:
+    """Leave only the hard clauses of WCNF among the original ones."""
+    hard, soft = hard_and_soft(map_numbers(folder / _ORIGINAL), labels)
+    _write(folder / _ORIGINAL, hard)
+    if keeps_soft:
+        _write(folder / _SOFT, soft.numbers)
+        _write(folder / _WEIGHTS, soft.weights.view(np.int32))
+
+
+def write_groups(folder: Path, groups: ArrayLike) -> None:
+    _write(folder / _GROUPS, groups)
 
 
 def write_assumed(folder: Path, literals: list[int]) -> None:
@@ -188,6 +208,13 @@ class Base:
         """The input's XORs as they were written."""
         return self._map(_XORS)
 
+    def soft(self) -> SoftClauses:
+        """The input's soft clauses as they were written."""
+        return SoftClauses(self._map(_SOFT), self._map(_WEIGHTS).view(np.uint64))
+
+    def groups(self) -> Numbers:
+        return self._map(_GROUPS)
+
     def icnf(self) -> Icnf:
         return Icnf(self._map(_ICNF), self._map(_MARKS))
 
@@ -202,7 +229,7 @@ class Base:
     @cached_property
     def asked(self) -> Numbers:
         """The input's variables that solvers must keep."""
-        return self.variables_in(_ICNF, _ASSUMED, _COUNTED)
+        return self.variables_in(_ICNF, _ASSUMED, _COUNTED, _SOFT)
 
     def variables_in(self, *files: str) -> Numbers:
         variables = np.unique(np.abs(np.concatenate([self._map(name) for name in files])))
@@ -250,6 +277,12 @@ class Base:
             return true
         named = self._names[true]
         return named[named < FIRST_AUXILIARY]
+
+    def values_in(self, model: bytes) -> NDArray[np.bool_]:
+        """Turn a model of the input into one of the raw formula, if that has no XORs."""
+        names = self._names[1:]
+        bits = np.frombuffer(model, np.uint8)
+        return np.unpackbits(bits, count=int(self._names[-1]), bitorder="little")[names - 1] == 1
 
     def checked(self, true: NDArray[np.integer], *more: Numbers) -> bytes:
         """The model, if it satisfies the input and these clauses. Raises WrongModelError."""

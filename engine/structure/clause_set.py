@@ -57,22 +57,36 @@ def _list_occurrences(clauses: ClauseSet, start: int, stop: int) -> int:
     return ticks
 
 
+def _index(clauses: ClauseSet, budget: Budget) -> Sliced[ClauseSet]:
+    count = len(clauses.starts) - 1
+    clauses.occurrences.allocate(len(clauses.literals))
+    clauses.occurrence_starts.allocate(2 * clauses.variables + 3)
+    yield from in_batches(budget, count, _count_occurrences, clauses)
+    counts = clauses.occurrence_starts.numpy
+    np.cumsum(counts, out=counts)
+    yield from in_batches(budget, count, _list_occurrences, clauses)
+    return clauses
+
+
 def indexed(
     variables: int, literals: Numbers, starts: Numbers, budget: Budget
 ) -> Sliced[ClauseSet]:
     """These clauses, with their occurrence lists."""
-    clauses = ClauseSet(variables=variables, literals=literals, starts=starts)
-    clauses.occurrences.allocate(len(literals))
-    clauses.occurrence_starts.allocate(2 * variables + 3)
-    yield from in_batches(budget, len(starts) - 1, _count_occurrences, clauses)
-    counts = clauses.occurrence_starts.numpy
-    np.cumsum(counts, out=counts)
-    yield from in_batches(budget, len(starts) - 1, _list_occurrences, clauses)
-    return clauses
+    return _index(ClauseSet(variables=variables, literals=literals, starts=starts), budget)
 
 
 def clause_set(variables: int, literals: Numbers, starts: Numbers) -> ClauseSet:
-    return to_the_end(indexed(variables, literals, starts, Budget(limit=UNLIMITED)))
+    return load_clause_set(ClauseSet(), variables, literals, starts)
+
+
+def load_clause_set(
+    into: ClauseSet, variables: int, literals: Numbers, starts: Numbers
+) -> ClauseSet:
+    """As `clause_set`, for one that lies within another struct. It takes any clauses."""
+    into.variables = variables
+    into.literals.point_at(literals)
+    into.starts.point_at(starts)
+    return to_the_end(_index(into, Budget(limit=UNLIMITED)))
 
 
 def as_dimacs(literals: Numbers) -> Numbers:

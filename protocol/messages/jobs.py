@@ -8,7 +8,7 @@ from .. import structure
 from ..options import Value
 from .wire import Any, Message
 
-VERSION = 8
+VERSION = 9
 OLDEST_VERSION = 6  # That the daemon still serves.
 
 MAX_DATA = 1 << 20
@@ -61,6 +61,10 @@ class Submit(Message, wire_name="Submit"):
     relaxed: bool = False
     decision_limit: int | None = None
     session: bool = False  # Only the daemon sets it, for an OpenSession.
+    takes_weights: bool = False
+    explain: bool = False
+    with_background: bool = False  # Whether an explanation also has the clauses of group 0.
+    minimal_core: bool = False
 
 
 class Data(Message, wire_name="Data"):
@@ -187,6 +191,30 @@ class Answers(Message, wire_name="Answers"):
     cores: list[list[int] | None] | None = None
 
 
+class Improved(Message, wire_name="Improved"):
+    """The bounds on the optimum of a job with soft clauses. It has the model if that is new."""
+
+    variables: int
+    lower_bound: int
+    cost: int | None = None
+    model: bytes | None = None
+
+
+class SubsetClauses(Message, wire_name="SubsetClauses"):
+    """Some clauses of an explanation. Jobs store these fields.
+
+    Each has the number of its group, if the file `has_groups`, or else its own.
+    """
+
+    variables: int
+    has_groups: bool
+    numbers: list[int]
+    lines: list[int]
+    literals: list[list[int]]
+    are_xors: list[bool]
+    comments: list[str | None]
+
+
 class Report(Message, wire_name="Report"):
     """How a job stands. Its fields are those of the JSON output and of the clients' JobInfo."""
 
@@ -209,6 +237,9 @@ class Report(Message, wire_name="Report"):
     certified: bool = False
     core: list[int] | None = None
     complete: bool | None = None
+    cost: int | None = None
+    lower_bound: int | None = None
+    minimal: bool | None = None
 
 
 class EndOfList(Message, wire_name="EndOfList"):
@@ -274,6 +305,7 @@ _COUNTS = (
     *("duplicates", "imported", "kept", "flow_rises", "flow_falls", "restored", "lost_actors"),
     *("cubes", "cubes_done", "cubes_split", "cubes_by_cores", "queries", "answered", "models"),
     *("flips", "fewest_unsatisfied", "hints", "elapsed_ticks", "busy_ticks", "calls", "hard_calls"),
+    *("candidates", "subset", "needed"),
     *structure.STATISTICS,
 )
 

@@ -1,8 +1,8 @@
 """Messages between the daemon and an actor. They are private to one version of satd.
 
 An Order starts a task, and ends the last one. Advice changes the running task, which sends News,
-and at its end a Result. A job's formula lies in its folder. session.py has a session's messages.
-records.py has the formats of constraints and of shared clauses.
+and at its end a Result. A job's formula lies in its folder. session.py and anytime.py have more
+such messages. records.py has the formats of constraints and of shared clauses.
 """
 
 import zlib
@@ -52,6 +52,8 @@ class Read(Order):
     counts_models: bool = False
     project: list[int] | None = None
     takes_projection: bool = False  # Then the file's own stands in for `project`.
+    takes_weights: bool = False
+    explains: bool = False
 
     activity = "reading"
     role = "reader"
@@ -504,6 +506,8 @@ class InputRead(Result):
     shape: str = STRUCTURED
     clauses: int = 0
     project: list[int] | None = None  # The file's own.
+    is_weighted: bool = False
+    groups: int = 0  # That an explanation may name.
 
 
 class Analysed(Result):

@@ -9,6 +9,7 @@ from tests.daemon.run.test_soundness import circuit_formula, roomy_formula, sear
 
 # These only make a run longer at their extremes, or have a field of the case.
 _LEFT_ALONE = ("mode", "slice_ticks", "preprocess_ticks", "epoch_ticks", "cube_parts", "walkers")
+_LEFT_ALONE += ("optimise_by",)
 
 
 def _waerden(rng):

@@ -116,7 +116,8 @@ def _finish_analysis(cluster):
             cluster.run_alone(core)
 
 
-def _run(case, settings, kept):
+def run_job(case, text, settings, kept):
+    """Gives the cluster and the report. `kept` gets the clauses that actors move with."""
     rng, steps, take_clauses = Random(case["seed"]), count(), Carryover.take_clauses
     cluster = (Stepping if settings.get("deterministic") else Cluster)(case["cores"], rng)
 
@@ -126,7 +127,10 @@ def _run(case, settings, kept):
             cluster.suffer(rng)
         elif case.get("head_start") and not settings.get("deterministic"):
             _finish_analysis(cluster)
-        return step > _MOST_STEPS or cluster.job.statistics.sums["ticks"] > _MOST_TICKS
+        return (
+            step > case.get("most_steps", _MOST_STEPS)
+            or cluster.job.statistics.sums["ticks"] > _MOST_TICKS
+        )
 
     def keeping(carryover):
         kept.append(take_clauses(carryover))
@@ -134,8 +138,7 @@ def _run(case, settings, kept):
 
     # With reports after every slice, no clock decides what auto does, and so a case repeats.
     with patch.object(Carryover, "take_clauses", keeping), patch.object(meter, "_REPORT_EVERY", 0):
-        folder, text = tempfile.mkdtemp(), _text_of(case)
-        report = cluster.run(folder, text, case["options"], watch=watch, **settings)
+        report = cluster.run(tempfile.mkdtemp(), text, case["options"], watch=watch, **settings)
     return cluster, report
 
 
@@ -196,7 +199,7 @@ def check(case):
         return "refused"
     kept = []
     with noting_techniques() as acting:
-        cluster, report = _run(case, settings, kept)
+        cluster, report = run_job(case, _text_of(case), settings, kept)
     assert report.state != "failed", report.reason
     if not any(report.stats[name] for name in STATISTICS):
         acting -= TECHNIQUES.keys()

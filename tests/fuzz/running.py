@@ -19,7 +19,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from tests.fuzz import analyses, calls, files, jobs, sessions
+from tests.fuzz import analyses, calls, files, jobs, labelled, optima, sessions, subsets
 
 _STDERR = 2
 _PATIENCE = 60  # Seconds of CPU for one case.
@@ -37,8 +37,11 @@ KINDS = {
     "structured-job": Kind(jobs.draw_structured, jobs.check, 6),
     "structure": Kind(analyses.draw, analyses.check, 12),
     "calls": Kind(calls.draw, calls.check, 3),
+    "optimum": Kind(optima.draw, optima.check, 4),
+    "subset": Kind(subsets.draw, subsets.check, 3),
     "session": Kind(sessions.draw, sessions.check, 0.2),
     "dimacs": Kind(files.draw_dimacs, files.check_dimacs, 2),
+    "labelled": Kind(labelled.draw, labelled.check, 2),
     "drat": Kind(files.draw_drat, files.check_drat, 2),
     "lrat": Kind(files.draw_lrat, files.check_lrat, 2),
 }

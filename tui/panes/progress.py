@@ -3,10 +3,10 @@
 from rich.segment import Segment
 from rich.style import Style
 
-from ...protocol.figures import figure_named
+from ...protocol.figures import figure_named, plotted_with
 from ...protocol.messages import jobs
 from ...protocol.structure import described
-from ...protocol.text import count, many_done, printable
+from ...protocol.text import bounds_of, count, many_done, printable
 from .. import phrases
 from ..charts import bar, plot
 from ..job_view import JobView
@@ -84,7 +84,9 @@ class ProgressPane(Pane):
             lines += labelled("chosen", f"since {job_view.choices[-1].reason}", width, _LABEL)
         if found := described(report.stats):
             lines += labelled("structure", found, width, _LABEL)
-        if is_open and job_view.method != "walk":
+        if report.lower_bound is not None:
+            lines += labelled("bounds", bounds_of(report.cost, report.lower_bound), width, _LABEL)
+        if is_open and job_view.method != "walk" and not job_view.is_anytime:
             lines.append(_refuted(job_view, width))
         if is_open and (fewest := report.stats["fewest_unsatisfied"]):
             lines.append(_line("best", f"{count(fewest, 'clause')} unsatisfied"))
@@ -141,10 +143,12 @@ class FigurePlot(Pane):
     """The figure under the cursor, over the job's whole run."""
 
     def captions(self) -> tuple[str, str]:
-        return figure_named(self.screen.query_one(FiguresPane).figure or "plot").caption, ""
+        return plotted_with(self.screen.query_one(FiguresPane).figure or "plot", ())[0], ""
 
     def draw(self, width: int, height: int) -> list[Line]:
         figures = self.screen.query_one(FiguresPane)
         if not (job_view := self.model.job_view) or not (figure := figures.figure):
             return self.notice(figures.empty_text(), width, height)
-        return plot(figure, [(job_view.curve(figure), ACCENT)], width, height, from_zero=True)
+        names = plotted_with(figure, job_view.head.series)[1]
+        curves = [(job_view.curve(name), ACCENT if name == figure else WARNING) for name in names]
+        return plot(figure, curves, width, height, from_zero=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...client.transport.calls import call, expect, until
-from ...protocol.figures import figure_named
+from ...protocol.figures import figure_named, plotted_with
 from ...protocol.messages import jobs, views
 from ...protocol.output_kinds import REPORT, REPORT_START
 from ...protocol.outputs import OutputWriter
@@ -56,7 +56,10 @@ def _tree_rows(job_view: JobView) -> Iterator[TreeRow]:
 def _facts(job_view: JobView) -> dict[str, str]:
     stats = job_view.report.stats
     has_tree = stats["nodes"] > 1
+    cost, lower_bound = job_view.report.cost, job_view.report.lower_bound
     facts = {
+        "cost": "" if cost is None else f"{cost:,}",
+        "lower bound": "" if lower_bound is None else f"{lower_bound:,}",
         "time": show_span(stats["wall_s"]),
         "CPU time": show_span(stats["cpu_s"]),
         "conflicts": f"{stats['conflicts']:,}",
@@ -73,8 +76,11 @@ def _facts(job_view: JobView) -> dict[str, str]:
 
 
 def _figure_plots(job_view: JobView) -> Iterator[graphics.Picture | None]:
-    for name in job_view.figure_names():
-        yield graphics.plot(figure_named(name).caption, name, {"": job_view.curve(name)}, True)
+    plots = dict(plotted_with(name, job_view.head.series) for name in job_view.figure_names())
+    for title, names in plots.items():
+        labels = [figure_named(name).title for name in names] if names[1:] else [""]
+        curves = dict(zip(labels, map(job_view.curve, names), strict=True))
+        yield graphics.plot(title, names[0], curves, True)
 
 
 def _flow_plots(job_view: JobView) -> Iterator[graphics.Picture | None]:

@@ -4,14 +4,16 @@ from ....protocol.messages.jobs import Submit
 from ...storage.checkpoint import FormulaInfo
 from .decide import Decide
 from .enumerate import Enumerate
+from .explain import Explain
 from .kind import JobKind, RunSetup
+from .optimise import Optimise
 from .queries import Queries
 from .session import SessionCalls
 
 __all__ = ["JobKind", "RunSetup", "kind_of"]
 
 # A job has the first that applies.
-KINDS: tuple[type[JobKind], ...] = (SessionCalls, Queries, Enumerate, Decide)
+KINDS: tuple[type[JobKind], ...] = (SessionCalls, Explain, Optimise, Queries, Enumerate, Decide)
 
 
 def kind_of(request: Submit, formula: FormulaInfo | None = None) -> type[JobKind]:

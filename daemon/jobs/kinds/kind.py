@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ....protocol.messages.jobs import DONE, Answers, Submit
 from ....protocol.presets import Settings
-from ...search.events import Finish, Publish
+from ...search.events import Finish, Interim, Publish
 from ...search.saved import SavedSearch
 from ...search.strategy import Strategy
 from ...storage.checkpoint import FormulaInfo
@@ -23,6 +23,7 @@ class RunSetup:
     options: Settings
     actors: int  # The most that it may get.
     stored: Sequence[Answers]  # By its earlier runs.
+    interim: Interim = field(default_factory=Interim)  # Likewise.
 
 
 class JobKind(ABC):
@@ -32,6 +33,7 @@ class JobKind(ABC):
     """
 
     has_input = True  # Without a file to read, its search begins at once.
+    has_common_base = True  # Or else its solvers start from the raw formula.
     reports_completeness = False  # Whether its report has the field `complete`.
     takes_any_model = False  # As its answer.
     keeps_models = (

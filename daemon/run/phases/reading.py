@@ -31,6 +31,8 @@ class ReadingPhase(Phase):
             shape=result.shape,
             clauses=result.clauses,
             project=result.project,
+            is_weighted=result.is_weighted,
+            groups=result.groups,
         )
         self.context.choose_anew(raw)
         return [FormulaReady(raw), phase_after_reading(self.context, raw)]

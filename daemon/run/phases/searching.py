@@ -104,6 +104,8 @@ def _carrying_out(context: RunContext, base: FormulaInfo, command: events.Comman
             return Send(actor, writer.split(base, command))
         case events.SetSideTask(actor):
             return Send(actor, writer.side_task(command))
+        case events.Interim():
+            return command
         case events.Publish():
             return AnswersFound(kind.answers(command))
     assert isinstance(command, events.Finish)

@@ -58,7 +58,7 @@ def _analyses(context: RunContext, raw: FormulaInfo) -> bool:
 
 def phase_after_reading(context: RunContext, raw: FormulaInfo) -> Phase:
     simplifies = _simplifying_options(context, raw)["preprocess"] == "on"
-    if simplifies or _analyses(context, raw):
+    if context.kind.has_common_base and (simplifies or _analyses(context, raw)):
         return SimplifyingPhase(context, raw)
     return SearchingPhase(context, raw)
 

@@ -13,7 +13,6 @@ from .sink import ClauseSink
 from .unary import Half, Unary, count_of, sum_of
 
 _MOST_SPELT_OUT = 64  # Clauses, of an encoding that names each forbidden subset.
-_XOR_PIECE = 3
 
 
 def _normalised(
@@ -59,8 +58,6 @@ class ConstraintEncoder:
         """A chain of short XORs, in which the engine finds the long one again."""
         sink = ClauseSink(self.numbering.hidden_variable)
         rest = self.numbering.inward(literals).tolist()
-        while len(rest) > _XOR_PIECE + 1:
-            rest[-_XOR_PIECE:] = [sink.parity_of(rest[-_XOR_PIECE:])]
         if rest and not is_odd:
             rest[0] = -rest[0]
         if rest or is_odd:

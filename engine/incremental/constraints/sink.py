@@ -4,6 +4,8 @@ from array import array
 from collections.abc import Callable, Iterable
 from itertools import product
 
+_XOR_PIECE = 3
+
 
 class ClauseSink:
     """Collects clauses, with a 0 after each, and gives out fresh variables."""
@@ -17,13 +19,15 @@ class ClauseSink:
         self.numbers.append(0)
 
     def add_xor(self, literals: list[int]) -> None:
-        """Add the clauses by which an odd number of these few literals is true."""
+        """Make an odd number of the literals true, by a chain of short XORs."""
+        rest = list(literals)
+        while len(rest) > _XOR_PIECE + 1:
+            parity = self.fresh_variable()
+            self._add_short_xor([*rest[-_XOR_PIECE:], -parity])
+            rest[-_XOR_PIECE:] = [parity]
+        self._add_short_xor(rest)
+
+    def _add_short_xor(self, literals: list[int]) -> None:
         for signs in product((1, -1), repeat=len(literals)):
             if signs.count(-1) % 2 == 0:
                 self.add(sign * literal for sign, literal in zip(signs, literals, strict=True))
-
-    def parity_of(self, literals: list[int]) -> int:
-        """A new variable that is true just if an odd number of these few literals is."""
-        parity = self.fresh_variable()
-        self.add_xor([*literals, -parity])
-        return parity

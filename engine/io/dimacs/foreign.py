@@ -24,7 +24,7 @@ _DIALECTS = (
     (rb"[ae]\s+\d", "QDIMACS, a quantified formula"),
     (rb"p\s+xnf\b", "XNF, whose clauses are made of XORs"),
     (rb"p\s+inccnf\b", "iCNF, a series of queries"),
-    (rb"p\s+gcnf\b", "group CNF"),
+    (rb"p\s+gcnf\b|\{\d+\}", "group CNF, for `satctl explain`"),
     (rb"p\s+(edge|col)\b", "a DIMACS graph"),
 )
 

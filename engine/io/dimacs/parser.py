@@ -20,9 +20,17 @@ _BYTES_PER_NUMBER = 16  # What a file has beyond these counts as comments and bl
 _JOINED = "line {} has no closing 0, so its clause goes on in the next"
 
 _REST_OF_LINE = re.compile(rb"[^\r\n]{0,%d}" % _LOOKAHEAD)
-_HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
 _XOR = re.compile(rb"[xX]([-+\s\d]|$)")
-_QUERIES_HEADER = re.compile(rb"p\s+inccnf(?=\s*$|\s+c(\s|$))", re.IGNORECASE)
+
+HEADER_NUMBER = rb"\s+\+?(\d{1,30})"
+
+
+def header_pattern(fields: bytes) -> re.Pattern[bytes]:
+    """The pattern of a header that has these fields after its `p`."""
+    return re.compile(rb"p\s+" + fields + rb"(?=\s*$|\s+c(?:\s|$))", re.IGNORECASE)
+
+
+_QUERIES_HEADER = header_pattern(b"inccnf")
 
 
 class Parser:
@@ -35,6 +43,9 @@ class Parser:
     A `projection` gets the text too.
     If it `takes_xors`, it keeps them for `take_xors`. A formula that is read for a proof has none.
     """
+
+    _header = header_pattern(b"cnf" + 2 * HEADER_NUMBER)
+    _format, _header_fields = "cnf", "VARIABLES CLAUSES"
 
     def __init__(
         self,
@@ -71,6 +82,11 @@ class Parser:
         return self._scanner.clauses
 
     @property
+    def header_line(self) -> int:
+        """The line of the header, or 0."""
+        return self._header_line
+
+    @property
     def xor_line(self) -> int:
         """The line of the first XOR, or 0."""
         return self._scanner.xor_line
@@ -98,10 +114,8 @@ class Parser:
         elif self._header_line:
             self._check_zeros()
             self._check_counts()
-        elif self.clauses:
-            self._warn_of_count("there is no 'p cnf' header")
         else:
-            raise InputError("the file is empty: it has no header and no clauses")
+            self._check_without_header()
         if line := self._scanner.empty_xor_line:
             self.warn(f"the XOR on line {line} is empty, so it is false; CryptoMiniSat skips it")
         return numbers
@@ -171,8 +185,11 @@ class Parser:
         elif _XOR.match(text) and (starts_line or not scanner.clause_size):
             raise self._misplaced_xor()
         else:
-            cause = foreign.explain(text, starts_line, starts_file)
+            cause = self._fault_in(text, starts_line, starts_file)
         raise InputError(cause, scanner.line)
+
+    def _fault_in(self, text: bytes, starts_line: bool, starts_file: bool) -> str:
+        return foreign.explain(text, starts_line, starts_file)
 
     def _misplaced_xor(self) -> InputError:
         scanner = self._scanner
@@ -186,12 +203,13 @@ class Parser:
     def _take_header(self, text: bytes) -> int:
         scanner = self._scanner
         self._is_incremental = self._takes_queries and b"inccnf" in text.lower().split()[1:2]
-        header = (_QUERIES_HEADER if self._is_incremental else _HEADER).match(text)
+        header = (_QUERIES_HEADER if self._is_incremental else self._header).match(text)
         if not header or header.end() == _LOOKAHEAD:
             if self._is_incremental:
                 raise InputError(f"expected 'p inccnf' alone, found {quote(text)}", scanner.line)
-            cause = f"expected 'p cnf VARIABLES CLAUSES', found {quote(text)}"
-            raise InputError(foreign.name_dialect(text) or cause, scanner.line)
+            cause = f"expected 'p {self._format} {self._header_fields}', found {quote(text)}"
+            dialect = None if scanner.labelling else foreign.name_dialect(text)
+            raise InputError(dialect or cause, scanner.line)
         if self._header_line:
             cause = f"a second header; the first is on line {self._header_line}"
             raise InputError(cause, scanner.line)
@@ -221,6 +239,11 @@ class Parser:
         """Warn of counts that cannot show whether a clause is meant to span lines."""
         line = self._scanner.unclosed_line
         self.warn(f"{text}; {_JOINED.format(line)}" if line else text)
+
+    def _check_without_header(self) -> None:
+        if not self.clauses:
+            raise InputError("the file is empty: it has no header and no clauses")
+        self._warn_of_count(f"there is no 'p {self._format}' header")
 
     def _check_queries(self) -> None:
         if line := self._scanner.unclosed_line:

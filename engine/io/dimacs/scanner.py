@@ -1,14 +1,19 @@
-"""The compiled part of the reader: numbers, XOR lines, comments and line ends.
+"""The compiled part of the reader: numbers, XOR lines, labels, comments and line ends.
 
 It stops at any other token, and leaves that to the parser.
 """
 
-from ....protocol.limits import MAX_VARIABLES
-from ...native import Array, Struct, first_kernel, hot, i32, routine, u8
+from ....protocol.limits import MAX_VARIABLES, MAX_WEIGHT
+from ...native import Array, Struct, first_kernel, hot, i32, i64, routine, u8
 
 _TAB, _LF, _CR, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _SMALL_C, _CAPITAL_C = b"\t\n\r +-09cC"
 _SMALL_X, _CAPITAL_X = b"xX"
+_SMALL_H, _CAPITAL_H, _OPENING_BRACE, _CLOSING_BRACE = b"hH{}"
 _MAX_DIGITS = 18
+
+# What comes before each clause's literals: nothing, as in CNF; its weight; or its group.
+NO_LABELS, WEIGHTS, GROUPS = range(3)
+HARD, XOR = -1, -2  # The labels of a clause that has no weight, and of an XOR.
 
 
 class Scanner(Struct):
@@ -31,13 +36,22 @@ class Scanner(Struct):
     clause_size: int  # Literals since the last 0.
     largest: int
     declared_clauses: int
+    labelling: int
+    heaviest_soft: int  # A greater weight makes a clause hard.
+    label: int  # Of the clause that is open. It counts as a literal, as an `x` does.
+    takes_notes: bool
+    labels: Array[i64]  # If so, those of the clauses that end in this text,
+    lines: Array[i64]  # and the lines on which they start.
+    noted: int
     # Line numbers, or 0 for none:
     number_line: int  # Of the last number.
+    start_line: int  # Of the clause that is open.
     query_line: int  # Of the query that is open. All its literals must stand there.
     unclosed_line: int  # The first that ends inside a clause.
     surplus_zero_line: int  # The first with a lone 0 past the declared clauses.
     xor_line: int  # The first with an XOR.
     empty_xor_line: int  # The first that closes an XOR of no literals.
+    overweight_line: int  # The first with a weight above that of hard clauses.
 
 
 @hot
@@ -81,11 +95,17 @@ def _starts_xor(scanner: Scanner, position: int) -> bool:
     return is_sign or is_blank(following) or _ZERO <= following <= _NINE
 
 
+@hot
+def _open_clause(scanner: Scanner, label: int) -> None:
+    scanner.label = label
+    scanner.clause_size = 1
+    scanner.number_line = scanner.line
+
+
 @routine
 def _open_xor(scanner: Scanner) -> None:
     scanner.in_xor = True
-    scanner.clause_size = 1
-    scanner.number_line = scanner.line
+    _open_clause(scanner, XOR)
     if not scanner.xor_line:
         scanner.xor_line = scanner.line
 
@@ -108,8 +128,18 @@ def _store(scanner: Scanner, number: int) -> None:
         scanner.count += 1
 
 
+@routine
+def _note_clause(scanner: Scanner) -> None:
+    scanner.labels[scanner.noted] = scanner.label
+    scanner.lines[scanner.noted] = scanner.start_line
+    scanner.noted += 1
+    scanner.label = 0
+
+
 @hot
 def _close_clause(scanner: Scanner) -> None:
+    if scanner.takes_notes:
+        _note_clause(scanner)
     scanner.clauses += 1
     is_surplus = scanner.clause_size == 0 and scanner.clauses > scanner.declared_clauses
     if is_surplus and not scanner.surplus_zero_line:
@@ -147,6 +177,59 @@ def _take_number(scanner: Scanner, start: int) -> int:
     return position + (text[position] == _SPACE)
 
 
+@routine
+def _read_digits(scanner: Scanner, start: int) -> int:
+    """Read a number into `label`, and return its end; or `start` if it is none or too large."""
+    position, scanner.label = start, 0
+    while _ZERO <= scanner.text[position] <= _NINE and position - start <= _MAX_DIGITS:
+        digit = scanner.text[position] - _ZERO
+        if scanner.label > (MAX_WEIGHT - digit) // 10:
+            return start
+        scanner.label = 10 * scanner.label + digit
+        position += 1
+    return position
+
+
+@routine
+def _take_weight(scanner: Scanner, start: int) -> int:
+    """As `_take_number`, for a weight or an `h`."""
+    text = scanner.text
+    if (text[start] == _SMALL_H or text[start] == _CAPITAL_H) and is_blank(text[start + 1]):
+        _open_clause(scanner, HARD)
+        return start + 1
+    first = start + (text[start] == _PLUS)
+    end = _read_digits(scanner, first)
+    if end == first or not is_blank(text[end]):
+        return start
+    if scanner.label - 1 > scanner.heaviest_soft and not scanner.overweight_line:
+        scanner.overweight_line = scanner.line
+    _open_clause(scanner, scanner.label if scanner.label <= scanner.heaviest_soft else HARD)
+    return end
+
+
+@routine
+def _take_group(scanner: Scanner, start: int) -> int:
+    """As `_take_number`, for a group's number in braces."""
+    if scanner.text[start] != _OPENING_BRACE:
+        return start
+    end = _read_digits(scanner, start + 1)
+    if end == start + 1 or scanner.text[end] != _CLOSING_BRACE or scanner.label > MAX_VARIABLES:
+        return start
+    _open_clause(scanner, scanner.label)
+    return end + 1
+
+
+@hot
+def _take_token(scanner: Scanner, start: int) -> int:
+    if scanner.clause_size == 0:
+        scanner.start_line = scanner.line
+        if scanner.labelling == WEIGHTS and not scanner.ended:
+            return _take_weight(scanner, start)
+        if scanner.labelling == GROUPS and not scanner.ended:
+            return _take_group(scanner, start)
+    return _take_number(scanner, start)
+
+
 @first_kernel
 def scan(scanner: Scanner, end: int) -> bool:
     """Read the tokens that start before `end`; false if it stops at one for the parser.
@@ -165,7 +248,7 @@ def scan(scanner: Scanner, end: int) -> bool:
             position += 1
             continue
         scanner.after_cr = False
-        following = _take_number(scanner, position)
+        following = _take_token(scanner, position)
         if following != position:
             position = following
         elif _starts_comment(scanner, position):

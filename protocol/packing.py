@@ -1,10 +1,10 @@
-"""Writes a proof or a core for a user, packed as its file's name says."""
+"""Writes a proof, a core or a subset for a user, packed as its file's name says."""
 
 from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
 
-from ...protocol.output_kinds import PACKINGS
-from ...protocol.outputs import OutputWriter
+from .output_kinds import PACKINGS
+from .outputs import OutputWriter
 
 
 def _packed(pieces: Iterable[bytes], suffix: str) -> Iterator[bytes]:

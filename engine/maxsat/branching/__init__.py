@@ -1,0 +1,1 @@
+"""Branch and bound with clause learning (Li and others, 2021)."""

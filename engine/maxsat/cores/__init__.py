@@ -1,0 +1,1 @@
+"""Core-guided search, which raises the lower bound."""

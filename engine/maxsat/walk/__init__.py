@@ -1,0 +1,1 @@
+"""Local search with changing clause weights, after SATLike and NuWLS."""

@@ -1,0 +1,1 @@
+"""Minimal unsatisfiable subsets. docs/internals/maxsat.md has more."""
