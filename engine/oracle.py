@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..protocol.options import Value
 from .cdcl import Answer
+from .cdcl.numbering import ELIMINATED
 from .cdcl.runner import Sliced
 from .cdcl.state import FALSE, TRUE
 from .cdcl.technique import NEVER, search_ticks
@@ -50,6 +51,12 @@ class Oracle(SimplifyingCdcl):
                 np.arange(self.variables, with_spares(self._last_fresh, self.variables)) + 1
             )
         self.add_clauses(numbers, tag)
+
+    def not_eliminated(self, literals: Numbers) -> list[int]:
+        """Those that the next call may assume, even if they are not frozen."""
+        if self.is_busy:
+            self.admit(literals[:0])  # A round under way may eliminate more.
+        return literals[self.state.named.numpy[np.abs(literals)] != ELIMINATED].tolist()
 
     def charge(self, ticks: int) -> None:
         """Count work that was done outside the solver."""

@@ -116,8 +116,7 @@ def job_options(request: Submit, cores: int, mode: str | None = None) -> Setting
 
 def check_conflict_limit(request: Submit) -> None:
     """Raise OptionError if this job would never reach a limit on conflicts or decisions."""
-    options = job_options(request, 1)
-    if "walk" in (options["mode"], options["optimise_by"]):
+    if job_options(request, 1)["mode"] == "walk":
         raise OptionError("a walk makes no conflicts or decisions, so only time limits it")
 
 

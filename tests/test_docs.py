@@ -34,6 +34,13 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
+def run_console(block, served):
+    """The result of the block's command, and the output that it shows."""
+    command, answer = re.fullmatch(r"\$ (?:\./run )?(.*\nEOF\n)(.*)", block, re.DOTALL).groups()
+    env = served.env | {"PATH": f"{Path(SATCTL).parent}:{served.env['PATH']}"}
+    return subprocess.run(command, shell=True, env=env, capture_output=True, text=True), answer
+
+
 def resolves(page, link):
     name, _, anchor = link.partition("#")
     target = page.parent / name if name else page
@@ -51,13 +58,19 @@ def test_the_readme_lists_every_page():
 
 def test_the_readme_shows_the_answer_to_its_formula(served):
     (block,) = blocks(README, "console")
-    command, answer = re.fullmatch(r"\$ \./run (.*\nEOF\n)(.*)", block, re.DOTALL).groups()
-    env = served.env | {"PATH": f"{Path(SATCTL).parent}:{served.env['PATH']}"}
-    result = subprocess.run(command, shell=True, env=env, capture_output=True, text=True)
+    result, answer = run_console(block, served)
     assert (result.returncode, result.stdout, result.stderr) == (10, answer, "")
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/guide/python.md", "docs/guide/incremental.md"])
+def test_the_guide_shows_the_optimum_and_the_explanation(served):
+    for block in blocks(ROOT / "docs/guide/optimising.md", "console"):
+        result, answer = run_console(block, served)
+        assert result.stdout.removeprefix("o 8\n").removeprefix("o 5\n") == answer
+
+
+@pytest.mark.parametrize(
+    "name", ["README.md", *(f"docs/guide/{n}.md" for n in ("python", "incremental", "optimising"))]
+)
 def test_python_examples_print_what_their_comments_say(name, served):
     examples = blocks(ROOT / name, "python")
     assert examples

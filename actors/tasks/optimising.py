@@ -25,7 +25,9 @@ class Optimising(SearchTask[anytime.MoveBounds], order=anytime.MoveBounds):
         soft = base.soft()
         own_soft = soft._replace(numbers=base.in_own_numbering(soft.numbers))
         problem = MaxSatProblem(base.clauses(), own_soft, base.raw_variables)
-        self._turns = MethodTurns(problem, self.options, self.order.seed)
+        self._turns = MethodTurns(
+            problem, self.options, self.order.seed, self.order.needs_conflicts
+        )
         self._bounds = self._turns.bounds
         self._searchers: dict[Method, Searcher] = {}
         self._known_lower, self._known_upper = -1, self._bounds.upper  # To the daemon.

@@ -5,7 +5,7 @@ import numpy as np
 from ...engine.formula import Numbers
 from ...engine.io.base import Base
 from ...engine.subsets.grouped import GroupedFormula, under_assumptions, with_xors
-from ...engine.subsets.search import Finding, Flags, SubsetSearch
+from ...engine.subsets.search import Finding, Flags, SubsetShrinker
 from ...protocol.messages import anytime, tasks
 from ..runtime.task import Work
 from .node import base_of
@@ -33,7 +33,7 @@ class Shrinking(SearchTask[anytime.ShrinkSubset], order=anytime.ShrinkSubset):
         self._base = base_of(self.order)
         formula = _formula_in(self._base, self.order.of_assumptions)
         self._groups = formula.group_count
-        self._search = SubsetSearch(formula, self.options, self.order.seed)
+        self._search = SubsetShrinker(formula, self.options, self.order.seed)
         self._searcher = self.searcher_on(self._search.oracle)
         self.meter.follow(self._search.oracle.state.counters, self._searcher.standing)
 

@@ -45,6 +45,8 @@ def _check_model(plain: Path, values: str, cost: int | None) -> None:
 
 
 def _optimise(path: Path, solver: str, home: str, args: Namespace) -> Optimisation:
+    if solver == "cp-sat":
+        CP_SAT.locate()
     with unpacked(path, ".wcnf") as plain:
         command = [sys.executable, "-m", "bench.harness.optimisers", solver, str(args.cores), plain]
         if solver == "satd":
@@ -97,12 +99,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
     parser.add_argument("--early", type=float, default=10, help="seconds until the early cost")
     parser.add_argument("--seed", type=int, default=0, help="satd's")
-    parser.add_argument("--out", type=Path, default=Path("maxsat.jsonl"), help=OUT_HELP)
+    parser.add_argument("--out", type=Path, default=Path("bench-maxsat.jsonl"), help=OUT_HELP)
 
 
 def run(args: Namespace) -> None:
-    if "cp-sat" in args.solvers:
-        CP_SAT.locate()
     args.out.touch()
     logged = [Optimisation(*json.loads(line)) for line in args.out.read_text().splitlines()]
     runs = {(run.file, run.solver): run for run in logged if run.limit == args.limit}

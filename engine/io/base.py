@@ -232,8 +232,10 @@ class Base:
         return self.variables_in(_ICNF, _ASSUMED, _COUNTED, _SOFT)
 
     def variables_in(self, *files: str) -> Numbers:
-        variables = np.unique(np.abs(np.concatenate([self._map(name) for name in files])))
-        return variables[variables > 0]
+        named = np.abs(np.concatenate([self._map(name) for name in files]))
+        if len(named) * _DENSE < named.max(initial=0):
+            return np.unique(named[named > 0])
+        return np.flatnonzero(np.bincount(named)[1:]).astype(np.int32) + 1
 
     @property
     def raw_variables(self) -> int:
@@ -262,7 +264,7 @@ class Base:
 
     def in_own_numbering(self, literals: Numbers) -> Numbers:
         """Translate the input's literals of variables that are `asked`. A 0 stays."""
-        if not len(literals):
+        if not len(literals) or not (self._is_renumbered or self._is_simplified):
             return literals
         order, ordered = self._by_input_number
         return order[np.searchsorted(ordered, np.abs(literals))] * np.sign(literals)

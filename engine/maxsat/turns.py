@@ -44,9 +44,15 @@ class _Turn:
 
 
 class MethodTurns:
-    """The methods of one core. Where none of its own can work, it searches for unsat cores."""
+    """The methods of one core. Where none of its own can work, it searches for unsat cores.
 
-    def __init__(self, problem: MaxSatProblem, options: Options, seed: int) -> None:
+    If it `needs_conflicts`, it also does that beside methods that may never make one.
+    """
+
+    def __init__(
+        self, problem: MaxSatProblem, options: Options, seed: int, needs_conflicts: bool = False
+    ) -> None:
+        self._needs_conflicts = needs_conflicts
         self.bounds = Bounds(problem)
         self._problem, self._options, self._seed = problem, options, seed
         self._turns: dict[str, _Turn] = {}
@@ -61,7 +67,9 @@ class MethodTurns:
 
     def use(self, names: list[str]) -> None:
         """Go on with these methods alone."""
-        suited = [name for name in names if METHODS[name].suits(self._problem)] or ["cores"]
+        suited = [name for name in names if METHODS[name].suits(self._problem)]
+        if not any(METHODS[name].is_complete or not self._needs_conflicts for name in suited):
+            suited.append("cores")
         now = min((turn.time for turn in self._turns.values()), default=0)
         self._turns = {name: self._turns.get(name) or self._start(name, now) for name in suited}
 
@@ -74,6 +82,8 @@ class MethodTurns:
         try:
             next(turn.slices)
         except StopIteration:
+            if self.bounds.have_met:
+                return
             self.use([other for other in self._turns if other != name])
         if self.bounds.upper < upper:
             turn.improved_at = counters.ticks

@@ -4,6 +4,7 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...protocol.records import clauses_in
 from ..formula import Numbers, as_units
@@ -23,6 +24,17 @@ class GroupedFormula(NamedTuple):
     @property
     def group_count(self) -> int:
         return int(self.groups.max(initial=BACKGROUND))
+
+    def only_clauses(self) -> NDArray[np.intp]:
+        """Per group, where its literals start and end if it has one clause, and else two 0s."""
+        ends, spans = (
+            np.flatnonzero(self.clauses == 0),
+            np.zeros((self.group_count + 1, 2), np.intp),
+        )
+        are_alone = (np.bincount(self.groups)[self.groups] == 1) & (self.groups != BACKGROUND)
+        starts = ends + 1 - clause_lengths(self.clauses)
+        spans[self.groups[are_alone]] = np.stack((starts, ends), axis=1)[are_alone]
+        return spans
 
     def with_selectors(self) -> Numbers:
         """The clauses, each of which holds only if its group's selector is true.

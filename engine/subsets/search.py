@@ -30,7 +30,7 @@ class Finding(NamedTuple):
     needed: Flags
 
 
-class SubsetSearch:
+class SubsetShrinker:
     """Finds a `model` of all groups, or has a `finding` whenever it knows more."""
 
     def __init__(self, formula: GroupedFormula, options: Options, seed: int) -> None:
@@ -50,6 +50,7 @@ class SubsetSearch:
         self._proposed: Flags | None = None  # An unsat core for the leader.
         self._spare: set[int] = set()  # The selectors that it has proposed to leave out.
         self._rotator: ModelRotator | None = None
+        self._only_clauses = formula.only_clauses()
         self._random = Random(seed)
 
     @property
@@ -93,19 +94,30 @@ class SubsetSearch:
         oracle = self.oracle
         assumed = [selector for selector in self._deletion.untried if selector != candidate]
         oracle.charge(_TICKS_PER_GROUP * len(assumed))
-        answer = yield from oracle.ask(assumed, is_moot=lambda: bool(self._heard))
+        breaking = self._breaking(candidate)
+        answer = yield from oracle.ask(assumed + breaking, is_moot=lambda: bool(self._heard))
         if answer is Answer.SAT and candidate:
             self._keep(self._rotated(candidate))
         elif answer is Answer.SAT:
             self.model = oracle.shared_values()
         elif answer is not Answer.UNKNOWN:
             unsat_core = [] if answer is Answer.UNSAT else oracle.unsat_core()
+            if not set(breaking).isdisjoint(unsat_core):
+                unsat_core = assumed
             if self.leads:
                 self._shrink_to(unsat_core)
             else:
                 self._proposed = self._flags_of(self._deletion.needed + unsat_core)
                 self._spare.add(candidate)
         self.has_news |= answer is not Answer.UNKNOWN
+
+    def _breaking(self, candidate: int) -> list[int]:
+        """For a group of one clause, literals that hold in any model of the other groups.
+
+        They make the call easier, but an unsat core with one only shows the candidate to be spare.
+        """
+        start, end = self._only_clauses[candidate and candidate - self._formula.variables]
+        return self.oracle.not_eliminated(-self._formula.clauses[start:end])
 
     def _rotated(self, candidate: int) -> list[int]:
         self._rotator = rotator = self._rotator or ModelRotator(self._formula, self._subset)

@@ -9,6 +9,8 @@ from .tasks import Advice, News, Search
 class MoveBounds(Search):
     """Work towards the optimum of the soft clauses, by the methods that come as advice."""
 
+    needs_conflicts: bool = False  # Or the job might never reach its limit on them.
+
 
 class UseMethods(Advice):
     """Take turns among these methods, which the option `optimise_by` names."""

@@ -6,6 +6,8 @@ import signal
 import pytest
 
 from tests import formulas, proofs
+from tests.client.commands.test_explaining import GUARDED
+from tests.client.commands.test_optimising import OPEN_HARD, OPEN_SOFT
 from tests.client.session.test_session import ENDLESS, in_a_hard_call
 from tests.conftest import EASY, HARD, QUEENS, have_ended, wait_until
 
@@ -191,3 +193,14 @@ def test_remote_actors_help_a_session(joined):
     with satctl.client.session(bootstrap_with=ENDLESS) as session, in_a_hard_call(session):
         wait_until(lambda: searching(satctl))
         wait_until(lambda: satctl.client.status(session.job).stats["imported"])
+
+
+def test_remote_actors_move_bounds_and_shrink_subsets(joined):
+    satctl, _ = joined
+    client = satctl.client
+    job = client.submit(OPEN_HARD, soft=[clause for _, clause in OPEN_SOFT])
+    wait_until(lambda: searching(satctl) and client.status(job).lower_bound)
+    assert client.cancel(job).answer == "SAT"
+    job = client.submit([*GUARDED[2:], [-9998, 1]], assume=[9998, -1], minimal_core=True)
+    wait_until(lambda: searching(satctl) and client.status(job).stats["subset"])
+    assert client.cancel(job).core == [9998, -1]

@@ -20,6 +20,7 @@ from satd.tui.job_view import Curve
 from satd.tui.lines import width_of
 from satd.tui.model import ViewModel
 from satd.tui.palette import PLAIN
+from satd.tui.panes.progress import FigurePlot
 from satd.tui.report import render
 from tests.tui.scenes import report, scene, tree
 from tests.tui.screens import LARGE, SMALL, showing
@@ -212,3 +213,21 @@ async def test_the_screen_and_the_report_say_what_structure_was_found():
         found = "1,200 XOR constraints and 1 symmetry generator"
         assert found in user.line_with("structure")
         assert f"<dt>structure</dt><dd>{found}</dd>" in "".join(render(job_view))
+
+
+async def test_both_bounds_are_in_one_plot_on_the_screen_and_in_the_report():
+    job = report(1, jobs.RUNNING, "f.wcnf", cores=2, cost=1200, lower_bound=900)
+    series = {"cost": views.packed([3000, 1500, 1200]), "lower_bound": views.packed([0, 700, 900])}
+    head = views.JobViewUpdate(1, True, {"mode": "auto"}, [], views.packed([1, 2, 3]), series)
+    async with showing([job, head, *tree(1)], LARGE) as user:
+        assert "as a search for the optimum" in user.text and "m save model" in user.text
+        assert "cost 1,200, lower bound 900" in user.line_with("bounds")
+        await user.press("5")
+        assert "Best cost and lower bound" in user.text
+        drawn = user.app.screen.query_one(FigurePlot).draw(60, 12)
+        page = "".join(render(user.app.model.job_view))
+    dotted = [part for line in drawn for part in line if max(part.text, default="") > "\u2800"]
+    assert len({part.style for part in dotted}) == 2
+    assert (
+        page.count("<figcaption>Best cost and lower bound<") == 1 and page.count("<polyline") == 2
+    )

@@ -1,6 +1,8 @@
 """The question of a WCNF file: which model costs the least?"""
 
-from ....protocol.messages.jobs import Submit
+from typing import Any
+
+from ....protocol.messages.jobs import Submit, limits_search
 from ...search.bounds import BoundsGroup
 from ...search.groups.group import SharedState
 from ...search.saved import SavedSearch
@@ -21,3 +23,6 @@ class Optimise(JobKind):
     def strategy(self, saved: SavedSearch | None) -> Strategy:
         shared = SharedState(self.setup.job, self.setup.options, saved)
         return Strategy(BoundsGroup(shared, self.setup.interim))
+
+    def task_fields(self) -> dict[str, Any]:
+        return {"needs_conflicts": limits_search(self.request)}

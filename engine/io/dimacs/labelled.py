@@ -152,6 +152,8 @@ class WeightedParser(_LabelledParser):
         if line := self._scanner.unclosed_line:
             cause = "this line has no closing 0. Without a header, WCNF has a clause on each line."
             raise InputError(cause, line)
+        if not self._bytes:
+            super()._check_without_header()
         if not self.clauses:
             self.warn("the file has no clauses")
 
