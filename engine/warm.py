@@ -34,11 +34,18 @@ def is_cached(kernels: list[Kernel] | None = None) -> bool:
     return all(cache.read(kernel.name) for kernel in kernels or all_kernels())
 
 
-def warm(kernels: list[Kernel] | None = None) -> None:
-    """Load these kernels, or all. Processes that do so at the same time share the compiling."""
+def fetch(kernels: list[Kernel] | None = None) -> None:
+    """Get the code of these kernels, or all. Processes that do so at once share the compiling."""
     for wait in (False, True):
         for kernel in reversed(kernels or all_kernels()):
-            kernel.load(wait)
+            kernel.fetch(wait)
+
+
+def warm(kernels: list[Kernel] | None = None) -> None:
+    """Fetch them, and link them now and not at their first call."""
+    fetch(kernels)
+    for kernel in kernels or all_kernels():
+        kernel.load()
 
 
 def do_without_later_kernels(is_compiling: Callable[[], bool]) -> None:

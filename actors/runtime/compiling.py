@@ -25,7 +25,8 @@ def prepare_kernels(announce: Callable[[], None]) -> None:
         helper = Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
         warm.do_without_later_kernels(lambda: helper.poll() is None)
         return
-    warm.warm()
+    warm.warm(first)
+    warm.fetch()  # Most jobs call few of them.
 
 
 if __name__ == "__main__":
@@ -33,4 +34,4 @@ if __name__ == "__main__":
     if os.getppid() != int(sys.argv[1]):  # The actor ended while this program was starting.
         sys.exit()
     with cache.turn_to_compile("later"):  # One at a time, so that the jobs keep most cores.
-        warm.warm()
+        warm.fetch()

@@ -12,6 +12,7 @@ from ...protocol.system.machine import Home
 from ...protocol.text import tell
 from ..output.printer import INTERRUPTED, Printer, printer_for
 from ..output.progress import Display
+from ..output.subset import Explanation
 from ..transport.calls import call, chunks_of, open_input, replies, submission, until
 from ..transport.link import ClientError, GoneError, Link, reach
 from ..transport.pipes import look_ahead
@@ -107,7 +108,8 @@ class Submission:
 
     def interrupted_report(self) -> jobs.Report:
         """The report of a job that this has hung up on, with the best that it had found."""
-        if self._shrinks and self._job:
+        if self._shrinks and self._job and self._display.printer:
+            self._display.printer.explanation = Explanation()  # Some of it may have come.
             with suppress(ClientError):
                 return until(jobs.Report, call(Home(), [jobs.Follow(self._job)]), self._take)
         report = self.own_report(jobs.CANCELLED, "interrupted")

@@ -49,7 +49,8 @@ class InterimKeeper:
 
     async def make_last(self) -> None:
         """Let all findings outlast a power cut, as those of a checkpoint must."""
-        if self._record.lower_bound is not None or self._record.subset is not None:
+        record = self._record
+        if not record.has_ended and (record.lower_bound is not None or record.subset is not None):
             await self._store(True)
 
 

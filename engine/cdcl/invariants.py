@@ -6,7 +6,16 @@ It is checked only under SATD_CHECK_BOUNDS.
 from ..literals import NO_LITERAL, negate, positive, variable_of
 from ..native import hot, kernel, routine
 from ..native.cache import CHECK_BOUNDS
-from .clauses.arena import DELETED, FIRST_CLAUSE, WATCHED, count_free, end_of, header_of, start_of
+from .clauses.arena import (
+    DELETED,
+    FIRST_CLAUSE,
+    ONLY_A_REASON,
+    WATCHED,
+    count_free,
+    end_of,
+    header_of,
+    start_of,
+)
 from .clauses.watches import DECISION, blocker_of, clause_of, is_short, short_tag
 from .matrix.reasons import reason_clause
 from .matrix.rows import NO_COLUMN, free_count, has_column, is_broken
@@ -57,7 +66,8 @@ def _is_implied(state: State, literal: int, reason: int) -> bool:
     for position in range(start_of(clause), end_of(state, clause)):
         others += _precedes(state, state.arena.words[position], literal)
     header = header_of(state, clause)
-    return header.life != DELETED and others == header.size - 1
+    is_there = header.life != DELETED or header.searched == ONLY_A_REASON
+    return is_there and others == header.size - 1
 
 
 @routine

@@ -22,17 +22,25 @@ class Kernel(Routine):
         self.is_first = is_first
         self.name = f"{function.__module__}.{function.__name__}"
         self.entry: Callable[..., int] | None = None
+        self._code: bytes | None = None
         KERNELS.append(self)
 
-    def load(self, wait: bool = True) -> None:
-        """Link its code. Without `wait`, do nothing if another process is compiling it."""
-        if self.entry is None and (code := cache.fetch(self.name, self._compile, wait)):
+    def fetch(self, wait: bool = True) -> None:
+        """Get its code. Without `wait`, do nothing if another process is compiling it."""
+        if self.entry is None and self._code is None:
+            self._code = cache.fetch(self.name, self._compile, wait)
+
+    def load(self) -> None:
+        """Link its code, which takes a millisecond or two."""
+        if self.entry is None:
             from .machine import link
 
+            self.fetch()
+            assert self._code
             types = [ctypes.c_void_p if is_struct(p) else _C_TYPES[p] for p in self.parameters]
             # numba's convention: a status comes back; the result and the error go out by pointer.
             entry = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *types)
-            self.entry = entry(link(code))
+            self.entry = entry(link(self._code))
 
     def _compile(self) -> bytes:
         from .compiler import compile_kernel
@@ -40,7 +48,8 @@ class Kernel(Routine):
         return compile_kernel(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        self.load()
+        if self.entry is None:
+            self.load()
         assert self.entry is not None
         result, error = _C_TYPES[self.returns](), ctypes.c_void_p()
         if self.entry(ctypes.byref(result), ctypes.byref(error), *arguments) > 0:

@@ -78,9 +78,14 @@ def test_a_seeded_minute_finds_nothing(tmp_path):
 
 
 def test_a_case_of_sessions_finds_nothing_and_reaches_the_helpers(tmp_path):
-    result = fuzz(tmp_path, "--seed", 0, "--time", 0.1, "--kind", "session")
-    assert result.returncode == 0, result.stdout + result.stderr
-    assert "a helper's core acts" in result.stdout and "a helper's model acts" in result.stdout
+    """Which member answers a call first is a race, so one case may not show both answers."""
+    unseen = {"a helper's core acts", "a helper's model acts"}
+    for seed in range(6):
+        result = fuzz(tmp_path, "--seed", seed, "--time", 0.1, "--kind", "session")
+        assert result.returncode == 0, result.stdout + result.stderr
+        if not (unseen := {words for words in unseen if words not in result.stdout}):
+            break
+    assert not unseen
 
 
 @pytest.mark.parametrize(

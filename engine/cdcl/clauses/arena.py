@@ -16,7 +16,7 @@ class Header(Struct):
     lbd: u8  # 0 for a clause that must be kept.
     life: u8  # Cleanings that it may still outlive unused, and the flags below.
     size: i32
-    searched: i32  # Where the last search for a new watch ended.
+    searched: i32  # Where the last search for a new watch ended, or ONLY_A_REASON.
 
 
 header_at = overlay(Header)
@@ -24,6 +24,7 @@ header_at = overlay(Header)
 HEADER_WORDS = Header.dtype.itemsize // 4
 FIRST_CLAUSE = 1
 WATCHED = 2
+ONLY_A_REASON = 0  # Such a clause is never watched, and deleted from the start.
 FULL_LIFE = 0x1F
 VIVIFIED = 0x40
 DELETED = 0x80

@@ -21,6 +21,7 @@ from .tracing import IN_A_CLAUSE, add_reason, trace
 LOOKAHEAD_LEVELS = 2  # That of the quiet assumptions, and that of a probe.
 
 _NO_CONFLICT, _NO_ROOM = -1, -3  # In place of a term.
+_MOST_SCORED_WEIGHT = 1 << 32  # So that no score overflows.
 
 
 @hot
@@ -116,7 +117,7 @@ def _take_conflict(state: State, bounding: Bounding, conflict: int) -> None:
 @hot
 def _note_loud(bounding: Bounding, number: int, weight: int, implied: int) -> None:
     push(bounding.loud, number)
-    score = float(weight) * (implied + 1)
+    score = min(weight, _MOST_SCORED_WEIGHT) * (implied + 1)
     if score >= bounding.branch_score:
         bounding.branch = bounding.members[bounding.terms[number].start].literal
         bounding.branch_score = score
@@ -170,7 +171,7 @@ def _start(state: State, bounding: Bounding) -> None:
     bounding.node = state.trail.level
     bounding.bound = bounding.term_count = bounding.reasons.size = bounding.loud.size = 0
     bounding.member_count = NO_MEMBER + 1
-    bounding.branch, bounding.branch_score = NO_LITERAL, 0.0
+    bounding.branch, bounding.branch_score = NO_LITERAL, 0
     for place in range(len(bounding.literals)):
         literal = bounding.literals[place]
         bounding.newest[literal] = NO_MEMBER

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...cdcl import Answer
-from ...cdcl.clauses.arena import HEADER_WORDS
+from ...cdcl.clauses.arena import HEADER_WORDS, ONLY_A_REASON, header_of
 from ...cdcl.clauses.database import add_derived, delete_long, has_room, store_unwatched
 from ...cdcl.clauses.draft import add_to_draft, start_draft
 from ...cdcl.clauses.units import settle
@@ -54,6 +54,7 @@ def _store_reason(state: State, bounding: Bounding, implied: int) -> int:
     for place in range(bounding.reasons.size):
         add_to_draft(state, bounding.reasons.words[place])
     clause = store_unwatched(state)
+    header_of(state, clause).searched = ONLY_A_REASON
     delete_long(state, clause)
     return clause
 

@@ -52,7 +52,7 @@ class Bounding(Struct):
     reason_stamps: Array[i64]  # Per variable.
     lookaheads: int
     branch: int  # The cost literal whose weight times its implications is the most, if any.
-    branch_score: float
+    branch_score: int
 
 
 @hot

@@ -65,6 +65,7 @@ def test_json_has_the_documented_fields(served):
         "complete": None,
         "queries": None,
         "core": None,
+        **dict.fromkeys(("cost", "lower_bound", "subset", "clauses", "minimal")),
         "name": "stdin",
         "label": "",
         "priority": 0,
