@@ -8,7 +8,8 @@ from pysat.formula import WCNF
 
 from tests import formulas
 
-MOST_TRIED = 14  # Variables, of which brute force tries all values.
+MOST_TRIED = 16  # Variables, of which brute force tries all values.
+_MOST_CHOSEN = 20  # Soft clauses, of which it tries all subsets.
 
 
 def wcnf(hard, soft, has_header=False):
@@ -42,13 +43,29 @@ def _by_brute_force(hard, soft, names):
     return int(possible.min()) if len(possible) else None
 
 
+def _by_subsets(solver, choices, kept=(), paid=0, least=2**64):
+    """The least cost below `least`. A choice is a weight, and a literal that avoids it."""
+    if paid >= least or not solver.solve(kept):
+        return least
+    if not choices:
+        return paid
+    (weight, literal), *rest = choices
+    least = _by_subsets(solver, rest, (*kept, literal), paid, least)
+    return _by_subsets(solver, rest, kept, paid + weight, least)
+
+
 def optimum(hard, soft):
-    """The least cost, or None. It is by brute force, or for more variables by RC2."""
+    """The least cost, or None. It is by brute force, or for a large formula by RC2."""
     names = sorted({abs(x) for clause in [*hard, *(clause for _, clause in soft)] for x in clause})
     if len(names) <= MOST_TRIED:
         return _by_brute_force(hard, soft, names)
     if not formulas.is_satisfiable(hard):
         return None
+    if len(soft) <= _MOST_CHOSEN:  # RC2 can take minutes on weights that differ widely.
+        numbered = list(enumerate(sorted(soft, reverse=True), names[-1] + 1))
+        chosen = [[-name, *clause] for name, (_, clause) in numbered]
+        with formulas.Cadical153(bootstrap_with=hard + chosen) as solver:
+            return _by_subsets(solver, [(weight, name) for name, (weight, _) in numbered])
     formula = WCNF()
     formula.extend(map(list, hard))
     for weight, clause in soft:
@@ -112,8 +129,8 @@ def _weights(rng, count):
 
 
 def any_problem(rng):
-    """Hard and soft clauses. Few variables are more likely than many."""
-    variables = rng.choice((rng.randint(1, MOST_TRIED),) * 3 + (rng.randint(15, 22),))
+    """Hard and soft clauses, with few variables or few soft clauses."""
+    variables = rng.choice((rng.randint(1, MOST_TRIED), rng.randint(12, MOST_TRIED)))
     family = rng.choice((_mixed, _mixed, independent_set, _cover, _cut, _on_a_circuit))
     hard, clauses = family(rng, variables)
     clauses += rng.choices(clauses, k=rng.choice((0, 0, 3))) if clauses else []

@@ -118,8 +118,17 @@ class _Mirrored:
             closure = _closure(self.clauses, assumed)
             assert closure is not None and closure - _closure(self.clauses, []) <= set(implied)
 
+    def check_minimal_core(self, assumed):
+        core = self.solver.minimal_core()
+        self.check_answer(False, assumed)
+        for left_out in core:
+            rest = [[x] for x in core if x != left_out]
+            assert formulas.is_satisfiable(self.clauses + rest), "a core that is not minimal"
+
     def prove(self, assumed):
         self.check_answer(answer := self.solver.solve(assumed), assumed)
+        if not answer and len(assumed) % 2:
+            self.check_minimal_core(assumed)
         if not answer:
             assert self.solver.certify()
         if not answer and self.is_plain:

@@ -1,4 +1,4 @@
-"""Whole jobs on WCNF, with mishaps: each bound on their way against brute force, or else RC2."""
+"""Whole jobs on WCNF, with mishaps: each bound on their way against brute force."""
 
 from satd.client.api.results import info_of
 from satd.daemon.search.events import Interim
@@ -60,4 +60,4 @@ def check(case):
         assert weighted.cost_of(info.model, soft) == info.cost, "a wrong cost"
     if info.answer in ("OPTIMUM", "UNSAT"):
         return f"{info.answer} by {method}"
-    return "cut off by the fuzzer" if info.state == "cancelled" else "at a limit"
+    return f"cut off by the fuzzer, under {method}" if info.state == "cancelled" else "at a limit"
