@@ -93,7 +93,7 @@ def time_left(job_view: JobView) -> str:
     if has_cubes:
         return "unknown until a sample of cubes is done"
     if job_view.is_anytime:
-        return "unknown: it ends when the two figures in its plot meet"
+        return "unknown: it ends when its two curves meet"
     if job_view.method == "walk":
         return "unknown: a walk ends only with a model, or at a limit"
     if job_view.is_tree:
