@@ -24,14 +24,14 @@ def _become(module: str, *arguments: str) -> int:
 def _submit(given: Namespace) -> int:
     path = given.files[0]
     request = request_of(given, path)
-    request.takes_queries = True
+    request.takes_queries = not request.explain
     if given.proof is not None:
         from .transport.proofs import ask_for_proof
 
         ask_for_proof(request, given.proof, path)
         if not given.proof_format and "lrat" in os.path.basename(given.proof).split(".")[1:]:
             tell(f"{WARNING}{given.proof} will hold DRAT. For LRAT, add --proof-format lrat")
-    subset_path = getattr(given, "output", None)
+    subset_path = given.output if request.explain else None
     if subset_path is not None:
         from .commands.subset_file import check_subset_path
 

@@ -138,7 +138,7 @@ def _explain(parser: CommandParser) -> None:
     _add_settings(parser)
     _add_reading(parser)
     _add_output(parser)
-    parser.set_defaults(explain=True, proof=None)
+    parser.set_defaults(explain=True, mode=None, proof=None)
 
 
 def _one_job(parser: CommandParser) -> None:

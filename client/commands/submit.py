@@ -32,7 +32,7 @@ def _name_of(path: str) -> str:
 def request_of(given: Namespace, path: str) -> jobs.Submit:
     """What the flags of a job ask for. A proof's path is still as the user wrote it."""
     options = dict(given.set or ())
-    if getattr(given, "mode", None):
+    if given.mode:
         options["mode"] = given.mode
     fields = fields_for(jobs.Submit, given)
     return jobs.Submit(_name_of(path), options=options, takes_weights=True, **fields)

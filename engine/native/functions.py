@@ -40,7 +40,7 @@ class Kernel(Routine):
             types = [ctypes.c_void_p if is_struct(p) else _C_TYPES[p] for p in self.parameters]
             # numba's convention: a status comes back; the result and the error go out by pointer.
             entry = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *types)
-            self.entry = entry(link(self._code))
+            self.entry, self._code = entry(link(self._code)), None
 
     def _compile(self) -> bytes:
         from .compiler import compile_kernel

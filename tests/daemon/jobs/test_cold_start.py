@@ -28,11 +28,13 @@ if "satd.actors" in sys.orig_argv:
             time.sleep(0.02)
         return read(kernel.name)
 
-    def prepare(kernels=None, load=warm.warm):
-        load(warm.first_kernels())
-        cache.read = lambda name: None
+    def fetch_only_some(kernels=None, fetch=warm.fetch):
+        if kernels:
+            fetch(kernels)
+        else:
+            cache.read = lambda name: None
 
-    warm.warm, functions.Kernel._compile = prepare, compile_slowly
+    warm.fetch, functions.Kernel._compile = fetch_only_some, compile_slowly
 """
 
 
