@@ -11,7 +11,7 @@ from ...protocol.messages import anytime, tasks
 from ...protocol.messages.wire import Message
 from ..runtime.task import Work
 from .node import base_of
-from .search_task import Searcher, SearchTask, await_kernels
+from .search_task import Searcher, SearchTask
 
 _CHECK_SHARE = 4  # So many ticks of search lie between two checks, for each number of the input.
 
@@ -37,7 +37,6 @@ class Optimising(SearchTask[anytime.MoveBounds], order=anytime.MoveBounds):
 
     def run(self) -> Work:
         bounds = self._bounds
-        yield from await_kernels()
         while True:
             for advice in self.take_advice():
                 self._follow(advice)

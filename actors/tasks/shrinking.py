@@ -9,7 +9,7 @@ from ...engine.subsets.search import Finding, Flags, SubsetShrinker
 from ...protocol.messages import anytime, tasks
 from ..runtime.task import Work
 from .node import base_of
-from .search_task import SearchTask, await_kernels
+from .search_task import SearchTask
 
 
 def _formula_in(base: Base, of_assumptions: bool) -> GroupedFormula:
@@ -39,7 +39,6 @@ class Shrinking(SearchTask[anytime.ShrinkSubset], order=anytime.ShrinkSubset):
 
     def run(self) -> Work:
         search, base = self._search, self._base
-        yield from await_kernels()
         self._follow_advice()
         for _ in search.run():
             if search.has_news:
