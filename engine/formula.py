@@ -23,7 +23,7 @@ class WrongModelError(Exception):
 def read_formula(path: Path | str, parser: Parser) -> Numbers:
     """Parse a whole file into memory. Raises InputError."""
     with open(path, "rb") as file:
-        return np.concatenate([*map(parser.feed, text_chunks(file)), parser.finish()])
+        return parser.read_all(text_chunks(file))
 
 
 def map_numbers(path: Path) -> Numbers:

@@ -12,12 +12,14 @@ from .cdcl.runner import Sliced
 from .cdcl.state import FALSE, TRUE
 from .cdcl.technique import NEVER, search_ticks
 from .formula import Numbers
+from .incremental.constraints.sink import ClauseSink
 from .incremental.growing import with_spares
 from .simplify import SimplifyingCdcl
 
 OWN_TAG = 1  # Of clauses that do not follow from the formula, so that nothing on them is shared.
 
-_CALL_TICKS = 5000  # What Python spends on one.
+_CALL_TICKS = 5000  # What Python spends on one,
+_ENCODING_TICKS = 150  # and on each number of an encoding.
 
 Values = NDArray[np.bool_]  # For each variable from 1 on.
 
@@ -47,10 +49,14 @@ class Oracle(SimplifyingCdcl):
     def add_own(self, numbers: ArrayLike, tag: int = OWN_TAG) -> None:
         """Add clauses. Those that only define fresh variables may have the tag 0."""
         if self._last_fresh > self.variables:
-            self.freeze(
-                np.arange(self.variables, with_spares(self._last_fresh, self.variables)) + 1
-            )
+            last = with_spares(self._last_fresh, self.variables)
+            self.freeze(np.arange(self.variables + 1, last + 1))
         self.add_clauses(numbers, tag)
+
+    def add_encoding(self, sink: ClauseSink) -> None:
+        """Add clauses that define fresh variables, and count the work of making them."""
+        self.add_own(sink.numbers, tag=0)
+        self.charge(_ENCODING_TICKS * len(sink.numbers))
 
     def not_eliminated(self, literals: Numbers) -> list[int]:
         """Those that the next call may assume, even if they are not frozen."""

@@ -8,6 +8,8 @@ texts in UTF-8, end to end.
 from struct import Struct
 from typing import NamedTuple
 
+BACKGROUND = 0  # The group that is in every subset.
+
 
 class Place(NamedTuple):
     """One clause or XOR."""

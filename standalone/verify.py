@@ -103,7 +103,7 @@ class _Verifier:
                 if is_weighted
                 else Parser(relaxed=arguments.relaxed, takes_xors=True)
             )
-            numbers = np.concatenate([*map(parser.feed, chunks.read_last()), parser.finish()])
+            numbers = parser.read_all(chunks.read_last())
         tell_warnings(arguments.file, parser)
         if isinstance(parser, WeightedParser):
             if arguments.assume:
@@ -130,8 +130,8 @@ class _Verifier:
         numbers, xors, variables = self._numbers, self._xors, self._parser.variables
         literals, open_line, cost = read_model(text, has_cost=self._soft is not None)
         named = np.abs(literals)
-        used = np.concatenate((numbers, self._soft.numbers if self._soft else xors))
-        if open_line and len(np.setdiff1d(np.abs(used), np.append(named, 0))):
+        others = self._soft.numbers if self._soft else xors
+        if open_line and len(np.setdiff1d(np.abs(np.append(numbers, others)), np.append(named, 0))):
             fault = "lacks variables" if self._soft else "has no closing 0, and lacks variables"
             raise InputError(f"the model {fault}. Was the file cut off?", open_line)
         if (unknown := named[named > variables]).size:

@@ -13,9 +13,8 @@ from ...protocol.units import parse_size
 from ..transport.calls import chunks_of, open_input, submission
 from .formulas import PysatWcnf, chunks_of_clauses, integers
 
-Formula = (
-    str | os.PathLike[str] | PysatWcnf | Iterable[Iterable[int]] | Iterable[int]
-)  # As a buffer.
+# The last stands for a flat buffer.
+Formula = str | os.PathLike[str] | PysatWcnf | Iterable[Iterable[int]] | Iterable[int]
 M = TypeVar("M", bound=Message)
 
 # The caller may set each other field of a request, by a keyword of the same name.

@@ -14,14 +14,13 @@ from pathlib import Path
 from ...protocol import job_folder
 from ...protocol.bits import numbers_in
 from ...protocol.messages.jobs import SubsetClauses
-from ...protocol.places import PLACE, Place
+from ...protocol.places import BACKGROUND, PLACE, Place
 from ...protocol.records import WORD
 from ..jobs.record import Record
 from .answers import entry_of
 from .durable import sync
 
 _MOST_NUMBERS = 1 << 16  # In one message, but for its last clause.
-_BACKGROUND = 0
 
 
 class _Input:
@@ -79,7 +78,7 @@ def write_explanation(folder: Path, record: Record) -> None:
     """Write the file for the record's subset. Raises OSError."""
     path = folder / job_folder.EXPLANATION_FILE
     path.unlink(missing_ok=True)
-    background = [_BACKGROUND] if record.request.with_background else []
+    background = [BACKGROUND] if record.request.with_background else []
     groups = chain(background, numbers_in(record.interim.subset or b""))
     with ExitStack() as resources:
         messages = _messages(_Input(folder, resources), groups, record.variables)

@@ -11,7 +11,6 @@ from .method import SatMethod
 from .problem import MaxSatProblem
 
 _MOST_BITS = 4000  # That are set in all weights together. More would take too many clauses.
-_TICKS_PER_NUMBER = 150
 _FIRST_CONFLICTS = 10_000
 _NEAR = 5  # The gap is at most one in so many parts of the best cost.
 _NEAR_SHARE = 0.1
@@ -42,9 +41,8 @@ class _DynamicWatchdog:
         padding = -limit % (1 << self._top)
         sink = ClauseSink(self._oracle.fresh_variable)
         reached = self._count.at_least((limit + padding) >> self._top, sink)
-        self._oracle.add_own(sink.numbers, tag=0)
+        self._oracle.add_encoding(sink)
         self._oracle.add_own([-reached, 0])
-        self._oracle.charge(_TICKS_PER_NUMBER * len(sink.numbers))
         return [each if padding >> bit & 1 else -each for bit, each in enumerate(self._padding)]
 
 

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...protocol.places import BACKGROUND
 from ...protocol.records import clauses_in
 from ..formula import Numbers, as_units
 from ..incremental.constraints.sink import ClauseSink
 from ..soft_clauses import clause_lengths
-
-BACKGROUND = 0  # The group that is in every subset.
 
 
 class GroupedFormula(NamedTuple):
@@ -27,10 +26,8 @@ class GroupedFormula(NamedTuple):
 
     def only_clauses(self) -> NDArray[np.intp]:
         """Per group, where its literals start and end if it has one clause, and else two 0s."""
-        ends, spans = (
-            np.flatnonzero(self.clauses == 0),
-            np.zeros((self.group_count + 1, 2), np.intp),
-        )
+        ends = np.flatnonzero(self.clauses == 0)
+        spans = np.zeros((self.group_count + 1, 2), np.intp)
         are_alone = (np.bincount(self.groups)[self.groups] == 1) & (self.groups != BACKGROUND)
         starts = ends + 1 - clause_lengths(self.clauses)
         spans[self.groups[are_alone]] = np.stack((starts, ends), axis=1)[are_alone]

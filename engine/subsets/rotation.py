@@ -7,6 +7,7 @@ which is then known to be needed without a search.
 import numpy as np
 from numpy.typing import NDArray
 
+from ...protocol.places import BACKGROUND
 from ..formula import WrongModelError
 from ..literals import negate, positive, variable_of
 from ..native import Array, Struct, hot, i32, i64, kernel, routine, u8
@@ -14,7 +15,7 @@ from ..oracle import Values
 from ..soft_clauses import chosen_clauses, clause_lengths
 from ..structure.clause_set import ClauseSet, clause_count, load_clause_set
 from ..words import WordBuffer, push
-from .grouped import BACKGROUND, GroupedFormula
+from .grouped import GroupedFormula
 
 _NO_CLAUSE = -1
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...protocol.places import BACKGROUND
 from ..cdcl import Answer
 from ..cdcl.runner import Options, Sliced
 from ..formula import as_units
 from ..oracle import Oracle, Values
 from .deletion import Deletion
-from .grouped import BACKGROUND, GroupedFormula
+from .grouped import GroupedFormula
 from .rotation import ModelRotator
 
 _TICKS_PER_GROUP = 4  # What Python spends in each call.

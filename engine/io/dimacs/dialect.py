@@ -11,6 +11,7 @@ from enum import Enum, auto
 import numpy as np
 
 from ....protocol import limits
+from ...soft_clauses import clause_lengths
 from .errors import InputError
 from .labelled import WeightedParser
 
@@ -65,13 +66,13 @@ def _by_first_numbers(chunks: Iterator[bytes]) -> Dialect:
     """Take them for weights if one is unlike a literal: far too large, or twice in its clause."""
     parser = WeightedParser()
     try:
-        numbers = np.concatenate([*map(parser.feed, chunks), parser.finish()])
+        numbers = parser.read_all(chunks)
     except InputError:
         return Dialect.CNF
     if not parser.variables:
         return Dialect.CNF
     firsts = parser.notes().labels
-    sizes = np.diff(np.flatnonzero(numbers == 0), prepend=-1)
+    sizes = clause_lengths(numbers)
     recurs = ((np.repeat(firsts, sizes) == np.abs(numbers)) & (numbers != 0)).any()
     is_too_large = firsts.max() > min(_FAR_LARGER * parser.variables, limits.MAX_VARIABLES)
     return Dialect.WCNF if recurs or is_too_large else Dialect.CNF_OR_WCNF

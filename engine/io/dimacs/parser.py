@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -119,6 +120,10 @@ class Parser:
         if line := self._scanner.empty_xor_line:
             self.warn(f"the XOR on line {line} is empty, so it is false; CryptoMiniSat skips it")
         return numbers
+
+    def read_all(self, chunks: Iterable[bytes]) -> NDArray[np.int32]:
+        """Feed it a whole text, and finish."""
+        return np.concatenate([*map(self.feed, chunks), self.finish()])
 
     def take_xors(self) -> NDArray[np.int32]:
         """The literals of XORs that were read since the last call, with a 0 after each XOR."""

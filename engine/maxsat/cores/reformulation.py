@@ -20,7 +20,6 @@ from ...soft_clauses import Weights
 from ..problem import MaxSatProblem
 
 _CORE, _EXCLUSION, _RELAXATION = range(3)  # In the log each has a count, and so many terms.
-_TICKS_PER_NUMBER = 150  # For Python to encode a counter.
 
 
 class _Excess(NamedTuple):
@@ -91,8 +90,7 @@ class Reformulation:
             terms.append(self._add_term(excess.counter.at_least(excess.least, sink), excess.weight))
             self._excesses[terms[-1]] = excess
         self._waiting = []
-        self._oracle.add_own(sink.numbers, tag=0)
-        self._oracle.charge(_TICKS_PER_NUMBER * len(sink.numbers))
+        self._oracle.add_encoding(sink)
         return terms
 
     def harden(self, upper: int) -> None:
