@@ -2,8 +2,10 @@
 
 import os
 import time
+import weakref
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -51,10 +53,12 @@ class SearchTask(Task[SearchType]):
         return Searcher(node, self.meter, self.carryover)
 
     def searcher_on(self, oracle: Oracle) -> "Searcher":
-        """A searcher through which the oracle searches from now on."""
+        """A searcher through which the oracle searches, for as long as the task keeps it.
+
+        The oracle holds it weakly, so that dropping both frees their memory at once.
+        """
         searcher = self.searcher_for(_OracleRoot(self.order, oracle, oracle.shared))
-        self.resources.callback(setattr, oracle, "limited_run", None)  # That frees both at once.
-        oracle.limited_run = searcher.run
+        oracle.limited_run = partial(Searcher.run, weakref.proxy(searcher))
         return searcher
 
     def write_snapshot(self, node: int, save: Callable[[Path], None]) -> tasks.Saved:

@@ -1,5 +1,7 @@
 """Jobs that optimise or explain, over simulated pipes and with mishaps: the fuzzer's cases."""
 
+import weakref
+from itertools import count
 from random import Random
 
 import pytest
@@ -9,6 +11,7 @@ from satd.daemon.search.events import Advise, Finish, Heard, Interim
 from satd.daemon.search.groups.group import SharedState
 from satd.daemon.search.subset import SubsetGroup
 from satd.engine.maxsat.turns import METHODS
+from satd.engine.oracle import Oracle
 from satd.engine.soft_clauses import SoftClauses
 from satd.protocol.messages.anytime import BoundsFound, LeadShrinking, SubsetFound, UseMethods
 from satd.protocol.options import resolve
@@ -86,3 +89,22 @@ def test_a_deterministic_job_finds_the_same_models(tmp_path):
         "OPTIMUM"
     }
     assert clusters[0].sent(Interim) == clusters[1].sent(Interim)
+
+
+def test_the_solvers_of_methods_that_an_actor_gives_up_are_freed(tmp_path, monkeypatch):
+    made, start = [], Oracle.__init__
+
+    def noted(oracle, *arguments):
+        made.append(weakref.ref(oracle))
+        start(oracle, *arguments)
+
+    def watch():
+        cluster.share = 1 + next(steps) // 60 % 2
+        alive.append(sum(each() is not None for each in made))
+        return len(made) > 30
+
+    monkeypatch.setattr(Oracle, "__init__", noted)
+    cluster, steps, alive = Cluster(2, Random(0)), count(), []
+    text, options = weighted.wcnf(*graph(0, 150)), {"slice_ticks": 3000}
+    cluster.run(tmp_path, text, options, watch=watch, takes_weights=True)
+    assert len(made) > 30 and max(alive) <= 8
