@@ -18,12 +18,12 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from ...protocol import limits, records
+from ...protocol import limits, places, records
 
 CHECK_BOUNDS = os.environ.get("SATD_CHECK_BOUNDS") == "1"
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
-_SHARED_MODULES = (limits, records)
+_SHARED_MODULES = (limits, places, records)
 
 # It is entered for as long as a caller waits for a kernel to be compiled.
 while_compiling: Callable[[], AbstractContextManager[object]] = nullcontext
